@@ -1,0 +1,112 @@
+"""The error types, and the text that remembers its line so that an error can point at it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+MOST_MISTAKES_SHOWN = 50
+
+
+class Text(str):
+    """A string from a file, with the line on which it starts."""
+
+    line: int | None = None
+
+
+def located(text: str, line: int | None) -> Text:
+    """The text, marked with its line."""
+    marked = Text(text)
+    marked.line = line
+    return marked
+
+
+def line_of(*candidates: object) -> int | None:
+    """The line of the first candidate that knows its own."""
+    return next((line for item in candidates if (line := getattr(item, "line", None))), None)
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A hint such as ``did you mean 'pump'?``, or nothing if no known name is close."""
+    folded = {other.casefold(): other for other in known if abs(len(other) - len(name)) <= 8}
+    close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.5)
+    return f"did you mean '{folded[close[0]]}'?" if close else ""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """One thing wrong with the input: where it is, what it is, and what to do about it."""
+
+    cause: str
+    remedy: str = ""
+    line: int | None = None
+    file: str | None = None
+    element: str | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        start = self.file or (self.line and "<model>")
+        place = ":".join(str(part) for part in (start, self.line, self.line and self.column) if part)
+        text = ": ".join(part for part in (place, self.element, self.cause) if part)
+        return f"{text}; {self.remedy}" if self.remedy else text
+
+
+class RBDError(Exception):
+    """The root of every error that the library raises on purpose."""
+
+
+class InputError(RBDError):
+    """Bad input (exit status 2). ``mistakes`` holds all that were found."""
+
+    def __init__(self, cause: str | Iterable[Mistake], remedy: str = "", line: int | None = None) -> None:
+        self.mistakes = (Mistake(cause, remedy, line),) if isinstance(cause, str) else tuple(cause)
+        super().__init__(self.mistakes)
+
+    def __str__(self) -> str:
+        lines = [str(mistake) for mistake in self.mistakes[:MOST_MISTAKES_SHOWN]]
+        if len(self.mistakes) > MOST_MISTAKES_SHOWN:
+            lines.append(f"and {len(self.mistakes) - MOST_MISTAKES_SHOWN} more")
+        return "\n".join(lines)
+
+
+class LimitError(RBDError):
+    """The question lies past a stated limit (exit status 3). The message says what to use instead."""
+
+
+class Mistakes:
+    """Collects mistakes, so that all those of one file are told at once.
+
+    >>> mistakes = Mistakes("plant.yaml")
+    >>> with mistakes.at(3, "block 'pump'"):
+    ...     raise InputError("rate is negative")
+    >>> print(mistakes.found[0])
+    plant.yaml:3: block 'pump': rate is negative
+    """
+
+    def __init__(self, file: str | None = None) -> None:
+        self.file = file
+        self.found: list[Mistake] = []
+
+    def add(self, cause: str, remedy: str = "", line: int | None = None, element: str | None = None) -> None:
+        self.found.append(Mistake(cause, remedy, line, self.file, element))
+
+    def absorb(self, error: InputError, line: int | None = None, element: str | None = None) -> None:
+        """Take over an error's mistakes, filling in the file, line and element that they lack."""
+        self.found += [
+            replace(one, file=one.file or self.file, line=one.line or line, element=one.element or element)
+            for one in error.mistakes
+        ]
+
+    @contextmanager
+    def at(self, line: int | None = None, element: str | None = None) -> Iterator[None]:
+        """Absorb an InputError raised inside the ``with`` block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.absorb(error, line, element)
+
+    def raise_if_any(self) -> None:
+        if self.found:
+            raise InputError(sorted(dict.fromkeys(self.found), key=lambda one: (one.file or "", one.line or 0)))

@@ -1,0 +1,1 @@
+"""Layout, painting, plots and the report."""

@@ -1,0 +1,1 @@
+"""Lifetime laws, each numeric and symbolic in one place."""

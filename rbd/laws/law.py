@@ -1,0 +1,103 @@
+"""What every lifetime law offers: a LawSpec as the user wrote it, and a Law once its parameters have values."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import sympy
+
+Array = NDArray[np.float64]
+
+
+class Curves(NamedTuple):
+    """Reliability, unreliability and density side by side, so that neither tail is found by subtracting from 1."""
+
+    r: Array
+    q: Array
+    f: Array
+
+
+class Law(ABC):
+    """A lifetime with numbers for its parameters. Laws are immutable, hashable and can be pickled.
+
+    Times are arrays of any shape, from 0 up to and including infinity. A law may fail at once (``q > 0`` at time 0)
+    or never (``r > 0`` at infinity); a constant probability is the law that does only these two things.
+    """
+
+    @property
+    def timed(self) -> bool:
+        """False for a constant probability."""
+        return True
+
+    @property
+    def constant_rate(self) -> float | None:
+        """The failure rate of an exponential law, else None."""
+        return None
+
+    @abstractmethod
+    def curves(self, t: Array) -> Curves:
+        """R, Q and the density, each to full relative precision."""
+
+    @abstractmethod
+    def log_reliability(self, t: Array) -> Array:
+        """ln R, finite also where R underflows."""
+
+    @abstractmethod
+    def hazard(self, t: Array) -> Array:
+        """f / R, right also where both underflow."""
+
+    @abstractmethod
+    def mean(self) -> float:
+        """The integral of R from zero; infinity where it has no end."""
+
+    @abstractmethod
+    def variance(self) -> float:
+        """The variance of the lifetime."""
+
+    @abstractmethod
+    def quantile(self, q: Array) -> Array:
+        """The first time at which the unreliability reaches ``q``."""
+
+    @abstractmethod
+    def sample(self, random: np.random.Generator, size: int) -> Array:
+        """Random lifetimes: 0 for one failed from the start, infinity for one that never fails."""
+
+    @abstractmethod
+    def landmarks(self) -> tuple[float, ...]:
+        """Positive, finite times around which the law changes: its bulk, and every kink or jump."""
+
+
+class LawSpec(ABC):
+    """A law whose values are still expressions over the model's parameters."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> frozenset[str]:
+        """The names that its expressions use."""
+
+    @property
+    @abstractmethod
+    def timed(self) -> bool:
+        """False for a constant probability."""
+
+    @abstractmethod
+    def bind(self, values: Mapping[str, float]) -> Law:
+        """The law at these parameter values. Raises InputError if they make no lifetime law."""
+
+    @abstractmethod
+    def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        """R(t) in SymPy, with each parameter replaced by its entry in ``symbols``."""
+
+    @abstractmethod
+    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        """The mean life in SymPy; an unevaluated integral where there is no closed form."""
+
+    def constant_rate(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr | None:
+        """The failure rate in SymPy if the law is exponential, else None."""
+        return None

@@ -1,0 +1,1 @@
+"""From tables of failures to fitted laws."""

@@ -1,0 +1,115 @@
+"""The Assembly: a Model with its counts known and its names resolved to physical things.
+
+Parts refer to earlier parts by index, so a loop over them needs no recursion. A part that is referred to twice is
+one physical thing in two positions. A count above 1 stands for that many independent copies of a part, none of
+whose insides appears anywhere else.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rbd.expressions import Expression
+
+PERFECT = -1
+"""In place of a part: a junction, or a wire."""
+
+
+class Unit(NamedTuple):
+    """A physical block, such as ``train[1].pump``, described by ``model.blocks[block]``.
+
+    With a ``cause`` (an index into ``model.common_causes``) it stands for its own share of the failures only.
+    """
+
+    name: str
+    block: str
+    cause: int | None = None
+
+
+class Shock(NamedTuple):
+    """The event that fails all members of a common-cause group."""
+
+    name: str
+    cause: int
+
+
+@dataclass(frozen=True, eq=False)
+class Standby:
+    """A standby group. Its items stand nowhere else, so each is an Assembly of its own.
+
+    ``shocks`` lists the common causes that strike inside the group and are not a Shock part outside it.
+    """
+
+    name: str
+    items: tuple[Assembly, ...]
+    counts: tuple[int, ...]
+    need: int
+    switch: Expression | None = None
+    shocks: tuple[int, ...] = ()
+
+
+class Gate(NamedTuple):
+    """Holds while at least ``need`` of its items do, each taken ``counts`` times. ``name`` is a subsystem's."""
+
+    need: int
+    items: tuple[int, ...]
+    counts: tuple[int, ...]
+    name: str | None = None
+
+    @property
+    def rule(self) -> str:
+        """``series``, ``parallel`` or ``k_of_n``. An empty series always holds, an empty parallel never."""
+        return "series" if self.need == sum(self.counts) else "parallel" if self.need == 1 else "k_of_n"
+
+
+class Edge(NamedTuple):
+    """Passes the signal between two nodes of a Net while its part holds."""
+
+    tail: int
+    head: int
+    part: int = PERFECT
+    two_way: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Net:
+    """Holds while a signal gets from node ``source`` through node ``sink``.
+
+    ``nodes`` has the part at each node. A node in ``voters`` needs the signal on that many of its incoming edges.
+    """
+
+    nodes: tuple[int, ...]
+    edges: tuple[Edge, ...]
+    source: int
+    sink: int
+    voters: Mapping[int, int] = field(default_factory=dict)
+    name: str | None = None
+
+    @property
+    def items(self) -> tuple[int, ...]:
+        """The parts at its nodes and on its edges, once for each position."""
+        return tuple(part for part in (*self.nodes, *(edge.part for edge in self.edges)) if part != PERFECT)
+
+
+Leaf = Unit | Shock | Standby
+Part = Unit | Shock | Standby | Gate | Net
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """Parts, each after those it is made of, and the one that is the whole system."""
+
+    parts: Sequence[Part]
+    root: int
+
+    @property
+    def leaves(self) -> list[Leaf]:
+        """The parts that fail by themselves, in reading order."""
+        return [part for part in self.parts if not isinstance(part, Gate | Net)]
+
+
+def items_of(part: Part) -> tuple[int, ...]:
+    """The parts that a part is made of; none for a leaf."""
+    return part.items if isinstance(part, Gate | Net) else ()

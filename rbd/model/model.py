@@ -1,0 +1,152 @@
+"""The Model: what the user described, validated once and then frozen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from rbd.errors import Mistake
+from rbd.expressions import Expression
+from rbd.laws.law import LawSpec
+
+SOURCE = "source"
+SINK = "sink"
+
+Function = Literal["series", "parallel", "k_of_n", "bridge", "standby"]
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A function of the graph language. ``need`` is the k of ``k_of_n`` or the ``need`` of ``standby``."""
+
+    function: Function
+    items: tuple[Item, ...]
+    need: Expression | None = None
+    switch: Expression | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """``count * item``: new, independent copies."""
+
+    count: Expression
+    item: Item
+
+
+@dataclass(frozen=True)
+class Junction:
+    """A perfect node; with ``need``, a voter."""
+
+    need: Expression | None = None
+
+
+Item = str | Call | Copies
+"""What stands inside a function. A string names a block or a subsystem."""
+
+Node = str | Call | Junction
+
+
+class Wire(NamedTuple):
+    tail: str
+    head: str
+    two_way: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes by id, in reading order, and the perfect wires between them.
+
+    A bare name is its own id, and a function gets an id that no name has. A terminal is a node like any other.
+    A link of a network that can fail is a block with a wire to each of its ends; ``links`` remembers those ends, and
+    ``positions`` any coordinates (x to the right, y up), for the picture alone.
+    """
+
+    nodes: Mapping[str, Node]
+    wires: tuple[Wire, ...]
+    source: str = SOURCE
+    sink: str = SINK
+    links: Mapping[str, Wire] = field(default_factory=dict)
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    line: int | None = None
+
+
+class Transition(NamedTuple):
+    tail: str
+    head: str
+    rate: Expression
+
+
+@dataclass(frozen=True)
+class StateGraph:
+    """A Markov chain written by hand."""
+
+    states: tuple[str, ...]
+    up: frozenset[str]
+    start: str
+    transitions: tuple[Transition, ...]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Description:
+    """All that is said of a block. ``keys`` is the same as it was written, for saving it again.
+
+    A block written without a law has the constant probability ``p_NAME``, and is ``symbolic``.
+    """
+
+    keys: Mapping[str, object]
+    life: LawSpec | StateGraph
+    symbolic: bool = False
+    short: LawSpec | None = None
+    idle_rate: Expression | None = None
+    repair: LawSpec | None = None
+    hidden: Expression | None = None
+    detection: LawSpec | None = None
+    cost: Expression | None = None
+    label: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class RepairPolicy:
+    crews: Expression | None = None
+    stopped_while_down: bool = False
+    planned_downtime: Expression | None = None
+
+
+@dataclass(frozen=True)
+class CommonCause:
+    blocks: tuple[str, ...]
+    beta: Expression
+    name: str
+    line: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """One system. ``parameters`` maps a name to its value, which may use other parameters, or to None."""
+
+    graph: Graph
+    blocks: Mapping[str, Description]
+    subsystems: Mapping[str, Graph] = field(default_factory=dict)
+    parameters: Mapping[str, Expression | None] = field(default_factory=dict)
+    repair: RepairPolicy = RepairPolicy()
+    common_causes: tuple[CommonCause, ...] = ()
+    name: str | None = None
+    time_unit: str = "h"
+    file: str | None = None
+    warnings: tuple[Mistake, ...] = ()
+
+
+def items_in(graph: Graph) -> Iterator[Item]:
+    """Every name, function and count in a graph, in reading order, without entering its subsystems."""
+    stack: list[Item] = [node for node in reversed(list(graph.nodes.values())) if not isinstance(node, Junction)]
+    while stack:
+        item = stack.pop()
+        yield item
+        if isinstance(item, Call):
+            stack += reversed(item.items)
+        elif isinstance(item, Copies):
+            stack.append(item.item)
