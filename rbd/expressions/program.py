@@ -1,0 +1,64 @@
+"""A parsed expression is a program for a stack machine, which runs in any arithmetic."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+TIME = "t"
+FUNCTIONS = ("exp", "log", "sqrt")
+RESERVED = frozenset({*FUNCTIONS, "pi", TIME})
+BINARY = frozenset("+-*/^")
+
+Instruction = tuple[str, str]
+"""``("number", digits)``, ``("name", parameter)``, ``("unit", size)``, or an operation and an empty string."""
+
+Program = tuple[Instruction, ...]
+
+Arithmetic = Mapping[str, Callable[..., Any]]
+"""A function for each of ``number``, ``pi``, ``neg``, the BINARY operations and the FUNCTIONS."""
+
+
+def run(program: Program, arithmetic: Arithmetic, value_of: Callable[[str], Any]) -> Any:
+    """The value of a program, in time linear in its length."""
+    stack: list[Any] = []
+    for operation, operand in program:
+        if operation == "name":
+            stack.append(value_of(operand))
+        elif operation == "number":
+            stack.append(arithmetic["number"](operand))
+        elif operation == "unit":
+            above, below = (arithmetic["number"](part) for part in operand.split("/"))
+            stack.append(arithmetic["/"](above, below))
+        elif operation == "pi":
+            stack.append(arithmetic["pi"]())
+        elif operation in BINARY:
+            right = stack.pop()
+            stack[-1] = arithmetic[operation](stack[-1], right)
+        else:
+            stack[-1] = arithmetic[operation](stack[-1])
+    return stack[0]
+
+
+_PI = Decimal("3.14159265358979323846264338327950288419716939937510582097494459230781640628620899862803482534211707")
+
+
+def decimal_arithmetic(digits: int, strict: bool = True) -> Arithmetic:
+    """Arithmetic with many digits. If strict, what overflows or has no value raises a ``decimal`` exception."""
+    traps = [decimal.Overflow, decimal.InvalidOperation, decimal.DivisionByZero] if strict else []
+    context = decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)
+    return {
+        "number": Decimal,
+        "pi": lambda: _PI,
+        "+": context.add,
+        "-": context.subtract,
+        "*": context.multiply,
+        "/": context.divide,
+        "^": lambda base, power: context.power(base, power) if power else Decimal(1),
+        "neg": context.minus,
+        "exp": context.exp,
+        "log": context.ln,
+        "sqrt": context.sqrt,
+    }
