@@ -1,0 +1,1 @@
+"""Large cores become decision diagrams: networks by frontier search, everything else through OxiDD."""

@@ -1,0 +1,58 @@
+"""R, Q and the flow of a decision diagram, from those of its items: one pass from the last level to the root."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rbd.laws.law import Array, Curves
+from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+
+WORKSPACE = 2**27
+"""Bytes for the values of the nodes. Times are taken in groups small enough to keep to it."""
+
+SECONDS_A_LEVEL = 25e-6
+SECONDS_A_VALUE = 30e-9
+
+
+def evaluate_diagram(diagram: Diagram, items: Curves) -> Curves:
+    """The curves of the whole from those of the items (level x time), in time proportional to nodes x times.
+
+    R and Q are sums of non-negative terms, so both keep their digits however small they are.
+    """
+    endless = np.isinf(items.f)
+    if not endless.any():
+        return _finite_pass(diagram, items)
+    # An infinite density (a Weibull shape below 1, at time 0) counts only where the item is critical.
+    r, q, f = _finite_pass(diagram, items._replace(f=np.where(endless, 0.0, items.f)))
+    when = endless.any(axis=0)
+    critical = _finite_pass(diagram, Curves(items.r[:, when], items.q[:, when], (np.sign(items.f) * endless)[:, when])).f
+    f[when] = np.where(critical == 0, f[when], np.copysign(np.inf, critical))
+    return Curves(r, q, f)
+
+
+def _finite_pass(diagram: Diagram, items: Curves) -> Curves:
+    times = items.r.shape[1]
+    values = np.stack(items, axis=1, dtype=np.float64)
+    result = np.empty((3, times))
+    group = max(1, WORKSPACE // (24 * diagram.size))
+    for start in range(0, times, group):
+        result[:, start : start + group] = _numpy_pass(diagram, values[:, :, start : start + group])
+    return Curves(np.minimum(result[0], 1.0), np.minimum(result[1], 1.0), result[2])
+
+
+def _numpy_pass(diagram: Diagram, items: Array) -> Array:
+    """``items`` is level x (R, Q, f) x time, and the result is the root's (R, Q, f) x time."""
+    values = np.empty((diagram.size, *items.shape[1:]))
+    values[FAILS], values[WORKS] = [[0], [1], [0]], [[1], [0], [0]]
+    starts = diagram.starts.tolist()
+    for level in reversed(range(len(items))):
+        nodes = slice(starts[level], starts[level + 1])
+        r, q, f = items[level]
+        high, low = values.take(diagram.high[nodes], axis=0), values.take(diagram.low[nodes], axis=0)
+        values[nodes] = r * high + q * low
+        if f.any():
+            # The chance that the item is critical, from whichever tail is the smaller and so has the digits.
+            critical = np.where(high[:, 0] < low[:, 1], high[:, 0] - low[:, 0], low[:, 1] - high[:, 1])
+            values[nodes, 2] += f * np.maximum(critical, 0.0)
+    root: Array = values[ROOT]
+    return root
