@@ -1,0 +1,180 @@
+"""The one reader of tables: CSV, TSV and XLSX, as spreadsheets save them."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rbd.errors import Mistake, Mistakes, Text, located
+from rbd.files.decimals import decimal_mark, loses_a_point, settled
+from rbd.files.delimited import ROWS_SEARCHED, Cells, split_rows
+from rbd.files.text import decode, read_bytes
+from rbd.files.workbook import UNCOMPUTED, is_workbook, read_sheets
+
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
+
+
+class Row(NamedTuple):
+    """The cells that are not empty, by column name. Each knows its line."""
+
+    line: int
+    cells: dict[str, Text]
+
+
+@dataclass(frozen=True)
+class Table:
+    """``columns`` are names as ``column_name`` gives them, and ``headings`` the same as they were written.
+
+    ``units`` holds what a heading such as ``MTTF (h)`` adds to its name. ``line`` is that of the header.
+    """
+
+    columns: tuple[str, ...]
+    headings: tuple[str, ...]
+    units: dict[str, str]
+    rows: list[Row]
+    line: int
+    warnings: tuple[Mistake, ...] = ()
+
+
+def read_table(
+    path: str | os.PathLike[str], numbers: Collection[str], names: Collection[str] = (), encoding: str | None = None
+) -> Table:
+    """The table in a file; see ``parse_table``."""
+    return parse_table(read_bytes(path), numbers, names, encoding, str(path))
+
+
+def parse_table(
+    content: bytes | str,
+    numbers: Collection[str],
+    names: Collection[str] = (),
+    encoding: str | None = None,
+    file: str | None = None,
+) -> Table:
+    """Find the separator, the sheet and the header by the expected columns: those of ``numbers`` and of ``names``.
+
+    Titles above the header, empty rows and stray spaces are dropped. Where the table shows its decimal mark, the cells
+    of the ``numbers`` columns get a decimal point and lose their grouping. Time and memory are linear in the size.
+
+    >>> table = parse_table("Pumps\\n\\nName;MTTF (h)\\nA;1,000\\nB;2,5", numbers=["mttf"], names=["name"])
+    >>> table.units, table.rows[0]
+    ({'mttf': 'h'}, Row(line=4, cells={'name': 'A', 'mttf': '1.000'}))
+    """
+    reader = _Reader(frozenset(numbers), frozenset(numbers) | frozenset(names), Mistakes(file), Mistakes(file))
+    with reader.mistakes.at():
+        rows = reader.rows_in(content, encoding)
+        if not rows:
+            reader.mistakes.add("the table is empty", "give it a header and at least one row")
+    reader.mistakes.raise_if_any()
+    return reader.table(rows)
+
+
+def column_name(heading: str) -> tuple[str, str]:
+    """The name and the unit in a heading.
+
+    >>> column_name(" Repair rate, 1/h ")
+    ('repair_rate', '1/h')
+    """
+    match = _WITH_UNIT.fullmatch(heading := " ".join(heading[:200].split()))
+    name, unit = (match[1], next(filter(None, match.groups()[1:]), "")) if match else (heading, "")
+    return re.sub(r"[\s_-]+", "_", name.strip("#:* ").lower()), unit.strip()
+
+
+@dataclass(frozen=True)
+class _Reader:
+    numbers: frozenset[str]
+    expected: frozenset[str]
+    mistakes: Mistakes
+    warnings: Mistakes
+
+    def recognised(self, cells: list[str]) -> int:
+        """How many expected columns the row names. A line left whole is not a heading with a unit after its comma."""
+        named = (column_name(cell) for cell in cells[:1000])
+        return len({name for name, unit in named if name in self.expected and not self._is_more_columns(unit)})
+
+    def _is_more_columns(self, unit: str) -> bool:
+        return unit.lower() in self.expected or any(separator in unit for separator in ",;\t")
+
+    def rows_in(self, content: bytes | str, encoding: str | None) -> list[Cells]:
+        if isinstance(content, bytes) and is_workbook(content):
+            sheets = read_sheets(content)
+            scores = {name: self._best_score(rows) for name, rows in sheets.items()}
+            chosen = next((name for name in sheets if scores[name] >= min(2, max(scores.values()))), "")
+            if len(sheets) > 1:
+                self.warnings.add(f"of the {len(sheets)} sheets, only '{chosen}' was read")
+            return sheets.get(chosen, [])
+        text, notes = decode(content, encoding) if isinstance(content, bytes) else (content, ())
+        for note in notes:
+            self.warnings.add(note)
+        return split_rows(text, self.recognised)
+
+    def _best_score(self, rows: list[Cells]) -> int:
+        return max(self.recognised(row.cells) for row in rows[:ROWS_SEARCHED])
+
+    def table(self, rows: list[Cells]) -> Table:
+        start = self._header_index(rows[:ROWS_SEARCHED])
+        header = rows[start]
+        columns, units = self._columns(header)
+        body = [self._row(row, columns) for row in rows[start + 1 :] if row.cells != header.cells]
+        self._settle_numbers(body, [column for column in columns if column in self.numbers])
+        self.mistakes.raise_if_any()
+        return Table(tuple(columns), tuple(header.cells), units, body, header.line, tuple(self.warnings.found))
+
+    def _header_index(self, rows: list[Cells]) -> int:
+        """The first row that names the most expected columns, else the first that is as wide as a row of data."""
+        filled = [sum(map(bool, row.cells)) for row in rows]
+        usual = Counter(filled).most_common(1)[0][0]
+        first_wide = next(index for index, count in enumerate(filled) if count >= min(usual, 2))
+        scores = [self.recognised(row.cells) for row in rows]
+        best = scores.index(max(scores))
+        # Rows of data may hold an expected word by chance, such as a node called 'q'.
+        is_chance = scores[best] == 1 and best > first_wide and filled[best] == filled[best - 1] > 1
+        return best if scores[best] and not is_chance else first_wide
+
+    def _columns(self, header: Cells) -> tuple[list[str], dict[str, str]]:
+        columns: dict[str, None] = {}
+        units = {}
+        for place, heading in enumerate(header.cells, start=1):
+            name, unit = column_name(heading)
+            if name in columns and name in self.expected:
+                self.mistakes.add(f"there are two columns '{name}'", "remove or rename one", header.line)
+            if not name or name in columns:
+                name = f"column {place}"
+            columns[name] = None
+            if unit:
+                units[name] = unit
+        return list(columns), units
+
+    def _row(self, row: Cells, columns: list[str]) -> Row:
+        line, cells = row
+        if len(cells) > len(columns):
+            self.mistakes.add(
+                f"this row has {len(cells)} cells, but the header has {len(columns)}",
+                "give every column a heading, and put a cell that holds the separator (such as 0,95) in quotes",
+                line,
+            )
+        marked = {}
+        for column, cell in zip(columns, cells, strict=False):
+            if cell:
+                marked[column] = cell if column in self.numbers else located(cell, line)
+        return Row(line, marked)  # type: ignore[arg-type]  # the numbers get their lines when they are settled
+
+    def _settle_numbers(self, rows: list[Row], columns: list[str]) -> None:
+        mark = decimal_mark(cells[column] for _, cells in rows for column in columns if column in cells)
+        for line, cells in rows:
+            for column in columns:
+                if (cell := cells.get(column)) is None:
+                    continue
+                if cell == UNCOMPUTED:
+                    remedy = "open the workbook in a spreadsheet program and save it"
+                    self.mistakes.add(f"the formula under '{column}' was saved without its result", remedy, line)
+                elif _DATE.fullmatch(cell):
+                    self.mistakes.add(f"'{cell}' under '{column}' is a date", "write a number", line)
+                elif mark and loses_a_point(cell, mark) and not self.warnings.found[1:]:
+                    cause = f"the table has decimal commas, so '{cell}' was read as {settled(cell, mark)}"
+                    self.warnings.add(cause, line=line)
+                cells[column] = located(settled(cell, mark) if mark else cell, line)
