@@ -16,13 +16,36 @@ def _rational(digits: str) -> sympy.Expr:
     return sympy.Rational(*Fraction(digits).as_integer_ratio())
 
 
-def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
-    """A power, in floating point where the exact one would have thousands of digits, like 1.0000001^1e9."""
-    if exponent.is_Rational:
-        bits = max((max(abs(part.p), part.q).bit_length() for part in base.atoms(sympy.Rational)), default=1)
-        if bits * abs(exponent) > MOST_EXACT_BITS or (base.is_number and exponent.q > MOST_EXACT_BITS):
-            return base.evalf(30) ** exponent.evalf(30)
-    return base**exponent
+class HeldNumber(sympy.Symbol):  # type: ignore[misc]
+    """A positive exponent that SymPy must leave alone, named by its digits.
+
+    As a fraction it would turn ``(t/12000)**1.8`` into fifth roots of 375, and take minutes over a fitted shape.
+    """
+
+    def _eval_evalf(self, precision: int) -> sympy.Expr:
+        return sympy.Float(self.name, precision=precision)
+
+
+def held(exponent: sympy.Expr) -> sympy.Expr:
+    """The exponent, as a HeldNumber if it is a fraction."""
+    if not exponent.is_Rational or exponent.is_Integer:
+        return exponent
+    return sympy.sign(exponent) * HeldNumber(repr(abs(float(exponent))), positive=True)
+
+
+def released(expression: sympy.Expr) -> sympy.Expr:
+    """The expression with a float for each HeldNumber."""
+    return expression.xreplace({number: sympy.Float(number.name) for number in expression.atoms(HeldNumber)})
+
+
+def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """A power that is quick to form: in floating point where it would have thousands of digits, like 1.0001^1e9."""
+    if not exponent.is_Rational:
+        return base**exponent
+    bits = max((max(abs(part.p), part.q).bit_length() for part in base.atoms(sympy.Rational)), default=1)
+    if bits * abs(exponent) > MOST_EXACT_BITS or (base.is_number and exponent.q > 2):
+        return base.evalf(30) ** (exponent.evalf(30) if base.is_number else held(exponent))
+    return base ** (exponent if base.is_number else held(exponent))
 
 
 SYMPY: Arithmetic = {
@@ -32,7 +55,7 @@ SYMPY: Arithmetic = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
-    "^": _power,
+    "^": power,
     "neg": operator.neg,
     "exp": sympy.exp,
     "log": sympy.log,

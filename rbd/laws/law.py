@@ -22,6 +22,18 @@ class Curves(NamedTuple):
     q: Array
     f: Array
 
+    @classmethod
+    def from_hazard(cls, log_r: Array, hazard: Array) -> Curves:
+        """The curves of a law with this ln R and this hazard."""
+        r = np.exp(log_r)
+        with np.errstate(invalid="ignore"):
+            return cls(r, 0.0 - np.expm1(log_r), np.where(r > 0, hazard * r, 0.0))
+
+    def log_r(self) -> Array:
+        """ln R, from whichever of R and Q has the digits."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.q < 0.5, np.log1p(-self.q), np.log(self.r))
+
 
 class Law(ABC):
     """A lifetime with numbers for its parameters. Laws are immutable, hashable and can be pickled.
@@ -61,16 +73,40 @@ class Law(ABC):
         """The variance of the lifetime."""
 
     @abstractmethod
-    def quantile(self, q: Array) -> Array:
-        """The first time at which the unreliability reaches ``q``."""
-
-    @abstractmethod
-    def sample(self, random: np.random.Generator, size: int) -> Array:
-        """Random lifetimes: 0 for one failed from the start, infinity for one that never fails."""
+    def time_at_hazard(self, cumulative: Array) -> Array:
+        """The first time at which -ln R reaches this value; infinity if it never does."""
 
     @abstractmethod
     def landmarks(self) -> tuple[float, ...]:
         """Positive, finite times around which the law changes: its bulk, and every kink or jump."""
+
+    def breaks(self) -> tuple[float, ...]:
+        """Those landmarks at which R has a kink or a jump."""
+        return ()
+
+    def log_density(self, t: Array) -> Array:
+        """ln f, finite also where f underflows."""
+        log_r = self.log_reliability(t)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(log_r == -np.inf, -np.inf, np.log(self.hazard(t)) + log_r)
+
+    def quantile(self, q: Array) -> Array:
+        """The first time at which the unreliability reaches ``q``."""
+        with np.errstate(divide="ignore"):
+            return self.time_at_hazard(-np.log1p(-np.asarray(q, dtype=float)))
+
+    def life(self, r: Array) -> Array:
+        """The first time at which the reliability falls to ``r``."""
+        with np.errstate(divide="ignore"):
+            return self.time_at_hazard(0.0 - np.log(np.asarray(r, dtype=float)))
+
+    def sample(self, random: np.random.Generator, size: int) -> Array:
+        """Random lifetimes: 0 for one failed from the start, infinity for one that never fails."""
+        return self.time_at_hazard(random.standard_exponential(size))
+
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed in this law, but probably not meant."""
+        return ()
 
 
 class LawSpec(ABC):

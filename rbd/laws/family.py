@@ -1,0 +1,130 @@
+"""Named laws. Each is one subclass of Family, which holds its keys, its numbers and its formulas."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from rbd.errors import InputError
+from rbd.expressions import Expression, Kind
+from rbd.laws.law import Array, Curves, Law, LawSpec
+
+if TYPE_CHECKING:
+    import sympy
+
+
+class Key(NamedTuple):
+    """What the value of a key measures, and which values it may have."""
+
+    kind: Kind
+    allows: Callable[[float], bool]
+    range: str
+
+    def value(self, name: str, expression: Expression, values: Mapping[str, float]) -> float:
+        """The value of the key called ``name``, checked."""
+        value = expression.evaluate(values)
+        if not self.allows(value):
+            shown = f"{expression.text} = {value:g}" if expression.parameters else expression.text
+            hint = f"for a percentage write {value:g}%" if self is PROBABILITY and 1 < value <= 100 else ""
+            raise InputError(f"{name} is {shown}, but must be {self.range}", hint, expression.line)
+        return value
+
+
+PROBABILITY = Key("number", lambda x: 0 <= x <= 1, "between 0 and 1")
+REAL = Key("number", lambda x: True, "a number")
+POSITIVE = Key("number", lambda x: x > 0, "above zero")
+FACTOR = Key("number", lambda x: x >= 0, "zero or more")
+SPAN = POSITIVE._replace(kind="time")
+INSTANT = FACTOR._replace(kind="time")
+RATE = FACTOR._replace(kind="rate")
+POSITIVE_RATE = POSITIVE._replace(kind="rate")
+
+_COMPLEMENT = {"p": "q", "q": "p"}
+
+
+class Family(Law):
+    """A law with a name. Defining a subclass is all it takes for model files to know it.
+
+    ``from_keys`` and the formulas take the keys of one spelling as arguments; ``p`` and ``q`` always come together.
+    """
+
+    known: ClassVar[list[type[Family]]] = []
+
+    names: ClassVar[tuple[str, ...]]
+    keys: ClassVar[Mapping[str, Key]]
+    spellings: ClassVar[tuple[tuple[str, ...], ...]]
+    """Each set of keys that defines the law."""
+
+    stackable: ClassVar[bool] = False
+    """Whether ``curves``, ``log_reliability`` and ``hazard`` also work with columns of numbers for fields."""
+
+    def __init_subclass__(cls) -> None:
+        Family.known.append(cls)
+
+    @classmethod
+    def from_keys(cls, **keys: float) -> Law:
+        return cls(**keys)
+
+    @classmethod
+    @abstractmethod
+    def formula(cls, t: sympy.Expr, *args: Any, **keys: Any) -> sympy.Expr:
+        """R(t) in SymPy."""
+
+    @classmethod
+    @abstractmethod
+    def mean_formula(cls, *args: Any, **keys: Any) -> sympy.Expr:
+        """The mean life in SymPy."""
+
+    @classmethod
+    def rate_formula(cls, **keys: sympy.Expr) -> sympy.Expr | None:
+        """The failure rate in SymPy, if it is constant."""
+        return None
+
+    def curves(self, t: Array) -> Curves:
+        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
+
+
+@dataclass(frozen=True, slots=True)
+class NamedSpec(LawSpec):
+    """A named law with an expression for each key of one of its spellings."""
+
+    family: type[Family]
+    keys: tuple[tuple[str, Expression], ...]
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        return frozenset().union(*[expression.parameters for _, expression in self.keys])
+
+    @property
+    def timed(self) -> bool:
+        return "constant" not in self.family.names
+
+    def bind(self, values: Mapping[str, float]) -> Law:
+        numbers = {}
+        for name, expression in self.keys:
+            numbers[name] = self.family.keys[name].value(name, expression, values)
+            if name in _COMPLEMENT:
+                numbers[_COMPLEMENT[name]] = max(expression.complement(values), 0.0)
+        return self.family.from_keys(**numbers)
+
+    def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        return self.family.formula(t, **self._symbolic(symbols))
+
+    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        return self.family.mean_formula(**self._symbolic(symbols))
+
+    def constant_rate(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr | None:
+        return self.family.rate_formula(**self._symbolic(symbols))
+
+    def _symbolic(self, symbols: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
+        keys = {name: expression.symbolic(symbols) for name, expression in self.keys}
+        return keys | {_COMPLEMENT[name]: 1 - value for name, value in keys.items() if name in _COMPLEMENT}
+
+
+def representable(name: str, value: float) -> float:
+    """A derived parameter, refused if it has left the range of floats."""
+    if not 1e-305 < value < 1e305:
+        raise InputError(f"these values give a {name} outside 1e-305 to 1e305", "check them, or change the time_unit")
+    return value

@@ -1,0 +1,141 @@
+"""Block keys to a LawSpec."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
+from rbd.expressions import Expression, Scope, parse_value
+from rbd.laws.constant import Constant
+from rbd.laws.exponential import Exponential
+from rbd.laws.factors import FactorsSpec
+from rbd.laws.family import FACTOR, Family, Key, NamedSpec
+from rbd.laws.law import LawSpec
+
+MOST_NESTED_LAWS = 10
+
+_FAMILIES = {name: family for family in Family.known for name in family.names}
+_SPELLINGS = {(family, frozenset(keys)): keys for family in Family.known for keys in family.spellings}
+_UNNAMED = {frozenset(keys): family for family in (Constant, Exponential) for keys in family.spellings}
+_EXPRESSION_KEYS = ("hazard", "density", "reliability")
+_WHOLE_LAW_KEYS = frozenset({*_EXPRESSION_KEYS, "mixture", "stages"})
+
+LAW_KEYS = frozenset({"law", "factors", *_WHOLE_LAW_KEYS, *(key for family in Family.known for key in family.keys)})
+
+
+def read_law(keys: Mapping[str, object], scope: Scope, depth: int = 0) -> LawSpec | None:
+    """The law that the keys give, or None. Keys outside LAW_KEYS are passed over; constants are checked at once.
+
+    >>> read_law({"mttf": "5 y"}, Scope()).bind({}).mean()
+    43800.0
+    """
+    given = [key for key in keys if key in LAW_KEYS and key != "factors"]
+    if not given:
+        return None
+    if _WHOLE_LAW_KEYS.isdisjoint(given):
+        spec = _read_named(keys, given, scope)
+    elif len(given) > 1:
+        raise _no_single_law(given)
+    else:
+        spec = _read_whole(given[0], keys[given[0]], scope, depth)
+    if "factors" in keys:
+        spec = FactorsSpec(spec, _read_factors(keys["factors"], scope))
+    if not spec.parameters:
+        try:
+            spec.bind({})
+        except InputError as error:
+            raise InputError(_placed(error, line_of(*given))) from None
+    return spec
+
+
+def read_inner_law(raw: object, scope: Scope, key: str, extra: Sequence[str] = (), depth: int = 0) -> LawSpec:
+    """The law that is the value of ``key``, such as a stage. It may have no other keys than the ``extra`` ones."""
+    line = line_of(raw, key)
+    if not isinstance(raw, Mapping):
+        raise InputError(f"{key} needs the keys of a law", "write it like {rate: 1e-3}", line)
+    if depth > MOST_NESTED_LAWS:
+        raise InputError(f"laws may nest {MOST_NESTED_LAWS} deep", line=line)
+    allowed = LAW_KEYS.union(extra)
+    if unknown := [name for name in raw if name not in allowed]:
+        raise InputError(
+            Mistake(f"unknown key '{name}' in {key}", nearest(str(name), allowed), line_of(name, key))
+            for name in unknown
+        )
+    spec = read_law(raw, scope, depth)
+    if spec is None:
+        raise InputError(f"{key} has no law", "give it one, such as rate: 1e-3", line_of(*raw, key))
+    return spec
+
+
+def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> LawSpec:
+    if "law" in keys and not isinstance(keys["law"], str | list | dict | int | float | None):
+        return _read_distribution(keys["law"], given, scope)
+    names = frozenset(given) - {"law"}
+    family = _family_named(keys["law"], line_of(keys["law"], *given)) if "law" in keys else _UNNAMED.get(names)
+    if family is None:
+        raise _no_single_law(given)
+    if (family, names) not in _SPELLINGS:
+        needed = ", or ".join(" and ".join(spelling) for spelling in family.spellings)
+        found = ", ".join(key for key in given if key != "law") or "none of them"
+        raise InputError(f"the {family.names[0]} law takes {needed}, but has {found}", line=line_of(*given))
+    pairs: list[tuple[str, Expression]] = []
+    found_mistakes: list[Mistake] = []
+    for name in _SPELLINGS[family, names]:
+        try:
+            pairs.append((name, _read_value(name, keys[name], family.keys[name], scope)))
+        except InputError as error:
+            found_mistakes += _placed(error, line_of(*(key for key in given if key == name)))
+    if found_mistakes:
+        raise InputError(found_mistakes)
+    return NamedSpec(family, tuple(pairs))
+
+
+def _family_named(name: object, line: int | None) -> type[Family]:
+    family = _FAMILIES.get(re.sub(r"[\s-]+", "_", str(name).strip().casefold()))
+    if family is None:
+        listed = "the laws are " + ", ".join(known.names[0] for known in Family.known)
+        raise InputError(f"unknown law '{name or ''}'", nearest(str(name), _FAMILIES) or listed, line)
+    return family
+
+
+def _no_single_law(given: list[str]) -> InputError:
+    """Say what is wrong with keys that spell no law."""
+    names, line = frozenset(given), line_of(*reversed(given))
+    listed = " and ".join(given)
+    fitting = [family.names[0] for family, spelling in _SPELLINGS if spelling == names]
+    if fitting:
+        return InputError(f"{listed} need the name of their law", "add law: " + " or law: ".join(fitting), line)
+    if sum(frozenset({name}) in _UNNAMED or name in _WHOLE_LAW_KEYS or name == "law" for name in names) > 1:
+        return InputError(f"{listed} give more than one law", "keep one of them", line)
+    remedy = "'at' goes with p or q" if "at" in names else "name the law with 'law', and give all its keys"
+    return InputError(f"no law is given by {listed}", remedy, line)
+
+
+def _read_value(name: str, raw: object, key: Key, scope: Scope, timed: bool = False) -> Expression:
+    try:
+        expression = parse_value(raw, scope, key.kind, timed)
+    except InputError as error:
+        raise InputError(Mistake(f"{name}: {one.cause}", one.remedy, one.line) for one in error.mistakes) from None
+    if expression.constant is not None:
+        key.value(name, expression, {})
+    return expression
+
+
+def _read_factors(raw: object, scope: Scope) -> tuple[Expression, ...]:
+    factors = raw if isinstance(raw, list | tuple) else [raw]
+    return tuple(_read_value("factors", factor, FACTOR, scope) for factor in factors)
+
+
+def _placed(error: InputError, line: int | None) -> list[Mistake]:
+    mistakes = Mistakes()
+    mistakes.absorb(error, line)
+    return mistakes.found
+
+
+def _read_whole(key: str, raw: object, scope: Scope, depth: int) -> LawSpec:
+    raise InputError(f"{key} cannot be read")
+
+
+def _read_distribution(distribution: object, given: list[str], scope: Scope) -> LawSpec:
+    raise InputError("unknown law")

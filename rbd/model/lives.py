@@ -1,0 +1,53 @@
+"""Which law a leaf of the Assembly follows, given its common cause and the failure mode."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from rbd.errors import InputError, Mistake
+from rbd.expressions import Scope, parse_value
+from rbd.laws.constant import Constant
+from rbd.laws.factors import ShareSpec
+from rbd.laws.family import NamedSpec
+from rbd.laws.law import LawSpec
+from rbd.model.assembly import Shock, Unit
+from rbd.model.model import Model, StateGraph
+
+NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
+
+
+def life_of(model: Model, leaf: Unit | Shock, mode: str = "open") -> LawSpec | StateGraph:
+    """The law of a block's own failures, or of a shock. In short mode it is the law of "not shorted".
+
+    A common cause shares out the block's own law, which is the open circuit, so no shock shorts anything.
+    """
+    if mode == "short":
+        return (isinstance(leaf, Unit) and model.blocks[leaf.block].short) or NEVER_SHORTS
+    block = block_of(model, leaf)
+    life = model.blocks[block].life
+    if leaf.cause is None:
+        return life
+    cause = model.common_causes[leaf.cause]
+    if isinstance(life, StateGraph):
+        problem = f"block '{block}' is a state graph, and has no single law for a common cause to share"
+        raise InputError([Mistake(problem, "write the shock into its transitions", cause.line, model.file)])
+    return ShareSpec(life, cause.beta, own=isinstance(leaf, Unit))
+
+
+def block_of(model: Model, leaf: Unit | Shock) -> str:
+    """The block that describes a leaf; for a shock, the first member of its group."""
+    return leaf.block if isinstance(leaf, Unit) else model.common_causes[leaf.cause].blocks[0]
+
+
+def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:
+    """What is allowed in the blocks' laws but probably not meant, such as a normal law that reaches below zero."""
+    found = []
+    for description, name in {description: name for name, description in reversed(list(model.blocks.items()))}.items():
+        for spec in (description.life, description.short, description.repair, description.detection):
+            if isinstance(spec, LawSpec) and spec.parameters <= values.keys():
+                try:
+                    texts = spec.bind(values).warnings()
+                except InputError:  # told as an error when the law is needed
+                    continue
+                found += [Mistake(text, "", description.line, model.file, f"block '{name}'") for text in texts]
+    return found[::-1]
