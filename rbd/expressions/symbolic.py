@@ -26,9 +26,9 @@ class HeldNumber(sympy.Symbol):  # type: ignore[misc]
         return sympy.Float(self.name, precision=precision)
 
 
-def held(exponent: sympy.Expr) -> sympy.Expr:
+def held(exponent: sympy.Expr, whole_too: bool = False) -> sympy.Expr:
     """The exponent, as a HeldNumber if it is a fraction."""
-    if not exponent.is_Rational or exponent.is_Integer:
+    if not exponent.is_Rational or (exponent.is_Integer and not whole_too):
         return exponent
     return sympy.sign(exponent) * HeldNumber(repr(abs(float(exponent))), positive=True)
 

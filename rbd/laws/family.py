@@ -125,6 +125,6 @@ class NamedSpec(LawSpec):
 
 def representable(name: str, value: float) -> float:
     """A derived parameter, refused if it has left the range of floats."""
-    if not 1e-305 < value < 1e305:
-        raise InputError(f"these values give a {name} outside 1e-305 to 1e305", "check them, or change the time_unit")
+    if not 1e-302 < value < 1e302:
+        raise InputError(f"these values give a {name} outside 1e-302 to 1e302", "check them, or change the time_unit")
     return value

@@ -11,7 +11,7 @@ import numpy as np
 from rbd.laws.law import Array, Curves
 
 EARLIEST = 1e-300
-LATEST = 1e300
+LATEST = 1e306
 UNDERFLOW = 1e-280
 
 _STEP = 4.0
@@ -34,7 +34,7 @@ class Survey:
     def of(cls, curves: Callable[[Array], Curves], landmarks: Sequence[float]) -> Survey:
         """Usually one call of ``curves`` with a dozen times."""
         first, last = (min(landmarks), max(landmarks)) if len(landmarks) else (1.0, 1.0)
-        start, end = max(first / _STEP**3, EARLIEST), min(last * _STEP**5, LATEST)
+        start, end = max(float(first) / _STEP**3, EARLIEST), min(float(last) * _STEP**5, LATEST)
         count = min(round((math.log(end) - math.log(start)) / math.log(_STEP)) + 1, _MOST_FIRST_POINTS)
         t = np.concatenate([[0.0], np.geomspace(start, end, max(count, 2)), [np.inf]])
         survey, step = cls(t, curves(t), last), _STEP
@@ -71,7 +71,7 @@ class Survey:
         alive = np.flatnonzero(self.curves.r[:-1] > UNDERFLOW)
         index = int(np.max(alive, initial=0))
         far = self.t[index] > 1e6 * self.last_landmark and index >= 3
-        return index if far and (self.curves.r[index] < 1e-100 or index == len(self.t) - 2) else None
+        return index if (far and self.curves.r[index] < 1e-100) or self.t[index] >= LATEST else None
 
     def tail(self, power: int) -> tuple[float, float]:
         """The part of the moment of this power beyond ``tail_start``, and how uncertain it is."""
