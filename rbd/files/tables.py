@@ -9,11 +9,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rbd.errors import Mistake, Mistakes, Text, located
-from rbd.files.decimals import decimal_mark, loses_a_point, settled
+from rbd.errors import InputError, Mistake, Mistakes, Text, located
+from rbd.expressions import decimal_mark, with_decimal_point
 from rbd.files.delimited import ROWS_SEARCHED, Cells, split_rows
 from rbd.files.text import decode, read_bytes
-from rbd.files.workbook import UNCOMPUTED, is_workbook, read_sheets
+from rbd.files.workbook import UNCOMPUTED, Stored, is_workbook, read_sheets
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
@@ -57,8 +57,8 @@ def parse_table(
 ) -> Table:
     """Find the separator, the sheet and the header by the expected columns: those of ``numbers`` and of ``names``.
 
-    Titles above the header, empty rows and stray spaces are dropped. Where the table shows its decimal mark, the cells
-    of the ``numbers`` columns get a decimal point and lose their grouping. Time and memory are linear in the size.
+    Titles above the header, empty rows and stray spaces are dropped. Where the ``numbers`` columns agree on a decimal
+    mark, it settles what ``1,000`` means in them. Time and memory are linear in the size.
 
     >>> table = parse_table("Pumps\\n\\nName;MTTF (h)\\nA;1,000\\nB;2,5", numbers=["mttf"], names=["name"])
     >>> table.units, table.rows[0]
@@ -119,8 +119,12 @@ class _Reader:
         start = self._header_index(rows[:ROWS_SEARCHED])
         header = rows[start]
         columns, units = self._columns(header)
-        body = [self._row(row, columns) for row in rows[start + 1 :] if row.cells != header.cells]
-        self._settle_numbers(body, [column for column in columns if column in self.numbers])
+        rows = [row for row in rows[start + 1 :] if row.cells != header.cells]  # printed lists repeat their header
+        places = [place for place, column in enumerate(columns) if column in self.numbers]
+        numbers = {cells[at] for _, cells in rows for at in places if at < len(cells) and type(cells[at]) is not Stored}
+        marks = set(map(decimal_mark, numbers)) - {None}
+        mark = marks.pop() if len(marks) == 1 else None
+        body = [self._row(row, columns, mark) for row in rows]
         self.mistakes.raise_if_any()
         return Table(tuple(columns), tuple(header.cells), units, body, header.line, tuple(self.warnings.found))
 
@@ -149,7 +153,7 @@ class _Reader:
                 units[name] = unit
         return list(columns), units
 
-    def _row(self, row: Cells, columns: list[str]) -> Row:
+    def _row(self, row: Cells, columns: list[str], mark: str | None) -> Row:
         line, cells = row
         if len(cells) > len(columns):
             self.mistakes.add(
@@ -159,22 +163,19 @@ class _Reader:
             )
         marked = {}
         for column, cell in zip(columns, cells, strict=False):
-            if cell:
-                marked[column] = cell if column in self.numbers else located(cell, line)
-        return Row(line, marked)  # type: ignore[arg-type]  # the numbers get their lines when they are settled
+            if cell and column in self.numbers:
+                try:
+                    marked[column] = located(_number(cell, mark), line)
+                except InputError as error:
+                    self.mistakes.absorb(error, line, f"column '{column}'")
+            elif cell:
+                marked[column] = located(cell, line)
+        return Row(line, marked)
 
-    def _settle_numbers(self, rows: list[Row], columns: list[str]) -> None:
-        mark = decimal_mark(cells[column] for _, cells in rows for column in columns if column in cells)
-        for line, cells in rows:
-            for column in columns:
-                if (cell := cells.get(column)) is None:
-                    continue
-                if cell == UNCOMPUTED:
-                    remedy = "open the workbook in a spreadsheet program and save it"
-                    self.mistakes.add(f"the formula under '{column}' was saved without its result", remedy, line)
-                elif _DATE.fullmatch(cell):
-                    self.mistakes.add(f"'{cell}' under '{column}' is a date", "write a number", line)
-                elif mark and loses_a_point(cell, mark) and not self.warnings.found[1:]:
-                    cause = f"the table has decimal commas, so '{cell}' was read as {settled(cell, mark)}"
-                    self.warnings.add(cause, line=line)
-                cells[column] = located(settled(cell, mark) if mark else cell, line)
+
+def _number(cell: str, mark: str | None) -> str:
+    if cell == UNCOMPUTED:
+        raise InputError("a formula was saved without its result", "open the workbook in a spreadsheet and save it")
+    if _DATE.fullmatch(cell):  # which would otherwise be read as a subtraction or a division
+        raise InputError(f"'{cell}' is a date", "write a number")
+    return cell if type(cell) is Stored or cell[0] in "[{" else with_decimal_point(cell, mark)

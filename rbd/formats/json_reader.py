@@ -12,20 +12,20 @@ from rbd.formats.nesting import Nesting
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\]\n]|[^\s,:{}\[\]"]+')
 
 
-def parse_json(text: str, mistakes: Mistakes) -> Any:
+def parse_json(text: str, mistakes: Mistakes, line: int | None = 1) -> Any:
     """Read JSON in linear time. Numbers keep their spelling, ``null`` is None, and a repeated key is a mistake.
 
     The standard parser forgets lines, so it only checks the syntax; a second pass over the tokens builds the result.
+    ``line`` is where the text starts in its file.
     """
-    _check_syntax(text)
+    _check_syntax(text, line)
     nesting = Nesting(mistakes)
-    line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token[0] == '"':
             nesting.add(located(_unescaped(token) if "\\" in token else token[1:-1], line))
         elif token == "\n":
-            line += 1
+            line = line and line + 1
         elif token in "{[":
             nesting.open({} if token == "{" else [], line)
         elif token in "}]":
@@ -40,14 +40,15 @@ def _unescaped(token: str) -> str:
     return str(json.loads(token, strict=False)).encode("utf-8", "replace").decode()
 
 
-def _check_syntax(text: str) -> None:
+def _check_syntax(text: str, first_line: int | None) -> None:
     try:
         json.loads(text, strict=False, parse_int=len, parse_float=len, object_pairs_hook=len)
     except RecursionError:
         pass  # the second pass stops at the limit on nesting, which lies before this point
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
-        raise InputError([Mistake(cause, _remedy(text, error.pos), error.lineno, column=error.colno)]) from None
+        line, column = first_line and first_line + error.lineno - 1, error.colno if first_line == 1 else None
+        raise InputError([Mistake(cause, _remedy(text, error.pos), line, column=column)]) from None
 
 
 def _remedy(text: str, position: int) -> str:

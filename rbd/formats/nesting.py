@@ -28,7 +28,7 @@ class Nesting:
         """The keys that lead from the root to the open dict or list; None stands for a place in a list."""
         return [key for _, key in self.outer[1:]]
 
-    def open(self, container: dict[str, Any] | list[Any], line: int) -> None:
+    def open(self, container: dict[str, Any] | list[Any], line: int | None) -> None:
         if self.wants_key:
             raise InputError("a key must be a name, not a list or a mapping", "put it in quotes", line)
         self.check_depth(1, line)
@@ -55,7 +55,7 @@ class Nesting:
                 top[key] = value
             self.key = None
 
-    def check_depth(self, more: int, line: int) -> None:
+    def check_depth(self, more: int, line: int | None) -> None:
         if len(self.outer) + more > DEEPEST_NESTING:
             raise LimitError(
                 f"{self.mistakes.file or '<model>'}:{line}: lists and mappings nest deeper than the limit of "

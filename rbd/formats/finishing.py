@@ -1,0 +1,136 @@
+"""From any reader's document to the Model: the tables that it names, the options, and the reader's own findings."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from rbd.errors import InputError, line_of, nearest
+from rbd.formats.context import Context, Document
+from rbd.formats.nesting import split_names
+from rbd.model.build import build_model
+from rbd.model.model import SINK, SOURCE, Model
+
+
+@contextmanager
+def reading(context: Context) -> Iterator[None]:
+    """Tell a mistake that stops the reading together with those found before it, and under the file's name.
+
+    The cycle collector is paused meanwhile: it would walk the growing model again and again, and free nothing.
+    """
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with context.mistakes.at():
+            yield
+    finally:
+        if collecting:
+            gc.enable()
+    context.mistakes.raise_if_any()
+
+
+def finished_model(document: Any, context: Context) -> Model:
+    """The Model of a document, with the warnings of its reader."""
+    if isinstance(document, dict) and isinstance(document.get("blocks"), dict):
+        _fit_data(document, context)
+    try:
+        model = build_model(document, context.file, context.mistakes)
+    except InputError as error:
+        # An ignored column is often the reason for what went wrong after it.
+        hints = [warning for warning in context.warnings if warning.remedy.startswith("did you mean")]
+        context.mistakes.found = [*error.mistakes, *hints]
+        context.mistakes.raise_if_any()
+        raise
+    return replace(model, warnings=(*context.warnings, *model.warnings))
+
+
+def native_model(document: Any, context: Context) -> Model:
+    """The Model of a YAML or JSON model file."""
+    if isinstance(document, dict):
+        for section in ("blocks", "parameters"):
+            if isinstance(document.get(section), dict):
+                document[section] = split_names(document[section], context.mistakes)
+        if isinstance(table := document.get("blocks"), str) and "." in table[-6:]:
+            from rbd.formats.table_reader import block_table
+
+            document["blocks"] = block_table(table, context)
+    return structured_model(document, context, "a model whose wires never fail")
+
+
+def structured_model(document: Any, context: Context, kind: str) -> Model:
+    """The Model of a document that is no network. Of the options, ``--nodes`` and the terminals still apply."""
+    context.warn_unused(kind, "links", "directed")
+    if context.options.nodes is not None and isinstance(document, dict) and isinstance(document.get("blocks"), dict):
+        _apply_defaults(document, context)
+    model = finished_model(document, context)
+    if context.options.source is None and context.options.sink is None:
+        return model
+    terminals = [_terminal(model, role, context) for role in (SOURCE, SINK)]
+    if terminals[0] == terminals[1]:
+        raise InputError(f"'{terminals[0]}' is both the source and the sink", "pick two different nodes")
+    return finished_model(document | {"graph": replace(model.graph, source=terminals[0], sink=terminals[1])}, context)
+
+
+def _terminal(model: Model, role: str, context: Context) -> str:
+    wanted = getattr(context.options, role)
+    if wanted is not None and str(wanted) not in model.graph.nodes:
+        names = [key for key, node in model.graph.nodes.items() if "#" not in key or node == key]
+        hint = nearest(str(wanted), names) or "a name inside a function or a subsystem is none"
+        raise InputError(f"--{role}: the graph has no node '{wanted}'", hint)
+    return role if wanted is None else str(wanted)
+
+
+def _apply_defaults(document: Document, context: Context) -> None:
+    from rbd.formats.attributes import declare_parameters, default_keys, has_law, with_defaults
+
+    defaults, blocks = default_keys("nodes", context), document["blocks"]
+    declare_parameters(document, defaults)
+    lawless = [name for name, keys in blocks.items() if keys is None or (isinstance(keys, dict) and not has_law(keys))]
+    blocks.update({name: with_defaults(blocks[name] or {}, defaults) for name in lawless})
+    if not lawless:
+        context.warn("--nodes changes nothing", "it is for blocks that have no law")
+
+
+def _fit_data(document: Document, context: Context) -> None:
+    """Put the fitted law in the place of each ``data`` key. A table is fitted once, however many blocks name it."""
+    blocks = document["blocks"]
+    fits: dict[tuple[str, str | None], Mapping[str, object]] = {}
+    resolved: dict[int, tuple[object, Mapping[str, object]]] = {}
+    for name, keys in blocks.items():
+        if not isinstance(keys, dict) or "data" not in keys:
+            continue
+        if id(keys) not in resolved:
+            law: Mapping[str, object] = {}
+            with context.mistakes.at(line_of(keys["data"], name), f"block '{name}'"):
+                request = _fit_request(keys)
+                if request not in fits:
+                    fits[request] = _fitted(name, *request, str(document.get("time_unit") or "h"), context)
+                law = fits[request]
+            resolved[id(keys)] = keys, {**law, **{key: keys[key] for key in keys if key not in ("data", "law")}}
+        blocks[name] = resolved[id(keys)][1]
+
+
+def _fit_request(keys: Mapping[str, object]) -> tuple[str, str | None]:
+    from rbd.formats.attributes import LIFETIME_KEYS
+
+    table, law = keys["data"], keys.get("law")
+    if other := next((key for key in keys if key in LIFETIME_KEYS - {"data", "law"}), None):
+        raise InputError(f"'data' and '{other}' are both given", "a fitted law takes all its values from the table")
+    if not isinstance(table, str) or not isinstance(law, str):
+        raise InputError("'data' needs a file name and a law", "write for example {data: lives.csv, law: weibull}")
+    return table, law
+
+
+def _fitted(name: str, table: str, law: str | None, time_unit: str, context: Context) -> Mapping[str, object]:
+    from rbd.lifedata.block_keys import fitted_keys
+
+    keys, notes = fitted_keys(context.beside(table), law, time_unit, context.options.encoding)
+    shown = ", ".join(
+        f"{key}: {value:.6g}" if isinstance(value, float) else f"{key}: {value}" for key, value in keys.items()
+    )
+    for note in (f"'{name}' is fitted to {table} as {{{shown}}}", *notes):
+        context.warn(note, line=line_of(table))
+    return keys

@@ -1,0 +1,76 @@
+"""networkx graphs to and from a Model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from rbd.errors import InputError
+from rbd.formats.attributes import PREFIX, declare_parameters
+from rbd.formats.context import Context, ReadOptions
+from rbd.formats.finishing import finished_model, reading
+from rbd.formats.network import Attributes, Link, Names, Network, Place
+from rbd.formats.network_model import network_document
+from rbd.model.blocks import BLOCK_KEYS
+from rbd.model.model import Model
+
+
+def model_from_networkx(graph: Any, options: ReadOptions | None = None) -> Model:
+    """The model of a graph of any networkx class, whose node and edge attributes are block keys.
+
+    A node is called by its text, and the tuple ``(2, 3)`` is called ``2_3``. Names in values are parameters.
+    """
+    if not all(hasattr(graph, member) for member in ("nodes", "edges", "graph", "is_directed")):
+        raise InputError(f"expected a networkx graph, found {type(graph).__name__}", "for a file, use rbd.load")
+    options = options or ReadOptions()
+    names = Names({node for node in graph.nodes if isinstance(node, str)})
+    ids = {node: node if isinstance(node, str) else names.fresh(_name(node)) for node in graph.nodes}
+    network = Network(attributes=_attributes(graph.graph))
+    network.places = {ids[node]: Place(_attributes(data)) for node, data in graph.nodes(data=True)}
+    two_way = not graph.is_directed()
+    network.links = [
+        Link(ids[tail], ids[head], two_way, _attributes(data)) for tail, head, data in graph.edges(data=True)
+    ]
+    _declare_names(network)
+    source, sink = (_terminal(node, ids) for node in (options.source, options.sink))
+    context = Context(replace(options, source=source, sink=sink))
+    with reading(context):
+        context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
+        return finished_model(network_document(network, context), context)
+
+
+def _name(node: Hashable) -> str:
+    return "_".join(map(_name, node)) if isinstance(node, tuple) and node else str(node)
+
+
+def _terminal(node: Any, ids: dict[Hashable, str]) -> Any:
+    try:
+        return ids.get(node, node)
+    except TypeError:
+        return str(node)
+
+
+def _attributes(data: Mapping[Any, Any]) -> Attributes:
+    """NaN is how pandas says that a cell is empty. NumPy's scalars and arrays become Python's own."""
+    attributes = {str(key): value.tolist() if hasattr(value, "tolist") else value for key, value in data.items()}
+    return {key: value for key, value in attributes.items() if not (isinstance(value, float) and math.isnan(value))}
+
+
+def _declare_names(network: Network) -> None:
+    if PREFIX + "parameters" in network.attributes:
+        return
+    found: dict[str, Any] = {
+        "time_unit": network.attributes.get(PREFIX + "time_unit", network.attributes.get("time_unit"))
+    }
+    seen = set()
+    for item in (*network.places.values(), *network.links):
+        for key, value in item.attributes.items():
+            if isinstance(value, str) and key in BLOCK_KEYS and (key, value) not in seen and value[:1] not in "[{":
+                seen.add((key, value))
+                if key != "shape" or "law" in item.attributes:
+                    declare_parameters(found, {key: value})
+    declared = network.attributes.get("parameters") or {}
+    if "parameters" in found and isinstance(declared, Mapping):
+        network.attributes["parameters"] = found["parameters"] | dict(declared)
