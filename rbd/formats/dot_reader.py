@@ -72,7 +72,7 @@ def _fold_pictures(network: Network, context: Context) -> None:
     """
     reader = KeyReader(context, frozenset({"inside", "block"}))
     owners = {
-        key: place.attributes[PREFIX + "inside"]
+        key: str(reader.own_value(place.attributes, "inside"))
         for key, place in network.places.items()
         if PREFIX + "inside" in place.attributes
     }

@@ -11,6 +11,7 @@ from rbd.errors import InputError
 from rbd.formats.attributes import PREFIX, declare_parameters
 from rbd.formats.context import Context, ReadOptions
 from rbd.formats.finishing import finished_model, reading
+from rbd.formats.model_network import Export, as_objects, directed_edges
 from rbd.formats.network import Attributes, Link, Names, Network, Place
 from rbd.formats.network_model import network_document
 from rbd.model.blocks import BLOCK_KEYS
@@ -39,6 +40,28 @@ def model_from_networkx(graph: Any, options: ReadOptions | None = None) -> Model
     with reading(context):
         context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
         return finished_model(network_document(network, context), context)
+
+
+def to_networkx(model: Model) -> Any:
+    """The main graph with block keys as attributes, which ``model_from_networkx`` reads back as the same system.
+
+    It is undirected if all wires are two-way, and a multigraph if links are parallel.
+    """
+    import networkx as nx
+
+    export = Export(model)
+    network, is_undirected = export.network, export.is_undirected
+    edges = network.links if is_undirected else directed_edges(network)
+    pairs = {frozenset((edge.tail, edge.head)) if is_undirected else (edge.tail, edge.head) for edge in edges}
+    simple, multiple = (nx.Graph, nx.MultiGraph) if is_undirected else (nx.DiGraph, nx.MultiDiGraph)
+    graph: Any = simple() if len(pairs) == len(edges) else multiple()
+    graph.graph.update(as_objects(export.graph_attributes()))
+    for key, place in network.places.items():
+        graph.add_nodes_from(
+            [(key, as_objects(place.attributes) | ({"pos": place.position} if place.position else {}))]
+        )
+    graph.add_edges_from((edge.tail, edge.head, as_objects(edge.attributes)) for edge in edges)
+    return graph
 
 
 def _name(node: Hashable) -> str:

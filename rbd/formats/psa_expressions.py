@@ -37,8 +37,15 @@ _SPELLINGS = {
 }
 _COMPUTED: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in "acos asin atan cos sin tan cosh sinh tanh ceil floor".split()},  # noqa: SIM905
-    "eq": operator.eq, "df": operator.ne, "lt": operator.lt, "gt": operator.gt,
-    "leq": operator.le, "geq": operator.ge, "not": operator.not_, "abs": abs, "mod": math.fmod,
+    "eq": operator.eq,
+    "df": operator.ne,
+    "lt": operator.lt,
+    "gt": operator.gt,
+    "leq": operator.le,
+    "geq": operator.ge,
+    "not": operator.not_,
+    "abs": abs,
+    "mod": math.fmod,
     "min": lambda *values: min(values),
     "max": lambda *values: max(values),
     "and": lambda *values: all(values),

@@ -21,8 +21,18 @@ from rbd.model.model import Model
 __all__ = ["FORMATS", "ReadOptions", "parse_model", "read_model"]
 
 FORMATS = {
-    "yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "dot", "gml": "gml",
-    "graphml": "xml", "xml": "xml", "opsa": "xml", "csv": "table", "tsv": "table", "xlsx": "table",
+    "yaml": "yaml",
+    "yml": "yaml",
+    "json": "json",
+    "dot": "dot",
+    "gv": "dot",
+    "gml": "gml",
+    "graphml": "xml",
+    "xml": "xml",
+    "opsa": "xml",
+    "csv": "table",
+    "tsv": "table",
+    "xlsx": "table",
 }
 """The reader for each name of a format, which is also the suffix of its files."""
 
