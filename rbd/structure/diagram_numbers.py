@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from rbd.laws.law import Array, Curves
+from rbd.structure.compiling import worth_compiling
 from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
 
-WORKSPACE = 2**27
-"""Bytes for the values of the nodes. Times are taken in groups small enough to keep to it."""
+WORKSPACE = 2**25
+"""Bytes for the values of the nodes in NumPy. Times are taken in groups small enough to keep to it."""
 
+# What the pass costs in NumPy.
 SECONDS_A_LEVEL = 25e-6
-SECONDS_A_VALUE = 30e-9
+SECONDS_A_VALUE = 50e-9
 
 
 def evaluate_diagram(diagram: Diagram, items: Curves) -> Curves:
@@ -25,7 +27,9 @@ def evaluate_diagram(diagram: Diagram, items: Curves) -> Curves:
     # An infinite density (a Weibull shape below 1, at time 0) counts only where the item is critical.
     r, q, f = _finite_pass(diagram, items._replace(f=np.where(endless, 0.0, items.f)))
     when = endless.any(axis=0)
-    critical = _finite_pass(diagram, Curves(items.r[:, when], items.q[:, when], (np.sign(items.f) * endless)[:, when])).f
+    critical = _finite_pass(
+        diagram, Curves(items.r[:, when], items.q[:, when], (np.sign(items.f) * endless)[:, when])
+    ).f
     f[when] = np.where(critical == 0, f[when], np.copysign(np.inf, critical))
     return Curves(r, q, f)
 
@@ -33,10 +37,15 @@ def evaluate_diagram(diagram: Diagram, items: Curves) -> Curves:
 def _finite_pass(diagram: Diagram, items: Curves) -> Curves:
     times = items.r.shape[1]
     values = np.stack(items, axis=1, dtype=np.float64)
-    result = np.empty((3, times))
-    group = max(1, WORKSPACE // (24 * diagram.size))
-    for start in range(0, times, group):
-        result[:, start : start + group] = _numpy_pass(diagram, values[:, :, start : start + group])
+    if times and worth_compiling(len(values) * SECONDS_A_LEVEL + diagram.size * times * SECONDS_A_VALUE):
+        from rbd.structure.diagram_kernels import compiled_pass
+
+        result = compiled_pass(diagram, values)
+    else:
+        result = np.empty((3, times))
+        group = max(1, WORKSPACE // (24 * diagram.size))
+        for start in range(0, times, group):
+            result[:, start : start + group] = _numpy_pass(diagram, values[:, :, start : start + group])
     return Curves(np.minimum(result[0], 1.0), np.minimum(result[1], 1.0), result[2])
 
 

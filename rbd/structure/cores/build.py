@@ -1,34 +1,70 @@
-"""Turn a core into a decision diagram."""
+"""Turn a core into a decision diagram, by the method that suits it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from oxidd.bdd import BDDManager
-
-from rbd.model.assembly import PERFECT, Gate, Net, Part, items_of
-from rbd.structure.cores.export import exported
-from rbd.structure.cores.functions import at_least, signal_at_sink
-from rbd.structure.cores.variable_order import depth_first
+from rbd.errors import LimitError
+from rbd.model.assembly import Gate, Net, Part
+from rbd.structure.cores.frontier.network import network_of
+from rbd.structure.cores.frontier.search import frontier_diagram, signal_order
 from rbd.structure.plan import Diagram
+
+SECOND_CHANCE = 1 / 64
+"""The share of the memory that OxiDD gets for a network too wide for frontier search.
+
+A densely wired network can have a small diagram all the same. If it has none, the refusal must not be long in coming.
+"""
 
 
 def build_diagram(parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float) -> Diagram:
-    """The decision diagram of ``parts[root]`` over the given variables, built within ``max_memory`` bytes."""
-    atoms, inputs, stack = set(variables), {}, [root]
+    """The decision diagram of ``parts[root]``, whose items are some of the independent ``variables``.
+
+    Between these and the root lie Gates with all counts 1 and Nets, which may share parts. Nets without voters go
+    through frontier search. Unless that settles it, OxiDD puts all together. Past ``max_memory`` bytes: LimitError.
+    """
+    core = _core(parts, root, set(variables))
+    swept: dict[int, Diagram] = {}
+    room, share = max_memory, 1.0
+    for index, part in core.items():
+        if isinstance(part, Net) and (network := network_of(part)).can_be_swept:
+            if diagram := frontier_diagram(network, room):
+                swept[index] = diagram
+                room -= diagram.low.nbytes + diagram.high.nbytes
+            else:
+                share = SECOND_CHANCE
+    if len(core) == 1 and (whole := swept.get(root)) and len(set(whole.items)) == len(whole.items):
+        return whole
+    if diagram := _as_circuit(core, swept, room * share):
+        return diagram
+    amount = f"{max_memory / 2**30:.3g} GB" if max_memory >= 1e9 else f"{max_memory / 2**20:.3g} MB"
+    raise LimitError(
+        f"the exact solution of this structure does not fit in {amount} of memory; "
+        "allow more with --max-memory, or get an estimate with confidence bounds from 'rbd simulate'"
+    )
+
+
+def _core(parts: Sequence[Part], root: int, variables: set[int]) -> dict[int, Gate | Net]:
+    """The Gates and Nets between the variables and the root, each after its items."""
+    found, stack = {}, [root]
     while stack:
         index = stack.pop()
-        if index not in atoms and index not in inputs:
-            inputs[index] = items_of(parts[index])
-            stack.extend(inputs[index])
-    order = depth_first(inputs, root)
-    manager = BDDManager(int(max_memory) // 100, 2**18, 1)
-    manager.add_vars(len(order))
-    functions = {PERFECT: manager.true()} | {index: manager.var(level) for level, index in enumerate(order)}
-    for index in sorted(inputs):
-        part = parts[index]
-        if isinstance(part, Gate):
-            functions[index] = at_least(manager, part.need, (functions[item] for item in part.items))
-        elif isinstance(part, Net):
-            functions[index] = signal_at_sink(manager, part, functions)
-    return exported(functions[root], order)
+        if index not in variables and index not in found and isinstance(part := parts[index], Gate | Net):
+            found[index] = part
+            stack.extend(part.items)
+    return {index: found[index] for index in sorted(found)}
+
+
+def _as_circuit(core: Mapping[int, Gate | Net], swept: Mapping[int, Diagram], max_memory: float) -> Diagram | None:
+    from rbd.structure.cores.boolean.contest import circuit_diagram
+    from rbd.structure.cores.boolean.functions import Element, OrderedNet
+
+    circuit: dict[int, Element] = {}
+    needed = {max(core)}  # a sweep leaves out the parts that cannot matter
+    for index, part in reversed(list(core.items())):
+        if index in needed:
+            circuit[index] = swept.get(index) or (
+                OrderedNet(part, signal_order(part)) if isinstance(part, Net) else part
+            )
+            needed.update(circuit[index].items)
+    return circuit_diagram(dict(reversed(circuit.items())), max_memory)

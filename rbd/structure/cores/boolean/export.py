@@ -12,6 +12,9 @@ from oxidd.bdd import BDDFunction
 
 from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
 
+EXPORT_BYTES = 80
+"""What the export of one node takes at its peak."""
+
 
 def exported(function: BDDFunction, order: Sequence[int]) -> Diagram:
     """The diagram of a function that is not constant, where variable ``i`` stands for part ``order[i]``.

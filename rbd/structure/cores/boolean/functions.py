@@ -1,0 +1,107 @@
+"""The Boolean function of a Gate, a Net or a Diagram, given the functions of its items."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
+from operator import and_, or_
+from typing import NamedTuple
+
+from oxidd.bdd import BDDFunction, BDDManager
+
+from rbd.model.assembly import PERFECT, Gate, Net
+from rbd.structure.cores.frontier.network import arcs_of
+from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+
+Functions = Mapping[int, BDDFunction]
+Pulse = Callable[[], None]
+"""Called now and then during long work, which it may end by raising."""
+
+
+class OrderedNet(NamedTuple):
+    """A Net with all its nodes in the order in which the signal is to be followed through them."""
+
+    net: Net
+    order: list[int]
+
+    @property
+    def items(self) -> tuple[int, ...]:
+        """Its parts, the latest first: then each step of the signal only adds nodes on top of a diagram."""
+        place = {node: number for number, node in enumerate(self.order)}
+        found = [(place[node], 1, part) for node, part in enumerate(self.net.nodes)]
+        found += [(max(place[edge.tail], place[edge.head]), 0, edge.part) for edge in self.net.edges]
+        return tuple(part for _, _, part in sorted(found, reverse=True) if part != PERFECT)
+
+
+Element = Gate | OrderedNet | Diagram
+
+
+def function_of(manager: BDDManager, element: Element, functions: Functions, pulse: Pulse) -> BDDFunction:
+    """The function of one element of a circuit. ``functions`` has those of its items, and of PERFECT."""
+    if isinstance(element, Gate):
+        return _at_least(manager, element.need, (functions[item] for item in element.items))
+    if isinstance(element, Diagram):
+        return _composed(manager, element, functions, pulse)
+    return _signal_at_sink(manager, element, functions, pulse)
+
+
+def _at_least(manager: BDDManager, need: int, items: Iterable[BDDFunction]) -> BDDFunction:
+    """Holds while ``need`` of the items do: need * (n - need + 1) operations.
+
+    Items are taken from the bottom of the order up, so that each operation mostly adds nodes on top of what is there.
+    """
+    rising = sorted(items, key=lambda item: -(item.node_level() or 0))
+    if need == len(rising):
+        return reduce(and_, rising, manager.true())
+    if need == 1:
+        return reduce(or_, rising, manager.false())
+    reached = [manager.true()] + [manager.false()] * need
+    for taken, item in enumerate(rising, 1):
+        still_useful = max(1, need - (len(rising) - taken))
+        for count in range(min(need, taken), still_useful - 1, -1):
+            reached[count] = item.ite(reached[count - 1], reached[count])
+    return reached[need]
+
+
+def _signal_at_sink(manager: BDDManager, ordered: OrderedNet, functions: Functions, pulse: Pulse) -> BDDFunction:
+    """The least fixed point of "a node carries the signal if it holds and enough of its incoming edges bring it".
+
+    Starting from no signal anywhere is what keeps a loop from feeding itself.
+    """
+    net, order = ordered
+    place = {node: number for number, node in enumerate(order)}
+    incoming: list[list[tuple[int, int]]] = [[] for _ in net.nodes]
+    onward: list[set[int]] = [set() for _ in net.nodes]
+    for tail, head, part in arcs_of(net.edges):
+        incoming[head].append((tail, part))
+        onward[tail].add(place[head])
+    signal = [manager.false()] * len(net.nodes)
+    waiting, queued = [place[net.source]], {place[net.source]}
+    while waiting:
+        pulse()
+        node = order[heapq.heappop(waiting)]
+        queued.remove(place[node])
+        carried = functions[net.nodes[node]]
+        if node != net.source:
+            brought = (signal[tail] & functions[part] for tail, part in incoming[node])
+            carried &= _at_least(manager, net.voters.get(node, 1), brought)
+        if carried != signal[node]:
+            signal[node] = carried
+            for head in onward[node] - queued:
+                heapq.heappush(waiting, head)
+            queued |= onward[node]
+    return signal[net.sink]
+
+
+def _composed(manager: BDDManager, diagram: Diagram, functions: Functions, pulse: Pulse) -> BDDFunction:
+    """A diagram from frontier search, with each item replaced by its function. Here items may repeat and overlap."""
+    ends = {FAILS: manager.false(), WORKS: manager.true()}
+    below = ends
+    for level in reversed(range(len(diagram.items))):
+        pulse()
+        start, stop = diagram.starts[level : level + 2].tolist()
+        choose = functions[diagram.items[level]].ite
+        children = zip(diagram.high[start:stop].tolist(), diagram.low[start:stop].tolist(), strict=True)
+        below = ends | {node: choose(below[high], below[low]) for node, (high, low) in enumerate(children, start)}
+    return below[ROOT]

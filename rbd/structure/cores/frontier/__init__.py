@@ -1,0 +1,1 @@
+"""Frontier search: sweep through a network, and remember of its swept part only what the rest can tell apart."""

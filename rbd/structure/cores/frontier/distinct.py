@@ -1,0 +1,42 @@
+"""Find the distinct states of a level: by sorting in NumPy, or by hashing in a compiled kernel."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd.structure.compiling import worth_compiling
+
+SECONDS_A_WORD = 30e-9
+"""What sorting costs."""
+
+
+def distinct(states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The distinct columns, and for each column its number among them."""
+    words = _packed(states)
+    if worth_compiling(words.size * SECONDS_A_WORD):
+        from rbd.structure.cores.frontier.hashing import distinct_by_hashing
+
+        kept, number = distinct_by_hashing(words)
+    else:
+        kept, number = _distinct_by_sorting(words)
+    return kept.view(states.dtype)[:, : len(states)].T, number
+
+
+def _packed(states: NDArray[Any]) -> NDArray[np.uint64]:
+    """A row of 64-bit words for each state."""
+    if padding := -len(states) % (8 // states.itemsize):
+        states = np.concatenate([states, np.zeros((padding, states.shape[1]), states.dtype)])
+    return np.ascontiguousarray(states.T).view(np.uint64)
+
+
+def _distinct_by_sorting(words: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], NDArray[np.int32]]:
+    order = words[:, 0].argsort() if words.shape[1] == 1 else np.lexsort(words.T)
+    words = words.take(order, axis=0)
+    fresh = np.ones(len(words), np.bool_)
+    (words[1:] != words[:-1]).any(axis=1, out=fresh[1:])
+    number = np.empty(len(words), np.int32)
+    number[order] = fresh.cumsum(dtype=np.int32) - 1
+    return words.compress(fresh, axis=0), number

@@ -1,0 +1,71 @@
+"""From an order of the nodes to the visits of a sweep, each node holding a slot while it is on the frontier."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rbd.model.assembly import Edge
+from rbd.structure.cores.frontier.network import Network
+
+
+class Slots:
+    """Hands out the lowest free slot, so that states stay as short as the frontier."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._free: list[int] = []
+
+    @property
+    def taken(self) -> int:
+        return self.count - len(self._free)
+
+    def take(self) -> int:
+        if self._free:
+            return heapq.heappop(self._free)
+        self.count += 1
+        return self.count - 1
+
+    def release(self, slot: int) -> None:
+        heapq.heappush(self._free, slot)
+
+
+class Visit(NamedTuple):
+    """A node enters the frontier, and its links to earlier nodes are crossed. It has ``width`` nodes before that."""
+
+    node: int
+    links: list[Edge]
+    width: int
+
+
+class Schedule(NamedTuple):
+    """The visits, the slot of each node but the terminals, and the link after which each node leaves the frontier."""
+
+    visits: list[Visit]
+    slot: dict[int, int]
+    last_link: dict[int, Edge]
+    slots: int
+
+
+def scheduled(network: Network, order: Sequence[int]) -> Schedule:
+    """Each link is crossed as soon as both its ends have entered; first those that let a node leave."""
+    position = {node: place for place, node in enumerate(order)}
+    last_visit = {node: max(position[other] for other in others) for node, others in network.neighbours.items()}
+    back: dict[int, list[tuple[int, int, Edge]]] = {node: [] for node in order}
+    for link in network.links:
+        early, late = sorted(link[:2], key=position.__getitem__)
+        back[late].append((last_visit[early], position[early], link))
+    links = {node: [link for _, _, link in sorted(back[node])] for node in order}
+    last_link = {end: link for node in order for link in links[node] for end in link[:2]}
+
+    visits, slots, slot = [], Slots(), {}
+    for node in order:
+        visits.append(Visit(node, links[node], slots.taken))
+        if node not in (network.source, network.sink):
+            slot[node] = slots.take()
+        for link in links[node]:
+            for end in link[:2]:
+                if last_link[end] is link and end in slot:
+                    slots.release(slot[end])
+    return Schedule(visits, slot, last_link, slots.count)

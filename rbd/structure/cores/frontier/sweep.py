@@ -1,0 +1,127 @@
+"""The sweep itself: it grows a decision diagram level by level, with one node for each distinct state.
+
+What a state means is up to a Frontier (see two_way, one_way and mixed). Here it is a column of integers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd import progress
+from rbd.model.assembly import PERFECT
+from rbd.structure.cores.frontier.distinct import distinct
+from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+
+States = NDArray[Any]
+Flags = NDArray[np.bool_]
+
+BLOCK = 2**14
+"""States are changed this many at a time, so that all the work on them stays in the processor's cache."""
+
+MOST_NODES = 2**31 - 1
+
+TELLING_BYTES = 2**20
+"""A level this large says enough about the growth to forecast the rest."""
+
+
+class Move(NamedTuple):
+    """Changes states in place where ``part`` holds. Where it fails they stay as they are."""
+
+    part: int
+    change: Callable[[States], None]
+    width: int
+
+
+class Frontier(NamedTuple):
+    """A problem as a first state and the moves on it.
+
+    ``verdict(states, made)`` says which states work and which fail, whatever follows the first ``made`` moves.
+    """
+
+    start: States
+    moves: Sequence[Move]
+    verdict: Callable[[States, int], tuple[Flags, Flags]]
+
+
+def sweep(frontier: Frontier, max_memory: float) -> Diagram | None:
+    """The diagram, whose children all lie on the next level; None if it does not fit in ``max_memory`` bytes."""
+    moves = frontier.moves
+    choices = [number for number, move in enumerate(moves) if move.part != PERFECT]
+    states = frontier.start.copy()
+    for move in moves[: choices[0]]:
+        move.change(states)
+    widths = np.array([moves[choice].width for choice in choices])
+    levels = _Levels()
+    with progress.task("Solving the network", len(choices)) as advance:
+        for level, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
+            if not _has_room(states, levels.size, widths[level:], max_memory):
+                return None
+            states, child = distinct(_children(states, moves[choice:made]))
+            works, fails = frontier.verdict(states, made)
+            undecided = ~(works | fails)
+            levels.add(child, works, undecided)
+            states = states.compress(undecided, axis=1)
+            advance(1)
+            if not states.size:
+                break
+    return levels.diagram([moves[choice].part for choice in choices])
+
+
+def _children(states: States, moves: Sequence[Move]) -> States:
+    """The states after the moves if the first one's part fails, and then those if it holds."""
+    count = states.shape[1]
+    children = np.concatenate([states, states], axis=1)
+    for start in range(0, 2 * count, 2 * BLOCK):
+        stop = start + 2 * BLOCK
+        if stop > count:
+            moves[0].change(children[:, max(start, count) : stop])
+        block = children[:, start:stop]
+        for move in moves[1:]:
+            move.change(block)
+    return children
+
+
+def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory: float) -> bool:
+    """False if this level does not fit, or if the levels to come are far from fitting."""
+    count = states.shape[1]
+    if 8.5 * nodes + 7 * states.nbytes + 56 * count > max_memory or nodes + 3 * count > MOST_NODES:
+        return False
+    if states.nbytes < TELLING_BYTES:
+        return True
+    # The forecast errs on the low side: levels shrink faster than they have grown, and growth has a ceiling.
+    more = np.clip(widths - widths[0], -20, 20)
+    growth = count ** (1 / (widths[0] + 1))
+    to_come = count * np.minimum(np.where(more > 0, growth, 2 * growth) ** more, 30).sum()
+    return bool(8 * (nodes + to_come) <= 2 * max_memory)
+
+
+class _Levels:
+    """The arrays of a Diagram while they grow. They are resized in place, since a copy would double the memory."""
+
+    def __init__(self) -> None:
+        self.starts = [ROOT]
+        self.low, self.high = np.array([FAILS, WORKS], np.int32), np.array([FAILS, WORKS], np.int32)
+
+    @property
+    def size(self) -> int:
+        return self.starts[-1]
+
+    def add(self, child: NDArray[np.int32], works: Flags, undecided: Flags) -> None:
+        """Append a level. ``child`` gives the state of each low child, then of each high one."""
+        count = len(child) // 2
+        start, stop = self.size, self.size + count
+        node = np.where(undecided, undecided.cumsum(dtype=np.int32) + (stop - 1), works)
+        for side, states in ((self.low, child[:count]), (self.high, child[count:])):
+            if stop > len(side):
+                side.resize(stop + stop // 16, refcheck=False)
+            node.take(states, out=side[start:stop], mode="clip")
+        self.starts.append(stop)
+
+    def diagram(self, items: list[int]) -> Diagram:
+        for side in (self.low, self.high):
+            side.resize(self.size, refcheck=False)
+        return Diagram(tuple(items[: len(self.starts) - 1]), np.array(self.starts, np.int64), self.low, self.high)
