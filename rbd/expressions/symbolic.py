@@ -40,11 +40,11 @@ def released(expression: sympy.Expr) -> sympy.Expr:
 
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     """A power that is quick to form: in floating point where it would have thousands of digits, like 1.0001^1e9."""
-    if not exponent.is_Rational:
+    if not exponent.is_Rational or base == 1:
         return base**exponent
     bits = max((max(abs(part.p), part.q).bit_length() for part in base.atoms(sympy.Rational)), default=1)
     if bits * abs(exponent) > MOST_EXACT_BITS or (base.is_number and exponent.q > 2):
-        return base.evalf(30) ** (exponent.evalf(30) if base.is_number else held(exponent))
+        return (base.evalf(40) ** exponent.evalf(40)).evalf(15) if base.is_number else base ** held(exponent, True)
     return base ** (exponent if base.is_number else held(exponent))
 
 

@@ -8,18 +8,21 @@ from collections.abc import Mapping, Sequence
 from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.laws.constant import Constant
+from rbd.laws.distribution import DistributionSpec, own_keys
 from rbd.laws.exponential import Exponential
 from rbd.laws.factors import FactorsSpec
-from rbd.laws.family import FACTOR, Family, Key, NamedSpec
+from rbd.laws.family import FACTOR, PROBABILITY, REAL, Family, Key, NamedSpec
 from rbd.laws.law import LawSpec
+from rbd.laws.mixture import MixtureSpec
+from rbd.laws.stages import StagesSpec
+from rbd.laws.written import EXPRESSION_LAWS, ExpressionSpec
 
 MOST_NESTED_LAWS = 10
 
 _FAMILIES = {name: family for family in Family.known for name in family.names}
 _SPELLINGS = {(family, frozenset(keys)): keys for family in Family.known for keys in family.spellings}
 _UNNAMED = {frozenset(keys): family for family in (Constant, Exponential) for keys in family.spellings}
-_EXPRESSION_KEYS = ("hazard", "density", "reliability")
-_WHOLE_LAW_KEYS = frozenset({*_EXPRESSION_KEYS, "mixture", "stages"})
+_WHOLE_LAW_KEYS = frozenset({*EXPRESSION_LAWS, "mixture", "stages"})
 
 LAW_KEYS = frozenset({"law", "factors", *_WHOLE_LAW_KEYS, *(key for family in Family.known for key in family.keys)})
 
@@ -70,7 +73,10 @@ def read_inner_law(raw: object, scope: Scope, key: str, extra: Sequence[str] = (
 
 def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> LawSpec:
     if "law" in keys and not isinstance(keys["law"], str | list | dict | int | float | None):
-        return _read_distribution(keys["law"], given, scope)
+        own = own_keys(keys["law"])
+        if len(given) > 1:
+            raise InputError("a SciPy distribution is a whole law", "leave the other keys of the law out")
+        return _read_named(own, list(own), scope) if own else DistributionSpec(keys["law"])
     names = frozenset(given) - {"law"}
     family = _family_named(keys["law"], line_of(keys["law"], *given)) if "law" in keys else _UNNAMED.get(names)
     if family is None:
@@ -134,8 +140,23 @@ def _placed(error: InputError, line: int | None) -> list[Mistake]:
 
 
 def _read_whole(key: str, raw: object, scope: Scope, depth: int) -> LawSpec:
-    raise InputError(f"{key} cannot be read")
-
-
-def _read_distribution(distribution: object, given: list[str], scope: Scope) -> LawSpec:
-    raise InputError("unknown law")
+    """A law that one key gives by itself."""
+    if key in EXPRESSION_LAWS:
+        try:
+            return ExpressionSpec(key, _read_value(key, raw, REAL._replace(kind="any"), scope, timed=True))
+        except InputError as error:
+            raise InputError(_placed(error, line_of(key))) from None
+    if not isinstance(raw, list | tuple) or not raw:
+        example = (
+            "[{weight: 0.2, rate: 1e-3}, {weight: 0.8, rate: 1e-5}]" if key == "mixture" else "[{rate: 1e-3}, ...]"
+        )
+        raise InputError(f"{key} needs a list of laws", f"write it like {example}", line_of(raw, key))
+    extra = ["weight"] if key == "mixture" else []
+    specs = tuple(read_inner_law(part, scope, key, extra, depth + 1) for part in raw)
+    if key == "stages":
+        if not all(spec.timed for spec in specs):
+            raise InputError("each of the stages needs a lifetime, not a constant probability", line=line_of(key))
+        return StagesSpec(specs)
+    if not all("weight" in part for part in raw):
+        raise InputError("each law of a mixture needs a weight", line=line_of(key))
+    return MixtureSpec(tuple(_read_value("weight", part["weight"], PROBABILITY, scope) for part in raw), specs)
