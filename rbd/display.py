@@ -41,6 +41,17 @@ def probability(value: float | None, complement: float | None = None, digits: in
     return f"{1 - Decimal(float(rest)):.{max(digits, nines + 3)}f}".rstrip("0")
 
 
+def round_grid(end: float) -> list[float]:
+    """Five to ten equal, round steps from 0 to the end or just past it.
+
+    >>> round_grid(0.57)
+    [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
+    """
+    last = Decimal(f"{end:.9g}")
+    step = next(step for size in (1, 2, 5, 10) if (step := Decimal(size).scaleb(last.adjusted() - 1)) * 10 >= last)
+    return [float(step * index) for index in range(math.ceil(last / step) + 1)]
+
+
 def counted(count: int, noun: str) -> str:
     """``1 block``, ``12,600 blocks``."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -46,6 +46,10 @@ class Mistake:
     element: str | None = None
     column: int | None = None
 
+    def within(self, key: str) -> Mistake:
+        """The same mistake, found under a key."""
+        return replace(self, cause=f"{key}: {self.cause}")
+
     def __str__(self) -> str:
         start = self.file or (self.line and "<model>")
         place = ":".join(str(part) for part in (start, self.line, self.line and self.column) if part)

@@ -7,9 +7,9 @@ whose insides appears anywhere else.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 from rbd.expressions import Expression
 
@@ -95,6 +95,7 @@ class Net:
 
 Leaf = Unit | Shock | Standby
 Part = Unit | Shock | Standby | Gate | Net
+Group = TypeVar("Group", Gate, Net)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,3 +114,23 @@ class Assembly:
 def items_of(part: Part) -> tuple[int, ...]:
     """The parts that a part is made of; none for a leaf."""
     return part.items if isinstance(part, Gate | Net) else ()
+
+
+def units_in(group: Standby) -> Iterator[Unit]:
+    """The blocks of a standby group, with those of the groups inside it."""
+    groups = [group]
+    for outer in groups:
+        for leaf in (leaf for item in outer.items for leaf in item.leaves):
+            if isinstance(leaf, Standby):
+                groups.append(leaf)
+            elif isinstance(leaf, Unit):
+                yield leaf
+
+
+def with_items(group: Group, new: Callable[[int], int]) -> Group:
+    """The same group over other parts."""
+    if isinstance(group, Gate):
+        return group._replace(items=tuple(map(new, group.items)))
+    nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
+    edges = tuple(edge if edge.part == PERFECT else edge._replace(part=new(edge.part)) for edge in group.edges)
+    return replace(group, nodes=nodes, edges=edges)

@@ -107,6 +107,8 @@ class Description:
     cost: Expression | None = None
     label: str | None = None
     line: int | None = None
+    settings: tuple[tuple[str, Expression], ...] = ()
+    """Its plain values by key, whose ranges are checked when the parameters are known."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ Values are numbered: the leaves first, then the steps. Every answer is one pass 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -86,3 +86,17 @@ class Plan:
         """The leaves that some step, or the root, refers to."""
         used = {self.root}.union(*(step.items for step in self.steps))
         return [index for index in range(len(self.leaves)) if index in used]
+
+    def dual(self) -> Plan:
+        """Working and failing exchanged, in the leaves and in the whole: series becomes parallel, and paths cuts."""
+        return replace(self, steps=tuple(map(_dual, self.steps)))
+
+
+def _dual(step: Step) -> Step:
+    if isinstance(step, Gate):
+        return step._replace(need=sum(step.counts) - step.need + 1)
+    if isinstance(step, Pivot):
+        return step._replace(works=step.fails, fails=step.works)
+    low, high = (np.where(nodes < ROOT, WORKS - nodes, nodes) for nodes in (step.high, step.low))
+    low[:ROOT] = high[:ROOT] = FAILS, WORKS
+    return replace(step, low=low, high=high)

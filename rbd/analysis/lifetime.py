@@ -1,0 +1,130 @@
+"""The lifetime of a whole system, as a law like that of any block."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws import Exponential
+from rbd.laws.batch import LawBatch
+from rbd.laws.law import Array, Curves, Law
+from rbd.laws.numeric import NumericLaw
+from rbd.model.assembly import Gate
+from rbd.structure.numbers import NumericPass
+from rbd.structure.plan import Plan, Step
+
+# Below this a reliability may be made of terms that have underflowed, and is worked out again in Decimals.
+_UNDERFLOW = 1e-280
+_WIDE = decimal.Context(prec=19, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
+MOST_WIDE_VALUES = 3_000_000
+
+
+def system_lifetime(plan: Plan, laws: Sequence[Law]) -> Law:
+    """The law of the time until the system fails, given a law for each leaf."""
+    timed = any(law.timed for law in laws)
+    plan, laws = _pooled(plan, list(laws))
+    if plan.root < len(laws) and laws[plan.root].timed == timed:
+        return laws[plan.root]
+    return SystemLifetime(plan, laws, timed)
+
+
+class SystemLifetime(NumericLaw):
+    """Each call of ``curves`` is one pass over the Plan."""
+
+    def __init__(self, plan: Plan, laws: Sequence[Law], timed: bool) -> None:
+        rows = [0] * len(laws)
+        distinct: dict[Law, int] = {}
+        for leaf in plan.used_leaves:
+            rows[leaf] = distinct.setdefault(laws[leaf], len(distinct))
+        self._laws = list(distinct) or list(laws[:1])
+        self._leaves = LawBatch(self._laws)
+        self._pass = NumericPass(plan, rows)
+        self._timed = timed
+
+    @property
+    def timed(self) -> bool:
+        return self._timed
+
+    def curves(self, t: Array) -> Curves:
+        flat = np.ravel(t)
+        r, q, f = self._curves(flat)
+        if (flat == 0).any() and self._density_at_start is not None:
+            f[flat == 0] = self._density_at_start
+        return Curves(*(curve.reshape(np.shape(t)) for curve in (r, q, f)))
+
+    def log_reliability(self, t: Array) -> Array:
+        return self._tail(t, self.curves(t))[0]
+
+    def hazard(self, t: Array) -> Array:
+        return self._tail(t, self.curves(t))[1]
+
+    def landmarks(self) -> tuple[float, ...]:
+        return self._landmarks
+
+    def breaks(self) -> tuple[float, ...]:
+        return tuple(sorted({time for law in self._laws for time in law.breaks()}))
+
+    def _tail(self, t: Array, curves: Curves) -> tuple[Array, Array]:
+        """ln R and the hazard that go with the curves at these times, also where R underflows."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_r, hazard = np.array(curves.log_r()), np.array(curves.f / curves.r)
+        lost = (curves.r < _UNDERFLOW) & np.isfinite(t)
+        if lost.any():
+            try:
+                log_r[lost], hazard[lost] = self._wide(np.asarray(t)[lost])
+            except LimitError:
+                hazard[lost] = math.nan
+        return log_r, hazard
+
+    def _curves(self, t: Array) -> Curves:
+        return self._pass.system(lambda some: self._leaves.curves(t[some]), len(t))
+
+    @cached_property
+    def _landmarks(self) -> tuple[float, ...]:
+        return tuple(sorted({time for law in self._laws for time in law.landmarks()}))
+
+    @cached_property
+    def _density_at_start(self) -> float | None:
+        """Where a block's density starts infinite, the system's starts as a power of t, whose limit this is."""
+        if np.isfinite(self._leaves.curves(np.zeros(1)).f).all():
+            return None
+        near, nearer = self._curves(np.array([1e-200, 1e-250])).f
+        return float(nearer) if math.isclose(near, nearer, rel_tol=1e-9) else math.inf if nearer > near else 0.0
+
+    def _wide(self, t: Array) -> tuple[Array, Array]:
+        """The same pass in Decimals, whose exponent has all but no bound."""
+        if self._pass.nodes * len(t) > MOST_WIDE_VALUES:
+            raise LimitError("too large for decimal arithmetic")
+        exact = np.vectorize(Decimal, [object])
+        with decimal.localcontext(_WIDE):
+            log_r, hazard = self._leaves.log_reliability(t), self._leaves.hazard(t)
+            r = np.vectorize(Decimal.exp, [object])(exact(log_r))
+            leaves = Curves(r, exact(-np.expm1(log_r)), r * exact(np.where(log_r > -np.inf, hazard, 0.0)))
+            whole = self._pass.table(leaves)
+            pairs = [(Decimal(r), f) for r, f in zip(whole.r[self._pass.root], whole.f[self._pass.root], strict=True)]
+            return np.array([float(r.ln()) for r, _ in pairs]), np.array([float(f / r) for r, f in pairs])
+
+
+def _pooled(plan: Plan, laws: list[Law]) -> tuple[Plan, list[Law]]:
+    """Exponential leaves that stand only in one series group become one, which takes the place of the first."""
+    positions = Counter(item for step in plan.steps for item in step.items)
+    steps: list[Step] = []
+    root = plan.root
+    for number, step in enumerate(plan.steps, len(laws)):
+        if isinstance(step, Gate) and step.rule == "series":
+            counts = dict(zip(step.items, step.counts, strict=True))
+            own = [item for item in counts if item < len(laws) and positions[item] == 1]
+            if rates := {item: rate for item in own if (rate := laws[item].constant_rate) is not None}:
+                first = next(iter(rates))
+                laws[first] = Exponential(math.fsum(rate * counts.pop(item) for item, rate in rates.items()))
+                step = Gate(sum(counts.values()) + 1, (first, *counts), (1, *counts.values()))
+                root = first if number == root and not counts else root
+        steps.append(step)
+    return Plan(plan.leaves, tuple(steps), root, plan.method), laws

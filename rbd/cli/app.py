@@ -1,0 +1,90 @@
+"""The ``rbd`` program: its commands, and how it ends."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+import rbd
+from rbd import progress
+from rbd.cli.output import say
+from rbd.cli.progress_bars import progress_bar
+
+COMMANDS = {
+    "Reliability": ("eval", "formula", "explain"),
+    "Repair": ("availability", "states"),
+    "Design": ("cuts", "paths", "importance", "sensitivity", "solve", "compare", "optimize"),
+    "Statistics": ("simulate", "fit"),
+    "Pictures": ("draw", "plot", "report"),
+    "Files": ("example", "check", "convert"),
+}
+BAD_INPUT, PAST_A_LIMIT, BROKEN_PIPE = 2, 3, 141
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"rbd {rbd.__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Reliability block diagrams: formulas, exact numbers and pictures from a graph file.
+
+    To start:  rbd example bridge > bridge.yaml  and then  rbd eval bridge.yaml
+    """
+
+
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """The program. If the arguments name a command, no other is loaded."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_program)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    for name in [name for name in arguments[:1] if name in panels] or panels:
+        if find_spec(f"rbd.cli.commands.{name}"):
+            app.command(name, rich_help_panel=panels[name])(import_module(f"rbd.cli.commands.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and end with its exit status."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    sys.set_int_max_str_digits(0)  # counts of paths are exact, however long
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    try:
+        with progress.shown_by(progress_bar):
+            try:
+                application(arguments)(arguments, prog_name="rbd")
+            finally:
+                sys.stdout.flush()
+    except rbd.LimitError as error:
+        _fail(PAST_A_LIMIT, f"limit: {error}")
+    except rbd.RBDError as error:
+        _fail(BAD_INPUT, *(f"error: {line}" for line in str(error).splitlines()))
+    except MemoryError:
+        _fail(PAST_A_LIMIT, "limit: the machine ran out of memory; lower --max-memory, or use 'rbd simulate'")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(BROKEN_PIPE)
+
+
+def _fail(status: int, *lines: str) -> NoReturn:
+    for line in lines:
+        say(line)
+    sys.exit(status)

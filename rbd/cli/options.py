@@ -1,0 +1,109 @@
+"""The flags that commands share, so that each is spelt and explained in one place."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_type_hints
+
+from typer import Argument, Option
+
+import rbd
+from rbd.cli.output import say
+from rbd.cli.values import parse_memory, parse_settings
+from rbd.files.text import decode
+from rbd.structure.planner import Method as MethodName
+
+ModelFile = Annotated[
+    Path,
+    Argument(metavar="FILE", show_default=False, help="A model, network, table or fault tree; - for standard input."),
+]
+Times = Annotated[
+    list[str] | None,
+    Option("-t", "--time", metavar="T", help="A time, such as 1000 or 5y, or START:STOP:STEP. Repeatable."),
+]
+Time = Annotated[str | None, Option("-t", "--time", metavar="T", help="The time, such as 1000 or 5y.")]
+Lives = Annotated[
+    list[str] | None, Option("--life", metavar="P", help="Give the time at which reliability falls to P. Repeatable.")
+]
+Given = Annotated[
+    str | None, Option("--given", metavar="T0", help="Answer for a system that has survived to the age T0.")
+]
+Method = Annotated[MethodName, Option("--method", help="How to solve the structure; all are exact.")]
+Mode = Annotated[Literal["open", "short"], Option("--mode", help="The failure mode: open circuit or short circuit.")]
+WithRepair = Annotated[
+    bool, Option("--with-repair", help="Time to the first system failure while redundant blocks are repaired.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
+Csv = Annotated[bool, Option("--csv", help="Print the table as CSV, at full precision.")]
+
+
+def _reading(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, metavar=metavar or None, help=help, rich_help_panel="Reading the model")
+
+
+@dataclass(frozen=True)
+class Opener:
+    """The flags of every command that takes a model. Call it with a file to get the System."""
+
+    settings: Annotated[list[str] | None, _reading("--set", "NAME=VALUE", "Set a parameter. Repeatable.")] = None
+    source: Annotated[str | None, _reading("--source", "NODE", "The source of a network, by id or label.")] = None
+    sink: Annotated[str | None, _reading("--sink", "NODE", "The sink of a network, by id or label.")] = None
+    links: Annotated[str | None, _reading("--links", "KEYS", "Block keys for links without a law: p=0.9")] = None
+    nodes: Annotated[str | None, _reading("--nodes", "KEYS", "The same for nodes: rate=1e-5,mttr=4")] = None
+    directed: Annotated[bool, _reading("--directed", "", "The links of an edge table are one-way.")] = False
+    top: Annotated[str | None, _reading("--top", "GATE", "The top gate of a fault tree that has several.")] = None
+    encoding: Annotated[str | None, _reading("--encoding", "NAME", "The file's encoding, such as cp1251.")] = None
+    max_memory: Annotated[str, _reading("--max-memory", "SIZE", "The memory that solving may take.")] = "4GB"
+
+    def __call__(self, file: Path) -> rbd.System:
+        return self.all([file])[0]
+
+    def all(self, files: list[Path]) -> list[rbd.System]:
+        """Several systems. Each takes those of the ``--set`` parameters that it has."""
+        settings, memory = parse_settings(self.settings), parse_memory(self.max_memory)
+        loaded = [self._load(file) for file in files]
+        declared = [system._study.model.parameters for system in loaded]
+        unknown = {name for name in settings if not any(name in names for names in declared)}
+        systems = []
+        for system, names in zip(loaded, declared, strict=True):
+            own = {name: value for name, value in settings.items() if name in names or name in unknown}
+            systems.append((system.with_parameters(own) if own else system).with_options(max_memory=memory))
+            for warning in systems[-1].warnings:
+                say(f"warning: {warning}")
+        return systems
+
+    def _load(self, file: Path) -> rbd.System:
+        names = "source", "sink", "links", "nodes", "directed", "top", "encoding"
+        options = {name: getattr(self, name) for name in names}
+        if str(file) == "-":
+            return rbd.loads(decode(sys.stdin.buffer.read(), self.encoding).text, **options)
+        return rbd.load(file, **options)
+
+
+def model_command(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of an Opener.
+
+    If its first parameter is ``system``, the command also gets the FILE argument and receives that System. Otherwise
+    the first parameter receives the Opener, and the command declares its own files.
+    """
+    hints = get_type_hints(function, include_extras=True) | get_type_hints(Opener, include_extras=True)
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    first, *own = inspect.signature(function).parameters.values()
+    shared = [inspect.Parameter(field.name, keyword, default=field.default) for field in fields(Opener)]
+    parameters = [one.replace(kind=keyword, annotation=hints[one.name]) for one in (*own, *shared)]
+    if first.name == "system":
+        parameters.insert(0, inspect.Parameter("file", keyword, annotation=ModelFile))
+
+    @wraps(function)
+    def command(**flags: Any) -> None:
+        opener = Opener(**{one.name: flags.pop(one.name) for one in shared})
+        function(opener(flags.pop("file")) if first.name == "system" else opener, **flags)
+
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__annotations__ = {one.name: one.annotation for one in parameters}
+    return command

@@ -1,0 +1,76 @@
+"""The values of flags, from text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from rbd.analysis.times import MOST_TIMES
+from rbd.errors import InputError, LimitError
+from rbd.expressions import Kind, Scope, parse_value
+
+_BYTES_IN = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+
+
+def parse_flag(flag: str, text: str, kind: Kind = "number", time_unit: str = "h") -> float:
+    """One number, which may carry a unit."""
+    try:
+        return parse_value(text, Scope(time_unit=time_unit), kind).evaluate({})
+    except InputError as error:
+        raise InputError(one.within(f"{flag} {text}") for one in error.mistakes) from None
+
+
+def parse_time(text: str | None, time_unit: str, flag: str = "-t") -> float | None:
+    """A single time, such as ``1000`` or ``5y``."""
+    times = parse_times(None if text is None else [text], time_unit, flag)
+    if times and len(times) > 1:
+        raise InputError(f"{flag} {text} gives {len(times)} times", "this command takes one")
+    return times[0] if times else None
+
+
+def parse_times(texts: Iterable[str] | None, time_unit: str, flag: str = "-t") -> list[float] | None:
+    """Times, lists of them with commas, and ranges ``START:STOP:STEP``; None if there are none."""
+    times: list[float] = []
+    for text in texts or ():
+        if re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", text.strip()):
+            raise InputError(
+                f"{flag} {text} can be read two ways", f"a comma separates times; write {text.replace(',', '')}"
+            )
+        for entry in text.split(","):
+            values = [parse_flag(flag, part, "time", time_unit) for part in entry.split(":")]
+            if min(values) < 0:
+                raise InputError(f"{flag} {entry}: a time is negative", "time counts from the start of life")
+            times += values if len(values) == 1 else _range(f"{flag} {entry}", values, MOST_TIMES - len(times))
+    return times or None
+
+
+def _range(written: str, values: list[float], room: int) -> list[float]:
+    if len(values) != 3 or values[2] == 0 or values[1] < values[0]:
+        raise InputError(f"{written} is no range of times", "write START:STOP:STEP, as in 0:1000:100")
+    start, stop, step = (Decimal(repr(value)) for value in values)
+    steps = int((stop - start) / step + Decimal("1e-9"))
+    if steps >= room:
+        raise LimitError(f"{written} gives more than the {MOST_TIMES:,} times of one question; take a longer step")
+    times = [float(start + step * index) for index in range(steps + 1)]
+    return [*times[:-1], values[1]] if abs(times[-1] - values[1]) <= 1e-9 * values[2] else times
+
+
+def parse_settings(texts: Iterable[str] | None) -> dict[str, str | None]:
+    """``NAME=VALUE`` pairs. Commas may separate several, and an empty value makes a parameter a symbol again."""
+    settings: dict[str, str | None] = {}
+    for text in texts or ():
+        for entry in re.split(r",(?=[^,=]+=)", text):
+            name, equals, value = entry.partition("=")
+            if not equals or not name.strip():
+                raise InputError(f"--set {entry} gives no value", "write --set NAME=VALUE")
+            settings[name.strip()] = value.strip() or None
+    return settings
+
+
+def parse_memory(text: str) -> float:
+    """Bytes, from text such as ``500MB`` or ``8G``. A bare number is in gigabytes."""
+    found = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?b?)?", text.strip().lower())
+    if not found or not float(found[1]) or (not found[2] and float(found[1]) > 10_000):
+        raise InputError(f"--max-memory {text} is no amount of memory", "write for example 8GB or 500MB")
+    return float(found[1]) * _BYTES_IN[found[2] or ""]

@@ -1,0 +1,157 @@
+"""From the keys of a model file to a Model, with all mistakes told at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from rbd.errors import InputError, Mistakes, line_of
+from rbd.expressions import Scope
+from rbd.model.blocks import block_symbol, read_block
+from rbd.model.graph_checks import GraphChecks
+from rbd.model.language import parse_graph
+from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
+from rbd.model.parameters import read_parameters
+from rbd.model.policies import read_common_causes, read_repair
+from rbd.model.ranges import read_setting
+from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
+
+FORMAT = 1
+TOP_KEYS = (
+    *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
+    *("subsystems", "graph", "repair", "common_cause"),
+)
+
+
+def build_model(document: object, file: str | None = None, mistakes: Mistakes | None = None) -> Model:
+    """The Model of a document: nested mappings and lists whose values are text or numbers.
+
+    A graph is text, a list of lines or a ready Graph. ``mistakes`` holds those that a file's reader has found already.
+    """
+    mistakes = mistakes or Mistakes(file)
+    keys = _top_level(document, mistakes)
+    name = _text(keys, "name", mistakes)
+    time_unit = _text(keys, "time_unit", mistakes) or "h"
+    raw_parameters = _section(keys, "parameters", "{lam: 1e-4}", mistakes)
+    raw_blocks = _section(keys, "blocks", "{pump: {rate: 1e-4}}", mistakes)
+    raw_subsystems = _section(keys, "subsystems", "{train: pump -> valve}", mistakes)
+
+    scope = Scope(frozenset(raw_parameters), time_unit)
+    parameters = read_parameters(raw_parameters, scope, mistakes)
+    blocks = _read_blocks(raw_blocks, scope, mistakes)
+    junctions = _read_junctions(keys.get("junctions"), scope, mistakes)
+    _check_distinct({"block": raw_blocks, "subsystem": raw_subsystems, "junction": junctions}, mistakes)
+    repair = read_repair(keys.get("repair"), scope, mistakes)
+    causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, scope, mistakes)
+
+    checks = GraphChecks({**raw_blocks, **raw_subsystems}, junctions, mistakes)
+    perfect = {SOURCE: Junction(), SINK: Junction()} | junctions
+    subsystems = {one: _read_graph(raw, one, perfect, scope, checks) for one, raw in raw_subsystems.items()}
+    # A block called source or sink is that terminal of the main graph, and can fail.
+    perfect = {one: junction for one, junction in perfect.items() if one not in raw_blocks}
+    graph = _read_graph(keys["graph"], None, perfect, scope, checks) if keys.get("graph") is not None else None
+    checks.check_together(raw_subsystems)
+    mistakes.raise_if_any()
+    assert graph is not None
+
+    checks.warn_of_unused()
+    symbols = {block_symbol(one): None for one, description in blocks.items() if description.symbolic}
+    parameters |= {symbol: None for symbol in symbols if symbol not in parameters}
+    warnings = tuple(checks.warnings.found)
+    return Model(graph, blocks, subsystems, parameters, repair, causes, name, time_unit, file, warnings)
+
+
+def _top_level(document: object, mistakes: Mistakes) -> Mapping[str, Any]:
+    if not isinstance(document, Mapping):
+        cause = "the file is empty" if document is None else "this is no model"
+        mistakes.add(cause, "a model has at least 'blocks:' and 'graph:'; 'rbd example bridge' prints one", 1)
+        mistakes.raise_if_any()
+    keys = as_mapping(document, "")
+    version = keys.get("format")
+    if version is not None and str(version) not in (str(FORMAT), f"{FORMAT}.0"):
+        cause = f"format {str(version)[:20]} is unknown to this release, which reads format {FORMAT}"
+        mistakes.add(cause, "upgrade rbd, or correct the number", line_of(version))
+        mistakes.raise_if_any()
+    with mistakes.at():
+        check_keys(keys, TOP_KEYS, required=("graph",))
+    return keys
+
+
+def _line_of_key(keys: Mapping[str, object], key: str) -> int | None:
+    return line_of(*(written for written in keys if written == key))
+
+
+def _text(keys: Mapping[str, object], key: str, mistakes: Mistakes) -> str | None:
+    with mistakes.at(_line_of_key(keys, key), key):
+        return None if keys.get(key) is None else str(as_text(keys[key]))
+    return None
+
+
+def _section(keys: Mapping[str, object], key: str, example: str, mistakes: Mistakes) -> Mapping[str, Any]:
+    with mistakes.at(_line_of_key(keys, key), key):
+        return as_mapping(keys.get(key), f"{key}: {example}")
+    return {}
+
+
+def _read_blocks(raw: Mapping[str, object], scope: Scope, mistakes: Mistakes) -> dict[str, Description]:
+    """Blocks that were given one and the same keys share one Description, and are told of its mistakes once."""
+    blocks = {}
+    shared: dict[int, Description | None] = {}
+    for name, keys in raw.items():
+        if id(keys) in shared:
+            description = shared[id(keys)]
+        else:
+            try:
+                description = read_block(name, keys, scope)
+            except InputError as error:
+                description = None
+                mistakes.absorb(error, line_of(name), f"block '{name}'")
+            if description is None or not description.symbolic:
+                shared[id(keys)] = description
+        if description:
+            blocks[name] = description
+    return blocks
+
+
+def _read_junctions(raw: object, scope: Scope, mistakes: Mistakes) -> dict[str, Junction]:
+    junctions: dict[str, Junction] = {}
+    entries: list[tuple[str, object]] = []
+    for entry in as_names(raw) if isinstance(raw, str) else as_list(raw):
+        with mistakes.at(element="junctions"):
+            entries += as_mapping(entry, "").items() if isinstance(entry, Mapping) else [(as_text(entry), None)]
+    for name, value in entries:
+        with mistakes.at(line_of(name), f"junction '{name}'"):
+            if name in junctions:
+                raise InputError("it is declared twice", "keep one")
+            junctions[name] = Junction()
+            keys = as_mapping(value, f"{name}: {{need: 2}}")
+            check_keys(keys, ("need",))
+            if "need" in keys:
+                junctions[name] = Junction(read_setting("need", keys["need"], scope))
+    return junctions
+
+
+def _check_distinct(kinds: Mapping[str, Mapping[str, object]], mistakes: Mistakes) -> None:
+    for kind, earlier in (("subsystem", "block"), ("junction", "block"), ("junction", "subsystem")):
+        for name in kinds[kind]:
+            if name in kinds[earlier]:
+                mistakes.add(f"'{name}' is both a {earlier} and a {kind}", "rename one", line_of(name))
+    for name in kinds["subsystem"]:
+        if name in (SOURCE, SINK):
+            mistakes.add(f"a subsystem cannot be called '{name}'", "rename it", line_of(name))
+
+
+def _read_graph(
+    raw: object, subsystem: str | None, junctions: Mapping[str, Junction], scope: Scope, checks: GraphChecks
+) -> Graph:
+    mistakes = checks.mistakes
+    known = len(mistakes.found)
+    graph = raw if isinstance(raw, Graph) else Graph({}, ())
+    if not isinstance(raw, Graph):
+        with mistakes.at(line_of(subsystem), "graph" if subsystem is None else f"subsystem '{subsystem}'"):
+            graph = parse_graph([as_text(line) for line in as_list(raw)], junctions, scope, mistakes)
+    if graph.line is None and line_of(subsystem):
+        graph = replace(graph, line=line_of(subsystem))
+    checks.check(graph, subsystem, whole=len(mistakes.found) == known)
+    return graph

@@ -1,0 +1,74 @@
+"""Reachability and cut nodes, in linear time, on plain adjacency tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Generic, NamedTuple, TypeVar
+
+Vertex = TypeVar("Vertex", bound=Hashable)
+
+
+def reached(start: Vertex, following: Callable[[Vertex], Iterable[Vertex]]) -> dict[Vertex, int]:
+    """Every node that can be reached from ``start``, nearest first, with its distance."""
+    distance = {start: 0}
+    queue = [start]
+    for node in queue:
+        further = distance[node] + 1
+        for other in following(node):
+            if other not in distance:
+                distance[other] = further
+                queue.append(other)
+    return distance
+
+
+class Branch(NamedTuple, Generic[Vertex]):
+    """The nodes with places ``start`` up to ``stop`` in a search, which only ``stem`` joins to the rest."""
+
+    stem: Vertex
+    start: int
+    stop: int
+
+    def holds(self, place: int | None) -> bool:
+        return place is not None and self.start <= place < self.stop
+
+
+def branches(
+    root: Vertex, neighbours: Callable[[Vertex], Iterable[Vertex]]
+) -> tuple[dict[Vertex, int], list[Branch[Vertex]]]:
+    """Each node's place in a depth-first search, and all that single nodes cut off from the root, innermost first."""
+    place = {root: 0}
+    low = [0]
+    found: list[Branch[Vertex]] = []
+    stack = [(root, 0, iter(neighbours(root)))]
+    while stack:
+        _, here, rest = stack[-1]
+        for other in rest:
+            there = place.get(other)
+            if there is None:
+                place[other] = there = len(low)
+                low.append(there)
+                stack.append((other, there, iter(neighbours(other))))
+                break
+            if there < low[here]:
+                low[here] = there
+        else:
+            stack.pop()
+            if stack:
+                stem, above, _ = stack[-1]
+                if low[here] >= above:
+                    found.append(Branch(stem, here, len(low)))
+                elif low[here] < low[above]:
+                    low[above] = low[here]
+    return place, found
+
+
+def dead_ends(place: dict[Vertex, int], found: list[Branch[Vertex]], sink: Vertex) -> list[Vertex]:
+    """The nodes of all branches that do not hold the sink: a path that entered one could not leave it again."""
+    order = list(place)
+    dead: list[Vertex] = []
+    outer = Branch(sink, 0, 0)
+    for branch in reversed(found):
+        if not branch.holds(place[sink]) and not outer.holds(branch.start):
+            outer = branch
+            dead += order[branch.start : branch.stop]
+    return dead

@@ -1,0 +1,23 @@
+"""The parameters on which the structure itself depends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rbd.expressions import Expression
+from rbd.model.model import Call, Copies, Junction, Model, items_in
+
+
+def count_parameters(model: Model) -> frozenset[str]:
+    """Those used as a number of copies, a ``k`` or a ``need``."""
+    return frozenset(name for count in _counts(model) for name in count.parameters)
+
+
+def _counts(model: Model) -> Iterator[Expression]:
+    for graph in (model.graph, *model.subsystems.values()):
+        yield from (node.need for node in graph.nodes.values() if isinstance(node, Junction) and node.need)
+        for item in items_in(graph):
+            if isinstance(item, Copies):
+                yield item.count
+            elif isinstance(item, Call) and item.need:
+                yield item.need

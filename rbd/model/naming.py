@@ -1,0 +1,30 @@
+"""The names of copies: ``pump[1]``, ``pump[2]``, ``train[1].valve``."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+
+class Numbering:
+    """Numbers the copies of each name in reading order, within the model or within one copy of a subsystem."""
+
+    def __init__(self, prefix: str = "") -> None:
+        self.prefix = prefix
+        self._last: Counter[str] = Counter()
+        self._taken: list[tuple[str, int]] = []
+
+    def next(self, name: str) -> str:
+        self._last[name] += 1
+        self._taken.append((name, 1))
+        return f"{self.prefix}{name}[{self._last[name]}]"
+
+    def mark(self) -> int:
+        return len(self._taken)
+
+    def repeat(self, mark: int, times: int) -> None:
+        """Pass over the numbers of further copies of all that was numbered since the mark."""
+        each: Counter[str] = Counter()
+        for name, amount in self._taken[mark:]:
+            each[name] += amount
+        self._taken[mark:] = [(name, amount * (times + 1)) for name, amount in each.items()]
+        self._last.update({name: amount * times for name, amount in each.items()})

@@ -1,0 +1,91 @@
+"""Named parameters: reading them, changing them, and working out their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from rbd.errors import InputError, Mistakes, line_of, nearest
+from rbd.expressions import RESERVED, Expression, Scope, parse_value
+from rbd.model.model import Model, StateGraph
+from rbd.model.ranges import value_in_range
+
+Parameters = Mapping[str, Expression | None]
+
+
+def read_parameters(raw: Mapping[str, object], scope: Scope, mistakes: Mistakes) -> dict[str, Expression | None]:
+    """Each parameter's expression, or None for one that stays a symbol."""
+    parameters: dict[str, Expression | None] = dict.fromkeys(map(str, raw))
+    for name, value in raw.items():
+        with mistakes.at(line_of(name), f"parameter '{name}'"):
+            if name in RESERVED:
+                raise InputError(f"the name is reserved, as are all of {', '.join(sorted(RESERVED))}", "choose another")
+            if name[:1].isdigit():
+                raise InputError("the name would be read as a number", "start it with a letter")
+            if value is not None:
+                parameters[name] = parse_value(value, scope, "any")
+    with mistakes.at():
+        in_order(parameters)
+    return parameters
+
+
+def in_order(parameters: Parameters) -> list[str]:
+    """The names, each after those that its value uses."""
+    uses = {name: sorted(value.parameters) if value else [] for name, value in parameters.items()}
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        raise InputError(
+            f"parameter '{circle[0]}' is defined by itself: {' -> '.join(circle)}",
+            "give one of them a number",
+            line_of(*(parameters[name] for name in circle)),
+        ) from None
+
+
+def parameter_values(model: Model) -> dict[str, float]:
+    """The value of every parameter that has one. Raises InputError if they put a setting out of its range."""
+    mistakes = Mistakes(model.file)
+    values: dict[str, float] = {}
+    given = {name: value for name, value in model.parameters.items() if value}
+    for name in in_order(given):
+        if name in given and given[name].parameters <= values.keys():
+            with mistakes.at(element=f"parameter '{name}'"):
+                values[name] = given[name].evaluate(values)
+    for element, key, expression in _settings(model) if values else ():
+        if expression.parameters and expression.parameters <= values.keys():
+            with mistakes.at(element=element):
+                value_in_range(key, expression, values)
+    mistakes.raise_if_any()
+    return values
+
+
+def _settings(model: Model) -> Iterator[tuple[str, str, Expression]]:
+    for name, description in model.blocks.items():
+        for key, expression in description.settings:
+            yield f"block '{name}'", key, expression
+        if isinstance(description.life, StateGraph):
+            yield from ((f"block '{name}'", "transition rate", one.rate) for one in description.life.transitions)
+    for key, setting in (("crews", model.repair.crews), ("planned_downtime", model.repair.planned_downtime)):
+        if setting:
+            yield "repair", key, setting
+    yield from (("common_cause", "beta", cause.beta) for cause in model.common_causes)
+
+
+def with_values(model: Model, changes: Mapping[str, object]) -> Model:
+    """The model with other values, numbers or text, for some parameters. None makes one a symbol again."""
+    mistakes = Mistakes(model.file)
+    scope = Scope(frozenset(model.parameters), model.time_unit)
+    parameters = dict(model.parameters)
+    for name, value in changes.items():
+        if name not in parameters:
+            hint = nearest(name, parameters) or "declare it under 'parameters', and use it in place of a number"
+            mistakes.add(f"there is no parameter '{name}'", hint)
+            continue
+        with mistakes.at(element=f"parameter '{name}'"):
+            parameters[name] = None if value is None else parse_value(value, scope, "any")
+    with mistakes.at():
+        in_order({name: value for name, value in parameters.items() if value})
+    mistakes.raise_if_any()
+    return replace(model, parameters=parameters)

@@ -1,0 +1,121 @@
+"""The words of the graph language: names, wires and punctuation, each with its line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from rbd.errors import InputError, line_of, located
+
+NAME = "name"
+END = "end"
+
+# Anything outside ASCII may be part of a name, since \w leaves out the vowel signs of many scripts.
+_LETTERS = r"[^\s\x00-/:-@\[-^`{-\x9f→↔—–−“”„«»×]+"
+_BARE = re.compile(rf"{_LETTERS}(?:[-.]{_LETTERS})*")
+_TOKEN = re.compile(
+    rf"""(?P<bare>{_BARE.pattern})
+    | (?P<one_way>[-—–−]>|→) | (?P<two_way>--(?!>)|[—–↔])
+    | (?P<quoted>"(?:[^"\\\n]|\\.)*"|[“„][^“”\n]*[”“]|«[^»\n]*»)
+    | (?P<newline>\n) | (?P<comment>\#.*) | (?P<sign>-->|<->|<-|\S)""",
+    re.VERBOSE,
+)
+_KINDS = {"bare": NAME, "quoted": NAME, "one_way": "->", "two_way": "--"}
+_UNFINISHED = ("->", "--", ",")
+_ADVICE = {
+    '"': "close the quotes",
+    "'": "names go in double quotes",
+    ";": "start a new line for each chain",
+    **dict.fromkeys(("-", ">", "<", "<-", "<->", "-->", "="), "a wire is -> (one way) or -- (both ways)"),
+}
+
+
+def quoted(name: str) -> str:
+    """A name as the graph language spells it.
+
+    >>> print(quoted("pump-1"), quoted("main valve"))
+    pump-1 "main valve"
+    """
+    if _BARE.fullmatch(name):
+        return name
+    return '"' + re.sub(r'(["\\])', r"\\\1", name).replace("\n", "\\n") + '"'
+
+
+def _unquoted(text: str) -> str:
+    if text[0] == '"':
+        return re.sub(r'\\(["\\n])', lambda found: "\n" if found[1] == "n" else found[1], text[1:-1])
+    return text[1:-1] if text[0] in "“„«" else text
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    line: int | None
+
+
+class Tokens:
+    """One chain, read from left to right. ``kind``, ``text`` and ``line`` are those of the next token."""
+
+    def __init__(self, tokens: list[Token]) -> None:
+        self._rest = [Token(END, "", tokens[-1].line)] * 2 + tokens[::-1]
+        self.advance()
+
+    def advance(self) -> None:
+        self.kind, self.text, self.line = self._rest.pop()
+        self.following = self._rest[-1].kind
+
+    def mistake(self, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, self.line)
+
+    def expect(self, kind: str, wanted: str) -> None:
+        if self.kind != kind:
+            found = "the line ends" if self.kind == END else f"found '{self.text}'"
+            advice = _ADVICE.get(self.text, "")
+            raise self.mistake(f"{found} where the graph needs {wanted}", advice)
+        if kind != END:
+            self.advance()
+
+    def name(self) -> str:
+        text, line = self.text, self.line
+        self.expect(NAME, "a name or a function")
+        if not (name := _unquoted(text)):
+            raise self.mistake("a name is empty", "put the name between the quotes")
+        return located(name, line) if line else name
+
+    def plain_name(self) -> str | None:
+        """The next name, unless it starts a function or is a count."""
+        return self.name() if self.kind == NAME and self.following not in ("(", "*") else None
+
+    def value_until(self, *stops: str) -> str:
+        """The text of a value, up to one of these signs outside brackets."""
+        line, words, depth, last = self.line, [], 0, ""
+        while self.kind != END and (depth or self.kind not in stops):
+            depth += (self.kind == "(") - (self.kind == ")")
+            words.append(f" {self.text}" if self.kind == last == NAME else self.text)
+            last = self.kind
+            self.advance()
+        if not words:
+            raise self.mistake("a value is missing", "give a number or a parameter")
+        return located("".join(words), line)
+
+
+def statements(texts: Iterable[str]) -> Iterator[Tokens]:
+    """The chains in these texts. One goes on past the end of a line inside brackets, or after a wire or a comma."""
+    for text in texts:
+        line, depth = line_of(text), 0
+        tokens: list[Token] = []
+        for found in _TOKEN.finditer(text):
+            group, word = found.lastgroup, found[0]
+            if group == "newline":
+                line = line and line + 1
+                if tokens and depth <= 0 and tokens[-1].kind not in _UNFINISHED:
+                    yield Tokens(tokens)
+                    tokens, depth = [], 0
+            elif group == "sign":
+                depth += (word == "(") - (word == ")")
+                tokens.append(Token("*" if word == "×" else word, word, line))
+            elif group in _KINDS:
+                tokens.append(Token(_KINDS[group], word, line))
+        if tokens:
+            yield Tokens(tokens)

@@ -1,0 +1,265 @@
+"""From a Model and its parameter values to an Assembly: counts become numbers, and names physical things."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from rbd.errors import InputError, LimitError, Mistakes, line_of
+from rbd.model.assembly import PERFECT, Assembly, Edge, Gate, Leaf, Net, Part, Shock, Standby, Unit, units_in
+from rbd.model.descent import Descent, descend
+from rbd.model.meaning import holds
+from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph
+from rbd.model.naming import Numbering
+from rbd.model.ranges import copies_of, need_of, value_in_range
+
+MOST_PARTS = 1_000_000
+# The middle item joins nodes 2 and 3.
+_BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, False))
+
+
+class SharedShockError(LimitError):
+    """A common cause ties a standby group to blocks outside it, so the group is no independent leaf."""
+
+
+def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shocks: bool = True) -> Assembly:
+    """The physical things of a model, in time linear in the size of the result.
+
+    ``n * X`` stays one X with a count, under the names of its first copy, unless ``expand`` asks for all of them, it
+    stands in a bridge, or it holds a member of a common-cause group. Within a copy each block or subsystem takes the
+    next number of its name, and a numbered subsystem starts a numbering of its own for what lies inside it.
+
+    With ``shocks``, a common cause is a Shock in series with each member, and with each standby group that it is
+    sure to fail; one that a group can survive is listed in that group.
+    """
+    mistakes = Mistakes(model.file)
+    with mistakes.at():
+        return _Unfolding(model, values, expand, shocks).assembly()
+    raise InputError(mistakes.found)
+
+
+@dataclass
+class _Place:
+    """Where an item stands: in which Assembly, and in which copy."""
+
+    parts: list[Part]
+    numbering: Numbering
+    things: dict[str, tuple[list[Part], int]] = field(default_factory=dict)
+    numbered: bool = False
+
+
+class _Unfolding:
+    def __init__(self, model: Model, values: Mapping[str, float], expand: bool, shocks: bool) -> None:
+        self.model, self.values, self.expand, self.shocks = model, values, expand, shocks
+        self.cause_of = {block: index for index, cause in enumerate(model.common_causes) for block in cause.blocks}
+        self.parts: list[Part] = []
+        self.shock_parts: dict[int, int] = {}
+        self.inner_shocks: Counter[int] = Counter()
+        self.size = self.members = 0
+
+    def assembly(self) -> Assembly:
+        root = descend(self.graph(self.model.graph, _Place(self.parts, Numbering()), None))
+        for cause, groups in self.inner_shocks.items():
+            if groups > 1 or cause in self.shock_parts:
+                raise SharedShockError(
+                    f"{self.model.common_causes[cause].name} strikes part of a standby group and also blocks outside "
+                    "that group, for which there is no exact method; use 'rbd simulate'"
+                )
+        return Assembly(self.parts, root)
+
+    def add(self, part: Part, place: _Place) -> int:
+        self.size += 1
+        if self.size > MOST_PARTS:
+            raise _too_large()
+        place.parts.append(part)
+        return len(place.parts) - 1
+
+    def item(self, item: str | Call, place: _Place) -> Descent[int]:
+        if isinstance(item, Call):
+            return int((yield self.call(item, place, None)))
+        if item in self.model.blocks:
+            return self.block(item, place)
+        if item not in place.things:
+            name = self.name(item, place)
+            inside = _Place(place.parts, Numbering(f"{name}.") if place.numbered else place.numbering, place.things)
+            place.things[item] = place.parts, (yield self.graph(self.model.subsystems[item], inside, name))
+        return self.known(item, place)
+
+    def name(self, name: str, place: _Place) -> str:
+        return place.numbering.next(name) if place.numbered else place.numbering.prefix + name
+
+    def known(self, name: str, place: _Place) -> int:
+        parts, index = place.things[name]
+        if parts is not place.parts:
+            raise InputError(
+                f"'{name}' is in a standby group and also stands elsewhere",
+                f"an item of standby stands nowhere else; for spares of one kind write standby(2 * {name})",
+                line_of(name),
+            )
+        return index
+
+    def block(self, name: str, place: _Place) -> int:
+        if name in place.things:
+            return self.known(name, place)
+        cause = self.cause_of.get(name)
+        index = self.add(Unit(self.name(name, place), str(name), cause), place)
+        if place.parts is not self.parts:
+            self.check_lifetime(name)
+        if cause is not None:
+            self.members += 1
+            if self.shocks and place.parts is self.parts:
+                index = self.struck(index, cause, place)
+        place.things[name] = place.parts, index
+        return index
+
+    def check_lifetime(self, name: str) -> None:
+        description = self.model.blocks[name]
+        if not (description.symbolic or isinstance(description.life, StateGraph) or description.life.timed):
+            cause = f"'{name}' is in a standby group, but has a constant probability"
+            raise InputError(cause, "give it a lifetime, such as rate, mttf, or p with at", line_of(name))
+
+    def struck(self, index: int, cause: int, place: _Place) -> int:
+        if cause not in self.shock_parts:
+            self.shock_parts[cause] = self.add(Shock(self.model.common_causes[cause].name, cause), place)
+        return self.add(Gate(2, (index, self.shock_parts[cause]), (1, 1)), place)
+
+    def graph(self, graph: Graph, place: _Place, name: str | None) -> Descent[int]:
+        if (only := _only_node(graph)) is not None:
+            if isinstance(only, Call):
+                return int((yield self.call(only, place, name)))
+            index: int = yield self.item(only, place)
+            return index if name is None else self.add(Gate(1, (index,), (1,), name), place)
+        nodes, voters = [], {}
+        for number, node in enumerate(graph.nodes.values()):
+            if isinstance(node, Junction):
+                nodes.append(PERFECT)
+                if node.need:
+                    voters[number] = int(value_in_range("need", node.need, self.values))
+            else:
+                nodes.append(self.block(node, place) if node in self.model.blocks else (yield self.item(node, place)))
+        at = {key: number for number, key in enumerate(graph.nodes)}
+        edges = tuple(Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires)
+        edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
+        _check_votes(graph, voters, edges)
+        return self.add(Net(tuple(nodes), edges, at[graph.source], at[graph.sink], voters, name), place)
+
+    def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
+        counted = [self.counted(item) for item in call.items]
+        need = need_of(call, sum(1 if count is None else count for _, count in counted), self.values)
+        if call.function == "standby":
+            return int((yield self.standby(call, counted, need, place, name)))
+        items: list[int] = []
+        counts: list[int] = []
+        for item, count in counted:
+            if count is None:
+                items.append(self.block(item, place) if item in self.model.blocks else (yield self.item(item, place)))
+                counts.append(1)
+            elif count:
+                for index, times in (yield self.copies(item, count, place, call.function == "bridge")):
+                    items.append(index)
+                    counts.append(times)
+        if call.function == "bridge":
+            edges = tuple(Edge(tail, head, item, both) for (tail, head, both), item in zip(_BRIDGE, items, strict=True))
+            return self.add(Net((PERFECT,) * 4, edges, 0, 1, {}, name), place)
+        return self.add(Gate(need, tuple(items), tuple(counts), name), place)
+
+    def counted(self, item: Item) -> tuple[str | Call, int | None]:
+        """The item under its counts, and their product; None if it is the thing itself and no copy."""
+        count = None
+        while isinstance(item, Copies):
+            count, item = (1 if count is None else count) * copies_of(item, self.values), item.item
+        return item, count
+
+    def copies(
+        self, item: str | Call, count: int, place: _Place, apart: bool, own_parts: bool = False
+    ) -> Descent[list[tuple[int | Assembly, int]]]:
+        """Copies with the count that each stands for: as parts, or with ``own_parts`` as Assemblies."""
+        made: list[tuple[int | Assembly, int]] = []
+        size, members, mark = self.size, self.members, place.numbering.mark()
+        while len(made) < count:
+            inside = _Place([] if own_parts else place.parts, place.numbering, numbered=True)
+            index = self.block(item, inside) if item in self.model.blocks else (yield self.item(item, inside))
+            copy = Assembly(inside.parts, index) if own_parts else index
+            if not made:
+                if not (self.expand or apart or (self.members > members and inside.parts is self.parts)):
+                    place.numbering.repeat(mark, count - 1)
+                    return [(copy, count)]
+                if size + (self.size - size) * count > MOST_PARTS:
+                    raise _too_large()
+            made.append((copy, 1))
+        return made
+
+    def standby(
+        self, call: Call, counted: list[tuple[str | Call, int | None]], need: int, place: _Place, name: str | None
+    ) -> Descent[int]:
+        items: list[tuple[Assembly, int]] = []
+        labels = []
+        for item, count in counted:
+            first = len(items)
+            if count is None:
+                inside = replace(place, parts=[])
+                items.append((Assembly(inside.parts, (yield self.item(item, inside))), 1))
+            elif count:
+                items += yield self.copies(item, count, place, apart=False, own_parts=True)
+            if len(items) > first:
+                labels.append(_label(items[first][0]) + (", ..." if count and count > 1 else ""))
+        if call.switch and call.switch.parameters <= self.values.keys():
+            value_in_range("switch", call.switch, self.values)
+        name = (
+            name or f"standby({', '.join(labels) if len(labels) <= 4 else labels[0].removesuffix(', ...') + ', ...'})"
+        )
+        group = Standby(name, tuple(one for one, _ in items), tuple(count for _, count in items), need, call.switch)
+        if not self.shocks or place.parts is not self.parts:
+            return self.add(group, place)
+        causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None})
+        survivable = tuple(cause for cause in causes if descend(_survives(group, cause)))
+        self.inner_shocks.update(survivable)
+        index = self.add(replace(group, shocks=survivable), place)
+        for cause in causes:
+            index = index if cause in survivable else self.struck(index, cause, place)
+        return index
+
+
+def _only_node(graph: Graph) -> str | Call | None:
+    """The one thing between the terminals of a graph such as ``source -> X -> sink``."""
+    if len(graph.nodes) != 3 or len(graph.wires) != 2:
+        return None
+    (first, middle, _), (again, last, _) = graph.wires
+    node = graph.nodes[middle]
+    plain = graph.nodes[graph.source] == graph.nodes[graph.sink] == Junction()
+    through = (first, again, last) == (graph.source, middle, graph.sink)
+    return node if plain and through and not isinstance(node, Junction) else None
+
+
+def _check_votes(graph: Graph, voters: Mapping[int, int], edges: tuple[Edge, ...]) -> None:
+    inputs = Counter(edge.head for edge in edges) if voters else Counter()
+    for node, need in voters.items():
+        if need > inputs[node]:
+            name = list(graph.nodes)[node]
+            cause = f"voter '{name}' needs {need} of its {inputs[node]} incoming wires"
+            raise InputError(cause, "need fewer, or wire more blocks to it", line_of(name, graph))
+
+
+def _label(item: Assembly) -> str:
+    return item.parts[item.root].name or f"{item.leaves[0].name if item.leaves else ''}…"
+
+
+def _survives(leaf: Leaf, cause: int) -> Descent[bool]:
+    """Whether a leaf that is as new can still work after this shock."""
+    if not isinstance(leaf, Standby):
+        return leaf.cause != cause
+    sound = 0
+    for item, count in zip(leaf.items, leaf.counts, strict=True):
+        works = {}
+        for inner in item.leaves:
+            works[inner] = int((yield _survives(inner, cause)))
+        sound += count * holds(item, works.__getitem__)
+    return sound >= leaf.need
+
+
+def _too_large() -> LimitError:
+    return LimitError(
+        f"this needs more than {MOST_PARTS:,} separate blocks and groups; copies (n * X) cost nothing in 'eval', "
+        "unless they share a common cause"
+    )

@@ -1,0 +1,186 @@
+"""From an Assembly to a Plan: reduce, solve independent modules apart, and pivot or build a diagram on what is left."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Literal, get_args
+
+from rbd.errors import InputError, LimitError, nearest
+from rbd.model.assembly import PERFECT, Assembly, Gate, Net, items_of
+from rbd.model.descent import Descent, descend
+from rbd.structure.circuit import NEVER, Circuit
+from rbd.structure.modules import entangled, modules
+from rbd.structure.pivoting import Core
+from rbd.structure.plan import Diagram, Pivot, Plan, Step
+from rbd.structure.reduction import reduce_assembly
+
+Method = Literal["auto", "decompose", "pivot", "enumerate"]
+METHODS: tuple[str, ...] = get_args(Method)
+DEFAULT_MEMORY = 4 * 2**30
+MOST_PIVOTS = 200_000
+
+
+def make_plan(
+    assembly: Assembly, method: str = "auto", max_memory: float = DEFAULT_MEMORY, pivots: Sequence[str] = ()
+) -> Plan:
+    """Solve the structure. ``pivots`` names blocks or subsystems to take as special elements before any others."""
+    if method not in METHODS:
+        raise InputError(f"there is no method '{method}'", f"choose one of {', '.join(METHODS)}")
+    if method == "enumerate":
+        from rbd.structure.enumeration import enumerated_plan
+
+        return enumerated_plan(assembly)
+    reduced = reduce_assembly(assembly)
+    planner = _Planner(Circuit(reduced.parts), method != "decompose", max_memory)
+    planner.choose(pivots, reduced.root)
+    descend(planner.solve(reduced.root, ()))
+    return planner.plan(reduced.root)
+
+
+class _Planner:
+    """Gives each group that is needed a step. Until the end, steps refer to parts of the circuit."""
+
+    def __init__(self, circuit: Circuit, may_pivot: bool, max_memory: float) -> None:
+        self.circuit, self.may_pivot, self.max_memory = circuit, may_pivot, max_memory
+        self.steps: dict[int, Step] = {}
+        self.chosen: dict[int, list[int]] = {}
+        """The special elements that the user chose, by the group in which to pivot on them."""
+        self.pivots = self.diagrams = 0
+
+    def solve(self, root: int, atoms: Collection[int]) -> Descent[None]:
+        """Solve a group whose atoms are solved already, and independent of one another."""
+        parts = self.circuit.parts
+        if root in self.steps or not isinstance(parts[root], Gate | Net):
+            return
+        found = modules(parts, root, atoms)
+        independent = {*found, *atoms}
+        for index in found:
+            if index in self.steps:
+                continue
+            if index in self.chosen:
+                self.steps[index] = yield self.pivot_as_chosen(index)
+            elif isinstance(gate := parts[index], Gate) and self.is_plain(gate, independent):
+                self.steps[index] = gate
+            else:
+                self.steps[index] = yield self.solve_core(Core(self.circuit, index, independent))
+
+    def is_plain(self, gate: Gate, independent: Collection[int]) -> bool:
+        """Whether the items of a module are independent of one another."""
+        parts = self.circuit.parts
+        apart = all(item in independent or not isinstance(parts[item], Gate | Net) for item in gate.items)
+        return apart and len(set(gate.items)) == len(gate.items)
+
+    def solve_core(self, core: Core) -> Descent[Step]:
+        part = self.circuit.parts[core.root]
+        if isinstance(part, Gate) and part.rule != "k_of_n":
+            sets = entangled(self.circuit.parts, part.items, core.variables)
+            if len(sets) > 1:
+                return (yield from self.solve_apart(part, sets, core))
+        if not self.may_pivot:
+            where = f"subsystem '{part.name}'" if part.name else "this system"
+            raise LimitError(
+                f"{where} has a bridge or a shared block, so series, parallel and k-of-n groups cannot solve it; "
+                "use --method pivot"
+            )
+        if (bundled := core.bundled()) != core.root:
+            yield self.solve(bundled, core.variables)
+            return _alias(bundled, part.name)
+        if (on := core.special_element()) is not None:
+            return (yield from self.pivot(core, on))
+        from rbd.structure.cores.build import build_diagram
+
+        self.diagrams += 1
+        return replace(build_diagram(self.circuit.parts, core.root, core.variables, self.max_memory), name=part.name)
+
+    def solve_apart(self, gate: Gate, sets: list[list[int]], core: Core) -> Descent[Step]:
+        items, counts = [], []
+        for places in sets:
+            members = [gate.items[place] for place in places]
+            items.append(members[0] if len(places) == 1 else self.circuit.like(gate, members))
+            counts.append(gate.counts[places[0]])
+            if items[-1] not in core.variables:
+                yield self.solve(items[-1], core.variables.intersection(self.circuit.below(items[-1], core.variables)))
+        return Gate(sum(counts) if gate.rule == "series" else 1, tuple(items), tuple(counts), gate.name)
+
+    def pivot(self, core: Core, on: int) -> Descent[Step]:
+        self.pivots += 1
+        if self.pivots > MOST_PIVOTS:
+            raise LimitError(f"solving this takes more than {MOST_PIVOTS:,} pivots; use 'rbd simulate'")
+        name = self.circuit.parts[core.root].name
+        works, fails = core.given(on, PERFECT), core.given(on, NEVER)
+        for simpler in (works, fails):
+            if simpler >= 0:
+                yield self.solve(simpler, core.variables)
+        if works == fails or (works, fails) == (PERFECT, NEVER):
+            return _alias(works if works == fails else on, name)
+        if works == PERFECT:
+            return Gate(1, (on, fails), (1, 1), name)
+        return Gate(2, (on, works), (1, 1), name) if fails == NEVER else Pivot(on, works, fails, name)
+
+    def choose(self, names: Sequence[str], root: int) -> None:
+        """Give each named element to the smallest core that holds it, or failing that to the whole system."""
+        if not names:
+            return
+        parts = self.circuit.parts
+        groups = modules(parts, root, ())
+        independent = set(groups)
+        cores = [
+            one for one in groups if not (isinstance(gate := parts[one], Gate) and self.is_plain(gate, independent))
+        ]
+        known = {name: index for index in self.circuit.below(root) if (name := parts[index].name)}
+        for name in dict.fromkeys(names):
+            if (on := known.get(name)) is None:
+                raise InputError(f"'{name}' is no block or subsystem on a path of this system", nearest(name, known))
+            if items_of(parts[on]) and on not in independent:
+                raise InputError(f"'{name}' shares blocks with other parts", "pivot on one of its blocks instead")
+            host = next((one for one in cores if one != on and on in self.circuit.below(one)), root)
+            if host != on:
+                self.chosen.setdefault(host, []).append(on)
+
+    def pivot_as_chosen(self, index: int) -> Descent[Step]:
+        on, *later = self.chosen[index]
+        self.pivots += 1
+        core = Core(self.circuit, index, {on})
+        works, fails = (self.circuit.real(core.given(on, constant)) for constant in (PERFECT, NEVER))
+        for simpler in (on, works, fails):
+            if pending := [one for one in later if one != simpler and one in self.circuit.below(simpler)]:
+                self.chosen[simpler] = pending
+            yield self.solve(simpler, ())
+        return Pivot(on, works, fails, self.circuit.parts[index].name)
+
+    def plan(self, root: int) -> Plan:
+        """The steps that lead to the root, numbered after the leaves."""
+        leaves = {index: part for index, part in enumerate(self.circuit.parts) if not isinstance(part, Gate | Net)}
+        number = {index: place for place, index in enumerate(leaves)}
+        steps: list[Step] = []
+        stack = [] if root in number else [(root, iter(self.steps[root].items))]
+        while stack:
+            index, rest = stack[-1]
+            if (item := next((item for item in rest if item not in number), None)) is not None:
+                stack.append((item, iter(self.steps[item].items)))
+                continue
+            stack.pop()
+            step = self.steps[index]
+            if isinstance(step, Gate) and step.counts == (1,):
+                inner = number[step.items[0]]
+                if step.name is None or (inner >= len(leaves) and steps[inner - len(leaves)].name is None):
+                    number[index] = inner
+                    if step.name:
+                        steps[inner - len(leaves)] = _changed(steps[inner - len(leaves)], None, step.name)
+                    continue
+            number[index] = len(leaves) + len(steps)
+            steps.append(_changed(step, tuple(number[item] for item in step.items), step.name))
+        method = "diagram" if self.diagrams else "pivot" if self.pivots else "decompose"
+        return Plan(tuple(leaves.values()), tuple(steps), number[root], method)
+
+
+def _alias(index: int, name: str | None) -> Gate:
+    return Gate(1, (index,), (1,), name)
+
+
+def _changed(step: Step, items: tuple[int, ...] | None, name: str | None) -> Step:
+    items = step.items if items is None else items
+    if isinstance(step, Diagram):
+        return replace(step, items=items, name=name)
+    return Gate(step.need, items, step.counts, name) if isinstance(step, Gate) else Pivot(*items[:3], name=name)

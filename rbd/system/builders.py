@@ -1,0 +1,146 @@
+"""Describe a system in Python: blocks, and the functions of the graph language over them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from rbd.errors import InputError
+from rbd.expressions import Expression, Scope, parse_value
+from rbd.model.descent import Descent, descend
+from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Wire
+
+Value = float | str
+"""A number, or an expression over parameters."""
+
+
+class Structure:
+    """A block or a group. ``3 * x`` is three new, independent copies of it."""
+
+    def __rmul__(self, count: Value) -> Structure:
+        return _Copies(count, self) if isinstance(count, Real | str) else NotImplemented
+
+    __mul__ = __rmul__
+
+
+class Block(Structure):
+    """A physical block, described by the keys of a model file; ``law`` also takes a frozen ``scipy.stats`` law.
+
+    Wherever the same name appears, it is the same block.
+    """
+
+    def __init__(self, name: object, **keys: object) -> None:
+        self.name, self.keys = str(name), keys
+
+    def __repr__(self) -> str:
+        return f"Block({', '.join([repr(self.name), *(f'{key}={value!r}' for key, value in self.keys.items())])})"
+
+
+class _Copies(Structure):
+    def __init__(self, count: Value, item: Structure) -> None:
+        self.count, self.item = count, item
+
+
+class _Group(Structure):
+    def __init__(self, function: Function, items: Iterable[Any], name: str | None, **settings: Value | None) -> None:
+        self.function, self.name, self.settings = function, name, settings
+        self.items = [one for item in items for one in (item if isinstance(item, list | tuple) else [item])]
+
+
+def series(*items: Structure, name: str | None = None) -> Structure:
+    """Works while all items do. With a ``name``, any group is a subsystem."""
+    return _Group("series", items, name)
+
+
+def parallel(*items: Structure, name: str | None = None) -> Structure:
+    """Works while any item does."""
+    return _Group("parallel", items, name)
+
+
+def k_of_n(k: Value, *items: Structure, name: str | None = None) -> Structure:
+    """Works while at least ``k`` items do."""
+    return _Group("k_of_n", items, name, need=k)
+
+
+def bridge(*items: Structure, name: str | None = None) -> Structure:
+    """Five items: two leave the entry, the third joins their ends both ways, and the last two follow the first two."""
+    return _Group("bridge", items, name)
+
+
+def standby(
+    *items: Structure, need: Value | None = None, switch: Value | None = None, name: str | None = None
+) -> Structure:
+    """The first ``need`` items work and the rest wait. Each changeover succeeds with probability ``switch``."""
+    return _Group("standby", items, name, need=need, switch=switch)
+
+
+def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The model file that says the same. ``keys`` are its other top-level keys."""
+    scope = Scope(frozenset(keys.get("parameters") or ()), keys.get("time_unit") or "h")
+    writer = _Writer(scope, _repeated(structure))
+    graph = _between_terminals(descend(writer.item(structure)))
+    return {**keys, "blocks": writer.blocks, "subsystems": writer.subsystems, "graph": graph}
+
+
+def _repeated(whole: Structure) -> set[_Group]:
+    """The groups that stand in several places. Like a block, such a group is one physical thing."""
+    seen: set[_Group] = set()
+    repeated: set[_Group] = set()
+    stack = [whole]
+    while stack:
+        structure = stack.pop()
+        if isinstance(structure, _Copies):
+            stack.append(structure.item)
+        elif isinstance(structure, _Group):
+            stack += () if structure in seen else structure.items
+            (repeated if structure in seen else seen).add(structure)
+    return repeated
+
+
+class _Writer:
+    def __init__(self, scope: Scope, repeated: set[_Group]) -> None:
+        self.scope, self.repeated = scope, repeated
+        self.blocks: dict[str, Mapping[str, object]] = {}
+        self.subsystems: dict[str, Graph] = {}
+        self.names: dict[_Group, str] = {}
+
+    def block(self, block: Block) -> str:
+        keys = self.blocks.setdefault(block.name, block.keys)
+        if keys is not block.keys and keys != block.keys:
+            raise InputError(f"two blocks that differ are both called '{block.name}'", "give each its own name")
+        return block.name
+
+    def value(self, value: Value | None) -> Expression | None:
+        return None if value is None else parse_value(value, self.scope)
+
+    def item(self, structure: object) -> Descent[Item]:
+        if isinstance(structure, Block):
+            return self.block(structure)
+        if isinstance(structure, _Copies):
+            return Copies(parse_value(structure.count, self.scope), (yield self.item(structure.item)))
+        if not isinstance(structure, _Group):
+            raise InputError(f"{repr(structure)[:60]} is no block or group", "make blocks with rbd.Block(name, ...)")
+        if structure in self.names:
+            return self.names[structure]
+        items: list[Item] = []
+        for one in structure.items:
+            items.append(self.block(one) if isinstance(one, Block) else (yield self.item(one)))
+        need, switch = (self.value(structure.settings.get(key)) for key in ("need", "switch"))
+        call = Call(structure.function, tuple(items), need, switch)
+        return self.subsystem(structure, call) if structure.name or structure in self.repeated else call
+
+    def subsystem(self, group: _Group, call: Call) -> str:
+        name = self.names[group] = group.name or f"{group.function}.{len(self.subsystems) + 1}"
+        if name in self.subsystems:
+            raise InputError(f"two groups are both called '{name}'", "give each its own name")
+        self.subsystems[name] = _between_terminals(call)
+        return name
+
+
+def _between_terminals(item: Item) -> Graph:
+    if isinstance(item, Copies):
+        raise InputError("copies stand outside a group", "write series(n * x) or parallel(n * x)")
+    inner = Call("series", (item,)) if item in (SOURCE, SINK) else item
+    node = inner if isinstance(inner, str) else f"{inner.function}#1"
+    return Graph({SOURCE: Junction(), node: inner, SINK: Junction()}, (Wire(SOURCE, node), Wire(node, SINK)))
