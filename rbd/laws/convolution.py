@@ -123,7 +123,7 @@ class _SumDensity:
             return np.logaddexp(np.log(self.switch) + np.logaddexp.reduce(worked), skipped)  # type: ignore[no-any-return]
 
     def _overlap(self, t: Array) -> Array:
-        """The convolution of the two densities, in halves: the start is early, or the age is. Either may be singular."""
+        """The convolution in two halves, with the start small or the age small: either density may be singular."""
         count, first, spare = len(t), self.first, self.spare
         halves = _half_range(t, first, spare.life), _half_range(t, spare.life, first)
         low, high = (np.concatenate([half[end].ravel() for half in halves]) for end in (0, 1))

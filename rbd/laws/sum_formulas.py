@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy
 from sympy import Expr
@@ -41,20 +41,25 @@ def sum_reliability(specs: Sequence[LawSpec], t: Expr, symbols: Symbols) -> Expr
         return sum(_residue(rate, shapes, t) for rate in shapes)
     check_nesting(len(specs) - 1)
     first, *rest = sorted(specs, key=lambda spec: _jumps(spec.reliability(t, symbols), t))
-    return continued(first, lambda start: sum_reliability(rest, t - start, symbols), t, symbols)
-
-
-def continued(first: LawSpec, afterwards: Callable[[Expr], Expr], t: Expr, symbols: Symbols) -> Expr:
-    """The chance that ``first`` lasts for ``t``, or ends at some age and what comes ``afterwards`` lasts the rest."""
     age = sympy.Dummy()
-    lasts, rest = first.reliability(age, symbols), afterwards(age)
+    return continued(first.reliability(age, symbols), sum_reliability(rest, t - age, symbols), age, t, symbols)
+
+
+def continued(lasts: Expr, afterwards: Expr, age: sympy.Symbol, t: Expr, symbols: Symbols, sound: Expr = 1) -> Expr:
+    """The chance that one life lasts for ``t``, or ends at some age and what comes afterwards lasts the rest.
+
+    ``lasts`` and ``afterwards`` are chances in terms of ``age``; ``sound`` is the chance that the life starts at all.
+    """
     if _jumps(lasts, age):
         raise LimitError("a sum of laws that fail at fixed times has no density, so no formula; 'rbd eval' solves it")
-    variable = fresh_variable(symbols, t, lasts, rest)
-    at_once = 1 - lasts.subs(age, 0).replace(sympy.erfc, lambda z: 2 if z.has(sympy.zoo) else sympy.erfc(z))
-    at_once = at_once if lasts.has(sympy.erfc) else 0  # only a normal law has failed before it starts
-    later = sympy.Integral((-lasts.diff(age) * rest).xreplace({age: variable}), (variable, 0, t))
-    return lasts.xreplace({age: t}) + later + (at_once and at_once * rest.xreplace({age: sympy.S.Zero}))
+    variable = fresh_variable(symbols, t, lasts, afterwards)
+    later = sympy.Integral((-lasts.diff(age) * afterwards).xreplace({age: variable}), (variable, 0, t))
+    at_once = sympy.S.Zero
+    if lasts.has(sympy.erfc):  # only a normal law can fail at age zero; a lognormal one starts at erfc(-oo)
+        start = lasts.xreplace({age: sympy.S.Zero})
+        start = start.replace(sympy.erfc, lambda z: 2 if z.has(sympy.zoo) else sympy.erfc(z))
+        at_once = (sound - start) * afterwards.xreplace({age: sympy.S.Zero})
+    return lasts.xreplace({age: t}) + later + at_once
 
 
 def check_nesting(depth: int) -> None:

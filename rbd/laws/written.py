@@ -1,4 +1,4 @@
-"""Laws written as an expression in ``t``: a hazard, a density or a reliability. Each is checked to be a lifetime law."""
+"""Laws written as an expression in ``t``: a hazard, a density or a reliability, checked to be a lifetime law."""
 
 from __future__ import annotations
 
@@ -56,9 +56,9 @@ class _Positive:
 
     def check(self, key: str, fault: str) -> None:
         sign, log, precise = self.function.roughly(self.scan)
-        if (poles := self.scan[(log == np.inf) & (sign * self.sign > 0)]).size:
-            if (self.function(poles[:1]).log == np.inf).all():
-                raise _no_law(key, f"it is infinite at t = {poles[0]:.4g}")
+        poles = self.scan[(log == np.inf) & (sign * self.sign > 0)][:1]
+        if (self.function(poles).log == np.inf).any():
+            raise _no_law(key, f"it is infinite at t = {poles[0]:.4g}")
         for index in np.flatnonzero(np.isnan(sign) | ((sign * self.sign < 0) & precise))[:20]:
             t = self.scan[index]
             confirmed = self.function(np.array([t])).sign[0] * self.sign
