@@ -1,0 +1,48 @@
+"""What the user may choose about a picture, and what comes back. This module loads nothing heavy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rbd.errors import InputError, nearest
+
+MOST_BOXES = 500
+HIGHEST_BOX_LIMIT = 10_000
+
+LAYOUTS = ("auto", "blocks", "map")
+COLORS = ("importance", "reliability")
+
+
+@dataclass(frozen=True)
+class Look:
+    """``depth`` is the number of levels of subsystems that are opened; None opens all."""
+
+    depth: int | None = None
+    color: str | None = None
+    t: float | None = None
+    layout: str = "auto"
+    max_boxes: int = MOST_BOXES
+    captions: bool = True
+    frames: bool = True
+    title: bool = True
+
+    def __post_init__(self) -> None:
+        for name, value, known in (("layout", self.layout, LAYOUTS), ("color", self.color or COLORS[0], COLORS)):
+            if value not in known:
+                raise InputError(f"unknown {name} '{value}'", nearest(str(value), known) or f"use {' or '.join(known)}")
+        if self.depth is not None and self.depth < 0:
+            raise InputError(f"the depth is {self.depth}", "give 0 to close every subsystem, or more to open some")
+        if not 1 <= self.max_boxes <= HIGHEST_BOX_LIMIT:
+            raise InputError(f"cannot draw at most {self.max_boxes} boxes", f"give 1 to {HIGHEST_BOX_LIMIT}")
+        if self.t is not None and not self.t >= 0:
+            raise InputError(f"the time is {self.t}", "give a time of zero or more")
+        if self.t is not None and self.color is None:
+            raise InputError("a time only matters to colours", "add --color importance or --color reliability")
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A file that was written. ``notes`` are those printed in it, which tell of all that it does not show."""
+
+    path: str
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,32 @@
+"""A system's picture as a file."""
+
+from __future__ import annotations
+
+import os
+
+from rbd.analysis.study import Study
+from rbd.errors import InputError
+from rbd.figures.canvas import FORMATS, picture_format
+from rbd.figures.diagram.drawing import diagram_sheet
+from rbd.figures.diagram.look import Look, Picture
+from rbd.figures.diagram.painting import sheet_bytes
+from rbd.files.output import check_target, write_whole
+
+
+def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Picture:
+    """Write the picture in the format of the file's name, whole or not at all, and never over the model."""
+    name, inputs = os.fspath(path), [study.model.file]
+    format = picture_format(name, also=("dot", "gv"))
+    check_target(name, inputs)
+    if format in FORMATS:
+        sheet = diagram_sheet(study, look)
+        write_whole(name, sheet_bytes(sheet, format), inputs)
+        return Picture(name, sheet.notes)
+    if look != Look():
+        raise InputError(
+            "a DOT file holds the model, and Graphviz decides its look", "use these options with .svg, .png or .pdf"
+        )
+    from rbd.formats.dot_writer import dot_text
+
+    write_whole(name, dot_text(study.model), inputs)
+    return Picture(name)
