@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rbd.errors import InputError, line_of, located, nearest
-from rbd.expressions import RESERVED
+from rbd.expressions import RESERVED, Scope
 from rbd.expressions.units import is_unit
-from rbd.formats.context import Context
+from rbd.formats.context import Context, Document
 from rbd.formats.json_reader import parse_json
 from rbd.formats.network import Attributes
 from rbd.laws.reading import LAW_KEYS
-from rbd.model.blocks import BLOCK_KEYS
+from rbd.model.blocks import BLOCK_KEYS, read_block
 
 PREFIX = "rbd_"
 LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
@@ -115,8 +115,16 @@ def _is_word(value: object) -> bool:
     return isinstance(value, str) and value[:1].isalpha()
 
 
-def default_keys(option: str, context: Context) -> Attributes:
-    """The keys that ``--links`` or ``--nodes`` gives."""
+def scope_of(document: Document) -> Scope:
+    """What names mean in the document's values."""
+    parameters = document.get("parameters")
+    return Scope(
+        frozenset(parameters if isinstance(parameters, Mapping) else ()), str(document.get("time_unit") or "h")
+    )
+
+
+def default_keys(option: str, document: Document, context: Context) -> Attributes:
+    """The keys that ``--links`` or ``--nodes`` gives. The names in them become parameters of the document."""
     given = getattr(context.options, option)
     if given is None:
         return {}
@@ -131,7 +139,11 @@ def default_keys(option: str, context: Context) -> Attributes:
             if key in keys:
                 raise InputError(f"'{key}' is given twice", "keep one")
             keys[key] = value
-    return keys
+        declare_parameters(document, keys)
+        if has_law(keys) and "data" not in keys:
+            read_block(option, keys, scope_of(document))
+        return keys
+    raise InputError(context.mistakes.found)
 
 
 def _settings(text: str, context: Context) -> Iterator[tuple[str, Any]]:
@@ -156,7 +168,7 @@ def with_defaults(keys: Attributes, defaults: Attributes) -> Attributes:
     return {key: value for key, value in defaults.items() if key not in settled} | keys
 
 
-def declare_parameters(document: dict[str, Any], keys: Mapping[str, object]) -> None:
+def declare_parameters(document: Document, keys: Mapping[str, object]) -> None:
     """Add the names in these keys to the document's parameters, without values, so that ``--set`` can give them."""
     declared = document.get("parameters") or {}
     if not isinstance(declared, Mapping):
@@ -170,7 +182,7 @@ def declare_parameters(document: dict[str, Any], keys: Mapping[str, object]) -> 
         elif isinstance(value, list | tuple):
             pending += value
         elif isinstance(value, str):
-            names |= dict.fromkeys(_parameters_in(value, str(document.get("time_unit") or "h")))
+            names |= dict.fromkeys(_parameters_in(value, scope_of(document).time_unit))
     if names:
         document["parameters"] = names | dict(declared)
 

@@ -24,26 +24,23 @@ def reading(context: Context) -> Iterator[None]:
     collecting = gc.isenabled()
     gc.disable()
     try:
-        with context.mistakes.at():
-            yield
+        yield
+    except InputError as error:
+        context.mistakes.absorb(error)
+        # An ignored column is often the reason for what went wrong after it.
+        hints = [warning for warning in context.warnings if warning.remedy.startswith("did you mean")]
+        found = dict.fromkeys((*context.mistakes.found, *hints))
+        raise InputError(sorted(found, key=lambda one: (one.file or "", one.line or 0))) from None
     finally:
         if collecting:
             gc.enable()
-    context.mistakes.raise_if_any()
 
 
 def finished_model(document: Any, context: Context) -> Model:
     """The Model of a document, with the warnings of its reader."""
     if isinstance(document, dict) and isinstance(document.get("blocks"), dict):
         _fit_data(document, context)
-    try:
-        model = build_model(document, context.file, context.mistakes)
-    except InputError as error:
-        # An ignored column is often the reason for what went wrong after it.
-        hints = [warning for warning in context.warnings if warning.remedy.startswith("did you mean")]
-        context.mistakes.found = [*error.mistakes, *hints]
-        context.mistakes.raise_if_any()
-        raise
+    model = build_model(document, context.file, context.mistakes)
     return replace(model, warnings=(*context.warnings, *model.warnings))
 
 
@@ -54,9 +51,10 @@ def native_model(document: Any, context: Context) -> Model:
             if isinstance(document.get(section), dict):
                 document[section] = split_names(document[section], context.mistakes)
         if isinstance(table := document.get("blocks"), str) and "." in table[-6:]:
+            from rbd.formats.attributes import scope_of
             from rbd.formats.table_reader import block_table
 
-            document["blocks"] = block_table(table, context)
+            document["blocks"] = block_table(table, scope_of(document), context)
     return structured_model(document, context, "a model whose wires never fail")
 
 
@@ -84,10 +82,9 @@ def _terminal(model: Model, role: str, context: Context) -> str:
 
 
 def _apply_defaults(document: Document, context: Context) -> None:
-    from rbd.formats.attributes import declare_parameters, default_keys, has_law, with_defaults
+    from rbd.formats.attributes import default_keys, has_law, with_defaults
 
-    defaults, blocks = default_keys("nodes", context), document["blocks"]
-    declare_parameters(document, defaults)
+    defaults, blocks = default_keys("nodes", document, context), document["blocks"]
     lawless = [name for name, keys in blocks.items() if keys is None or (isinstance(keys, dict) and not has_law(keys))]
     blocks.update({name: with_defaults(blocks[name] or {}, defaults) for name in lawless})
     if not lawless:
@@ -97,7 +94,7 @@ def _apply_defaults(document: Document, context: Context) -> None:
 def _fit_data(document: Document, context: Context) -> None:
     """Put the fitted law in the place of each ``data`` key. A table is fitted once, however many blocks name it."""
     blocks = document["blocks"]
-    fits: dict[tuple[str, str | None], Mapping[str, object]] = {}
+    fits: dict[tuple[str, str], Mapping[str, object]] = {}
     resolved: dict[int, tuple[object, Mapping[str, object]]] = {}
     for name, keys in blocks.items():
         if not isinstance(keys, dict) or "data" not in keys:
@@ -113,7 +110,7 @@ def _fit_data(document: Document, context: Context) -> None:
         blocks[name] = resolved[id(keys)][1]
 
 
-def _fit_request(keys: Mapping[str, object]) -> tuple[str, str | None]:
+def _fit_request(keys: Mapping[str, object]) -> tuple[str, str]:
     from rbd.formats.attributes import LIFETIME_KEYS
 
     table, law = keys["data"], keys.get("law")
@@ -124,7 +121,7 @@ def _fit_request(keys: Mapping[str, object]) -> tuple[str, str | None]:
     return table, law
 
 
-def _fitted(name: str, table: str, law: str | None, time_unit: str, context: Context) -> Mapping[str, object]:
+def _fitted(name: str, table: str, law: str, time_unit: str, context: Context) -> Mapping[str, object]:
     from rbd.lifedata.block_keys import fitted_keys
 
     keys, notes = fitted_keys(context.beside(table), law, time_unit, context.options.encoding)

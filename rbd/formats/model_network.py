@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import json
-import re
-from typing import Any
-
 from rbd.formats.attributes import PREFIX
+from rbd.formats.json_writer import json_line
 from rbd.formats.network import Attributes, Link, Names, Network, Place
 from rbd.formats.spelling import Spelling, spelt, with_numbers
 from rbd.model.model import SINK, SOURCE, Call, Junction, Model
@@ -108,7 +105,7 @@ def as_texts(attributes: Attributes) -> dict[str, str]:
         if (is_awkward or (name == "shape" and value != "point")) and not name.startswith(PREFIX):
             name = PREFIX + name
         if value is not None:
-            texts[name] = json_text(value) if is_awkward or not isinstance(value, str) else value
+            texts[name] = json_line(value) if is_awkward or not isinstance(value, str) else value
     return texts
 
 
@@ -117,19 +114,8 @@ def as_objects(attributes: Attributes) -> Attributes:
     objects: Attributes = with_numbers(attributes)
     for name, value in attributes.items():
         if name.startswith(PREFIX) and isinstance(value, str) and value.startswith(("{", "[", '"')):
-            objects[name] = json_text(value)
+            objects[name] = json_line(value)
     return objects
-
-
-def json_text(value: Any) -> str:
-    """JSON in which all is printable and no backslash stands before a quote, as DOT needs it."""
-    text = json.dumps(with_numbers(value), ensure_ascii=False)
-    text = re.sub(r'\\([\\"])', lambda escape: f"\\u{ord(escape[1]):04x}", text)
-    return (
-        text
-        if text.isprintable()
-        else "".join(one if one.isprintable() else json.dumps(one)[1:-1] for one in text).replace("\x7f", "\\u007f")
-    )
 
 
 def _is_plain(text: str) -> bool:

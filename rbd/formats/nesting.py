@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from rbd.errors import InputError, LimitError, Mistakes, line_of, located
+from rbd.errors import InputError, LimitError, Mistake, Mistakes, line_of, located
 
 DEEPEST_NESTING = 100
 
@@ -57,10 +57,8 @@ class Nesting:
 
     def check_depth(self, more: int, line: int | None) -> None:
         if len(self.outer) + more > DEEPEST_NESTING:
-            raise LimitError(
-                f"{self.mistakes.file or '<model>'}:{line}: lists and mappings nest deeper than the limit of "
-                f"{DEEPEST_NESTING}; write nested structure with subsystems"
-            )
+            cause = f"lists and mappings nest deeper than the limit of {DEEPEST_NESTING}"
+            raise LimitError(Mistake(cause, "write nested structure with subsystems", line, self.mistakes.file))
 
 
 def report_repeated(key: str, mistakes: Mistakes) -> None:

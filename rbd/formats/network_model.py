@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rbd.errors import InputError, line_of, located, nearest
-from rbd.expressions import Scope, parse_value
-from rbd.formats.attributes import PREFIX, KeyReader, declare_parameters, default_keys, has_law, with_defaults
+from rbd.expressions import parse_value
+from rbd.formats.attributes import PREFIX, KeyReader, default_keys, has_law, scope_of, with_defaults
 from rbd.formats.context import Context, Document
 from rbd.formats.network import Attributes, Link, Names, Network, Place
 from rbd.formats.terminals import find_terminals
@@ -33,11 +33,9 @@ class _Translation:
         self.reader = KeyReader(context, _OWN)
         self.document = self._sections()
         self.blocks: dict[str, Any] = self.document["blocks"]
-        self.defaults = {option: default_keys(option, context) for option in ("links", "nodes")}
+        self.defaults = {option: default_keys(option, self.document, context) for option in ("links", "nodes")}
         self.unused_defaults = {option for option, keys in self.defaults.items() if keys}
-        for keys in self.defaults.values():
-            declare_parameters(self.document, keys)
-        self.scope = Scope(frozenset(self.document["parameters"]), str(self.document.get("time_unit", "h")))
+        self.scope = scope_of(self.document)
         self.names = Names(set())
         self.ids: dict[str, str] = {}
         """The id in the Graph of each place."""
@@ -48,6 +46,9 @@ class _Translation:
 
     def translate(self) -> Document:
         places = self.network.places
+        for name, keys in self.blocks.items():
+            if isinstance(keys, dict):
+                self.blocks[name] = self._completed(keys, "nodes")
         links = [(link, self._keys(link, "links")) for link in self.network.links if link.tail != link.head]
         links_fail = any(has_law(keys) for _, keys in links)
         source, sink = find_terminals(self.network, self.reader, self.context)
@@ -84,7 +85,9 @@ class _Translation:
         return document
 
     def _keys(self, item: Place | Link, option: str | None) -> Attributes:
-        keys = self.reader.keys(item.attributes, item.line) if item.attributes else {}
+        return self._completed(self.reader.keys(item.attributes, item.line) if item.attributes else {}, option)
+
+    def _completed(self, keys: Attributes, option: str | None) -> Attributes:
         if option and self.defaults[option] and not has_law(keys):
             if option == "nodes" or has_law(self.defaults[option]):
                 self.unused_defaults.discard(option)

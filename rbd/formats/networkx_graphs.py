@@ -7,6 +7,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import networkx as nx
+
 from rbd.errors import InputError
 from rbd.formats.attributes import PREFIX, declare_parameters
 from rbd.formats.context import Context, ReadOptions
@@ -18,12 +20,12 @@ from rbd.model.blocks import BLOCK_KEYS
 from rbd.model.model import Model
 
 
-def model_from_networkx(graph: Any, options: ReadOptions | None = None) -> Model:
+def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None) -> Model:
     """The model of a graph of any networkx class, whose node and edge attributes are block keys.
 
     A node is called by its text, and the tuple ``(2, 3)`` is called ``2_3``. Names in values are parameters.
     """
-    if not all(hasattr(graph, member) for member in ("nodes", "edges", "graph", "is_directed")):
+    if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, found {type(graph).__name__}", "for a file, use rbd.load")
     options = options or ReadOptions()
     names = Names({node for node in graph.nodes if isinstance(node, str)})
@@ -42,19 +44,17 @@ def model_from_networkx(graph: Any, options: ReadOptions | None = None) -> Model
         return finished_model(network_document(network, context), context)
 
 
-def to_networkx(model: Model) -> Any:
+def to_networkx(model: Model) -> nx.Graph[Any]:
     """The main graph with block keys as attributes, which ``model_from_networkx`` reads back as the same system.
 
     It is undirected if all wires are two-way, and a multigraph if links are parallel.
     """
-    import networkx as nx
-
     export = Export(model)
     network, is_undirected = export.network, export.is_undirected
     edges = network.links if is_undirected else directed_edges(network)
     pairs = {frozenset((edge.tail, edge.head)) if is_undirected else (edge.tail, edge.head) for edge in edges}
     simple, multiple = (nx.Graph, nx.MultiGraph) if is_undirected else (nx.DiGraph, nx.MultiDiGraph)
-    graph: Any = simple() if len(pairs) == len(edges) else multiple()
+    graph: nx.Graph[Any] = simple() if len(pairs) == len(edges) else multiple()
     graph.graph.update(as_objects(export.graph_attributes()))
     for key, place in network.places.items():
         graph.add_nodes_from(

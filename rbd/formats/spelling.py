@@ -14,10 +14,11 @@ from rbd.formats.attributes import WORDS
 from rbd.formats.chains import Chain, chains_of
 from rbd.formats.context import Document
 from rbd.formats.network import Attributes, Names
+from rbd.laws.distribution import own_keys
 from rbd.model.blocks import block_symbol
 from rbd.model.descent import Descent, descend
 from rbd.model.language import quoted
-from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire
+from rbd.model.model import SINK, SOURCE, Call, CommonCause, Copies, Graph, Item, Junction, Model, Wire
 
 
 class Number(str):
@@ -36,6 +37,8 @@ _NUMBER = re.compile(r"-?([0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})([eE][-+]?[0-9
 def spelt(value: object, is_word: bool = False) -> Any:
     """The value as text, lists and dicts. Under a key such as ``label``, digits are a word like any other."""
     if isinstance(value, Mapping):
+        if hasattr(value.get("law"), "sf"):
+            value = _scipy_keys(value["law"]) | {key: inner for key, inner in value.items() if key != "law"}
         return {str(key): spelt(inner, is_word or key in WORDS) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [spelt(inner, is_word) for inner in value]
@@ -44,11 +47,17 @@ def spelt(value: object, is_word: bool = False) -> Any:
     if not isinstance(value, str | Expression | numbers.Real | Decimal):
         raise InputError(f"a file cannot hold a {type(value).__name__} object", "describe the law with block keys")
     text = str(value)
-    return Number(text) if not is_word and _NUMBER.fullmatch(text) else text[:]
+    return Number(text) if not is_word and _NUMBER.fullmatch(text) else text
+
+
+def _scipy_keys(frozen: object) -> dict[str, object]:
+    if keys := own_keys(frozen):
+        return dict(keys)
+    raise InputError("a file cannot hold this SciPy distribution", "give its 'reliability' as an expression in t")
 
 
 def with_numbers(value: Any) -> Any:
-    """A spelt value with Python's numbers in it, as JSON and networkx want them."""
+    """A spelt value with Python's numbers in it, as networkx wants them."""
     if isinstance(value, dict):
         return {key: with_numbers(inner) for key, inner in value.items()}
     if isinstance(value, list):
@@ -119,13 +128,14 @@ class Spelling:
             "junctions": voters if any(voters.values()) else list(voters),
             "subsystems": subsystems | self.subsystems,
             "repair": spelt({key: value for key, value in policy.items() if value}),
-            "common_cause": [
-                {"blocks": [self.name(name) for name in cause.blocks], "beta": spelt(cause.beta)}
-                for cause in model.common_causes
-            ],
+            "common_cause": [self._common_cause(cause) for cause in model.common_causes],
         }
         sections["parameters"] = self._parameters(sections)
         return {key: value for key, value in sections.items() if value}
+
+    def _common_cause(self, cause: CommonCause) -> Document:
+        name = {} if cause.name.startswith("common_cause(") else {"name": cause.name}
+        return name | {"blocks": [self.name(block) for block in cause.blocks], "beta": spelt(cause.beta)}
 
     def _parameters(self, sections: Document) -> Document:
         """The symbol of a block without a law is left out, unless it has a value or some value may use it."""

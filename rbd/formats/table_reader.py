@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from rbd.errors import InputError, Text, line_of, located
 from rbd.expressions import Scope, parse_value
+from rbd.expressions.units import is_unit
 from rbd.files.tables import Row, Table, parse_table
 from rbd.files.text import read_bytes
 from rbd.formats.attributes import WORDS, KeyReader, has_law, likely_key
@@ -14,7 +15,7 @@ from rbd.formats.context import Context, Document
 from rbd.formats.finishing import finished_model, structured_model
 from rbd.formats.network import Attributes, Link, Network
 from rbd.formats.network_model import network_document
-from rbd.model.blocks import BLOCK_KEYS
+from rbd.model.blocks import BLOCK_KEYS, read_block
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire
 
 _ENDS = (("from", "to"), ("source", "target"), ("src", "dst"), ("from_node", "to_node"), ("from_bus", "to_bus"))
@@ -39,17 +40,30 @@ def table_model(content: bytes | str, context: Context) -> Model:
     return structured_model(_parts_in_series(table, context), context, "a parts table")
 
 
-def block_table(name: str, context: Context) -> dict[str, Attributes]:
-    """The descriptions in the parts table that a model names under ``blocks``."""
-    path = context.beside(name)
+def block_table(file: str, scope: Scope, context: Context) -> dict[str, Attributes]:
+    """The descriptions in the parts table that a model names under ``blocks``.
+
+    They are checked here, where a mistake can point into the table; afterwards they stand on the model's line.
+    """
+    path, line = context.beside(file), line_of(file)
     inner = Context(context.options, str(path), context.warnings)
+    blocks: dict[str, Attributes] = {}
+    checked: dict[int, Attributes] = {}
     with inner.mistakes.at():
         table = _parsed(read_bytes(path), inner, str(path))
         if "name" not in table.columns:
             raise InputError("a table of blocks needs a 'name' column", "add one", table.line)
         if any(column in table.columns for column in _COUNTS):
             inner.warn("the counts are ignored here", "copies are written in the graph, as 3 * pump", table.line)
-        blocks = {name: keys for name, keys, _ in _parts(table, inner)}
+        for name, keys, row in _parts(table, inner):
+            if id(keys) not in checked:
+                checked[id(keys)] = {
+                    key: located(one, line) if isinstance(one, str) else one for key, one in keys.items()
+                }
+                if "data" not in keys:
+                    with inner.mistakes.at(row.line, f"block '{name}'"):
+                        read_block(name, keys, scope)
+            blocks[located(name, line)] = checked[id(keys)]
     inner.mistakes.raise_if_any()
     return blocks
 
@@ -182,19 +196,27 @@ def _keys(row: Row, columns: set[str], table: Table) -> Attributes:
     keys: Attributes = {column: cell for column, cell in row.cells.items() if column in columns}
     for column, unit in table.units.items():
         if column in keys and column not in WORDS and column != "cost":
-            keys[column] = _with_unit(keys[column], unit)
+            keys[column] = located(_with_unit(keys[column], unit, column), row.line)
     return keys
 
 
-def _with_unit(cell: Text, unit: str) -> Text:
+def _with_unit(cell: str, unit: str, column: str) -> str:
     """A cell with the unit of its heading, unless it has its own. A unit that is none is refused with the value."""
-    if unit in ("-", "–") or not (cell[-1].isdigit() or cell[-1] in ".⁰¹²³⁴⁵⁶⁷⁸⁹"):
+    if unit in ("-", "–") or cell[-1] == "%" or cell[0] in "[{" or _ends_in_a_unit(cell):
         return cell
-    if scaled := re.fullmatch(r"[x×*·]?\s*(10\s*[\^⁻⁶⁹].*|1[eE].*)", unit):
-        return located(f"{cell} * {scaled[1]}", cell.line)
-    if per := re.fullmatch(r"(?:(?:failures?|1)?\s*(?:/|per )\s*)(.+)", unit):
-        return located(f"{cell} / ({per[1]})" if per[1][0].isdigit() else f"{cell} / {per[1]}", cell.line)
-    return located(f"{cell} {unit.removeprefix('in ')}", cell.line)
+    value = cell if re.fullmatch(r"[\d.,]+([eE][-+]?\d+)?", cell) else f"({cell})"
+    # Over a column of rates, 10^6 means a factor to some authors and a divisor to others.
+    power = r"(10\s*\^\s*\(?|1[eE])[-−]|10⁻" if "rate" in column else r"10\s*[\^⁻³⁶]|1[eE]"
+    if scaled := re.fullmatch(rf"[x×*·]?\s*((?:{power}).*)", unit):
+        return f"{value} * {scaled[1]}"
+    if per := re.fullmatch(r"(?:failures?|1)?\s*(?:/|per )\s*(.+)", unit):
+        return f"{value} / {per[1]}"
+    return f"{value} {unit.removeprefix('in ')}"
+
+
+def _ends_in_a_unit(cell: str) -> bool:
+    word = re.search(r"([^\W\d]+)(\^-1|⁻¹)?$", cell[-20:])
+    return word is not None and is_unit(word[1].removesuffix("⁻¹"), "h")
 
 
 def _is_total(row: Row, context: Context) -> bool:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from rbd.errors import InputError
 from rbd.files.output import check_target, write_whole
+from rbd.formats.json_writer import json_text
 from rbd.formats.model_network import Export
-from rbd.formats.spelling import Spelling, with_numbers
+from rbd.formats.spelling import Spelling
 from rbd.model.model import Model
 
 WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "dot", "graphml": "graphml"}
@@ -42,7 +42,7 @@ def model_text(model: Model, format: str) -> tuple[str, tuple[str, ...]]:
         spelling = Spelling(model)
         notes = (*spelling.notes, *_left_out(model, format.upper()))
         if format == "json":
-            return json.dumps(with_numbers(spelling.document()), ensure_ascii=False, indent=2) + "\n", notes
+            return json_text(spelling.document()), notes
         from rbd.formats.yaml_writer import yaml_text
 
         return yaml_text(spelling.document()), notes

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from rbd.errors import InputError, LimitError, Mistakes, Text, line_of, located
-from rbd.formats.nesting import Nesting
+from rbd.errors import InputError, LimitError, Mistake, Mistakes, Text, line_of, located
+from rbd.formats.nesting import DEEPEST_NESTING, Nesting
 from rbd.formats.yaml_syntax import repaired_spacing, syntax_mistake
 
 ALIAS_ALLOWANCE = 1_000_000
@@ -41,6 +41,8 @@ def parse_yaml(text: str, mistakes: Mistakes) -> Any:
     try:
         return _Reader(text, mistakes).read()
     except (yaml.YAMLError, UnicodeError) as error:
+        if "nesting depth" in str(error):  # the parser looks ahead, and may reach its own limit first
+            Nesting(mistakes).check_depth(DEEPEST_NESTING + 1, None)
         raise InputError([syntax_mistake(error, text)]) from None
 
 
@@ -81,6 +83,8 @@ class _Reader:
             self._check_tag(event)
         if not plain:
             line += event.style in "|>"
+        elif event.end_mark.line >= line and self._is_graph():
+            text = re.sub(r"\n\s*(?=->|--|,)", " ", self.text[event.start_mark.index : event.end_mark.index])
         elif not text.isascii() and (quoted := _TYPOGRAPHIC.fullmatch(text)):
             text, plain = quoted[1] or quoted[2] or "", False
         value: Text | None = Text(text)
@@ -97,6 +101,10 @@ class _Reader:
             self._flow_scalar(event, value)
         else:
             nesting.add(value)
+
+    def _is_graph(self) -> bool:
+        """A graph that lacks its ``|`` would be folded into one line by YAML; it keeps its lines instead."""
+        return (self.nesting.key, self.nesting.path()) == ("graph", []) or self.nesting.path() == ["subsystems"]
 
     def _flow_scalar(self, event: Any, value: Text | None) -> None:
         """Inside braces YAML cuts at every comma, also those of ``0,95`` and ``series(A, B)``. Mend such cuts."""
@@ -167,10 +175,8 @@ class _Reader:
         self.nesting.check_depth(depth, line)
         self.repeated += size
         if self.repeated > (limit := ALIAS_ALLOWANCE + ALIAS_GROWTH * len(self.text)):
-            raise LimitError(
-                f"{self.mistakes.file or '<model>'}:{line}: YAML aliases repeat more than the limit of {limit:,} "
-                "characters; use subsystems, counts and 'A, B:' keys instead"
-            )
+            cause = f"YAML aliases repeat more than the limit of {limit:,} characters"
+            raise LimitError(Mistake(cause, "use subsystems, counts and 'A, B:' keys", line, self.mistakes.file))
         self.nesting.add(value)
 
     def _check_tag(self, event: Any) -> None:

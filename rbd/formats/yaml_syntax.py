@@ -41,8 +41,6 @@ def syntax_mistake(error: Exception, text: str) -> Mistake:
 def _remedy(problem: str, context: str, line: str) -> str:
     if re.match(r" *\t", line):
         return "indent with spaces, not tabs"
-    if "nesting" in problem:
-        return "write nested structure with subsystems"
     if "escape" in problem or "hexdecimal" in problem:
         return "a backslash is special in double quotes; use single quotes"
     if "quoted scalar" in context:
