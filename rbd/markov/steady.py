@@ -1,0 +1,96 @@
+"""The long run of a chain: its limiting distribution, and the time it spends in each state before it ends."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.law import Array
+from rbd.markov.chain import Chain, Mask
+from rbd.markov.elimination import SparseElimination, eliminate_dense
+
+QUICK_DENSE_STATES = 200
+ROUTINE_DENSE_STATES = 2_000
+MOST_DENSE_STATES = 5_000
+MOST_FILLED_RATES = 2e7
+
+
+def stationary(chain: Chain) -> Array:
+    """The distribution that a chain keeps, if it never ends and all its states communicate."""
+    rates = chain.matrix()
+    weights = eliminate_dense(rates) if isinstance(rates, np.ndarray) else _sparse(SparseElimination(rates))
+    if weights is None or not np.isfinite(weights).all():
+        raise LimitError(
+            f"the Markov chain of {chain.size:,} states could not be balanced to full precision; use `rbd simulate`"
+        )
+    return weights
+
+
+def _sparse(elimination: SparseElimination) -> Array | None:
+    """Eliminate while that is cheap, then iterate; where iteration does not settle, eliminate at a higher price."""
+    elimination.shrink(QUICK_DENSE_STATES, 1.2 * elimination.rates.nnz)
+    if elimination.size > ROUTINE_DENSE_STATES:
+        from rbd.markov.iteration import iterate
+
+        weights = iterate(elimination.rates)
+        if weights is not None:
+            return elimination.restore(weights)
+        elimination.shrink(ROUTINE_DENSE_STATES, MOST_FILLED_RATES)
+        if elimination.size > MOST_DENSE_STATES:
+            return None
+    return elimination.restore(eliminate_dense(elimination.rates.toarray()))
+
+
+def occupancy(chain: Chain) -> Array:
+    """The mean time in each state of a chain that is sure to end: its long run if every end starts it anew."""
+    times = np.zeros(chain.size)
+    if chain.start.any():
+        visited = chain.reachable()
+        weights = stationary(chain.within(visited).closed(restart=True))
+        with np.errstate(divide="ignore", over="ignore"):
+            times[visited] = np.divide(weights[:-1], weights[-1], out=weights[:-1], where=weights[:-1] > 0)
+    return times
+
+
+def final_classes(chain: Chain) -> list[Mask]:
+    """The sets of communicating states that the chain never leaves."""
+    labels = chain.classes()
+    left = np.append(labels[chain.tails[labels[chain.tails] != labels[chain.heads]]], labels[chain.exits > 0])
+    return [labels == label for label in np.setdiff1d(labels, left)]
+
+
+def limit(chain: Chain) -> Array:
+    """The distribution after a long time, for any chain that never ends."""
+    finals = final_classes(chain)
+    shares = [1.0] if len(finals) == 1 else _shares(chain, finals)
+    weights = np.zeros(chain.size)
+    for final, share in zip(finals, shares, strict=True):
+        weights[final] = share * stationary(chain.within(final))
+    return weights
+
+
+def _shares(chain: Chain, finals: list[Mask]) -> list[float]:
+    """The chance of ending up in each final class."""
+    passing = ~np.logical_or.reduce(finals)
+    times = np.zeros(chain.size)
+    times[passing] = occupancy(chain.within(passing))
+    entered = chain.start + np.bincount(chain.heads, times[chain.tails] * chain.rates, chain.size)
+    return [float(entered[final].sum()) for final in finals]
+
+
+def moments(chain: Chain) -> tuple[float, float]:
+    """The mean and the variance of the time until a chain ends."""
+    chain = chain.within(chain.reachable())
+    if not chain.size:
+        return 0.0, 0.0
+    if final_classes(chain):
+        return np.inf, np.inf
+    times = occupancy(chain)
+    mean = float(times.sum())
+    if mean == np.inf:
+        return mean, mean
+    # Half the second moment is the mean of the time still to come, summed over the time spent.
+    remaining = float(occupancy(replace(chain, start=times / mean)).sum())
+    return mean, mean * max(2 * remaining - mean, 0.0)

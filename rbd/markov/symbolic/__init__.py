@@ -1,0 +1,1 @@
+"""Chains whose rates are SymPy expressions, solved into formulas."""
