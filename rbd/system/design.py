@@ -32,7 +32,12 @@ class Design(SystemBase):
         return paths(self._study, t, max_order, limit)
 
     def importance(
-        self, t: float | None = None, *, availability: bool = False, fussell_vesely: bool = True, by: str = "criticality"
+        self,
+        t: float | None = None,
+        *,
+        availability: bool = False,
+        fussell_vesely: bool = True,
+        by: str = "criticality",
     ) -> Importance:
         """Seven measures of importance for every block, ranked ``by`` one; with ``availability``, for downtime."""
         from rbd.analysis.design.importance import importance

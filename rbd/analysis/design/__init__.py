@@ -1,0 +1,1 @@
+"""From analysis to design: weak points, targets and budgets."""

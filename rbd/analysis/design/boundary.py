@@ -1,0 +1,143 @@
+"""Where a function of one parameter changes sign, with no first guess and no knowledge of its domain.
+
+Whole numbers and floats are searched alike, as integers: a float stands for its rank among all floats. Bisection then
+takes at most 64 steps between any two values, and ends on neighbours, so a tiny answer has all its digits.
+"""
+
+from __future__ import annotations
+
+import math
+import struct
+from bisect import bisect_left
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+LARGEST_COUNT = 2**50
+
+_EXPONENTS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 100, 200, 300)
+_SIZES = (1.0, 0.5, 2.0, 0.25, 5.0, 0.75, *(10.0 ** (sign * power) for power in _EXPONENTS for sign in (-1, 1)))
+_COUNTS = (1, *(step << power for power in range(LARGEST_COUNT.bit_length() - 1) for step in (2, 3)))
+
+
+class Axis(NamedTuple):
+    """The values that a parameter can have, as integers."""
+
+    whole: bool
+
+    def rank(self, value: float) -> int:
+        if self.whole:
+            return round(value)
+        bits: int = struct.unpack("<q", struct.pack("<d", abs(value)))[0]
+        return -bits if value < 0 else bits
+
+    def value(self, rank: int) -> float:
+        return rank if self.whole else math.copysign(struct.unpack("<d", struct.pack("<q", abs(rank)))[0], rank)
+
+    def landmarks(self) -> list[int]:
+        """Values to try, likely ones first."""
+        values = (*_COUNTS, 0) if self.whole else (*_SIZES, 0.0, *(-size for size in _SIZES))
+        return [self.rank(value) for value in values]
+
+    def last_resorts(self) -> list[int]:
+        """More values, for a domain so narrow that it holds no landmark."""
+        values = range(1000) if self.whole else (n * 10.0**power for power in range(-7, 6) for n in range(10, 100))
+        return [self.rank(value) for value in values]
+
+
+class Scan:
+    """Samples a margin, which is None outside its domain. The domain is taken to be one interval."""
+
+    def __init__(self, margin: Callable[[float], float | None], axis: Axis) -> None:
+        self.axis = axis
+        self.samples: dict[int, float] = {}
+        self.open_ends: set[int] = set()
+        """The ends of the scan that are not ends of the domain."""
+        self._margin = margin
+
+    def enter(self, guess: float | None) -> bool:
+        """Find any value in the domain."""
+        first = [] if guess is None else [self.axis.rank(guess)]
+        return any(self._try(rank) for rank in (*first, *self.axis.landmarks(), *self.axis.last_resorts()))
+
+    def crossing(self) -> tuple[int, int] | None:
+        """Two neighbouring ranks, of which the margin is negative at just one; None if it never changes sign."""
+        bracket = self._spread() or self._look_between()
+        return bracket and self._narrowed(*bracket)
+
+    def closest(self) -> int:
+        """The rank with the margin nearest to zero. Among equals, an end of the scan."""
+        ends = min(self.samples), max(self.samples)
+        return min(sorted(self.samples), key=lambda rank: (abs(self.samples[rank]), rank not in ends))
+
+    def _try(self, rank: int) -> bool:
+        if rank not in self.samples and (margin := self._margin(self.axis.value(rank))) is not None:
+            self.samples[rank] = margin
+        return rank in self.samples
+
+    def _bracket(self) -> tuple[int, int] | None:
+        pairs = pairwise(sorted(self.samples))
+        return next(((a, b) for a, b in pairs if (self.samples[a] < 0) != (self.samples[b] < 0)), None)
+
+    def _spread(self) -> tuple[int, int] | None:
+        """Step outwards over the landmarks, first at the end that is nearer to a change of sign."""
+        (start,) = self.samples
+        marks = sorted(set(self.axis.landmarks()) - {start})
+        split = bisect_left(marks, start)
+        ahead = {1: marks[split:], -1: marks[:split][::-1]}
+        walked = {1: [start], -1: [start]}
+        while ahead and not self._bracket():
+            way = min(ahead, key=lambda way: (abs(self.samples[walked[way][-1]]), len(walked[way])))
+            if not ahead[way] or self._levelled([self.samples[rank] for rank in walked[way]]):
+                self.open_ends.add(walked[way][-1])
+                del ahead[way]
+            elif self._try(rank := ahead[way].pop(0)):
+                walked[way].append(rank)
+            else:
+                self._approach_edge(walked[way][-1], rank)
+                del ahead[way]
+        return self._bracket()
+
+    def _levelled(self, margins: list[float]) -> bool:
+        """Whether a count has had its effect and has no more. Large counts are costly to try."""
+        last = margins[-3:]
+        steady = all(math.isclose(margin, last[-1], rel_tol=1e-14) for margin in last)
+        return self.axis.whole and steady and not math.isclose(margins[0], last[-1], rel_tol=1e-9)
+
+    def _approach_edge(self, inside: int, outside: int) -> None:
+        """Close in on the end of the domain. Most often that is the landmark itself."""
+        if not self._try(inside + (1 if outside > inside else -1)):
+            return
+        while abs(outside - inside) > 1 and not self._bracket():
+            middle = (inside + outside) // 2
+            inside, outside = (middle, outside) if self._try(middle) else (inside, middle)
+
+    def _look_between(self) -> tuple[int, int] | None:
+        """A margin that is not monotone may cross zero between samples: follow its peak or dip as far as it goes."""
+        while not self._bracket():
+            ranks, best = sorted(self.samples), self.closest()
+            place = ranks.index(best)
+            if not 0 < place < len(ranks) - 1:
+                return None
+            further = max(ranks[place - 1], ranks[place + 1], key=lambda rank: abs(rank - best))
+            if abs(further - best) < (2 if self.axis.whole else 2**24) or not self._try((best + further) // 2):
+                return None
+        return self._bracket()
+
+    def _narrowed(self, low: int, high: int) -> tuple[int, int]:
+        """False position in its Illinois form, with a bisection whenever three steps have not halved the bracket."""
+        at_low, at_high, moved = self.samples[low], self.samples[high], 0
+        widths = [math.inf] * 3
+        while high - low > 1:
+            slow = high - low > widths[-3] / 2 or not 0 < abs(at_low - at_high) < math.inf
+            widths.append(high - low)
+            share = 0.5 if slow else at_low / (at_low - at_high)
+            rank = min(max(low + int(share * (high - low)), low + 1), high - 1)
+            rank = next((near for near in (rank, low + 1, high - 1) if self._try(near)), low)
+            if rank == low:
+                break
+            if (self.samples[rank] < 0) == (self.samples[low] < 0):
+                low, at_low, at_high, moved = rank, self.samples[rank], at_high / (1 + (moved < 0)), -1
+            else:
+                high, at_high, at_low, moved = rank, self.samples[rank], at_low / (1 + (moved > 0)), 1
+        return low, high

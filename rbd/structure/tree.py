@@ -1,0 +1,128 @@
+"""A Plan as a tree of modules: Gates and Diagrams only, and no value used by two steps.
+
+The branches of a Pivot overlap, which sets and derivatives cannot work with. So a module that was solved by pivoting
+becomes one Diagram over the modules inside it. Such a Diagram names an item once for each of its independent copies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from itertools import count
+
+from rbd.errors import LimitError
+from rbd.model.assembly import Gate
+from rbd.structure.modules import modules
+from rbd.structure.plan import Diagram, Pivot, Plan, Step
+
+MOST_VOTING_NODES = 4_000_000
+MOST_COMPARED_NODES = 10_000
+
+Element = Gate | Diagram
+
+
+def as_tree(plan: Plan, max_memory: float) -> Plan:
+    """The same function of the same leaves. Cores of one shape are turned into a Diagram once."""
+    if not any(isinstance(step, Pivot) for step in plan.steps):
+        return plan
+    leaves = len(plan.leaves)
+    outline = [*plan.leaves, *(Gate(0, step.items, ()) for step in plan.steps)]
+    independent = {*range(leaves), *modules(outline, plan.root, ())}
+    shapes: dict[Hashable, Diagram] = {}
+    kept: dict[int, Element] = {}
+    waiting = [plan.root]
+    for value in waiting:
+        step = plan.step(value)
+        kept[value] = _merged(plan, value, independent, shapes, max_memory) if isinstance(step, Pivot) else step
+        waiting += [item for item in dict.fromkeys(kept[value].items) if item >= leaves]
+    number = {value: new for new, value in enumerate([*range(leaves), *sorted(kept)])}
+    steps = tuple(renumbered(kept[value], number) for value in sorted(kept))
+    return Plan(plan.leaves, steps, number[plan.root], plan.method)
+
+
+def renumbered(step: Element, number: Mapping[int, int]) -> Element:
+    """The step with other numbers for its items."""
+    items = tuple(number[item] for item in step.items)
+    return step._replace(items=items) if isinstance(step, Gate) else replace(step, items=items)
+
+
+def shape_of(step: Step) -> Hashable:
+    """Equal for steps that are the same function of their items."""
+    if not isinstance(step, Diagram):
+        return (step.need, step.counts) if isinstance(step, Gate) else step.rule
+    if step.size > MOST_COMPARED_NODES:
+        return step
+    return step.starts.tobytes(), step.low.tobytes(), step.high.tobytes()
+
+
+def copies_in_whole(tree: Plan) -> list[int]:
+    """How many physical things each value of a tree stands for; 0 for one that cannot matter."""
+    copies = [0] * (len(tree.leaves) + len(tree.steps))
+    copies[tree.root] = 1
+    for value, step in reversed(list(enumerate(tree.steps, len(tree.leaves)))):
+        for item, times in zip(step.items, counts_of(step), strict=True):
+            copies[item] += copies[value] * times
+    return copies
+
+
+def counts_of(step: Step) -> tuple[int, ...]:
+    return step.counts if isinstance(step, Gate) else (1,) * len(step.items)
+
+
+def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable, Diagram], memory: float) -> Diagram:
+    """The Diagram of a Pivot, down to the independent values below it."""
+    from rbd.structure.cores.boolean.contest import circuit_diagram
+
+    inner, seen = [root], {root}
+    for value in inner:
+        fresh = [item for item in dict.fromkeys(plan.step(value).items) if item not in independent and item not in seen]
+        seen.update(fresh)
+        inner += fresh
+    circuit, variables = _circuit(plan, sorted(inner))
+    shape = tuple(circuit.items())
+    if shape not in shapes:
+        if (diagram := circuit_diagram(circuit, memory)) is None:
+            raise LimitError("the shared blocks of this system make its decision diagram too large; raise --max-memory")
+        shapes[shape] = diagram
+    return replace(shapes[shape], items=tuple(variables[item] for item in shapes[shape].items))
+
+
+def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Element], dict[int, int]]:
+    """The steps without Pivots or counts, numbered in a way that depends on their shape alone; and their variables."""
+    fresh = count()
+    numbers: dict[tuple[int, int], int] = {}
+    variables: dict[int, int] = {}
+    circuit: dict[int, Element] = {}
+
+    def number(value: int, copy: int) -> int:
+        if (value, copy) not in numbers:
+            numbers[value, copy] = next(fresh)
+            variables[numbers[value, copy]] = value
+        return numbers[value, copy]
+
+    for value in inner:
+        step = plan.step(value)
+        if isinstance(step, Gate):
+            _check_size(step)
+        copies = zip(step.items, counts_of(step), strict=True)
+        items = tuple(number(item, copy) for item, times in copies for copy in range(times))
+        element: Element
+        if isinstance(step, Pivot):
+            circuit[both := next(fresh)] = Gate(2, items[:2], (1, 1))
+            element = Gate(1, (both, items[2]), (1, 1))
+        elif isinstance(step, Gate):
+            element = Gate(step.need, items, (1,) * len(items))
+        else:
+            element = replace(step, items=items)
+        numbers[value, 0] = next(fresh)
+        circuit[numbers[value, 0]] = element
+    return circuit, variables
+
+
+def _check_size(gate: Gate) -> None:
+    total = sum(gate.counts)
+    if max(gate.counts, default=1) > 1 and (gate.need + 40) * (total - gate.need + 41) > MOST_VOTING_NODES:
+        raise LimitError(
+            f"a group of {total:,} items that also holds a shared block is too large to take apart; "
+            "give the copies a group of their own"
+        )
