@@ -1,0 +1,1 @@
+"""The solution step by step, as a textbook works it."""

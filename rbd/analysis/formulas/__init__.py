@@ -1,0 +1,1 @@
+"""Closed forms: the symbolic pass over the Plan, and the tidying and printing of what it gives."""
