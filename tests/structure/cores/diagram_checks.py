@@ -4,7 +4,10 @@ import itertools
 
 import numpy as np
 
+from rbd.laws.law import Curves
 from rbd.model.assembly import PERFECT, Edge, Gate, Net, Unit
+from rbd.structure.cores.build import build_diagram
+from rbd.structure.diagram_numbers import evaluate_diagram
 from rbd.structure.plan import FAILS, ROOT, WORKS
 
 
@@ -97,3 +100,21 @@ def core_of(pairs, source, sink, two_way=True, nodes_fail=False, links_fail=True
     nodes = tuple(next(fresh) if nodes_fail and node not in (source, sink) else PERFECT for node in number)
     edges = tuple(Edge(number[a], number[b], next(fresh) if links_fail else PERFECT, two_way) for a, b in pairs)
     return [*units(next(fresh)), Net(nodes, edges, number[source], number[sink])]
+
+
+def grid(rows, columns, **failing):
+    """A grid with its terminals at opposite corners."""
+    pairs = [((i, j), (i, j + 1)) for i in range(rows) for j in range(columns - 1)]
+    pairs += [((i, j), (i + 1, j)) for i in range(rows - 1) for j in range(columns)]
+    return core_of(pairs, (0, 0), (rows - 1, columns - 1), **failing)
+
+
+def diagram_of(parts, max_memory=2**30):
+    variables = [index for index, part in enumerate(parts) if isinstance(part, Unit)]
+    return build_diagram(parts, len(parts) - 1, variables, max_memory)
+
+
+def reliability(diagram, p):
+    """R with every item at ``p``."""
+    each = np.ones((len(diagram.items), 1))
+    return evaluate_diagram(diagram, Curves(p * each, (1 - p) * each, 0 * each)).r[0]

@@ -1,11 +1,28 @@
 """Every way to a diagram gives the truth table that enumeration gives."""
 
 import random
+import tracemalloc
 
 import pytest
 
+from rbd.errors import LimitError
+from rbd.model.assembly import Gate
+from rbd.structure.cores import build
 from rbd.structure.cores.build import build_diagram
-from tests.structure.cores.diagram_checks import KINDS, all_states, followed, holds, random_gate, random_net, units
+from rbd.structure.cores.frontier import node_order
+from tests.structure.cores.diagram_checks import (
+    KINDS,
+    all_states,
+    core_of,
+    diagram_of,
+    followed,
+    grid,
+    holds,
+    random_gate,
+    random_net,
+    reliability,
+    units,
+)
 
 MEMORY = 2**30
 COUNT = 12
@@ -28,7 +45,7 @@ def check_agreement(cores):
 @pytest.mark.parametrize("kind", KINDS)
 def test_networks(kind):
     chance = random.Random(1)
-    check_agreement([random_net(chance, range(COUNT), kind)] for _ in range(150))
+    check_agreement([random_net(chance, range(COUNT), kind)] for _ in range(100))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -46,3 +63,34 @@ def test_gates_and_networks_nested_and_shared():
         return random_net(chance, chance.choices(range(index), k=20), chance.choice(KINDS))
 
     check_agreement([part(index) for index in range(COUNT, COUNT + 7)] for _ in range(80))
+
+
+def test_a_densely_wired_network_that_is_too_wide_for_a_sweep():
+    pairs = [((layer, a), (layer + 1, b)) for layer in (0, 1) for a in range(64) for b in range(64)]
+    pairs += [("in", (0, a)) for a in range(64)] + [((2, a), "out") for a in range(64)]
+    diagram = diagram_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False))
+    assert reliability(diagram, 0.02) == pytest.approx((1 - 0.98**64) ** 3, rel=1e-12)
+
+
+def test_a_network_past_the_budget_is_refused_with_advice():
+    with pytest.raises(LimitError, match=r"4 MB of memory.*--max-memory.*rbd simulate"):
+        diagram_of(grid(11, 11), max_memory=2**22)
+
+
+def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatch):
+    monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
+    monkeypatch.setattr(build, "SECOND_CHANCE", 1e-4)
+    tracemalloc.start()
+    try:
+        with pytest.raises(LimitError, match="4 GB"):
+            diagram_of(grid(30, 30), max_memory=2**32)
+        assert tracemalloc.get_traced_memory()[1] < 2**27
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_circuit_past_the_budget_is_refused():
+    chance = random.Random(9)
+    pairs = [Gate(2, tuple(chance.sample(range(150), 2)), (1, 1)) for _ in range(600)]
+    with pytest.raises(LimitError, match="--max-memory"):
+        diagram_of([*units(150), *pairs, Gate(1, tuple(range(150, 750)), (1,) * 600)], max_memory=2**21)

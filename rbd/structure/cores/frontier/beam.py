@@ -105,7 +105,7 @@ class Beam:
             known = options.get(extended := key ^ keys[node])
             if known is None or cost + states < known[1]:
                 options[extended] = (score, cost + states, number, node, strayed + place[node])
-        return len(links) + 10
+        return 10 + len(links) + min(crossing, GLANCE * len(frontier)) // 4
 
     def _extended(self, beam: list[_Beginning], option: _Option) -> _Beginning:
         _, cost, number, node, strayed = option

@@ -6,61 +6,73 @@ import random
 from collections.abc import Iterator
 from itertools import count
 
-from rbd import progress
+from rbd.model.assembly import PERFECT
 from rbd.structure.cores.frontier.beam import Beam, Order
 from rbd.structure.cores.frontier.network import Network
 
-STATES_A_CANDIDATE = 100
-"""The search stops when it has weighed one candidate for so many predicted states: about a fifth of the solve."""
+STATES_A_CANDIDATE = 300
+"""The search stops when it has weighed one candidate for so many predicted states: about a fifth of the sweep."""
 
+# In candidates, of which a second has about a million.
+QUICK_EFFORT = 30_000
 MOST_EFFORT = 3_000_000
-"""Candidates: a few seconds."""
+
+HOPELESS = 1e15
+"""If the states are truly this many, no better order will help."""
 
 
-def order_for_loops(network: Network, growth: float) -> list[int]:
-    """An order in which each node has a neighbour before it."""
-    beam = Beam(network.neighbours, network.neighbours, (network.source, network.sink), growth)
+def orders(network: Network) -> Iterator[tuple[list[int], bool]]:
+    """The best order found, and True; with effort in proportion to what the order will cost to use.
 
-    def attempts() -> Iterator[Order]:
-        chance, nodes = random.Random(0), list(network.nodes)
-        for attempt in count():
-            start = (network.source, network.sink)[attempt] if attempt < 2 else chance.choice(nodes)
-            size = round(1.5**attempt)
-            yield (order := beam.search(start, 1 + size // 4))
-            # A beam is short-sighted and leaves loose ends, which the way back along the same order gathers up.
-            for _ in range(2):
-                yield (order := beam.search(order.nodes[-1], size, order.nodes[::-1]))
-
-    return _best(attempts())
-
-
-def order_for_one_way(network: Network, growth: float) -> list[int]:
-    """An order that runs against every link or with every link, and so starts at one of the terminals."""
-    forward = Beam(network.successors, network.predecessors, (), growth)
-    backward = Beam(network.predecessors, network.successors, (), growth)
-
-    def attempts() -> Iterator[Order]:
-        guide = network.layered
-        for attempt in count():
-            yield (order := backward.search(network.sink, 2**attempt, guide[::-1]))
-            yield (order := forward.search(network.source, 2**attempt, order.nodes[::-1]))
-            guide = order.nodes
-
-    return _best(attempts())
+    Ahead of a long search comes the best order so far, and False. It is worth a short trial, because a network can
+    have far fewer states than its width suggests. In a network with no loop, an order starts at one of the terminals.
+    """
+    attempts = _one_way_attempts(network) if network.acyclic else _attempts_with_loops(network)
+    best = next(attempts)
+    effort = found_at = best.effort
+    tried = False
+    while effort < (due := min(best.cost / STATES_A_CANDIDATE, MOST_EFFORT)) and effort < 20 * found_at + due / 10:
+        if effort > QUICK_EFFORT and due > 10 * QUICK_EFFORT and not tried:
+            tried = True
+            yield best.nodes, False
+        order = next(attempts)
+        effort += order.effort
+        if order.cost < 0.9 * best.cost:
+            found_at = effort
+        best = min(best, order)
+        if tried and best.cost > HOPELESS:
+            break
+    yield best.nodes, True
 
 
-def _best(attempts: Iterator[Order]) -> list[int]:
-    """The cheapest order, searched for with effort in proportion to what it will cost to use."""
-    with progress.task("Ordering the network") as advance:
-        best = next(attempts)
-        effort = found_at = best.effort
-        while effort < min(
-            best.cost / STATES_A_CANDIDATE, MOST_EFFORT, 20 * found_at + best.cost / STATES_A_CANDIDATE / 10
-        ):
-            order = next(attempts)
-            effort += order.effort
-            if order.cost < 0.9 * best.cost:
-                found_at = effort
-            best = min(best, order)
-            advance(1)
-    return best.nodes
+def _attempts_with_loops(network: Network) -> Iterator[Order]:
+    """Ever wider beams, from each terminal and then from nodes at random."""
+    beam = Beam(network.neighbours, network.neighbours, (network.source, network.sink), _growth(network))
+    chance, nodes = random.Random(0), list(network.nodes)
+    for attempt in count():
+        start = (network.source, network.sink)[attempt] if attempt < 2 else chance.choice(nodes)
+        size = round(1.5**attempt)
+        yield (order := beam.search(start, 1 + size // 4))
+        # A beam is short-sighted and leaves loose ends, which the way back along the same order gathers up.
+        for _ in range(2):
+            yield (order := beam.search(order.nodes[-1], size, order.nodes[::-1]))
+
+
+def _one_way_attempts(network: Network) -> Iterator[Order]:
+    """Ever wider beams, against the links and with them in turn."""
+    forward = Beam(network.successors, network.predecessors, (), _growth(network))
+    backward = Beam(network.predecessors, network.successors, (), _growth(network))
+    guide = network.layered
+    for attempt in count():
+        yield (order := backward.search(network.sink, 2**attempt, guide[::-1]))
+        yield (order := forward.search(network.source, 2**attempt, order.nodes[::-1]))
+        guide = order.nodes
+
+
+def _growth(network: Network) -> float:
+    """About how many times more states one more node on the frontier brings, as measured on grids and meshes."""
+    links_fail = any(link.part != PERFECT for link in network.links)
+    if network.acyclic:
+        return 2.0 if links_fail else 1.6
+    nodes_fail = any(part != PERFECT for part in network.nodes.values())
+    return 2.0 + 1.0 * links_fail + 0.8 * nodes_fail + 2.0 * (not network.two_way)

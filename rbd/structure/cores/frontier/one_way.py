@@ -68,4 +68,4 @@ def _clear(slot: int, states: States) -> None:
 
 
 def _verdict(states: States, made: int) -> tuple[Flags, Flags]:
-    return states[0] & 1 << ARRIVED != 0, ~states.any(axis=0)
+    return states[0] & 1 << ARRIVED != 0, np.bitwise_or.reduce(states, axis=0) == 0

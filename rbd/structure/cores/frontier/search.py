@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from rbd.model.assembly import PERFECT, Net
+from rbd import progress
+from rbd.model.assembly import Net
 from rbd.structure.cores.frontier import mixed, two_way
 from rbd.structure.cores.frontier.network import Network, network_of
-from rbd.structure.cores.frontier.node_order import order_for_loops, order_for_one_way
+from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.one_way import one_way_frontier
 from rbd.structure.cores.frontier.schedule import scheduled
 from rbd.structure.cores.frontier.sweep import Frontier, sweep
 from rbd.structure.plan import Diagram
 
+TRIAL_MEMORY = 2**23
+
 
 def frontier_diagram(network: Network, max_memory: float) -> Diagram | None:
     """A diagram with a level for each position that can fail; None if it does not fit in ``max_memory`` bytes."""
-    frontier = frontier_of(network)
+    with progress.task("Ordering the network"):
+        for order, final in orders(network):
+            frontier = _frontier(network, order)
+            if not final and frontier and (diagram := sweep(frontier, min(TRIAL_MEMORY, max_memory))):
+                return diagram
     return sweep(frontier, max_memory) if frontier else None
 
 
-def frontier_of(network: Network) -> Frontier | None:
-    """The sweep to make; None if no order was found that fits in the widest state."""
+def _frontier(network: Network, order: list[int]) -> Frontier | None:
+    """The sweep to make; None if the order is too wide for any state."""
     if network.acyclic:
         # The frontier of this sweep lies ahead of it, so its order is one that was searched from the far end.
-        order = order_for_one_way(network, _growth(network))[::-1]
-        return one_way_frontier(network if order[0] == network.source else network.mirrored(), order)
-    schedule = scheduled(network, order_for_loops(network, _growth(network)))
+        return one_way_frontier(network if order[-1] == network.source else network.mirrored(), order[::-1])
+    schedule = scheduled(network, order)
     if network.two_way and schedule.slots <= two_way.MOST_SLOTS:
         return two_way.two_way_frontier(network, schedule)
     return mixed.mixed_frontier(network, schedule) if schedule.slots <= mixed.MOST_SLOTS else None
@@ -32,18 +38,8 @@ def frontier_of(network: Network) -> Frontier | None:
 
 def signal_order(net: Net) -> list[int]:
     """All nodes of any Net, in an order with a narrow frontier that has the source before the sink."""
-    network, order = network_of(net), []
-    if network.links:
-        order = (order_for_one_way if network.acyclic else order_for_loops)(network, 2.0)
-        if order.index(net.sink) < order.index(net.source):
-            order.reverse()
+    network = network_of(net)
+    order = next(orders(network))[0] if network.links else [net.source, net.sink]
+    if order.index(net.sink) < order.index(net.source):
+        order.reverse()
     return list(dict.fromkeys([*order, *range(len(net.nodes))]))
-
-
-def _growth(network: Network) -> float:
-    """About how many times more states one more node on the frontier brings, as measured on grids and meshes."""
-    links_fail = any(link.part != PERFECT for link in network.links)
-    if network.acyclic:
-        return 2.0 if links_fail else 1.6
-    nodes_fail = any(part != PERFECT for part in network.nodes.values())
-    return 2.0 + 1.0 * links_fail + 0.8 * nodes_fail + 2.0 * (not network.two_way)

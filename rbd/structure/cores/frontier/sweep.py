@@ -55,7 +55,9 @@ def sweep(frontier: Frontier, max_memory: float) -> Diagram | None:
     for move in moves[: choices[0]]:
         move.change(states)
     widths = np.array([moves[choice].width for choice in choices])
-    levels = _Levels()
+    levels = _Levels(min(int(max_memory / 8), MOST_NODES))
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Mapping each anew takes a third longer.
+    np.empty(2**25 - 2**16, np.uint8)
     with progress.task("Solving the network", len(choices)) as advance:
         for level, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
             if not _has_room(states, levels.size, widths[level:], max_memory):
@@ -88,7 +90,7 @@ def _children(states: States, moves: Sequence[Move]) -> States:
 def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory: float) -> bool:
     """False if this level does not fit, or if the levels to come are far from fitting."""
     count = states.shape[1]
-    if 8.5 * nodes + 7 * states.nbytes + 56 * count > max_memory or nodes + 3 * count > MOST_NODES:
+    if 8 * nodes + 7 * states.nbytes + 56 * count > max_memory or nodes + 3 * count > MOST_NODES:
         return False
     if states.nbytes < TELLING_BYTES:
         return True
@@ -100,11 +102,16 @@ def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory:
 
 
 class _Levels:
-    """The arrays of a Diagram while they grow. They are resized in place, since a copy would double the memory."""
+    """The arrays of a Diagram while they grow.
 
-    def __init__(self) -> None:
+    Room that is not yet written takes no memory. So they grow in few and large steps, the last of which ends at the
+    ``most`` nodes that are allowed.
+    """
+
+    def __init__(self, most: int) -> None:
+        self.most = most
         self.starts = [ROOT]
-        self.low, self.high = np.array([FAILS, WORKS], np.int32), np.array([FAILS, WORKS], np.int32)
+        self.sides = [np.array([FAILS, WORKS], np.int32) for _ in ("low", "high")]
 
     @property
     def size(self) -> int:
@@ -112,16 +119,24 @@ class _Levels:
 
     def add(self, child: NDArray[np.int32], works: Flags, undecided: Flags) -> None:
         """Append a level. ``child`` gives the state of each low child, then of each high one."""
-        count = len(child) // 2
-        start, stop = self.size, self.size + count
+        start, stop = self.size, self.size + len(child) // 2
+        if stop > len(self.sides[0]):
+            self._grow(stop)
         node = np.where(undecided, undecided.cumsum(dtype=np.int32) + (stop - 1), works)
-        for side, states in ((self.low, child[:count]), (self.high, child[count:])):
-            if stop > len(side):
-                side.resize(stop + stop // 16, refcheck=False)
+        for side, states in zip(self.sides, child.reshape(2, -1), strict=True):
             node.take(states, out=side[start:stop], mode="clip")
         self.starts.append(stop)
 
+    def _grow(self, needed: int) -> None:
+        room = self.most
+        while room // 8 >= max(needed, 2**15):
+            room //= 8
+        for number, side in enumerate(self.sides):
+            self.sides[number] = np.empty(room, np.int32)
+            self.sides[number][: self.size] = side[: self.size]
+
     def diagram(self, items: list[int]) -> Diagram:
-        for side in (self.low, self.high):
+        low, high = self.sides
+        for side in self.sides:
             side.resize(self.size, refcheck=False)
-        return Diagram(tuple(items[: len(self.starts) - 1]), np.array(self.starts, np.int64), self.low, self.high)
+        return Diagram(tuple(items[: len(self.starts) - 1]), np.array(self.starts, np.int64), low, high)

@@ -7,12 +7,13 @@ leaves takes no name with it.
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.model.assembly import PERFECT
+from rbd.model.assembly import PERFECT, Edge
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.schedule import Schedule
 from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
@@ -31,10 +32,10 @@ EVERY_SLOT = ALL_BITS // 15
 def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
     """The moves of a schedule with at most MOST_SLOTS slots."""
     slot = schedule.slot | {network.source: SOURCE_SLOT, network.sink: SINK_SLOT}
-    name = {node: FIRST_NAME + schedule.slot[node] for node in schedule.slot}
-    name |= {network.source: SOURCE, network.sink: SINK}
+    name = {node: FIRST_NAME + slot[node] for node in schedule.slot} | {network.source: SOURCE, network.sink: SINK}
     crossing = {link: number for number, link in enumerate(link for visit in schedule.visits for link in visit.links)}
-    rank = [0, 2 * len(crossing) + 1, 2 * len(crossing)] + [0] * MOST_SLOTS
+    rank = [0, len(crossing) + 1, len(crossing)] + [0] * MOST_SLOTS  # of each name: the higher one wins a merger
+    dead_ends = _possible_dead_ends(network, schedule)
     moves, entered = [], {}
     for node, links, width in schedule.visits:
         moves.append(Move(network.nodes[node], partial(_enter, name[node] << 4 * slot[node]), width))
@@ -46,7 +47,25 @@ def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
             moves.append(Move(link.part, partial(_join, slot[link.tail], slot[link.head], tuple(rank)), width))
             if leaving := sum(15 << 4 * slot[end] for end in link[:2] if schedule.last_link[end] is link):
                 moves.append(Move(PERFECT, partial(_keep, ALL_BITS ^ leaving), width))
+            moves += [Move(PERFECT, partial(_drop_if_alone, slot[end]), width) for end in dead_ends.get(link, ())]
     return Frontier(np.array([[SINK << 4 * WITNESS_SLOT]], np.uint64), moves, partial(_verdict, entered))
+
+
+def _possible_dead_ends(network: Network, schedule: Schedule) -> dict[Edge, set[int]]:
+    """For each link, the nodes with one link left that may be alone in their group once it is crossed.
+
+    Treating these as failed halves the states of a network whose nodes can fail, and changes nothing in another.
+    """
+    if all(network.nodes[node] == PERFECT for node in schedule.slot):
+        return {}
+    links_left = Counter(end for link in network.links for end in link[:2])
+    loose: set[int] = set()
+    found = {}
+    for link in (link for visit in schedule.visits for link in visit.links):
+        links_left.subtract(ends := link[:2])
+        loose = {node for node in loose.union(ends) if links_left[node] == 1 and node in schedule.slot}
+        found[link] = loose.intersection(ends) if all(links_left[end] for end in ends) else loose
+    return found
 
 
 def _enter(bits: int, words: States) -> None:
@@ -55,6 +74,13 @@ def _enter(bits: int, words: States) -> None:
 
 def _keep(bits: int, words: States) -> None:
     words &= bits
+
+
+def _drop_if_alone(slot: int, words: States) -> None:
+    """A node with one link left and no group is a dead end, and so as good as failed."""
+    name = FIRST_NAME + slot
+    alone = _zero_slots(words ^ name * EVERY_SLOT) == 1 << 4 * slot
+    words ^= alone * np.uint64(name << 4 * slot)
 
 
 def _join(one: int, other: int, rank: tuple[int, ...], words: States) -> None:
@@ -76,8 +102,11 @@ def _mergers(rank: tuple[int, ...]) -> tuple[NDArray[np.uint64], NDArray[np.uint
 
 def _zero_slots(words: States) -> States:
     """A one in each slot that is zero."""
-    words = words | words >> 2
-    return ~(words | words >> 1) & EVERY_SLOT
+    zeros: States = words | words >> 2
+    zeros |= zeros >> 1
+    zeros &= EVERY_SLOT
+    zeros ^= EVERY_SLOT
+    return zeros
 
 
 def _verdict(entered: dict[int, int], states: States, made: int) -> tuple[Flags, Flags]:
