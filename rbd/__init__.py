@@ -7,7 +7,9 @@
 """
 
 from rbd.errors import InputError, LimitError, Mistake, RBDError
+from rbd.model.schema import schema
 from rbd.system.builders import Block, bridge, k_of_n, parallel, series, standby
+from rbd.system.examples import example, examples
 from rbd.system.system import System, from_networkx, load, loads
 
 __version__ = "1.0.0"
@@ -20,11 +22,14 @@ __all__ = [
     "RBDError",
     "System",
     "bridge",
+    "example",
+    "examples",
     "from_networkx",
     "k_of_n",
     "load",
     "loads",
     "parallel",
+    "schema",
     "series",
     "standby",
 ]

@@ -23,9 +23,9 @@ COMMANDS = {
     "Design": ("cuts", "paths", "importance", "sensitivity", "solve", "compare", "optimize"),
     "Statistics": ("simulate", "fit"),
     "Pictures": ("draw", "plot", "report"),
-    "Files": ("example", "check", "convert"),
+    "Files": ("example", "check", "convert", "schema"),
 }
-BAD_INPUT, PAST_A_LIMIT, BROKEN_PIPE = 2, 3, 141
+BROKEN_PIPE, BAD_INPUT, PAST_A_LIMIT = 1, 2, 3  # Typer ends with 1 if the pipe breaks inside a command
 
 
 def _print_version(asked: bool) -> None:

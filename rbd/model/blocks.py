@@ -8,7 +8,7 @@ from typing import Any
 from rbd.errors import InputError, Mistakes, line_of, located
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
-from rbd.laws.reading import LAW_KEYS, read_law
+from rbd.laws.reading import LAW_KEYS, read_inner_law, read_law
 from rbd.model.model import Description, StateGraph
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_mapping, as_text, check_keys
@@ -78,23 +78,20 @@ def _life(keys: Mapping[str, Any], scope: Scope) -> LawSpec | StateGraph | None:
 
 def _law(keys: Mapping[str, object], scope: Scope) -> LawSpec:
     law = read_law(keys, scope)
-    if law is None:
-        raise InputError("no law is given", "write for example {law: lognormal, mu: 1, sigma: 0.5}")
+    assert law is not None
     return law
 
 
 def _nested_law(key: str, raw: object, scope: Scope) -> LawSpec:
-    mistakes = Mistakes()
-    with mistakes.at():
-        keys = as_mapping(raw, f"{key}: {{rate: 0.1}}")
-        if key == "repair" and "mttr" in keys and "mttf" not in keys:
-            keys = {located("mttf", line_of(name)) if name == "mttr" else name: value for name, value in keys.items()}
-        check_keys(keys, LAW_KEYS)
-        law = _law(keys, scope)
-        if law.timed or key == "short":
-            return law
-        raise InputError("a constant probability is no duration", "give a law with time in it")
-    raise InputError(one.within(key) for one in mistakes.found)
+    if key == "repair" and isinstance(raw, Mapping) and "mttf" not in raw:
+        raw = {located("mttf", line_of(name)) if name == "mttr" else name: value for name, value in raw.items()}
+    try:
+        law = read_inner_law(raw, scope, key)
+    except InputError as error:
+        raise InputError(one if key in one.cause else one.within(key) for one in error.mistakes) from None
+    if not law.timed and key != "short":
+        raise InputError(f"{key}: a constant probability is no duration", "give a law with time in it")
+    return law
 
 
 def _exponential(mean: Expression | None, rate: Expression | None, scope: Scope) -> LawSpec | None:
