@@ -1,0 +1,63 @@
+"""``rbd fit``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rbd.cli.life_tables import tables
+from rbd.cli.options import Csv, Json, Lives, Times
+from rbd.cli.output import emit
+from rbd.cli.values import parse_flag, parse_time, parse_times
+from rbd.lifedata.columns import Columns
+from rbd.system.fitting import fit
+
+_LAWS = "Fit only this law: exponential, weibull, rayleigh, normal, lognormal or gamma. Repeatable."
+
+
+def command(
+    table: Annotated[Path, Argument(metavar="TABLE", show_default=False, help="Life data as CSV, TSV or XLSX.")],
+    laws: Annotated[list[str] | None, Option("--law", metavar="L", help=_LAWS)] = None,
+    units: Annotated[
+        int | None, Option("--units", metavar="N", help="How many units there were, with those that never failed.")
+    ] = None,
+    observed: Annotated[
+        str | None, Option("--observed", metavar="T", help="For how long each unit was watched, repairs included.")
+    ] = None,
+    times: Times = None,
+    lives: Lives = None,
+    bins: Annotated[int | None, Option("--bins", metavar="N", help="About how many intervals to make.")] = None,
+    plot: Annotated[
+        Path | None, Option("--plot", metavar="OUT", help="Draw histogram and probability plot: .svg, .png or .pdf.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, Option("--time-unit", metavar="UNIT", help="The unit of the results; the table's own if absent.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option("--encoding", metavar="NAME", help="The file's encoding, such as cp1251.")
+    ] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Statistics of failure data, and the laws that fit it.
+
+    The columns tell which table it is:
+    lifetimes (time, and optionally failed and count),
+    counts by interval (from, to, failures),
+    or a failure log (unit, failed_at, repair_time).
+    """
+    columns = Columns(table, time_unit, encoding)
+    unit = columns.time_unit or "h"
+    result = fit(
+        columns,
+        [name for text in laws or () for name in text.split(",")],
+        units=units,
+        observed=parse_time(observed, unit, "--observed"),
+        t=parse_times(times, unit) or (),
+        life=[parse_flag("--life", level) for text in lives or () for level in text.split(",")],
+        bins=bins,
+        plot=plot,
+    )
+    emit(result, as_json, as_csv, text=lambda: tables(result), records=lambda: result.points or result.intervals)
