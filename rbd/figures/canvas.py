@@ -12,7 +12,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import fontManager, get_font
 from matplotlib.text import Text
 from matplotlib.ticker import LogFormatterSciNotation
 
@@ -39,6 +39,11 @@ _FALLBACK_FONTS = (
     "WenQuanYi Zen Hei",
     "Droid Sans Fallback",
     "Microsoft YaHei",
+    "Malgun Gothic",
+    "Nirmala UI",
+    "Hiragino Sans",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
     "Arial Unicode MS",
 )
 _STYLE: dict[str, Any] = {
@@ -123,12 +128,23 @@ def save_figure(figure: Figure, path: str | Path, inputs: Iterable[str | Path] =
     write_whole(path, figure_bytes(figure, picture_format(path)), tuple(inputs))
 
 
+def missing_letters(text: str) -> str:
+    """The characters that no font in use has. A PNG or PDF shows a box for each; an SVG leaves them to its viewer."""
+    fonts = [get_font(fontManager.findfont(name)) for name in ("DejaVu Sans", *_fallback_fonts())]
+    letters = dict.fromkeys("".join(printable(text).split()))
+    return "".join(letter for letter in letters if not any(font.get_char_index(ord(letter)) for font in fonts))
+
+
+def _fallback_fonts() -> list[str]:
+    installed = {font.name for font in fontManager.ttflist}
+    return [name for name in _FALLBACK_FONTS if name in installed]
+
+
 @contextmanager
 def _house_style() -> Iterator[None]:
     """Our style over matplotlib's defaults, whatever the user's own settings are."""
-    installed = {font.name for font in fontManager.ttflist}
     settings: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    settings |= _STYLE | {"font.family": ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]}
+    settings |= _STYLE | {"font.family": ["sans-serif", *_fallback_fonts()]}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
         yield

@@ -13,7 +13,7 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 LINE_SPACING = 1.25
 
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_PIECE = re.compile(r"[^ _./-]*[ _./-]+|[^ _./-]+")
+_BREAK = re.compile(r"(?= )|(?<=[_/])(?=\w\w)|(?<=[.-])(?=[^\W\d])|(?<=[a-z\d])(?=[A-Z][a-z])")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _EM = 100
 
@@ -41,7 +41,7 @@ def shorten(text: str, width: float, size: float) -> str:
 
 
 def wrap(text: str, width: float, size: float, most_lines: int = 4) -> list[str]:
-    """Lines that fit the width, broken after a space or a separator where there is one.
+    """Lines that fit the width, broken at a space, a separator or an inner capital where there is one.
 
     >>> wrap("auxiliary feed-water pump", 60, 9)
     ['auxiliary', 'feed-water', 'pump']
@@ -49,12 +49,7 @@ def wrap(text: str, width: float, size: float, most_lines: int = 4) -> list[str]
     rest = " ".join(printable(text).split())
     lines: list[str] = []
     while len(lines) < most_lines - 1 and (room := _fitting(rest, width, size)) < len(rest):
-        end = 0
-        for piece in _PIECE.finditer(rest):
-            if piece.start() + len(piece[0].rstrip()) > room:
-                break
-            end = piece.end()
-        end = end or room
+        end = max((found.start() for found in _BREAK.finditer(rest[: room + 2]) if found.start() <= room), default=room)
         lines.append(rest[:end].rstrip())
         rest = rest[end:].lstrip()
     return [*lines, shorten(rest, width, size)] if rest else lines

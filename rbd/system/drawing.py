@@ -33,7 +33,8 @@ class Drawing(SystemBase):
         """
         from rbd.figures.diagram.pictures import save_picture
 
-        return save_picture(self._study, path, Look(depth, color, t, layout, max_boxes, captions, frames, title))
+        look = Look(depth, color, t, layout, max_boxes, captions, frames, title, figures=captions and bool(color))
+        return save_picture(self._study, path, look)
 
     def to_svg(self) -> str:
         """The diagram as an ``<svg>`` element, to stand in a web page."""

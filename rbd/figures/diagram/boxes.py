@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -91,9 +92,9 @@ def box_tile(box: Box, room: Room) -> Tile:
 
 def voter(need: int, total: int, centre: Point = (0, 0)) -> Mark:
     """The k/n circle."""
-    text = f"{need}/{total}"
-    diameter = max(22.0, text_width(text, TEXT_SIZE[Kind.VOTER]) + 7)
-    return Mark(Kind.VOTER, around(centre, diameter, diameter), (text,))
+    lines = (f"{need}/{total}",) if total < 100 else (f"{need}/", f"{total}")
+    diameter = max(22.0, math.hypot(*text_size(Kind.VOTER, lines)) + 3)
+    return Mark(Kind.VOTER, around(centre, diameter, diameter), lines)
 
 
 def framed(piece: Tile, name: str, room: Room) -> Tile:
@@ -122,4 +123,4 @@ def _name(box: Box) -> tuple[str, ...]:
 
 def _caption(box: Box) -> tuple[str, ...]:
     size = TEXT_SIZE[Kind.CAPTION]
-    return tuple(line for phrase in box.caption for line in wrap(phrase, WIDEST_CAPTION, size, most_lines=2))
+    return tuple(line for phrase in box.caption + box.law for line in wrap(phrase, WIDEST_CAPTION, size, most_lines=2))

@@ -1,10 +1,14 @@
-"""A block's law in a few words, as the user wrote it."""
+"""A block's law in a few words: as the user wrote it, with the values of its parameters where they have any."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 
-from rbd.display import number
+from rbd.display import DIGITS, number, probability
+from rbd.errors import InputError
+from rbd.expressions import Expression, Scope, parse_value
+from rbd.model.model import Description, Model
 
 LONGEST_TYPED_NUMBER = 10
 
@@ -16,6 +20,34 @@ _SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient
 _SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "erlang")
+
+
+class Captions:
+    """The small print for one model at some values of its parameters."""
+
+    def __init__(self, model: Model, values: Mapping[str, float]) -> None:
+        self._model, self._values = model, values
+        self._scope = Scope(frozenset(model.parameters), model.time_unit)
+        self._laws: dict[Description, tuple[str, ...]] = {}
+
+    def law(self, block: str) -> tuple[str, ...]:
+        description = self._model.blocks[block]
+        if description not in self._laws:
+            keys = {key: self._known(value) if key in _SHOWN else value for key, value in description.keys.items()}
+            self._laws[description] = law_caption(keys, self._model.time_unit)
+        return self._laws[description]
+
+    def setting(self, expression: Expression) -> str:
+        return _value(self._known(expression), "")
+
+    def _known(self, written: object) -> object:
+        """The number, for arithmetic over parameters that all have a value; anything else stays as it is."""
+        if isinstance(written, str | Expression):
+            with suppress(InputError):
+                expression = parse_value(written, self._scope, "any")
+                if expression.parameters and expression.parameters <= self._values.keys():
+                    return expression.evaluate(self._values)
+        return written
 
 
 def law_caption(keys: Mapping[str, object], unit: str) -> tuple[str, ...]:
@@ -35,6 +67,18 @@ def law_caption(keys: Mapping[str, object], unit: str) -> tuple[str, ...]:
     return tuple(phrases)
 
 
+def short_number(value: float, digits: int = DIGITS) -> str:
+    """A number as one would write it beside a box. One just short of 1 keeps its nines.
+
+    >>> short_number(2e-4), short_number(1 / 3, 3), short_number(0.99999991)
+    ('2e-4', '0.333', '0.99999991')
+    """
+    if 0 < value < 1e-3:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{float(mantissa):g}e{int(exponent)}"
+    return (probability(value, digits=digits) if value < 1 else number(value, digits)).replace("e+0", "e")
+
+
 def _law_name(law: object) -> str:
     name = law if isinstance(law, str) else str(getattr(getattr(law, "dist", None), "name", "own law"))
     return name.capitalize() if name.lower() in _NAMED_AFTER_PEOPLE else name.replace("_", " ")
@@ -44,17 +88,18 @@ def _phrase(key: str, value: object, unit: str) -> str:
     if isinstance(value, list | tuple):
         return f"{key} " + " × ".join(_value(item, "") for item in value)
     text = _value(value, f"/{unit}" if key in _RATES else f" {unit}" if key in _TIMES else "")
-    symbol = _SYMBOLS.get(key, text)
-    return f"{key.replace('_', ' ')} {text}" if symbol == text else f"{symbol} = {text}"
+    if key not in _SYMBOLS:
+        return f"{key} {text}"
+    return text if text == _SYMBOLS[key] else f"{_SYMBOLS[key]} = {text}"
 
 
 def _value(value: object, unit: str) -> str:
-    """A plain number gets its unit, and is shortened unless that would make it 1."""
+    """A plain number gets its unit, and is shortened if it is long."""
     text = str(getattr(value, "text", value)).strip()
     try:
         amount = float(text)
     except ValueError:
         return text
-    if (len(text) > LONGEST_TYPED_NUMBER or not isinstance(value, str)) and not 0.99 < amount < 1:
-        text = number(amount).replace("e-0", "e-").replace("e+0", "e")
+    if len(text) > LONGEST_TYPED_NUMBER or not isinstance(value, str):
+        text = short_number(amount)
     return text + unit

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Mapping
 
 from rbd.model.assembly import Assembly, Gate, Part, Shock, Standby, Unit, items_of
 
-MOST_COPIES_SHOWN = 4
+MOST_COPIES_SHOWN = 5
+COPIES_FOR_MANY = 3
 MOST_BOXES_REPEATED = 4
 """A shared part up to this size is drawn in each of its places; a larger one once, on its own."""
 
@@ -46,7 +47,7 @@ class Census:
 def copies_shown(count: int, boxes: int) -> int:
     """How many copies of something that takes this many boxes are drawn."""
     fitting = max(BOXES_FOR_COPIES // boxes, 1)
-    return count if count <= min(MOST_COPIES_SHOWN, fitting) else min(MOST_COPIES_SHOWN - 1, fitting)
+    return count if count <= min(MOST_COPIES_SHOWN, fitting) else min(COPIES_FOR_MANY, fitting)
 
 
 def subsystem_name(part: Part) -> str | None:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
-from rbd.figures.diagram.marks import Mark, Point, arrow, dot, rail, wire
+from rbd.figures.diagram.marks import GAP, Mark, Point, arrow, dot, rail, wire
 
-NARROWEST_CHANNEL = 28.0
+TRACK_GAP = 7.0
+MOST_TRACKS = 6
 WIDEST_CHANNEL = 150.0
+LEAST_GAP = 4.0
+"""Level wires closer than this look like one."""
 
 
 class Span(NamedTuple):
@@ -18,64 +22,114 @@ class Span(NamedTuple):
     left: float
     right: float
     way: int
-    apart: bool
-    """It must reach its node by itself, as a voter's wires do."""
     arrowed: bool
 
 
-def channel_width(spans: Sequence[Span]) -> float:
-    """Wide enough that no slanted wire is too steep to follow."""
-    if not spans:
-        return 0.0
-    steepest = max((abs(span.right - span.left) for span in _sorted_out(spans)[1]), default=0.0)
-    return min(NARROWEST_CHANNEL + 0.4 * steepest, WIDEST_CHANNEL)
+class _Bus(NamedTuple):
+    """An upright wire that joins each of some left ends to each of some right ends."""
+
+    lefts: dict[float, Span]
+    rights: dict[float, Span]
+
+    def passes(self, level: float) -> bool:
+        return min(*self.lefts, *self.rights) < level < max(*self.lefts, *self.rights)
+
+    def crossings(self, later: _Bus) -> int:
+        """With another bus that stands to its right."""
+        return sum(map(later.passes, self.rights)) + sum(map(self.passes, later.lefts))
+
+    def runs_into(self, later: _Bus) -> bool:
+        return any(abs(right - left) < LEAST_GAP for right in self.rights for left in later.lefts)
 
 
-def channel(spans: Sequence[Span], start: float, end: float, at_source: bool, at_sink: bool) -> list[Mark]:
-    """The wires from the column that ends at ``start`` to the one that begins at ``end``."""
-    buses, slanted = _sorted_out(spans)
-    marks = [mark for bus in buses for mark in _bus(bus, start, end, arrows=not (at_source or at_sink))]
-    for span in slanted:
-        left, right = (start, span.left), (end, span.right)
-        marks.append(wire(left, right))
-        if span.arrowed:
-            marks += _arrow(left, right, span.way, 0.3 if span.apart else 0.7)
-    meetings = Counter(point for span in slanted for point in ((start, span.left), (end, span.right)))
-    return marks + [dot(point) for point, count in meetings.items() if count > 1]
+def channel(spans: Sequence[Span], start: float, arrows: bool) -> tuple[list[Mark], float]:
+    """The wires from the column that ends at ``start``, and where the next one begins.
+
+    Without ``arrows`` the right-angled wires have none, as befits those of a terminal.
+    """
+    rows: list[list[_Bus]] = []
+    slanted: list[Span] = []
+    for cluster in _clusters(spans):
+        if buses := _on_tracks(cluster):
+            rows.append(buses)
+        else:
+            slanted += cluster
+    steepest = max((abs(span.right - span.left) for span in slanted), default=0.0)
+    tracks = max(map(len, rows), default=1)
+    end = start + 2 * GAP + max(TRACK_GAP * (tracks - 1), min(0.5 * steepest, WIDEST_CHANNEL - 2 * GAP))
+    marks = _slanted(slanted, start, end)
+    for buses in rows:
+        for track, bus in enumerate(buses):
+            marks += _bus_marks(bus, start, (start + end + TRACK_GAP * (2 * track + 1 - len(buses))) / 2, end, arrows)
+    return marks, end
 
 
-def _sorted_out(spans: Sequence[Span]) -> tuple[list[list[Span]], list[Span]]:
-    """Wires whose levels overlap form a cluster. One that joins all its left ends to all its right ends is a bus."""
+def _clusters(spans: Sequence[Span]) -> list[list[Span]]:
+    """Sets of wires whose levels overlap."""
     clusters: list[list[Span]] = []
     reach = float("-inf")
     for span in sorted(spans, key=lambda span: min(span.left, span.right)):
-        if min(span.left, span.right) > reach + 2:
+        if min(span.left, span.right) > reach + LEAST_GAP:
             clusters.append([])
         clusters[-1].append(span)
         reach = max(reach, span.left, span.right)
-    buses, slanted = [], []
-    for cluster in clusters:
-        lefts, rights = len({span.left for span in cluster}), len({span.right for span in cluster})
-        complete = len({(span.left, span.right) for span in cluster}) == lefts * rights == len(cluster)
-        alike = min(lefts, rights) == 1 or len({span.way for span in cluster}) == 1
-        if complete and alike and not any(span.apart for span in cluster):
-            buses.append(cluster)
-        else:
-            slanted += cluster
-    return buses, slanted
+    return clusters
 
 
-def _bus(spans: list[Span], start: float, end: float, arrows: bool) -> list[Mark]:
-    middle = (start + end) / 2
-    lefts, rights = {span.left: span for span in spans}, {span.right: span for span in spans}
-    marks = rail(middle, [*lefts, *rights])
-    marks += [wire((start, y), (middle, y)) for y in lefts] + [wire((middle, y), (end, y)) for y in rights]
-    ends, left, right = (lefts, start, middle) if len(rights) == 1 < len(lefts) else (rights, middle, end)
-    for y, span in ends.items():
-        if arrows and span.arrowed:
-            marks += _arrow((left, y), (right, y), span.way, 0.55)
+def _on_tracks(cluster: list[Span]) -> list[_Bus] | None:
+    """The cluster as buses from left to right; None if that would join what is apart, or be harder to follow."""
+    fans: dict[float, dict[float, Span]] = {}
+    for span in cluster:
+        fans.setdefault(span.left, {})[span.right] = span
+    buses: dict[frozenset[float], _Bus] = {}
+    for left, fan in fans.items():
+        buses.setdefault(frozenset(fan), _Bus({}, fan)).lefts[left] = next(iter(fan.values()))
+    if (
+        len(buses) > MOST_TRACKS
+        or sum(map(len, fans.values())) < len(cluster)
+        or sum(map(len, buses)) > len({span.right for span in cluster})
+        or any(
+            min(map(len, bus)) > 1 and len({span.way for left in bus.lefts for span in fans[left].values()}) > 1
+            for bus in buses.values()
+        )
+    ):
+        return None
+    order: list[_Bus] = []
+    for bus in buses.values():
+        order = min(([*order[:place], bus, *order[place:]] for place in range(len(order) + 1)), key=_faults)
+    overlaps, crossings = _faults(order)
+    return None if overlaps or crossings > len(order) else order
+
+
+def _faults(order: list[_Bus]) -> tuple[int, int]:
+    pairs = list(combinations(order, 2))
+    return sum(one.runs_into(later) for one, later in pairs), sum(one.crossings(later) for one, later in pairs)
+
+
+def _bus_marks(bus: _Bus, start: float, x: float, end: float, arrows: bool) -> list[Mark]:
+    marks = rail(x, [*bus.lefts, *bus.rights])
+    marks += [wire((start, y), (x, y)) for y in bus.lefts] + [wire((x, y), (end, y)) for y in bus.rights]
+    for ends, left, needed in (
+        (bus.lefts, start, len(bus.lefts) > 1),
+        (bus.rights, end - GAP, len(bus.rights) > 1 or len(bus.lefts) == 1),
+    ):
+        for y, span in ends.items() if arrows and needed else ():
+            marks += _arrow((left, y), (left + GAP, y), span, 0.5)
     return marks
 
 
-def _arrow(left: Point, right: Point, way: int, share: float) -> list[Mark]:
-    return [] if not way else [arrow(left, right, share) if way > 0 else arrow(right, left, share)]
+def _slanted(spans: list[Span], start: float, end: float) -> list[Mark]:
+    """Each arrowhead lies towards the end of its wire where fewer others crowd it."""
+    meetings = Counter(point for span in spans for point in ((start, span.left), (end, span.right)))
+    marks = [dot(point) for point, count in meetings.items() if count > 1]
+    for span in spans:
+        left, right = (start, span.left), (end, span.right)
+        share = 0.7 if meetings[left] >= meetings[right] else 0.3
+        marks += [wire(left, right), *_arrow(left, right, span, share)]
+    return marks
+
+
+def _arrow(left: Point, right: Point, span: Span, share: float) -> list[Mark]:
+    if not (span.way and span.arrowed):
+        return []
+    return [arrow(left, right, share) if span.way > 0 else arrow(right, left, 1 - share)]

@@ -7,42 +7,88 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from rbd.analysis.design.importance import importance
+from rbd.analysis.design.mission import mission_of
 from rbd.analysis.leaves import leaf_laws
 from rbd.analysis.study import Study
 from rbd.display import number, probability
-from rbd.errors import InputError
-from rbd.figures.diagram.look import Look
+from rbd.figures.diagram.captions import short_number
+from rbd.figures.diagram.look import Look, Notes
 from rbd.figures.diagram.shading import Scale, Shading
 from rbd.laws.batch import curves_of
-from rbd.laws.law import Curves, Law
-from rbd.model.assembly import Assembly, Gate, Net, Shock, Standby, Unit, items_of, with_items
+from rbd.laws.law import Array, Curves
+from rbd.model.assembly import Assembly, Gate, Leaf, Net, Shock, Standby, Unit, items_of, with_items
 from rbd.model.connectivity import reached
 from rbd.progress import task
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
 
+FIGURES = 3
 
-def shading_for(study: Study, look: Look, keys: Collection[str]) -> tuple[Shading, list[str]]:
-    """The shading for the boxes with these keys, and notes on how to read it."""
-    timed = any(law.timed for law in study.laws)
-    if timed and look.t is None:
-        raise InputError(f"the blocks' {look.color} changes with time", "give one with -t")
-    t = look.t or 0.0
-    when = f" at t = {number(t)} {study.model.time_unit}" if timed else ""
-    parts = {part.name: index for index, part in enumerate(study.assembly.parts) if part.name in keys and part.name}
-    shown = [study.assembly.parts[index] for index in parts.values()]
-    notes = ["A standby group is coloured as a whole."] * any(isinstance(part, Standby) for part in shown)
-    if look.color == "importance":
-        values = _importances(study, parts, t)
-        scale = Scale.over(values.values())
-        if any(isinstance(part, Gate | Net) for part in shown):
-            notes.append("A closed subsystem has the colour of its most important block.")
-        return Shading(f"Birnbaum importance{when}", values, scale, {x: number(x) for x in scale.ticks()}), notes
-    values = _unreliabilities(study, parts, t)
-    scale = Scale.over(values.values())
+
+def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -> Shading:
+    """The shading for the boxes with these keys."""
+    mission = mission_of(study, look.t)
+    notes.caveats += [f"{note[0].upper()}{note[1:]}." for note in mission.notes]
+    t = mission.t or 0.0
+    when = f" at t = {number(t)} {study.model.time_unit}" if any(law.timed for law in study.laws) else ""
+    kinds = {name: type(study.assembly.parts[index]) for name, index in _parts(study, keys).items()}
+    if Standby in kinds.values():
+        notes.legend.append("A standby group is coloured as a whole.")
     if any(description.repair for description in study.model.blocks.values()):
-        notes.append("The colours leave repair aside.")
-    return Shading(f"Reliability{when}", values, scale, {q: probability(1 - q, q) for q in scale.ticks()}), notes
+        notes.caveats.append("The colours leave repair aside.")
+    if look.color == "importance":
+        values = _importances(study, _parts(study, keys), t)
+        scale = Scale.over(values.values())
+        if {Gate, Net} & {*kinds.values()}:
+            notes.legend.append("A closed subsystem has the colour of its most important block.")
+        own = {
+            name: f"{_whose(kind)}I = {short_number(values[name], FIGURES)}"
+            for name, kind in kinds.items()
+            if kind not in (Gate, Net)
+        }
+        return Shading(f"Birnbaum importance I{when}", values, scale, {x: short_number(x) for x in scale.ticks()}, own)
+    curves = box_curves(study, keys, np.array([t]))
+    values = {name: float(curve.q[0]) for name, curve in curves.items()}
+    scale = Scale.over(values.values())
+    own = {name: f"{_whose(kinds[name])}R = {probability(curves[name].r[0], q, FIGURES)}" for name, q in values.items()}
+    return Shading(f"Reliability R{when}", values, scale, {q: probability(1 - q, q) for q in scale.ticks()}, own)
+
+
+def box_curves(study: Study, keys: Collection[str], times: Array) -> dict[str, Curves]:
+    """The reliability of what each key names, common causes included.
+
+    A block's comes from its own law, and a group's from solving it as a system of its own.
+    """
+
+    def curves(leaves: Sequence[Leaf]) -> Curves:
+        return curves_of(leaf_laws(study.model, study.values, leaves), times)
+
+    assembly, parts = study.assembly, _parts(study, keys)
+    units = [unit._replace(cause=None) for index in parts.values() if isinstance(unit := assembly.parts[index], Unit)]
+    rows = zip(*curves(units), strict=True) if units else ()
+    found = {unit.name: Curves(*row) for unit, row in zip(units, rows, strict=True)}
+    struck = {
+        part.items[0]: index
+        for index, part in enumerate(assembly.parts)
+        if isinstance(part, Gate) and part.items and isinstance(assembly.parts[part.items[-1]], Shock)
+    }
+    groups = {name: index for name, index in parts.items() if name not in found}
+    with task("Solving subsystems", len(groups)) as advance:
+        for name, index in groups.items():
+            while index in struck:
+                index = struck[index]
+            plan = make_plan(_only(assembly, index), max_memory=study.max_memory)
+            found[name] = evaluate(plan, curves(plan.leaves))
+            advance(1)
+    return found
+
+
+def _whose(kind: type) -> str:
+    return "group " if kind is Standby else ""
+
+
+def _parts(study: Study, keys: Collection[str]) -> dict[str, int]:
+    return {part.name: index for index, part in enumerate(study.assembly.parts) if part.name and part.name in keys}
 
 
 def _importances(study: Study, parts: dict[str, int], t: float) -> dict[str, float]:
@@ -52,32 +98,6 @@ def _importances(study: Study, parts: dict[str, int], t: float) -> dict[str, flo
             inside = _only(study.assembly, index).leaves
             values[name] = max((values[leaf.name] for leaf in inside if not isinstance(leaf, Shock)), default=0.0)
     return {name: values[name] for name in parts}
-
-
-def _unreliabilities(study: Study, parts: dict[str, int], t: float) -> dict[str, float]:
-    """A block's from its own law, common causes included; a group's by solving it as a system of its own."""
-    assembly = study.assembly
-    units = [unit._replace(cause=None) for index in parts.values() if isinstance(unit := assembly.parts[index], Unit)]
-    q = _curves(leaf_laws(study.model, study.values, units), t).q[:, 0] if units else []
-    values = {unit.name: float(value) for unit, value in zip(units, q, strict=True)}
-    struck = {
-        part.items[0]: index
-        for index, part in enumerate(assembly.parts)
-        if isinstance(part, Gate) and part.items and isinstance(assembly.parts[part.items[-1]], Shock)
-    }
-    groups = {name: index for name, index in parts.items() if name not in values}
-    with task("Solving subsystems", len(groups)) as advance:
-        for name, index in groups.items():
-            while index in struck:
-                index = struck[index]
-            plan = make_plan(_only(assembly, index), max_memory=study.max_memory)
-            values[name] = float(evaluate(plan, _curves(leaf_laws(study.model, study.values, plan.leaves), t)).q[0])
-            advance(1)
-    return values
-
-
-def _curves(laws: Sequence[Law], t: float) -> Curves:
-    return curves_of(laws, np.array([t]))
 
 
 def _only(assembly: Assembly, root: int) -> Assembly:

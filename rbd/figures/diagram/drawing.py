@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 
 from rbd.analysis.study import Study
 from rbd.errors import InputError
-from rbd.figures.diagram.captions import law_caption
+from rbd.figures.diagram.captions import Captions
 from rbd.figures.diagram.census import named_under
-from rbd.figures.diagram.colouring import shading_for
 from rbd.figures.diagram.elements import Box
 from rbd.figures.diagram.layout import lay_out
-from rbd.figures.diagram.look import Look
+from rbd.figures.diagram.look import Look, Notes
 from rbd.figures.diagram.marks import Kind, Mark
 from rbd.figures.diagram.networks import is_network
-from rbd.figures.diagram.outline import outline
+from rbd.figures.diagram.outline import cause_tag, outline
+from rbd.figures.diagram.shading import Shading
 from rbd.figures.diagram.sheet import Sheet, sheet_of
 from rbd.figures.diagram.steps import step_assemblies
-from rbd.model.assembly import Assembly, Shock, Unit
+from rbd.model.assembly import Assembly
 from rbd.model.counts import count_parameters
-from rbd.model.model import Copies, Model, items_in
+from rbd.model.model import SINK, SOURCE, Copies, Model, items_in
 from rbd.model.unfold import unfold
 from rbd.structure.reduction import reduce_assembly
 
@@ -37,21 +36,17 @@ MOST_EQUAL_CAPTIONS = 12
 
 def diagram_sheet(study: Study, look: Look | None = None) -> Sheet:
     """The whole system. Only colours need parameter values and a solved Plan."""
-    model, look = study.model, look or Look()
-    whole, examples = _unfolded(model, study.values)
+    model, look, notes = study.model, look or Look(), Notes()
+    captions = Captions(model, study.values)
+    whole = _unfolded(model, study.values, notes)
     reduced = reduce_assembly(whole)
     if look.layout == "map" or (look.layout == "auto" and is_network(model, reduced, look.max_boxes)):
-        marks, notes = _map(model, look)
+        marks, shading = _map(study, captions, look, notes)
     else:
-        marks, notes = _blocks(model, reduced, look)
-        notes += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
-    notes += _listed("Declared but not used", _unused(model))
-    if examples:
-        settings = ", ".join(f"{name} = {value}" for name, value in examples.items())
-        notes.append(f"Drawn for the example {settings}, as no value is given; choose one with --set.")
-    keys = {mark.key for mark in marks if mark.key is not None}
-    shading, more = shading_for(study, look, keys) if look.color else (None, [])
-    return sheet_of(marks, model.name if look.title else None, notes + more, shading)
+        marks, shading = _blocks(study, reduced, captions, look, notes)
+        notes.caveats += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
+    notes.legend += _listed("Declared but not used", _unused(model))
+    return sheet_of(marks, model.name if look.title else None, notes, shading)
 
 
 def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | None:
@@ -59,83 +54,73 @@ def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | No
 
     A pivot is shown as its two simpler systems.
     """
-    assemblies = step_assemblies(study.plan, value, names)
+    assemblies, notes = step_assemblies(study.plan, value, names), Notes()
     if not assemblies:
         return None
-    found = outline(assemblies, partial(_box, study.model, Look(captions=False)), Look())
-    return sheet_of(lay_out(found), None, found.notes)
+    found = outline(assemblies, study.model, Captions(study.model, study.values), Look(captions=False), notes)
+    return sheet_of(lay_out(found), None, notes)
 
 
-def _unfolded(model: Model, values: Mapping[str, float]) -> tuple[Assembly, dict[str, int]]:
-    """The Assembly, and the examples that were taken for any counts without a value."""
+def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assembly:
+    """The Assembly, with examples for any counts that have no value."""
     missing = sorted(count_parameters(model) - values.keys())
     items = (item for graph in (model.graph, *model.subsystems.values()) for item in items_in(graph)) if missing else ()
     copies = {name for item in items if isinstance(item, Copies) for name in item.count.parameters}
     for many, needed in EXAMPLE_COUNTS if missing else ():
-        examples = {name: many if name in copies else needed for name in missing}
+        examples = {name: float(many if name in copies else needed) for name in missing}
         with suppress(InputError):
-            return unfold(model, {**values, **{name: float(n) for name, n in examples.items()}}, shocks=False), examples
-    return unfold(model, values, shocks=False), {}
+            assembly = unfold(model, {**values, **examples}, shocks=False)
+            settings = ", ".join(f"{name} = {value:g}" for name, value in examples.items())
+            notes.caveats.append(f"Drawn for the example {settings}, as no value is given; choose one with --set.")
+            return assembly
+    return unfold(model, values, shocks=False)
 
 
-def _blocks(model: Model, reduced: Assembly, look: Look) -> tuple[list[Mark], list[str]]:
-    found = outline([("", reduced)], partial(_box, model, look), look)
-    notes = list(found.notes)
+def _blocks(
+    study: Study, reduced: Assembly, captions: Captions, look: Look, notes: Notes
+) -> tuple[list[Mark], Shading | None]:
+    model, graph = study.model, study.model.graph
+    found = outline([("", reduced)], model, captions, look, notes)
     blocks = [box for box in found.boxes if box.kind is Kind.BLOCK]
-    if len(blocks) > MOST_EQUAL_CAPTIONS and blocks[0].caption and len({box.caption for box in blocks}) == 1:
-        notes.insert(0, f"Every block shown: {', '.join(blocks[0].caption)}.")
+    if len(blocks) > MOST_EQUAL_CAPTIONS and blocks[0].law and len({box.law for box in blocks}) == 1:
+        notes.legend.insert(0, f"Every block shown: {', '.join(blocks[0].law)}.")
         for box in blocks:
-            box.caption = ()
+            box.law = ()
     tags = {box.tag for box in blocks}
-    notes += [note for index, note in enumerate(_cause_notes(model)) if _tag(index) in tags][:MOST_NAMES_LISTED]
-    graph = model.graph
-    ends = [
-        graph.labels.get(node, node) if node not in model.blocks else role
-        for node, role in ((graph.source, "source"), (graph.sink, "sink"))
-    ]
-    return lay_out(found, (ends[0], ends[1])), notes
+    notes.legend += [
+        f"{cause_tag(index)}: a common cause fails these blocks together, β = {captions.setting(cause.beta)}."
+        for index, cause in enumerate(model.common_causes)
+        if cause_tag(index) in tags
+    ][:MOST_NAMES_LISTED]
+    shading = _shading(study, look, found.boxes, notes)
+    if shading and look.figures:
+        for box in found.boxes:
+            box.law += (shading.captions[box.key],) if box.key in shading.captions else ()
+    source, sink = (
+        role if node in model.blocks else graph.labels.get(node, node)
+        for node, role in ((graph.source, SOURCE), (graph.sink, SINK))
+    )
+    return lay_out(found, (source, sink)), shading
 
 
-def _map(model: Model, look: Look) -> tuple[list[Mark], list[str]]:
+def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[list[Mark], Shading | None]:
     from rbd.figures.diagram.maps import lay_out_map
 
-    marks, notes = lay_out_map(model)
-    legend = []
-    for kind, words in (
-        (Kind.LINK, "Thick lines are links that can fail"),
-        (Kind.SITE, "Discs are nodes that can fail"),
-    ):
-        if keys := [mark.key for mark in marks if mark.kind is kind]:
-            laws = {law_caption(model.blocks[key].keys, model.time_unit) if key in model.blocks else () for key in keys}
-            law = ", ".join(laws.pop()) if len(laws) == 1 and look.captions else ""
-            legend.append(f"{words}: {law}." if law else f"{words}.")
-    causes = [
-        f"{note} Members: {_some(cause.blocks)}."
-        for cause, note in zip(model.common_causes, _cause_notes(model), strict=True)
+    model = study.model
+    marks = lay_out_map(model, captions if look.captions else None, notes)
+    notes.legend += [
+        f"A common cause fails these together, β = {captions.setting(cause.beta)}: {_some(cause.blocks)}."
+        for cause in model.common_causes[:MOST_NAMES_LISTED]
     ]
-    return marks, legend + notes + causes[:MOST_NAMES_LISTED]
+    return marks, _shading(study, look, marks, notes)
 
 
-def _box(model: Model, look: Look, leaf: Unit | Shock, name: str) -> Box:
-    """A label takes the name's place in the box, and the name goes below it."""
-    if isinstance(leaf, Shock) or leaf.block not in model.blocks:
-        return Box(Kind.SUBSYSTEM, name)
-    description = model.blocks[leaf.block]
-    label = description.label or model.graph.labels.get(leaf.block)
-    caption = ((name,) if label else ()) + law_caption(description.keys, model.time_unit)
-    tag = "" if leaf.cause is None else _tag(leaf.cause)
-    return Box(Kind.BLOCK, label or name, caption if look.captions else (), leaf.name, tag=tag)
+def _shading(study: Study, look: Look, shown: Iterable[Box | Mark], notes: Notes) -> Shading | None:
+    if not look.color:
+        return None
+    from rbd.figures.diagram.colouring import shading_for
 
-
-def _tag(cause: int) -> str:
-    return f"CC{cause + 1}"
-
-
-def _cause_notes(model: Model) -> list[str]:
-    return [
-        f"{_tag(index)}: a common cause fails these blocks together, β = {cause.beta.text}."
-        for index, cause in enumerate(model.common_causes)
-    ]
+    return shading_for(study, look, {thing.key for thing in shown if thing.key is not None}, notes)
 
 
 def _lost(whole: Assembly, reduced: Assembly) -> list[str]:

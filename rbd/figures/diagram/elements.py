@@ -19,6 +19,8 @@ class Box:
     key: str | None = None
     shared: bool = False
     tag: str = ""
+    law: tuple[str, ...] = ()
+    """More of the caption: the block's law, and its value in a coloured picture."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,7 @@ Element = Box | Group | Spares | Mesh | Framed
 
 @dataclass(frozen=True)
 class Outline:
-    """Diagrams under their headings, the main one first; all their boxes; and what the reader has to be told."""
+    """Diagrams under their headings, the main one first, and all their boxes."""
 
     diagrams: list[tuple[str, Element]]
     boxes: list[Box]
-    notes: list[str]

@@ -9,6 +9,7 @@ from rbd.figures.diagram.marks import GAP, Mark, Point, Tile, arrow, bounds, con
 
 BRANCH_GAP = 10.0
 SWITCH_LENGTH = 16.0
+WORTH_FOLDING = 1.3
 
 
 def series(pieces: Sequence[Tile], row: float) -> Tile:
@@ -71,7 +72,7 @@ def _in_line(pieces: Sequence[Tile]) -> Tile:
 
 
 def _rows(pieces: Sequence[Tile], longest: float) -> list[list[Tile]]:
-    """As few rows as the length allows, and those about equally long. A little too much for one row stays in one."""
+    """As few rows as the length allows, and those about equally long. A little too much stays in one row."""
 
     def filled(length: float) -> list[list[Tile]]:
         rows: list[list[Tile]] = [[]]
@@ -85,7 +86,7 @@ def _rows(pieces: Sequence[Tile], longest: float) -> list[list[Tile]]:
         return rows
 
     longest = max(longest, *(piece.width for piece in pieces))
-    if len(filled(1.25 * longest)) == 1:
+    if len(filled(max(WORTH_FOLDING * longest, 2 * max(piece.width for piece in pieces)))) == 1:
         return [list(pieces)]
     count = len(filled(longest))
     while len(filled(longest - GAP)) == count and longest > GAP:

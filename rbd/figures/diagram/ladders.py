@@ -79,7 +79,7 @@ def ladder_tile(top: Sequence[Tile], bottom: Sequence[Tile], rungs: Sequence[tup
     under, over = max(piece.below for piece in top), max(piece.above for piece in bottom)
     if abs(under - over) < 2 * GAP:
         under = over = max(under, over)
-    half = (under + over + max(piece.width + GAP if piece else 2 * GAP for _, piece in rungs)) / 2
+    half = (under + over + max(piece.width + 1.5 * GAP if piece else 2 * GAP for _, piece in rungs)) / 2
     marks, x = rail(0, [-half, 0, half]), 0.0
     for index, width in enumerate(widths):
         if index:
@@ -103,7 +103,7 @@ def _rung(rung: Rung, piece: Tile | None, half: float, under: float, over: float
 
 
 def _next_stage(a: int, b: int, ahead: set[int], follows: _Followers) -> tuple[int, int, set[int], bool, bool] | None:
-    """What follows ``a`` and ``b`` on their rails, the rung's position if it has one, and whether it leads down and up."""
+    """What follows ``a`` and ``b`` on their rails, the rung's position if any, and whether it leads down and up."""
     for c, d in permutations(sorted(ahead), 2) if len(ahead) <= 3 else ():
         middle = ahead - {c, d}
         if c not in follows[a] or d not in follows[b]:

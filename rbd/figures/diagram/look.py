@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rbd.errors import InputError, nearest
 
@@ -15,7 +15,10 @@ COLORS = ("importance", "reliability")
 
 @dataclass(frozen=True)
 class Look:
-    """``depth`` is the number of levels of subsystems that are opened; None opens all."""
+    """``depth`` is the number of levels of subsystems that are opened; None opens all.
+
+    With ``figures``, a coloured box has its value printed below it.
+    """
 
     depth: int | None = None
     color: str | None = None
@@ -25,6 +28,7 @@ class Look:
     captions: bool = True
     frames: bool = True
     title: bool = True
+    figures: bool = False
 
     def __post_init__(self) -> None:
         for name, value, known in (("layout", self.layout, LAYOUTS), ("color", self.color or COLORS[0], COLORS)):
@@ -40,9 +44,17 @@ class Look:
             raise InputError("a time only matters to colours", "add --color importance or --color reliability")
 
 
+@dataclass
+class Notes:
+    """The lines below a picture: its ``legend`` explains what is there, and its ``caveats`` tell what is not."""
+
+    legend: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Picture:
-    """A file that was written. ``notes`` are those printed in it, which tell of all that it does not show."""
+    """A file that was written. ``notes`` tell of all that it does not show."""
 
     path: str
     notes: tuple[str, ...] = ()

@@ -1,53 +1,90 @@
-"""Names on a map: each goes to the first free spot beside its place, or is left out."""
+"""Names on a map: each goes to a free spot beside its place, else farther off on a leader line, or is left out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rbd.figures.diagram.boxes import text_at
-from rbd.figures.diagram.marks import Kind, Mark, Point, Rect, bounds, moved
+from rbd.figures.diagram.boxes import text_size
+from rbd.figures.diagram.marks import TEXT_SIZE, Kind, Mark, Point, Rect, around, bounds
+from rbd.figures.lettering import wrap
 
 CELL = 1.5
-WIDEST_LABEL = 90.0
-BORDER = 2 * WIDEST_LABEL
+WIDEST_LABEL = 110.0
+BORDER = 260.0
+"""Room around the map for the farthest label."""
 
-_SIDES = ((1, 0), (0, -1), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
-_SIDES_AND_BETWEEN = (*_SIDES, (0.6, -1), (-0.6, -1), (0.6, 1), (-0.6, 1))
+_DIRECTIONS = (1, -1j, -1, 1j, 1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j, 0.6 - 1j, -0.6 - 1j, 0.6 + 1j, -0.6 + 1j)
+_BESIDE = (0, 2, 4)
+_LEADER_STEP = 7
+
+
+class Label(NamedTuple):
+    """Phrases, one below another, that belong to a place and keep ``clearance`` from it."""
+
+    kind: Kind
+    phrases: tuple[str, ...]
+    place: Point
+    clearance: float
 
 
 class Labeller:
-    """Keeps a raster of what is taken, so that trying a spot costs only its area."""
+    """Keeps rasters of what is taken, so that trying a spot costs only its area. A leader may cross only links."""
 
     def __init__(self, marks: Sequence[Mark]) -> None:
         rect = bounds(marks)
-        self.origin = complex(rect.left - BORDER, rect.top - BORDER)
-        self.taken = np.zeros([int((side + 2 * BORDER) / CELL) + 2 for side in (rect.width, rect.height)], bool)
+        self.marks: list[Mark] = []
+        self._origin = complex(rect.left - BORDER, rect.top - BORDER)
+        self._taken = np.zeros([int((side + 2 * BORDER) / CELL) + 2 for side in (rect.width, rect.height)], bool)
+        self._solid = self._taken.copy()
         for mark in marks:
             if mark.kind in (Kind.WIRE, Kind.LINK):
                 for start, end in pairwise(complex(*point) for point in mark.points):
-                    cells = (np.linspace(start, end, int(2 * abs(end - start) / CELL) + 2) - self.origin) / CELL
-                    self.taken[cells.real.astype(int), cells.imag.astype(int)] = True
+                    self._taken[self._along(start, end)] = True
             else:
-                self.taken[self._cells(mark.rect, 0)] = True
+                self._taken[self._within(mark.rect, 0)] = self._solid[self._within(mark.rect, 0)] = True
 
-    def label(self, kind: Kind, text: str, place: Point, distances: Sequence[float]) -> Mark | None:
-        """The text at the first of these distances from the place where there is room."""
-        mark = text_at(kind, text, (0, 0), WIDEST_LABEL, most_lines=2)
-        width, height = mark.rect.width, mark.rect.height
-        for distance in distances:
-            for across, down in _SIDES_AND_BETWEEN:
-                reach = distance / max(abs(complex(across, down)), 1)
-                x = place[0] + across * (reach + width / 2) - width / 2
-                y = place[1] + down * (reach + height / 2) - height / 2
-                rect = Rect(x, y, x + width, y + height)
-                if not self.taken[self._cells(rect, 0.8)].any():
-                    self.taken[self._cells(rect, 0.8)] = True
-                    return moved([mark], x, y)[0]
-        return None
+    def place(self, labels: Sequence[Label], reach: int) -> int:
+        """Add the labels to ``marks``, the earlier ones first, and tell how many found no room within ``reach``."""
+        crowded = [label for label in labels if not self._put(label, _BESIDE, leader=False)]
+        return sum(not self._put(label, range(_LEADER_STEP, reach, _LEADER_STEP), leader=True) for label in crowded)
 
-    def _cells(self, rect: Rect, margin: float) -> tuple[slice, slice]:
-        first, last = ((complex(*corner) - self.origin) / CELL for corner in rect.corners(margin))
+    def _put(self, label: Label, distances: Sequence[int], leader: bool) -> bool:
+        size, place = TEXT_SIZE[label.kind], complex(*label.place)
+        lines = tuple(line for phrase in label.phrases for line in wrap(phrase, WIDEST_LABEL, size, most_lines=2))
+        for rect, corner in _spots(label, text_size(label.kind, lines), distances):
+            area = self._within(rect, 1.4)
+            if self._taken[area].any():
+                continue
+            if leader:
+                line = self._along(place + label.clearance * (corner - place) / abs(corner - place), corner)
+                if self._solid[line].any():
+                    continue
+                self._taken[line] = self._solid[line] = True
+                self.marks.append(Mark(Kind.LEADER, (label.place, (corner.real, corner.imag))))
+            self._taken[area] = self._solid[area] = True
+            self.marks.append(Mark(label.kind, rect.corners(), lines))
+            return True
+        return False
+
+    def _within(self, rect: Rect, margin: float) -> tuple[slice, slice]:
+        first, last = ((complex(*corner) - self._origin) / CELL for corner in rect.corners(margin))
         return slice(int(first.real), int(last.real) + 1), slice(int(first.imag), int(last.imag) + 1)
+
+    def _along(self, start: complex, end: complex) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        cells = (np.linspace(start, end, int(2 * abs(end - start) / CELL) + 2) - self._origin) / CELL
+        return cells.real.astype(np.intp), cells.imag.astype(np.intp)
+
+
+def _spots(label: Label, size: Point, distances: Sequence[int]) -> Iterator[tuple[Rect, complex]]:
+    """Where the text could lie, the nearest first, with the point of its border that faces the place."""
+    for distance in distances:
+        for way in map(complex, _DIRECTIONS):
+            corner = complex(*label.place) + (label.clearance + distance) * way / abs(way)
+            centre = corner.real + way.real * size[0] / 2, corner.imag + way.imag * size[1] / 2
+            (left, top), (right, bottom) = around(centre, *size)
+            yield Rect(left, top, right, bottom), corner

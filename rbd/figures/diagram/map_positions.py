@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 from scipy.spatial import KDTree, distance
 
-Positions = NDArray[np.complex128]
+from rbd.figures.diagram.map_crossings import Positions, untangled
 
 MOST_NODES_REFINED = 1000
 PIVOTS = 50
@@ -32,21 +32,27 @@ def place_nodes(
     joined = sparse.csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
     if len(set(known.values())) > 1:
         at = _around_known(joined, known)
-        width, height = np.ptp(at.real), np.ptp(at.imag)
-        at *= min(
-            1.5 * step * np.sqrt(count / max(width * height, max(width, height) ** 2 / 4)),
-            LONGEST_SIDE / max(width, height),
-        )
+        at *= _scale(at, step)
     else:
-        at = _upright(_by_distances(joined), pairs, ends)
+        at = _upright(untangled(_by_distances(joined), links), pairs, ends)
         at *= min(step, LONGEST_SIDE / max(np.ptp(at.real), np.ptp(at.imag), 1))
     return np.round(_spread(at, 0.45 * step), 1)
+
+
+def _scale(at: Positions, step: float) -> float:
+    """Room for each node on average, and up to twice that where most of them crowd together."""
+    width, height = np.ptp(at.real), np.ptp(at.imag)
+    even = 1.4 * step * np.sqrt(len(at) / max(width * height, max(width, height) ** 2 / 4))
+    xy = np.column_stack([at.real, at.imag])
+    crowded = 0.7 * step / max(np.median(KDTree(xy).query(xy, 2)[0][:, 1]), 1e-9)
+    return float(min(np.clip(crowded, even, 2 * even), LONGEST_SIDE / max(width, height)))
 
 
 def _around_known(joined: sparse.csr_array, known: Mapping[int, complex]) -> Positions:
     """A node without coordinates lies at the mean of its neighbours, or, if nothing holds it, of the map."""
     at = np.zeros(joined.shape[0], complex)
     at[list(known)] = list(known.values())
+    at /= max(np.abs(at.real).max(), np.abs(at.imag).max())
     at[list(known)] -= at[list(known)].mean()
     at /= np.abs(at).max()
     free = np.setdiff1d(np.arange(len(at)), list(known))
@@ -98,11 +104,23 @@ def _upright(at: Positions, pairs: NDArray[np.int32], ends: tuple[int, int]) -> 
     squareness = np.exp(4j * np.angle(at[pairs[:, 0]] - at[pairs[:, 1]])).sum() / max(len(pairs), 1)
     if abs(squareness) > 0.8:
         at = at * np.exp(-0.25j * np.angle(squareness))
-        at = at * 1j if np.ptp(at.imag) > 1.05 * np.ptp(at.real) else at
+        at = _in_line(at * 1j if np.ptp(at.imag) > 1.05 * np.ptp(at.real) else at, pairs)
     else:
         at = at * np.exp(-0.5j * np.angle(np.square(at).sum()))
     way = at[ends[1]] - at[ends[0]]
     return np.asarray(np.copysign(1, way.real) * at.real + 1j * np.copysign(1, way.imag) * at.imag, complex)
+
+
+def _in_line(at: Positions, pairs: NDArray[np.int32]) -> Positions:
+    """Nodes that nearly level links join get one y, and likewise one x."""
+    way = at[pairs[:, 0]] - at[pairs[:, 1]]
+
+    def evened(coordinate: NDArray[np.float64], drift: NDArray[np.float64]) -> NDArray[np.float64]:
+        tails, heads = pairs[abs(drift) < 0.2 * abs(way)].T
+        _, row = csgraph.connected_components(sparse.csr_array((np.ones(len(tails)), (tails, heads)), (len(at),) * 2))
+        return np.asarray((np.bincount(row, coordinate) / np.bincount(row))[row])
+
+    return np.asarray(evened(at.real, way.real) + 1j * evened(at.imag, way.imag), complex)
 
 
 def _spread(at: Positions, least: float) -> Positions:

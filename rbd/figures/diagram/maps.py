@@ -9,22 +9,30 @@ import numpy as np
 
 from rbd.display import counted
 from rbd.errors import LimitError
-from rbd.figures.diagram.map_labels import Labeller
-from rbd.figures.diagram.map_positions import Positions, place_nodes
+from rbd.figures.diagram.captions import Captions
+from rbd.figures.diagram.look import Notes
+from rbd.figures.diagram.map_crossings import Positions
+from rbd.figures.diagram.map_labels import Label, Labeller
+from rbd.figures.diagram.map_positions import place_nodes
 from rbd.figures.diagram.marks import Kind, Mark, Point, around, arrow
 from rbd.figures.diagram.networks import MOST_ON_A_MAP, places_and_lines
-from rbd.model.model import Call, Graph, Junction, Model
+from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Model
 
-MOST_LINKS_NAMED = 30
+MOST_CAPTIONS = 40
+"""Up to this many links, or nodes that can fail, have their names and laws beside them."""
+
 SITE = 8.0
 TERMINAL = 14.0
 CLEARANCE = 6.5
 
-_BENDS = (0, 10, -10, 20, -20, 32, -32, 46, -46)
+_BENDS = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
+_LEGEND = {Kind.LINK: "Thick lines are links that can fail", Kind.SITE: "Discs are nodes that can fail"}
+_NO_LABEL = "None"
+"""What the Topology Zoo calls a node that has no name."""
 
 
-def lay_out_map(model: Model) -> tuple[list[Mark], list[str]]:
-    """The marks of the model's top graph, and notes on them."""
+def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[Mark]:
+    """The marks of the model's top graph."""
     graph = model.graph
     places, lines = places_and_lines(graph)
     if len(places) + len(lines) > MOST_ON_A_MAP:
@@ -34,25 +42,24 @@ def lay_out_map(model: Model) -> tuple[list[Mark], list[str]]:
     number = {node: index for index, node in enumerate(places)}
     pairs = [(number[wire.tail], number[wire.head]) for wire, _ in lines]
     known = {number[node]: complex(x, -y) for node, (x, y) in graph.positions.items() if node in number}
-    known = {index: spot for index, spot in known.items() if np.isfinite(spot)}
-    step = float(np.interp(len(places), [12, 150, 700], [70, 44, 32]))
+    step = float(np.interp(len(places), [12, 150, 700], [70, 48, 34]))
     at = place_nodes(len(places), pairs, known, (number[graph.source], number[graph.sink]), step)
+    if len(set(known.values())) > 1 and len(known) < len(places):
+        notes.caveats.append(f"No coordinates for {counted(len(places) - len(known), 'node')}: placed by their links.")
     spots = {node: (float(z.real), float(z.imag)) for node, z in zip(places, at, strict=True)}
     marks: list[Mark] = []
     middles: dict[str, Point] = {}
     for (wire, name), route in zip(lines, _routes(at, pairs), strict=True):
         marks.append(Mark(Kind.WIRE, route) if name is None else Mark(Kind.LINK, route, key=_key(graph, name)))
-        middle = arrow(*route[(len(route) - 1) // 2 :][:2])
-        if not wire.two_way:
-            marks.append(middle._replace(points=_enlarged(middle)))
-        if name is not None and len(graph.links) <= MOST_LINKS_NAMED:
+        middle = arrow(*route[(len(route) - 1) // 2 :][:2], length=9)
+        marks += [] if wire.two_way else [middle]
+        if name is not None and len(graph.links) <= MOST_CAPTIONS:
             middles[name] = middle.rect.centre
     marks += [mark for node in places for mark in _place_marks(graph, node, spots[node])]
-    labels, unnamed = _labels(model, marks, spots, middles, Counter(end for wire, _ in lines for end in wire[:2]))
-    notes = [f"No room for the names of {counted(unnamed, 'node')}."] if unnamed else []
-    if len(set(known.values())) > 1 and len(known) < len(places):
-        notes.append(f"No coordinates for {counted(len(places) - len(known), 'node')}: placed among the neighbours.")
-    return marks + labels, notes
+    laws = _laws(model, marks, captions, notes)
+    degree = Counter(end for wire, _ in lines for end in wire[:2])
+    busiest_first = {node: spots[node] for node in sorted(spots, key=lambda node: -degree[node])}
+    return marks + _labels(model, Labeller(marks), busiest_first, middles, laws, notes)
 
 
 def _routes(at: Positions, pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[Point, ...]]:
@@ -66,18 +73,13 @@ def _routes(at: Positions, pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[P
         beside = local[(local.real > 0) & (local.real < length) & (abs(local.imag) < max(_BENDS) + CLEARANCE)]
         share = beside.real / length
         taken = used.setdefault((first, last), [])
-        free = [bend for bend in _BENDS if bend not in taken] or [max(taken) + 6]
+        free = [bend for bend in _BENDS if bend not in taken and abs(bend) < 0.45 * length + 4]
+        free = free or [max(taken) + 6]
         bend = min(free, key=lambda bend: (abs(beside.imag - 4 * bend * share * (1 - share)) < CLEARANCE).sum())
         taken.append(bend)
         along = np.linspace(0, 1, 14 if bend else 2)
         route = at[first] + heading * (length * along + 4j * bend * along * (1 - along))
         yield tuple((float(z.real), float(z.imag)) for z in (route if first == tail else route[::-1]))
-
-
-def _enlarged(head: Mark) -> tuple[Point, ...]:
-    """An arrowhead that shows on a thick line."""
-    x, y = head.rect.centre
-    return tuple((x + 1.5 * (px - x), y + 1.5 * (py - y)) for px, py in head.points)
 
 
 def _key(graph: Graph, node: str) -> str | None:
@@ -93,29 +95,57 @@ def _place_marks(graph: Graph, node: str, spot: Point) -> list[Mark]:
     return [*ring, Mark(Kind.SITE, around(spot, SITE, SITE), key=_key(graph, node))]
 
 
+def _laws(model: Model, marks: list[Mark], captions: Captions | None, notes: Notes) -> dict[str | None, str]:
+    """The legend tells the law that all links have, or all nodes. What is left are those of a few that differ."""
+    own: dict[str | None, str] = {}
+    for kind, words in _LEGEND.items():
+        keys = [mark.key for mark in marks if mark.kind is kind]
+        laws = {key: ", ".join(captions.law(key)) if captions and key in model.blocks else "" for key in keys}
+        shared = next(iter(laws.values())) if len(set(laws.values())) == 1 else ""
+        if keys:
+            notes.legend.append(f"{words}: {shared}." if shared else f"{words}.")
+        if not shared and len(keys) <= MOST_CAPTIONS:
+            own |= laws
+    return own
+
+
 def _name(model: Model, node: str) -> str:
     item = model.graph.nodes[node]
     if isinstance(item, Call):
         return f"{item.function}(…)"
     label = model.blocks[item].label if isinstance(item, str) and item in model.blocks else None
     name = label or model.graph.labels.get(node) or node
+    name = node if name == _NO_LABEL else name
     return f"{name} (needs {item.need.text})" if isinstance(item, Junction) and item.need else name
 
 
 def _labels(
-    model: Model, marks: list[Mark], spots: dict[str, Point], middles: dict[str, Point], degree: Counter[str]
-) -> tuple[list[Mark], int]:
-    """The terminals' names, then those of the nodes with most links, then the links'; and the nodes left nameless."""
-    labeller = Labeller(marks)
-    ends = {model.graph.sink: "sink", model.graph.source: "source"}
-    labels: list[Mark | None] = []
+    model: Model,
+    labeller: Labeller,
+    spots: dict[str, Point],
+    middles: dict[str, Point],
+    laws: dict[str | None, str],
+    notes: Notes,
+) -> list[Mark]:
+    """The terminals' names, then the other nodes', then the links'. A link named after its ends needs no name."""
+    graph = model.graph
+    ends = {graph.sink: SINK, graph.source: SOURCE}
+
+    def label(kind: Kind, node: str, name: str, spot: Point, clearance: float) -> Label:
+        return Label(kind, (name, laws.get(_key(graph, node), "")), spot, clearance)
+
     for node, role in ends.items():
-        text = role if _name(model, node) == role else f"{role}: {_name(model, node)}"
-        labels.append(labeller.label(Kind.HEADING, text, spots[node], range(11, 60, 4)))
-    for node in sorted((node for node in spots if node not in ends), key=lambda node: -degree[node]):
-        labels.append(labeller.label(Kind.CAPTION, _name(model, node), spots[node], (6.5, 8.5, 11)))
-    unnamed = labels.count(None)
+        name = role if _name(model, node) == role else f"{role}: {_name(model, node)}"
+        labeller.place([label(Kind.HEADING, node, name, spots[node], TERMINAL / 2 + 4)], reach=120)
+    nodes = [
+        label(Kind.CAPTION, node, _name(model, node), spots[node], CLEARANCE) for node in spots if node not in ends
+    ]
+    if unnamed := labeller.place(nodes, reach=32):
+        notes.caveats.append(f"No room for the names of {counted(unnamed, 'node')}.")
+    links = []
     for node, middle in middles.items():
-        ends_only = all(end in node for end in model.graph.links[node][:2]) and _name(model, node) == node
-        labels.append(None if ends_only else labeller.label(Kind.TAG, _name(model, node), middle, (4, 6, 8)))
-    return [label for label in labels if label], unnamed
+        told = _name(model, node) == node and all(end in node for end in graph.links[node][:2])
+        links.append(label(Kind.TAG, node, "" if told else _name(model, node), middle, 4))
+    if unnamed := labeller.place([link for link in links if any(link.phrases)], reach=32):
+        notes.caveats.append(f"No room for the labels of {counted(unnamed, 'link')}.")
+    return labeller.marks

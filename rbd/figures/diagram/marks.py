@@ -17,6 +17,7 @@ class Kind(Enum):
     WIRE = auto()
     LINK = auto()
     ARROW = auto()
+    LEADER = auto()
     # Between two opposite corners:
     BLOCK = auto()
     SUBSYSTEM = auto()
@@ -134,10 +135,10 @@ def wire(*points: Point) -> Mark:
     return Mark(Kind.WIRE, points)
 
 
-def arrow(tail: Point, head: Point, share: float = 0.5) -> Mark:
+def arrow(tail: Point, head: Point, share: float = 0.5, length: float = 6.0) -> Mark:
     """An arrowhead this share of the way along a straight wire."""
     dx, dy = head[0] - tail[0], head[1] - tail[1]
-    x, y, half = tail[0] + share * dx, tail[1] + share * dy, 3 / abs(complex(dx, dy))
+    x, y, half = tail[0] + share * dx, tail[1] + share * dy, length / 2 / abs(complex(dx, dy))
     return Mark(Kind.ARROW, ((x - half * dx, y - half * dy), (x + half * dx, y + half * dy)))
 
 

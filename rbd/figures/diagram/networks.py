@@ -24,15 +24,15 @@ def places_and_lines(graph: Graph) -> tuple[list[str], list[tuple[Wire, str | No
 
 
 def is_network(model: Model, reduced: Assembly, max_boxes: int) -> bool:
-    """True for plain nodes that have coordinates, or are meshed in a way that no textbook diagram shows."""
+    """True for links or two-way wires between plain nodes with coordinates, and for meshes that no textbook shows."""
     graph = model.graph
     places, lines = places_and_lines(graph)
     plain = not any(isinstance(node, Call) or node in model.subsystems for node in graph.nodes.values())
     if not plain or len(places) + len(lines) > MOST_ON_A_MAP:
         return False
-    if 2 * len(set(graph.positions.values())) > len(places):
-        return True
     two_way = 2 * sum(wire.two_way for wire, _ in lines) > len(lines)
+    if (two_way or graph.links) and 2 * len(set(graph.positions.values())) > len(places):
+        return True
     census = Census(reduced)
     if two_way and len(graph.links) > max(MOST_BLOCKS_IN_A_MESH, 2 * census.boxes[reduced.root]):
         return True

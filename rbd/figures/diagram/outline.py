@@ -8,16 +8,18 @@ the nesting by MOST_NESTING, whatever the size of the model.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rbd.display import counted
+from rbd.figures.diagram.captions import Captions
 from rbd.figures.diagram.census import Census, copies_shown, named_under, numbers_taken, shown_name, subsystem_name
 from rbd.figures.diagram.elements import Box, Element, Framed, Group, Mesh, Outline, Spares
-from rbd.figures.diagram.look import Look
+from rbd.figures.diagram.look import Look, Notes
 from rbd.figures.diagram.marks import Kind
 from rbd.model.assembly import Assembly, Gate, Net, Part, Shock, Standby, Unit
+from rbd.model.model import Model
 from rbd.structure.reduction import reduce_assembly
 
 MOST_NESTING = 16
@@ -25,9 +27,6 @@ FAIR_SHARE = 12
 """The boxes that an item without a name should have; a long list of such items is cut short before they get fewer."""
 
 WIRES_FOR_A_BOX = 4
-
-Describe = Callable[[Unit | Shock, str], Box]
-"""Makes the box of a block, given the name that it goes by."""
 
 
 @dataclass(frozen=True)
@@ -77,20 +76,34 @@ class _Detail:
     pointers: list[Box] = field(default_factory=list)
 
 
-def outline(assemblies: Sequence[tuple[str, Assembly]], describe: Describe, look: Look) -> Outline:
-    """The outline of reduced Assemblies, each under its heading."""
-    outliner = _Outliner(describe, look)
+def outline(
+    assemblies: Sequence[tuple[str, Assembly]], model: Model, captions: Captions, look: Look, notes: Notes
+) -> Outline:
+    """The outline of reduced Assemblies of the model, each under its heading."""
+    outliner = _Outliner(model, captions, look)
     diagrams = [
         (heading, outliner.element(_Place(Census(assembly), assembly.root), look.max_boxes // len(assemblies)))
         for heading, assembly in assemblies
     ]
     diagrams += outliner.details()
-    return Outline(diagrams, outliner.boxes, outliner.notes())
+    if any(box.shared for box in outliner.boxes):
+        notes.legend.append("A double border marks one and the same thing, wherever its name appears.")
+    if outliner.cut_short:
+        notes.caveats.append(
+            f"Too large for {look.max_boxes:,} boxes: heavy boxes hide their insides, and dashed ones "
+            "stand for items left out. Raise --max-boxes to see more."
+        )
+    return Outline(diagrams, outliner.boxes)
+
+
+def cause_tag(cause: int) -> str:
+    """What marks the members of a common-cause group."""
+    return f"CC{cause + 1}"
 
 
 class _Outliner:
-    def __init__(self, describe: Describe, look: Look) -> None:
-        self.describe, self.look = describe, look
+    def __init__(self, model: Model, captions: Captions, look: Look) -> None:
+        self.model, self.captions, self.look = model, captions, look
         self.boxes: list[Box] = []
         self.apart: dict[tuple[Census, int], _Detail] = {}
         self.waiting: list[_Detail] = []
@@ -99,7 +112,7 @@ class _Outliner:
     def element(self, place: _Place, budget: int) -> Element:
         part = place.part
         if isinstance(part, Unit | Shock):
-            box = self.describe(part, shown_name(part.name, place.passed))
+            box = self._block(part, shown_name(part.name, place.passed))
             return self._kept(replace(box, key=place.standby or box.key, shared=place.shared))
         if self._too_deep(place):
             return self._closed(place, place.name or "")
@@ -126,16 +139,15 @@ class _Outliner:
                 box.caption = ("drawn below",)
         return diagrams
 
-    def notes(self) -> list[str]:
-        notes = []
-        if any(box.shared for box in self.boxes):
-            notes.append("A double border marks one and the same thing, wherever its name appears.")
-        if self.cut_short:
-            notes.append(
-                f"Too large for {self.look.max_boxes:,} boxes: grey boxes hide their insides, and dashed ones stand "
-                "for items left out. Raise --max-boxes to see more."
-            )
-        return notes
+    def _block(self, leaf: Unit | Shock, name: str) -> Box:
+        """A label takes the name's place in the box, and the name goes below it."""
+        if isinstance(leaf, Shock) or leaf.block not in self.model.blocks:
+            return Box(Kind.SUBSYSTEM, name)
+        label = self.model.blocks[leaf.block].label or self.model.graph.labels.get(leaf.block) or name
+        law = self.captions.law(leaf.block) if self.look.captions else ()
+        caption = (name,) if label != name and self.look.captions else ()
+        tag = "" if leaf.cause is None else cause_tag(leaf.cause)
+        return Box(Kind.BLOCK, label, caption, leaf.name, tag=tag, law=law)
 
     def _too_deep(self, place: _Place) -> bool:
         return bool(place.name) and self.look.depth is not None and place.subsystems >= self.look.depth
@@ -187,7 +199,7 @@ class _Outliner:
             before += slot.items if isinstance(slot, _Omitted) else 1
         heading = "standby" if part.need == 1 else f"standby, {part.need} working"
         if part.switch is not None and part.switch.constant != 1:
-            heading += f", switch {part.switch.text}"
+            heading += f", switch {self.captions.setting(part.switch)}"
         return Spares(Group(part.need, sum(part.counts), self._elements(slots, budget)), working, heading)
 
     def _slots(

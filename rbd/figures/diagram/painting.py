@@ -36,6 +36,7 @@ _PENS = {
     Kind.HULL: _Pen(INK, "none", 1.0),
     Kind.WIRE: _Pen(INK, "none", 0.9),
     Kind.LINK: _Pen("#3d566e", "#bcd3e6", 0.5),
+    Kind.LEADER: _Pen(MUTED, "none", 0.4),
     Kind.ARROW: _Pen("none", INK, 0.0),
     Kind.DOT: _Pen("none", INK, 0.0),
     Kind.BLOCK: _Pen(INK, "#eef4fa", 1.0),
@@ -112,7 +113,7 @@ def _write(figure: Figure, page: Transform, mark: Mark) -> None:
 
 
 def _path(mark: Mark) -> Path:
-    if mark.kind is Kind.WIRE:
+    if mark.kind in (Kind.WIRE, Kind.LEADER):
         return Path(mark.points)
     if mark.kind is Kind.LINK:
         return _band(mark.points)
@@ -139,8 +140,11 @@ def _band(points: tuple[Point, ...]) -> Path:
 
 
 def _with_block_names(svg: str, sheet: Sheet) -> str:
+    """A shape without text of its own, as on a map, also tells its name when it is pointed at."""
+
     def named(found: re.Match[str]) -> str:
-        name = escape(printable(sheet.marks[int(found[2])].key or ""))
-        return f'{found[1]} class="block" data-block="{name}"><title>{name}</title>'
+        mark = sheet.marks[int(found[2])]
+        name = escape(printable(mark.key or ""))
+        return f'{found[1]} class="block" data-block="{name}">' + ("" if mark.lines else f"<title>{name}</title>")
 
     return re.sub(r'(<g id="[^"]*block-(\d+)")>', named, svg)

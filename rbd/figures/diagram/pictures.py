@@ -6,10 +6,11 @@ import os
 
 from rbd.analysis.study import Study
 from rbd.errors import InputError
-from rbd.figures.canvas import FORMATS, picture_format
+from rbd.figures.canvas import FORMATS, missing_letters, picture_format
 from rbd.figures.diagram.drawing import diagram_sheet
 from rbd.figures.diagram.look import Look, Picture
 from rbd.figures.diagram.painting import sheet_bytes
+from rbd.figures.diagram.sheet import Sheet
 from rbd.files.output import check_target, write_whole
 
 
@@ -21,7 +22,7 @@ def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Pict
     if format in FORMATS:
         sheet = diagram_sheet(study, look)
         write_whole(name, sheet_bytes(sheet, format), inputs)
-        return Picture(name, sheet.notes)
+        return Picture(name, sheet.notes + (() if format == "svg" else _font_notes(sheet)))
     if look != Look():
         raise InputError(
             "a DOT file holds the model, and Graphviz decides its look", "use these options with .svg, .png or .pdf"
@@ -30,3 +31,9 @@ def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Pict
 
     write_whole(name, dot_text(study.model), inputs)
     return Picture(name)
+
+
+def _font_notes(sheet: Sheet) -> tuple[str, ...]:
+    if missing := missing_letters("".join(line for mark in sheet.marks for line in mark.lines)):
+        return (f"No font here has letters like {missing[:3]}: install Noto Sans for that script, or write an .svg.",)
+    return ()

@@ -15,6 +15,8 @@ import numpy as np
 RAMP = ("#fffbdc", "#fee89b", "#fec44f", "#f9952c", "#e2620e")
 LOG_ABOVE_RATIO = 100.0
 MOST_DECADES = 12
+MOST_STEPS = 4
+"""Between the ticks of a logarithmic legend."""
 
 _CHANNELS = np.array([list(bytes.fromhex(stop[1:])) for stop in RAMP]).T
 
@@ -41,8 +43,8 @@ class Scale:
     def over(values: Collection[float]) -> Scale:
         """A scale with round ends that holds the values; logarithmic if they lie decades apart.
 
-        >>> Scale.over([0.02, 0.17]), Scale.over([3e-7, 0.004])
-        (Scale(low=0.0, high=0.2, log=False), Scale(low=1e-07, high=0.01, log=True))
+        >>> Scale.over([0.02, 0.17]), Scale.over([3e-6, 0.004])
+        (Scale(low=0.0, high=0.2, log=False), Scale(low=1e-06, high=0.01, log=True))
         """
         positive = [value for value in values if value > 1e-290]
         if not positive:
@@ -50,7 +52,9 @@ class Scale:
         least, most = min(positive), max(positive)
         top = math.ceil(math.log10(most) - 1e-9)
         if most > LOG_ABOVE_RATIO * least:
-            return Scale(float(f"1e{max(math.floor(math.log10(least)), top - MOST_DECADES)}"), float(f"1e{top}"), True)
+            decades = min(top - math.floor(math.log10(least)), MOST_DECADES)
+            decades += -decades % math.ceil(decades / MOST_STEPS)
+            return Scale(float(f"1e{top - decades}"), float(f"1e{top}"), True)
         ends = (float(f"{digit}e{top - 1}") for digit in (2, 4, 6, 8, 10))
         return Scale(0.0, next(end for end in ends if end >= most * (1 - 1e-8)))
 
@@ -63,8 +67,8 @@ class Scale:
     def ticks(self) -> list[float]:
         if not self.log:
             return [self.low, (self.low + self.high) / 2, self.high]
-        decades = round(math.log10(self.high / self.low))
-        return [self.high / 10**step for step in range(0, decades + 1, math.ceil(decades / 4))][::-1]
+        low, high = round(math.log10(self.low)), round(math.log10(self.high))
+        return [float(f"1e{power}") for power in range(low, high + 1, math.ceil((high - low) / MOST_STEPS))]
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,8 @@ class Shading:
     values: Mapping[str, float]
     scale: Scale
     ticks: Mapping[float, str]
+    captions: Mapping[str, str]
+    """The value in figures, for the keys where it is the box's own."""
 
     def fills(self) -> dict[str, str]:
         return {key: colour_at(self.scale.position(value)) for key, value in self.values.items()}

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from rbd.figures.diagram.boxes import text_at
+from rbd.figures.diagram.look import Notes
 from rbd.figures.diagram.marks import Kind, Mark, bounds, moved, wire
 from rbd.figures.diagram.shading import Shading
 
@@ -26,7 +27,7 @@ class Sheet:
     notes: tuple[str, ...]
 
 
-def sheet_of(diagram: Sequence[Mark], title: str | None, notes: Sequence[str], shading: Shading | None = None) -> Sheet:
+def sheet_of(diagram: Sequence[Mark], title: str | None, notes: Notes, shading: Shading | None = None) -> Sheet:
     """The diagram with all that goes around it."""
     width = min(max(bounds(diagram).width, NARROWEST_TEXT), WIDEST_TEXT)
     bands: list[tuple[Sequence[Mark], float]] = []
@@ -35,7 +36,7 @@ def sheet_of(diagram: Sequence[Mark], title: str | None, notes: Sequence[str], s
     bands.append((diagram, 14.0))
     if shading:
         bands.append((_legend(shading), 9.0))
-    bands += [([text_at(Kind.NOTE, note, (0, 0), width, most_lines=6)], 2.0) for note in notes]
+    bands += [([text_at(Kind.NOTE, note, (0, 0), width, most_lines=6)], 2.0) for note in notes.legend + notes.caveats]
     marks: list[Mark] = []
     y = MARGIN
     for band, gap in bands:
@@ -43,7 +44,8 @@ def sheet_of(diagram: Sequence[Mark], title: str | None, notes: Sequence[str], s
         marks += moved(band, MARGIN - rect.left, y - rect.top)
         y += rect.height + gap
     rect = bounds(marks)
-    return Sheet(marks, rect.right + MARGIN, rect.bottom + MARGIN, shading.fills() if shading else {}, tuple(notes))
+    fills = shading.fills() if shading else {}
+    return Sheet(marks, rect.right + MARGIN, rect.bottom + MARGIN, fills, tuple(notes.caveats))
 
 
 def _legend(shading: Shading) -> list[Mark]:
