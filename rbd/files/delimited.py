@@ -76,10 +76,17 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[Cells]:
     try:
         for raw in reader:
             cells = trimmed(raw)
-            if cells and not (cells[0].startswith("#") and len(cells) == 1):
+            if cells and not _is_decoration(cells):
                 yield Cells(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
             "a quoted cell does not end where it should", 'close the quote, and double any " inside a cell', line
         ) from None
+
+
+def _is_decoration(cells: list[str]) -> bool:
+    """A comment, or the rule under a heading."""
+    if len(cells) == 1 and cells[0].startswith("#"):
+        return True
+    return "---" in cells[-1] and not "".join(cells).strip("-:+ ")

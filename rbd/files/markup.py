@@ -62,6 +62,7 @@ def parse_xml(text: str) -> Element:
     builder = _Builder(text.count("\n", 0, len(text) - len(body)))
     parser: Any = DefusedXMLParser(target=builder)
     builder.expat = parser.parser
+    builder.expat.specified_attributes = True  # the defaults of a DTD could multiply a small file as entities do
     try:
         parser.feed(body)
         parser.close()

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from rbd.errors import InputError, Mistake, Mistakes, Text, located
 from rbd.expressions import decimal_mark, with_decimal_point
+from rbd.expressions.units import is_unit
 from rbd.files.delimited import ROWS_SEARCHED, Cells, split_rows
 from rbd.files.text import decode, read_bytes
 from rbd.files.workbook import UNCOMPUTED, Stored, is_workbook, read_sheets
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
+_THEN_UNIT = re.compile(r"(.+?)_(?:in_)?((?:per_)?(?:million_)?[^_]+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
@@ -84,6 +86,12 @@ def column_name(heading: str) -> tuple[str, str]:
     return re.sub(r"[\s_-]+", "_", name.strip("#:* ").lower()), unit.strip()
 
 
+def names_a_unit(text: str) -> bool:
+    """Whether the text is a unit of time or of rate and no quantity: ``h``, ``1/h``, ``per year``, ``FIT``."""
+    found = re.fullmatch(r"(?:(?:1|failures?)? ?/ ?|per )?(?:million |10\^6 )?(\w+)", text)
+    return found is not None and (is_unit(found[1], "h") or found[1].upper() == "FPMH")
+
+
 @dataclass(frozen=True)
 class _Reader:
     numbers: frozenset[str]
@@ -93,8 +101,16 @@ class _Reader:
 
     def recognised(self, cells: list[str]) -> int:
         """How many expected columns the row names. A line left whole is not a heading with a unit after its comma."""
-        named = (column_name(cell) for cell in cells[:1000])
+        named = (self._named(cell) for cell in cells[:1000])
         return len({name for name, unit in named if name in self.expected and not self._is_more_columns(unit)})
+
+    def _named(self, heading: str) -> tuple[str, str]:
+        """The unit of an expected column needs no brackets: ``MTBF hours``, ``rate_per_year``."""
+        name, unit = column_name(heading)
+        found = None if unit or name in self.expected else _THEN_UNIT.fullmatch(name)
+        if found and found[1] in self.numbers and names_a_unit(unit := found[2].replace("_", " ")):
+            return found[1], unit
+        return name, "" if found else unit
 
     def _is_more_columns(self, unit: str) -> bool:
         return unit.lower() in self.expected or any(separator in unit for separator in ",;\t")
@@ -120,13 +136,36 @@ class _Reader:
         header = rows[start]
         columns, units = self._columns(header)
         rows = [row for row in rows[start + 1 :] if row.cells != header.cells]  # printed lists repeat their header
+        if rows and (written := self._row_of_units(rows[0], columns)):
+            units, rows = written | units, rows[1:]
         places = [place for place, column in enumerate(columns) if column in self.numbers]
         numbers = {cells[at] for _, cells in rows for at in places if at < len(cells) and type(cells[at]) is not Stored}
         marks = set(map(decimal_mark, numbers)) - {None}
         mark = marks.pop() if len(marks) == 1 else None
+        if not marks and mark is None:
+            self._warn_of_points(rows, places)
         body = [self._row(row, columns, mark) for row in rows]
         self.mistakes.raise_if_any()
         return Table(tuple(columns), tuple(header.cells), units, body, header.line, tuple(self.warnings.found))
+
+    def _row_of_units(self, row: Cells, columns: list[str]) -> dict[str, str]:
+        """The units by column, if the row under the header holds nothing else."""
+        cells = {column: cell.strip("()[]") for column, cell in zip(columns, row.cells, strict=False) if cell}
+        if any(column not in self.numbers and column in self.expected and cells[column] != "-" for column in cells):
+            return {}
+        cells = {column: cell for column, cell in cells.items() if column in self.numbers}
+        units = {column: cell for column, cell in cells.items() if names_a_unit(cell) or cell == "%"}
+        is_data = any(re.search(r"\d", cell) for column, cell in cells.items() if column not in units)
+        return {} if is_data else units
+
+    def _warn_of_points(self, rows: list[Cells], places: list[int]) -> None:
+        """``25.000`` is twenty-five, but few people write it so unless they mean thousands."""
+        for line, cells in rows:
+            for cell in (cells[at] for at in places if at < len(cells)):
+                if re.fullmatch(r"[1-9]\d{0,2}\.\d00", cell) and cell != "1.000" and type(cell) is not Stored:
+                    cause = f"the point in {cell} is read as a decimal one"
+                    self.warnings.add(cause, f"if it marks thousands, write {cell.replace('.', '')}", line)
+                    return
 
     def _header_index(self, rows: list[Cells]) -> int:
         """The first row that names the most expected columns, else the first that is as wide as a row of data."""
@@ -143,7 +182,7 @@ class _Reader:
         columns: dict[str, None] = {}
         units = {}
         for place, heading in enumerate(header.cells, start=1):
-            name, unit = column_name(heading)
+            name, unit = self._named(heading)
             if name in columns and name in self.expected:
                 self.mistakes.add(f"there are two columns '{name}'", "remove or rename one", header.line)
             if not name or name in columns:
@@ -176,6 +215,12 @@ class _Reader:
 def _number(cell: str, mark: str | None) -> str:
     if cell == UNCOMPUTED:
         raise InputError("a formula was saved without its result", "open the workbook in a spreadsheet and save it")
+    if cell[0] == "#":
+        raise InputError(
+            f"'{cell[:40]}' is a spreadsheet's mark for a failed formula", "correct it there, and save again"
+        )
+    if cell[0] == "=":
+        raise InputError(f"'{cell[:40]}' is a formula, and is not run", "write its value, or leave out the '='")
     if _DATE.fullmatch(cell):  # which would otherwise be read as a subtraction or a division
         raise InputError(f"'{cell}' is a date", "write a number")
     return cell if type(cell) is Stored or cell[0] in "[{" else with_decimal_point(cell, mark)

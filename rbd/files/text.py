@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from rbd.errors import InputError, LimitError, Mistake, nearest
 
 LARGEST_FILE = 100 * 2**20
 """Bytes."""
+MOST_WORDS = 10_000_000
+"""Names, numbers and opening brackets. Each becomes an object, so it is their count that bounds the memory."""
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -21,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_SHORTEN = "write what repeats once, with subsystems and counts"
 _SAMPLE = 2**16
 _COMMONEST_CYRILLIC = frozenset("оеаинтсрвлкмдпуі")
 
@@ -39,17 +43,14 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
             too_large = os.fstat(stream.fileno()).st_size > LARGEST_FILE
             data = b"" if too_large else stream.read(LARGEST_FILE + 1)  # a pipe does not know its size
     except FileNotFoundError:
-        raise InputError([Mistake("no such file", _neighbour(Path(path)), file=str(path))]) from None
+        raise InputError([Mistake("no such file", nearest_file(Path(path)), file=str(path))]) from None
     except IsADirectoryError:
         raise InputError([Mistake("this is a folder", "name a file inside it", file=str(path))]) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError([Mistake(f"cannot be read: {reason}", file=str(path))]) from None
     if too_large or len(data) > LARGEST_FILE:
-        raise LimitError(
-            f"{path} is larger than the limit of {LARGEST_FILE // 2**20} MB; "
-            "write what repeats once, with subsystems and counts"
-        )
+        raise LimitError(f"{path} is larger than the limit of {LARGEST_FILE // 2**20} MB; {_SHORTEN}")
     return data
 
 
@@ -78,6 +79,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
 
 def tidy(text: str) -> str:
     """The text without byte-order and end-of-file marks, and with ``\\n`` for every line end."""
+    if len(text) > MOST_WORDS and next(islice(re.finditer(r"[\w.]+|[(\[{<]", text), MOST_WORDS, None), None):
+        raise LimitError(f"the file has more than the limit of {MOST_WORDS:,} words; {_SHORTEN}")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -157,8 +160,9 @@ def _fits(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _neighbour(path: Path) -> str:
+def nearest_file(path: Path) -> str:
+    """A hint at the file in the same folder whose name is closest."""
     try:
         return nearest(path.name, os.listdir(path.parent)[:5000])
-    except OSError:
+    except (OSError, ValueError):
         return ""

@@ -10,13 +10,16 @@ from typing import Any
 
 from rbd.errors import InputError, LimitError, RBDError
 from rbd.files.delimited import Cells, trimmed
+from rbd.files.text import MOST_WORDS
 
 LARGEST_WORKBOOK = 200 * 2**20
 """Bytes, once unzipped."""
-MOST_CELLS = 10_000_000
+MOST_CELLS = 5_000_000
+"""With the empty ones that lie before others."""
 
 UNCOMPUTED = "#FORMULA!"
 """Stands for a formula that was saved without its result, in the style of a spreadsheet's own error values."""
+_NO_RESULT = (b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>")
 
 
 class Stored(str):
@@ -53,9 +56,13 @@ def _inspect(data: bytes) -> bool:
             raise LimitError(
                 f"the workbook unzips to more than the limit of {LARGEST_WORKBOOK // 2**20} MB; save the sheet as CSV"
             )
-        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        endings = (b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>")
-        return any(ending in sheet for sheet in sheets for ending in endings)
+        tags, has_formulas = 0, False
+        for member in archive.infolist():
+            part = archive.read(member) if member.filename.endswith((".xml", ".rels")) else b""
+            has_formulas = has_formulas or any(ending in part for ending in _NO_RESULT)
+            if (tags := tags + part.count(b"<")) > MOST_WORDS:
+                raise LimitError(f"the workbook has more than the limit of {MOST_WORDS:,} XML tags; save it as CSV")
+        return has_formulas
 
 
 def _values(data: bytes, results: bool) -> dict[str, list[tuple[Any, ...]]]:

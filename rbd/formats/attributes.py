@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,38 +10,20 @@ from rbd.errors import InputError, line_of, located, nearest
 from rbd.expressions import RESERVED, Scope
 from rbd.expressions.units import is_unit
 from rbd.formats.context import Context, Document
+from rbd.formats.fitted_laws import needs_fitting
 from rbd.formats.json_reader import parse_json
+from rbd.formats.key_words import LIFETIME_KEYS, WORDS, likely_key
 from rbd.formats.network import Attributes
-from rbd.laws.reading import LAW_KEYS
 from rbd.model.blocks import BLOCK_KEYS, read_block
 
 PREFIX = "rbd_"
-LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
-WORDS = frozenset({"law", "label", "data", "states"})
-"""The keys whose values are not numbers or expressions."""
 
 _RIVALS = ({"mttr", "repair_rate", "repair"}, {"detection_time", "detection"})
-_OTHER_WORDS = {
-    **dict.fromkeys(("lambda", "λ", "failure_rate", "failurerate", "fit", "fr"), "rate"),
-    **dict.fromkeys(("probability", "prob", "availability", "r"), "p"),
-    **dict.fromkeys(("unreliability", "unavailability", "failure_probability"), "q"),
-}
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*\()")
 
 
 def has_law(keys: Mapping[str, object]) -> bool:
     return not LIFETIME_KEYS.isdisjoint(keys)
-
-
-def likely_key(name: str) -> str | None:
-    """The block key that a name which is none was probably meant to be."""
-    folded = re.sub(r"[\s-]+", "_", name[:100].strip().lower())
-    if folded in BLOCK_KEYS or folded in _OTHER_WORDS:
-        return _OTHER_WORDS.get(folded, folded)
-    candidates = (
-        key for key in BLOCK_KEYS - WORDS if len(key) > 3 and key[0] == folded[:1] and abs(len(key) - len(folded)) < 2
-    )
-    return next(iter(difflib.get_close_matches(folded, sorted(candidates), n=1, cutoff=0.74)), None)
 
 
 class KeyReader:
@@ -140,7 +121,7 @@ def default_keys(option: str, document: Document, context: Context) -> Attribute
                 raise InputError(f"'{key}' is given twice", "keep one")
             keys[key] = value
         declare_parameters(document, keys)
-        if has_law(keys) and "data" not in keys:
+        if has_law(keys) and not needs_fitting(keys):
             read_block(option, keys, scope_of(document))
         return keys
     raise InputError(context.mistakes.found)
@@ -153,9 +134,8 @@ def _settings(text: str, context: Context) -> Iterator[tuple[str, Any]]:
         if not sign[0] or (sign[0] in ",;" and depth == 0):
             key, equals, value = (part.strip() for part in text[start : sign.start()].partition("="))
             if not equals or not value:
-                raise InputError(
-                    f"'{key}' is not KEY=VALUE", "write for example 'rate=1e-5,mttr=4'; a comma separates the keys"
-                )
+                remedy = "write for example p=0.9 or rate=1e-5,mttr=4, with decimal points: a comma separates the keys"
+                raise InputError(f"'{key}' is not KEY=VALUE", remedy)
             yield key, parse_json(value, context.mistakes, None) if value[0] in "[{" else located(value, None)
             start = sign.end()
 

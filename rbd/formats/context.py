@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rbd.errors import Mistake, Mistakes
+from rbd.errors import InputError, Mistake, Mistakes, line_of
+from rbd.files.text import nearest_file
 
 Document = dict[str, Any]
 """A model file as nested dicts and lists, which ``build_model`` turns into a Model. Every reader makes one."""
@@ -54,4 +56,8 @@ class Context:
 
     def beside(self, name: str) -> Path:
         """The path of a file that the model names, in the spelling of Windows or of any other system."""
-        return Path(self.file or "").parent / name.replace("\\", "/")
+        path = Path(self.file or "").parent / name.replace("\\", "/")
+        if not os.path.isfile(path):  # nor is a device or a pipe, which might never end
+            remedy = nearest_file(path) or "its path is counted from the folder of the model"
+            raise InputError(f"there is no file {path}", remedy, line_of(name))
+        return path

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 from rbd.errors import InputError, LimitError, Text, located
 from rbd.formats.dot_tokens import END, ID, Token, mistake_at, tokens
-from rbd.formats.network import Attributes, Link, Network, Place
+from rbd.formats.network import Attributes, Inheritance, Link, Network, Place
 
 DEEPEST_SUBGRAPHS = 100
 MOST_EDGES = 2_000_000
@@ -49,6 +49,8 @@ class _Parser:
         self.strict = False
         self.operator = "->"
         self.depth = 0
+        self.joined = 0
+        self.inheritance = Inheritance()
 
     def graph(self) -> DotGraph:
         self.strict = self._skip("strict")
@@ -81,7 +83,7 @@ class _Parser:
             attributes = self._attributes()
             scope.own[kind].update(attributes)
             if kind != "graph":
-                scope.defaults[kind] = scope.defaults[kind] | attributes
+                scope.defaults[kind] = self.inheritance.merged(scope.defaults[kind], attributes)
             return
         first = self._id() if kind == ID else None
         if first is not None and self._skip("="):
@@ -111,7 +113,7 @@ class _Parser:
         names: dict[str, None] = {}
         while True:
             if name not in self.network.places:
-                self.network.places[name] = Place(dict(scope.defaults["node"]), name.line)
+                self.network.places[name] = Place(self.inheritance.merged(scope.defaults["node"], {}), name.line)
                 self.inherited[name] = scope.defaults["node"]
             names[name] = scope.members[name] = None
             while self._skip(":"):
@@ -125,20 +127,23 @@ class _Parser:
             raise self._unexpected("a node")
         named = self._skip("subgraph") and self.token.kind == ID
         scope = outer.subgraphs.setdefault(self._id(), _Scope()) if named else _Scope()
-        scope.defaults = {kind: defaults | scope.own[kind] for kind, defaults in outer.defaults.items()}
+        scope.defaults = {kind: self.inheritance.merged(one, scope.own[kind]) for kind, one in outer.defaults.items()}
         self.depth += 1
         if self.depth > DEEPEST_SUBGRAPHS:
             raise LimitError(f"subgraphs nest deeper than the limit of {DEEPEST_SUBGRAPHS}; flatten them")
         if self.token.kind == "{" or not named:
             self._body(scope)
         self.depth -= 1
+        self.inheritance.count(len(scope.members))
         outer.members.update(scope.members)
         return scope.members
 
     def _join(self, tails: dict[str, None], heads: dict[str, None], own: Attributes, scope: _Scope, line: int) -> None:
-        if len(self.network.links) + len(tails) * len(heads) > MOST_EDGES:
+        self.joined += len(tails) * len(heads)
+        if self.joined > MOST_EDGES:
             raise LimitError(f"the graph has more than {MOST_EDGES:,} edges; put a junction between wide stages")
         two_way, attributes = self.operator == "--", scope.defaults["edge"] | own
+        self.inheritance.count(len(tails) * len(heads) * len(attributes))
         for tail, head in product(tails, heads):
             link = Link(tail, head, two_way, attributes, line)
             if self.strict or "key" in own:  # then a repeated edge is the same edge

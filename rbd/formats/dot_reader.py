@@ -6,9 +6,10 @@ from collections import Counter
 from typing import Any
 
 from rbd.errors import InputError, line_of
-from rbd.formats.attributes import LIFETIME_KEYS, PREFIX, KeyReader
+from rbd.formats.attributes import PREFIX, KeyReader
 from rbd.formats.context import Context
 from rbd.formats.dot_parser import DotGraph, parse_dot
+from rbd.formats.key_words import LIFETIME_KEYS
 from rbd.formats.network import Network
 from rbd.model.model import SINK, SOURCE
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from rbd.errors import InputError, line_of, nearest
+from rbd.errors import InputError, nearest
 from rbd.formats.context import Context, Document
+from rbd.formats.fitted_laws import fit_data
 from rbd.formats.nesting import split_names
+from rbd.formats.slips import report_slips
 from rbd.model.build import build_model
 from rbd.model.model import SINK, SOURCE, Model
 
@@ -39,7 +41,7 @@ def reading(context: Context) -> Iterator[None]:
 def finished_model(document: Any, context: Context) -> Model:
     """The Model of a document, with the warnings of its reader."""
     if isinstance(document, dict) and isinstance(document.get("blocks"), dict):
-        _fit_data(document, context)
+        fit_data(document, context)
     model = build_model(document, context.file, context.mistakes)
     return replace(model, warnings=(*context.warnings, *model.warnings))
 
@@ -47,12 +49,13 @@ def finished_model(document: Any, context: Context) -> Model:
 def native_model(document: Any, context: Context) -> Model:
     """The Model of a YAML or JSON model file."""
     if isinstance(document, dict):
+        report_slips(document, context.mistakes)
         for section in ("blocks", "parameters"):
             if isinstance(document.get(section), dict):
                 document[section] = split_names(document[section], context.mistakes)
         if isinstance(table := document.get("blocks"), str) and "." in table[-6:]:
             from rbd.formats.attributes import scope_of
-            from rbd.formats.table_reader import block_table
+            from rbd.formats.parts_table import block_table
 
             document["blocks"] = block_table(table, scope_of(document), context)
     return structured_model(document, context, "a model whose wires never fail")
@@ -89,45 +92,3 @@ def _apply_defaults(document: Document, context: Context) -> None:
     blocks.update({name: with_defaults(blocks[name] or {}, defaults) for name in lawless})
     if not lawless:
         context.warn("--nodes changes nothing", "it is for blocks that have no law")
-
-
-def _fit_data(document: Document, context: Context) -> None:
-    """Put the fitted law in the place of each ``data`` key. A table is fitted once, however many blocks name it."""
-    blocks = document["blocks"]
-    fits: dict[tuple[str, str], Mapping[str, object]] = {}
-    resolved: dict[int, tuple[object, Mapping[str, object]]] = {}
-    for name, keys in blocks.items():
-        if not isinstance(keys, dict) or "data" not in keys:
-            continue
-        if id(keys) not in resolved:
-            law: Mapping[str, object] = {}
-            with context.mistakes.at(line_of(keys["data"], name), f"block '{name}'"):
-                request = _fit_request(keys)
-                if request not in fits:
-                    fits[request] = _fitted(name, *request, str(document.get("time_unit") or "h"), context)
-                law = fits[request]
-            resolved[id(keys)] = keys, {**law, **{key: keys[key] for key in keys if key not in ("data", "law")}}
-        blocks[name] = resolved[id(keys)][1]
-
-
-def _fit_request(keys: Mapping[str, object]) -> tuple[str, str]:
-    from rbd.formats.attributes import LIFETIME_KEYS
-
-    table, law = keys["data"], keys.get("law")
-    if other := next((key for key in keys if key in LIFETIME_KEYS - {"data", "law"}), None):
-        raise InputError(f"'data' and '{other}' are both given", "a fitted law takes all its values from the table")
-    if not isinstance(table, str) or not isinstance(law, str):
-        raise InputError("'data' needs a file name and a law", "write for example {data: lives.csv, law: weibull}")
-    return table, law
-
-
-def _fitted(name: str, table: str, law: str, time_unit: str, context: Context) -> Mapping[str, object]:
-    from rbd.lifedata.block_keys import fitted_keys
-
-    keys, notes = fitted_keys(context.beside(table), law, time_unit, context.options.encoding)
-    shown = ", ".join(
-        f"{key}: {value:.6g}" if isinstance(value, float) else f"{key}: {value}" for key, value in keys.items()
-    )
-    for note in (f"'{name}' is fitted to {table} as {{{shown}}}", *notes):
-        context.warn(note, line=line_of(table))
-    return keys

@@ -28,7 +28,7 @@ def read_gml(text: str, context: Context) -> Network:
     if len(graphs) != 1:
         raise InputError(f"the file holds {len(graphs)} graphs", "keep exactly one 'graph [ ... ]' in it")
     network = Network(attributes=_attributes([entry for entry in graphs[0] if entry.key not in ("node", "edge")]))
-    two_way = network.attributes.get("directed", "0") in ("0", "false")
+    directed = network.attributes.get("directed", "0")
     for key, value in graphs[0]:
         with context.mistakes.at(key.line):
             if key == "node":
@@ -36,6 +36,10 @@ def read_gml(text: str, context: Context) -> Network:
             elif key == "edge":
                 attributes = _attributes(value)
                 tail, head = (_required(attributes, end, key) for end in ("source", "target"))
+                two_way = attributes.get("directed", directed) in (
+                    "0",
+                    "false",
+                )  # Gephi marks each edge of a mixed graph
                 network.links.append(Link(tail, head, two_way, attributes, key.line))
     network.check_ends(context.mistakes)
     if any(place.label in (SOURCE, SINK) for place in network.places.values()):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rbd.errors import InputError, located
 from rbd.files.markup import Element
 from rbd.formats.context import Context
-from rbd.formats.network import Attributes, Link, Network, Place
+from rbd.formats.network import Attributes, Inheritance, Link, Network, Place
 
 
 def read_graphml(root: Element, context: Context) -> Network:
@@ -23,6 +23,7 @@ class _Reader:
     def __init__(self, root: Element, context: Context) -> None:
         self.context = context
         self.network = Network()
+        self.inheritance = Inheritance()
         self.groups: list[str] = []
         self.drawn_in_yed = False
         self.plain_lines: list[int] = []
@@ -39,7 +40,7 @@ class _Reader:
                         defaults[name] = located(default.text, default.line)
 
     def data(self, element: Element) -> Attributes:
-        attributes = dict(self.defaults[element.tag])
+        attributes = self.inheritance.merged(self.defaults[element.tag], {})
         for data in element.all("data"):
             key = data.required("key")
             if (name := self.names.get(key, key)) and not data.children:
@@ -104,7 +105,9 @@ class _Reader:
                 "give a two-way edge the property dir with the value both",
                 self.plain_lines[0],
             )
-        if self.drawn_in_yed:
+        places = enumerate(network.places.items())
+        is_from_igraph = all(key == f"n{index}" and "name" in place.attributes for index, (key, place) in places)
+        if self.drawn_in_yed or is_from_igraph:
             network.name_by_labels()
         return network
 

@@ -6,9 +6,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from rbd.errors import Mistakes
+from rbd.errors import LimitError, Mistakes
 
 Attributes = dict[str, Any]
+
+MOST_INHERITED = 20_000_000
 
 
 @dataclass(slots=True)
@@ -22,7 +24,7 @@ class Place:
 
     @property
     def label(self) -> str | None:
-        label = self.attributes.get("label")
+        label = self.attributes.get("label", self.attributes.get("name"))  # igraph's word
         return None if label is None else str(label)
 
 
@@ -66,6 +68,22 @@ class Network:
         for place in self.places.values():
             if place.label and counts[place.label] == 1:
                 place.name = place.label
+
+
+class Inheritance:
+    """Copies defaults to what inherits them, up to a limit: many defaults times many nodes outgrow any file."""
+
+    def __init__(self) -> None:
+        self.copied = 0
+
+    def merged(self, defaults: Attributes, own: Attributes) -> Attributes:
+        self.count(len(defaults))
+        return defaults | own
+
+    def count(self, copies: int) -> None:
+        self.copied += copies
+        if self.copied > MOST_INHERITED:
+            raise LimitError(f"defaults and groups repeat more than the limit of {MOST_INHERITED:,} values; use fewer")
 
 
 class Names:

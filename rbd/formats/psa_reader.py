@@ -175,6 +175,11 @@ class _Tree:
             factors = [part for factor in group.descendants() if factor.tag == "factor" for part in content(factor)]
             if len(factors) != 1:
                 raise InputError(f"a beta-factor group has one factor, not {len(factors)}")
+            if "q" not in self.expressions.block_keys(members[0].body or group, members[0].scope):
+                cause = (
+                    "beta shares out the members' hazard rate; a share of their probability differs once that is large"
+                )
+                self.context.warn(cause, line=group.line)
             names = [str(descend(self.event(member))) for member in members]
             events.update(zip(names, members, strict=True))
             return {"blocks": names, "beta": self.expressions.constant(factors[0], members[0].scope)}

@@ -15,6 +15,7 @@ from rbd.errors import InputError, nearest
 from rbd.files.text import decode, read_bytes, tidy
 from rbd.formats.context import Context, ReadOptions
 from rbd.formats.finishing import finished_model, native_model, reading, structured_model
+from rbd.formats.foreign import refuse_foreign
 from rbd.formats.network import Network
 from rbd.model.model import Model
 
@@ -41,8 +42,9 @@ _OPENINGS = {
     "json": r"""\{\s*"[^"\n]*"\s*:(?s:.*)\}\s*\Z""",
     "dot": r"""(?i:(strict\s+)?(di)?graph)\b\s*("[^"]*"|[^\s:{]*)\s*\{""",
     "gml": r"""(\w+[ \t]+("[^"]*"|[\d.]+)\s+)*graph\s*\[""",
-    "yaml": r"""(?s:.*?)(?m:^\s*\{?\s*["']?(graph|blocks)["']?\s*:)""",
-    "table": r"(.*\n){0,10}[^\n:]*[\w\"][,;|\t ][^\n:]+\n\s*[^\n:]+(\n|\Z)",
+    "edge list": r"[^\s:{]++ [^\s:{]++ \{('.*)?\}(\n|\Z)",
+    "yaml": r"""(?s:.*?)(?m:^[ \t]*+\{?[ \t]*+["']?(graph|blocks)["']?\s*:)""",
+    "table": r"(.*\n){0,10}(?=[^\n:]*?[\w\"][,;|\t ].)[^\n:]++\n\s*+[^\n:]++(\n|\Z)",
 }
 _COMMENTS = re.compile(r"(?:\s|#.*|//.*|/\*(?s:.*?)\*/)*+")
 
@@ -53,7 +55,8 @@ def read_model(path: str | os.PathLike[str], options: ReadOptions | None = None)
     reader = FORMATS.get(Path(path).suffix[1:].lower())
     with reading(context):
         data = read_bytes(path)
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        refuse_foreign(data)
+        if data.startswith(b"PK\x03\x04"):
             return _read_table(data, context)
         encoding = context.options.encoding
         if encoding is None and data[:200].lstrip().startswith(b"<?xml"):
@@ -141,6 +144,13 @@ def _read_table(content: bytes | str, context: Context) -> Model:
     return table_model(content, context)
 
 
+def _read_edge_list(text: str, context: Context) -> Model:
+    from rbd.formats.edge_list_reader import read_edge_list
+    from rbd.formats.network_model import network_document
+
+    return finished_model(network_document(read_edge_list(text, context), context), context)
+
+
 def _from_network(network: Network, context: Context) -> Model:
     from rbd.formats.network_model import network_document
 
@@ -155,4 +165,5 @@ _READERS: dict[str, Callable[[str, Context], Model]] = {
     "gml": _read_gml,
     "xml": _read_xml,
     "table": _read_table,
+    "edge list": _read_edge_list,
 }

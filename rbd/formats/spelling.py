@@ -10,9 +10,10 @@ from typing import Any
 
 from rbd.errors import InputError
 from rbd.expressions import Expression
-from rbd.formats.attributes import WORDS
 from rbd.formats.chains import Chain, chains_of
 from rbd.formats.context import Document
+from rbd.formats.fitted_laws import Fitted
+from rbd.formats.key_words import WORDS
 from rbd.formats.network import Attributes, Names
 from rbd.laws.distribution import own_keys
 from rbd.model.blocks import block_symbol
@@ -83,6 +84,8 @@ class Spelling:
             old, new = next(iter(self.renamed.items()))
             more = f", and {len(self.renamed) - 1} more likewise" if len(self.renamed) > 1 else ""
             self.notes.append(f"a block cannot be called '{old}' in this file, so it is '{new}'{more}")
+        if any(isinstance(description.keys, Fitted) for description in model.blocks.values()):
+            self.notes.append("'data' is written as the values fitted now, which will not follow changes to its table")
         self.junctions: dict[str, Junction] = {}
         self.subsystems: dict[str, str | list[str]] = {}
         self._keys: dict[int, Attributes] = {}

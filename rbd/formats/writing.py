@@ -28,7 +28,10 @@ class Conversion:
 
 def save_model(model: Model, path: str | os.PathLike[str], format: str | None = None) -> Conversion:
     """Write the model in the format that the suffix names, whole or not at all, and never over its own file."""
-    format = _format(format or Path(path).suffix)
+    suffix = Path(path).suffix
+    format = _format(format or suffix)
+    if suffix.lower() in (".csv", ".tsv", ".xlsx"):  # which could well be a table that the model reads
+        raise InputError(f"{path} is the name of a table", f"give the output the suffix .{format}")
     check_target(path, [model.file])
     text, notes = model_text(model, format)
     write_whole(path, text, [model.file])

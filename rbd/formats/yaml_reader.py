@@ -81,10 +81,12 @@ class _Reader:
         text, plain, line = event.value, not event.style, event.start_mark.line + 1
         if event.tag:
             self._check_tag(event)
-        if not plain:
+        if event.style == ">" and self._is_graph():
+            text, line = self._unfolded(event).partition("\n")[2], line + 1
+        elif not plain:
             line += event.style in "|>"
         elif event.end_mark.line >= line and self._is_graph():
-            text = re.sub(r"\n\s*(?=->|--|,)", " ", self.text[event.start_mark.index : event.end_mark.index])
+            text = self._unfolded(event)
         elif not text.isascii() and (quoted := _TYPOGRAPHIC.fullmatch(text)):
             text, plain = quoted[1] or quoted[2] or "", False
         value: Text | None = Text(text)
@@ -105,6 +107,10 @@ class _Reader:
     def _is_graph(self) -> bool:
         """A graph that lacks its ``|`` would be folded into one line by YAML; it keeps its lines instead."""
         return (self.nesting.key, self.nesting.path()) == ("graph", []) or self.nesting.path() == ["subsystems"]
+
+    def _unfolded(self, event: Any) -> str:
+        """The scalar as it was typed, but that a line which starts with a wire goes on from the one before."""
+        return re.sub(r"\n[ \t]*+(?=->|--|,)", " ", self.text[event.start_mark.index : event.end_mark.index])
 
     def _flow_scalar(self, event: Any, value: Text | None) -> None:
         """Inside braces YAML cuts at every comma, also those of ``0,95`` and ``series(A, B)``. Mend such cuts."""
@@ -130,8 +136,8 @@ class _Reader:
             top[last] = located(f"{before},{key}", line_of(before))
         elif _unclosed(before):
             top[last] = located(f"{before}, {key}", line_of(before))
-        elif re.match(r"\w+[:=]", key):
-            spelling = re.sub(r"[:=]\s*", ": ", key, count=1)
+        elif re.match(r"\w+ ?[:=]", key):
+            spelling = re.sub(r" ?[:=]\s*", ": ", key, count=1)
             self.mistakes.add(f"'{key}' needs a colon and a space after its key", f"write '{spelling}'", key.line)
         else:
             if self.nesting.path() == ["blocks"]:

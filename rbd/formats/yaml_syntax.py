@@ -9,6 +9,15 @@ import yaml
 from rbd.errors import Mistake
 
 _UNPRINTABLE = re.compile("[^\t\n\r -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_SLIPS = (
+    (r"```", "``` belongs to the page that the model was copied from", "delete these lines"),
+    (r"\s*(\w+):([^\s:].{0,40})", "a colon needs a space after it", r"write '\1: \2'"),
+    (r"\s+([\w.-]+): +(\w+: [^{}]{1,60})$", "a line has two keys", r"write '\1: {\2}', or put text in quotes"),
+    (r".*\{[^{}]*?\w: +[^,{}:]+?[ ;]+(\w+): [^{}]*\}", "two entries run together", r"put a comma before '\1'"),
+    (r"[^{]*\{[^{]*\},\s*$", "a comma follows the closing brace", "remove it; lines need no commas between them"),
+    (r"""\s*(["']).+?\1, *["'].*:""", "each name of a shared key has its own quotes", "write A, B: without quotes"),
+)
+"""For each, how the line looks, the cause and the remedy."""
 
 
 def repaired_spacing(text: str) -> str:
@@ -34,8 +43,21 @@ def syntax_mistake(error: Exception, text: str) -> Mistake:
     unfinished = "simple key" in context or "quoted scalar" in context or "flow" in context
     mark = error.context_mark if unfinished and error.context_mark else error.problem_mark
     lines = text.split("\n")
-    remedy = _remedy(problem, context, lines[min(mark.line, len(lines) - 1)])
-    return Mistake(f"this is not valid YAML: {problem}", remedy, mark.line + 1, column=mark.column + 1)
+    line = lines[min(mark.line, len(lines) - 1)]
+    cause, remedy = _slip(lines[: mark.line], line[:1000]) or (problem, _remedy(problem, context, line))
+    return Mistake(f"this is not valid YAML: {cause}", remedy, mark.line + 1, column=mark.column + 1)
+
+
+def _slip(before: list[str], line: str) -> tuple[str, str] | None:
+    """The cause and the remedy, if the line where the parser stopped shows one of the usual slips."""
+    for pattern, cause, remedy in _SLIPS:
+        if found := re.match(pattern, line):
+            return cause, found.expand(remedy)
+    if any(one.lstrip().startswith("//") for one in (*before[-1:], line)):
+        return "// does not start a comment", "write # instead"
+    if ":" not in line and "\t" not in line and ("->" in line or "--" in line):
+        return "this line of a graph stands outside it", "write 'graph: |', and indent all lines under it equally"
+    return None
 
 
 def _remedy(problem: str, context: str, line: str) -> str:

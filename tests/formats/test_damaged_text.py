@@ -25,6 +25,8 @@ SAMPLES = [
         "json",
         '{"nodes": [{"id": "source"}, {"id": "sink", "p": 1}], "links": [{"source": "source", "target": "sink"}]}',
     ),
+    (None, "source a {'p': 0.9, 'name': 'x'}\na sink {}"),
+    ("csv", "Part,Failure rate,MTBF,unit,Qty,availability\n,1/h,h,,pcs\nA,1e-3,1000,,2\nB,-,5,y,1\nC,,,,1,0.9"),
     ("graphml", YED),
     ("csv", 'Parts\nname;rate (FIT);count;repair\nA;1,5;2;"{""rate"": 1}"\nB;2;1'),
     ("csv", "from,to,name,p\nsource,a,x,0.9\na,sink,y,0.8"),
@@ -45,7 +47,7 @@ def damaged(text, chance):
     return "".join(pieces[: chance.randrange(len(pieces))] if chance.random() < 0.05 else pieces)
 
 
-@pytest.mark.parametrize(("format", "text"), SAMPLES, ids=[format for format, _ in SAMPLES])
+@pytest.mark.parametrize(("format", "text"), SAMPLES, ids=[str(format) for format, _ in SAMPLES])
 def test_damaged_text(format, text):
     chance = random.Random(0)
     assert parse_model(text, format).blocks

@@ -7,6 +7,7 @@ import pytest
 from rbd.errors import InputError, LimitError, Mistakes
 from rbd.formats.json_reader import parse_json
 from rbd.formats.reading import ReadOptions, parse_model, read_model
+from rbd.formats.writing import model_text, save_model
 from rbd.formats.yaml_reader import parse_yaml
 from tests.formats.reliability import reliability, warnings_of
 
@@ -146,5 +147,65 @@ def test_a_block_fitted_to_a_table_beside_the_model(tmp_path):
     path.write_text(
         "blocks:\n  A: {data: lives.csv, law: exponential, rate: 1}\n  B: {data: no.csv, law: gamma}\ngraph: A"
     )
-    with pytest.raises(InputError, match=r"(?s)'data' and 'rate'.*no such file"):
+    with pytest.raises(InputError, match=r"(?s)'data' and 'rate'.*m\.yaml:3: block 'B': there is no file"):
         read_model(path)
+
+
+def test_any_law_of_a_block_can_be_fitted_and_convert_says_so(tmp_path):
+    (tmp_path / "lives.csv").write_text("time (d)\n1\n3\n")
+    fitted = "data: lives.csv, law: exponential"
+    mixture = f"[{{weight: 0.5, {fitted}}}, {{weight: 0.5, rate: 0}}]"
+    (path := tmp_path / "m.yaml").write_text(f"blocks:\n  A: {{mixture: {mixture}, repair: {{{fitted}}}}}\ngraph: A")
+    text, notes = model_text(read_model(path), "yaml")
+    model = parse_model(text)
+    assert reliability(model, 48) == pytest.approx(0.5 + 0.5 * math.exp(-1))
+    assert float(model.blocks["A"].keys["repair"]["rate"]) == pytest.approx(1 / 48)
+    assert "'data' is written as the values fitted now" in notes[0]
+    with pytest.raises(InputError, match="the name of a table"):
+        save_model(model, tmp_path / "lives.csv", "yaml")
+
+
+def test_a_folded_graph_keeps_its_lines():
+    text = "blocks:\n  A, B: {p: 0.9}\ngraph: >\n  source -> A\n    -> sink\n  source -> B -> sink\n"
+    assert reliability(parse_model(text)) == pytest.approx(0.99)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("blocks:\n  A:{p: 0.9}\ngraph: A", ":2: 'A:' needs a space"),
+        ("blocks:\nA: {p: 0.9}\ngraph: A", ":2: 'A' is not indented"),
+        ("blocks:\n  A:\n  p: 0.9\ngraph: A", ":3: 'p' stands among the blocks"),
+        ("blocks:\n  - A: {p: 0.9}\ngraph: A", ":1: .*no dash"),
+        ("blocks: {A: {p: 0.9}}\ngraph:\n  series: [A]", ":2: the graph is written as text"),
+        ("blocks:\n  A: {lambda: 1}\ngraph: A", ":2: .*did you mean 'rate'"),
+        ("blocks:\n  A: {law: weibull, beta: 2, scale: 1}\ngraph: A", ":2: .*did you mean 'shape'"),
+        ("blocks:\n  A: {p = 0.9}\ngraph: A", ":2: .*write 'p: 0.9'"),
+        ("blocks:\n  A: p: 0.9\ngraph: A", ":2:.*write 'A: {p: 0.9}'"),
+        ("blocks:\n  A: {rate: 1 mttr: 4}\ngraph: A", ":2:.*a comma before 'mttr'"),
+        ("blocks:\n  A: {p: 0.9},\ngraph: A", ":2:.*a comma follows"),
+        ("blocks: {A: {p: 0.9}}\ngraph:series(A)", ":2:.*write 'graph: series"),
+        ("blocks: {A: {p: 0.9}}\ngraph:\n  source -> A  # in\n  A -> sink", ":4:.*write 'graph: \\|'"),
+        ("// pumps\nblocks: {A: {p: 0.9}}\ngraph: A", "write # instead"),
+    ],
+)
+def test_a_slip_is_told_once_as_what_was_meant(text, said):
+    with pytest.raises(InputError, match=said) as caught:
+        parse_model(text, "yaml")
+    assert len(caught.value.mistakes) == 1
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (b"PK\x03\x04mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "save it as .xlsx"),
+        (b"\x1f\x8b\x08", "unpack it"),
+        (b"{\\rtf1 blocks:}", "plain text"),
+        (b'<?xml version="1.0"?>\n<gexf/>', "export it as GraphML"),
+        (b'{"nodes": [], "adjacency": []}', "node_link_data"),
+    ],
+)
+def test_neighbouring_formats_are_refused_with_the_way_out(tmp_path, data, said):
+    (tmp_path / "file").write_bytes(data)
+    with pytest.raises(InputError, match=said):
+        read_model(tmp_path / "file")

@@ -166,3 +166,25 @@ def test_networkx_gets_numbers():
     graph = to_networkx(parse_model("blocks: {A: {law: weibull, shape: 1.8, scale: 100}}\ngraph: A"))
     assert graph.nodes["A"] == {"law": "weibull", "shape": 1.8, "scale": 100}
     assert nx.shortest_path(graph, "source", "sink") == ["source", "A", "sink"]
+
+
+def test_the_edge_list_of_networkx():
+    text = "source a {'p': np.float64(0.9), 'name': 'in, left'}\n# remark\nsink a {'p': 0.8, 'weight': 2}\n"
+    model = parse_model(text)
+    assert (reliability(model), list(model.blocks)) == (pytest.approx(0.72), ["in, left", "sink-a"])
+
+
+def test_gephi_marks_each_edge_of_a_mixed_graph():
+    nodes = 'node [id 0 label "source"] node [id 1 label "sink"]'
+    edges = "edge [source 1 target 0 directed 1 p 0.9] edge [source 1 target 0 directed 0 p 0.5]"
+    assert reliability(parse_model(f'Creator "Gephi"\ngraph\n[{nodes} {edges}]')) == pytest.approx(0.5)
+
+
+def test_the_names_of_igraph_and_the_colours_of_gephi():
+    nodes = "".join(
+        f'<node id="n{index}"><data key="name">{name}</data><data key="r">153</data></node>'
+        for index, name in enumerate(["source", "pump", "sink"])
+    )
+    edges = '<edge source="n0" target="n1"/><edge source="n1" target="n2"/>'
+    model = parse_model(f"<graphml><graph>{nodes}{edges}</graph></graphml>")
+    assert (list(model.blocks), model.warnings) == (["pump"], ())

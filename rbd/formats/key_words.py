@@ -1,0 +1,44 @@
+"""The other words that people have for block keys."""
+
+from __future__ import annotations
+
+import difflib
+import re
+
+from rbd.laws.reading import LAW_KEYS
+from rbd.model.blocks import BLOCK_KEYS
+
+LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
+WORDS = frozenset({"law", "label", "data", "states"})
+"""The keys whose values are not numbers or expressions."""
+
+SYNONYMS = {
+    **dict.fromkeys(("failure_rate", "failurerate", "lambda", "λ", "fit", "fpmh", "интенсивность_отказов"), "rate"),
+    **dict.fromkeys(("mean_time_to_failure", "mean_time_between_failures"), "mttf"),
+    **dict.fromkeys(("mean_time_to_repair", "repair_time"), "mttr"),
+    **dict.fromkeys(("unreliability", "unavailability", "failure_probability", "probability_of_failure"), "q"),
+    "availability": "p",
+    "price": "cost",
+}
+"""Words that can mean only one key. The columns of a table may go by them."""
+
+_GUESSES = {"probability": "p", "prob": "p", "fr": "rate", "distribution": "law", "eta": "scale", "beta": "shape"}
+
+
+def meant_key(name: str) -> str | None:
+    """The block key that a name stands for in another case or in other words."""
+    folded = "p" if name == "R" else _folded(name)  # a small r is a resistance or a colour
+    return folded if folded in BLOCK_KEYS else SYNONYMS.get(folded) or _GUESSES.get(folded)
+
+
+def likely_key(name: str) -> str | None:
+    """The block key that a name which is none was probably meant to be, allowing for a slip of the finger."""
+    folded = _folded(name)
+    candidates = (
+        key for key in BLOCK_KEYS - WORDS if len(key) > 3 and key[0] == folded[:1] and abs(len(key) - len(folded)) < 2
+    )
+    return meant_key(name) or next(iter(difflib.get_close_matches(folded, sorted(candidates), n=1, cutoff=0.74)), None)
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s-]+", "_", name[:100].strip().lower())
