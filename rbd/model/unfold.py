@@ -9,12 +9,14 @@ from dataclasses import dataclass, field, replace
 from rbd.errors import InputError, LimitError, Mistakes, line_of
 from rbd.model.assembly import PERFECT, Assembly, Edge, Gate, Leaf, Net, Part, Shock, Standby, Unit, units_in
 from rbd.model.descent import Descent, descend
+from rbd.model.extent import fewest_parts
 from rbd.model.meaning import holds
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph
 from rbd.model.naming import Numbering
 from rbd.model.ranges import copies_of, need_of, value_in_range
 
 MOST_PARTS = 1_000_000
+_WORTH_A_FORECAST = 50_000
 # The middle item joins nodes 2 and 3.
 _BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, False))
 
@@ -70,7 +72,8 @@ class _Unfolding:
 
     def add(self, part: Part, place: _Place) -> int:
         self.size += 1
-        if self.size > MOST_PARTS:
+        size = fewest_parts(self.model, self.values) if self.size == _WORTH_A_FORECAST else self.size
+        if size > MOST_PARTS:
             raise _too_large()
         place.parts.append(part)
         return len(place.parts) - 1
