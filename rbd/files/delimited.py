@@ -86,7 +86,7 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[Cells]:
 
 
 def _is_decoration(cells: list[str]) -> bool:
-    """A comment, or the rule under a heading."""
-    if len(cells) == 1 and cells[0].startswith("#"):
+    """A comment, a fence around pasted text, or the rule under a heading."""
+    if len(cells) == 1 and cells[0].startswith(("#", "```")):
         return True
     return "---" in cells[-1] and not "".join(cells).strip("-:+ ")

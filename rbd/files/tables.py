@@ -18,6 +18,9 @@ from rbd.files.workbook import UNCOMPUTED, Stored, is_workbook, read_sheets
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
 _THEN_UNIT = re.compile(r"(.+?)_(?:in_)?((?:per_)?(?:million_)?[^_]+)")
+_POINTS_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}[.,]\d")
+_THOUSAND = re.compile(r"^([1-9]\d{0,2})\.(\d{3})(?![\d.,eE])")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
@@ -136,27 +139,27 @@ class _Reader:
         header = rows[start]
         columns, units = self._columns(header)
         rows = [row for row in rows[start + 1 :] if row.cells != header.cells]  # printed lists repeat their header
-        if rows and (written := self._row_of_units(rows[0], columns)):
+        if rows and (written := self._row_of_units(rows[0], columns)) is not None:
             units, rows = written | units, rows[1:]
         places = [place for place, column in enumerate(columns) if column in self.numbers]
         numbers = {cells[at] for _, cells in rows for at in places if at < len(cells) and type(cells[at]) is not Stored}
         marks = set(map(decimal_mark, numbers)) - {None}
-        mark = marks.pop() if len(marks) == 1 else None
-        if not marks and mark is None:
+        if not marks:
             self._warn_of_points(rows, places)
-        body = [self._row(row, columns, mark) for row in rows]
+        mark = marks.pop() if len(marks) == 1 else None
+        grouped = mark == "," and any(map(_POINTS_GROUP.match, numbers))
+        body = [self._row(row, columns, mark, grouped) for row in rows]
         self.mistakes.raise_if_any()
         return Table(tuple(columns), tuple(header.cells), units, body, header.line, tuple(self.warnings.found))
 
-    def _row_of_units(self, row: Cells, columns: list[str]) -> dict[str, str]:
+    def _row_of_units(self, row: Cells, columns: list[str]) -> dict[str, str] | None:
         """The units by column, if the row under the header holds nothing else."""
-        cells = {column: cell.strip("()[]") for column, cell in zip(columns, row.cells, strict=False) if cell}
-        if any(column not in self.numbers and column in self.expected and cells[column] != "-" for column in cells):
-            return {}
-        cells = {column: cell for column, cell in cells.items() if column in self.numbers}
-        units = {column: cell for column, cell in cells.items() if names_a_unit(cell) or cell == "%"}
-        is_data = any(re.search(r"\d", cell) for column, cell in cells.items() if column not in units)
-        return {} if is_data else units
+        stripped = (cell.strip("()[]-–$€") for cell in row.cells)
+        cells = {column: cell for column, cell in zip(columns, stripped, strict=False) if cell}
+        units = {column: cell for column, cell in cells.items() if column in self.expected}
+        known = [cell for cell in units.values() if names_a_unit(cell) or cell == "%"]
+        has_values = any(re.search(r"\d", cell) for cell in units.values() if cell not in known)
+        return units if not cells or (known and units.keys() <= self.numbers and not has_values) else None
 
     def _warn_of_points(self, rows: list[Cells], places: list[int]) -> None:
         """``25.000`` is twenty-five, but few people write it so unless they mean thousands."""
@@ -192,7 +195,7 @@ class _Reader:
                 units[name] = unit
         return list(columns), units
 
-    def _row(self, row: Cells, columns: list[str], mark: str | None) -> Row:
+    def _row(self, row: Cells, columns: list[str], mark: str | None, grouped: bool) -> Row:
         line, cells = row
         if len(cells) > len(columns):
             self.mistakes.add(
@@ -204,7 +207,7 @@ class _Reader:
         for column, cell in zip(columns, cells, strict=False):
             if cell and column in self.numbers:
                 try:
-                    marked[column] = located(_number(cell, mark), line)
+                    marked[column] = located(_number(cell, mark, grouped), line)
                 except InputError as error:
                     self.mistakes.absorb(error, line, f"column '{column}'")
             elif cell:
@@ -212,7 +215,8 @@ class _Reader:
         return Row(line, marked)
 
 
-def _number(cell: str, mark: str | None) -> str:
+def _number(cell: str, mark: str | None, grouped: bool) -> str:
+    """``grouped`` is whether the table shows elsewhere that its points mark thousands."""
     if cell == UNCOMPUTED:
         raise InputError("a formula was saved without its result", "open the workbook in a spreadsheet and save it")
     if cell[0] == "#":
@@ -223,4 +227,7 @@ def _number(cell: str, mark: str | None) -> str:
         raise InputError(f"'{cell[:40]}' is a formula, and is not run", "write its value, or leave out the '='")
     if _DATE.fullmatch(cell):  # which would otherwise be read as a subtraction or a division
         raise InputError(f"'{cell}' is a date", "write a number")
-    return cell if type(cell) is Stored or cell[0] in "[{" else with_decimal_point(cell, mark)
+    if type(cell) is Stored or cell[0] in "[{":
+        return cell
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+    return with_decimal_point(_THOUSAND.sub(r"\1\2", cell) if grouped else cell, mark)

@@ -72,6 +72,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         return Decoded(_checked(data.decode("utf-8")))
     except UnicodeDecodeError:
         _checked(data[:_SAMPLE].decode("latin-1"))
+    if _is_mostly_utf8(data):  # any code page would garble the rest, and so make two names of one
+        _decode_as(data, "utf-8")
     guess = _code_page(data)
     note = f"the file is not UTF-8 and was read as {guess}; if names look wrong, give --encoding"
     return Decoded(_checked(_decode_as(data, guess)), (note,))
@@ -88,7 +90,8 @@ def tidy(text: str) -> str:
 def _checked(text: str) -> str:
     text = tidy(text)
     if "\x00" in text:
-        raise InputError("this is not a text file", "save it as UTF-8 text, or give --encoding")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError("this is not a text file: it holds a NUL", "save it as UTF-8 text, or give --encoding", line)
     return text
 
 
@@ -103,6 +106,11 @@ def _decode_as(data: bytes, encoding: str) -> str:
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding '{encoding}'", "use a name such as utf-8, cp1251 or cp1252") from None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = b"".join(_lines_beyond_ascii(data)).decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * text.count("\ufffd")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -73,7 +73,7 @@ class KeyReader:
 
     def _meaning(self, name: str, line: int | None) -> str | None:
         if name not in self._meanings:
-            self._meanings[name] = self._first_meaning(name, line)
+            self._meanings[name] = self._first_meaning(name, line_of(name) or line)
         return self._meanings[name]
 
     def _first_meaning(self, name: str, line: int | None) -> str | None:

@@ -57,7 +57,9 @@ class Context:
     def beside(self, name: str) -> Path:
         """The path of a file that the model names, in the spelling of Windows or of any other system."""
         path = Path(self.file or "").parent / name.replace("\\", "/")
-        if not os.path.isfile(path):  # nor is a device or a pipe, which might never end
+        if not os.path.exists(path):
             remedy = nearest_file(path) or "its path is counted from the folder of the model"
             raise InputError(f"there is no file {path}", remedy, line_of(name))
+        if not os.path.isfile(path):  # a device or a pipe might never end
+            raise InputError(f"{path} is no ordinary file", "name a table", line_of(name))
         return path

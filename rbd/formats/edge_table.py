@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 
@@ -64,6 +65,9 @@ def read_edge_table(table: Table, ends: tuple[str, str], context: Context) -> Ne
             network.connect(Link(tail, head, not context.options.directed, columns.keys(row) | own, row.line))
         elif not is_footer(row, context):
             context.mistakes.add("this link lacks one of its ends", "fill in both", row.line)
+    if not network.links:
+        context.mistakes.raise_if_any()
+        raise InputError("the table has no links", "add rows under the header", table.line)
     _warn_of_lawless(network, context)
     _warn_of_twins(network, context)
     if not context.options.directed:
@@ -90,10 +94,10 @@ def _warn_of_lawless(network: Network, context: Context) -> None:
 
 
 def _warn_of_twins(network: Network, context: Context) -> None:
-    """Names that differ only in case, in spaces or by the ``.0`` of a number."""
+    """Names that differ only in case, in spaces, in how an accent is encoded or by the ``.0`` of a number."""
     seen: dict[str, str] = {}
     for name, place in network.places.items():
-        twin = seen.setdefault(re.sub(r"\s+|(?<=\d)\.0$", "", name.casefold()), name)
+        twin = seen.setdefault(re.sub(r"\s+|(?<=\d)\.0$", "", unicodedata.normalize("NFKC", name).casefold()), name)
         if twin != name:
             context.warn(f"'{twin}' and '{name}' are two nodes", "if they are one, spell it one way", place.line)
             return

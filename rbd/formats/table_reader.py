@@ -8,7 +8,7 @@ from rbd.formats.edge_table import link_ends, read_edge_table
 from rbd.formats.finishing import finished_model, structured_model
 from rbd.formats.network_model import network_document
 from rbd.formats.parts_table import parts_in_series
-from rbd.formats.table_columns import PART_NAMES, column_among, parsed_table
+from rbd.formats.table_columns import ENDS, PART_NAMES, column_among, parsed_table
 from rbd.model.model import Model
 
 
@@ -17,6 +17,9 @@ def table_model(content: bytes | str, context: Context) -> Model:
     table = parsed_table(content, context)
     if ends := link_ends(table, context):
         return finished_model(network_document(read_edge_table(table, ends, context), context), context)
+    if end := column_among(table, ENDS[0]):
+        other = "to" if end == "from" else "from"
+        raise InputError(f"there is a column '{end}', but none called '{other}'", "a link needs both", table.line)
     if not column_among(table, PART_NAMES):
         raise InputError(
             f"this is neither an edge table nor a parts table: its columns are {', '.join(table.headings[:12])}",

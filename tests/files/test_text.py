@@ -62,3 +62,8 @@ def test_missing_files_folders_and_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(text_module, "LARGEST_FILE", 99)
     with pytest.raises(LimitError):
         read_text(tmp_path / "plant.yaml")
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
+    with pytest.raises(InputError, match=r":2: byte 0xFC"):
+        decode("Zürich, Köln, Genève, Malmö\n".encode() + "Zürich".encode("cp1252"))
