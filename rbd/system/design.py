@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
 
+from numpy.typing import ArrayLike
+
+from rbd.errors import InputError
 from rbd.system.base import SystemBase
 
 if TYPE_CHECKING:
+    from rbd.analysis.design.comparison import Comparison
     from rbd.analysis.design.importance import Importance
     from rbd.analysis.design.minimal_sets import MinimalSets
+    from rbd.analysis.design.optimum import Optimum
+    from rbd.analysis.design.sensitivity import Sensitivity
+    from rbd.analysis.design.solution import Solution
 
 
 class Design(SystemBase):
@@ -43,3 +54,76 @@ class Design(SystemBase):
         from rbd.analysis.design.importance import importance
 
         return importance(self._study, t, availability, fussell_vesely, by)
+
+    def sensitivity(self, t: float | None = None, *, mttf: bool = True) -> Sensitivity:
+        """The derivatives of the reliability and the mean life by each block's rate and each parameter.
+
+        >>> import rbd
+        >>> pump = rbd.loads("{blocks: {pump: {rate: 0.001}}, graph: pump}").sensitivity(100).blocks["pump"]
+        >>> round(pump.reliability_log, 9), round(pump.mttf_log, 9)
+        (-0.1, -1.0)
+        """
+        from rbd.analysis.design.sensitivity import sensitivity
+
+        return sensitivity(self._study, t, mttf)
+
+    def solve(self, parameter: str, target: str, *, with_repair: bool = False) -> Solution:
+        """The value of a parameter that just meets a target. InputError gives the best value if it is out of reach.
+
+        >>> import rbd
+        >>> spares = rbd.loads("{parameters: {n: }, blocks: {pump: {p: 0.8}}, graph: parallel(n * pump)}")
+        >>> spares.solve("n", "reliability >= 0.9999").value
+        6
+        """
+        from rbd.analysis.design.solution import solve
+
+        return solve(self._study, parameter, target, with_repair)
+
+    def compare(self, other: SystemBase, t: ArrayLike | None = None, *, with_repair: bool = False) -> Comparison:
+        """What another design gains over this one. Every gain is above 1 if the other is the better."""
+        from rbd.analysis.design.comparison import compare
+
+        if not isinstance(other, SystemBase):
+            raise InputError(f"a {type(other).__name__} is no system to compare with", "open it with rbd.load")
+        return compare(self._study, other._study, t, with_repair)
+
+    def optimize(
+        self,
+        *,
+        budget: float | None = None,
+        target: str | None = None,
+        t: float | None = None,
+        availability: bool = False,
+        with_repair: bool = False,
+        time_limit: float = 20.0,
+        output: str | os.PathLike[str] | None = None,
+    ) -> Optimum:
+        """The active copies of each costed block that give most for a ``budget``, or meet a ``target`` at least cost.
+
+        A budget buys reliability at ``t``, or steady ``availability``. After ``time_limit`` seconds the best design so
+        far is given, with ``optimal`` false. ``output`` is a file for the improved model.
+
+        >>> import rbd
+        >>> line = rbd.loads("{blocks: {A: {p: 0.8, cost: 2}, B: {p: 0.6, cost: 1}}, graph: A -> B}")
+        >>> line.optimize(budget=7).copies
+        {'A': 2, 'B': 3}
+        """
+        from rbd.analysis.design.optimum import optimize
+        from rbd.files.output import check_target
+        from rbd.formats.writing import save_model
+
+        if output is not None:
+            check_target(output, [self._study.model.file])
+        optimum = optimize(self._study, budget, target, t, availability, with_repair, time_limit)
+        if output is None:
+            return optimum
+        written = save_model(self.with_copies(optimum.copies)._study.model, output)
+        return replace(optimum, notes=optimum.notes + written.notes)
+
+    def with_copies(self, copies: Mapping[str, int]) -> Self:
+        """A new system with so many active copies in every place of each block, as ``optimize`` gives them."""
+        from rbd.analysis.design.allocation.copies import with_copies
+
+        system = copy(self)
+        system._study = replace(self._study, model=with_copies(self._study.model, copies))
+        return system

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 LARGEST_COUNT = 2**50
 
+_STEPS_AWAY = 10
 _EXPONENTS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 100, 200, 300)
 _SIZES = (1.0, 0.5, 2.0, 0.25, 5.0, 0.75, *(10.0 ** (sign * power) for power in _EXPONENTS for sign in (-1, 1)))
 _COUNTS = (1, *(step << power for power in range(LARGEST_COUNT.bit_length() - 1) for step in (2, 3)))
@@ -88,7 +89,7 @@ class Scan:
         walked = {1: [start], -1: [start]}
         while ahead and not self._bracket():
             way = min(ahead, key=lambda way: (abs(self.samples[walked[way][-1]]), len(walked[way])))
-            if not ahead[way] or self._levelled([self.samples[rank] for rank in walked[way]]):
+            if not ahead[way] or self._futile([self.samples[rank] for rank in walked[way]]):
                 self.open_ends.add(walked[way][-1])
                 del ahead[way]
             elif self._try(rank := ahead[way].pop(0)):
@@ -98,11 +99,14 @@ class Scan:
                 del ahead[way]
         return self._bracket()
 
-    def _levelled(self, margins: list[float]) -> bool:
-        """Whether a count has had its effect and has no more. Large counts are costly to try."""
-        last = margins[-3:]
-        steady = all(math.isclose(margin, last[-1], rel_tol=1e-14) for margin in last)
-        return self.axis.whole and steady and not math.isclose(margins[0], last[-1], rel_tol=1e-9)
+    def _futile(self, margins: list[float]) -> bool:
+        """Whether a count has had all its effect, or leads steadily away. Large counts are costly to try."""
+        if not self.axis.whole or len(margins) < 3:
+            return False
+        had_effect = not math.isclose(min(self.samples.values()), max(self.samples.values()), rel_tol=1e-9)
+        steady = all(math.isclose(margin, margins[-1], rel_tol=1e-14) for margin in margins[-3:])
+        away = [abs(before) < abs(after) for before, after in pairwise(margins[-_STEPS_AWAY - 1 :])]
+        return (had_effect and steady) or sum(away) == _STEPS_AWAY
 
     def _approach_edge(self, inside: int, outside: int) -> None:
         """Close in on the end of the domain. Most often that is the landmark itself."""

@@ -12,6 +12,7 @@ from rbd.analysis.times import as_times
 from rbd.errors import InputError
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Law
+from rbd.model.model import Model
 from rbd.structure.plan import Plan
 from rbd.structure.tree import as_tree
 
@@ -60,6 +61,11 @@ def missing_values(study: Study) -> str:
     first, *others = (name for name in study.model.parameters if name not in study.values)
     subject = f"'{first}' and {len(others):,} more have" if others else f"'{first}' has"
     return f"{subject} no value (give one with --set {first}=VALUE)"
+
+
+def ignored_repair(model: Model, remedy: str = "--with-repair counts it") -> tuple[str, ...]:
+    """A note for an answer about the life without repair, if the model has any."""
+    return (f"repair is ignored here; {remedy}",) if any(block.repair for block in model.blocks.values()) else ()
 
 
 def checked_time(t: float) -> float:

@@ -110,5 +110,5 @@ def _family(diagram: Diagram, kind: Kind, orders: tuple[int, ...], max_order: in
     except Exhausted:
         advice = "a lower --max-order" if max_order else "--max-order to look at the small ones only"
         raise LimitError(
-            f"the minimal {kind} sets of a core of {len(diagram.items):,} parts are too intricate to count; use {advice}"
+            f"the minimal {kind} sets of a core of {len(diagram.items):,} parts are too intricate; use {advice}"
         ) from None

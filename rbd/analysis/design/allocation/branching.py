@@ -8,11 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from rbd.analysis.design.allocation.pareto import COST_TOLERANCE, Clock, Goal, Picks, chosen, undominated
+from rbd.analysis.design.allocation.pareto import Clock, Goal, Picks, chosen, undominated
 from rbd.laws.law import Array
 from rbd.progress import task
 
@@ -20,12 +19,13 @@ Loss = Callable[[Picks], Array]
 """The loss of each design, given as a row of options; NaN for one that cannot be evaluated."""
 
 NO_GAIN = 1e-13
-GREEDY_GRACE = 5.0
-"""Seconds past the time limit in which the greedy start may finish, so that a search cut short has a fair answer."""
 
 
 class Search:
     """``costs`` has each variable's options, rising from 0. Unless the loss is ``monotone``, only cost bounds a box."""
+
+    GRACE = 3.0
+    """Seconds past the time limit in which the greedy start may finish, so that a search cut short has an answer."""
 
     def __init__(self, costs: Sequence[Array], loss: Loss, goal: Goal, clock: Clock, monotone: bool = True) -> None:
         self.costs, self.loss, self.goal, self.clock, self.monotone = costs, loss, goal, clock, monotone
@@ -68,13 +68,13 @@ class Search:
             self.known = np.concatenate([self.known, designs[fit]])[kept]
             self.known_cost, self.known_loss = costs[kept], losses[kept]
             if self.goal.seek == "cost":
-                self.goal = replace(self.goal, most_cost=self.known_cost[0] * (1 + COST_TOLERANCE))
+                self.goal = self.goal.within_cost(self.known_cost[0])
         return loss
 
     def _climb(self, design: Picks) -> None:
         """Greedily take the step that gains most for its cost, while there is one."""
         loss = self._tried(design[None])[0]
-        while not self.clock.expired(GREEDY_GRACE):
+        while not self.clock.expired(self.GRACE):
             neighbours = (design + self.steps)[design < self.top]
             neighbours = neighbours[self._prices(neighbours).sum(axis=1) <= self.goal.most_cost]
             losses = self._tried(neighbours)
@@ -121,7 +121,7 @@ class Search:
         loss = self.loss(design[None])[0]
         for variable in np.flatnonzero(design):
             stride = 1
-            while 0 < stride <= design[variable] and not self.clock.expired(GREEDY_GRACE):
+            while 0 < stride <= design[variable] and not self.clock.expired(self.GRACE):
                 leaner = design - stride * self.steps[variable]
                 if self.loss(leaner[None])[0] <= loss:
                     design, stride = leaner, min(2 * stride, leaner[variable])

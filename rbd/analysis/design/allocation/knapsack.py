@@ -29,7 +29,7 @@ class Stage(NamedTuple):
 
 
 class _Bound(NamedTuple):
-    """Each option has a penalty, and those of the best design add up to ``allowed`` at most. ``picks`` is a good one."""
+    """The penalties of the best design's options add up to ``allowed`` at most. ``picks`` is a good design."""
 
     penalties: list[Array]
     allowed: float

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -14,6 +14,8 @@ from rbd.laws.law import Array
 
 Picks = NDArray[np.intp]
 
+MOST_COPIES = 2000
+"""Of one block in one place."""
 COST_TOLERANCE = 1e-12
 """Sums of prices that differ by less than this share are equal: 0.1 + 0.2 fits a budget of 0.3."""
 
@@ -25,6 +27,10 @@ class Goal:
     seek: Literal["loss", "cost", "front"]
     most_cost: float
     most_loss: float = math.inf
+
+    def within_cost(self, cost: float) -> Goal:
+        """The same goal for designs that cost no more than this."""
+        return replace(self, most_cost=cost * (1 + COST_TOLERANCE))
 
 
 @dataclass
