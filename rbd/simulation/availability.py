@@ -14,13 +14,11 @@ from rbd.simulation.batches import Effort
 from rbd.simulation.events.engine import Engine
 from rbd.simulation.grids import curve_times
 from rbd.simulation.results import AvailabilityPoint, CurvePoint, SimulatedAvailability, with_intervals
-from rbd.simulation.settling import schedule_for
+from rbd.simulation.settling import MOST_EVENTS, schedule_for
 from rbd.simulation.sources import blocks_of
 from rbd.simulation.steady import UNREADY, SteadyState
 from rbd.simulation.subject import Subject
 from rbd.simulation.transient import Transient
-
-MOST_EVENTS_TO_A_TIME = 20_000_000
 
 _STEADY, _TRANSIENT = range(2)
 _NOT_REACHED = dict.fromkeys(("availability", "unavailability", "failure_flow", "expected_failures"))
@@ -34,9 +32,9 @@ def simulate_availability(
     planned_downtime = subject.planned_downtime()
     engine = Engine(subject, assembly, repaired=True)
     schedule = schedule_for(engine.census, engine.crews)
-    if not schedule.rate * max(times, default=0.0) <= MOST_EVENTS_TO_A_TIME:
+    if not schedule.rate * max(times, default=0.0) <= MOST_EVENTS:
         raise LimitError(
-            f"a history up to the time {max(times):g} has more than {MOST_EVENTS_TO_A_TIME:,} events; "
+            f"a history up to the time {max(times):g} has more than {MOST_EVENTS:,} events; "
             "ask about an earlier time, or leave -t out for the steady state"
         )
     steady = SteadyState(engine, schedule, tuple(times))

@@ -34,6 +34,8 @@ FEWEST_HISTORIES = 100
 BATCH_COST = 50_000_000
 """Batches grow to about this many random draws, so that sending one to another machine pays."""
 
+_SCRATCH_BYTES = 16 << 20
+
 Ending = Literal["precision", "histories", "time", "interrupt"]
 
 
@@ -155,7 +157,8 @@ def ending_of(*outcomes: Outcome[Any] | None) -> Ending:
     return max((outcome.ending for outcome in outcomes if outcome), key=get_args(Ending).index)
 
 
-def play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: int, size: int) -> Tally:
+def _play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: int, size: int) -> Tally:
+    np.empty(_SCRATCH_BYTES, np.uint8)  # once it has freed this, glibc stops handing each chunk's arrays back
     random = _generator(seed, stream, number)
     tally = experiment.play(random, min(size, experiment.chunk))
     for done in range(experiment.chunk, size, experiment.chunk):
@@ -193,7 +196,7 @@ def _results(
     batches = enumerate(_sizes(experiment, effort.histories))
     while True:
         for number, size in itertools.islice(batches, 2 * jobs - len(waiting)):
-            waiting.append((size, executor.submit(play_batch, experiment, effort.seed, stream, number, size)))
+            waiting.append((size, executor.submit(_play_batch, experiment, effort.seed, stream, number, size)))
         if not waiting:
             return
         size, future = waiting[0]

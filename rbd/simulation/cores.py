@@ -11,23 +11,19 @@ from rbd.simulation.arcs import Rows
 
 @kernel
 def net_lives(nodes: Rows, arcs: Rows, source: int, sink: int, lives: Array, start: float) -> Array:
-    """The last moment at which the signal gets through, for each column of ``lives``; an arc's part is a row of it.
+    """The last moment at which the signal gets through, for each row of ``lives``.
 
-    Time runs backward from infinity to ``start``. The signal floods all arcs that are alive, and when it is stuck, the
-    clock is set back to the longest-lived arc at its border. That holds for voters too, and costs at most a heap
-    operation for each arc.
+    An arc's part is a column of ``lives``, the last of which answers for PERFECT. Time runs backward from infinity to
+    ``start``. The signal floods all arcs that are alive, and when it is stuck, the clock is set back to the
+    longest-lived arc at its border. That holds for voters too, and costs at most a heap operation for each arc.
     """
-    result = np.empty(lives.shape[1])
-    life = np.empty(lives.shape[0] + 1)
-    life[-1] = np.inf  # for PERFECT
+    result = np.empty(len(lives))
     missing = np.empty(len(nodes), np.int32)
     ready, heads, times = np.empty(len(arcs) + 1, np.int32), np.empty(len(arcs), np.int32), np.empty(len(arcs))
     for history in range(len(result)):
-        for part in range(lives.shape[0]):
-            life[part] = lives[part, history]
         for node in range(len(nodes)):
             missing[node] = nodes[node]["need"]
-        result[history] = _flood(nodes, arcs, source, sink, life, start, missing, ready, heads, times)
+        result[history] = _flood(nodes, arcs, source, sink, lives[history], start, missing, ready, heads, times)
     return result
 
 

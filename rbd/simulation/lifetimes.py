@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
@@ -45,24 +46,36 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class _Core:
-    """A net too dense for gates. In its ``dual`` the signal is a short circuit, which grows with time."""
+    """A net too dense for gates. In its ``dual`` the signal is a short circuit, which grows with time.
+
+    Like a gate, it draws the blocks that stand nowhere else itself, all of one law at once.
+    """
 
     net: ArcNet
+    laws: tuple[tuple[Law, int], ...]
     inputs: tuple[tuple[int, int], ...]
     dual: bool
 
     @classmethod
-    def of(cls, net: Net, dual: bool) -> _Core:
+    def of(cls, net: Net, private: dict[int, Law], dual: bool) -> _Core:
+        alike: dict[Law, list[int]] = defaultdict(list)
+        for part in net.items:
+            if part in private:
+                alike[private[part]].append(part)
+        inputs = [part for part in dict.fromkeys(net.items) if part not in private]
+        column = {part: column for column, part in enumerate(itertools.chain(inputs, *alike.values()))}
         arcs = as_arcs(net)
-        row = {part: row for row, part in enumerate(dict.fromkeys(net.items))}
-        arcs.arcs["part"] = [row.get(part, PERFECT) for part in arcs.arcs["part"].tolist()]
-        return cls(arcs, tuple((part, 1) for part in row), dual)
+        arcs.arcs["part"] = [column.get(part, PERFECT) for part in arcs.arcs["part"].tolist()]
+        laws = tuple((law, len(parts)) for law, parts in alike.items())
+        return cls(arcs, laws, tuple((part, 1) for part in inputs), dual)
 
     def lives(self, random: np.random.Generator, size: int, given: Iterable[Array]) -> Array:
         from rbd.simulation.cores import net_lives
 
-        rows = np.array(list(given)).reshape(-1, size)
-        return -net_lives(*self.net, -rows, -math.inf) if self.dual else net_lives(*self.net, rows, 0.0)
+        drawn = (law.sample(random, count * size).reshape(size, count) for law, count in self.laws)
+        table = np.column_stack([*given, *drawn, np.full(size, -math.inf if self.dual else math.inf)])
+        table = np.ascontiguousarray(table)
+        return -net_lives(*self.net, -table, -math.inf) if self.dual else net_lives(*self.net, table, 0.0)
 
 
 @dataclass(frozen=True)
@@ -91,14 +104,13 @@ class Lifetimes:
         known |= zip(own, subject.laws_of(own), strict=True)
         laws = {index: known[block] for index, block in blocks.items()}
         positions = Counter(item for part in parts.values() for item in items_of(part))
-        in_gates = {item for part in parts.values() if isinstance(part, Gate) for item in part.items}
-        private = {index: law for index, law in laws.items() if positions[index] == 1 and index in in_gates}
+        private = {index: law for index, law in laws.items() if positions[index] == 1}
         self._steps: dict[int, Ranked | _Core | _Group] = {}
         for index, part in parts.items():
             if isinstance(part, Gate):
                 self._steps[index] = _gate(part, private, subject.short)
             elif isinstance(part, Net):
-                self._steps[index] = _Core.of(part, subject.short)
+                self._steps[index] = _Core.of(part, private, subject.short)
             elif isinstance(part, Standby):
                 self._steps[index] = _Group(group_of(part))
             elif index not in private:
@@ -116,21 +128,26 @@ class Lifetimes:
         return values[self._root]
 
     def _cost_and_chunk(self) -> tuple[float, int]:
-        cost, widest = 1.0, 0
+        cost, widest, calls = 1.0, 0, len(self._steps)
         for index, step in self._steps.items():
             copies = self._copies[index]
+            if isinstance(step, _Group):
+                cost += copies * step.source.cost
+                continue
             if isinstance(step, Ranked):
                 cost += copies * (sum(step.draws) + len(step.inputs) / 8)
-                widest = max(widest, copies * (sum(step.draws) if step.rank > 1 else max(step.draws, default=0)))
+                width = sum(step.draws) if step.rank > 1 else max(step.draws, default=0)
             else:
-                cost += copies * (len(step.net.arcs) if isinstance(step, _Core) else step.source.cost)
+                cost += copies * len(step.net.arcs)
+                width = sum(count for _, count in (*step.laws, *step.inputs))
+            widest, calls = max(widest, copies * width), calls + len(step.laws)
         held = widest + sum(self._copies[index] for index in self._steps)
         if held > MOST_HELD:
             raise LimitError(
                 f"one history would need {held:,} lifetimes, and the limit is {MOST_HELD:,}; "
                 "copies (n * X) cost nothing in 'rbd eval'"
             )
-        wanted = min(max(_DRAWS_IN_CHUNK / cost, min(_CHUNKS[0], len(self._steps) + len(self._copies))), _CHUNKS[1])
+        wanted = min(max(_DRAWS_IN_CHUNK / cost, min(_CHUNKS[0], 2 * calls)), _CHUNKS[1])
         return cost, max(int(min(wanted, _HELD_IN_CHUNK / held)), 1)
 
 
