@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -102,14 +103,17 @@ def picture_format(path: str | Path, also: Iterable[str] = ()) -> str:
     return suffix
 
 
+def png_dpi(width: float, height: float) -> float:
+    """The resolution of a PNG of this size in inches; a huge one is coarser, so that it fits in memory."""
+    return min(PNG_DPI, math.sqrt(MOST_PIXELS / (width * height)), MOST_PIXELS_A_SIDE / max(width, height))
+
+
 def figure_bytes(figure: Figure, format: str) -> bytes:
     """The figure as a file of one of the FORMATS."""
-    width, height = figure.get_size_inches()
-    dpi = min(PNG_DPI, (MOST_PIXELS / (width * height)) ** 0.5, MOST_PIXELS_A_SIDE / max(width, height))
     buffer = io.BytesIO()
     with _house_style():
         _make_text_plain(figure)
-        figure.savefig(buffer, format=format, dpi=dpi, metadata=_NO_DATES[format])
+        figure.savefig(buffer, format=format, dpi=png_dpi(*figure.get_size_inches()), metadata=_NO_DATES[format])
     return buffer.getvalue()
 
 

@@ -83,7 +83,9 @@ def arrange(
     for index, extent in zip(layer, extents, strict=True):
         grid.add(index, extent)
     lanes = [grid.connect(tail, head, layer[tail], layer[head], lane) for tail, head in edges]
-    crossings = _order(grid)
+    _order(grid)
+    _restore_given_order(grid, len(layer))
+    crossings = _crossings(grid)
     across = _place(grid, gap, len(layer))
     return Arrangement(across[: len(layer)], [[across[stop] for stop in stops] for stops in lanes], crossings)
 
@@ -144,7 +146,7 @@ def _depth_first_order(heads: list[list[int]], first: int) -> list[int]:
     return finished[::-1]
 
 
-def _order(grid: _Grid) -> int:
+def _order(grid: _Grid) -> None:
     """Sort each layer by the mean place of its neighbours, to and fro, and keep the best order that was seen."""
     fewest, best = _crossings(grid), [row[:] for row in grid.rows]
     place = grid.places()
@@ -158,20 +160,35 @@ def _order(grid: _Grid) -> int:
             row[:] = sorted(row[::-1] if sweep % 4 == 3 else row, key=pull.__getitem__)
             place.update((node, index) for index, node in enumerate(row))
         for row in rows:
-            _swap_neighbours(grid, row, place)
+            for index in range(len(row) - 1):
+                if _saved_by_swap(grid, row, index, place) > 0:
+                    _swap(row, index, place)
         if (crossings := _crossings(grid)) < fewest:
             fewest, best = crossings, [row[:] for row in grid.rows]
     grid.rows = best
-    return fewest
 
 
-def _swap_neighbours(grid: _Grid, row: list[int], place: dict[int, int]) -> None:
-    for index in range(len(row) - 1):
-        one, two = row[index : index + 2]
-        gaps = [place[a] - place[b] for side in (grid.before, grid.after) for a in side[one] for b in side[two]]
-        if sum(gap > 0 for gap in gaps) > sum(gap < 0 for gap in gaps):
-            row[index : index + 2] = two, one
-            place[one], place[two] = index + 1, index
+def _restore_given_order(grid: _Grid, nodes: int) -> None:
+    """Neighbours go back into the order of their numbers wherever that costs no crossing."""
+    place = grid.places()
+    for row in grid.rows:
+        for start in range(len(row) - 1):
+            for index in range(start, -1, -1):
+                if not nodes > row[index] > row[index + 1] or _saved_by_swap(grid, row, index, place) < 0:
+                    break
+                _swap(row, index, place)
+
+
+def _saved_by_swap(grid: _Grid, row: list[int], index: int, place: dict[int, int]) -> int:
+    """The crossings that go if this node and the next change places."""
+    one, two = row[index : index + 2]
+    gaps = [place[a] - place[b] for side in (grid.before, grid.after) for a in side[one] for b in side[two]]
+    return sum(gap > 0 for gap in gaps) - sum(gap < 0 for gap in gaps)
+
+
+def _swap(row: list[int], index: int, place: dict[int, int]) -> None:
+    row[index], row[index + 1] = row[index + 1], row[index]
+    place[row[index]], place[row[index + 1]] = index, index + 1
 
 
 def _crossings(grid: _Grid) -> int:

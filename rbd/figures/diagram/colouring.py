@@ -28,7 +28,7 @@ FIGURES = 3
 def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -> Shading:
     """The shading for the boxes with these keys."""
     mission = mission_of(study, look.t)
-    notes.caveats += [f"{note[0].upper()}{note[1:]}." for note in mission.notes]
+    notes.advice += mission.notes
     t = mission.t or 0.0
     when = f" at t = {number(t)} {study.model.time_unit}" if any(law.timed for law in study.laws) else ""
     kinds = {name: type(study.assembly.parts[index]) for name, index in _parts(study, keys).items()}
@@ -42,16 +42,16 @@ def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -
         if {Gate, Net} & {*kinds.values()}:
             notes.legend.append("A closed subsystem has the colour of its most important block.")
         own = {
-            name: f"{_whose(kind)}I = {short_number(values[name], FIGURES)}"
+            name: f"{_whose(kind)}importance {short_number(values[name], FIGURES)}"
             for name, kind in kinds.items()
             if kind not in (Gate, Net)
         }
-        return Shading(f"Birnbaum importance I{when}", values, scale, {x: short_number(x) for x in scale.ticks()}, own)
+        return Shading(f"Birnbaum importance{when}", values, scale, {x: short_number(x) for x in scale.ticks()}, own)
     curves = box_curves(study, keys, np.array([t]))
     values = {name: float(curve.q[0]) for name, curve in curves.items()}
     scale = Scale.over(values.values())
     own = {name: f"{_whose(kinds[name])}R = {probability(curves[name].r[0], q, FIGURES)}" for name, q in values.items()}
-    return Shading(f"Reliability R{when}", values, scale, {q: probability(1 - q, q) for q in scale.ticks()}, own)
+    return Shading(f"Reliability{when}", values, scale, {q: probability(1 - q, q) for q in scale.ticks()}, own)
 
 
 def box_curves(study: Study, keys: Collection[str], times: Array) -> dict[str, Curves]:

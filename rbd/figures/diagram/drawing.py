@@ -71,7 +71,8 @@ def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assemb
         with suppress(InputError):
             assembly = unfold(model, {**values, **examples}, shocks=False)
             settings = ", ".join(f"{name} = {value:g}" for name, value in examples.items())
-            notes.caveats.append(f"Drawn for the example {settings}, as no value is given; choose one with --set.")
+            notes.caveats.append(f"Drawn for the example {settings}.")
+            notes.advice.append(f"Choose another with --set {missing[0]}=VALUE.")
             return assembly
     return unfold(model, values, shocks=False)
 

@@ -42,7 +42,8 @@ def flow_of(net: Net) -> Flow:
         if nodes[node] == Node() and node not in (first, last) and (kept := _bypassed(node, nodes, edges)) is not None:
             gone.add(node)
             edges = kept
-    number = {node: index for index, node in enumerate(node for node in range(len(nodes)) if node not in gone)}
+    in_reading_order = sorted(set(range(len(nodes))) - gone, key=lambda node: (nodes[node].part, node))
+    number = {node: index for index, node in enumerate(in_reading_order)}
     nodes = [nodes[node] for node in number]
     edges = [edge._replace(tail=number[edge.tail], head=number[edge.head]) for edge in edges if edge.tail != edge.head]
     layer = _layers(len(nodes), edges, number[first], number[last])

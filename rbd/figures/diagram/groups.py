@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from rbd.figures.diagram.marks import GAP, Mark, Point, Tile, arrow, bounds, contact, moved, rail, strung, tile, wire
+from rbd.figures.diagram.marks import (
+    GAP,
+    Mark,
+    Point,
+    Tile,
+    arrow,
+    bounds,
+    contact,
+    moved,
+    rail,
+    strung,
+    tile,
+    turned,
+    wire,
+)
 
 BRANCH_GAP = 10.0
 SWITCH_LENGTH = 16.0
 WORTH_FOLDING = 1.3
+PAGE_HEIGHT = 700.0
+MOST_IN_ONE_COLUMN = 16
+"""More parallel branches than this, if they are higher than a page, stand in several columns."""
 
 
 def series(pieces: Sequence[Tile], row: float) -> Tile:
@@ -38,8 +56,12 @@ def folded(pieces: Sequence[Tile], row: float) -> tuple[list[Mark], Point, Point
 
 def parallel(pieces: Sequence[Tile], voter: Mark | None = None) -> Tile:
     """One above another between two rails; with a voter, that sits on the second rail."""
-    levels = _levels(pieces)
     width = max(piece.width for piece in pieces) + 2 * GAP - 4
+    levels = _levels(pieces)
+    if len(pieces) > MOST_IN_ONE_COLUMN and levels[-1] - levels[0] > PAGE_HEIGHT:
+        columns = max(math.ceil(math.sqrt((levels[-1] - levels[0]) / (width + GAP))), 2)
+        bank = _bank(pieces, width, math.ceil(len(pieces) / columns))
+        return _in_line([bank, tile([voter], voter.rect.left, voter.rect.right)]) if voter else bank
     radius = voter.rect.width / 2 if voter else 0.0
     marks = rail(0, [*levels, 0.0]) + rail(width + radius, [*levels, 0.0])
     for piece, y in zip(pieces, levels, strict=True):
@@ -48,6 +70,22 @@ def parallel(pieces: Sequence[Tile], voter: Mark | None = None) -> Tile:
         marks += [wire((width, y), (width + radius, y)) for y in levels]
         marks += moved([voter], width + radius, 0)
     return tile(marks, 0, width + 2 * radius)
+
+
+def _bank(pieces: Sequence[Tile], width: float, each: int) -> Tile:
+    """Parallel branches in several columns. A wire above them joins the left rails, and one below the right ones."""
+    above, below = max(piece.above for piece in pieces), max(piece.below for piece in pieces)
+    levels = [(above + BRANCH_GAP + below) * (row - (each - 1) // 2) for row in range(each)]
+    top, bottom = levels[0] - above - GAP, levels[-1] + below + GAP
+    columns = [pieces[first : first + each] for first in range(0, len(pieces), each)]
+    starts = [index * (width + GAP) for index in range(len(columns))]
+    marks = turned(rail(top, starts) + rail(bottom, [x + width for x in starts]))
+    for x, column in zip(starts, columns, strict=True):
+        used = levels[: len(column)]
+        marks += rail(x, [top, *used, *[0.0] * (x == 0)])
+        marks += rail(x + width, [*used, bottom, *[0.0] * (x == starts[-1])])
+        marks += [mark for piece, y in zip(column, used, strict=True) for mark in strung(piece, x, x + width, y)]
+    return tile(marks, 0, starts[-1] + width)
 
 
 def switched(pieces: Sequence[Tile], closed: int) -> list[Tile]:
@@ -85,8 +123,9 @@ def _rows(pieces: Sequence[Tile], longest: float) -> list[list[Tile]]:
             used += piece.width + GAP
         return rows
 
-    longest = max(longest, *(piece.width for piece in pieces))
-    if len(filled(max(WORTH_FOLDING * longest, 2 * max(piece.width for piece in pieces)))) == 1:
+    widest = max(piece.width for piece in pieces)
+    longest = max(longest, widest)
+    if len(filled(max(WORTH_FOLDING * longest, 1.5 * widest))) == 1:
         return [list(pieces)]
     count = len(filled(longest))
     while len(filled(longest - GAP)) == count and longest > GAP:

@@ -46,10 +46,14 @@ class Look:
 
 @dataclass
 class Notes:
-    """The lines below a picture: its ``legend`` explains what is there, and its ``caveats`` tell what is not."""
+    """The lines below a picture: its ``legend`` explains what is there, and its ``caveats`` tell what is not.
+
+    ``advice`` is for the one who draws, and is not printed.
+    """
 
     legend: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

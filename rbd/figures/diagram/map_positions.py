@@ -35,7 +35,8 @@ def place_nodes(
         at *= _scale(at, step)
     else:
         at = _upright(untangled(_by_distances(joined), links), pairs, ends)
-        at *= min(step, LONGEST_SIDE / max(np.ptp(at.real), np.ptp(at.imag), 1))
+        side = max(np.ptp(at.real), np.ptp(at.imag), 1)
+        at *= min(step * max(np.sqrt(max(count, len(links) / 2)) / side, 1), LONGEST_SIDE / side)
     return np.round(_spread(at, 0.45 * step), 1)
 
 

@@ -15,18 +15,23 @@ from rbd.figures.diagram.map_crossings import Positions
 from rbd.figures.diagram.map_labels import Label, Labeller
 from rbd.figures.diagram.map_positions import place_nodes
 from rbd.figures.diagram.marks import Kind, Mark, Point, around, arrow
-from rbd.figures.diagram.networks import MOST_ON_A_MAP, places_and_lines
+from rbd.figures.diagram.networks import places_and_lines
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Model
+
+MOST_ON_A_MAP = 10_000
+"""Nodes and links together."""
 
 MOST_CAPTIONS = 40
 """Up to this many links, or nodes that can fail, have their names and laws beside them."""
+
+ROOMY_STEP = 115.0
+"""The length of a typical link that has a label."""
 
 SITE = 8.0
 TERMINAL = 14.0
 CLEARANCE = 6.5
 
 _BENDS = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
-_LEGEND = {Kind.LINK: "Thick lines are links that can fail", Kind.SITE: "Discs are nodes that can fail"}
 _NO_LABEL = "None"
 """What the Topology Zoo calls a node that has no name."""
 
@@ -37,12 +42,15 @@ def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[M
     places, lines = places_and_lines(graph)
     if len(places) + len(lines) > MOST_ON_A_MAP:
         raise LimitError(
-            f"a map shows at most {MOST_ON_A_MAP:,} nodes and links; write a .dot file for Graphviz instead"
+            f"a map shows at most {MOST_ON_A_MAP:,} nodes and links, and this has {len(places) + len(lines):,}; "
+            "write a .dot file for Graphviz, or use --layout blocks for an outline"
         )
     number = {node: index for index, node in enumerate(places)}
     pairs = [(number[wire.tail], number[wire.head]) for wire, _ in lines]
     known = {number[node]: complex(x, -y) for node, (x, y) in graph.positions.items() if node in number}
-    step = float(np.interp(len(places), [12, 150, 700], [70, 48, 34]))
+    laws = _laws(model, places, captions, notes)
+    roomy = any(laws.get(name) or _own_name(model, name) for name in graph.links) and len(graph.links) <= MOST_CAPTIONS
+    step = ROOMY_STEP if roomy else float(np.interp(len(places), [12, 150, 700], [70, 48, 34]))
     at = place_nodes(len(places), pairs, known, (number[graph.source], number[graph.sink]), step)
     if len(set(known.values())) > 1 and len(known) < len(places):
         notes.caveats.append(f"No coordinates for {counted(len(places) - len(known), 'node')}: placed by their links.")
@@ -56,7 +64,6 @@ def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[M
         if name is not None and len(graph.links) <= MOST_CAPTIONS:
             middles[name] = middle.rect.centre
     marks += [mark for node in places for mark in _place_marks(graph, node, spots[node])]
-    laws = _laws(model, marks, captions, notes)
     degree = Counter(end for wire, _ in lines for end in wire[:2])
     busiest_first = {node: spots[node] for node in sorted(spots, key=lambda node: -degree[node])}
     return marks + _labels(model, Labeller(marks), busiest_first, middles, laws, notes)
@@ -95,18 +102,26 @@ def _place_marks(graph: Graph, node: str, spot: Point) -> list[Mark]:
     return [*ring, Mark(Kind.SITE, around(spot, SITE, SITE), key=_key(graph, node))]
 
 
-def _laws(model: Model, marks: list[Mark], captions: Captions | None, notes: Notes) -> dict[str | None, str]:
+def _laws(model: Model, places: list[str], captions: Captions | None, notes: Notes) -> dict[str, str]:
     """The legend tells the law that all links have, or all nodes. What is left are those of a few that differ."""
-    own: dict[str | None, str] = {}
-    for kind, words in _LEGEND.items():
-        keys = [mark.key for mark in marks if mark.kind is kind]
-        laws = {key: ", ".join(captions.law(key)) if captions and key in model.blocks else "" for key in keys}
-        shared = next(iter(laws.values())) if len(set(laws.values())) == 1 else ""
-        if keys:
-            notes.legend.append(f"{words}: {shared}." if shared else f"{words}.")
-        if not shared and len(keys) <= MOST_CAPTIONS:
+    graph = model.graph
+    sites = [node for node in places if not isinstance(graph.nodes[node], Junction)]
+    own: dict[str, str] = {}
+    for words, nodes in (("Thick lines are links", list(graph.links)), ("Discs are nodes", sites)):
+        blocks = {node: block for node in nodes if (block := _key(graph, node)) and block in model.blocks}
+        laws = {node: ", ".join(captions.law(blocks[node])) if captions and node in blocks else "" for node in nodes}
+        shared = laws[nodes[0]] if len(set(laws.values())) == 1 else ""
+        if nodes:
+            notes.legend.append(f"{words} that can fail: {shared}." if shared else f"{words} that can fail.")
+        if not shared and len(nodes) <= MOST_CAPTIONS:
             own |= laws
     return own
+
+
+def _own_name(model: Model, link: str) -> str:
+    """A link that is named after its ends needs no name on a map."""
+    name = _name(model, link)
+    return "" if name == link and all(end in link for end in model.graph.links[link][:2]) else name
 
 
 def _name(model: Model, node: str) -> str:
@@ -124,28 +139,26 @@ def _labels(
     labeller: Labeller,
     spots: dict[str, Point],
     middles: dict[str, Point],
-    laws: dict[str | None, str],
+    laws: dict[str, str],
     notes: Notes,
 ) -> list[Mark]:
-    """The terminals' names, then the other nodes', then the links'. A link named after its ends needs no name."""
+    """The terminals' names, then the other nodes', then the links'."""
     graph = model.graph
     ends = {graph.sink: SINK, graph.source: SOURCE}
 
     def label(kind: Kind, node: str, name: str, spot: Point, clearance: float) -> Label:
-        return Label(kind, (name, laws.get(_key(graph, node), "")), spot, clearance)
+        return Label(kind, (name, laws.get(node, "")), spot, clearance)
 
+    unnamed = 0
     for node, role in ends.items():
         name = role if _name(model, node) == role else f"{role}: {_name(model, node)}"
-        labeller.place([label(Kind.HEADING, node, name, spots[node], TERMINAL / 2 + 4)], reach=120)
+        unnamed += labeller.place([label(Kind.HEADING, node, name, spots[node], TERMINAL / 2 + 4)], reach=120)
     nodes = [
         label(Kind.CAPTION, node, _name(model, node), spots[node], CLEARANCE) for node in spots if node not in ends
     ]
-    if unnamed := labeller.place(nodes, reach=32):
+    if unnamed := unnamed + labeller.place(nodes, reach=32):
         notes.caveats.append(f"No room for the names of {counted(unnamed, 'node')}.")
-    links = []
-    for node, middle in middles.items():
-        told = _name(model, node) == node and all(end in node for end in graph.links[node][:2])
-        links.append(label(Kind.TAG, node, "" if told else _name(model, node), middle, 4))
+    links = [label(Kind.TAG, link, _own_name(model, link), middle, 4) for link, middle in middles.items()]
     if unnamed := labeller.place([link for link in links if any(link.phrases)], reach=32):
         notes.caveats.append(f"No room for the labels of {counted(unnamed, 'link')}.")
     return labeller.marks

@@ -8,9 +8,6 @@ from rbd.figures.diagram.outline import WIRES_FOR_A_BOX
 from rbd.model.assembly import Assembly, Net
 from rbd.model.model import Call, Graph, Model, Wire
 
-MOST_ON_A_MAP = 10_000
-"""Nodes and links together."""
-
 MOST_BLOCKS_IN_A_MESH = 24
 """Two-way wiring among more blocks than this is easier to follow on a map than in layers."""
 
@@ -28,7 +25,7 @@ def is_network(model: Model, reduced: Assembly, max_boxes: int) -> bool:
     graph = model.graph
     places, lines = places_and_lines(graph)
     plain = not any(isinstance(node, Call) or node in model.subsystems for node in graph.nodes.values())
-    if not plain or len(places) + len(lines) > MOST_ON_A_MAP:
+    if not plain:
         return False
     two_way = 2 * sum(wire.two_way for wire, _ in lines) > len(lines)
     if (two_way or graph.links) and 2 * len(set(graph.positions.values())) > len(places):

@@ -54,6 +54,10 @@ class _Place:
     def boxes(self) -> int:
         return 1 if self.nesting and self.census.drawn_apart(self.index) else self.census.boxes[self.index]
 
+    @property
+    def blocks(self) -> int:
+        return sum(copies for _, copies in named_under(self.census.assembly, self.index))
+
     def inside(self, index: int, census: Census | None = None) -> _Place:
         census = census or self.census
         shared = self.shared or census.places[index] > 1
@@ -91,8 +95,9 @@ def outline(
     if outliner.cut_short:
         notes.caveats.append(
             f"Too large for {look.max_boxes:,} boxes: heavy boxes hide their insides, and dashed ones "
-            "stand for items left out. Raise --max-boxes to see more."
+            "stand for items left out."
         )
+        notes.advice.append("Raise --max-boxes to see more.")
     return Outline(diagrams, outliner.boxes)
 
 
@@ -161,10 +166,9 @@ class _Outliner:
         return box
 
     def _closed(self, place: _Place, name: str) -> Box:
-        blocks = sum(copies for _, copies in named_under(place.census.assembly, place.index))
         key = place.standby or (place.part.name if isinstance(place.part, Standby) else place.name)
         return self._kept(
-            Box(Kind.SUBSYSTEM, shown_name(name, place.passed), (counted(blocks, "block"),), key, place.shared)
+            Box(Kind.SUBSYSTEM, shown_name(name, place.passed), (counted(place.blocks, "block"),), key, place.shared)
         )
 
     def _pointer(self, place: _Place) -> Box:
@@ -216,7 +220,8 @@ class _Outliner:
                 return [*slots, _Omitted(f"{sum(counts[index:]):,} more", sum(counts[index:]))]
             copies = [place.copy(number) for number in range(shown)]
             if shown < count:
-                rest = _Omitted(f"{count:,} in all", count - shown)
+                each = 1 if place.name else place.blocks
+                rest = _Omitted(f"{count:,} sets of {each:,}" if each > 1 else f"{count:,} in all", count - shown)
                 slots += [*copies[:-1], rest, place.copy(count - 1)] if shown > 1 else [*copies, rest]
             else:
                 slots += copies

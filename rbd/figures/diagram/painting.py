@@ -50,7 +50,7 @@ _PENS = {
     Kind.CONTACT: _Pen(INK, PAPER, 0.9),
     Kind.RAMP: _Pen(MUTED, "none", 0.5),
 }
-_TEXT_COLOURS = {Kind.CAPTION: "#474e57", Kind.NOTE: "#474e57", Kind.TAG: PALETTE[1]}
+_TEXT_COLOURS = {Kind.CAPTION: "#474e57", Kind.NOTE: "#474e57", Kind.TAG: PALETTE[0]}
 _FLUSH_LEFT = (Kind.HEADING, Kind.TITLE, Kind.NOTE)
 _ROUND = (Kind.DOT, Kind.CONTACT, Kind.VOTER, Kind.SITE, Kind.PLACE, Kind.RING)
 

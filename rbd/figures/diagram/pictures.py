@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 
 from rbd.analysis.study import Study
 from rbd.errors import InputError
-from rbd.figures.canvas import FORMATS, missing_letters, picture_format
+from rbd.figures.canvas import FORMATS, missing_letters, picture_format, png_dpi
 from rbd.figures.diagram.drawing import diagram_sheet
 from rbd.figures.diagram.look import Look, Picture
 from rbd.figures.diagram.painting import sheet_bytes
 from rbd.figures.diagram.sheet import Sheet
 from rbd.files.output import check_target, write_whole
+from rbd.progress import task
+
+LEAST_LEGIBLE_DPI = 70
 
 
 def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Picture:
@@ -20,9 +24,10 @@ def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Pict
     format = picture_format(name, also=("dot", "gv"))
     check_target(name, inputs)
     if format in FORMATS:
-        sheet = diagram_sheet(study, look)
-        write_whole(name, sheet_bytes(sheet, format), inputs)
-        return Picture(name, sheet.notes + (() if format == "svg" else _font_notes(sheet)))
+        with task("Drawing"):
+            sheet = diagram_sheet(study, look)
+            write_whole(name, sheet_bytes(sheet, format), inputs)
+        return Picture(name, (*sheet.notes, *_shortcomings(sheet, format)))
     if look != Look():
         raise InputError(
             "a DOT file holds the model, and Graphviz decides its look", "use these options with .svg, .png or .pdf"
@@ -33,7 +38,9 @@ def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Pict
     return Picture(name)
 
 
-def _font_notes(sheet: Sheet) -> tuple[str, ...]:
-    if missing := missing_letters("".join(line for mark in sheet.marks for line in mark.lines)):
-        return (f"No font here has letters like {missing[:3]}: install Noto Sans for that script, or write an .svg.",)
-    return ()
+def _shortcomings(sheet: Sheet, format: str) -> Iterator[str]:
+    """What this format cannot show of the sheet."""
+    if format != "svg" and (missing := missing_letters("".join(line for mark in sheet.marks for line in mark.lines))):
+        yield f"No font here has letters like {missing[:3]}: install Noto Sans for that script, or write an .svg."
+    if format == "png" and png_dpi(sheet.width / 72, sheet.height / 72) < LEAST_LEGIBLE_DPI:
+        yield "A PNG of this size is too coarse to read: write an .svg or a .pdf."

@@ -45,7 +45,7 @@ def sheet_of(diagram: Sequence[Mark], title: str | None, notes: Notes, shading: 
         y += rect.height + gap
     rect = bounds(marks)
     fills = shading.fills() if shading else {}
-    return Sheet(marks, rect.right + MARGIN, rect.bottom + MARGIN, fills, tuple(notes.caveats))
+    return Sheet(marks, rect.right + MARGIN, rect.bottom + MARGIN, fills, (*notes.caveats, *notes.advice))
 
 
 def _legend(shading: Shading) -> list[Mark]:
