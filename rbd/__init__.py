@@ -10,6 +10,7 @@ from rbd.errors import InputError, LimitError, Mistake, RBDError
 from rbd.model.schema import schema
 from rbd.system.builders import Block, bridge, k_of_n, parallel, series, standby
 from rbd.system.examples import example, examples
+from rbd.system.fitting import fit
 from rbd.system.system import System, from_networkx, load, loads
 
 __version__ = "1.0.0"
@@ -24,6 +25,7 @@ __all__ = [
     "bridge",
     "example",
     "examples",
+    "fit",
     "from_networkx",
     "k_of_n",
     "load",

@@ -7,10 +7,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import rbd
 from rbd import progress
@@ -26,6 +26,24 @@ COMMANDS = {
     "Files": ("example", "check", "convert", "schema"),
 }
 BROKEN_PIPE, BAD_INPUT, PAST_A_LIMIT = 1, 2, 3  # Typer ends with 1 if the pipe breaks inside a command
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+def _with_bare_flags(parameters: list[Any]) -> list[Any]:
+    """Typer's help would print ``<bool>`` after a flag, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
 
 
 def _print_version(asked: bool) -> None:
@@ -48,6 +66,7 @@ def _program(
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
     """The program. If the arguments name a command, no other is loaded."""
     app = typer.Typer(
+        cls=_Group,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -55,8 +74,8 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
     app.callback()(_program)
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [name for name in arguments[:1] if name in panels] or panels:
-        if find_spec(f"rbd.cli.commands.{name}"):
-            app.command(name, rich_help_panel=panels[name])(import_module(f"rbd.cli.commands.{name}").command)
+        command = import_module(f"rbd.cli.commands.{name}").command
+        app.command(name, cls=_Command, rich_help_panel=panels[name])(command)
     return app
 
 
