@@ -25,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SHORTEN = "write what repeats once, with subsystems and counts"
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _SAMPLE = 2**16
 _COMMONEST_CYRILLIC = frozenset("оеаинтсрвлкмдпуі")
 
@@ -73,7 +74,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     except UnicodeDecodeError:
         _checked(data[:_SAMPLE].decode("latin-1"))
     if _is_mostly_utf8(data):  # any code page would garble the rest, and so make two names of one
-        _decode_as(data, "utf-8")
+        note = "the file is UTF-8 but for a few bytes, which were read as cp1252; if names look wrong, retype them"
+        return Decoded(_checked(data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)), (note,))
     guess = _code_page(data)
     note = f"the file is not UTF-8 and was read as {guess}; if names look wrong, give --encoding"
     return Decoded(_checked(_decode_as(data, guess)), (note,))

@@ -73,7 +73,7 @@ def _values(data: bytes, results: bool) -> dict[str, list[tuple[Any, ...]]]:
     cells = 0
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a wrong size
+            sheet.reset_dimensions()  # some programs state a wrong size
             rows = sheets[sheet.title] = []
             for row in sheet.iter_rows(values_only=True):
                 rows.append(row)

@@ -134,7 +134,7 @@ class Picture:
     def _cluster(self, into: pydot.Graph, title: str) -> pydot.Graph:
         looks = {"label": dot_id(caption(title)), "style": "rounded", "color": '"#9aa5b1"', "fontsize": "10"}
         cluster = pydot.Cluster(str(next(self._clusters)), **looks)  # type: ignore[arg-type]
-        into.add_subgraph(cluster)
+        into.add_subgraph(cluster)  # type: ignore[arg-type]  # pydot takes a Cluster, whatever its hints say
         return cluster
 
     def _box(

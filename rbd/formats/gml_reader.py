@@ -100,8 +100,8 @@ def _parse(text: str) -> list[_Entry]:
         elif token == "[":
             if len(lists) > DEEPEST_NESTING:
                 raise LimitError(f"lists nest deeper than the limit of {DEEPEST_NESTING} at line {line}; flatten them")
-            lists[-1].append(_Entry(key, inner := []))
-            lists.append(inner)
+            lists.append([])
+            lists[-2].append(_Entry(key, lists[-1]))
             key = None
         else:
             lists[-1].append(_Entry(key, located(_scalar(token, key), line)))

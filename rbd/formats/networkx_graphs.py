@@ -88,7 +88,8 @@ def _declare_names(network: Network) -> None:
         "time_unit": network.attributes.get(PREFIX + "time_unit", network.attributes.get("time_unit"))
     }
     seen = set()
-    for item in (*network.places.values(), *network.links):
+    items: list[Place | Link] = [*network.places.values(), *network.links]
+    for item in items:
         for key, value in item.attributes.items():
             if isinstance(value, str) and key in BLOCK_KEYS and (key, value) not in seen and value[:1] not in "[{":
                 seen.add((key, value))

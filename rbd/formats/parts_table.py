@@ -15,7 +15,7 @@ from rbd.formats.fitted_laws import needs_fitting
 from rbd.formats.network import Attributes
 from rbd.formats.table_columns import COUNTS, PART_NAMES, KeyColumns, column_among, is_footer, is_total, parsed_table
 from rbd.model.blocks import read_block
-from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Wire
+from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Node, Wire
 
 
 class _Part(NamedTuple):
@@ -42,7 +42,7 @@ def parts_in_series(table: Table, context: Context) -> Document:
         remedy = "fill in a column such as rate, mttf or p, or delete a row that is only a heading"
         context.warn(f"'{lawless[0]}'{more} no law", remedy, line_of(lawless[0]))
     wires = (Wire(SOURCE, "series#1"), Wire("series#1", SINK))
-    nodes = {SOURCE: Junction(), "series#1": Call("series", tuple(items)), SINK: Junction()}
+    nodes: dict[str, Node] = {SOURCE: Junction(), "series#1": Call("series", tuple(items)), SINK: Junction()}
     return {"blocks": blocks, "graph": Graph(nodes, wires)}
 
 

@@ -44,13 +44,14 @@ def _indent_blocks(document: Document, mistakes: Mistakes) -> None:
     """Blocks that start in the first column are keys of the whole file."""
     if "blocks" not in document or document["blocks"] is not None:
         return
-    document["blocks"] = {}
+    blocks: dict[str, Any] = {}
     keys = list(document)
     for name in keys[keys.index("blocks") + 1 :]:
         if name.lower() in TOP_KEYS:
             break
         mistakes.add(f"'{name}' is not indented", "put two spaces before each line under 'blocks:'", line_of(name))
-        document["blocks"][name] = document.pop(name)
+        blocks[name] = document.pop(name)
+    document["blocks"] = blocks
 
 
 def _mend_block(name: str, blocks: dict[str, Any], mistakes: Mistakes) -> None:
@@ -68,6 +69,6 @@ def _mend_block(name: str, blocks: dict[str, Any], mistakes: Mistakes) -> None:
 
 def _rename_keys(name: str, keys: dict[str, Any], mistakes: Mistakes) -> None:
     for key in [key for key in keys if key not in BLOCK_KEYS]:
-        if (meant := meant_key(key)) and meant not in keys and (key != "beta" or "law" in keys):
+        if (meant := meant_key(key)) and meant not in keys and (key != "beta" or keys.get("law") == "weibull"):
             mistakes.add(f"unknown key '{key}'", f"did you mean '{meant}'?", line_of(key), f"block '{name}'")
             keys[meant] = keys.pop(key)

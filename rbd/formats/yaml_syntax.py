@@ -43,8 +43,8 @@ def syntax_mistake(error: Exception, text: str) -> Mistake:
     unfinished = "simple key" in context or "quoted scalar" in context or "flow" in context
     mark = error.context_mark if unfinished and error.context_mark else error.problem_mark
     lines = text.split("\n")
-    line = lines[min(mark.line, len(lines) - 1)]
-    cause, remedy = _slip(lines[: mark.line], line[:1000]) or (problem, _remedy(problem, context, line))
+    written = lines[min(mark.line, len(lines) - 1)]
+    cause, remedy = _slip(lines[: mark.line], written[:1000]) or (problem, _remedy(problem, context, written))
     return Mistake(f"this is not valid YAML: {cause}", remedy, mark.line + 1, column=mark.column + 1)
 
 

@@ -65,5 +65,5 @@ def test_missing_files_folders_and_the_limit(tmp_path, monkeypatch):
 
 
 def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
-    with pytest.raises(InputError, match=r":2: byte 0xFC"):
-        decode("Zürich, Köln, Genève, Malmö\n".encode() + "Zürich".encode("cp1252"))
+    text, notes = decode("Zürich, Köln, Genève, Malmö\n".encode() + "Zürich".encode("cp1252"))
+    assert (text, len(notes)) == ("Zürich, Köln, Genève, Malmö\nZürich", 1)
