@@ -11,7 +11,7 @@ from rbd.analysis.explain.explanation import SYSTEM
 from rbd.analysis.formulas.leaves import kind_name, subsystem_of
 from rbd.analysis.study import Study
 from rbd.laws.law import Curves
-from rbd.model.assembly import Gate, Leaf, Standby, Unit
+from rbd.model.assembly import Gate, Leaf, Shock, Standby, Unit
 from rbd.model.blocks import block_symbol
 
 LETTERS = "ABCDEFGHJKLMNRSTUVWXYZ"
@@ -60,6 +60,8 @@ class Cast:
             kinds = self._kinds_named.setdefault(kind, [self.kinds[index]])
             if kinds[0] == self.kinds[index]:
                 return thing.name, kind
+        if isinstance(thing, Shock) and not self._is_declared(tag := f"CC{thing.cause + 1}"):
+            return tag, tag
         letter = next(self._letters)
         return letter, letter
 

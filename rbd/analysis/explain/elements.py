@@ -22,7 +22,8 @@ LONGEST_LAW = 150
 def elements_of(study: Study, cast: Cast, leaves: Iterable[int]) -> tuple[Element, ...]:
     """One Element for each kind of block among these leaves of the Plan."""
     kinds: dict[int, dict[str, int]] = {}
-    for index in leaves:
+    declared: dict[str | None, int] = {name: place for place, name in enumerate(study.model.blocks)}
+    for index in sorted(leaves, key=lambda index: declared.get(cast.name(index, 2), len(declared))):
         if not isinstance(study.plan.leaves[index], Standby):
             kinds.setdefault(cast.kinds[index], {}).setdefault(cast.name(index, 2), index)
     elements = []

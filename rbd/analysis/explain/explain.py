@@ -15,8 +15,8 @@ from rbd.analysis.explain.order import groups_of, items_of, reading_order
 from rbd.analysis.explain.states import check_size, working_states
 from rbd.analysis.explain.steps import MOST_MEMBERS, listed, quasi_element
 from rbd.analysis.leaves import leaf_spec
-from rbd.analysis.measures import default_times
 from rbd.analysis.study import Study
+from rbd.analysis.times import default_times
 from rbd.display import counted
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Curves
@@ -47,7 +47,7 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
     missing = sorted(parameters - study.values.keys())
     shown_times, curves = ((), None) if missing else _numbers(study, times)
     standby = {index: () for index, leaf in enumerate(plan.leaves) if isinstance(leaf, Standby) and index != plan.root}
-    order = standby if enumerating else reading_order(plan)
+    order = standby if enumerating else reading_order(plan, study.model.subsystems)
     cast = Cast(study, curves, order)
     steps = [quasi_element(study, cast, index, condition) for index, condition in order.items()]
     states: tuple[State, ...] = ()

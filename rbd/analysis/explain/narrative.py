@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,12 +11,13 @@ from sympy import Expr
 from rbd.analysis.explain.explanation import SYSTEM, Element, Explanation, Quantity, QuasiElement
 from rbd.analysis.explain.steps import MOST_MEMBERS_IN_WORDS, listed
 from rbd.analysis.formulas.notation import Notation
+from rbd.analysis.formulas.sheet import size
 from rbd.analysis.formulas.typesetting import typeset
 from rbd.display import Table, number, probability
 
 TABLE_DIGITS = 4
-MOST_TIMES_ACROSS = 8
-MOST_NUMBERS_SUBSTITUTED = 8
+ROOM_FOR_NUMBERS = 76
+LONGEST_WITH_NUMBERS = 40
 
 
 class Heading(NamedTuple):
@@ -55,13 +57,13 @@ def narrative(explanation: Explanation) -> Iterator[Passage]:
             yield element_equation(element, at)
     yield Heading("Steps", 2)
     for count, step in enumerate(explanation.steps, 1):
-        yield Paragraph(f"Step {count}. {step_title(step)}: {step.sentence}")
+        yield Paragraph(f"Step {count}. {step_title(step)}. {step.sentence}")
         if step.rule == "enumerate":
             yield _state_table(explanation, at)
         if equation := step_equation(explanation, step, at):
             yield equation
     if explanation.times:
-        yield Heading("Reliability" if explanation.times == (None,) else "Reliability over time", 2)
+        yield Heading("Reliability over time" if at is None else "Results", 2)
         yield from value_tables(explanation)
 
 
@@ -90,26 +92,29 @@ def step_equation(explanation: Explanation, step: QuasiElement, at: int | None) 
     if step.expression is not None:
         sides.append((step.expression, {}))
         used, figures = step.expression.free_symbols, {} if at is None else _figures(explanation, at)
-        if step.rule != "standby" and len(used) <= MOST_NUMBERS_SUBSTITUTED and used <= figures.keys():
+        if step.rule != "standby" and size(step.expression) <= LONGEST_WITH_NUMBERS and used <= figures.keys():
             sides.append((step.expression, figures))
     sides += _result(step, at)
     return Equation(sides) if len(sides) > 1 else None
 
 
-def value_tables(explanation: Explanation) -> Iterator[Table]:
-    """Every element, quasi-element and the system, a row each; in several tables if the times are many."""
+def value_tables(explanation: Explanation, room: int = ROOM_FOR_NUMBERS) -> Iterator[Table]:
+    """Every element, quasi-element and the system, a row each; in tables whose numbers take about ``room`` signs."""
     rows = [(listed(element.names), element) for element in explanation.elements]
     quantities: list[tuple[str, Quantity]] = [*rows, *((step.name, step) for step in explanation.steps)]
     if len(explanation.times) == 1:
         cells = [(name, _shown(one, 0), probability(one.unreliabilities[0], one.values[0])) for name, one in quantities]
         yield Table(("Element", "Reliability", "Unreliability"), cells, text_columns=1)
         return
-    total = len(explanation.times)
-    across = -(-total // -(-total // MOST_TIMES_ACROSS))
-    for start in range(0, total, across):
-        columns = range(start, min(start + across, total))
-        header = (f"t, {explanation.time_unit}", *(number(explanation.times[at]) for at in columns))
-        body = [(name, *(_shown(one, at, TABLE_DIGITS) for at in columns)) for name, one in quantities]
+    names = (f"t, {explanation.time_unit}", *(name for name, _ in quantities))
+    columns = [
+        (number(time), *(_shown(one, at, TABLE_DIGITS) for _, one in quantities))
+        for at, time in enumerate(explanation.times)
+    ]
+    tables = math.ceil(sum(2 + max(map(len, column)) for column in columns) / room)
+    across = math.ceil(len(columns) / tables)
+    for start in range(0, len(columns), across):
+        header, *body = zip(names, *columns[start : start + across], strict=True)
         yield Table(header, body, text_columns=1)
 
 

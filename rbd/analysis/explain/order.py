@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from rbd.model.assembly import Gate, Standby
 from rbd.structure.plan import Pivot, Plan
@@ -28,8 +29,12 @@ def groups_of(plan: Plan) -> list[int]:
     return standby + [index for index in steps if index == plan.root or constant_of(plan, index) is None]
 
 
-def reading_order(plan: Plan) -> dict[int, Condition]:
-    """The groups to tell, each with what is assumed wherever it is used. Of too many, those nearest the top."""
+def reading_order(plan: Plan, subsystems: Iterable[str]) -> dict[int, Condition]:
+    """The groups to tell, each with what is assumed wherever it is used. Of too many, those nearest the top.
+
+    Subsystems come as early as they can, in the order in which the user wrote them.
+    """
+    written: dict[str | None, int] = {name: place for place, name in enumerate(subsystems)}
     groups = groups_of(plan)
     told = set(groups if len(groups) <= MOST_STEPS else _nearest_the_top(plan, set(groups)))
     conditions = _conditions(plan, told)
@@ -39,13 +44,14 @@ def reading_order(plan: Plan) -> dict[int, Condition]:
         for item in told.intersection(items_of(plan, index)):
             users[item].append(index)
 
-    def rank(index: int) -> tuple[list[tuple[int, bool]], int]:
-        return [(on, not works) for on, works in conditions[index]], index
+    def rank(index: int) -> tuple[list[tuple[int, bool]], int, int]:
+        name = (plan.leaves[index] if index < len(plan.leaves) else plan.step(index)).name
+        return [(on, not works) for on, works in conditions[index]], written.get(name, len(written)), index
 
     ready = sorted(rank(index) for index in told if not waiting[index])
     order = {}
     while ready:
-        _, index = heapq.heappop(ready)
+        *_, index = heapq.heappop(ready)
         order[index] = conditions[index]
         waiting.subtract(users[index])
         for user in (user for user in users[index] if not waiting[user]):

@@ -30,7 +30,7 @@ _CONSTANTS = {True: "always works", False: "never works"}
 
 
 def quasi_element(study: Study, cast: Cast, index: int, condition: Condition = ()) -> QuasiElement:
-    """The step that gives the Plan's value number ``index``. Of a very large group, only the first members are named."""
+    """The step that gives the Plan's value number ``index``. Of a very large group, only some members are named."""
     plan = study.plan
     part = plan.leaves[index] if index < len(plan.leaves) else plan.step(index)
     if isinstance(part, Standby):

@@ -19,20 +19,37 @@ def density_of(reliability: Expr) -> Expr:
     >>> density_of(sympy.exp(-((TIME / a) ** b)))
     b*(t/a)**(b - 1)*exp(-(t/a)**b)/a
     """
+    if isinstance(reliability, sympy.exp) and (hazard := _slope_of_a_power(-reliability.args[0])) is not None:
+        return hazard * reliability
     return -reliability.diff(TIME).replace(lambda part: part.is_Mul and 1 / TIME in part.args, _lowered)
+
+
+def _slope_of_a_power(term: Expr) -> Expr | None:
+    """The derivative of ``c*t`` or ``c*(a*t)**b``, many times faster than SymPy's; None for anything else."""
+    weight, clock = split_by_time(term)
+    if clock == TIME:
+        return weight
+    if not clock.is_Pow or clock.exp.has(TIME) or (base := split_by_time(clock.base))[1] != TIME:
+        return None
+    shape = _plain(clock.exp)
+    return Mul(weight, shape, base[0], power(clock.base, shape - 1))
+
+
+def _plain(exponent: Expr) -> Expr:
+    return sympy.Rational(exponent.name) if isinstance(exponent, HeldNumber) else exponent
 
 
 def _lowered(term: Expr) -> Expr:
     for factor in term.args:
         if factor.is_Pow and not factor.exp.is_Rational and split_by_time(factor.base)[1] == TIME:
-            shape = sympy.Rational(factor.exp.name) if isinstance(factor.exp, HeldNumber) else factor.exp
+            shape = _plain(factor.exp)
             others = (shape if part == factor.exp else part for part in term.args if part not in (factor, 1 / TIME))
             return Mul(*others, factor.base / TIME, power(factor.base, shape - 1))
     return term
 
 
 class Flows:
-    """The flow of any expression on a sheet: the sum, over the leaves, of its derivative by each times that leaf's flow.
+    """The flow of any expression on a sheet: the sum, over the leaves, of its derivative by each times its flow.
 
     With the leaves' densities as their flows, the flow of a reliability is its density.
     """
@@ -78,7 +95,8 @@ class Flows:
             return Add(*map(self._flow, value.args))
         if value.is_Mul:
             parts = value.args
-            return Add(*(Mul(*parts[:at], self._flow(part), *parts[at + 1 :]) for at, part in enumerate(parts)))
+            flows = enumerate(map(self._flow, parts))
+            return Add(*(Mul(*parts[:at], flow, *parts[at + 1 :]) for at, flow in flows if flow is not S.Zero))
         if value.is_Pow:
             return Mul(value.exp, value.base ** (value.exp - 1), self._flow(value.base))
         if isinstance(value, sympy.Sum):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -67,6 +68,8 @@ class MathML(Notation):
         return f'{above}<mo lspace="0" rspace="0">/</mo>{below}'
 
     def power(self, base: str, exponent: str) -> str:
+        if symbol := re.fullmatch("<msub>(.*)</msub>", base, re.DOTALL):
+            return f"<msubsup>{symbol[1]}{_row(exponent)}</msubsup>"
         return f"<msup>{_row(base)}{_row(exponent)}</msup>"
 
     def root(self, inside: str) -> str:

@@ -55,7 +55,7 @@ def too_long(reason: str) -> LimitError:
 def size(expression: Expr, known: Mapping[Expr, int] | None = None) -> int:
     """About how many signs it takes to write an expression. A name counts as one, or as ``known`` says."""
     if expression.is_Rational:
-        return 1 + digits(expression) // 4
+        return 1 + _figures(expression) // 3
     if not expression.args:
         return known.get(expression, 1) if known else 1
     return 1 + sum(size(part, known) for part in expression.args if part is not sympy.S.NegativeOne)
@@ -69,6 +69,13 @@ def atoms(expression: Expr) -> list[Expr]:
 def digits(number: sympy.Rational) -> int:
     """About how many digits the longer of a fraction's two parts has."""
     return int(0.302 * max(abs(number.p), number.q).bit_length())
+
+
+def _figures(number: sympy.Rational) -> int:
+    """How many figures a fraction has, without the zeros that a power of ten takes away."""
+    if digits(number) > MOST_DIGITS:
+        return digits(number)
+    return sum(len(str(part).strip("-0")) for part in (number.p, number.q) if part != 1)
 
 
 def product(factors: Iterable[Expr]) -> Expr:
@@ -95,7 +102,8 @@ def exponential(exponents: Iterable[Expr]) -> Expr:
     for term in (term for exponent in exponents for term in Add.make_args(exponent)):
         rate, clock = split_by_time(term)
         rates.setdefault(clock, []).append(-rate)
-    return sympy.exp(Add(*(Mul(-1, Add(*each), clock) for clock, each in rates.items())))
+    exponent = Add(*(Mul(-1, Add(*each), clock) for clock, each in rates.items()))
+    return sympy.exp(exponent, evaluate=not exponent.has(TIME))  # evaluating hunts for logarithms, slowly
 
 
 def split_by_time(term: Expr) -> tuple[Expr, Expr]:

@@ -23,6 +23,7 @@ MOST_TERMS_FACTORED = 30
 MOST_TERMS_CANCELLED = 400
 MOST_VARIABLES_FACTORED = 8
 HIGHEST_DEGREE_FACTORED = 24
+SMALLEST_SCALE = 100
 
 PLAIN_SUM_BONUS = 1.3
 """A plain sum of terms is easiest to read and to integrate, so it may be this much longer than its rivals."""
@@ -162,12 +163,21 @@ def _bounds(polynomial: Expr) -> tuple[int, int]:
 
 
 def _signed(value: Expr) -> Expr:
-    """A product in which each sum starts with a plus: ``(1 - x)*(2 - x)``, not ``(x - 1)*(x - 2)``."""
+    """A product in which each sum starts with a plus and a small number: ``(1 - 0.002*x)``, not ``(x - 500)``."""
     factors = []
     for factor in Mul.make_args(value):
         base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
-        if base.is_Add and power.is_Integer and ordered_terms(base)[0].as_coeff_Mul()[0] < 0:
-            factors += [(-1) ** power, (-base) ** power]
+        if base.is_Add and power.is_Integer and (scale := _scale(ordered_terms(base)[0].as_coeff_Mul()[0])) != 1:
+            factors += [scale**power, (base / scale) ** power]
         else:
             factors.append(factor)
     return product(factors)
+
+
+def _scale(leading: Expr) -> Expr:
+    """What to take out of a sum with this first coefficient. Factoring turns decimals into long whole numbers."""
+    if not leading.is_Integer or abs(leading) < SMALLEST_SCALE:
+        return sympy.sign(leading)
+    whole = abs(int(leading))
+    divides_a_power_of_ten = pow(10, whole.bit_length(), whole) == 0
+    return leading if divides_a_power_of_ten else sympy.sign(leading) * 10 ** int(math.log10(whole))

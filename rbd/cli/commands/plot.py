@@ -1,0 +1,64 @@
+"""``rbd plot``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rbd.cli.options import Json, Mode, Opener, WithRepair, model_command
+from rbd.cli.output import emit
+from rbd.cli.values import parse_times
+from rbd.errors import InputError
+
+_MEASURES = "reliability (default), unreliability, density, hazard, availability or unavailability. Repeatable."
+_VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A model without time is plotted against the parameter."
+
+
+@model_command
+def command(
+    opener: Opener,
+    files: Annotated[list[Path], Argument(metavar="FILE...", show_default=False, help="One model, or several.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="OUT", help="A .svg, .png or .pdf file.")],
+    of: Annotated[list[str] | None, Option("--of", metavar="WHAT", help=_MEASURES)] = None,
+    times: Annotated[
+        list[str] | None, Option("-t", "--time", metavar="T", help="The end of the time axis; twice, its start too.")
+    ] = None,
+    vary: Annotated[list[str] | None, Option("--vary", metavar="NAME=VALUES", help=_VARY)] = None,
+    log: Annotated[
+        bool | None, Option("--log/--linear", help="The scale of the measure; logarithmic for unreliability.")
+    ] = None,
+    log_time: Annotated[bool, Option("--log-time", help="A logarithmic time axis.")] = False,
+    title: Annotated[str | None, Option("--title", metavar="TEXT", help="In place of the model's name.")] = None,
+    mode: Mode = "open",
+    with_repair: WithRepair = False,
+    as_json: Json = False,
+) -> None:
+    """Curves over time, for one system or several.
+
+    Without -t, the time runs until nearly all failures have happened. --json also prints the points of each curve.
+    """
+    first, *others = (system.with_options(mode=mode) for system in opener.all(files))
+    plot = first.plot(
+        output,
+        of=[measure.strip().lower() for text in of or ["reliability"] for measure in text.split(",")],
+        t=parse_times(times, first.time_unit),
+        beside=others,
+        vary=dict(_values(text, first.time_unit) for text in vary or ()),
+        with_repair=with_repair,
+        log=log,
+        log_time=log_time,
+        title=title,
+    )
+    emit(plot, as_json, text=lambda: [f"Wrote {plot.path}"])
+
+
+def _values(text: str, time_unit: str) -> tuple[str, Sequence[float | str]]:
+    name, _, values = (part.strip() for part in text.partition("="))
+    if not name or not values:
+        raise InputError(f"--vary {text} gives no values", "write --vary NAME=1,2,5 or --vary NAME=START:STOP:STEP")
+    if ":" in values:
+        return name, parse_times([values], time_unit, "--vary") or []
+    return name, [value.strip() for value in values.split(",") if value.strip()]

@@ -1,0 +1,1 @@
+"""The report: everything about a system on one HTML page that needs no network."""
