@@ -96,6 +96,8 @@ class Net:
 Leaf = Unit | Shock | Standby
 Part = Unit | Shock | Standby | Gate | Net
 Group = TypeVar("Group", Gate, Net)
+GROUPS = (Gate, Net)
+"""For ``isinstance`` in long loops, where building ``Gate | Net`` anew would take most of the time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,12 +110,12 @@ class Assembly:
     @property
     def leaves(self) -> list[Leaf]:
         """The parts that fail by themselves, in reading order."""
-        return [part for part in self.parts if not isinstance(part, Gate | Net)]
+        return [part for part in self.parts if not isinstance(part, GROUPS)]
 
 
 def items_of(part: Part) -> tuple[int, ...]:
     """The parts that a part is made of; none for a leaf."""
-    return part.items if isinstance(part, Gate | Net) else ()
+    return part.items if isinstance(part, GROUPS) else ()
 
 
 def units_in(group: Standby) -> Iterator[Unit]:
@@ -130,7 +132,7 @@ def units_in(group: Standby) -> Iterator[Unit]:
 def with_items(group: Group, new: Callable[[int], int]) -> Group:
     """The same group over other parts."""
     if isinstance(group, Gate):
-        return group._replace(items=tuple(map(new, group.items)))
+        return Gate(group.need, tuple(map(new, group.items)), group.counts, group.name)
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
     edges = tuple(edge if edge.part == PERFECT else edge._replace(part=new(edge.part)) for edge in group.edges)
     return replace(group, nodes=nodes, edges=edges)

@@ -27,10 +27,9 @@ def block_symbol(name: str) -> str:
 
 def read_block(name: str, raw: object, scope: Scope) -> Description:
     """The description of a block. Raises InputError with all that is wrong with it."""
+    if isinstance(raw, dict) and raw.keys() <= LAW_KEYS and (law := read_law(raw, scope)):  # most blocks, of very many
+        return Description(raw, law, line=line_of(name, *raw))
     keys = as_mapping(raw, f"{name}: {{rate: 1e-4}} or {name}: {{p: 0.9}}")
-    line = line_of(name, *keys)
-    if keys.keys() <= LAW_KEYS and (law := read_law(keys, scope)):  # most blocks, and there may be very many
-        return Description(keys, law, line=line)
     check_keys(keys, BLOCK_KEYS)
     mistakes = Mistakes()
     life: LawSpec | StateGraph | None = None
@@ -57,7 +56,7 @@ def read_block(name: str, raw: object, scope: Scope) -> Description:
         detection=laws.get("detection") or _exponential(settings.get("detection_time"), None, scope),
         cost=settings.get("cost"),
         label=None if keys.get("label") is None else as_text(keys["label"]),
-        line=line,
+        line=line_of(name, *keys),
         settings=tuple(settings.items()),
     )
 

@@ -9,6 +9,7 @@ from typing import Any
 from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Scope
 from rbd.model.blocks import block_symbol, read_block
+from rbd.model.collector import collector_paused
 from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
 from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
@@ -24,6 +25,7 @@ TOP_KEYS = (
 )
 
 
+@collector_paused()
 def build_model(document: object, file: str | None = None, mistakes: Mistakes | None = None) -> Model:
     """The Model of a document: nested mappings and lists whose values are text or numbers.
 

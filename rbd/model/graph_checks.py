@@ -125,7 +125,7 @@ def _check_counts(item: Call | Copies) -> None:
         return
     if item.switch and item.switch.constant is not None:
         value_in_range("switch", item.switch, {})
-    counts = [_constant_count(one) for one in item.items]
+    counts = [_constant_count(one) if isinstance(one, Copies) else 1 for one in item.items]
     if None not in counts and not (item.need and item.need.parameters):
         need_of(item, sum(filter(None, counts)), {})
 

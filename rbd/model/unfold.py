@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
 from rbd.model.assembly import PERFECT, Assembly, Edge, Gate, Leaf, Net, Part, Shock, Standby, Unit, units_in
+from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
 from rbd.model.extent import fewest_parts
 from rbd.model.meaning import holds
@@ -25,6 +26,7 @@ class SharedShockError(LimitError):
     """A common cause ties a standby group to blocks outside it, so the group is no independent leaf."""
 
 
+@collector_paused()
 def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shocks: bool = True) -> Assembly:
     """The physical things of a model, in time linear in the size of the result.
 
@@ -142,13 +144,13 @@ class _Unfolding:
             else:
                 nodes.append(self.block(node, place) if node in self.model.blocks else (yield self.item(node, place)))
         at = {key: number for number, key in enumerate(graph.nodes)}
-        edges = tuple(Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires)
+        edges = tuple([Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires])
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
         _check_votes(graph, voters, edges)
         return self.add(Net(tuple(nodes), edges, at[graph.source], at[graph.sink], voters, name), place)
 
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
-        counted = [self.counted(item) for item in call.items]
+        counted = [self.counted(item) if isinstance(item, Copies) else (item, None) for item in call.items]
         need = need_of(call, sum(1 if count is None else count for _, count in counted), self.values)
         if call.function == "standby":
             return int((yield self.standby(call, counted, need, place, name)))

@@ -51,8 +51,9 @@ class Circuit:
         """The root and all it is made of, down to the atoms, each after its own items."""
         found, stack = {root}, [root]
         while stack:
-            if (index := stack.pop()) not in atoms or index == root:
-                fresh = set(items_of(self.parts[index])) - found
+            index = stack.pop()
+            if (items := items_of(self.parts[index])) and (index not in atoms or index == root):
+                fresh = set(items) - found
                 found |= fresh
                 stack += fresh
         return sorted(found)

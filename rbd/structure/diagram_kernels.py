@@ -1,7 +1,4 @@
-"""The compiled form of the pass in diagram_numbers: four times at once in vector registers, on every core.
-
-Only the nodes that an earlier level still needs are kept, in a ring of rows. For a network that is two levels.
-"""
+"""The compiled form of the pass in diagram_numbers: four times at once in vector registers, on every core."""
 
 from __future__ import annotations
 
@@ -27,10 +24,9 @@ JOB = 2**23
 """Nodes x groups of times in one call, between which there is a chance for the progress bar and Ctrl-C."""
 
 
-def compiled_pass(diagram: Diagram, items: Array) -> Array:
+def compiled_pass(diagram: Diagram, items: Array, rows: int) -> Array:
     """``items`` is level x (R, Q, f) x time, and the result is the root's (R, Q, f) x time."""
     levels, _, times = items.shape
-    rows = ROOT + (1 << (_live_nodes(diagram) - 1).bit_length())
     lanes = LANES if times > 1 and 24 * LANES * rows <= WORKSPACE else 1
     padded = np.pad(items, ((0, 0), (0, 0), (0, -times % lanes)))
     groups = np.ascontiguousarray(padded.reshape(levels, 3, -1, lanes).transpose(2, 0, 1, 3))
@@ -53,13 +49,6 @@ def compiled_pass(diagram: Diagram, items: Array) -> Array:
             for done in pool.map(run, jobs):
                 advance(done)
     return roots.transpose(1, 0, 2).reshape(3, -1)[:, :times]
-
-
-def _live_nodes(diagram: Diagram) -> int:
-    """The longest run of nodes from the start of a level to the last of its children."""
-    starts = np.unique(diagram.starts)
-    last = np.maximum(np.maximum.reduceat(diagram.low, starts[:-1]), np.maximum.reduceat(diagram.high, starts[:-1]))
-    return int((np.maximum(last + 1, starts[1:]) - starts[:-1]).max())
 
 
 @kernel

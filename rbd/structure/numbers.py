@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.laws.law import Curves
+from rbd.model.collector import collector_paused
+from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.arithmetic import in_parallel, in_series, pivoted, rows_of
 from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram, Pivot, Plan, Step
 from rbd.structure.voting import at_least
@@ -45,6 +47,7 @@ class NumericPass:
     and depth together, so the number of array operations follows the depth of the Plan and not its size.
     """
 
+    @collector_paused()
     def __init__(self, plan: Plan, rows: Sequence[int] | NDArray[np.intp] | None = None) -> None:
         self.rows: list[int] = list(range(len(plan.leaves))) if rows is None else np.asarray(rows).tolist()
         """The row of each value of the Plan."""
@@ -71,6 +74,7 @@ class NumericPass:
     def system(self, leaves: Callable[[slice], Curves], times: int) -> Curves:
         """The curves of the whole. ``leaves`` gives those of the leaves, for a few of the times at once."""
         at_once = max(1, min(_CELLS_IN_CACHE * max(1, len(self.waves)), _MOST_CELLS) // self.size)
+        reuse_freed_arrays()
         groups = [
             rows_of(self.table(leaves(slice(start, start + at_once))), [self.root])
             for start in range(0, max(times, 1), at_once)
@@ -85,7 +89,9 @@ class NumericPass:
             whole[: self.leaf_rows] = given[: self.leaf_rows]
         with np.errstate(invalid="ignore", over="ignore"):  # an infinite density times a chance of 0 is undefined
             for shape, items, results in self.waves if times else ():
-                cases = Curves(*(whole[items].reshape(len(items), len(results) * times) for whole in table))
+                cases = Curves(
+                    *(whole.take(items, axis=0).reshape(len(items), len(results) * times) for whole in table)
+                )
                 for whole, found in zip(table, _worked_out(shape, cases), strict=True):
                     whole[results] = found.reshape(len(results), times)
         return table

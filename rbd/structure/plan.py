@@ -63,6 +63,17 @@ class Diagram:
         """The number of nodes, terminals included."""
         return int(self.starts[-1])
 
+    @property
+    def bytes(self) -> int:
+        return self.low.nbytes + self.high.nbytes
+
+    @cached_property
+    def live_nodes(self) -> int:
+        """The longest run of nodes from the start of a level to the last of its children."""
+        starts = self.starts[np.diff(self.starts, prepend=0) > 0]
+        low, high = (np.maximum.reduceat(side, starts[:-1]) for side in (self.low, self.high))
+        return int((np.maximum(np.maximum(low, high) + 1, starts[1:]) - starts[:-1]).max(initial=1))
+
 
 Step = Gate | Pivot | Diagram
 """In a Plan the items of a Gate are independent of one another."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from rbd.errors import InputError, LimitError, nearest
-from rbd.model.assembly import PERFECT, Assembly, Gate, Net, items_of
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, items_of
 from rbd.model.descent import Descent, descend
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.modules import entangled, modules
@@ -46,12 +46,12 @@ class _Planner:
         self.steps: dict[int, Step] = {}
         self.chosen: dict[int, list[int]] = {}
         """The special elements that the user chose, by the group in which to pivot on them."""
-        self.pivots = self.diagrams = 0
+        self.pivots = self.diagram_bytes = 0
 
     def solve(self, root: int, atoms: Collection[int]) -> Descent[None]:
         """Solve a group whose atoms are solved already, and independent of one another."""
         parts = self.circuit.parts
-        if root in self.steps or not isinstance(parts[root], Gate | Net):
+        if root in self.steps or not isinstance(parts[root], GROUPS):
             return
         found = modules(parts, root, atoms)
         independent = {*found, *atoms}
@@ -68,7 +68,7 @@ class _Planner:
     def is_plain(self, gate: Gate, independent: Collection[int]) -> bool:
         """Whether the items of a module are independent of one another."""
         parts = self.circuit.parts
-        apart = all(item in independent or not isinstance(parts[item], Gate | Net) for item in gate.items)
+        apart = all(item in independent or not isinstance(parts[item], GROUPS) for item in gate.items)
         return apart and len(set(gate.items)) == len(gate.items)
 
     def solve_core(self, core: Core) -> Descent[Step]:
@@ -90,8 +90,9 @@ class _Planner:
             return (yield from self.pivot(core, on))
         from rbd.structure.cores.build import build_diagram
 
-        self.diagrams += 1
-        return replace(build_diagram(self.circuit.parts, core.root, core.variables, self.max_memory), name=part.name)
+        diagram = build_diagram(self.circuit.parts, core.root, core.variables, self.max_memory, self.diagram_bytes)
+        self.diagram_bytes += diagram.bytes
+        return replace(diagram, name=part.name)
 
     def solve_apart(self, gate: Gate, sets: list[list[int]], core: Core) -> Descent[Step]:
         items, counts = [], []
@@ -151,7 +152,7 @@ class _Planner:
 
     def plan(self, root: int) -> Plan:
         """The steps that lead to the root, numbered after the leaves."""
-        leaves = {index: part for index, part in enumerate(self.circuit.parts) if not isinstance(part, Gate | Net)}
+        leaves = {index: part for index, part in enumerate(self.circuit.parts) if not isinstance(part, GROUPS)}
         number = {index: place for place, index in enumerate(leaves)}
         steps: list[Step] = []
         stack = [] if root in number else [(root, iter(self.steps[root].items))]
@@ -171,7 +172,7 @@ class _Planner:
                     continue
             number[index] = len(leaves) + len(steps)
             steps.append(_changed(step, tuple(number[item] for item in step.items), step.name))
-        method = "diagram" if self.diagrams else "pivot" if self.pivots else "decompose"
+        method = "diagram" if self.diagram_bytes else "pivot" if self.pivots else "decompose"
         return Plan(tuple(leaves.values()), tuple(steps), number[root], method)
 
 

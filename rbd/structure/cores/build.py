@@ -8,6 +8,7 @@ from rbd.errors import LimitError
 from rbd.model.assembly import Gate, Net, Part
 from rbd.structure.cores.frontier.network import network_of
 from rbd.structure.cores.frontier.search import frontier_diagram, signal_order
+from rbd.structure.cores.memory import free_memory
 from rbd.structure.plan import Diagram
 
 SECOND_CHANCE = 1 / 64
@@ -17,31 +18,45 @@ A densely wired network can have a small diagram all the same. If it has none, t
 """
 
 
-def build_diagram(parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float) -> Diagram:
+def build_diagram(
+    parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float, taken: int = 0
+) -> Diagram:
     """The decision diagram of ``parts[root]``, whose items are some of the independent ``variables``.
 
-    Between these and the root lie Gates with all counts 1 and Nets, which may share parts. Nets without voters go
-    through frontier search. Unless that settles it, OxiDD puts all together. Past ``max_memory`` bytes: LimitError.
+    Between these and the root lie Gates with all counts 1 and Nets, which may share parts. Earlier diagrams have
+    ``taken`` some of the ``max_memory`` bytes. If the rest is too little, or the machine has too little: LimitError.
     """
-    core = _core(parts, root, set(variables))
+    free = free_memory()
+    if diagram := _within(_core(parts, root, set(variables)), min(max_memory - taken, free)):
+        return diagram
+    if free < max_memory - taken:
+        limit, remedy = f"the {_amount(free + taken)} of memory that this machine can spare", "use a larger machine"
+    else:
+        limit, remedy = f"{_amount(max_memory)} of memory", "allow more with --max-memory"
+    raise LimitError(
+        f"the exact solution of this structure does not fit in {limit}; "
+        f"{remedy}, or get an estimate with confidence bounds from 'rbd simulate'"
+    )
+
+
+def _amount(size: float) -> str:
+    return f"{size / 2**30:.3g} GB" if size >= 1e9 else f"{size / 2**20:.3g} MB"
+
+
+def _within(core: Mapping[int, Gate | Net], room: float) -> Diagram | None:
+    """Nets without voters go through frontier search. Unless that settles it, OxiDD puts all together."""
     swept: dict[int, Diagram] = {}
-    room, share = max_memory, 1.0
+    share = 1.0
     for index, part in core.items():
         if isinstance(part, Net) and (network := network_of(part)).can_be_swept:
             if diagram := frontier_diagram(network, room):
                 swept[index] = diagram
-                room -= diagram.low.nbytes + diagram.high.nbytes
+                room -= diagram.bytes
             else:
                 share = SECOND_CHANCE
-    if len(core) == 1 and (whole := swept.get(root)) and len(set(whole.items)) == len(whole.items):
+    if len(core) == 1 and (whole := swept.get(max(core))) and len(set(whole.items)) == len(whole.items):
         return whole
-    if diagram := _as_circuit(core, swept, room * share):
-        return diagram
-    amount = f"{max_memory / 2**30:.3g} GB" if max_memory >= 1e9 else f"{max_memory / 2**20:.3g} MB"
-    raise LimitError(
-        f"the exact solution of this structure does not fit in {amount} of memory; "
-        "allow more with --max-memory, or get an estimate with confidence bounds from 'rbd simulate'"
-    )
+    return _as_circuit(core, swept, room * share)
 
 
 def _core(parts: Sequence[Part], root: int, variables: set[int]) -> dict[int, Gate | Net]:

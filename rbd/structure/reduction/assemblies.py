@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import chain
 
-from rbd.model.assembly import Assembly, Gate, Net, Part, items_of, with_items
+from rbd.model.assembly import GROUPS, Assembly, Gate, Net, Part, with_items
+from rbd.model.collector import collector_paused
 from rbd.structure.circuit import Circuit, without_repeats
 from rbd.structure.reduction.nets import reduce_net
 
 
+@collector_paused()
 def reduce_assembly(assembly: Assembly) -> Assembly:
     """The same system with each Net turned into Gates as far as it goes; what is left of one is a core.
 
@@ -29,22 +32,20 @@ def reduce_assembly(assembly: Assembly) -> Assembly:
 
 def _flattened(circuit: Circuit, root: int) -> Assembly:
     """Without unused groups, and with each unnamed group opened inside the one group of its rule that holds it."""
-    used = [index for index in circuit.below(root) if isinstance(circuit.parts[index], Gate | Net)]
-    parents = Counter(item for index in used for item in items_of(circuit.parts[index]))
-    kept: dict[int, Part] = {}
+    used = {index: part for index in circuit.below(root) if isinstance(part := circuit.parts[index], GROUPS)}
+    parents = Counter(chain.from_iterable(group.items for group in used.values()))
+    kept: dict[int, Gate | Net] = {}
     opened: set[int] = set()
-    for index in reversed(used):
+    for index, group in reversed(used.items()):
         if index not in opened:
-            part = circuit.parts[index]
-            kept[index] = _opened(part, circuit, parents, opened) if isinstance(part, Gate) else part
+            nested = not used.keys().isdisjoint(group.items)
+            kept[index] = _opened(group, circuit, parents, opened) if isinstance(group, Gate) and nested else group
     parts: list[Part] = []
     new: dict[int, int] = {}
     for index, part in enumerate(circuit.parts):
-        if index in kept or not isinstance(part, Gate | Net):
+        if index in kept or not isinstance(part, GROUPS):
             new[index] = len(parts)
-            parts.append(
-                with_items(group, new.__getitem__) if isinstance(group := kept.get(index), Gate | Net) else part
-            )
+            parts.append(with_items(kept[index], new.__getitem__) if index in kept else part)
     return Assembly(parts, new[root])
 
 

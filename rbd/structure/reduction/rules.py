@@ -172,7 +172,8 @@ def _merge_twin(wiring: Wiring, node: int, by_wires: dict[Hashable, int]) -> Non
 
 
 def _perfect_wires(wiring: Wiring, node: int) -> Hashable:
-    kinds = wiring.into[node], wiring.out[node], wiring.both[node]
-    if node in (wiring.source, wiring.sink) or node in wiring.need or not wiring.need.keys().isdisjoint(kinds[1]):
+    into, out, both = wiring.into[node], wiring.out[node], wiring.both[node]
+    if node in (wiring.source, wiring.sink) or node in wiring.need or not wiring.need.keys().isdisjoint(out):
         return None
-    return tuple(map(frozenset, kinds)) if all(term == PERFECT for kind in kinds for term in kind.values()) else None
+    terms = [*into.values(), *out.values(), *both.values()]
+    return (frozenset(into), frozenset(out), frozenset(both)) if terms.count(PERFECT) == len(terms) else None

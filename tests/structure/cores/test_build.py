@@ -1,5 +1,6 @@
 """Every way to a diagram gives the truth table that enumeration gives."""
 
+import math
 import random
 import tracemalloc
 
@@ -65,7 +66,8 @@ def test_gates_and_networks_nested_and_shared():
     check_agreement([part(index) for index in range(COUNT, COUNT + 7)] for _ in range(80))
 
 
-def test_a_densely_wired_network_that_is_too_wide_for_a_sweep():
+def test_a_densely_wired_network_that_is_too_wide_for_a_sweep(monkeypatch):
+    monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
     pairs = [((layer, a), (layer + 1, b)) for layer in (0, 1) for a in range(64) for b in range(64)]
     pairs += [("in", (0, a)) for a in range(64)] + [((2, a), "out") for a in range(64)]
     diagram = diagram_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False))
@@ -80,10 +82,11 @@ def test_a_network_past_the_budget_is_refused_with_advice():
 def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatch):
     monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
     monkeypatch.setattr(build, "SECOND_CHANCE", 1e-4)
+    monkeypatch.setattr(build, "free_memory", lambda: math.inf)
     tracemalloc.start()
     try:
         with pytest.raises(LimitError, match="4 GB"):
-            diagram_of(grid(30, 30), max_memory=2**32)
+            diagram_of(grid(20, 20), max_memory=2**32)
         assert tracemalloc.get_traced_memory()[1] < 2**27
     finally:
         tracemalloc.stop()

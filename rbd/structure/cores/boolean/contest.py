@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 
-from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 
 from rbd import progress
 from rbd.model.assembly import PERFECT, Gate
-from rbd.structure.cores.boolean.aside import run_aside
+from rbd.structure.cores.boolean.aside import new_manager, run_aside
 from rbd.structure.cores.boolean.export import EXPORT_BYTES, exported
 from rbd.structure.cores.boolean.functions import Element, Pulse, function_of
 from rbd.structure.cores.boolean.variable_order import as_written, heaviest_first, small_first
@@ -21,6 +20,8 @@ Circuit = Mapping[int, Element]
 
 NODE_BYTES = 56
 """A node in OxiDD, with its share of the tables."""
+
+FEWEST_NODES = 16
 
 ROUNDS = ((2**15, 1), (2**17, 5), (2**19, 5), (2**21, 3), (2**23, 2))
 """How many nodes an order may make, and how many orders take part. Then the best one gets all the memory."""
@@ -40,6 +41,8 @@ def circuit_diagram(circuit: Circuit, max_memory: float) -> Diagram | None:
         ]
     built = {cache(rule): 0 for rule in rules}
     most = min(int(max_memory / NODE_BYTES), 2**31)
+    if most < FEWEST_NODES:
+        return None
     for room, rivals in [*(one for one in ROUNDS if 2 * one[0] <= most), (most, 1)]:
         for rule in sorted(built, key=built.__getitem__, reverse=True)[:rivals]:
             with progress.task("Building the decision diagram", len(circuit)) as advance:
@@ -64,8 +67,7 @@ def _attempt(
     Before the ``last`` round garbage counts too: OxiDD collects it in the background, and the winner must not depend
     on how fast that goes.
     """
-    manager = BDDManager(room if last else room + room // 8, max(2**12, min(room // 4, 2**22)), 1)
-    manager.add_vars(len(order))
+    manager = new_manager(room if last else room + room // 8, len(order))
     last_use = {item: index for index, element in circuit.items() for item in element.items}
     built = 0
     try:

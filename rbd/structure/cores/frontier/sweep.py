@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rbd import progress
 from rbd.model.assembly import PERFECT
+from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.cores.frontier.distinct import distinct
 from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
 
@@ -56,8 +57,7 @@ def sweep(frontier: Frontier, max_memory: float) -> Diagram | None:
         move.change(states)
     widths = np.array([moves[choice].width for choice in choices])
     levels = _Levels(min(int(max_memory / 8), MOST_NODES))
-    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Mapping each anew takes a third longer.
-    np.empty(2**25 - 2**16, np.uint8)
+    reuse_freed_arrays()
     with progress.task("Solving the network", len(choices)) as advance:
         for level, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
             if not _has_room(states, levels.size, widths[level:], max_memory):
