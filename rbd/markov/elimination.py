@@ -6,90 +6,89 @@ never a difference, so every probability keeps its relative precision however st
 
 from __future__ import annotations
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from rbd import progress
 from rbd.laws.law import Array
-from rbd.markov.chain import Mask
+from rbd.markov.chain import Chain, Indices
 
 PANEL = 64
 LARGEST_RATIO = 1e100
 
 
-def eliminate_dense(rates: Array) -> Array:
-    """The stationary distribution for a full matrix of rates, which is overwritten. Cost: n^3, mostly in BLAS."""
-    size = len(rates)
-    leaving = np.zeros(size)
-    for end in range(size, 1, -PANEL):
-        first = max(end - PANEL, 1)
-        for state in range(end - 1, first - 1, -1):
-            gone = slice(state + 1, end)
-            rates[state, :state] += rates[state, gone] @ rates[gone, :state]
-            rates[:state, state] += rates[:state, gone] @ rates[gone, state]
-            leaving[state] = rates[state, :state].sum()
-            rates[state, :state] /= leaving[state] or 1.0
-        rates[:first, :first] += rates[:first, first:end] @ rates[first:end, :first]
+class Front(NamedTuple):
+    """States that are removed together, in one full matrix. They touch only ``border``, which ``parent`` holds."""
 
-    weights = np.ones(size)
-    for state in range(1, size):
-        inflow = weights[:state] @ rates[:state, state]
-        if inflow / LARGEST_RATIO > leaving[state]:  # the states so far are rare beside this one: do not overflow
-            weights[:state] *= leaving[state] / inflow
-        else:
-            weights[state] = inflow / leaving[state] if leaving[state] else np.nan
-    return weights / weights.sum()
+    border: Indices
+    own: Indices
+    parent: int = -1
 
-
-class SparseElimination:
-    """Removes many unconnected states in each round, cheapest first. A path of n states takes about log n rounds."""
-
-    def __init__(self, rates: Any) -> None:
-        self.rates = rates
-        self._rounds: list[tuple[Mask, Any, Array]] = []
-        self._random = np.random.default_rng(0)
+    @property
+    def states(self) -> Indices:
+        return np.concatenate([self.border, self.own])
 
     @property
     def size(self) -> int:
-        return int(self.rates.shape[0])
+        return len(self.border) + len(self.own)
 
-    def shrink(self, size: int, most_rates: float) -> None:
-        """Remove states until ``size`` are left, or until fill-in could take the matrix past ``most_rates`` entries."""
-        while self.size > size:
-            leaving = self.rates.sum(axis=1)
-            outgoing, incoming = np.diff(self.rates.indptr), np.bincount(self.rates.indices, minlength=self.size)
-            fill = outgoing * incoming - outgoing - incoming
-            chosen = self._unconnected(fill, leaving)
-            if not chosen.any() or self.rates.nnz + fill[chosen].sum() > most_rates:
-                return
-            self._remove(chosen, leaving[chosen])
 
-    def restore(self, weights: Array) -> Array:
-        """The distribution over all states, given the one over those that are left."""
-        for chosen, inward, leaving in reversed(self._rounds):
-            wider = np.empty(len(chosen))
-            wider[~chosen] = weights
-            wider[chosen] = weights @ inward / leaving
-            weights = wider / wider.sum()
-        return weights
+def eliminate(chain: Chain, fronts: Sequence[Front]) -> Array:
+    """The stationary distribution. Each front comes after its parent, and the first has one state for its border."""
+    removed = _remove_all(chain, fronts)
+    weights = np.zeros(chain.size)
+    weights[fronts[0].border] = 1.0
+    for front in fronts:
+        inward, leaving = removed.pop()
+        local = weights[front.states]
+        for state, (rates, out) in enumerate(zip(inward, leaving.tolist(), strict=True), len(front.border)):
+            inflow = float(local[:state] @ rates[:state])
+            if inflow / LARGEST_RATIO > out:  # the states so far are rare beside this one: do not overflow
+                weights *= out / inflow
+                local *= out / inflow
+                local[state] = 1.0
+            else:
+                local[state] = inflow / out if out else np.nan
+        weights[front.own] = local[len(front.border) :]
+    return weights / weights.sum()
 
-    def _unconnected(self, fill: Array, leaving: Array) -> Mask:
-        """Cheap states, no two of them neighbours. The slowest stay, since the rates away from them may underflow."""
-        cost = fill + self._random.random(self.size)
-        cost[(leaving < 1 / LARGEST_RATIO**2) | (fill > np.median(fill))] = np.inf
-        cost[leaving.argmin()] = np.inf
-        chosen = np.isfinite(cost)
-        tails, heads = self.rates.tocoo().coords
-        chosen[np.where(cost[tails] > cost[heads], tails, heads)] = False
-        return np.asarray(chosen)
 
-    def _remove(self, chosen: Mask, leaving: Array) -> None:
-        from scipy.sparse import diags_array
+def _remove_all(chain: Chain, fronts: Sequence[Front]) -> list[tuple[Array, Array]]:
+    """From the last front to the first: the rates into each of its own states, and the total rate out of each."""
+    front_of, place = np.zeros((2, chain.size), np.intp)
+    for number, front in enumerate(fronts):
+        front_of[front.own] = number
+    needed_by = np.maximum(front_of[chain.tails], front_of[chain.heads])
+    moves = np.split(np.argsort(needed_by), np.cumsum(np.bincount(needed_by, minlength=len(fronts))))
+    detours: dict[int, list[tuple[Indices, Array]]] = defaultdict(list)
+    removed = []
+    with progress.task("Eliminating states", chain.size) as advance:
+        for number, front in reversed(list(enumerate(fronts))):
+            place[front.states] = np.arange(front.size)
+            rates, mine, kept = np.zeros((front.size, front.size)), moves[number], len(front.border)
+            np.add.at(rates, (place[chain.tails[mine]], place[chain.heads[mine]]), chain.rates[mine])
+            for border, more in detours.pop(number, ()):
+                rates[np.ix_(place[border], place[border])] += more
+            leaving = _remove(rates, kept)
+            removed.append((rates[:, kept:].T.copy(), leaving))
+            detours[front.parent].append((front.border, rates[:kept, :kept]))
+            advance(len(front.own))
+    return removed
 
-        staying = self.rates[~chosen]
-        inward, onward = staying[:, chosen], diags_array(1 / leaving) @ self.rates[chosen][:, ~chosen]
-        rates = (staying[:, ~chosen] + inward @ onward).tocoo()
-        rates.data[rates.row == rates.col] = 0.0
-        rates.eliminate_zeros()
-        self.rates = rates.tocsr()
-        self._rounds.append((chosen, inward, leaving))
+
+def _remove(rates: Array, kept: int) -> Array:
+    """Remove all but the first states of a full matrix, in place. Returns the rate out of each when its turn came."""
+    leaving = np.zeros(len(rates))
+    for end in range(len(rates), kept, -PANEL):
+        first = max(end - PANEL, kept)
+        for state in range(end - 1, first - 1, -1):
+            gone, row = slice(state + 1, end), rates[state, :state]
+            row += rates[state, gone] @ rates[gone, :state]
+            rates[:state, state] += rates[:state, gone] @ rates[gone, state]
+            leaving[state] = row.sum()
+            row /= leaving[state] or 1.0
+        rates[:first, :first] += rates[:first, first:end] @ rates[first:end, :first]
+    return leaving[kept:]

@@ -28,6 +28,7 @@ from rbd.markov.machines.machine import (
 )
 from rbd.markov.nesting import machine_of
 from rbd.model.assembly import Assembly
+from rbd.model.collector import collector_paused
 
 Queue = tuple[tuple[Block, int], ...]
 """The blocks that wait for a crew, first come first, as runs of lumped copies."""
@@ -95,11 +96,12 @@ class StateSpace:
         return self.machine.words(number) + ([f"queue: {', '.join(order)}"] if len(queue) > 1 else [])
 
 
-def generate(assembly: Assembly, behaviours: Behaviours, rules: Rules, lump: bool = True) -> StateSpace:
+def generate(assembly: Assembly, behaviours: Behaviours, rules: Rules) -> StateSpace:
     """The Markov chain of an Assembly. It costs a few microseconds for each transition."""
-    return explore(machine_of(assembly, behaviours, rules.crews is not None, lump), behaviours, rules)
+    return explore(machine_of(assembly, behaviours, rules.crews is not None), behaviours, rules)
 
 
+@collector_paused()
 def explore(machine: Machine, behaviours: Behaviours, rules: Rules) -> StateSpace:
     """The same for a machine that is already built."""
     if not (rules.stopped or rules.until_down) and machine.fewest_states() > rules.most_states:

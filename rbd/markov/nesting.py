@@ -11,7 +11,7 @@ from rbd.errors import LimitError
 from rbd.markov.behaviours import Behaviours
 from rbd.markov.coupling import below, counted_items, independent_parts
 from rbd.markov.machines.copies import Copies
-from rbd.markov.machines.machine import Machine, TooManyStates
+from rbd.markov.machines.machine import Machine, TooManyStates, label
 from rbd.markov.machines.standby import StandbyGroup
 from rbd.markov.machines.structure import Structure
 from rbd.model.assembly import Assembly, Gate, Net, Part, Shock, Standby, Unit, items_of, units_in, with_items
@@ -24,9 +24,9 @@ Run = tuple[Machine, int, list[str]]
 """A machine, the number of things that it stands for, and their names."""
 
 
-def machine_of(assembly: Assembly, behaviours: Behaviours, queues: bool = False, lump: bool = True) -> Machine:
-    """With ``queues``, failed blocks wait for a crew. Without ``lump``, every copy has a state of its own."""
-    return _Builder(_Survey(assembly, behaviours), queues, lump).machine(assembly.root)
+def machine_of(assembly: Assembly, behaviours: Behaviours, queues: bool = False) -> Machine:
+    """With ``queues``, failed blocks wait for a crew."""
+    return _Builder(_Survey(assembly, behaviours), queues).machine(assembly.root)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,6 @@ class _Survey:
 class _Builder:
     survey: _Survey
     queues: bool
-    lump: bool
     order: tuple[int, ...] = ()
     suffix: str = ""
     depth: int = 0
@@ -90,7 +89,7 @@ class _Builder:
             inside = replace(self, survey=_Survey(item, self.survey.behaviours), order=(*self.order, index, place))
             machine = inside.machine(item.root)
             alike = machine.mortal or machine.spare_is_new
-            if not (self.lump and alike and (machine.single or not self._ordered(machine))):
+            if not (alike and (machine.single or not self._ordered(machine))):
                 copies = inside._apart(item.root, count, 0) if count > 1 else [machine]
                 runs += [(copy, 1, []) for copy in copies]
             elif runs and runs[-1][2] and runs[-1][0].key == machine.key:
@@ -98,7 +97,7 @@ class _Builder:
             else:
                 runs.append((_unnumbered(machine, count), count, [machine.name]))
         switch = self.survey.behaviours.arithmetic.shares("switch", group.switch) if group.switch else (1, 0)
-        return StandbyGroup(group.name, runs, group.need, switch)
+        return StandbyGroup(None if group.name.startswith("standby(") else group.name, runs, group.need, switch)
 
     def _structure(self, root: int) -> Machine:
         """One machine for a part and all below it that is not independent."""
@@ -113,7 +112,9 @@ class _Builder:
                 slots[item] = list(range(len(machines), len(machines) + len(members)))
                 machines += members
         top = parts[root]
-        name = getattr(top, "name", None) or _label(top, machines)
+        name = getattr(top, "name", None) or label(
+            "network" if isinstance(top, Net) else getattr(top, "rule", ""), machines
+        )
         if steps == [root] and isinstance(top, Gate) and len(references) == len(top.items):
             return machines[0] if top[:1] + top[2:3] == (1, (1,)) else Structure(name, machines, top.need)
         rule: list[Part] = [Unit(machine.name, "") for machine in machines]
@@ -137,7 +138,7 @@ class _Builder:
             if item in made or item not in self.survey.independent:
                 continue
             machine = self.machine(item)
-            if not (self.lump and isinstance(part, Gate) and references[item] == 1) or (
+            if not (isinstance(part, Gate) and references[item] == 1) or (
                 self._ordered(machine) and not machine.single
             ):
                 first = below(self.survey.assembly.parts, item)[0] if count > 1 else item
@@ -162,8 +163,3 @@ def _unnumbered(machine: Machine, count: int) -> Machine:
     if count > 1 and machine.name.endswith("]"):
         machine.name = machine.name.rpartition("[")[0] or machine.name
     return machine
-
-
-def _label(part: Part, machines: list[Machine]) -> str:
-    names = ", ".join(machine.name for machine in machines[:3]) + (", …" if len(machines) > 3 else "")
-    return f"{'network' if isinstance(part, Net) else getattr(part, 'rule', '')}({names[:60]})"

@@ -8,19 +8,19 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.laws.law import Array
-from rbd.markov.chain import Chain, Mask
-from rbd.markov.elimination import SparseElimination, eliminate_dense
+from rbd.markov.chain import MOST_DENSE_STATES, Chain, Mask
+from rbd.markov.elimination import Front, eliminate
 
-QUICK_DENSE_STATES = 200
-ROUTINE_DENSE_STATES = 2_000
-MOST_DENSE_STATES = 5_000
-MOST_FILLED_RATES = 2e7
+ROUTINE_WORK = 2e11
+"""An elimination of up to so many multiplications is not worth an attempt at iteration."""
 
 
 def stationary(chain: Chain) -> Array:
     """The distribution that a chain keeps, if it never ends and all its states communicate."""
-    rates = chain.matrix()
-    weights = eliminate_dense(rates) if isinstance(rates, np.ndarray) else _sparse(SparseElimination(rates))
+    if chain.size <= MOST_DENSE_STATES:
+        weights: Array | None = eliminate(chain, [Front(np.arange(1), np.arange(1, chain.size))])
+    else:
+        weights = _sparse(chain)
     if weights is None or not np.isfinite(weights).all():
         raise LimitError(
             f"the Markov chain of {chain.size:,} states could not be balanced to full precision; use `rbd simulate`"
@@ -28,19 +28,20 @@ def stationary(chain: Chain) -> Array:
     return weights
 
 
-def _sparse(elimination: SparseElimination) -> Array | None:
-    """Eliminate while that is cheap, then iterate; where iteration does not settle, eliminate at a higher price."""
-    elimination.shrink(QUICK_DENSE_STATES, 1.2 * elimination.rates.nnz)
-    if elimination.size > ROUTINE_DENSE_STATES:
-        from rbd.markov.iteration import iterate
+def _sparse(chain: Chain) -> Array | None:
+    """A chain that is hard to cut has short ways between its states, and so suits iteration.
 
-        weights = iterate(elimination.rates)
-        if weights is not None:
-            return elimination.restore(weights)
-        elimination.shrink(ROUTINE_DENSE_STATES, MOST_FILLED_RATES)
-        if elimination.size > MOST_DENSE_STATES:
-            return None
-    return elimination.restore(eliminate_dense(elimination.rates.toarray()))
+    The likeliest state is eliminated last, since the rates away from its surroundings may underflow.
+    """
+    from rbd.markov.dissection import dissect
+    from rbd.markov.iteration import first_guess, iterate
+
+    rates = chain.matrix()
+    guess = first_guess(rates)
+    fronts = dissect(chain, last=int(guess.argmax()))
+    costly = fronts is None or sum(len(front.own) * front.size**2 for front in fronts) > ROUTINE_WORK
+    weights = iterate(rates, guess) if costly else None
+    return eliminate(chain, fronts) if weights is None and fronts else weights
 
 
 def occupancy(chain: Chain) -> Array:

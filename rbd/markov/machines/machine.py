@@ -163,6 +163,12 @@ class Machine(ABC):
     def describe(self, state: Any) -> list[str]: ...
 
 
+def label(function: str, parts: Sequence[Machine]) -> str:
+    """A name for a group that the user gave none."""
+    names = ", ".join(part.name for part in parts[:3]) + (", …" if len(parts) > 3 else "")
+    return f"{function}({names[:60]})"
+
+
 def together(choices: Sequence[Sequence[Move]]) -> list[tuple[Number, tuple[int, ...], News]]:
     """Every way to take one of each list of independent outcomes."""
     ways: list[tuple[Number, tuple[int, ...], News]] = [(1, (), ())]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from rbd.markov.arithmetic import Number
 from rbd.markov.machines.copies import Copies
-from rbd.markov.machines.machine import Action, Event, Machine, Mode, Move, News, Notice, together
+from rbd.markov.machines.machine import Action, Event, Machine, Mode, Move, News, Notice, label, together
 
 PostState = tuple[int, bool]
 """The item's state, and whether it is on duty."""
@@ -56,11 +56,13 @@ class StandbyGroup(Machine):
     fails_whole = True
 
     def __init__(
-        self, name: str, runs: Sequence[tuple[Machine, int, list[str]]], need: int, switch: tuple[Number, Number]
+        self, name: str | None, runs: Sequence[tuple[Machine, int, list[str]]], need: int, switch: tuple[Number, Number]
     ) -> None:
         self._posts = [Post(item) for item, _, _ in runs]
         self._runs = [Copies(post, count, names) for post, (_, count, names) in zip(self._posts, runs, strict=True)]
-        super().__init__(name, (need, switch, *(run.key for run in self._runs)), self._runs)
+        super().__init__(
+            name or label("standby", self._runs), (need, switch, *(run.key for run in self._runs)), self._runs
+        )
         self._need, self._switch = need, switch
         self._first_duty = []
         for run in self._runs:
