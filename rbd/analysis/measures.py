@@ -53,11 +53,7 @@ class Evaluation:
 
 def lifetime(study: Study, with_repair: bool = False) -> Law:
     """The law of the time to the first failure of the system."""
-    if not with_repair:
-        return study.lifetime
-    from rbd.analysis.repair.first_failure import first_failure
-
-    return first_failure(study)
+    return study.lifetime_with_repair if with_repair else study.lifetime
 
 
 def evaluate(
@@ -69,7 +65,7 @@ def evaluate(
 ) -> Evaluation:
     """All measures of a study."""
     law = lifetime(study, with_repair)
-    result = measure(law, t, life, given, "markov" if with_repair else study.plan.method)
+    result = measure(law, t, life, given, getattr(law, "method", None) or study.plan.method)
     if not with_repair and any(description.repair for description in study.model.blocks.values()):
         note = "repair is ignored here; --with-repair counts it, and 'rbd availability' gives the share of time up"
         return replace(result, notes=(note, *result.notes))

@@ -16,7 +16,7 @@ from rbd.model.counts import count_parameters
 from rbd.model.lives import law_warnings
 from rbd.model.model import Call, Junction, Model, items_in
 from rbd.model.parameters import parameter_values, with_values
-from rbd.model.unfold import unfold
+from rbd.model.unfold import SharedShockError, unfold
 from rbd.structure.plan import Plan
 from rbd.structure.planner import DEFAULT_MEMORY, make_plan
 
@@ -72,8 +72,20 @@ class Study:
     @cached_property
     def lifetime(self) -> Law:
         """The time until the system fails, without repair."""
-        laws = self.laws
+        try:
+            laws = self.laws
+        except SharedShockError:
+            from rbd.analysis.repair.first_failure import life_under_shocks
+
+            return life_under_shocks(self)
         return system_lifetime(self.plan, laws)
+
+    @cached_property
+    def lifetime_with_repair(self) -> Law:
+        """The time until the system first fails, while its redundant blocks are repaired."""
+        from rbd.analysis.repair.first_failure import first_failure
+
+        return first_failure(self)
 
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import dataclass
 
 from rbd.analysis.leaves import leaf_laws
 from rbd.analysis.lifetime import system_lifetime
@@ -10,7 +11,7 @@ from rbd.analysis.repair.dependence import Dependence, Piece, as_assembly, units
 from rbd.analysis.study import Study
 from rbd.errors import InputError
 from rbd.laws.constant import NEVER_FAILS
-from rbd.laws.law import Law
+from rbd.laws.law import Array, Curves, Law
 from rbd.markov.arithmetic import Floats
 from rbd.markov.behaviours import Behaviours, is_repaired
 from rbd.markov.generator import explore
@@ -18,6 +19,42 @@ from rbd.markov.nesting import machine_of
 from rbd.markov.passage import time_in
 from rbd.model.assembly import Assembly, Standby
 from rbd.model.model import StateGraph
+
+
+@dataclass(frozen=True)
+class FirstFailure(Law):
+    """A system's lifetime with the name of its route: ``markov`` if it took a chain, else the method of its Plan."""
+
+    law: Law
+    method: str
+
+    @property
+    def timed(self) -> bool:
+        return self.law.timed
+
+    def curves(self, t: Array) -> Curves:
+        return self.law.curves(t)
+
+    def log_reliability(self, t: Array) -> Array:
+        return self.law.log_reliability(t)
+
+    def hazard(self, t: Array) -> Array:
+        return self.law.hazard(t)
+
+    def mean(self) -> float:
+        return self.law.mean()
+
+    def variance(self) -> float:
+        return self.law.variance()
+
+    def time_at_hazard(self, cumulative: Array) -> Array:
+        return self.law.time_at_hazard(cumulative)
+
+    def landmarks(self) -> tuple[float, ...]:
+        return self.law.landmarks()
+
+    def breaks(self) -> tuple[float, ...]:
+        return self.law.breaks()
 
 
 def first_failure(study: Study) -> Law:
@@ -33,12 +70,12 @@ def first_failure(study: Study) -> Law:
     return _life(dependence)
 
 
-def life_under_shocks(study: Study) -> Law:
+def life_under_shocks(study: Study) -> FirstFailure:
     """The life without repair, where a common cause ties part of a standby group to blocks outside it."""
     return _life(Dependence(study, repair=False))
 
 
-def _life(dependence: Dependence) -> Law:
+def _life(dependence: Dependence) -> FirstFailure:
     study = dependence.study
     plan, pieces, rules = dependence.for_first_failure()
     behaviours = dependence.behaviours(Floats(study.values))
@@ -55,7 +92,8 @@ def _life(dependence: Dependence) -> Law:
             space = explore(machine, behaviours, rules)
             known[machine.key] = time_in(space.chain, space.up)
         laws[leaf] = known[machine.key]
-    return system_lifetime(plan, [laws.get(leaf, NEVER_FAILS) for leaf in range(len(pieces))])
+    law = system_lifetime(plan, [laws.get(leaf, NEVER_FAILS) for leaf in range(len(pieces))])
+    return FirstFailure(law, "markov" if known else plan.method)
 
 
 def needs_chain(piece: Piece, behaviours: Behaviours) -> bool:

@@ -76,9 +76,12 @@ def independent_pieces(
     return plan, pairs
 
 
-def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr]) -> RepairFormula:
-    """A measure of ``availability`` by its JSON key, or with repair going on, a measure of the first failure."""
-    solver = _Solver(study, symbols)
+def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: bool = True) -> RepairFormula:
+    """A measure of ``availability`` by its JSON key, or a measure of the first failure.
+
+    Without ``repair`` it is the life of a system in which a common cause ties a standby group to other blocks.
+    """
+    solver = _Solver(study, symbols, repair)
     if of == "mttf":
         found = solver.mean_life()
     elif of in _OF_THE_LIFE:
@@ -91,8 +94,8 @@ def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr]) -> Repair
 
 
 class _Solver:
-    def __init__(self, study: Study, symbols: Mapping[str, Expr]) -> None:
-        self.dependence = Dependence(study)
+    def __init__(self, study: Study, symbols: Mapping[str, Expr], repair: bool = True) -> None:
+        self.dependence = Dependence(study, repair)
         self._study, self._symbols, self._t = study, symbols, symbols["t"]
         self._s = next(sympy.Symbol(name) for n in range(1, len(symbols) + 2) if (name := "s" * n) not in symbols)
         self._behaviours = self.dependence.behaviours(Symbols(symbols))
