@@ -105,6 +105,5 @@ def _only(assembly: Assembly, root: int) -> Assembly:
     under = sorted(reached(root, lambda index: items_of(assembly.parts[index])))
     new = {index: place for place, index in enumerate(under)}
     parts = (assembly.parts[index] for index in under)
-    return Assembly(
-        [with_items(part, new.__getitem__) if isinstance(part, Gate | Net) else part for part in parts], new[root]
-    )
+    renumbered = [with_items(part, new.__getitem__) if items_of(part) else part for part in parts]  # type: ignore[type-var]
+    return Assembly(renumbered, new[root])

@@ -96,7 +96,8 @@ def _blocks(
     shading = _shading(study, look, found.boxes, notes)
     if shading and look.figures:
         for box in found.boxes:
-            box.law += (shading.captions[box.key],) if box.key in shading.captions else ()
+            if box.key and box.key in shading.captions:
+                box.law += (shading.captions[box.key],)
     source, sink = (
         role if node in model.blocks else graph.labels.get(node, node)
         for node, role in ((graph.source, SOURCE), (graph.sink, SINK))

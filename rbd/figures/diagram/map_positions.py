@@ -45,7 +45,7 @@ def _scale(at: Positions, step: float) -> float:
     width, height = np.ptp(at.real), np.ptp(at.imag)
     even = 1.4 * step * np.sqrt(len(at) / max(width * height, max(width, height) ** 2 / 4))
     xy = np.column_stack([at.real, at.imag])
-    crowded = 0.7 * step / max(np.median(KDTree(xy).query(xy, 2)[0][:, 1]), 1e-9)
+    crowded = 0.7 * step / max(np.median(KDTree(xy).query(xy, [2])[0]), 1e-9)
     return float(min(np.clip(crowded, even, 2 * even), LONGEST_SIDE / max(width, height)))
 
 

@@ -31,7 +31,7 @@ SITE = 8.0
 TERMINAL = 14.0
 CLEARANCE = 6.5
 
-_BENDS = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
+_BENDS: tuple[float, ...] = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
 _NO_LABEL = "None"
 """What the Topology Zoo calls a node that has no name."""
 
@@ -59,7 +59,8 @@ def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[M
     middles: dict[str, Point] = {}
     for (wire, name), route in zip(lines, _routes(at, pairs), strict=True):
         marks.append(Mark(Kind.WIRE, route) if name is None else Mark(Kind.LINK, route, key=_key(graph, name)))
-        middle = arrow(*route[(len(route) - 1) // 2 :][:2], length=9)
+        half = len(route) // 2
+        middle = arrow(route[half - 1], route[half], length=9)
         marks += [] if wire.two_way else [middle]
         if name is not None and len(graph.links) <= MOST_CAPTIONS:
             middles[name] = middle.rect.centre
