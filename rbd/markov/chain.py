@@ -18,6 +18,11 @@ MOST_DENSE_STATES = 128
 """Up to this size a chain is held in plain arrays, which spares the import of SciPy."""
 
 
+def earnings(weights: Array, rewards: Array | None) -> Array:
+    """The mean of each reward (state x reward) under distributions over the states; without rewards, those."""
+    return weights if rewards is None else weights @ rewards
+
+
 @dataclass(frozen=True, eq=False)
 class Chain:
     """Moves from ``tails`` to ``heads`` at positive ``rates``, and ends from each state at the rate in ``exits``.

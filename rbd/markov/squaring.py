@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from rbd.laws.law import Array
-from rbd.markov.chain import Chain
+from rbd.markov.chain import Chain, earnings
 
 SMALLEST = 1e-305
 TRUSTED = 1e-200
@@ -24,7 +24,7 @@ MOST_LOGARITHMIC_WORK = 1e9
 class Squaring:
     """Cost: n^3 for each doubling of the longest time asked for, and then n^2 a doubling for each time."""
 
-    def __init__(self, chain: Chain, rewards: Array) -> None:
+    def __init__(self, chain: Chain, rewards: Array | None) -> None:
         self._chain, self._rewards = chain, rewards
         closed = chain.closed()
         self._pace = math.ldexp(1.0, math.frexp(closed.leaving.max())[1])
@@ -50,7 +50,7 @@ class Squaring:
             states[taken] = states[taken] @ power
             steps, level = np.zeros_like(steps) if last else np.floor(steps / 2), level + 1
         states /= states.sum(axis=1, keepdims=True)
-        return states[:, :-1] @ self._rewards, states[:, -1]
+        return earnings(states[:, :-1], self._rewards), states[:, -1]
 
     def tail(self, t: Array) -> tuple[Array, Array]:
         """ln R and the hazard, by the same products in logarithms, at times where R underflows."""

@@ -14,7 +14,7 @@ import numpy as np
 from rbd import progress
 from rbd.errors import LimitError
 from rbd.laws.law import Array
-from rbd.markov.chain import Chain
+from rbd.markov.chain import Chain, earnings
 
 CHECK_EVERY = 128
 SETTLED = 1e-12
@@ -24,13 +24,13 @@ NEGLIGIBLE = 1e-270
 class Uniformisation:
     """Cost: one sparse product for each tick, until the longest time asked for or until the chain has settled."""
 
-    def __init__(self, chain: Chain, rewards: Array, most_ticks: int) -> None:
+    def __init__(self, chain: Chain, rewards: Array | None, most_ticks: int) -> None:
         self._pace = 1.02 * float(chain.leaving.max()) or 1.0  # the slack keeps the ticking chain from being periodic
         self._tick = chain.uniformised(self._pace).T.tocsr()
-        self._readings = np.vstack([rewards.T, np.ones(chain.size), chain.exits])
+        self._rewards, self._exits = None if rewards is None else np.asfortranarray(rewards), chain.exits
         self._most_ticks = most_ticks
         self._state = self._earlier = chain.start
-        self._history = [self._readings @ chain.start]
+        self._history = [self._reading()]
         self._lost = chain.lost
         self._checked = 0
         self._settled_by = math.inf
@@ -70,10 +70,13 @@ class Uniformisation:
                     )
                 for _ in range(CHECK_EVERY):
                     self._state = self._tick @ self._state
-                    self._history.append(self._readings @ self._state)
+                    self._history.append(self._reading())
                 self._state[self._state < 1e-305] = 0.0  # subnormal numbers are slow
                 self._check_settled()
                 advance(CHECK_EVERY)
+
+    def _reading(self) -> Array:
+        return np.append(earnings(self._state, self._rewards), (self._state.sum(), self._state @ self._exits))
 
     def _check_settled(self) -> None:
         """Compare every state's share with what it was when a fifth fewer ticks had passed."""

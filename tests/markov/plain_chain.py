@@ -82,7 +82,7 @@ class PlainChain:
         return self.start[self.up] @ np.linalg.solve(-self.generator[self.up][:, self.up], np.ones(self.up.sum()))
 
     def _unfolded(self, item, known):
-        """Blocks become numbers, in reading order, and groups pairs of a Group and its number among the standby groups."""
+        """A block becomes its number in reading order, and a group a Group with its number if it is standby."""
         if isinstance(item, str):
             if item not in known:
                 known[item] = len(self.keys)

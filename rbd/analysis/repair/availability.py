@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.repair.dependence import Dependence
-from rbd.analysis.repair.histories import Chained, Course, Histories, Unchanging
+from rbd.analysis.repair.histories import Course, Histories, History
 from rbd.analysis.repair.results import Availability, AvailabilityPoint
+from rbd.analysis.repair.shocks import Struck, struck_groups
 from rbd.analysis.study import Study
 from rbd.analysis.times import as_times
 from rbd.errors import LimitError
 from rbd.expressions import HOURS_IN
-from rbd.laws.law import Array, Curves
+from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.quadrature import TOLERANCE, Panels, refine
 from rbd.markov.arithmetic import Floats
 from rbd.model.ranges import value_in_range
 from rbd.structure.numbers import NumericPass, evaluate
+from rbd.structure.plan import Plan
 
 MOST_READINESS_STATES = 40_000
 """For a chain that nothing but operational readiness needs."""
@@ -37,10 +39,6 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
     outage = value_in_range("planned_downtime", planned, study.values) if planned else 0.0
     hours = HOURS_IN.get(study.model.time_unit)
     points, notes = _points(system, t) if len(t) else ((), [])
-    if frequency and any(isinstance(history, Unchanging) and history.steady.down for history in system.histories):
-        notes.append(
-            "a block with a constant probability adds down time but no failures, and so raises the mean down time"
-        )
     return Availability(
         availability=up,
         unavailability=down,
@@ -53,9 +51,9 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
         points=points,
         method=min((history.route for history in system.histories), key=_ROUTES.index),
         exact=True,
-        states=sum(history.space.size for history in system.histories if isinstance(history, Chained)),
+        states=sum(history.states for history in system.histories),
         time_unit=study.model.time_unit,
-        notes=tuple(notes),
+        notes=(*system.assumptions(), *notes),
     )
 
 
@@ -77,11 +75,28 @@ class RepairedSystem:
     def __init__(self, study: Study) -> None:
         self._dependence = dependence = Dependence(study)
         dependence.require_repairs()
-        floats = Floats(study.values)
+        self._floats = floats = Floats(study.values)
         self.finder = Histories(dependence.behaviours(floats), floats)
         self.pieces = dependence.for_availability()
-        self.histories, rows = self.finder.of(self.pieces, self.pieces.plan.used_leaves)
-        self._pass = NumericPass(self.pieces.plan, rows)
+        self.histories: Sequence[History]
+        if groups := struck_groups(dependence, self.pieces):
+            plan = study.varied(shocks=False).plan
+            self.histories = [Struck(plan, groups, self.finder)]
+            self._pass = NumericPass(Plan(plan.leaves[:1], (), 0))
+        else:
+            self.histories, rows = self.finder.of(self.pieces, self.pieces.plan.used_leaves)
+            self._pass = NumericPass(self.pieces.plan, rows)
+
+    def assumptions(self) -> Iterator[str]:
+        """Those behind the steady state that the user may not expect."""
+        blocks = self._dependence.blocks
+        lives = {one.life: name for name, one in reversed(blocks.items()) if isinstance(one.life, LawSpec)}
+        known = (spec for spec in lives if spec.parameters <= self._floats.values.keys())
+        laws = {lives[spec]: self._floats.law(spec) for spec in known}
+        if self.steady[2] and any(not law.timed and law.curves(np.zeros(1)).q[0] for law in laws.values()):
+            yield "a block with a constant probability adds down time but no failures, and so raises the mean down time"
+        if name := next((name for name, law in laws.items() if _has_fixed_age(law)), None):
+            yield f"block '{name}' can fail at a fixed age; its cycles are taken to keep step with no other block's"
 
     @cached_property
     def steady(self) -> tuple[float, float, float, float]:
@@ -124,6 +139,11 @@ class RepairedSystem:
         histories, rows = self.finder.of(pieces, pieces.plan.used_leaves)
         ready = np.array([history.readiness(t) for history in histories])
         return evaluate(pieces.plan, Curves(ready, np.maximum(1 - ready, 0.0), np.zeros_like(ready)), rows).r
+
+
+def _has_fixed_age(law: Law) -> bool:
+    ages = np.array(law.breaks())
+    return len(ages) > 0 and bool((law.curves(np.nextafter(ages, 0)).r - law.curves(ages).r > 1e-9).any())
 
 
 def _per_failure(share: float, frequency: float) -> float | None:

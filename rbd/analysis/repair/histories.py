@@ -27,9 +27,21 @@ from rbd.model.lives import block_of, life_of
 
 
 class History(ABC):
-    route = "independent"
-    rates: tuple[float, float] | None = None
-    """The failure rate and the repair rate of one exponential block."""
+    """Of a piece, or of a whole system."""
+
+    @property
+    def route(self) -> str:
+        return "markov" if self.states else "independent"
+
+    @property
+    def states(self) -> int:
+        """Those of the chains behind its steady state."""
+        return 0
+
+    @property
+    def rates(self) -> tuple[float, float] | None:
+        """The failure rate and the repair rate of one exponential block."""
+        return None
 
     @property
     @abstractmethod
@@ -39,18 +51,20 @@ class History(ABC):
     def at(self, t: Array) -> Curves:
         """Availability, unavailability and failure flow at a row of times, starting as new."""
 
-    @abstractmethod
-    def readiness(self, t: Array) -> Array:
-        """The chance, in the steady state, of being up and staying up for each of these times."""
-
     @property
     def pace(self) -> float:
         """A bound on how fast it changes."""
         return 0.0
 
 
+class PieceHistory(History):
+    @abstractmethod
+    def readiness(self, t: Array) -> Array:
+        """The chance, in the steady state, of being up and staying up for each of these times."""
+
+
 @dataclass(frozen=True)
-class Unchanging(History):
+class Unchanging(PieceHistory):
     """A constant availability."""
 
     law: Law
@@ -68,13 +82,16 @@ class Unchanging(History):
 
 
 @dataclass(frozen=True, eq=False)
-class Chained(History):
+class Chained(PieceHistory):
     """A piece that is solved as a Markov chain."""
 
     machine: Machine
     behaviours: Behaviours
     rules: Rules
-    route = "markov"
+
+    @property
+    def states(self) -> int:
+        return self.space.size
 
     @cached_property
     def space(self) -> StateSpace:
@@ -110,7 +127,7 @@ class Chained(History):
 
 
 @dataclass(frozen=True, eq=False)
-class Cycling(History):
+class Cycling(PieceHistory):
     """One block, or a series that is stopped while down. Only its course over time may need a chain."""
 
     piece: Piece
@@ -120,7 +137,7 @@ class Cycling(History):
     rules: Rules
 
     @property
-    def route(self) -> str:  # type: ignore[override]
+    def route(self) -> str:
         return "independent" if isinstance(self.piece, Unit) else "semi-markov"
 
     @cached_property
@@ -128,7 +145,7 @@ class Cycling(History):
         return steady_cycles(self.members, self.behaviours)
 
     @cached_property
-    def rates(self) -> tuple[float, float] | None:  # type: ignore[override]
+    def rates(self) -> tuple[float, float] | None:
         block, description, life, _ = self.members[0]
         if not isinstance(self.piece, Unit) or description.hidden or not description.repair:
             return None
@@ -176,13 +193,13 @@ class Histories:
     """Finds the history of each piece, and one for all pieces that behave alike."""
 
     def __init__(self, behaviours: Behaviours, floats: Floats) -> None:
-        self._behaviours, self._floats = behaviours, floats
-        self._known: dict[Hashable, History] = {}
+        self.behaviours, self._floats = behaviours, floats
+        self._known: dict[Hashable, PieceHistory] = {}
 
-    def of(self, pieces: Pieces, leaves: Sequence[int]) -> tuple[list[History], list[int]]:
+    def of(self, pieces: Pieces, leaves: Sequence[int]) -> tuple[list[PieceHistory], list[int]]:
         """The different histories of these leaves of the Plan, and for every leaf the number of its own."""
         numbers: dict[int, int] = {}
-        distinct: list[History] = []
+        distinct: list[PieceHistory] = []
         rows = [0] * len(pieces.pieces)
         for leaf in leaves:
             history = self._history(pieces.pieces[leaf], pieces.rules)
@@ -191,17 +208,17 @@ class Histories:
                 distinct.append(history)
         return distinct or [Unchanging(NEVER_FAILS)], rows
 
-    def _history(self, piece: Piece, rules: Rules) -> History:
-        model = self._behaviours.model
-        if isinstance(piece, Unit) and piece.block not in self._behaviours.cause_of:
+    def _history(self, piece: Piece, rules: Rules) -> PieceHistory:
+        model = self.behaviours.model
+        if isinstance(piece, Unit) and piece.block not in self.behaviours.cause_of:
             key = model.blocks[piece.block]
             if key not in self._known:
                 self._known[key] = self._new(piece, rules)
             return self._known[key]
         return self._new(piece, rules)
 
-    def _new(self, piece: Piece, rules: Rules) -> History:
-        behaviours, model = self._behaviours, self._behaviours.model
+    def _new(self, piece: Piece, rules: Rules) -> PieceHistory:
+        behaviours, model = self.behaviours, self.behaviours.model
         if members := members_of(piece, rules, behaviours):
             return Cycling(piece, members, behaviours, self._floats, rules)
         if isinstance(piece, Unit | Shock) and isinstance(life := life_of(model, piece), LawSpec) and not life.timed:

@@ -1,5 +1,6 @@
 """Availability by each route, against closed forms, against the other routes and against an unlumped chain."""
 
+import json
 import math
 from fractions import Fraction
 
@@ -32,9 +33,18 @@ def test_one_block_has_its_textbook_measures():
     assert later.expected_failures == exactly(0.4 - 0.04 * math.expm1(-2.5))
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_every_measure_agrees_with_the_unlumped_chain(seed):
-    plant = random_plant(seed)
+def struck_plant(seed):
+    """Without crews or stops, and with up to two common causes of two blocks each."""
+    plant = random_plant(seed, size=5)
+    plant.repair, plant.common_cause = {}, []
+    for rate in sorted({keys["rate"] for keys in plant.blocks.values() if "rate" in keys})[:2]:
+        alike = [name for name, keys in plant.blocks.items() if keys.get("rate") == rate and "law" not in keys]
+        plant.common_cause += [{"blocks": sorted({alike[0], alike[-1]}), "beta": 0.25}] if alike else []
+    return plant
+
+
+@pytest.mark.parametrize("plant", [*map(random_plant, range(120)), *map(struck_plant, range(30))])
+def test_every_measure_agrees_with_the_unlumped_chain(plant):
     plain, result = PlainChain(plant), rbd.loads(plant.text).availability(0.7)
     limit, (weights, failures), point = plain.limit(), plain.at(0.7), result.points[0]
     steady = result.availability, result.unavailability, result.apparent_availability, result.failure_frequency
@@ -75,6 +85,24 @@ def test_only_the_coupled_part_is_a_chain():
     result = system(blocks, "series(standby(2 * e), k_of_n(1, 500 * w), w)").availability()
     life = 1000 * math.gamma(1.5)
     assert (result.availability, result.states) == (exactly(1.2 / 1.22 * life / (life + 24)), 3)
+
+
+def test_a_common_cause_across_long_branches_needs_a_chain_for_its_members_alone():
+    others = {f"b{i}": {"law": "uniform", "low": 0, "high": 2000 + i, "mttr": 1} for i in range(40)}
+    model = {
+        "blocks": {"ups": {"rate": 0.5, "mttr": 1}, **others},
+        "graph": f"parallel(2 * series(ups, {', '.join(others)}))",
+        "common_cause": [{"blocks": ["ups"], "beta": 0.2}],
+    }
+    result = rbd.loads(json.dumps(model)).availability()
+    rest = math.prod((2000 + i) / (2002 + i) for i in range(40))
+    both = 2 / 3 * 2 / (2 + 0.9)  # both work until a rate of 0.9 strikes, and one that is down comes back at 1
+    assert (result.availability, result.states) == (exactly(2 * 2 / 3 * rest - both * rest**2), 4)
+
+
+def test_a_life_that_ends_at_a_fixed_age_gets_a_note():
+    result = system("e: {law: fixed, time: 9, repair: {law: fixed, time: 1}}", "parallel(2 * e)").availability()
+    assert (result.availability, "keep step" in result.notes[0]) == (exactly(0.99), True)
 
 
 def test_a_stopped_series_takes_any_law_of_repair_and_detection():
