@@ -111,10 +111,10 @@ def _scale(axes: Axes, panel: Panel, log: bool, log_time: bool) -> None:
         return
     low, high = float(positive.min()), float(positive.max())
     if log:
-        axes.set_yscale("log", nonpositive="mask")
         top = math.ceil(math.log10(high) - 1e-9)
         bottom = min(max(math.floor(math.log10(low)), top - MOST_DECADES, -300), top - 1)
         axes.set_ylim(10.0**bottom, 10.0**top * 1.15)
+        axes.set_yscale("log", nonpositive="mask")
     elif panel.measure in ("reliability", "availability") and values.min() > 0.5:
         axes.margins(y=0.05)
     else:

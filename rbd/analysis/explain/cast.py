@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 
 import sympy
 
@@ -21,13 +21,14 @@ LETTERS = "ABCDEFGHJKLMNRSTUVWXYZ"
 class Cast:
     """Names are given out when they are first asked for, so a summary of a huge Plan names only what it mentions."""
 
-    def __init__(self, study: Study, curves: Curves | None, first: Iterable[int] = ()) -> None:
+    def __init__(self, study: Study, curves: Curves | None, told: Collection[int] = ()) -> None:
         self.model, self.plan, self._curves = study.model, study.plan, curves
         self._letters = (name for name in _letters() if not self._is_declared(name))
         self._names: dict[int, tuple[str, str]] = {}
         self._kinds_named: dict[str, list[Hashable]] = {}
         self.kinds = self._kinds()
-        for index in first:
+        self.told = told
+        for index in told:
             self.name(index)
 
     def name(self, index: int, count: int = 1) -> str:

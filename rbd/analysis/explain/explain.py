@@ -114,6 +114,6 @@ def _summary(study: Study, steps_told: int, leaves_told: int) -> str:
     made_of = listed([counted(rules[rule], noun) for rule, noun in _RULE_NOUNS.items() if rules[rule]])
     return (
         f"The system is too large to show in full. Its {counted(len(plan.used_leaves), 'element')} are solved by "
-        f"{made_of}. This summary has {counted(steps_told, 'step')} nearest the top, and "
-        f"{counted(leaves_told, 'element')}. {meaning}"
+        f"{made_of}. This summary has {counted(steps_told, 'step')} nearest the top; a quasi-element without a step "
+        f"of its own stands for a group further down. {meaning}"
     )

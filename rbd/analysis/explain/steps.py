@@ -137,7 +137,9 @@ def _simpler_system(cast: Cast, index: int) -> str:
 def _spelled(cast: Cast, index: int, depth: int) -> str:
     """A group in the graph language, down to the groups that the user has named."""
     step = cast.plan.step(index) if index >= len(cast.plan.leaves) else None
-    if not depth or not isinstance(step, Gate) or step.name or len(step.items) > MOST_MEMBERS_IN_WORDS:
+    if not isinstance(step, Gate) or step.name or len(step.items) > MOST_MEMBERS_IN_WORDS:
+        return cast.name(index)
+    if not depth or index not in cast.told:
         return cast.name(index)
     items = [
         _spelled(cast, item, depth - 1) if count == 1 else f"{count} * {cast.name(item, count)}"

@@ -20,6 +20,7 @@ from rbd.analysis.study import Study
 from rbd.errors import InputError, nearest
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import Gate
+from rbd.model.unfold import SharedShockError
 from rbd.structure.plan import Plan
 
 LIFE_MEASURES = {"reliability": "P", "unreliability": "Q", "density": "f", "hazard": "h", "mttf": "MTTF"}
@@ -64,9 +65,12 @@ def closed_form(
     if terms == "blocks":
         form = _in_blocks(study, measure, with_repair)
     elif measure in REPAIR_MEASURES or with_repair:
-        form = _with_repair(study, measure, symbols)
+        form = _from_chains(study, measure, symbols)
     else:
-        form = _without_repair(study, measure, symbols)
+        try:
+            form = _without_repair(study, measure, symbols)
+        except SharedShockError:
+            form = _from_chains(study, measure, symbols, repair=False)
     notes = form.notes + (() if numeric else notes_on_counts(study))
     return ClosedForm(form.letter, form.variable, with_plain_names(form.nested, symbols), notes)
 
@@ -153,7 +157,8 @@ def _mean(study: Study, specs: Mapping[int, LawSpec], symbols: Mapping[str, Expr
     return mean_life(sheet, plan_formula(sheet, plan, leaves))
 
 
-def _with_repair(study: Study, measure: str, symbols: Mapping[str, Expr]) -> ClosedForm:
+def _from_chains(study: Study, measure: str, symbols: Mapping[str, Expr], repair: bool = True) -> ClosedForm:
+    """For blocks that are repaired, or that a common cause ties to part of a standby group."""
     from rbd.analysis.repair.formulas import independent_pieces, repair_formula
 
     letter = (LIFE_MEASURES | REPAIR_MEASURES)[measure]
@@ -162,7 +167,7 @@ def _with_repair(study: Study, measure: str, symbols: Mapping[str, Expr]) -> Clo
         planned = study.model.repair.planned_downtime
         nested = _from_independent_pieces(*pieces, measure, planned.symbolic(symbols) if planned else S.Zero)
         return ClosedForm(letter, variable, nested)
-    found = repair_formula(study, measure, symbols)
+    found = repair_formula(study, measure, symbols, repair)
     return ClosedForm(letter, found.laplace or variable, Nested(found.expression, found.definitions), found.notes)
 
 

@@ -42,9 +42,9 @@ _MEANINGS = (
 
 def summary_section(subject: Subject) -> Iterator[Part]:
     if not subject.has_numbers:
-        yield Words(f"This report has formulas and no numbers, as {subject.missing}.")
+        yield Words(f"This report has no numbers: {subject.why_no_numbers}.")
     elif subject.t is None:
-        r, q, _ = (float(curve[0]) for curve in subject.at_mission)
+        r, q, _ = (float(curve[0]) for curve in subject.study.lifetime.curves(np.zeros(1)))
         yield Tiles([Tile("Reliability P", probability(r, q)), Tile("Unreliability Q", probability(q, r))])
     else:
         yield from _timed_summary(subject, subject.t)
@@ -88,7 +88,7 @@ def availability_section(subject: Subject) -> Iterator[Part]:
     yield replace(result.tables()[0], title="The steady state, with repair")
     yield from remarks(result.notes)
     with suppress(LimitError):
-        if len(subject.study.plan.leaves) <= MOST_LEAVES_WITH_REPAIR and result.states <= MOST_STATES_PLOTTED:
+        if len(subject.leaves) <= MOST_LEAVES_WITH_REPAIR and result.states <= MOST_STATES_PLOTTED:
             mean = subject.duration(lifetime(subject.study, with_repair=True).mean())
             yield Words(f"With redundant blocks under repair, the mean time to the first system failure is {mean}.")
     try:
@@ -130,7 +130,7 @@ def _lives(subject: Subject, times: Sequence[float]) -> list[str]:
 
 def _weak_points(subject: Subject) -> Iterator[str]:
     with suppress(LimitError):
-        groups = {leaf.name for leaf in subject.study.plan.leaves if isinstance(leaf, Standby)}
+        groups = {leaf.name for leaf in subject.leaves if isinstance(leaf, Standby)}
         if singles := [name for name in subject.cuts.single_points if name not in groups]:
             yield f"Single points of failure: {listed(singles)}."
         elif not groups and () not in subject.cuts.sets:

@@ -14,7 +14,6 @@ from rbd.figures.report.parts import Part, Points, Remark, Words
 from rbd.figures.report.subject import Subject
 from rbd.model.assembly import Standby
 from rbd.model.model import Model
-from rbd.structure.plan import Diagram
 
 MOST_ROWS = 60
 
@@ -24,7 +23,7 @@ _METHODS = {
     "decompose": _REDUCTION,
     "pivot": f"{_REDUCTION} What cannot be reduced is expanded on a special element, by the rule of total probability.",
     "diagram": f"{_REDUCTION} What cannot be reduced is solved by a binary decision diagram.",
-    "enumerate": "The probabilities of all the states in which the system works are added up.",
+    "markov": "A common cause ties a standby group to other blocks, so they are solved together, as a Markov chain.",
 }
 
 
@@ -48,12 +47,11 @@ def data_section(subject: Subject) -> Iterator[Part]:
 
 
 def method_section(subject: Subject) -> Iterator[Part]:
-    plan = subject.study.plan
-    nodes = sum(step.size for step in plan.steps if isinstance(step, Diagram))
+    method, nodes = subject.plan.method if subject.plan else "markov", subject.diagram_nodes
     size = f" The diagram has {counted(nodes, 'node')}." if nodes else ""
     integral = " The mean life is the integral of the reliability, taken numerically." * (subject.t is not None)
     exact = "The structure is solved exactly, with no simulation and no rare-event approximation."
-    yield Words(f"{_METHODS[plan.method]}{size} {exact}{integral}")
+    yield Words(f"{_METHODS[method]}{size} {exact}{integral}")
     yield Points(list(_assumptions(subject)))
 
 
@@ -65,7 +63,7 @@ def _abridged(header: tuple[str, str], rows: list[tuple[str, str]], title: str) 
 
 def _assumptions(subject: Subject) -> Iterator[str]:
     model, study = subject.model, subject.study
-    standby = any(isinstance(leaf, Standby) for leaf in study.plan.leaves)
+    standby = not subject.plan or any(isinstance(leaf, Standby) for leaf in subject.leaves)
     causes = model.common_causes if study.mode == "open" else ()
     yield "A block either works or has failed. Wires, junctions and voters never fail."
     if study.mode == "short":

@@ -36,7 +36,8 @@ def diagram_section(subject: Subject) -> Iterator[Part]:
     keys = sorted({mark.key for mark in sheet.marks if mark.key is not None})
     times = _stops(subject)
     start = int(np.searchsorted(times, subject.t or 0.0))
-    curves = box_curves(subject.study, keys, times) if subject.has_numbers and subject.study.mode == "open" else {}
+    coloured = subject.has_numbers and subject.plan and subject.study.mode == "open"
+    curves = box_curves(subject.study, keys, times) if coloured else {}
     scale = Scale.over([float(q) for one in curves.values() for q in one.q[[start, -1]]])
     rows: dict[tuple[tuple[str, ...], ...], int] = {}
     row_of = {key: rows.setdefault(_row(one, scale), len(rows)) for key, one in curves.items()}
@@ -88,7 +89,7 @@ def _probabilities(values: Array, complements: Array) -> tuple[str, ...]:
 def _facts(subject: Subject, keys: list[str]) -> Mapping[str, list[tuple[str, str]]]:
     """What is told of each box whatever the slider's time."""
     facts: dict[str, list[tuple[str, str]]] = {key: [] for key in keys}
-    for leaf in (leaf for leaf in subject.study.assembly.leaves if leaf.name in facts):
+    for leaf in (leaf for leaf in subject.leaves if leaf.name in facts):
         if isinstance(leaf, Unit):
             facts[leaf.name].append(("Data", described(subject.model, leaf.block)))
         elif isinstance(leaf, Standby):

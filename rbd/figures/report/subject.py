@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
 from rbd.analysis.charts import life_span, rounded_up
 from rbd.analysis.design.importance import Importance, importance
 from rbd.analysis.design.minimal_sets import MinimalSets, cuts
-from rbd.analysis.design.mission import missing_values, mission_if_known
+from rbd.analysis.design.mission import has_independent_leaves, mission_if_known, time_asked
 from rbd.analysis.study import Study
 from rbd.display import number
 from rbd.errors import InputError, LimitError
 from rbd.figures.report.parts import typographic
-from rbd.laws.law import Curves
 from rbd.model.model import StateGraph
 from rbd.structure.plan import Diagram
 
@@ -62,17 +60,16 @@ class Subject:
 
     def __init__(self, study: Study, t: float | None) -> None:
         self.study, self.model = study, study.model
-        mission = mission_if_known(study, t)
-        self.has_numbers = mission is not None
-        self.t = mission.t if mission and study.lifetime.timed else None
-        self.notes = mission.notes if mission else ()
         self.answers: dict[object, Any] = {}
-        plan = study.plan
-        self.nodes = len(plan.used_leaves) + sum(step.size if isinstance(step, Diagram) else 1 for step in plan.steps)
-
-    @property
-    def missing(self) -> str:
-        return missing_values(self.study)
+        self.plan = study.plan if has_independent_leaves(study) else None
+        """None where the whole system is one Markov chain."""
+        self.why_no_numbers = mission_if_known(study, t)[1] if self.plan else ""
+        self.has_numbers = not self.why_no_numbers
+        self.t, self.notes = time_asked(study, t) if self.has_numbers and study.lifetime.timed else (None, ())
+        steps = self.plan.steps if self.plan else ()
+        self.diagram_nodes = sum(step.size for step in steps if isinstance(step, Diagram))
+        self.leaves = self.plan.leaves if self.plan else ()
+        self.nodes = len(self.leaves) + len(steps) + self.diagram_nodes
 
     @property
     def repaired(self) -> bool:
@@ -85,7 +82,9 @@ class Subject:
         return "" if self.t is None else f" at t = {self.duration(self.t)}"
 
     def duration(self, time: float) -> str:
-        return "infinite" if time == np.inf else f"{typographic(number(time))} {self.model.time_unit}"
+        return (
+            "infinite" if time == math.inf else f"{typographic(number(time))}\N{NO-BREAK SPACE}{self.model.time_unit}"
+        )
 
     def allow(self, most_nodes: int, command: str) -> None:
         """Raise LimitError if the solved structure is too large for a section."""
@@ -93,10 +92,6 @@ class Subject:
             raise LimitError(
                 f"the solved structure has {self.nodes:,} nodes, so this would take too long here; use '{command}'"
             )
-
-    @cached_property
-    def at_mission(self) -> Curves:
-        return self.study.lifetime.curves(np.array([self.t or 0.0]))
 
     @cached_property
     def span(self) -> float:
