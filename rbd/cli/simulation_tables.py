@@ -18,6 +18,7 @@ _MEASURES = {
     "availability": "Availability",
     "unreliability": "Unreliability",
     "unavailability": "Unavailability",
+    "downtime_per_year": "Down time in a year, {unit}",
     "density": "Density, 1/{unit}",
     "hazard": "Hazard, 1/{unit}",
     "operational_readiness": "Operational readiness",
@@ -79,7 +80,7 @@ def _effort(result: SimulatedLife | SimulatedAvailability, unit: str) -> str:
 
     text = f"{result.histories:,} {'history' if result.histories == 1 else 'histories'}"
     if isinstance(result, SimulatedAvailability):
-        text += f" of {result.window:.3g} {unit} after a warm-up of {result.warm_up:.3g} {unit}"
+        text += f" of {_rounded(result.window, 3)} {unit} after a warm-up of {_rounded(result.warm_up, 3)} {unit}"
         text += f", and {result.point_histories:,} from the start" if result.point_histories else ""
     return text
 
@@ -98,5 +99,11 @@ def _shown(value: float, width: float) -> str:
         return "infinite" if value == math.inf else f"{value:g}"
     digits = math.floor(math.log10(value)) - math.floor(math.log10(width)) + 2 if 0 < width < math.inf else 4
     digits = min(max(digits, 2), 15)
-    text = f"{value:.0f}" if 10 ** (digits - 1) <= value < 1e10 else f"{value:#.{digits}g}"
-    return probability(value) if value < 1 == float(text) else text
+    while value < 1 == float(f"{value:.{digits}g}"):
+        digits += 1
+    return _rounded(value, digits)
+
+
+def _rounded(value: float, digits: int) -> str:
+    text = f"{value:#.{digits}g}"
+    return f"{float(text):.0f}" if 10 ** (digits - 1) <= float(text) < 1e10 else text

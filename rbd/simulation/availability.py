@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd.errors import LimitError, Mistakes
+from rbd.expressions import HOURS_IN
 from rbd.model.assembly import Assembly, Unit
 from rbd.model.model import StateGraph
 from rbd.simulation import batches
@@ -30,6 +31,8 @@ def simulate_availability(
     """The measures of ``availability``, estimated. The assembly has neither shocks nor counts."""
     _check_repairs(subject, assembly)
     planned_downtime = subject.planned_downtime()
+    hours = HOURS_IN.get(subject.model.time_unit)
+    year = float(HOURS_IN["y"] / hours) if hours else None
     engine = Engine(subject, assembly, repaired=True)
     schedule = schedule_for(engine.census, engine.crews)
     if not schedule.rate * max(times, default=0.0) <= MOST_EVENTS:
@@ -54,7 +57,7 @@ def simulate_availability(
         for row, t in enumerate(times, UNREADY)
     )
     return SimulatedAvailability(
-        **with_intervals(**steady.estimates(outcome.tally, planned_downtime)),
+        **with_intervals(**steady.estimates(outcome.tally, planned_downtime, year)),
         points=tuple(points),
         curve=tuple(CurvePoint(t, *transient.availability(early.tally, t)) for t in grid) if early else (),
         warm_up=schedule.warm_up,

@@ -189,6 +189,7 @@ def _results(
     jobs = effort.jobs or _cores()
     executor = effort.executor
     if executor is None:
+        jobs = min(jobs, _cores())
         executor = ThreadPoolExecutor(jobs)
         stack.callback(executor.shutdown, wait=False)
     waiting: deque[tuple[int, Future[Tally]]] = deque()

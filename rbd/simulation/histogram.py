@@ -21,6 +21,7 @@ REACH = 1.26
 _SHIFT = 42  # a float's exponent and first ten binary digits number its bin
 _WIDEST_WINDOW = BINS_PER_OCTAVE // 4
 _FEWEST_IN_WINDOW = 10
+_UNEVEN_ERRORS = 3.5
 
 
 class Window(NamedTuple):
@@ -81,6 +82,12 @@ class Histogram:
             reach *= 2
         # Twice the window that was found: its count is then not chosen for being large.
         reach = min(2 * reach, widest)
+        while reach > 1 and _uneven(self._around(t, reach), self._around(t, reach // 2)):
+            reach //= 2
+        return self._around(t, reach)
+
+    def _around(self, t: float, reach: int) -> Window:
+        middle = _number(t)
         low = middle + 1 - reach
         high = max(_number(2 * t - _edge(low)), middle + 1)
         return Window(_edge(high) - _edge(low), self._below(high) - self._below(low), self._below(low))
@@ -91,6 +98,12 @@ class Histogram:
 
     def _below(self, number: int) -> int:
         return int(self._before[min(max(number - self.first, 0), len(self.counts))])
+
+
+def _uneven(window: Window, inner: Window) -> bool:
+    """Whether the middle of a window has more or less than its share, as it has beside a jump."""
+    share = inner.width / window.width
+    return (inner.inside - share * window.inside) ** 2 > _UNEVEN_ERRORS**2 * share * (1 - share) * window.inside
 
 
 def _bin_of(times: Array) -> NDArray[np.int64]:

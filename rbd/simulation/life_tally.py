@@ -82,6 +82,8 @@ class LifeTally:
 
     def life(self, reliability: float) -> Estimate:
         """The time at which the reliability falls to a value, between two order statistics that hold for any law."""
+        if reliability == 1:
+            return Estimate(0.0, 0.0, 0.0)
         low, high = intervals.ranks_around(1 - reliability, self.count)
         rank = min(max(math.ceil((1 - reliability) * self.count - 1e-9), 1), self.count)
         return Estimate(self._ranked(rank).value, self._ranked(low).low, self._ranked(high).high)
@@ -89,4 +91,6 @@ class LifeTally:
     def _ranked(self, rank: int) -> Estimate:
         if rank <= self.stillborn:
             return Estimate(0.0, 0.0, 0.0)
-        return ENDLESS if rank > self.moments.count else Estimate(*self.histogram.bin_at(rank - self.stillborn))
+        if rank > self.moments.count:
+            return ENDLESS
+        return Estimate(*self.histogram.bin_at(rank - self.stillborn)).at_most(float(self.moments.largest))

@@ -67,7 +67,7 @@ class Lives:
         if not tally.count:
             return math.inf
         errors = [tally.unreliability(index).error for index in self.watched if self._may_have_failed(tally, index)]
-        errors += (tally.life(reliability).error - RESOLUTION for reliability in self.lives if reliability < 1)
+        errors += (tally.life(reliability).error - RESOLUTION for reliability in self.lives if reliability > 0)
         if self.watch_mean:
             errors.append(tally.mean().error)
         return max(errors, default=0.0)

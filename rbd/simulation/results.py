@@ -102,6 +102,8 @@ class SimulatedAvailability(Simulated):
     mean_down_time_ci: Interval | None
     failure_frequency: float
     failure_frequency_ci: Interval
+    downtime_per_year: float | None
+    downtime_per_year_ci: Interval | None
     points: tuple[AvailabilityPoint, ...]
     warm_up: float
     window: float

@@ -79,7 +79,7 @@ class SteadyState:
     def frequency(self, tally: Moments) -> Estimate:
         return intervals.mean_of(tally[FAILURES], 1.0).times(1 / self.schedule.window)
 
-    def estimates(self, tally: Moments, planned_downtime: float) -> dict[str, Estimate | None]:
+    def estimates(self, tally: Moments, planned_downtime: float, year: float | None) -> dict[str, Estimate | None]:
         """By their keys. Up time falls as failures rise, so their bounds combine without much loss."""
         down, frequency = self.share(tally, DOWN), self.frequency(tally)
         up = down.complement()
@@ -97,6 +97,7 @@ class SteadyState:
             "mean_up_time": up_time if up.value else None,
             "mean_down_time": down_time and down_time.times(self.schedule.window),
             "failure_frequency": frequency,
+            "downtime_per_year": down.times(year) if year else None,
         }
 
     def notes(self, tally: Moments) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from tests.random_models import random_model
 KEYS = (
     *("reliability", "density", "hazard", "mttf", "sd", "t"),
     *("unavailability", "apparent_availability", "utilisation", "mean_up_time", "mean_down_time", "failure_frequency"),
-    *("operational_readiness", "failure_flow", "expected_failures"),
+    *("operational_readiness", "failure_flow", "expected_failures", "downtime_per_year"),
 )
 
 
@@ -88,6 +88,11 @@ def _chain(draw):
     return {"states": {"up": ["new", "worn"], "start": "new", "transitions": transitions}}
 
 
+def _law(keys):
+    others = ("idle_rate", "mttr", "repair", "hidden", "detection_time")
+    return {key: value for key, value in keys.items() if key not in others}
+
+
 class _Builder:
     """Takes a random structure, and puts a block, copies or a standby group in each of its places."""
 
@@ -102,16 +107,24 @@ class _Builder:
         places, self.room = list(model["blocks"]), 3 if self.repaired else 8
         for place in places:
             model["subsystems"][place] = f"series({self._place()})"
-        rated = [name for name, keys in self.blocks.items() if "rate" in keys]
-        if rated and draw.random() < 0.3:
-            members = draw.sample(rated, min(len(rated), draw.randint(1, 3)))
-            for member in members:
-                self.blocks[member]["rate"] = self.blocks[members[0]]["rate"]
+        if draw.random() < 0.35 and (members := self._members()):
             model["common_cause"] = [{"blocks": members, "beta": _about(draw, 0.25)}]
         if self.repaired:
             model["repair"] = {"while_down": draw.choice(["running", "stopped"]), "planned_downtime": 0.1}
             model["repair"] |= draw.choice([{}, {"crews": 1}, {"crews": 2}])
         return json.dumps(model | {"blocks": self.blocks})
+
+    def _members(self):
+        """Up to three blocks, which are given one law."""
+        first = self.draw.choice(list(self.blocks))
+        if "states" in self.blocks[first]:
+            return []
+        law = _law(self.blocks[first])
+        kin = [name for name, keys in self.blocks.items() if name != first and _law(keys).keys() == law.keys()]
+        others = self.draw.sample(kin, min(len(kin), self.draw.randint(0, 2)))
+        for name in others:
+            self.blocks[name] |= law
+        return [first, *others]
 
     def _place(self):
         chance = self.draw.random() if self.room > 0 else 1

@@ -81,14 +81,14 @@ class Stock:
         laws["pool"], laws["scale"] = zip(*self._laws, strict=True)
         pools = np.zeros(len(self._reserves), POOL)
         pools["reserve"] = self._reserves
-        sizes = 2 * pools["reserve"] + max(DRAWS_IN_STOCK // len(pools), SMALLEST_FILL)
+        pools["size"] = sizes = 2 * pools["reserve"] + max(DRAWS_IN_STOCK // len(pools), SMALLEST_FILL)
         pools["start"] = np.cumsum(sizes) - sizes
         return laws, pools, np.zeros(sizes.sum())
 
     def refill(self, plant: Plant, fills: Rows, random: np.random.Generator) -> None:
         """Top up the pools that run low. Fills start small and double, as a costly law may seldom be used."""
         pools = plant.pools
-        room = np.diff(pools["start"], append=len(plant.values)) - pools["left"]
+        room = pools["size"] - pools["left"]
         for index in np.flatnonzero(pools["left"] < pools["reserve"] + SMALLEST_FILL // 2):
             pool = pools[index]
             fills[index] = size = min(max(2 * fills[index], pool["reserve"] + 4 * SMALLEST_FILL), room[index])

@@ -18,6 +18,9 @@ from rbd.simulation.subject import Subject
 MOST_EVENTS = 200_000_000
 """In one call of ``Engine.play``, which is given work for about a thousandth of that."""
 
+MOST_CHANGES = 10_000_000
+"""Of the state of the whole system, in one call. These are kept in memory."""
+
 
 class TooManyEvents(LimitError):
     """The histories did not end within the events allowed."""
@@ -63,16 +66,17 @@ class Engine:
         plant = Plant(*(table.copy() for table in self._plant))
         run = plant.run[0]
         fills = np.zeros(len(plant.pools), np.int64)
-        pages = []
+        pages, changes = [], 0
         while run["history"] < len(ends):
-            if run["events"] > most_events:
+            if run["events"] > most_events or changes > MOST_CHANGES:
                 raise TooManyEvents(
-                    f"a history has not ended after {most_events:,} events; "
+                    f"a history has not ended after {run['events']:,} events; "
                     "ask about an earlier time with -t, or use an exact command"
                 )
             self._stock.refill(plant, fills, random)
             advance(plant, ends, float(overtime))
             pages.append(plant.log[: run["logged"]].copy())
+            changes += run["logged"]
             run["logged"] = 0
         history, start, up, seems_up = (
             np.concatenate([page[name] for page in pages]) for name in ("history", "time", "up", "seems_up")

@@ -49,7 +49,7 @@ SLOT = _row("part group outer first last", flags="on_duty works")
 """An item of a standby group, with its range of units. ``outer`` is the slot in which the group itself stands."""
 
 LAW = _row("pool", "scale")
-POOL = _row("start left reserve")
+POOL = _row("start size left reserve")
 """A stack of ready-made draws in ``values``. One event never takes more than ``reserve`` of them."""
 
 ALARM = _row("owner", "time")
