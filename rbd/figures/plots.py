@@ -73,13 +73,20 @@ class PlainTicks(Formatter):
     """Tick labels that each stand alone, with no offset or factor in a corner: 200,000 and 0.99995 and 2×10⁻⁶."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        largest = max(map(abs, self.locs), default=abs(x))
-        if not x or abs(x) < 1e-12 * largest:
-            return "0"
-        if 1e-3 <= largest < 1e7:
-            return f"{x:,.14g}"
-        exponent = math.floor(math.log10(abs(x)) + 1e-9)
-        return f"{x / 10.0**exponent:.10g}×10{superscript(exponent)}"
+        return _tick(x, abs(x))
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0.0)
+        return [_tick(x, largest) for x in values]
+
+
+def _tick(x: float, largest: float) -> str:
+    if not x or abs(x) < 1e-12 * largest:
+        return "0"
+    if 1e-3 <= largest < 1e7:
+        return f"{x:,.14g}"
+    exponent = math.floor(math.log10(abs(x)) + 1e-9)
+    return f"{x / 10.0**exponent:.10g}×10{superscript(exponent)}"
 
 
 def _draw(axes: Axes, panel: Panel) -> list[Line2D]:

@@ -51,6 +51,8 @@ def write_report(
         raise InputError(f"a report is a web page, and '{path}' is not named as one", "end the name in .html")
     check_target(path, [study.model.file])
     subject = Subject(study.varied(method="auto") if study.method == "enumerate" else study, t)
+    if pivots:
+        _ = subject.study.varied(pivots=tuple(pivots)).plan  # a wrong name is refused before the long work
     sections, notes = _sections(subject, tuple(pivots))
     pages = Environment(
         loader=PackageLoader(__package__),

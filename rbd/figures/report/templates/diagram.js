@@ -48,7 +48,7 @@
   }
 
   for (const box of boxes) {
-    box.querySelector("title").remove(); // the browser's own tooltip would cover the card
+    box.querySelector("title")?.remove(); // the browser's own tooltip would cover the card
     box.setAttribute("aria-label", box.dataset.block);
     box.tabIndex = 0;
     for (const event of ["pointerenter", "focus"]) box.addEventListener(event, () => point(box));
