@@ -104,7 +104,9 @@ def generate(assembly: Assembly, behaviours: Behaviours, rules: Rules) -> StateS
 @collector_paused()
 def explore(machine: Machine, behaviours: Behaviours, rules: Rules) -> StateSpace:
     """The same for a machine that is already built."""
-    if not (rules.stopped or rules.until_down) and machine.fewest_states() > rules.most_states:
+    if (
+        machine.fewest_states_up() if rules.stopped or rules.until_down else machine.fewest_states()
+    ) > rules.most_states:
         raise TooManyStates(rules.most_states)
     space, system = StateSpace(machine), _System(machine, behaviours, rules)
     states, tails, heads, rates = space.states, space.tails, space.heads, space.rates

@@ -35,7 +35,12 @@ def state_graph_life(graph: StateGraph) -> ChainSpec:
 
 
 def is_markov(model: Model, values: Mapping[str, float], group: Standby) -> bool:
-    """Whether every block of a group has a life made of exponential phases, and any common cause a constant rate."""
+    """Whether every block of a group has a life made of exponential phases, and any common cause a constant rate.
+
+    Items that work one at a time, and are more than a chain has room for, are left to the sums of laws.
+    """
+    if group.need == 1 and sum(group.counts) >= MOST_STATES:
+        return False
     for block, cause in {(unit.block, unit.cause) for unit in units_in(group)}:
         life = model.blocks[block].life
         if isinstance(life, LawSpec) and not has_phases(life, values, only_one=cause is not None):

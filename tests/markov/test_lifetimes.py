@@ -34,8 +34,10 @@ def test_sliding_spares_are_lumped_by_count():
     assert (cells.mttf(), cells.sd()) == pytest.approx((4 / 1024e-6, 2 / 1024e-6), rel=1e-13)
 
 
-def test_a_thousand_cold_spares_are_an_erlang_law():
-    assert system("e: {rate: 2}", "standby(1000 * e)").reliability(480) == pytest.approx(poisson.cdf(999, 960))
+@pytest.mark.parametrize("count", [1000, 1_000_000])
+def test_many_cold_spares_are_an_erlang_law(count):
+    group = system("e: {rate: 2}", f"standby({count} * e)")
+    assert group.reliability(count / 2) == pytest.approx(poisson.cdf(count - 1, count))
 
 
 def test_hot_standby_is_k_of_n():

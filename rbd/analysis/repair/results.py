@@ -10,7 +10,7 @@ from rbd.expressions import HOURS_IN
 METHODS = {
     "independent": "independent repair",
     "semi-markov": "semi-Markov cycles of a series that is stopped while down",
-    "markov": "Markov chain",
+    "markov": "Markov",
 }
 
 
@@ -61,7 +61,7 @@ class Availability:
             ("Failure frequency", _with_unit(self.failure_frequency, f" per {unit}")),
             (
                 "Method",
-                METHODS[self.method] + (f" of {counted(self.states, 'state')}" if self.states else "") + " (exact)",
+                METHODS[self.method] + (f", {counted(self.states, 'state')}" if self.states else "") + " (exact)",
             ),
         ]
         steady = Table((), rows, f"{title}, in the steady state" if title else "Steady state")

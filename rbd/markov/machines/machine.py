@@ -145,6 +145,10 @@ class Machine(ABC):
         """A number of states that it is sure to reach if it is never stopped."""
         return 1
 
+    def fewest_states_up(self) -> int:
+        """A number of states that it is sure to reach before it first fails."""
+        return 1
+
     @abstractmethod
     def starts(self) -> list[Move]:
         """The states at time 0, with their chances."""

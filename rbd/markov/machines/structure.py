@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Sequence
 
 from rbd.markov.machines.copies import Copies
-from rbd.markov.machines.machine import Event, Machine, Mode, Move, together
+from rbd.markov.machines.machine import MOST_STATES, Event, Machine, Mode, Move, together
 from rbd.model.assembly import Assembly, Gate, Net
 from rbd.model.meaning import holds
 
@@ -23,7 +23,7 @@ class Structure(Machine):
         self._rule = rule
         self._ups, self._seems = [part.up for part in parts], [part.seems for part in parts]
         self._known: dict[State, int] = {}
-        in_series = rule == sum(part.count if isinstance(part, Copies) else 1 for part in parts)
+        in_series = rule == sum(map(_copies, parts))
         self.spare_is_new = in_series and all(part.spare_is_new for part in parts)
 
     def starts(self) -> list[Move]:
@@ -54,6 +54,18 @@ class Structure(Machine):
     def fewest_states(self) -> int:
         return 1 if self.mortal else math.prod(part.fewest_states() for part in self.parts)
 
+    def fewest_states_up(self) -> int:
+        """Parts that may all fail without bringing it down can be in any of their states."""
+        working, fewest = [_copies(part) for part in self.parts], 1
+        for place, part in enumerate(self.parts):
+            working[place] = 0
+            spare = self._holds(tuple(working))
+            working[place] = 0 if spare else _copies(part)
+            fewest *= part.fewest_states() if spare else part.fewest_states_up()
+            if fewest > MOST_STATES:
+                break
+        return fewest
+
     def _numbered(self, choices: Sequence[Sequence[Move]]) -> list[Move]:
         return [(chance, self.number(state), news) for chance, state, news in together(choices)]
 
@@ -64,6 +76,10 @@ class Structure(Machine):
             values = iter(working)
             self._known[working] = holds(self._rule, lambda leaf: next(values))
         return self._known[working]
+
+
+def _copies(part: Machine) -> int:
+    return part.count if isinstance(part, Copies) else 1
 
 
 def _shape(rule: int | Assembly) -> Hashable:

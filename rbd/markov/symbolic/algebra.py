@@ -24,7 +24,9 @@ Value = Any
 
 class TooLong(LimitError):
     def __init__(self) -> None:
-        super().__init__("the formula of this Markov chain is too long to write; `rbd states` gives its equations")
+        super().__init__(
+            "the formula of this Markov chain is too long to write; `rbd availability` and `rbd eval` give its numbers"
+        )
 
 
 class Algebra(Protocol):

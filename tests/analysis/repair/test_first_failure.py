@@ -1,5 +1,6 @@
 """The time to the first system failure while redundant blocks are repaired."""
 
+import json
 import math
 
 import pytest
@@ -51,6 +52,12 @@ def test_the_result_names_its_route(keys, graph, method):
 def test_a_redundant_block_that_ages_points_to_simulation():
     with pytest.raises(rbd.LimitError, match=r"life of block 'w'.*simulate"):
         system("w: {law: weibull, shape: 2, scale: 1000, mttr: 5}", "parallel(2 * w)").mttf(with_repair=True)
+
+
+def test_a_chain_that_is_sure_to_be_too_large_is_refused():
+    blocks = {f"b{i}": {"rate": 1 + i, "mttr": 1} for i in range(30)}
+    with pytest.raises(rbd.LimitError, match="200,000 states"):
+        rbd.loads(json.dumps({"blocks": blocks, "graph": f"parallel({', '.join(blocks)})"})).mttf(with_repair=True)
 
 
 def test_short_circuits_are_not_repaired():
