@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import sympy
 
 # Enough digits that 1 - exp(-1e-20) still comes out right to the last bit of a float.
-_DECIMALS = decimal_arithmetic(60)
+_DECIMALS = decimal_arithmetic(60, decimal.Overflow, decimal.InvalidOperation, decimal.DivisionByZero)
 _NO_NAMES: frozenset[str] = frozenset()
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import decimal
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 TIME = "t"
@@ -45,10 +46,10 @@ def run(program: Program, arithmetic: Arithmetic, value_of: Callable[[str], Any]
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510582097494459230781640628620899862803482534211707")
 
 
-def decimal_arithmetic(digits: int, strict: bool = True) -> Arithmetic:
-    """Arithmetic with many digits. If strict, what overflows or has no value raises a ``decimal`` exception."""
-    traps = [decimal.Overflow, decimal.InvalidOperation, decimal.DivisionByZero] if strict else []
-    context = decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)
+@cache
+def decimal_arithmetic(digits: int, *traps: type[decimal.DecimalException]) -> Arithmetic:
+    """Arithmetic with many digits, which raises only the ``traps``."""
+    context = decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=list(traps))
     return {
         "number": Decimal,
         "pi": lambda: _PI,

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from decimal import Decimal
-from functools import cache
+from contextlib import suppress
+from decimal import Decimal, Inexact
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from rbd.expressions.program import TIME, Arithmetic, Program, decimal_arithmetic, run
 from rbd.expressions.wide import WIDE, Wide
 
-MOST_DIGITS = 1000
+MOST_DIGITS = 600
+MOST_CROSSINGS = 200
 
 
 class Logarithms(NamedTuple):
@@ -40,8 +41,8 @@ class TimeFunction(NamedTuple):
         """The values in floating point alone."""
         with np.errstate(all="ignore"):
             value: Wide = self._run(WIDE, Wide.of(np.ravel(t), 0.0))
-            log = np.log(np.abs(value.fraction)) + value.exponent * math.log(2)
-            precise = (value.error <= 1e-12 + 1e-14 * np.abs(value.exponent)) | (np.abs(value.exponent) > 1e6)
+            log, size = value.log(), np.abs(value.exponent + value.far)
+            precise = (value.error <= 1e-12 + 1e-14 * size) | (size > 1e6)
         flat = (np.broadcast_to(part, np.size(t)) for part in (np.sign(value.fraction), log, precise))
         return Logarithms(*(part.reshape(np.shape(t)).copy() for part in flat))
 
@@ -55,15 +56,50 @@ class TimeFunction(NamedTuple):
         return Logarithms(sign, log, precise)
 
     def _precisely(self, t: float) -> Decimal:
-        """With twice the digits each time, until two results agree."""
-        digits, before = 30 + round(max(-math.log10(t), 0)) if t else 30, Decimal("NaN")
+        """With twice the digits each time, until two results agree. What never settles is rounding around zero."""
+        digits, time = 30 + round(max(-math.log10(t), 0)) if t else 30, Decimal(repr(t))
+        before = self._run(decimal_arithmetic(digits), time)
         while True:
-            value: Decimal = self._run(_decimals(digits), Decimal(t))
-            if not value.is_finite() or digits * 2 > (MOST_DIGITS if t else 60):
+            digits *= 2
+            value: Decimal = self._run(decimal_arithmetic(digits), time)
+            if abs(float(decimal_arithmetic(20)["/"](before, value)) - 1) < 1e-14:
                 return value
-            if value and abs(float(_decimals(20)["/"](before, value)) - 1) < 1e-14:
-                return value
-            digits, before = 2 * digits, value
+            if not value:
+                with suppress(Inexact):
+                    return Decimal(self._run(decimal_arithmetic(digits, Inexact), time))
+            if digits >= MOST_DIGITS or not t:
+                return Decimal(0) if value.is_finite() else value
+            before = value
+
+    def crossings(self, scan: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The times at which a sum or a logarithm inside changes its sign: where any kink, pole or narrow peak lies."""
+        signs, sure = self._inner_signs(scan)
+        parts, places = np.nonzero((signs[:, :-1] * signs[:, 1:] < 0) & sure[:, :-1] & sure[:, 1:])
+        parts, places = parts[:MOST_CROSSINGS], places[:MOST_CROSSINGS]
+        low, high, start = scan[places], scan[places + 1], signs[parts, places]
+        for _ in range(52 if len(parts) else 0):
+            middle = (low + high) / 2
+            before = self._inner_signs(middle)[0][parts, np.arange(len(parts))] == start
+            low, high = np.where(before, middle, low), np.where(before, high, middle)
+        return high
+
+    def _inner_signs(self, t: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """A row for each sum and logarithm: its sign at each time, and whether that is more than rounding."""
+        inner: list[Wide] = []
+
+        def watched(name: str) -> Callable[..., Wide]:
+            def operation(*operands: Wide) -> Wide:
+                inner.append(WIDE[name](*operands))
+                return inner[-1]
+
+            return operation
+
+        with np.errstate(all="ignore"):
+            arithmetic = {**WIDE, **{name: watched(name) for name in ("+", "-", "log")}}
+            self._replace(derivative=False)._run(arithmetic, Wide.of(t, 0.0))
+        rows = [(np.sign(part.fraction), part.error + 0 * t) for part in inner if np.ndim(part.fraction)]
+        signs, errors = np.reshape(rows, (-1, 2, len(t))).swapaxes(0, 1)
+        return signs, errors < 1e-3
 
     def _run(self, arithmetic: Arithmetic, t: Any) -> Any:
         numbers = {name: arithmetic["number"](repr(value)) for name, value in self.values}
@@ -78,15 +114,10 @@ def time_function(program: Program, values: Mapping[str, float], derivative: boo
     return TimeFunction(program, tuple(sorted(values.items())), derivative)
 
 
-@cache
-def _decimals(digits: int) -> Arithmetic:
-    return decimal_arithmetic(digits, strict=False)
-
-
 def _log(value: Decimal) -> float:
     power = value.adjusted()
     return (
-        math.log(abs(float(_decimals(20)["*"](value, Decimal(f"1e{-power}"))))) + power * math.log(10)
+        math.log(abs(float(decimal_arithmetic(20)["*"](value, Decimal(f"1e{-power}"))))) + power * math.log(10)
         if value
         else -math.inf
     )

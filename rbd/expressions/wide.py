@@ -11,24 +11,36 @@ import numpy as np
 from rbd.expressions.program import Arithmetic
 
 _ROUNDING = 2.0**-53
-_LARGEST_EXPONENT = 1e300
+_FARTHEST = 1e300
+_LOG_2 = math.log(2)
 
 
 class Wide(NamedTuple):
-    """``fraction * 2 ** exponent``, with a bound on the relative ``error``; that is NaN if no digit is left."""
+    """``fraction * 2 ** exponent * exp(far)``, with a bound on the relative ``error``; NaN if no digit is left.
+
+    ``far`` holds what ``exp`` could not turn into a float. It is kept apart so that it swallows no ordinary factor.
+    """
 
     fraction: Any
     exponent: Any
+    far: Any
     error: Any
 
     @classmethod
-    def of(cls, value: Any, error: Any, exponent: Any = 0.0) -> Wide:
+    def of(cls, value: Any, error: Any, exponent: Any = 0.0, far: Any = 0.0) -> Wide:
         fraction, more = np.frexp(value)
-        return cls(fraction, np.clip(exponent + more, -_LARGEST_EXPONENT, _LARGEST_EXPONENT), error)
+        return cls(fraction, exponent + more, np.clip(far, -_FARTHEST, _FARTHEST), error)
 
-    def scaled(self, exponent: Any = 0.0) -> Any:
-        """The value over ``2 ** exponent``, as a plain float."""
-        return np.ldexp(self.fraction, np.clip(np.nan_to_num(self.exponent - exponent), -2200, 2200).astype(np.int32))
+    def scaled(self, exponent: Any = 0.0, far: Any = 0.0) -> Any:
+        """The value over ``2 ** exponent * exp(far)``, as a plain float."""
+        gap = np.clip(self.far - far, -1e9, 1e9)
+        doublings = np.round(gap / _LOG_2)
+        power = np.clip(self.exponent - exponent + doublings, -2200, 2200).astype(np.int32)
+        return np.ldexp(self.fraction * np.exp(gap - doublings * _LOG_2), power)
+
+    def log(self) -> Any:
+        """The logarithm of the size."""
+        return np.log(np.abs(self.fraction)) + self.exponent * _LOG_2 + self.far
 
 
 def _number(digits: str) -> Wide:
@@ -36,10 +48,12 @@ def _number(digits: str) -> Wide:
 
 
 def _add(a: Wide, b: Wide) -> Wide:
-    exponent = np.maximum(*(np.where(x.fraction == 0, other.exponent, x.exponent) for x, other in ((a, b), (b, a))))
-    x, y = a.scaled(exponent), b.scaled(exponent)
+    lead = a.far - b.far + (a.exponent - b.exponent) * _LOG_2
+    first = (b.fraction == 0) | ((a.fraction != 0) & (lead >= 0))
+    scale = np.where(first, a.exponent, b.exponent), np.where(first, a.far, b.far)
+    x, y = a.scaled(*scale), b.scaled(*scale)
     slack = np.abs(x) * a.error + np.abs(y) * b.error
-    return Wide.of(x + y, np.where(slack == 0, 0.0, slack / np.abs(x + y)) + _ROUNDING, exponent)
+    return Wide.of(x + y, np.where(slack == 0, 0.0, slack / np.abs(x + y)) + _ROUNDING, *scale)
 
 
 def _negate(a: Wide) -> Wide:
@@ -47,25 +61,23 @@ def _negate(a: Wide) -> Wide:
 
 
 def _multiply(a: Wide, b: Wide) -> Wide:
-    return Wide.of(a.fraction * b.fraction, a.error + b.error + _ROUNDING, a.exponent + b.exponent)
+    return Wide.of(a.fraction * b.fraction, a.error + b.error + _ROUNDING, a.exponent + b.exponent, a.far + b.far)
 
 
 def _divide(a: Wide, b: Wide) -> Wide:
-    return Wide.of(a.fraction / b.fraction, a.error + b.error + _ROUNDING, a.exponent - b.exponent)
+    return Wide.of(a.fraction / b.fraction, a.error + b.error + _ROUNDING, a.exponent - b.exponent, a.far - b.far)
 
 
 def _exp(a: Wide) -> Wide:
-    x = a.scaled()
-    clipped = np.clip(x, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
-    exponent = np.where(np.abs(x) > 700, np.round(clipped / math.log(2)), 0.0)
-    fraction = np.exp(np.where(np.isinf(a.fraction), x, np.clip(clipped - exponent * math.log(2), -700, 700)))
-    error = np.where(np.isinf(a.fraction), 0.0, np.abs(clipped) * (a.error + _ROUNDING)) + _ROUNDING
-    return Wide.of(fraction, error, np.where(np.isinf(a.fraction), 0.0, exponent))
+    x, endless = a.scaled(), np.isinf(a.fraction)
+    far = (np.abs(x) > 700) & ~endless
+    error = np.where(endless, 0.0, np.minimum(np.abs(x), _FARTHEST) * (a.error + _ROUNDING)) + _ROUNDING
+    return Wide.of(np.exp(np.where(far, 0.0, x)), error, far=np.where(far, x, 0.0))
 
 
 def _log(a: Wide) -> Wide:
     exponent = np.where(np.abs(a.exponent) > 1000, a.exponent, 0.0)
-    value = np.log(a.scaled(exponent)) + exponent * math.log(2)
+    value = np.log(a.scaled(exponent, a.far)) + exponent * _LOG_2 + a.far
     return Wide.of(value, np.where(a.error == 0, 0.0, a.error / np.abs(value)) + _ROUNDING)
 
 
@@ -74,7 +86,8 @@ def _power(a: Wide, b: Wide) -> Wide:
     size = _exp(_multiply(b, _log(a._replace(fraction=np.abs(a.fraction)))))
     sign = np.where(a.fraction < 0, np.power(-1.0, power), 1.0)
     error = np.where(a.fraction == 0, a.error, size.error)
-    return Wide.of(np.where(power == 0, 1.0, sign * size.fraction), error, np.where(power == 0, 0.0, size.exponent))
+    scale = (np.where(power == 0, 0.0, part) for part in (size.exponent, size.far))
+    return Wide.of(np.where(power == 0, 1.0, sign * size.fraction), error, *scale)
 
 
 WIDE: Arithmetic = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -13,6 +14,15 @@ from rbd.laws.law import Array, Curves, Law
 
 if TYPE_CHECKING:
     import sympy
+
+
+def later(time: float, wait: float, count: int = 1) -> float:
+    """A fixed time plus so many fixed waits, added as they were typed, so that a jump lands where it is expected.
+
+    >>> later(0.1, 0.2), later(0, 0.1, 3)
+    (0.3, 0.3)
+    """
+    return float(Decimal(repr(float(time))) + count * Decimal(repr(float(wait))))
 
 
 @dataclass(frozen=True)

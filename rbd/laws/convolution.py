@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from rbd.errors import LimitError
+from rbd.laws.bounded import later
 from rbd.laws.density import DensityLaw
 from rbd.laws.family import Family
 from rbd.laws.law import Array, Law
-from rbd.laws.log_integrals import LogFunction, Owners, log_integrals, onset, towards_zero
+from rbd.laws.log_integrals import LogFunction, Owners, from_zero, log_integrals, onset, towards_zero
 from rbd.laws.quadrature import EPSILON
 from rbd.laws.survey import EARLIEST
 from rbd.laws.table import LogTable
@@ -23,6 +24,7 @@ CONVOLUTION_TOLERANCE = 1e-10
 MOST_ATOMS = 300
 
 _MOST_MARKS = 48
+_CLEARANCE = 1e-8
 _TIMES_AT_ONCE = 400
 _BULK = np.array([1e-12, 1e-2, 0.7, 5.0, 28.0])
 
@@ -54,6 +56,13 @@ class Passage:
     @cached_property
     def cuts(self) -> Array:
         return np.unique([*self.marks, *self.breaks])
+
+    def clear_of(self, delay: float) -> float:
+        """The time from which the density counts, if it starts after a fixed delay.
+
+        Floats next to the delay are too coarse for a density that starts infinite. What ends so soon becomes an atom.
+        """
+        return delay * (1 + _CLEARANCE) if self.onset < 0.999 else delay
 
     def tabulated(self, power: float | None = None) -> Passage:
         """The same with its density in a table, and with marks that fit it. ``power`` bounds the onset from below."""
@@ -96,11 +105,10 @@ def followed_by(first: Passage, spare: Spare, switch: float = 1.0) -> Passage:
     evaluations of the two densities.
     """
     life = spare.life
-    starts, ages = [0.0, *first.breaks], [0.0, *life.breaks]
-    breaks = _thinned((start + age for start in starts for age in ages), MOST_ATOMS)
+    starts, ages, atoms = [0.0, *first.breaks], [0.0, *life.breaks], _atoms_after(first, spare, switch)
+    breaks = _thinned([*atoms, *(later(start, age) for start in starts for age in ages)], MOST_ATOMS)
     marks = _thinned((start + age for start in (*starts, *first.marks) for age in (*ages, *life.marks)), 200)
-    density = _SumDensity(first, spare, switch)
-    return Passage(density, _atoms_after(first, spare, switch), marks, breaks).tabulated(min(first.onset, life.onset))
+    return Passage(_SumDensity(first, spare, switch), atoms, marks, breaks).tabulated(min(first.onset, life.onset))
 
 
 @dataclass(frozen=True)
@@ -115,10 +123,11 @@ class _SumDensity:
             worked = [np.concatenate([self._overlap(part) for part in np.array_split(t, len(t) // _TIMES_AT_ONCE + 1)])]
             for start, chance in first.atoms.items():
                 ended = math.log(chance) + spare.log_density(np.full(len(t), start), np.maximum(t - start, EARLIEST))
-                worked.append(np.where(t >= start, ended, -np.inf))
+                worked.append(np.where(t >= spare.life.clear_of(start), ended, -np.inf))
             for age in spare.life.atoms:
                 starts = np.maximum(t - age, EARLIEST)
-                worked.append(np.where(t >= age, first.log_density(starts) + spare.log_atom(starts, age), -np.inf))
+                ended = first.log_density(starts) + spare.log_atom(starts, age)
+                worked.append(np.where(t >= first.clear_of(age), ended, -np.inf))
             skipped = first.log_density(t) + np.log(-np.expm1(spare.log_sound(t)))
             return np.logaddexp(np.log(self.switch) + np.logaddexp.reduce(worked), skipped)  # type: ignore[no-any-return]
 
@@ -161,13 +170,26 @@ def _atoms_after(first: Passage, spare: Spare, switch: float) -> dict[float, flo
         if start < math.inf:
             atoms[start] -= chance * math.expm1(spare.log_sound(np.array([start]))[0])
             for age in spare.life.atoms:
-                atoms[start + age] += chance * switch * math.exp(spare.log_atom(np.array([start]), age)[0])
+                atoms[later(start, age)] += chance * switch * math.exp(spare.log_atom(np.array([start]), age)[0])
+            soon = _too_soon(spare.life, start, lambda age, start: spare.log_density(start + 0 * age, age))
+            atoms[spare.life.clear_of(start)] += chance * switch * soon
+    for age in spare.life.atoms:
+        soon = _too_soon(first, age, lambda start, age: first.log_density(start) + spare.log_atom(start, age))
+        atoms[first.clear_of(age)] += switch * soon
     if math.inf in spare.life.atoms:
         endless = Passage(lambda t: first.log_density(t) + spare.log_atom(t, math.inf), {}, first.marks, first.breaks)
         atoms[math.inf] += switch * endless.law().total
     if len(atoms) > MOST_ATOMS:
         raise LimitError(f"this sum of lifetimes has over {MOST_ATOMS} fixed times; use 'rbd simulate'")
     return {time: chance for time, chance in atoms.items() if chance > 0}
+
+
+def _too_soon(passage: Passage, delay: float, log_density: Callable[[Array, float], Array]) -> float:
+    """The integral of a density, which starts as the passage's does, over the time that it keeps clear of the delay."""
+    if not passage.clear_of(delay) > delay:
+        return 0.0
+    gap = np.array([passage.clear_of(delay) - delay])
+    return math.exp(from_zero(lambda t: log_density(t, delay), gap, passage.onset, CONVOLUTION_TOLERANCE)[0])
 
 
 def _atoms_of(law: Law, breaks: tuple[float, ...]) -> dict[float, float]:

@@ -82,6 +82,23 @@ def towards_zero(t: Array, power: float) -> Array:
     return np.maximum(t[:, None] * 10 ** (-_DECADES_TO_ZERO / max(power, _LEAST_ONSET)), EARLIEST * 1e-5)
 
 
+def from_zero(log_function: LogFunction, t: Array, power: float, tolerance: float) -> Array:
+    """The logarithm of the integral up to each time, for a function with this onset."""
+    edges = np.minimum(np.column_stack([towards_zero(t, power), t]), t[:, None])
+    low, high, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), np.repeat(np.arange(len(t)), 3)
+    return log_integrals(lambda t, _: log_function(t), low, high, owner, len(t), tolerance)
+
+
+def _past_the_floats(log_function: LogFunction) -> float:
+    """The logarithm of the integral beyond the latest time, where a function that is left goes on as a power of t."""
+    t = np.array([LATEST / 1e6, LATEST])
+    earlier, last = log_function(t) + np.log(t)
+    if not last > -750:
+        return -np.inf
+    decay = (earlier - last) / np.log(1e6)
+    return float(last - np.log(decay)) if decay > 1e-9 else np.inf
+
+
 class RunningIntegral:
     """The integral of a positive function up to any time, and beyond it, as logarithms.
 
@@ -96,8 +113,8 @@ class RunningIntegral:
         pieces = np.concatenate([self._from_zero(self.edges[:1]), self._between(self.edges[:-1], self.edges[1:])])
         with np.errstate(invalid="ignore"):
             self.up_to_edges: Array = np.logaddexp.accumulate(pieces)
-            self._beyond_edges = np.append(np.logaddexp.accumulate(pieces[:0:-1])[::-1], -np.inf)
-        self.total = float(self.up_to_edges[-1])
+            self._beyond_edges = np.logaddexp.accumulate([_past_the_floats(log_function), *pieces[:0:-1]])[::-1]
+            self.total = float(np.logaddexp(self.up_to_edges[-1], self._beyond_edges[-1]))
 
     def up_to(self, t: Array) -> Array:
         times = np.minimum(np.ravel(t), LATEST)
@@ -111,14 +128,12 @@ class RunningIntegral:
     def beyond(self, t: Array) -> Array:
         times = np.clip(np.ravel(t), EARLIEST, LATEST)
         edge = np.searchsorted(self.edges, times)
-        return np.logaddexp(self._beyond_edges[edge], self._between(times, self.edges[edge])).reshape(np.shape(t))
+        logs = np.logaddexp(self._beyond_edges[edge], self._between(times, self.edges[edge]))
+        return np.where(t < np.inf, logs.reshape(np.shape(t)), -np.inf)
 
     def _between(self, low: Array, high: Array) -> Array:
-        return self._integrals(low, high, np.arange(len(low)), len(low))
+        owner = np.arange(len(low))
+        return log_integrals(lambda t, _: self._log_function(t), low, high, owner, len(low), self._tolerance)
 
     def _from_zero(self, t: Array) -> Array:
-        edges = np.minimum(np.column_stack([towards_zero(t, self.onset), t]), t[:, None])
-        return self._integrals(edges[:, :-1].ravel(), edges[:, 1:].ravel(), np.repeat(np.arange(len(t)), 3), len(t))
-
-    def _integrals(self, low: Array, high: Array, owner: Owners, count: int) -> Array:
-        return log_integrals(lambda t, _: self._log_function(t), low, high, owner, count, self._tolerance)
+        return from_zero(self._log_function, t, self.onset, self._tolerance)

@@ -140,7 +140,7 @@ class TruncatedNormal(Family, NumericLaw):
     def log_reliability(self, t: Array) -> Array:
         whole = Normal(self.centre, self.sd)
         log_r = np.array(whole.log_reliability(t) - whole.log_reliability(np.zeros(())))
-        early = t < self.sd / (1 + abs(self.centre / self.sd))  # where that difference cancels
+        early = (t > 0) & (t < self.sd / (1 + abs(self.centre / self.sd)))  # where that difference cancels
         times, stretch = nodes(np.zeros(np.count_nonzero(early)), np.asarray(t)[early])
         log_r[early] = -(whole.hazard(times) * stretch) @ WEIGHTS
         return log_r

@@ -32,7 +32,7 @@ class Residual(NumericLaw):
     def log_reliability(self, t: Array) -> Array:
         """Soon after the age, the difference of two logarithms loses digits that the hazard's integral keeps."""
         t = np.asarray(t)
-        log_r = np.array(np.minimum(self.law.log_reliability(self.age + t) - self._log_survival, 0.0))
+        log_r = np.array(np.minimum(self.law.log_reliability(self._since_new(t)) - self._log_survival, 0.0))
         soon = (log_r > 1e-3 * self._log_survival) & np.isfinite(t)
         if soon.any():
             nodes, weights = np.polynomial.legendre.leggauss(8)
@@ -43,7 +43,7 @@ class Residual(NumericLaw):
         return log_r
 
     def hazard(self, t: Array) -> Array:
-        return self.law.hazard(self.age + t)
+        return self.law.hazard(self._since_new(t))
 
     def landmarks(self) -> tuple[float, ...]:
         hazard = float(self.hazard(np.zeros(1))[0])
@@ -53,6 +53,12 @@ class Residual(NumericLaw):
 
     def breaks(self) -> tuple[float, ...]:
         return tuple(time - self.age for time in self.law.breaks() if time > self.age)
+
+    def _since_new(self, t: Array) -> Array:
+        """The age plus the time; at a jump of the law exactly that, however the sum is rounded."""
+        breaks = np.unique([*self.law.breaks(), np.inf])
+        following = breaks[np.searchsorted(breaks[:-1] - self.age, t)]
+        return np.where(following - self.age == t, following, self.age + t)
 
     @cached_property
     def _log_survival(self) -> float:

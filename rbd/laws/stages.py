@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rbd.laws.bounded import Fixed
+from rbd.laws.bounded import Fixed, later
 from rbd.laws.convolution import Passage
 from rbd.laws.exponential import Exponential
 from rbd.laws.gamma import Gamma
@@ -31,8 +30,10 @@ def summed(counts: Counter[Law]) -> Law:
     """
     if any(law.constant_rate == 0 for law in counts):
         return Exponential(0.0)
-    delay = math.fsum(law.time * count for law, count in counts.items() if isinstance(law, Fixed))
-    rest = Counter({law: count for law, count in counts.items() if not isinstance(law, Fixed)})
+    delay, rest = 0.0, counts.copy()
+    for law in counts:
+        if isinstance(law, Fixed):
+            delay = later(delay, law.time, rest.pop(law))
     if not rest:
         return Fixed(delay)
     return Delayed(_summed_random(rest), delay) if delay else _summed_random(rest)

@@ -28,6 +28,7 @@ TOTAL_TOLERANCE = 1e-8
 
 _TOLERANCE = 1e-12
 _SCAN = np.geomspace(1e-60, 1e60, 1921)
+_AROUND = 1 + np.array([-1e-2, -1e-4, -1e-6, 0, 1e-6, 1e-4, 1e-2])
 _HAZARDS_MARKED = np.log([1e-9, 1e-3, 1.0, 30.0])
 
 
@@ -47,19 +48,21 @@ class _Positive:
 
     @cached_property
     def scan(self) -> Array:
-        """Times over 120 decades, with each number of the expression: a narrow peak lies at one of those."""
+        """Times over 120 decades, with the expression's numbers and crossings: a narrow peak lies at one of those."""
         written = [float(digits) for kind, digits in self.function.program if kind == "number"]
         numbers = np.abs([*written, *(value for _, value in self.function.values), 1.0])
         numbers = numbers[(numbers > 1e-200) & (numbers < 1e200)]
         units = [np.divide(*map(float, size.split("/"))) for kind, size in self.function.program if kind == "unit"]
-        return np.unique([*_SCAN, *np.outer(numbers, [1.0, *set(units)]).ravel()])
+        crossings = np.outer(self.function.crossings(_SCAN), _AROUND).ravel()
+        return np.unique([*_SCAN, *np.outer(numbers, [1.0, *set(units)]).ravel(), *crossings])
 
     def check(self, key: str, fault: str) -> None:
         sign, log, precise = self.function.roughly(self.scan)
         poles = self.scan[(log == np.inf) & (sign * self.sign > 0)][:1]
         if (self.function(poles).log == np.inf).any():
             raise _no_law(key, f"it is infinite at t = {poles[0]:.4g}")
-        for index in np.flatnonzero(np.isnan(sign) | ((sign * self.sign < 0) & precise))[:20]:
+        suspect = (sign * self.sign < 0) & (precise | ~np.isin(self.scan, _SCAN))
+        for index in np.flatnonzero(np.isnan(sign) | suspect)[:50]:
             t = self.scan[index]
             confirmed = self.function(np.array([t])).sign[0] * self.sign
             if not confirmed >= 0:
@@ -76,9 +79,8 @@ class _Positive:
 
 
 def _no_law(key: str, reason: str, remedy: str = "") -> InputError:
-    return InputError(
-        f"{key} gives no lifetime law: {reason}", remedy or "the expression must hold for all t from 0 on"
-    )
+    remedy = remedy or "it must hold for all t from 0 on (for a life with a last moment, see the uniform law)"
+    return InputError(f"{key} gives no lifetime law: {reason}", remedy)
 
 
 class HazardLaw(NumericLaw):
@@ -89,7 +91,7 @@ class HazardLaw(NumericLaw):
         self._log_hazard.check("hazard", "it is negative")
         self._integral = RunningIntegral(self._log_hazard, self._log_hazard.edges(), _TOLERANCE)
         if self._integral.onset < 0.05:
-            raise _no_law("hazard", "its integral from zero is infinite", "near zero it must grow slower than t^-0.95")
+            raise _no_law("hazard", "it is too steep at the start", "towards t = 0 it must grow slower than t^-0.95")
         sums = self._integral.up_to_edges
         self._endless = bool(sums[-1] - sums[-10] < 1e-12) if math.isfinite(sums[-1]) else sums[-1] < 0
 
@@ -142,7 +144,8 @@ class ReliabilityLaw(NumericLaw):
         """Minus the derivative of ln R, so that the far tail is no ratio of logarithms without digits."""
         function = self._log_f.function
         with np.errstate(over="ignore"):
-            return np.exp(_Positive(function._replace(program=(*function.program, ("log", ""))), -1.0)(t))
+            hazard = np.exp(_Positive(function._replace(program=(*function.program, ("log", ""))), -1.0)(t))
+        return np.where(self._log_r(t) > -np.inf, hazard, np.nan)
 
     def landmarks(self) -> tuple[float, ...]:
         scan = self._log_r.scan
