@@ -54,7 +54,7 @@ def _others(logs: Array, counts: Sequence[int]) -> Array:
     totals, others = logs * times, np.where(times > 1, logs, 0.0) * (times - 1)
     others[1:] += np.cumsum(totals[:-1], axis=0)
     others[:-1] += np.cumsum(totals[:0:-1], axis=0)[::-1]
-    return others
+    return np.asarray(others)
 
 
 def _standings(mark: int, hit: Array, miss: Array, counts: Sequence[int]) -> Array:

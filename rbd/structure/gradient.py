@@ -39,6 +39,7 @@ class ReversePass:
 
     def __init__(self, tree: Plan) -> None:
         self.tree, self._numbers = tree, NumericPass(tree)
+        self._rows = np.array(self._numbers.rows)
         self.size = len(tree.leaves) + len(tree.steps)
         parents, depths = list(range(self.size)), [0] * self.size
         shapes: dict[Hashable, list[int]] = defaultdict(list)
@@ -59,7 +60,7 @@ class ReversePass:
     def at(self, r: Array, q: Array, refine: bool = True) -> Gradient:
         """The Gradient for these leaves (leaf x case). Without ``refine``, digits below 1e-30 of Q may be lost."""
         table = self._numbers.table(Curves(r, q, np.zeros_like(r)))
-        values = Curves(*(np.minimum(rows[self._numbers.rows], 1.0) for rows in table))
+        values = Curves(*(np.minimum(rows[self._rows], 1.0) for rows in table))
         birnbaum, sound, resolved = np.zeros_like(values.r), np.zeros_like(values.r), True
         for step, items in self._groups:
             cases = Curves(*(rows[items].reshape(len(items), -1) for rows in values))

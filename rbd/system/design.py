@@ -47,13 +47,17 @@ class Design(SystemBase):
         t: float | None = None,
         *,
         availability: bool = False,
-        fussell_vesely: bool = True,
+        fussell_vesely: bool | None = None,
         by: str = "criticality",
     ) -> Importance:
-        """Seven measures of importance for every block, ranked ``by`` one; with ``availability``, for downtime."""
+        """Seven measures of importance for every block, ranked ``by`` one; with ``availability``, for downtime.
+
+        A costly Fussell-Vesely importance is given up after a second or two. ``fussell_vesely=True`` gives it about a
+        minute, and False leaves it out.
+        """
         from rbd.analysis.design.importance import importance
 
-        return importance(self._study, t, availability, fussell_vesely, by)
+        return importance(self._study, t, availability, fussell_vesely is not False, by, patient=bool(fussell_vesely))
 
     def sensitivity(self, t: float | None = None, *, mttf: bool = True) -> Sensitivity:
         """The derivatives of the reliability and the mean life by each block's rate and each parameter.

@@ -53,6 +53,7 @@ class Comparison:
         unit, rows = self.time_unit, []
         if self.base_mttf is not None or self.other_mttf is not None:
             rows.append([f"Mean life, {unit}", *map(number, (self.base_mttf, self.other_mttf, self.mttf_gain))])
+        unreliabilities = []
         for point in (point for point in self.points if point.t != 0 or len(self.points) == 1):
             when = "" if point.t is None else f" at {number(point.t)} {unit}"
             r, q = (
@@ -60,7 +61,8 @@ class Comparison:
                 (point.base_unreliability, point.other_unreliability),
             )
             rows.append([f"Reliability{when}", *map(probability, r, q), number(point.reliability_gain)])
-            rows.append([f"Unreliability{when}", *map(probability, q, r), number(point.unreliability_gain)])
+            unreliabilities.append([f"Unreliability{when}", *map(probability, q, r), number(point.unreliability_gain)])
+        rows += unreliabilities
         if self.base_unavailability is not None and self.other_unavailability is not None:
             downs, gain = (self.base_unavailability, self.other_unavailability), number(self.unavailability_gain)
             rows.append(["Unavailability", *map(probability, downs), gain])

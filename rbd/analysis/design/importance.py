@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.analysis.design.copy_names import CopyNames
-from rbd.analysis.design.mission import Mission, missing_values, mission_if_known, tree_of
+from rbd.analysis.design.mission import Mission, ignored_repair, mission_if_known, tree_of
 from rbd.analysis.study import Study
 from rbd.display import Table, counted, number
 from rbd.errors import InputError, LimitError, nearest
@@ -18,7 +18,7 @@ from rbd.laws.law import Array
 from rbd.model.assembly import Unit
 from rbd.model.model import RepairPolicy
 from rbd.structure.gradient import Gradient, ReversePass
-from rbd.structure.sets.coverage import cut_coverage
+from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
 
 MEASURES = ("birnbaum", "criticality", "fussell_vesely", "diagnostic", "raw", "rrw", "structural")
 MOST_BLOCKS = 250_000
@@ -84,17 +84,25 @@ def importance(
     availability: bool = False,
     fussell_vesely: bool = True,
     by: str = "criticality",
+    patient: bool = False,
 ) -> Importance:
     """The importance of every block at ``t``, or with ``availability`` for the steady unavailability.
 
     A standby group is one unit, and the shock of a common cause another. The blocks are ranked ``by`` one measure.
+    The Fussell-Vesely importance gets a second or two, or if ``patient`` about a minute.
     """
     if by not in MEASURES:
         raise InputError(f"there is no importance measure '{by}'", nearest(by, MEASURES) or ", ".join(MEASURES))
-    mission, exact = _steady_state(study, t) if availability else (mission_if_known(study, t), True)
+    mission: Mission | None
+    if availability:
+        mission, exact = _steady_state(study, t)
+        notes = list(mission.notes)
+    else:
+        (mission, unknown), exact = mission_if_known(study, t), True
+        notes = list(mission.notes) if mission else [f"only the structural importance is given: {unknown}"]
+        notes += ignored_repair(study.model, "--availability gives the importance for down time")
     reverse = ReversePass(tree_of(study))
-    figures = _figures(reverse, mission, fussell_vesely)
-    notes = list(mission.notes) if mission else [f"only the structural importance is given: {missing_values(study)}"]
+    figures = _figures(reverse, mission, (PATIENT if patient else BRIEF) if fussell_vesely else None)
     names = CopyNames(study.assembly)
     copies = [names.copies(leaf) for leaf in range(len(reverse.tree.leaves))]
     if sum(copies) > max(MOST_BLOCKS, len(copies)):
@@ -129,23 +137,25 @@ def _steady_state(study: Study, t: float | None) -> tuple[Mission, bool]:
     return Mission(None, leaves.r[:, 0], leaves.q[:, 0], (note,)), False
 
 
-def _figures(reverse: ReversePass, mission: Mission | None, fussell_vesely: bool) -> _Figures:
+def _figures(reverse: ReversePass, mission: Mission | None, effort: Effort | None) -> _Figures:
     leaves = len(reverse.tree.leaves)
     half = np.full(leaves, 0.5)
     cases = [(mission.r, mission.q), (half, half)] if mission else [(half, half)]
-    gradient = reverse.at(*(np.stack(columns, axis=1) for columns in zip(*cases, strict=True)))
+    r, q = (np.stack(columns, axis=1) for columns in zip(*cases, strict=True))
+    gradient = reverse.at(r, q)
     table = np.full((len(MEASURES), leaves), math.nan)
     table[-1] = gradient.birnbaum[:leaves, -1]
     notes = [] if gradient.resolved else ["a Birnbaum importance below 1e-20 of the unreliability has fewer digits"]
     if mission is None:
         return _Figures(table, None, notes)
     total = float(gradient.values.q[reverse.tree.root, 0])
-    covered = cut_coverage(reverse, gradient)[:leaves] if fussell_vesely else np.full(leaves, math.nan)
+    covered = cut_coverage(reverse, gradient, effort)[:leaves] if effort else np.full(leaves, math.nan)
     table[:-1] = _ratios(gradient, mission.q, covered, total)
-    if fussell_vesely and (missing := int(np.isnan(covered).sum())):
+    if effort and (missing := int(np.isnan(covered).sum())):
         notes.append(
             f"the exact Fussell-Vesely importance of {counted(missing, 'block')} would take too long, and is left out; "
             "it lies between the criticality and the diagnostic importance"
+            + ("" if effort is PATIENT else ", and --fussell-vesely tries for longer")
         )
     if total == 0:
         notes.append("the system's unreliability is 0, or below 1e-308, so the measures relative to it are undefined")
@@ -168,5 +178,4 @@ def _ranked(table: Array, by: str) -> list[int]:
 
 
 def _shown(row: BlockImportance) -> tuple[str, tuple[str, ...]]:
-
     return row.block, tuple(number(getattr(row, measure), 4) for measure in MEASURES)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import islice
 
 from rbd.analysis.design.copy_names import CopyNames
-from rbd.analysis.design.mission import missing_values, mission_if_known, tree_of
+from rbd.analysis.design.mission import ignored_repair, mission_if_known, tree_of
 from rbd.analysis.study import Study
 from rbd.display import Table, probability
 from rbd.errors import InputError
@@ -93,8 +93,13 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         raise InputError(f"--max-order is {max_order}", "it must be 1 or more")
     if limit < 0:
         raise InputError(f"--limit is {limit}", "it must be 0 or more")
-    mission = mission_if_known(study, t) if limit else None
-    notes = list(mission.notes) if mission else [f"no probabilities: {missing_values(study)}"] if limit else []
+    mission, unknown = mission_if_known(study, t) if limit else (None, "")
+    notes = [f"no probabilities: {unknown}"] if unknown else []
+    if mission:
+        notes += [
+            *mission.notes,
+            *ignored_repair(study.model, "the probabilities are those of blocks that stay failed"),
+        ]
     chances = (mission.q if kind == "cut" else mission.r).tolist() if mission else None
 
     tree, names = tree_of(study), CopyNames(study.assembly)

@@ -9,10 +9,11 @@ import numpy as np
 
 from rbd.analysis.study import Study
 from rbd.analysis.times import as_times
-from rbd.errors import InputError
+from rbd.errors import InputError, LimitError
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Law
 from rbd.model.model import Model
+from rbd.model.unfold import SharedShockError
 from rbd.structure.plan import Plan
 from rbd.structure.tree import as_tree
 
@@ -30,37 +31,59 @@ class Mission(NamedTuple):
 
 def tree_of(study: Study) -> Plan:
     """The study's structure as a tree of modules."""
+    _check_leaves(study)
     return as_tree(study.varied(pivots=()).plan, study.max_memory)
 
 
 def mission_of(study: Study, t: float | None) -> Mission:
     """The leaves at ``t``. If a model with time is given none, a round one is chosen, and a note says so."""
-    notes: tuple[str, ...] = ()
-    if t is not None:
-        t = checked_time(t)
-    elif any(law.timed for law in study.laws):
-        t = early_time(study.lifetime)
-        notes = (f"no time was given, so this is at t = {t:g} {study.model.time_unit}; choose another with -t",)
+    _check_leaves(study)
+    t, notes = time_asked(study, t)
     r, q, _ = curves_of(study.laws, np.array([t or 0.0]))
     return Mission(t, r[:, 0], q[:, 0], notes)
 
 
-def mission_if_known(study: Study, t: float | None) -> Mission | None:
-    """The same, or None if some block's law is still a symbol."""
+def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, ...]]:
+    """The time, and a note if it had to be chosen."""
+    if t is not None:
+        return checked_time(t), ()
+    if not study.lifetime.timed:
+        return None, ()
+    t = early_time(study.lifetime)
+    return t, (f"no time was given, so this is at t = {t:g} {study.model.time_unit}; choose another with -t",)
+
+
+def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str]:
+    """The same, or else why not: some block's law is still a symbol, or has no exact solution."""
+    if t is not None:
+        checked_time(t)
+    _check_leaves(study)
     try:
-        study.laws  # noqa: B018
+        return mission_of(study, t), ""
+    except LimitError as error:
+        return None, str(error)
     except InputError:
-        if study.model.parameters.keys() <= study.values.keys():
+        unset = [name for name in study.model.parameters if name not in study.values]
+        if not unset:
             raise
-        return None
-    return mission_of(study, t)
+    subject = f"'{unset[0]}' and {len(unset) - 1:,} more have" if unset[1:] else f"'{unset[0]}' has"
+    return None, f"{subject} no value (give one with --set {unset[0]}=VALUE)"
 
 
-def missing_values(study: Study) -> str:
-    """Words for the parameters that have no value."""
-    first, *others = (name for name in study.model.parameters if name not in study.values)
-    subject = f"'{first}' and {len(others):,} more have" if others else f"'{first}' has"
-    return f"{subject} no value (give one with --set {first}=VALUE)"
+def has_independent_leaves(study: Study) -> bool:
+    """False if a common cause ties part of a standby group to blocks outside it."""
+    try:
+        return bool(study.assembly)
+    except SharedShockError:
+        return False
+
+
+def _check_leaves(study: Study) -> None:
+    if not has_independent_leaves(study):
+        raise LimitError(
+            "a common cause strikes part of a standby group and also blocks outside it, so the group is no unit of "
+            "its own; use 'rbd compare' on the changes that you have in mind"
+        )
 
 
 def ignored_repair(model: Model, remedy: str = "--with-repair counts it") -> tuple[str, ...]:

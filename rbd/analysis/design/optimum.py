@@ -11,7 +11,15 @@ from rbd.analysis.design.allocation.copies import Priced, priced_blocks, with_co
 from rbd.analysis.design.allocation.independent import best_independent
 from rbd.analysis.design.allocation.pareto import COST_TOLERANCE, Clock, Goal
 from rbd.analysis.design.minimal_sets import brief
-from rbd.analysis.design.mission import Mission, checked_time, ignored_repair, mission_of, tree_of
+from rbd.analysis.design.mission import (
+    Mission,
+    checked_time,
+    has_independent_leaves,
+    ignored_repair,
+    mission_of,
+    time_asked,
+    tree_of,
+)
 from rbd.analysis.design.targets import TIE, Gauge, Reading, Target, read_target
 from rbd.analysis.study import Study
 from rbd.display import Table, number
@@ -81,14 +89,13 @@ def optimize(
     """With a ``budget``, the most reliability at ``t``, or the most steady ``availability``. Else the least cost."""
     _check_question(study, budget, target, availability, time_limit)
     clock, blocks, unit = Clock(time_limit), priced_blocks(study), study.model.time_unit
-    t, notes = None if t is None else checked_time(t), []
+    t = None if t is None else checked_time(t)
+    chosen: tuple[str, ...] = ()
     aim = None if target is None else _aim(read_target(target, unit, with_repair), t)
     if aim:
         gauge, goal = aim.gauge, Goal("cost", math.inf, _loss(aim.gauge, aim.level) + TIE)
     else:
-        if t is None and not availability:
-            t, _, _, chosen = mission_of(study, None)
-            notes += chosen
+        t, chosen = (t, ()) if availability else time_asked(study, t)
         gauge = Gauge("availability") if availability else Gauge("reliability", t, with_repair)
         goal = Goal("loss", _spare_money(blocks, budget or 0.0))
     before = gauge.read(study)
@@ -102,9 +109,9 @@ def optimize(
     known = t is not None or not (gauge.measure.repaired or improved.lifetime.timed)
     r, q = Gauge("reliability", t, with_repair).read(improved) if known else (None, None)
     change = f"{gauge.shown(achieved, unit)}, from {gauge.shown(before, unit)}"
-    notes += _notes(study.model, blocks, gauge, clock)
+    notes = (*chosen, *_notes(study.model, blocks, gauge, clock))
     figures = str(gauge), achieved.value, before.value
-    return Optimum(copies, _cost(blocks, copies), r, q, t, clock.proven, *figures, tuple(blocks), change, tuple(notes))
+    return Optimum(copies, _cost(blocks, copies), r, q, t, clock.proven, *figures, tuple(blocks), change, notes)
 
 
 def _check_question(study: Study, budget: float | None, target: str | None, availability: bool, seconds: float) -> None:
@@ -154,16 +161,10 @@ def _search(
 ) -> dict[str, int]:
     """Through the Plan if the measure is the probability that independent blocks hold; else design by design."""
     in_standby = any(block.in_standby for block in blocks)
-    mission, odds_goal = None, goal
-    if gauge.name in ("availability", "unavailability") and gauge.argument is None:
-        mission = _independent_repair(study)
-    elif gauge.name in ("reliability", "unreliability") and not gauge.with_repair:
-        mission = mission_of(study, gauge.argument)
-    elif aim and gauge.name == "life" and not gauge.with_repair and 0 < (level := gauge.argument or 0.0) < 1:
-        mission = mission_of(study, aim.level.value)
-        odds_goal = replace(goal, most_loss=-Reading(level, 1 - level).log() + TIE)
-    if mission and not in_standby:
-        return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
+    if not in_standby and has_independent_leaves(study):
+        mission, odds_goal = _as_probabilities(study, gauge, aim, goal)
+        if mission:
+            return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
 
     def loss_of(copies: Mapping[str, int]) -> float:
         return _loss(gauge, gauge.read(replace(study, model=with_copies(study.model, copies))))
@@ -172,6 +173,17 @@ def _search(
     unrepaired = gauge.name in _SURELY_MONOTONE and not gauge.with_repair
     warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
     return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and not warm)
+
+
+def _as_probabilities(study: Study, gauge: Gauge, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
+    """The leaves' probabilities of which the measure is a function, if there are any, and the goal for those."""
+    if gauge.name in ("availability", "unavailability") and gauge.argument is None:
+        return _independent_repair(study), goal
+    if gauge.name in ("reliability", "unreliability") and not gauge.with_repair:
+        return mission_of(study, gauge.argument), goal
+    if aim and gauge.name == "life" and not gauge.with_repair and 0 < (level := gauge.argument or 0.0) < 1:
+        return mission_of(study, aim.level.value), replace(goal, most_loss=TIE - Reading(level, 1 - level).log())
+    return None, goal
 
 
 def _independent_repair(study: Study) -> Mission | None:
@@ -195,7 +207,11 @@ def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:
 
 
 def _notes(model: Model, blocks: Sequence[Priced], gauge: Gauge, clock: Clock) -> list[str]:
-    notes = [] if gauge.with_repair or gauge.measure.repaired else [*ignored_repair(model, "see --availability")]
+    notes = (
+        []
+        if gauge.with_repair or gauge.measure.repaired
+        else [*ignored_repair(model, "--with-repair counts it, and --availability optimises down time")]
+    )
     if many := tuple(block.name for block in blocks if block.places > 1):
         notes.append(f"every place of {brief(many)} gets the same number of copies; name them apart to let them differ")
     if shorting := tuple(block.name for block in blocks if model.blocks[block.name].short):

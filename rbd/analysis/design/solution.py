@@ -120,13 +120,22 @@ def _at_crossing(scan: Scan, trials: _Trials, low: int, high: int) -> _Answer:
         raise LimitError(f"{between}; between them, {limit}")
     bound: Bound = "at least" if met == high else "at most"
     if target.relation:
-        return value, bound, ()
+        return value if scan.axis.whole else _literally_met(scan.axis, trials, met, 2 * met - low - high), bound, ()
     if scan.axis.whole:
         exact = scan.samples[met] <= 2 * TIE
         return (value, None, ()) if exact else (value, bound, (f"no whole number gives exactly the target: {between}",))
     if gap > _JUMP:
         raise InputError(f"no value gives '{target.text}', as the measure jumps: {between}", "ask with >= or <=")
     return value, None, ()
+
+
+def _literally_met(axis: Axis, trials: _Trials, rank: int, way: int) -> float:
+    """The value, moved in its last digits if rounding has left the measure itself a hair short of the target."""
+    for value in (axis.value(rank + way * steps) for steps in (0, 4, 32, 256)):
+        known = value in trials.readings or trials.margin(value) is not None
+        if known and trials.target.side * (trials.readings[value].value - trials.target.level.value) >= 0:
+            return value
+    return axis.value(rank)
 
 
 def _without_crossing(scan: Scan, trials: _Trials) -> _Answer:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -102,7 +103,7 @@ class Gauge:
             return Reading(r, q) if self.name == "reliability" else Reading(q, r)
         if not law.timed:
             raise Unanswerable(f"a model without time has no {self.name}", "give a block a rate or another law")
-        measures = {
+        measures: dict[str, Callable[[], float]] = {
             "density": lambda: law.curves(at).f[0],
             "hazard": lambda: law.hazard(at)[0],
             "life": lambda: law.life(at)[0],

@@ -16,7 +16,10 @@ from rbd.display import Table, number, probability
 
 Downtime = Annotated[bool, Option("--availability", help="Importance for the steady unavailability, with repair.")]
 By = Annotated[str, Option("--by", metavar="MEASURE", help=f"Rank by one of: {', '.join(MEASURES)}.")]
-FussellVesely = Annotated[bool, Option("--fussell-vesely/--no-fussell-vesely", help="Work out this costly measure.")]
+FussellVesely = Annotated[
+    bool | None,
+    Option("--fussell-vesely/--no-fussell-vesely", help="Give this costly measure a minute, not seconds; or skip it."),
+]
 Rows = Annotated[int, Option("--limit", metavar="N", min=0, help="The rows of the table; JSON and CSV have all.")]
 
 
@@ -26,7 +29,7 @@ def command(
     time: Time = None,
     availability: Downtime = False,
     by: By = "criticality",
-    fussell_vesely: FussellVesely = True,
+    fussell_vesely: FussellVesely = None,
     limit: Rows = 50,
     mode: Mode = "open",
     as_json: Json = False,

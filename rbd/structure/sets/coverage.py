@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,23 +22,29 @@ from rbd.structure.sets.node_loops import UNIT, covering_events, weigh_events
 from rbd.structure.sets.store import Exhausted, Store
 from rbd.structure.tree import shape_of
 
-MOST_STEPS = 20_000_000
-"""For all the cores of a system together: a few seconds."""
-MOST_DIAGRAM_NODES = 500_000
-MOST_EVENT_NODES = 2**23
+
+class Effort(NamedTuple):
+    """The ``steps`` for all the cores of a system together, and the most nodes of a core and of its events."""
+
+    steps: int
+    core_nodes: int
+    event_nodes: int
 
 
-def cut_coverage(reverse: ReversePass, gradient: Gradient) -> Array:
+BRIEF = Effort(8_000_000, 200_000, 2**23)
+PATIENT = Effort(200_000_000, 5_000_000, 2**25)
+
+
+def cut_coverage(reverse: ReversePass, gradient: Gradient, effort: Effort) -> Array:
     """The chance for one copy of each value, in the gradient's first case; NaN where it would take too long."""
     r, q = gradient.values.r[:, 0], gradient.values.q[:, 0]
     completed = gradient.step_failed[:, 0].copy()
     solved: dict[Hashable, _Completions] = {}
-    steps_left = MOST_STEPS
     for core in sorted((step for step in reverse.tree.steps if isinstance(step, Diagram)), key=lambda core: core.size):
         shape, items = shape_of(core), list(core.items)
         if shape not in solved:
-            solved[shape] = _Completions(core, steps_left)
-            steps_left = solved[shape].steps_left
+            solved[shape] = _Completions(core, effort)
+            effort = effort._replace(steps=solved[shape].steps_left)
         completed[items] = solved[shape].chances(r[items], q[items])
     completed[reverse.tree.root] = 1.0
     for generation in reverse.generations:
@@ -49,15 +56,15 @@ def cut_coverage(reverse: ReversePass, gradient: Gradient) -> Array:
 class _Completions:
     """For each level of a Diagram, the event that all other members of some minimal cut with it have failed."""
 
-    def __init__(self, diagram: Diagram, most_steps: int) -> None:
+    def __init__(self, diagram: Diagram, effort: Effort) -> None:
         depth = len(diagram.items)
         self.events = np.full(depth, -1)
         self.store: Store | None = None
         self.steps_left = 0
-        if diagram.size <= MOST_DIAGRAM_NODES:
+        if diagram.size <= effort.core_nodes:
             with suppress(Exhausted):
-                cuts = minimal_family(diagram, "cut", most_steps=most_steps // 2)
-                self.store = Store(depth, len(cuts.levels) * depth, MOST_EVENT_NODES, most_steps)
+                cuts = minimal_family(diagram, "cut", most_steps=effort.steps // 2)
+                self.store = Store(depth, len(cuts.levels) * depth, effort.event_nodes, effort.steps)
                 self._build(cuts, self.store)
                 self.steps_left = self.store.steps_left
 

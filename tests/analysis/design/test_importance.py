@@ -9,7 +9,6 @@ import pytest
 import rbd
 from rbd.analysis.design import importance
 from rbd.structure import diagram_gradient
-from rbd.structure.sets import coverage
 from tests.random_models import random_model
 
 
@@ -113,13 +112,14 @@ def random_grid():
 def test_a_costly_fussell_vesely_is_left_out_with_a_note(monkeypatch):
     whole = random_grid().importance()
     assert all(row.criticality < row.fussell_vesely < row.diagnostic for row in whole.blocks.values())
-    monkeypatch.setattr(coverage, "MOST_STEPS", 50)
+    monkeypatch.setattr(importance, "BRIEF", importance.BRIEF._replace(steps=50))
     hasty = random_grid().importance()
     assert all(row.fussell_vesely is None for row in hasty.blocks.values())
     assert [row.birnbaum for row in hasty.blocks.values()] == pytest.approx(
         [row.birnbaum for row in whole.blocks.values()]
     )
     assert "Fussell-Vesely" in hasty.notes[0]
+    assert None not in [row.fussell_vesely for row in random_grid().importance(fussell_vesely=True).blocks.values()]
 
 
 REPAIRED = "blocks: {A: {rate: 1, repair_rate: 9}, B: {rate: 1, repair_rate: 4}}\ngraph: parallel(A, B)\n"

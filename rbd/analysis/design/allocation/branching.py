@@ -90,7 +90,8 @@ class Search:
         if self.goal.seek == "loss":
             return least_loss >= self.known_loss.min(initial=math.inf) - NO_GAIN
         cheaper = np.searchsorted(self.known_cost, least_cost, "right")
-        return (least_loss > self.goal.most_loss) | (least_loss >= np.append(math.nan, self.known_loss)[cheaper])
+        matched: np.ndarray = least_loss >= np.append(math.nan, self.known_loss)[cheaper]
+        return matched | (least_loss > self.goal.most_loss)
 
     def _promising(self, low: Picks, high: Picks) -> tuple[Picks, Picks]:
         """The boxes that may hold something better, each shrunk to what the money allows."""

@@ -76,7 +76,7 @@ class TreeSearch:
         for _ in range(8):
             odds = np.linspace(low, high, 257)
             trial = Menu((value,), odds, np.exp(-np.logaddexp(0, odds)), np.exp(-np.logaddexp(0, -odds)))
-            within = np.count_nonzero(self.whole([trial]).loss(np.arange(len(odds))[:, None]) <= goal.most_loss)
+            within = int(np.sum(self.whole([trial]).loss(np.arange(len(odds))[:, None]) <= goal.most_loss))
             low, high = odds[max(within - 1, 0)], odds[min(within, len(odds) - 1)]
         return float(low)
 

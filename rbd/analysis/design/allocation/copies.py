@@ -35,14 +35,15 @@ class Priced(NamedTuple):
 def priced_blocks(study: Study) -> list[Priced]:
     """Those in use, in the order of their declaration."""
     model, places, waiting_blocks = study.model, Counter[str](), set()
-    assemblies = [(study.assembly, 1)]
+    whole = study.varied(shocks=not model.common_causes).assembly
+    assemblies = [(whole, 1)]
     for assembly, times in assemblies:
         for index, count in copies_in(assembly).items():
             if isinstance(part := assembly.parts[index], Standby):
                 assemblies += [(item, times * count * n) for item, n in zip(part.items, part.counts, strict=True)]
             elif isinstance(part, Unit):
                 places[part.block] += times * count
-                waiting_blocks |= set() if assembly is study.assembly else {part.block}
+                waiting_blocks |= set() if assembly is whole else {part.block}
     mistakes, blocks = Mistakes(model.file), []
     for name, description in model.blocks.items():
         if description.cost and places[name]:
@@ -108,5 +109,7 @@ def _replaced(item: Item, stand_ins: Mapping[str, str | Call]) -> Descent[Any]:
         return replace(item, item=(yield _replaced(item.item, stand_ins)))
     items = []
     for inner in item.items:
-        items.append((yield _replaced(inner, stand_ins)))
+        new = yield _replaced(inner, stand_ins)
+        merges = item.function == "parallel" and isinstance(inner, str) and isinstance(new, Call)
+        items += new.items if merges else [new]
     return replace(item, items=tuple(items))

@@ -51,7 +51,7 @@ def best_independent(
     def useful(least_q: float, most_cost: float) -> Array:
         negligible = np.log(NEGLIGIBLE * max(least_q, _LEAST_UNRELIABILITY) / np.array([one.places for one in blocks]))
         with np.errstate(over="ignore"):
-            return np.minimum(np.ceil(negligible / log_q), 1 + np.floor(most_cost / prices))
+            return np.asarray(np.minimum(np.ceil(negligible / log_q), 1 + np.floor(most_cost / prices)))
 
     sought_q = math.exp(-np.logaddexp(0, -goal.most_loss)) if goal.seek == "cost" else 0.0
     menus = menus_to(useful(sought_q, goal.most_cost))
@@ -86,7 +86,7 @@ def _evenly_good(whole: Module, log_q: Array, prices: Array, goal: Goal) -> Pick
 
     def design(log_level: float) -> Picks:
         with np.errstate(over="ignore"):
-            return np.clip(np.ceil((log_level + np.log(prices)) / log_q) - 1, 0, top).astype(np.intp)
+            return np.asarray(np.clip(np.ceil((log_level + np.log(prices)) / log_q) - 1, 0, top), np.intp)
 
     rich, poor = -1500.0, 750.0
     for _ in range(30):

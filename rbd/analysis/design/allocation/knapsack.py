@@ -95,7 +95,7 @@ def _bound(stages: Sequence[Stage], goal: Goal) -> _Bound:
     rows = np.arange(len(stages))
 
     def choices(log_price: float) -> Picks:
-        return np.argmin(sought + math.exp(log_price) * limited, axis=1)
+        return np.asarray(np.argmin(sought + math.exp(log_price) * limited, axis=1))
 
     low, high = -600.0, 600.0
     for _ in range(60):

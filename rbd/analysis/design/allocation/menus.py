@@ -43,7 +43,7 @@ def block_picks(menus: Sequence[Menu], picks: Sequence[int]) -> dict[Menu, int]:
 def log_odds(r: Array, q: Array) -> Array:
     """ln(Q / R), a loss that has all its digits at either end."""
     with np.errstate(divide="ignore"):
-        return np.clip(np.log(q) - np.log(r), -_FARTHEST, _FARTHEST)
+        return np.asarray(np.clip(np.log(q) - np.log(r), -_FARTHEST, _FARTHEST))
 
 
 class Module:

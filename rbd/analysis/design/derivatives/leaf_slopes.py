@@ -90,7 +90,7 @@ class LeafSlopes:
 
         def probe(laws: list[Law]) -> Array:
             samples = law_samples(laws, times)
-            return samples / np.maximum(np.abs(samples).max(axis=0), 1e-300)
+            return np.asarray(samples / np.maximum(np.abs(samples).max(axis=0), 1e-300))
 
         terms: list[Term] = []
         for name in names:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Law
@@ -33,7 +34,7 @@ def integrated(
     edges, sizes = _edges(lifetime, landmarks), np.array(noisy)
     if work * NODES * len(edges) > MOST_WORK:
         raise LimitError("the system is too large to integrate them; 'rbd compare' gives the effect of one change")
-    steering = np.unique(np.linspace(0, len(sizes) - 1, MOST_STEERING_ROWS).astype(int))
+    steering = np.unique(np.linspace(0, len(sizes) - 1, MOST_STEERING_ROWS).astype(np.intp))
     floors = np.divide(_NOISE * lifetime.mean(), sizes, out=np.full(len(sizes), 1e-300), where=sizes > 0)
     tolerances = np.where(sizes > 0, 1e3 * TOLERANCE, TOLERANCE)
     at_once = max(1, _CELLS_AT_ONCE // max(len(sizes), len(laws)))
@@ -44,7 +45,7 @@ def integrated(
 
     with task("Derivatives of the mean life") as advance:
 
-        def sampled(t: Array, rows: Array | slice = slice(None)) -> Array:
+        def sampled(t: Array, rows: NDArray[np.intp] | slice = slice(None)) -> Array:
             advance(len(t))
             return np.hstack([slopes(t[start : start + at_once])[rows] for start in range(0, len(t), at_once)])
 
