@@ -27,10 +27,14 @@ def build_diagram(
     ``taken`` some of the ``max_memory`` bytes. If the rest is too little, or the machine has too little: LimitError.
     """
     free = free_memory()
-    if diagram := _within(_core(parts, root, set(variables)), min(max_memory - taken, free)):
-        return diagram
-    if free < max_memory - taken:
-        limit, remedy = f"the {_amount(free + taken)} of memory that this machine can spare", "use a larger machine"
+    machine_is_smaller = free < max_memory - taken
+    try:
+        if diagram := _within(_core(parts, root, set(variables)), min(max_memory - taken, free)):
+            return diagram
+    except MemoryError:  # room that is only reserved counts too, against a limit on addresses
+        machine_is_smaller = True
+    if machine_is_smaller:
+        limit, remedy = "the memory that this machine can spare", "use a larger machine"
     else:
         limit, remedy = f"{_amount(max_memory)} of memory", "allow more with --max-memory"
     raise LimitError(

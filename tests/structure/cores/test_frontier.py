@@ -3,17 +3,19 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from rbd.model.assembly import PERFECT
 from rbd.structure.cores.frontier import distinct as distinct_module
 from rbd.structure.cores.frontier.mixed import mixed_frontier
 from rbd.structure.cores.frontier.network import network_of
 from rbd.structure.cores.frontier.node_order import orders
-from rbd.structure.cores.frontier.schedule import scheduled
+from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import sweep
-from rbd.structure.cores.frontier.two_way import MOST_SLOTS, two_way_frontier
+from rbd.structure.cores.frontier.two_way import two_way_frontier
 from tests.structure.cores.diagram_checks import (
     all_states,
     check_invariants,
@@ -85,20 +87,33 @@ def test_a_complete_graph_with_its_links_one_way_each_or_two_way(size):
     assert reliability(diagram_of(one_way), 1 - q) == pytest.approx(expected, rel=1e-12)
 
 
-def test_every_slot_of_the_word_is_usable():
-    chance, states = random.Random(5), all_states(12)
-    pairs = [(node, (node + 5) % 12) for node in range(12)] + [(node, 12) for node in range(12)]
-    pairs += [("in", 1), ("in", 5), (0, "out"), (9, "out")]
-    net = core_of(pairs, "in", "out")[-1]
-    net = type(net)(
-        net.nodes, tuple(edge._replace(part=chance.randrange(12)) for edge in net.edges), net.source, net.sink
+@pytest.mark.parametrize("slots", [13, 14, 21, 22, 29, 30, MOST_SLOTS])
+@pytest.mark.parametrize("frontier", [two_way_frontier, mixed_frontier])
+def test_every_slot_of_every_packing_is_usable(frontier, slots):
+    """A wheel whose hub comes last. Few of its many positions can fail, which keeps the states few."""
+    chance, states, hub = random.Random(slots), all_states(11), slots - 1
+    pairs = [(node, (node + 1) % hub) for node in range(hub)] + [(node, hub) for node in range(hub)]
+    net = core_of([*pairs, ("in", hub - 1), ("in", 5), (0, "out"), (9, "out")], "in", "out", links_fail=False)[-1]
+    ends = (net.source, net.sink)
+    edges = tuple(edge._replace(part=chance.randrange(9)) if {*edge[:2]} & {*ends} else edge for edge in net.edges)
+    failing = dict(
+        zip([hub, hub - 1, 0, 5, *chance.sample(range(10, hub - 1), 1), 2, 7], range(10, 0, -1), strict=False)
     )
+    net = replace(net, nodes=tuple(failing.get(node, PERFECT) for node in range(len(net.nodes))), edges=edges)
     network = network_of(net)
     schedule = scheduled(network, list(network.nodes))
-    assert schedule.slots == MOST_SLOTS
-    assert (
-        followed(sweep(two_way_frontier(network, schedule), 2**30), states) == holds([*units(12), net], states)
-    ).all()
+    assert schedule.slots == slots
+    diagram = sweep(frontier(network, schedule), 2**30)
+    assert (followed(diagram, states) == holds([*units(11), net], states)).all()
+
+
+def test_states_of_several_words_give_the_same_diagram():
+    network = network_of(grid(5, 6, nodes_fail=True)[-1])
+    schedule = scheduled(network, list(network.nodes))
+    spread = schedule._replace(slot={node: 6 * slot for node, slot in schedule.slot.items()}, slots=6 * schedule.slots)
+    narrow, wide = (sweep(two_way_frontier(network, one), 2**30) for one in (schedule, spread))
+    assert np.array_equal(narrow.starts, wide.starts)
+    assert reliability(wide, 0.7) == pytest.approx(reliability(narrow, 0.7), rel=1e-13)
 
 
 def test_a_one_way_frontier_wider_than_a_word():

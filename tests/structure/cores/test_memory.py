@@ -51,7 +51,7 @@ def test_free_memory_is_the_least_that_any_limit_leaves(system_files, files, meg
 
 def test_a_machine_smaller_than_the_budget_is_named_as_the_cause(monkeypatch):
     monkeypatch.setattr(build, "free_memory", lambda: 2 * MB)
-    with pytest.raises(rbd.LimitError, match="2 MB of memory that this machine can spare"):
+    with pytest.raises(rbd.LimitError, match="the memory that this machine can spare"):
         diagram_of(grid(10, 10))
 
 

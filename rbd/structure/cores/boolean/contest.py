@@ -70,13 +70,17 @@ def _attempt(
     manager = new_manager(room if last else room + room // 8, len(order))
     last_use = {item: index for index, element in circuit.items() for item in element.items}
     built = 0
+
+    def check() -> None:
+        pulse()
+        if not last and (manager.approx_num_inner_nodes() > room or manager.gc_count()):
+            raise DDMemoryError
+
     try:
         functions = {PERFECT: manager.true()} | {part: manager.var(level) for level, part in enumerate(order)}
         for index, element in circuit.items():
-            pulse()
-            functions[index] = function = function_of(manager, element, functions, pulse)
-            if not last and (manager.approx_num_inner_nodes() > room or manager.gc_count()):
-                return None, built
+            functions[index] = function = function_of(manager, element, functions, check)
+            check()
             for item in element.items:
                 if last_use[item] == index:
                     functions.pop(item, None)

@@ -12,6 +12,8 @@ from rbd.structure.compiling import worth_compiling
 SECONDS_A_WORD = 30e-9
 """What sorting costs."""
 
+_ROWS_IN_CACHE = 2**13
+
 
 def distinct(states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
     """The distinct columns, and for each column its number among them."""
@@ -27,9 +29,14 @@ def distinct(states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
 
 def _packed(states: NDArray[Any]) -> NDArray[np.uint64]:
     """A row of 64-bit words for each state."""
-    if padding := -len(states) % (8 // states.itemsize):
-        states = np.concatenate([states, np.zeros((padding, states.shape[1]), states.dtype)])
-    return np.ascontiguousarray(states.T).view(np.uint64)
+    if states.shape[0] == 1 and states.dtype == np.uint64:
+        return states.T
+    words = np.zeros((states.shape[1], -(-len(states) * states.itemsize // 8)), np.uint64)
+    for start in range(0, len(words), _ROWS_IN_CACHE):
+        block = words[start : start + _ROWS_IN_CACHE].view(states.dtype)
+        for column, values in enumerate(states):
+            block[:, column] = values[start : start + _ROWS_IN_CACHE]
+    return words
 
 
 def _distinct_by_sorting(words: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], NDArray[np.int32]]:

@@ -2,7 +2,7 @@
 
 The row of a failed node is empty. That of a node which the source reaches is FED, and that of one which reaches the
 sink is DRAINED: nothing else about them matters. This is the slowest frontier, for networks with both loops and
-one-way links, and for two-way ones too wide for a single word.
+one-way links.
 """
 
 from __future__ import annotations
@@ -19,11 +19,10 @@ from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
 
 ARRIVED, SOURCE_SLOT, SINK_SLOT, FIRST_SLOT = 0, 1, 2, 3
 FED, DRAINED = 1 << SOURCE_SLOT, 1 << SINK_SLOT
-MOST_SLOTS = 64 - FIRST_SLOT
 
 
 def mixed_frontier(network: Network, schedule: Schedule) -> Frontier:
-    """The moves of a schedule with at most MOST_SLOTS slots."""
+    """The moves of a schedule."""
     slot = {node: FIRST_SLOT + schedule.slot[node] for node in schedule.slot}
     slot |= {network.source: SOURCE_SLOT, network.sink: SINK_SLOT}
     ways_out = Counter(tail for tail, _, _ in arcs_of(network.links))

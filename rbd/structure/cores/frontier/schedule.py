@@ -9,6 +9,9 @@ from typing import NamedTuple
 from rbd.model.assembly import Edge
 from rbd.structure.cores.frontier.network import Network
 
+MOST_SLOTS = 61
+"""A frontier keeps three more for itself, and has at most 64."""
+
 
 class Slots:
     """Hands out the lowest free slot, so that states stay as short as the frontier."""

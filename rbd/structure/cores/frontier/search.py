@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from rbd import progress
 from rbd.model.assembly import Net
-from rbd.structure.cores.frontier import mixed, two_way
+from rbd.structure.cores.frontier.mixed import mixed_frontier
 from rbd.structure.cores.frontier.network import Network, network_of
 from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.one_way import one_way_frontier
-from rbd.structure.cores.frontier.schedule import scheduled
+from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import Frontier, sweep
+from rbd.structure.cores.frontier.two_way import two_way_frontier
 from rbd.structure.plan import Diagram
 
 TRIAL_MEMORY = 2**23
@@ -31,9 +32,9 @@ def _frontier(network: Network, order: list[int]) -> Frontier | None:
         # The frontier of this sweep lies ahead of it, so its order is one that was searched from the far end.
         return one_way_frontier(network if order[-1] == network.source else network.mirrored(), order[::-1])
     schedule = scheduled(network, order)
-    if network.two_way and schedule.slots <= two_way.MOST_SLOTS:
-        return two_way.two_way_frontier(network, schedule)
-    return mixed.mixed_frontier(network, schedule) if schedule.slots <= mixed.MOST_SLOTS else None
+    if schedule.slots > MOST_SLOTS:
+        return None
+    return (two_way_frontier if network.two_way else mixed_frontier)(network, schedule)
 
 
 def signal_order(net: Net) -> list[int]:

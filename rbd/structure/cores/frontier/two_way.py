@@ -1,6 +1,6 @@
-"""The frontier of a network of two-way links: which of its nodes are joined to one another, in one 64-bit word.
+"""The frontier of a network of two-way links: which of its nodes are joined to one another, packed in 64-bit words.
 
-Each slot has four bits for the name of its node's group. A group is named after the member that will stay on the
+Each slot has a few bits for the name of its node's group. A group is named after the member that will stay on the
 frontier longest, or after its terminal. So equal partitions are equal words with no renumbering, and a node that
 leaves takes no name with it.
 """
@@ -19,36 +19,34 @@ from rbd.structure.cores.frontier.schedule import Schedule
 from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
 
 FAILED, SOURCE, SINK, FIRST_NAME = 0, 1, 2, 3
-MOST_SLOTS = 16 - FIRST_NAME
-SOURCE_SLOT, SINK_SLOT = 13, 14
-WITNESS_SLOT = 15
-"""Belongs to the sink's group for good, so it shows when the source has taken that group over."""
+"""Names. A node that is alone in its group has the number of its slot for a name."""
 
-ALL_BITS = 2**64 - 1
-EVERY_SLOT = ALL_BITS // 15
-"""A one in each slot."""
+WITNESS = 0
+"""This slot belongs to the sink's group for good, so it shows when the source has taken that group over."""
 
 
 def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
-    """The moves of a schedule with at most MOST_SLOTS slots."""
-    slot = schedule.slot | {network.source: SOURCE_SLOT, network.sink: SINK_SLOT}
-    name = {node: FIRST_NAME + slot[node] for node in schedule.slot} | {network.source: SOURCE, network.sink: SINK}
+    """The moves of a schedule. Up to 13 slots take one word, and up to 21 two."""
+    slot = {node: FIRST_NAME + schedule.slot[node] for node in schedule.slot}
+    slot |= {network.source: SOURCE, network.sink: SINK}
+    packing = _Packing(FIRST_NAME + schedule.slots)
     crossing = {link: number for number, link in enumerate(link for visit in schedule.visits for link in visit.links)}
-    rank = [0, len(crossing) + 1, len(crossing)] + [0] * MOST_SLOTS  # of each name: the higher one wins a merger
+    rank = [0] * 2**packing.bits  # of each name: the higher one wins a merger
+    rank[SOURCE], rank[SINK] = len(crossing) + 1, len(crossing)
     dead_ends = _possible_dead_ends(network, schedule)
     moves, entered = [], {}
     for node, links, width in schedule.visits:
-        moves.append(Move(network.nodes[node], partial(_enter, name[node] << 4 * slot[node]), width))
+        moves.append(Move(network.nodes[node], partial(packing.enter, slot[node]), width))
         if node in schedule.slot:
-            rank[name[node]] = crossing[schedule.last_link[node]]
+            rank[slot[node]] = crossing[schedule.last_link[node]]
         else:
-            entered[name[node]] = len(moves)
+            entered[slot[node]] = len(moves)
         for link in links:
-            moves.append(Move(link.part, partial(_join, slot[link.tail], slot[link.head], tuple(rank)), width))
-            if leaving := sum(15 << 4 * slot[end] for end in link[:2] if schedule.last_link[end] is link):
-                moves.append(Move(PERFECT, partial(_keep, ALL_BITS ^ leaving), width))
-            moves += [Move(PERFECT, partial(_drop_if_alone, slot[end]), width) for end in dead_ends.get(link, ())]
-    return Frontier(np.array([[SINK << 4 * WITNESS_SLOT]], np.uint64), moves, partial(_verdict, entered))
+            moves.append(Move(link.part, partial(packing.join, slot[link.tail], slot[link.head], tuple(rank)), width))
+            tidying = [partial(packing.leave, slot[end]) for end in link[:2] if schedule.last_link[end] is link]
+            tidying += [partial(packing.drop_if_alone, slot[end]) for end in dead_ends.get(link, ())]
+            moves += [Move(PERFECT, change, width) for change in tidying]
+    return Frontier(packing.start(), moves, partial(packing.verdict, entered))
 
 
 def _possible_dead_ends(network: Network, schedule: Schedule) -> dict[Edge, set[int]]:
@@ -68,53 +66,76 @@ def _possible_dead_ends(network: Network, schedule: Schedule) -> dict[Edge, set[
     return found
 
 
-def _enter(bits: int, words: States) -> None:
-    words |= bits
+class _Packing:
+    """Where each slot lies in the words of a state, and the changes, which work on all slots of a word at once."""
 
+    def __init__(self, slots: int) -> None:
+        self.bits = (slots - 1).bit_length()
+        self.mask = 2**self.bits - 1
+        in_a_word = 64 // self.bits
+        self.places = [(slot // in_a_word, slot % in_a_word * self.bits) for slot in range(slots)]
+        """The word and the lowest bit of each slot."""
+        self.ones = sum(1 << place * self.bits for place in range(in_a_word))
 
-def _keep(bits: int, words: States) -> None:
-    words &= bits
+    def start(self) -> States:
+        states = np.zeros((self.places[-1][0] + 1, 1), np.uint64)
+        states[0] = SINK  # in the WITNESS
+        return states
 
+    def enter(self, slot: int, states: States) -> None:
+        word, shift = self.places[slot]
+        states[word] |= slot << shift
 
-def _drop_if_alone(slot: int, words: States) -> None:
-    """A node with one link left and no group is a dead end, and so as good as failed."""
-    name = FIRST_NAME + slot
-    alone = _zero_slots(words ^ name * EVERY_SLOT) == 1 << 4 * slot
-    words ^= alone * np.uint64(name << 4 * slot)
+    def leave(self, slot: int, states: States) -> None:
+        word, shift = self.places[slot]
+        states[word] &= 2**64 - 1 - (self.mask << shift)
 
+    def join(self, one: int, other: int, rank: tuple[int, ...], states: States) -> None:
+        """Merge the groups of two slots, unless a node has failed."""
+        pair = (self._name(one, states) << self.bits | self._name(other, states)).view(np.int64)
+        loser, renaming = _mergers(rank, self.ones)
+        states ^= self._empty(states ^ loser.take(pair)) * renaming.take(pair)
 
-def _join(one: int, other: int, rank: tuple[int, ...], words: States) -> None:
-    """Merge the groups of two slots, unless a node has failed."""
-    pair = ((words >> 4 * one & 15) << 4 | words >> 4 * other & 15).view(np.int64)
-    loser, renaming = _mergers(rank)
-    words ^= _zero_slots(words ^ loser.take(pair)) * renaming.take(pair)
+    def drop_if_alone(self, slot: int, states: States) -> None:
+        """A node with one link left and no group is a dead end, and so as good as failed."""
+        word, shift = self.places[slot]
+        members = self._empty(states ^ slot * self.ones)
+        members[word] ^= 1 << shift
+        states[word] ^= ~members.any(axis=0) * np.uint64(slot << shift)
+
+    def verdict(self, entered: dict[int, int], states: States, made: int) -> tuple[Flags, Flags]:
+        """The network fails once a terminal's group has left the frontier without meeting the other."""
+        fails = np.zeros(states.shape[1], np.bool_)
+        for terminal, since in entered.items():
+            if made >= since:
+                members = self._empty(states ^ terminal * self.ones)
+                members[0] >>= self.bits  # less the WITNESS
+                fails |= ~members.any(axis=0)
+        return self._name(WITNESS, states) == SOURCE, fails
+
+    def _name(self, slot: int, states: States) -> States:
+        word, shift = self.places[slot]
+        names: States = states[word] >> shift & self.mask
+        return names
+
+    def _empty(self, words: States) -> States:
+        """A one in each slot that is zero. Adding all ones to its low bits carries into its top bit unless they are."""
+        low = self.ones * (self.mask >> 1)
+        empty: States = words & low
+        empty += low
+        empty |= words
+        empty >>= self.bits - 1
+        empty &= self.ones
+        empty ^= self.ones
+        return empty
 
 
 @lru_cache(maxsize=1)
-def _mergers(rank: tuple[int, ...]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+def _mergers(rank: tuple[int, ...], ones: int) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
     """For each pair of names: the one that gives way, in every slot, and the bits that turn it into the other."""
-    names, ranks = np.arange(16, dtype=np.uint64), 16 * np.array(rank) + np.arange(16)
+    count = len(rank)
+    names, ranks = np.arange(count, dtype=np.uint64), count * np.array(rank) + np.arange(count)
     loser = np.where(ranks[:, None] < ranks, names[:, None], names)
     renaming = names[:, None] ^ names
     renaming[FAILED, :] = renaming[:, FAILED] = 0
-    return loser.ravel() * EVERY_SLOT, renaming.ravel()
-
-
-def _zero_slots(words: States) -> States:
-    """A one in each slot that is zero."""
-    zeros: States = words | words >> 2
-    zeros |= zeros >> 1
-    zeros &= EVERY_SLOT
-    zeros ^= EVERY_SLOT
-    return zeros
-
-
-def _verdict(entered: dict[int, int], states: States, made: int) -> tuple[Flags, Flags]:
-    """The network fails once a terminal's group has left the frontier without meeting the other."""
-    words = states[0]
-    works = words >> 4 * WITNESS_SLOT == SOURCE
-    fails = np.zeros(len(words), np.bool_)
-    for terminal, since in entered.items():
-        if made >= since:
-            fails |= _zero_slots(words ^ terminal * EVERY_SLOT) << 4 == 0
-    return works, fails
+    return loser.ravel() * ones, renaming.ravel()

@@ -1,0 +1,99 @@
+"""The inputs of the benchmark as plain data, which every tool gets alike."""
+
+import csv
+import itertools
+import random
+
+TERMINALS = {
+    "ieee14.csv": ("12", "8"),
+    "ieee30.csv": ("26", "5"),
+    "ieee57.csv": ("33", "5"),
+    "ieee118.csv": ("7", "90"),
+    "ieee300.csv": ("1200", "250"),
+    "Abilene.graphml": ("2", "3"),
+    "Cogentco.graphml": ("180", "182"),
+    "Colt.graphml": ("59", "95"),
+    "Geant2012.graphml": ("11", "37"),
+    "GtsCe.graphml": ("143", "66"),
+    "Interoute.graphml": ("60", "99"),
+    "Kdl.graphml": ("686", "746"),
+    "TataNld.graphml": ("116", "139"),
+    "UsCarrier.graphml": ("147", "40"),
+}
+"""Far-apart nodes of the IEEE power test cases and of carrier networks from the Internet Topology Zoo."""
+
+LEFT_OUT_TREES = ("cea9601", "das9601", "das9701", "nus9601")
+"""Three Aralia trees have NOT or XOR gates, and so no block diagram. No tool here solves the fourth."""
+
+
+def grid(size):
+    """A square grid whose links fail, from one corner to the opposite one."""
+    links = [(f"{i}_{j}", f"{i}_{j + 1}") for i in range(size) for j in range(size - 1)]
+    links += [(f"{i}_{j}", f"{i + 1}_{j}") for i in range(size - 1) for j in range(size)]
+    return {"links": links, "source": "0_0", "sink": f"{size - 1}_{size - 1}", "link_p": 0.9, "node_p": None}
+
+
+def real_networks(folder):
+    found = {}
+    for name, (source, sink) in TERMINALS.items():
+        if path := next(folder.rglob(name), None):
+            found[path.stem] = {"links": _links(path), "source": source, "sink": sink, "link_p": 0.9, "node_p": 0.99}
+    return found
+
+
+def _links(path):
+    if path.suffix == ".csv":
+        links = [row[:2] for row in csv.reader(path.read_text().splitlines()[1:])]
+    else:
+        import networkx
+
+        links = networkx.read_graphml(path).edges()
+    return [(tail, head) for tail, head in links if tail != head]
+
+
+def fault_trees(folder):
+    """The Open-PSA files beside ``baobab1.xml``."""
+    paths = sorted(path for known in folder.rglob("baobab1.xml") for path in known.parent.glob("*.xml"))
+    return {path.stem: {"path": str(path.resolve())} for path in paths if path.stem not in LEFT_OUT_TREES}
+
+
+def group(need, count, rate):
+    """``need`` of ``count`` blocks whose rates all differ and lie around ``rate``."""
+    return {"need": need, "rates": _rates([f"b{index}" for index in range(count)], rate), "times": [1000.0]}
+
+
+def pairs(count, times):
+    """Stages of two blocks, each wired to both of the next."""
+    stages = [["source"], *([f"a{stage}", f"b{stage}"] for stage in range(count)), ["sink"]]
+    wires = [wire for one, other in itertools.pairwise(stages) for wire in itertools.product(one, other)]
+    return _wired(wires, 1e-5, [1000 * (step + 1) / times for step in range(times)])
+
+
+def mesh(width, depth):
+    """Layers of blocks, each of which feeds the three nearest in the next layer, around a cylinder."""
+    wires = [("source", f"m0_{row}") for row in range(width)]
+    wires += [
+        (f"m{layer}_{row}", f"m{layer + 1}_{(row + step) % width}")
+        for layer, row, step in itertools.product(range(depth - 1), range(width), (-1, 0, 1))
+    ]
+    wires += [(f"m{depth - 1}_{row}", "sink") for row in range(width)]
+    return _wired(wires, 5e-4, [1000.0])
+
+
+def bridge_lives(count):
+    return {"rates": _rates("ABCDE", 1e-3), "count": count}
+
+
+def crew_queue(hours):
+    """Three of five Weibull units with lognormal repairs and one crew, watched for so many hours in all."""
+    return {"units": 5, "need": 3, "shape": 1.5, "scale": 200.0, "mu": 2.5, "sigma": 0.5, "crews": 1, "hours": hours}
+
+
+def _wired(wires, rate, times):
+    blocks = dict.fromkeys(head for _, head in wires if head != "sink")
+    return {"wires": wires, "rates": _rates(blocks, rate), "times": times}
+
+
+def _rates(names, typical):
+    chance = random.Random(0)
+    return {name: typical * chance.uniform(0.5, 1.5) for name in names}

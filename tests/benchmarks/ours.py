@@ -1,0 +1,65 @@
+"""How rbd does each kind of work. A function prepares the input, and returns the call that is timed."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+
+import rbd
+
+
+def network(links, source, sink, link_p, node_p):
+    graph = nx.MultiGraph(links)
+    nodes = node_p and {"p": node_p}
+    return lambda: rbd.from_networkx(graph, source=source, sink=sink, links={"p": link_p}, nodes=nodes).reliability()
+
+
+def group(need, rates, times):
+    blocks = [rbd.Block(name, rate=rate) for name, rate in rates.items()]
+    if need == len(blocks):
+        return lambda: rbd.System(rbd.series(blocks)).reliability(times)
+    return lambda: rbd.System(rbd.k_of_n(need, blocks)).reliability(times)
+
+
+def wired(wires, rates, times):
+    graph = _graph(wires, rates)
+    return lambda: rbd.from_networkx(graph).reliability(times)
+
+
+def fault_tree(path):
+    return lambda: rbd.load(path).unreliability()
+
+
+def formula(wires, rates, times):
+    graph = _graph(wires, {name: f"rate_{name}" for name in rates})
+    values = {f"rate_{name}": rate for name, rate in rates.items()} | {"t": times[-1]}
+    return lambda: (rbd.from_networkx(graph).formula(), values)
+
+
+def bridge_lives(rates, count):
+    blocks = [rbd.Block(name, rate=rate) for name, rate in rates.items()]
+    return lambda: rbd.System(rbd.bridge(blocks)).simulate(n=count, seed=1).mttf
+
+
+def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
+    repair = {"law": "lognormal", "mu": mu, "sigma": sigma}
+    unit = rbd.Block("unit", law="weibull", shape=shape, scale=scale, repair=repair)
+
+    def simulated(histories):
+        system = rbd.System(rbd.k_of_n(need, units * unit), repair={"crews": crews})
+        return system.simulate(availability=True, n=histories, seed=1)
+
+    histories = round(hours / simulated(100).window)  # each history's warm-up comes on top of the hours
+    return lambda: simulated(histories).unavailability
+
+
+def start_up():
+    command = [sys.executable, "-m", "rbd", "eval", Path(__file__).parents[2] / "diagrams" / "bridge.yaml"]
+    return lambda: subprocess.run(command, check=True, capture_output=True).returncode
+
+
+def _graph(wires, rates):
+    graph = nx.DiGraph(wires)
+    nx.set_node_attributes(graph, rates, "rate")
+    return graph

@@ -1,0 +1,61 @@
+"""How RePyability does each kind of work. Making its component models is not timed."""
+
+import subprocess
+import sys
+
+import numpy as np
+import repyability
+import surpyval
+
+
+def network(links, source, sink, link_p, node_p):
+    link = surpyval.FixedEventProbability.from_params(1 - link_p)
+    node = node_p and surpyval.FixedEventProbability.from_params(1 - node_p)
+    named = {("link", number): (*ends, link) for number, ends in enumerate(links)}
+    nodes = node and {end: node for ends in links for end in ends}
+    return lambda: repyability.Network(named, source, sink, nodes).sf()
+
+
+def group(need, rates, times):
+    if need == len(rates):
+        return wired(list(zip(["source", *rates], [*rates, "sink"], strict=True)), rates, times)
+    wires = [wire for name in rates for wire in (("source", name), (name, "sink"))]
+    return wired(wires, rates, times, {"sink": need})
+
+
+def wired(wires, rates, times, voters=None):
+    wires, models = list(map(tuple, wires)), _exponentials(rates)
+    return lambda: repyability.NonRepairableRBD(wires, models, voters).sf(np.array(times))
+
+
+def bridge_lives(rates, count):
+    """Its diagrams are one-way, so the middle block stands in two places."""
+    a, b, c, d, e = rates
+    wires = [("source", a), ("source", b), (a, d), (b, e), (d, "sink"), (e, "sink")]
+    wires += [(a, c), (c, e), (b, "again"), ("again", d)]
+    models = _exponentials(rates) | {"again": c}
+    return lambda: repyability.NonRepairableRBD(wires, models).random(count, seed=1).mean()
+
+
+def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
+    unit = {
+        "reliability": surpyval.Weibull.from_params([scale, shape]),
+        "repairability": surpyval.LogNormal.from_params([mu, sigma]),
+    }
+    wires = [wire for number in range(units) for wire in (("source", number), (number, "sink"))]
+    histories = 1000
+
+    def unavailability():
+        system = repyability.RepairableRBD(wires, dict.fromkeys(range(units), unit), {"sink": need}, repair_crews=crews)
+        result = system.availability(hours / histories, mc_samples=histories, seed=1, curve_points=2)
+        return 1 - result.sample_mean_availability
+
+    return unavailability
+
+
+def start_up():
+    return lambda: subprocess.run([sys.executable, "-c", "import repyability"], check=True).returncode
+
+
+def _exponentials(rates):
+    return {name: surpyval.Exponential.from_params([rate]) for name, rate in rates.items()}

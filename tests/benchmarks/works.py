@@ -1,0 +1,44 @@
+"""The rows of the benchmark."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from tests.benchmarks import inputs
+
+
+class Work(NamedTuple):
+    """``kind`` names a function that each tool has. ``inputs`` makes its arguments from the folder of outside files."""
+
+    title: str
+    kind: str
+    inputs: Callable
+    peers: tuple[str, ...] = ("repyability",)
+    tolerance: float = 1e-9
+
+
+def _made(make, *arguments):
+    return lambda folder: {"": make(*arguments)}
+
+
+def _outside(read):
+    return lambda folder: read(folder) if folder else {}
+
+
+WORKS = (
+    Work("10x10 grid", "network", _made(inputs.grid, 10), ("repyability", "graphillion")),
+    Work("12x12 grid", "network", _made(inputs.grid, 12)),
+    Work("13x13 grid", "network", _made(inputs.grid, 13)),
+    Work("real networks", "network", _outside(inputs.real_networks)),
+    Work("20,000 in series", "group", _made(inputs.group, 20_000, 20_000, 1e-8)),
+    Work("200,000 in series", "group", _made(inputs.group, 200_000, 200_000, 1e-9)),
+    Work("5,000 wired pairs, 1,000 times", "wired", _made(inputs.pairs, 5000, 1000)),
+    Work("500 of 1,000", "group", _made(inputs.group, 500, 1000, 7e-4)),
+    Work("12x30 one-way mesh", "wired", _made(inputs.mesh, 12, 30)),
+    Work("16x50 one-way mesh", "wired", _made(inputs.mesh, 16, 50)),
+    Work("Aralia fault trees", "fault_tree", _outside(inputs.fault_trees), ("scram",), 1e-5),  # it prints six digits
+    Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",)),
+    # Two simulations agree only within their errors: these tolerances are about five standard deviations.
+    Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
+    Work("simulated crew queue", "crew_queue", _made(inputs.crew_queue, 1e8), tolerance=3e-2),
+    Work("start-up", "start_up", _made(dict)),
+)
