@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rbd.laws.law import Law
 from rbd.model.assembly import Assembly, Gate, Leaf, Net, Part, Standby, Unit, with_items
+from rbd.simulation.ranks import can_invert
 from rbd.simulation.subject import Subject, counted_items, multiplicities
 
 MANY_COPIES = 500
@@ -23,7 +24,8 @@ def with_copies_as_blocks(assembly: Assembly, subject: Subject) -> tuple[Assembl
                 copy = _taken_out(assembly, item)
                 if any(isinstance(leaf, Standby) for leaf in copy.leaves):
                     continue
-                if law := subject.compose(copy, subject.laws_of(copy.leaves)):
+                law = subject.compose(copy, subject.laws_of(copy.leaves))
+                if law and can_invert(law):
                     parts[item] = block = Unit(str(item), block="")
                     laws[block] = law
     return Assembly(parts, assembly.root), laws

@@ -6,13 +6,24 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from rbd.errors import LimitError
 from rbd.laws.law import Array, Law
 
 COPIES_PER_DRAW = 16
 """Inverting a law can cost far more than drawing from it, so it must save this many draws."""
+
+
+def can_invert(law: Law) -> bool:
+    """A sum of stages can always be drawn, but its curve may lie past the limits of convolution."""
+    try:
+        law.time_at_hazard(np.ones(1))
+    except LimitError:
+        return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,10 @@ class Ranked:
         fatal = sum(count for _, count in (*laws, *inputs)) - need + 1
         return cls(min(need, fatal), need < fatal, tuple(laws), tuple(inputs))
 
-    @property
+    @cached_property
     def draws(self) -> list[int]:
         """How many lifetimes it draws of each law, for one of its own."""
-        return [self._kept(count) for _, count in self.laws]
+        return [self._kept(law, count) for law, count in self.laws]
 
     def lives(self, random: np.random.Generator, size: int, given: Iterable[Array]) -> Array:
         """``given`` has, for each input, ``size`` lifetimes for each of its copies."""
@@ -62,9 +73,9 @@ class Ranked:
     def _alone(self) -> bool:
         return len(self.laws) == 1 and not self.inputs
 
-    def _kept(self, count: int) -> int:
+    def _kept(self, law: Law, count: int) -> int:
         kept = 1 if self._alone else max(self.rank, 1)
-        return kept if count > COPIES_PER_DRAW * kept else count
+        return kept if count > COPIES_PER_DRAW * kept and can_invert(law) else count
 
     def _one_of_many(self, random: np.random.Generator, size: int) -> Array:
         """At a given rank among equal copies, the unreliability follows a beta law."""

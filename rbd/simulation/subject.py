@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from rbd.errors import InputError, Mistakes
 from rbd.laws.law import Law
 from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, items_of
@@ -59,7 +57,7 @@ class Subject:
             if not (repaired and life.timed):
                 return Behaviour(life, idle_rate)
             repair = block.repair.bind(self.values) if block.repair else None
-            if repair and not any(law.curves(np.zeros(1)).r[0] for law in (life, repair)):
+            if repair and repair.mean() == 0 and life.mean() == 0:
                 raise InputError("it fails at once and is repaired at once, so time never moves", "give one a length")
             hidden = value_in_range("hidden", block.hidden, self.values) if block.hidden else 0.0
             if not (hidden and block.detection):

@@ -69,3 +69,13 @@ def test_many_copies(graph):
     system = rbd.loads("blocks: {A: {rate: 1}, B: {law: weibull, shape: 2, scale: 1}}\ngraph: " + graph)
     median = system.life(0.5)
     assert_agree(system.simulate(median, n=5000, seed=1), system.eval(median))
+
+
+def test_copies_of_a_law_whose_curve_is_past_a_limit(monkeypatch):
+    """The shortest of 20 sums of two uniform stages outlasts 0.3 with probability (1 - 0.3^2 / 2)^20."""
+    monkeypatch.setattr("rbd.laws.succession.MOST_CONVOLUTIONS", 0)
+    stage = "{law: uniform, low: 0, high: 1}"
+    system = rbd.loads(f"blocks: {{A: {{stages: [{stage}, {stage}]}}}}\ngraph: series(20 * A)")
+    with pytest.raises(rbd.LimitError):
+        system.eval(0.3)
+    assert system.simulate(0.3, n=10_000, seed=1).points[0].reliability == pytest.approx(0.955**20, abs=0.02)
