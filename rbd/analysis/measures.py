@@ -125,7 +125,7 @@ def as_levels(reliability: ArrayLike) -> Array:
 
 
 def _grid_from(age: float, span: float) -> Array:
-    return age + np.array(round_grid(span))
+    return np.asarray(age + np.array(round_grid(span)))
 
 
 def _known(values: Array) -> list[float | None]:

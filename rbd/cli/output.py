@@ -29,7 +29,7 @@ def emit(
     text: Callable[[], Iterable[Table | str]],
     records: Callable[[], Iterable[object]] = tuple,
 ) -> None:
-    """Print a result. ``text`` gives its tables and paragraphs, and ``records`` its CSV rows as mappings or dataclasses."""
+    """Print a result. ``text`` gives its tables and paragraphs, ``records`` its CSV rows (mappings, dataclasses)."""
     if as_json and as_csv:
         raise InputError("--json and --csv are both given", "choose one")
     for note in getattr(result, "notes", ()):
@@ -69,8 +69,9 @@ def plain(value: Any) -> Any:
 def _write_csv(records: Sequence[Mapping[str, object]]) -> None:
     columns = list(dict.fromkeys(key for record in records for key in record))
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    for row in (columns, *([record.get(column) for column in columns] for record in records)) if records else ():
-        writer.writerow(map(_cell, row))
+    if records:
+        writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(record.get(column)) for column in columns] for record in records)
 
 
 def _cell(value: object) -> object:

@@ -78,7 +78,8 @@ def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = 
 
 def _spelt(raw: object) -> str:
     if isinstance(raw, bool) or not isinstance(raw, numbers.Real | Decimal):
-        found = "nothing" if raw is None else {list: "a list", dict: "a mapping"}.get(type(raw), shortened(repr(raw)))
+        kinds: dict[type, str] = {type(None): "nothing", list: "a list", dict: "a mapping"}
+        found = kinds.get(type(raw), shortened(repr(raw)))
         raise InputError(f"expected a number or an expression, found {found}", line=line_of(raw))
     if (isinstance(raw, int) and abs(raw) > 10**308) or not math.isfinite(raw):
         raise InputError("the value is not a finite number", "numbers lie between 1e-308 and 1e308")

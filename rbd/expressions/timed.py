@@ -154,5 +154,8 @@ def _with_derivative(base: Arithmetic) -> Arithmetic:
 
         return operation
 
-    constants = {"number": lambda digits: (number(digits), None), "pi": lambda: (base["pi"](), None)}
-    return {name: chained(name) for name in partials} | constants  # type: ignore[operator,no-any-return]
+    constants: dict[str, Callable[..., Any]] = {
+        "number": lambda digits: (number(digits), None),
+        "pi": lambda: (base["pi"](), None),
+    }
+    return {name: chained(name) for name in partials} | constants

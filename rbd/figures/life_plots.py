@@ -22,7 +22,11 @@ from rbd.lifedata.statistics import law_of
 MOST_POINTS = 600
 """Of more points than this, the paper shows a pick that is even along its scale."""
 
-_LINES = ({"linewidth": 1.8}, {"linewidth": 1.1, "linestyle": (0, (5, 2))}, {"linewidth": 1.1, "linestyle": ":"})
+_LINES: tuple[dict[str, Any], ...] = (
+    {"linewidth": 1.8},
+    {"linewidth": 1.1, "linestyle": (0, (5, 2))},
+    {"linewidth": 1.1, "linestyle": ":"},
+)
 _PERCENTS = (50, 10, 90, 1, 99, 0.1, 99.9, *(10.0**-power for power in range(2, 14)), 99.99, 5, 20, 2, 70, 30, 95, 0.5)
 """The marks of the paper's scale, in the order in which they claim their room."""
 

@@ -94,7 +94,7 @@ def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
     lines = []
     for count, curve in enumerate(panel.curves):
         marker = "o" if len(curve.x) <= MOST_MARKED_POINTS else ""
-        style = {"color": PALETTE[count % len(PALETTE)], "linestyle": _DASHES[count % len(_DASHES)]}
+        style: dict[str, Any] = {"color": PALETTE[count % len(PALETTE)], "linestyle": _DASHES[count % len(_DASHES)]}
         lines += axes.plot(curve.x, np.where(np.isfinite(curve.y), curve.y, np.nan), marker=marker, ms=4, **style)
     return lines
 

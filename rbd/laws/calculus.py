@@ -35,7 +35,7 @@ def integral_from_zero(integrand: Expr, x: sympy.Symbol, end: Expr, symbols: Map
         closed = _antiderivative(term, x)
         if closed is None:
             parts = [_antiderivative(part, x) for part in _split(term, x)]
-            closed = None if None in parts else sum(parts)
+            closed = None if None in parts else sympy.Add(*parts)
         found, left = (found, left + term) if closed is None else (found + closed, left)
     variable = fresh_variable(symbols, integrand, end)
     return found.xreplace({x: end}) + (left and sympy.Integral(left.xreplace({x: variable}), (variable, 0, end)))

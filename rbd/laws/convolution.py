@@ -129,7 +129,7 @@ class _SumDensity:
                 ended = first.log_density(starts) + spare.log_atom(starts, age)
                 worked.append(np.where(t >= first.clear_of(age), ended, -np.inf))
             skipped = first.log_density(t) + np.log(-np.expm1(spare.log_sound(t)))
-            return np.logaddexp(np.log(self.switch) + np.logaddexp.reduce(worked), skipped)  # type: ignore[no-any-return]
+            return np.asarray(np.logaddexp(np.log(self.switch) + np.logaddexp.reduce(worked), skipped))
 
     def _overlap(self, t: Array) -> Array:
         """The convolution in two halves, with the start small or the age small: either density may be singular."""
@@ -145,9 +145,9 @@ class _SumDensity:
             start, age = np.where(mirrored, far, near), np.where(mirrored, near, far)
             return first.log_density(start) + spare.log_density(start, age)
 
-        return np.logaddexp(
-            *log_integrals(integrand, low, high, owner, 2 * count, CONVOLUTION_TOLERANCE).reshape(2, -1)
-        )  # type: ignore[no-any-return]
+        return np.asarray(
+            np.logaddexp(*log_integrals(integrand, low, high, owner, 2 * count, CONVOLUTION_TOLERANCE).reshape(2, -1))
+        )
 
 
 def _half_range(t: Array, near: Passage, far: Passage) -> tuple[Array, Array]:

@@ -84,7 +84,7 @@ class Distribution(NumericLaw):
         return super().variance() if math.isnan(variance) else variance
 
     def sample(self, random: np.random.Generator, size: int) -> Array:
-        return np.maximum(np.asarray(self.frozen.rvs(size=size, random_state=random), dtype=float), 0.0)
+        return np.asarray(np.maximum(np.asarray(self.frozen.rvs(size=size, random_state=random), dtype=float), 0.0))
 
     @cached_property
     def _landmarks(self) -> tuple[float, ...]:

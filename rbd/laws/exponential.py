@@ -43,7 +43,7 @@ class Exponential(Family):
 
         if "at" in keys:
             return -sympy.log(keys["p"]) / keys["at"]
-        return keys["rate"] if "rate" in keys else 1 / keys.get("mttf", keys.get("mtbf"))
+        return keys["rate"] if "rate" in keys else 1 / keys["mttf" if "mttf" in keys else "mtbf"]
 
     @classmethod
     def formula(cls, t: sympy.Expr, **keys: sympy.Expr) -> sympy.Expr:

@@ -73,7 +73,9 @@ class Gamma(Family):
 
         x = self._scaled(t)
         with np.errstate(over="ignore"):
-            return Curves(gammaincc(self.shape, x), gammainc(self.shape, x), np.exp(self.log_density(t)))
+            return Curves(
+                np.asarray(gammaincc(self.shape, x)), np.asarray(gammainc(self.shape, x)), np.exp(self.log_density(t))
+            )
 
     def log_density(self, t: Array) -> Array:
         from scipy.special import xlogy

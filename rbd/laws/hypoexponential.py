@@ -37,7 +37,7 @@ class Hypoexponential(NumericLaw):
 
     def hazard(self, t: Array) -> Array:
         survivors = self._survivors(t)
-        return self.rates[-1] * survivors[..., -1] / survivors.sum(axis=-1)  # type: ignore[no-any-return]
+        return np.asarray(self.rates[-1] * survivors[..., -1] / survivors.sum(axis=-1))
 
     def curves(self, t: Array) -> Curves:
         return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
@@ -49,7 +49,7 @@ class Hypoexponential(NumericLaw):
         return sum(1 / rate / rate for rate in self.rates)
 
     def sample(self, random: np.random.Generator, size: int) -> Array:
-        return random.standard_exponential((size, len(self.rates))) @ (1 / np.array(self.rates))
+        return np.asarray(random.standard_exponential((size, len(self.rates))) @ (1 / np.array(self.rates)))
 
     def landmarks(self) -> tuple[float, ...]:
         return (self.mean(),)
@@ -77,4 +77,4 @@ def _first_rows(rates: Array, shift: float, t: Array) -> Array:
         with np.errstate(over="ignore"):
             squares[:, stages, stages] = np.exp(np.outer(np.ldexp(step[going], done), shift - rates))
         matrix[going] = squares
-    return matrix[:, 0]
+    return np.asarray(matrix[:, 0])

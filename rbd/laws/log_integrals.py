@@ -79,7 +79,7 @@ def onset(log_function: LogFunction, first_landmark: float) -> float:
 
 def towards_zero(t: Array, power: float) -> Array:
     """Three edges below each time, the first so early that an integral with this onset has yet to begin."""
-    return np.maximum(t[:, None] * 10 ** (-_DECADES_TO_ZERO / max(power, _LEAST_ONSET)), EARLIEST * 1e-5)
+    return np.asarray(np.maximum(t[:, None] * 10 ** (-_DECADES_TO_ZERO / max(power, _LEAST_ONSET)), EARLIEST * 1e-5))
 
 
 def from_zero(log_function: LogFunction, t: Array, power: float, tolerance: float) -> Array:

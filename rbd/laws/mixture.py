@@ -35,7 +35,7 @@ class Mixture(NumericLaw):
         return Curves(r / (r + q), q / (r + q), f)
 
     def _log_shares(self, t: Array) -> Array:
-        return np.log(self.weights)[:, None] + LawBatch(self.laws).log_reliability(t)  # type: ignore[no-any-return]
+        return np.log(self.weights)[:, None] + LawBatch(self.laws).log_reliability(t)
 
     def log_reliability(self, t: Array) -> Array:
         curves = self.curves(t)
@@ -47,7 +47,7 @@ class Mixture(NumericLaw):
         with np.errstate(invalid="ignore"):
             shares = np.exp(log_shares - log_shares.max(axis=0))
             mean = np.where(shares > 0, shares * hazards, 0.0).sum(axis=0) / shares.sum(axis=0)
-        return np.where(np.isnan(mean), hazards.min(axis=0), mean).reshape(np.shape(t))
+        return np.asarray(np.where(np.isnan(mean), hazards.min(axis=0), mean).reshape(np.shape(t)))
 
     def log_density(self, t: Array) -> Array:
         parts = [math.log(weight) + law.log_density(t) for weight, law in zip(self.weights, self.laws, strict=True)]

@@ -23,7 +23,7 @@ EPSILON = float(np.finfo(float).eps)
 
 _POSITIONS = -np.cos(np.linspace(0, np.pi, NODES))
 _SHARES = (_POSITIONS + 1) / 2
-TO_COEFFICIENTS: Array = np.linalg.inv(chebyshev.chebvander(_POSITIONS, NODES - 1)).T
+TO_COEFFICIENTS: Array = np.linalg.inv(chebyshev.chebvander(_POSITIONS, NODES - 1)).T.astype(float)
 WEIGHTS: Array = TO_COEFFICIENTS[:, ::2] @ (1 / (1 - np.arange(0, NODES, 2) ** 2))
 """Clenshaw-Curtis weights on a range of length 1."""
 
@@ -45,7 +45,7 @@ def nodes(low: Array, high: Array) -> tuple[Array, Array]:
 
 def roughness(values: Array) -> Array:
     """How far a polynomial through the values at a panel's nodes may be from the function."""
-    return np.abs(values @ TO_COEFFICIENTS[:, -4:]).max(axis=-1)  # type: ignore[no-any-return]
+    return np.asarray(np.abs(values @ TO_COEFFICIENTS[:, -4:]).max(axis=-1))
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Panels:
     def errors(self, integrand: Array) -> Array:
         """A bound on the error of each integral, less what the rounding of the times themselves causes."""
         rounding = 2 * EPSILON * self.high * np.ptp(integrand, axis=-1)
-        return np.maximum(roughness(integrand * self.stretch) - rounding, 0.0)  # type: ignore[no-any-return]
+        return np.asarray(np.maximum(roughness(integrand * self.stretch) - rounding, 0.0))
 
     def replacing(self, dropped: np.ndarray, others: Panels) -> Panels:
         """These panels with some exchanged for others, in order of time."""
@@ -144,7 +144,7 @@ def integrate(
 
     def excess(panels: Panels) -> Array:
         allowed = tolerance * panels.integrals(np.abs(panels.values)).sum(axis=-1, keepdims=True) + 1e-300
-        return (panels.errors(panels.values) / allowed).reshape(-1, len(panels.low)).max(axis=0)  # type: ignore[no-any-return]
+        return np.asarray((panels.errors(panels.values) / allowed).reshape(-1, len(panels.low)).max(axis=0))
 
     panels = refine(function, edges, excess, landmarks)
     return Integral(panels.integrals(panels.values).sum(axis=-1), panels.errors(panels.values).sum(axis=-1))

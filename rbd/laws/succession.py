@@ -110,4 +110,4 @@ class _GroupDensity:
     def __call__(self, t: Array) -> Array:
         with np.errstate(over="ignore"):
             tried = np.logaddexp.reduce([call.log_density(t) + spare.log_sound(t) for call, spare in self.changeovers])
-        return np.logaddexp(self.last.log_density(t), math.log1p(-self.switch) + tried)  # type: ignore[no-any-return]
+        return np.asarray(np.logaddexp(self.last.log_density(t), math.log1p(-self.switch) + tried))

@@ -58,7 +58,7 @@ class LogTable:
             rounding = 16 * EPSILON * np.minimum(np.ptp(values, axis=1), 10) * panels.high / (panels.high - panels.low)
             allowed = TABLE_TOLERANCE * (1 + sizes.min(axis=1) / 100) + rounding
             error = roughness(values) + 16 * EPSILON * sizes.max(axis=1)
-            return (sizes < 1e200).all(axis=1) & (error <= allowed)  # type: ignore[no-any-return]
+            return np.asarray((sizes < 1e200).all(axis=1) & (error <= allowed))
 
     def _excess(self, panels: Panels) -> Array:
         hopeless = (panels.values.max(axis=1) < FLOOR) | (panels.high - panels.low < NARROWEST * panels.high)
@@ -77,4 +77,4 @@ def _peaks(panels: Panels) -> Array:
     """The times at which t times the function has a summit that is not far below the highest."""
     t, heights = panels.t[:, :-1].ravel(), (panels.values + np.log(panels.t))[:, :-1].ravel()
     middle = heights[1:-1]
-    return t[1:-1][(middle > heights[:-2]) & (middle >= heights[2:]) & (middle > heights.max() - 30)]  # type: ignore[no-any-return]
+    return np.asarray(t[1:-1][(middle > heights[:-2]) & (middle >= heights[2:]) & (middle > heights.max() - 30)])

@@ -52,7 +52,8 @@ class _Positive:
         written = [float(digits) for kind, digits in self.function.program if kind == "number"]
         numbers = np.abs([*written, *(value for _, value in self.function.values), 1.0])
         numbers = numbers[(numbers > 1e-200) & (numbers < 1e200)]
-        units = [np.divide(*map(float, size.split("/"))) for kind, size in self.function.program if kind == "unit"]
+        sizes = [size.split("/") for kind, size in self.function.program if kind == "unit"]
+        units = [float(over) / float(under) for over, under in sizes]
         crossings = np.outer(self.function.crossings(_SCAN), _AROUND).ravel()
         return np.unique([*_SCAN, *np.outer(numbers, [1.0, *set(units)]).ravel(), *crossings])
 

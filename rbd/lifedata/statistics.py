@@ -43,7 +43,7 @@ def sample_statistics(sample: Sample, questions: Questions) -> LifeStatistics:
     best = law_of(fits[0]) if fits else None
     if best:
         notes += [*best.warnings(), *doubts(sample)]
-    lives = [(r, survival.life(r), best and float(best.life(np.array(r)))) for r in questions.lives]
+    lives = [(r, survival.life(r), float(best.life(np.array(r))) if best else None) for r in questions.lives]
     return LifeStatistics(
         "grouped" if sample.grouped else "lifetimes",
         sample.units,

@@ -121,12 +121,8 @@ class _Cutter:
         """What a part is made of, with a stand-in leaf for each of ``ends``; and where each of its parts came from."""
         sources = sorted(below(self.parts, root, ends), key=self._position.__getitem__)
         number = {index: new for new, index in enumerate(sources)}
-        parts = [Unit(f"#{i}", "") if i in ends else _renumbered(self.parts[i], number) for i in sources]
+        parts = [Unit(f"#{i}", "") if i in ends else with_items(self.parts[i], number.__getitem__) for i in sources]
         return Assembly(parts, number[root]), sources
-
-
-def _renumbered(part: Part, number: Mapping[int, int]) -> Part:
-    return with_items(part, number.__getitem__) if isinstance(part, Gate | Net) else part
 
 
 def _outermost_counts(parts: Sequence[Part], used: list[int]) -> dict[int, int]:

@@ -47,11 +47,11 @@ def _piece(states: Indices, graph: Any, chosen: Mask) -> tuple[Indices, Any]:
 
 def _cut(graph: Any) -> tuple[Mask, list[Mask]]:
     """A few states, all equally far from one end of the graph, and the two sides that they separate."""
-    distances = dijkstra(graph, indices=0, unweighted=True)
+    distances = dijkstra(graph, indices=[0], unweighted=True)[0]
     if np.isinf(distances).any():
         count, labels = connected_components(graph)
         return np.zeros(len(labels), bool), [labels < count // 2, labels >= count // 2]
-    distances = dijkstra(graph, indices=int(distances.argmax()), unweighted=True).astype(np.intp)
+    distances = dijkstra(graph, indices=[int(distances.argmax())], unweighted=True)[0].astype(np.intp)
     widths = np.bincount(distances)
     through = np.cumsum(widths)
     smaller_side = np.minimum(through - widths, len(distances) - through)

@@ -53,7 +53,7 @@ def eliminate(chain: Chain, fronts: Sequence[Front]) -> Array:
             else:
                 local[state] = inflow / out if out else np.nan
         weights[front.own] = local[len(front.border) :]
-    return weights / weights.sum()
+    return np.asarray(weights / weights.sum())
 
 
 def _remove_all(chain: Chain, fronts: Sequence[Front]) -> list[tuple[Array, Array]]:

@@ -82,7 +82,9 @@ def _cluster(rates: Any, weights: Array) -> Indices:
         busiest = np.zeros(count, np.intp)
         order = np.argsort(entries.data * (entries.row != entries.col))
         busiest[entries.row[order]] = entries.col[order]
-        merged = connected_components(csr_array((np.ones(count), (np.arange(count), busiest)), flows.shape))[1]
+        merged = connected_components(csr_array((np.ones(count), (np.arange(count), busiest)), flows.shape))[1].astype(
+            np.intp
+        )
         labels, flows = merged[labels], _members(merged).T @ flows @ _members(merged)
     return labels
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, overload
 
 from rbd.expressions import Expression
 
@@ -95,7 +95,6 @@ class Net:
 
 Leaf = Unit | Shock | Standby
 Part = Unit | Shock | Standby | Gate | Net
-Group = TypeVar("Group", Gate, Net)
 GROUPS = (Gate, Net)
 """For ``isinstance`` in long loops, where building ``Gate | Net`` anew would take most of the time."""
 
@@ -129,8 +128,14 @@ def units_in(group: Standby) -> Iterator[Unit]:
                 yield leaf
 
 
-def with_items(group: Group, new: Callable[[int], int]) -> Group:
-    """The same group over other parts."""
+@overload
+def with_items(group: Net, new: Callable[[int], int]) -> Net: ...
+@overload
+def with_items(group: Part, new: Callable[[int], int]) -> Part: ...
+def with_items(group: Part, new: Callable[[int], int]) -> Part:
+    """The same group over other parts. A leaf stays as it is."""
+    if not isinstance(group, Gate | Net):
+        return group
     if isinstance(group, Gate):
         return Gate(group.need, tuple(map(new, group.items)), group.counts, group.name)
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -72,11 +72,11 @@ class Graph:
     labels: Mapping[str, str] = field(default_factory=dict)
     line: int | None = None
 
-    def __getstate__(self) -> tuple[list[Item], dict[str, object]]:
+    def __getstate__(self) -> tuple[Sequence[Item], dict[str, object]]:
         """Inner functions are pickled before those around them, so that no depth of nesting makes pickle recurse."""
         return [item for item in items_in(self) if not isinstance(item, str)][::-1], vars(self)
 
-    def __setstate__(self, state: tuple[list[Item], dict[str, object]]) -> None:
+    def __setstate__(self, state: tuple[Sequence[Item], dict[str, object]]) -> None:
         vars(self).update(state[1])
 
 

@@ -33,7 +33,7 @@ def read_common_causes(
     raw: object, declared: Collection[str], blocks: Mapping[str, Description], scope: Scope, mistakes: Mistakes
 ) -> tuple[CommonCause, ...]:
     """The groups. ``declared`` has the names of all blocks, and ``blocks`` those that were read without a mistake."""
-    causes = []
+    causes: list[CommonCause] = []
     taken: set[str] = set()
     for entry in as_list(raw):
         with mistakes.at(line_of(entry, *(entry if isinstance(entry, Mapping) else ())), "common_cause"):

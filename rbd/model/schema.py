@@ -42,8 +42,10 @@ def schema() -> Schema:
     value = {"type": ["number", "string"], "description": "A number, or an expression over parameters, with any unit."}
     definitions = {
         "value": value,
-        "law": _keys(**_law_keys(), mttr=_told(_VALUE, "In a repair law, the same as mttf.")),
-        "weighted": _keys("weight", weight=_told(_VALUE, "Its share; the weights add up to 1."), **_law_keys()),
+        "law": _keys(optional=False, **_law_keys(), mttr=_told(_VALUE, "In a repair law, the same as mttf.")),
+        "weighted": _keys(
+            "weight", optional=False, weight=_told(_VALUE, "Its share; the weights add up to 1."), **_law_keys()
+        ),
         "block": _keys(optional=True, **_law_keys(), **_block_keys()),
     }
     return {

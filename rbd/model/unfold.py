@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
 from rbd.model.assembly import PERFECT, Assembly, Edge, Gate, Leaf, Net, Part, Shock, Standby, Unit, units_in
@@ -104,6 +105,9 @@ class _Unfolding:
             )
         return index
 
+    def is_block(self, item: object) -> TypeGuard[str]:
+        return item in self.model.blocks
+
     def block(self, name: str, place: _Place) -> int:
         if name in place.things:
             return self.known(name, place)
@@ -142,7 +146,7 @@ class _Unfolding:
                 if node.need:
                     voters[number] = int(value_in_range("need", node.need, self.values))
             else:
-                nodes.append(self.block(node, place) if node in self.model.blocks else (yield self.item(node, place)))
+                nodes.append(self.block(node, place) if self.is_block(node) else (yield self.item(node, place)))
         at = {key: number for number, key in enumerate(graph.nodes)}
         edges = tuple([Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires])
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
@@ -158,7 +162,7 @@ class _Unfolding:
         counts: list[int] = []
         for item, count in counted:
             if count is None:
-                items.append(self.block(item, place) if item in self.model.blocks else (yield self.item(item, place)))
+                items.append(self.block(item, place) if self.is_block(item) else (yield self.item(item, place)))
                 counts.append(1)
             elif count:
                 for index, times in (yield self.copies(item, count, place, call.function == "bridge")):
@@ -184,7 +188,7 @@ class _Unfolding:
         size, members, mark = self.size, self.members, place.numbering.mark()
         while len(made) < count:
             inside = _Place([] if own_parts else place.parts, place.numbering, numbered=True)
-            index = self.block(item, inside) if item in self.model.blocks else (yield self.item(item, inside))
+            index = self.block(item, inside) if self.is_block(item) else (yield self.item(item, inside))
             copy = Assembly(inside.parts, index) if own_parts else index
             if not made:
                 if not (self.expand or apart or (self.members > members and inside.parts is self.parts)):

@@ -35,6 +35,4 @@ def _taken_out(assembly: Assembly, root: int) -> Assembly:
     inside = [index for index, copies in enumerate(multiplicities(Assembly(assembly.parts, root))) if copies]
     number = {index: place for place, index in enumerate(inside)}
     parts: list[Part] = [assembly.parts[index] for index in inside]
-    return Assembly(
-        [with_items(part, number.__getitem__) if isinstance(part, Gate | Net) else part for part in parts], number[root]
-    )
+    return Assembly([with_items(part, number.__getitem__) for part in parts], number[root])

@@ -19,8 +19,7 @@ def without_sparse_nets(assembly: Assembly) -> Assembly:
     parts: list[Part] = []
     moved: list[int] = []
     for part in assembly.parts:
-        if isinstance(part, Gate | Net):
-            part = with_items(part, moved.__getitem__)
+        part = with_items(part, moved.__getitem__)
         if isinstance(part, Net) and (gates := _as_gates(part, len(parts))):
             *inner, part = gates
             parts += inner

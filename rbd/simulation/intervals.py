@@ -117,6 +117,8 @@ def ranks_around(share: float, size: int) -> tuple[int, int]:
     """The ranks in a sample between which the quantile at ``share`` lies. Rank 0 and ``size + 1`` are no bound."""
 
     def first_reaching(probability: float) -> int:
-        return bisect_left(range(size), probability, key=lambda hits: special.betaincc(hits + 1, size - hits, share))
+        return bisect_left(
+            range(size), probability, key=lambda hits: float(special.betaincc(hits + 1, size - hits, share))
+        )
 
     return first_reaching(TAIL), first_reaching(1 - TAIL) + 1

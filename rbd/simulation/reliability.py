@@ -112,7 +112,9 @@ def simulate_reliability(
         points=tuple(points),
         curve=tuple(CurvePoint(t, *outcome.tally.reliability(index)) for index, t in enumerate(grid, len(times))),
         **with_intervals(mttf=mean, sd=deviation),
-        life=tuple(LifePoint(value, **with_intervals(t=ended and ended.life(value))) for value in question.lives),
+        life=tuple(
+            LifePoint(value, **with_intervals(t=ended.life(value) if ended else None)) for value in question.lives
+        ),
         given=question.given,
         histories=outcome.histories,
         seed=effort.seed,

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.laws.law import Array
 from rbd.simulation import intervals
@@ -46,9 +47,9 @@ class SteadyState:
         periods = self.engine.play(random, opens + window, max(self.missions, default=0.0))
         start, end = ((time - opens[periods.history]) / window for time in (periods.start, periods.end))
 
-        def share(which: Array, low: float = 0.0, high: float = 1.0, since: Array = start) -> Array:
+        def share(which: NDArray[np.intp], low: float = 0.0, high: float = 1.0, since: Array = start) -> Array:
             overlap = np.clip(end[which], low, high) - np.clip(since[which], low, high)
-            return np.bincount(periods.history[which], overlap, histories)
+            return np.bincount(periods.history[which], overlap, histories).astype(float)
 
         down, falls = np.flatnonzero(~periods.up), periods.changes_to(up=False)
         failures = np.bincount(periods.history[falls & (start > 0) & (start <= 1)], minlength=histories)

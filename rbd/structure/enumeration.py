@@ -59,11 +59,11 @@ def _folded(table: NDArray[np.bool_], count: int) -> Diagram:
     levels = []
     for _ in range(count):
         low, high = np.split(nodes, 2)
-        pairs, nodes = np.unique(low.astype(np.int64) * kinds + high, return_inverse=True)
+        pairs, places = np.unique(low.astype(np.int64) * kinds + high, return_inverse=True)
         inner = (pairs != FAILS) & (pairs != WORKS * kinds + WORKS)
         numbers = np.where(inner, ROOT - 1 + np.cumsum(inner), pairs > 0)
         levels.append(np.divmod(pairs[inner], kinds))
-        nodes, kinds = numbers.astype(np.int32)[nodes], ROOT + int(inner.sum())
+        nodes, kinds = numbers.astype(np.int32)[places], ROOT + int(inner.sum())
     levels.reverse()
     starts = list(accumulate((len(low) for low, _ in levels), initial=ROOT))
 

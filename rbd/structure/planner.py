@@ -184,4 +184,8 @@ def _changed(step: Step, items: tuple[int, ...] | None, name: str | None) -> Ste
     items = step.items if items is None else items
     if isinstance(step, Diagram):
         return replace(step, items=items, name=name)
-    return Gate(step.need, items, step.counts, name) if isinstance(step, Gate) else Pivot(*items[:3], name=name)
+    return (
+        Gate(step.need, items, step.counts, name)
+        if isinstance(step, Gate)
+        else Pivot(items[0], items[1], items[2], name)
+    )

@@ -19,7 +19,7 @@ _CELLS_AT_ONCE = 2**15
 
 
 class _Tally(NamedTuple):
-    """Row j: the chance that just j items work, and the flow out of j + 1 into j. Row ``need`` has all from there up."""
+    """Row j: the chance that just j items work, and the flow out of j + 1 into j. Row ``need`` has the rest."""
 
     chance: Array
     flow: Array
@@ -93,7 +93,7 @@ def _exactly(working: int, total: int, item: Curves) -> Array:
 
 
 def _deviance(count: int, mean: Array, excess: Array) -> Array:
-    return excess - count * np.where(mean < count / 2, np.log(mean / count), np.log1p(excess / count))
+    return np.asarray(excess - count * np.where(mean < count / 2, np.log(mean / count), np.log1p(excess / count)))
 
 
 def _stirling_error(n: int) -> float:

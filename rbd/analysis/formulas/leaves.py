@@ -40,7 +40,9 @@ def leaf_specs(study: Study) -> dict[int, LawSpec]:
 def block_symbols(study: Study) -> dict[int, Expr]:
     """``p_NAME`` for each leaf that matters. Copies share the symbol of their block."""
     model, leaves = study.model, study.plan.leaves
-    free = {kind: _free_names(model, stem) for kind, stem in ((Standby, "standby"), (Shock, "shock"))}
+    free: dict[type, Iterator[str]] = {
+        kind: _free_names(model, stem) for kind, stem in ((Standby, "standby"), (Shock, "shock"))
+    }
     names = {at: kind_name(model, leaves[at]) or next(free[type(leaves[at])]) for at in study.plan.used_leaves}
     _check_count(len(set(names.values())))
     return {index: sympy.Symbol(block_symbol(name)) for index, name in names.items()}

@@ -36,7 +36,7 @@ def tidied(sheet: Sheet, expression: Expr, bonus: float = PLAIN_SUM_BONUS) -> Ne
     terms = multiplied_out(sheet, expression, MOST_TERMS_SHOWN)
     if terms is None:
         return nested
-    candidates = [(nested.size, nested)]
+    candidates: list[tuple[float, Nested]] = [(nested.size, nested)]
     if 2 * len(terms) <= bonus * nested.size:
         plain = _gathered(terms)
         candidates.insert(0, (size(plain) / bonus, Nested(plain)))
@@ -63,7 +63,7 @@ def tidied_fraction(value: Expr) -> Expr:
     return value if factors is None else min(_unmasked(factors, masks), value, key=size)
 
 
-def by_time(terms: Terms, kind: type = Expr) -> dict[Monomial, Expr]:
+def by_time(terms: Terms, kind: type[Expr] = Expr) -> dict[Monomial, Expr]:
     """Each function of time among the terms, or each of one kind, with its whole coefficient."""
     gathered: dict[Monomial, list[Expr]] = {}
     for monomial, coefficient in terms.items():

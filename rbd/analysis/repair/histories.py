@@ -186,7 +186,7 @@ def _outlasts(law: Law, t: Array) -> Array:
         else 0
         for time in t
     ]
-    return np.minimum(np.array(rests, dtype=float) / law.mean(), 1.0)
+    return np.asarray(np.minimum(np.array(rests, dtype=float) / law.mean(), 1.0))
 
 
 class Histories:

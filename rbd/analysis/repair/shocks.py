@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -137,7 +138,8 @@ class Struck(History):
 
         def averaged(*kept: int) -> Array:
             factors = [x for axis, table in enumerate(chances, 2) if axis not in kept for x in (table, [1, axis])]
-            return np.asarray(np.einsum(given, list(range(given.ndim)), *factors, [0, 1, *kept]))
+            operands: list[Any] = [given, list(range(given.ndim)), *factors, [0, 1, *kept]]
+            return np.asarray(np.einsum(*operands))
 
         up, down, flow = averaged()
         for axis, (group, own) in enumerate(zip(self._groups, weights, strict=True), 2):

@@ -105,5 +105,5 @@ def _only(assembly: Assembly, root: int) -> Assembly:
     under = sorted(reached(root, lambda index: items_of(assembly.parts[index])))
     new = {index: place for place, index in enumerate(under)}
     parts = (assembly.parts[index] for index in under)
-    renumbered = [with_items(part, new.__getitem__) if items_of(part) else part for part in parts]  # type: ignore[type-var]
+    renumbered = [with_items(part, new.__getitem__) if items_of(part) else part for part in parts]
     return Assembly(renumbered, new[root])

@@ -6,6 +6,7 @@ All three are one elimination. A state is removed by handing its moves and its r
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
 
 from rbd.markov.symbolic.algebra import Algebra, Fractions, Value
 from rbd.markov.symbolic.process import Process
@@ -35,7 +36,7 @@ def earned(
     if discount is not None:
         for out in moves.values():
             out[_OUTSIDE] = out.get(_OUTSIDE, 0) + discount
-    income = {state: dict(rewards(state)) for state in moves} | {_SOURCE: {}}
+    income: dict[int, dict[Any, Any]] = {state: dict(rewards(state)) for state in moves} | {_SOURCE: {}}
     chances = {state: algebra.of(chance) for state, chance in process.start.items()} if start is None else start
     moves[_SOURCE] = {state: chances[state] for state in moves if state in chances}
     return _eliminate(algebra, moves, income, _SOURCE)

@@ -38,7 +38,7 @@ class Periods(NamedTuple):
 
     def changes_to(self, up: bool) -> NDArray[np.bool_]:
         """Which periods begin with a failure of the system or, if ``up``, with its return."""
-        return (self.up == up) & (np.roll(self.up, 1) != up) & (np.roll(self.end, 1) < np.inf)
+        return np.asarray((self.up == up) & (np.roll(self.up, 1) != up) & (np.roll(self.end, 1) < np.inf))
 
 
 class Engine:

@@ -131,7 +131,7 @@ def _as_wire(wiring: Wiring, nodes: list[int], one: int, other: int) -> tuple[in
 
 
 def _core(wiring: Wiring, circuit: Circuit, name: str | None) -> Descent[Net]:
-    """What no rule can reduce, in one standard form: all two-way if it can be, and with terms on wires if they can be."""
+    """What no rule can reduce, in one standard form: two-way throughout, and with terms on wires, where possible."""
     two_way = any(wiring.both.values()) and not wiring.need and all(_may_return(wiring, node) for node in wiring.term)
     if not two_way:
         _put_terms_on_wires(wiring)

@@ -19,7 +19,7 @@ def simplify(wiring: Wiring) -> None:
     """Apply the rules until none applies."""
     by_wires: dict[Hashable, int] = {}
     while True:
-        visited = {}
+        visited: dict[int, None] = {}
         for node in wiring.changed():
             _visit(wiring, node)
             visited[node] = None
@@ -137,7 +137,8 @@ def _drop_bypasses(wiring: Wiring, node: int) -> None:
 
 def _count_votes(wiring: Wiring, voter: int) -> None:
     """A voter whose inputs all start at one node is a k-of-n group."""
-    origins, stubs = set(), []
+    origins: set[int] = set()
+    stubs = []
     terms: list[Term] = []
     for node, term in wiring.into[voter].items():
         lone = len(wiring.into[node]) == len(wiring.out[node]) == 1 and not wiring.both[node]

@@ -88,10 +88,10 @@ class Search:
     def _hopeless(self, least_cost: Array, least_loss: Array) -> np.ndarray:
         """Whether nothing with at least this cost and this loss can be better than what is known."""
         if self.goal.seek == "loss":
-            return least_loss >= self.known_loss.min(initial=math.inf) - NO_GAIN
+            return np.asarray(least_loss >= self.known_loss.min(initial=math.inf) - NO_GAIN)
         cheaper = np.searchsorted(self.known_cost, least_cost, "right")
         matched: np.ndarray = least_loss >= np.append(math.nan, self.known_loss)[cheaper]
-        return matched | (least_loss > self.goal.most_loss)
+        return np.asarray(matched | (least_loss > self.goal.most_loss))
 
     def _promising(self, low: Picks, high: Picks) -> tuple[Picks, Picks]:
         """The boxes that may hold something better, each shrunk to what the money allows."""

@@ -107,7 +107,7 @@ def _replaced(item: Item, stand_ins: Mapping[str, str | Call]) -> Descent[Any]:
         return stand_ins.get(item, item)
     if isinstance(item, Copies):
         return replace(item, item=(yield _replaced(item.item, stand_ins)))
-    items = []
+    items: list[Item] = []
     for inner in item.items:
         new = yield _replaced(inner, stand_ins)
         merges = item.function == "parallel" and isinstance(inner, str) and isinstance(new, Call)

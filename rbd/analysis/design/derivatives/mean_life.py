@@ -41,7 +41,7 @@ def integrated(
 
     def excess(panels: Panels) -> Array:
         allowed = tolerances[steering] * panels.integrals(np.abs(panels.values)).sum(axis=1) + floors[steering]
-        return np.nan_to_num(panels.errors(panels.values) / allowed[:, None]).max(axis=0)  # type: ignore[no-any-return]
+        return np.asarray(np.nan_to_num(panels.errors(panels.values) / allowed[:, None]).max(axis=0))
 
     with task("Derivatives of the mean life") as advance:
 
@@ -58,7 +58,9 @@ def integrated(
 
 def _sums(panels: Panels) -> Array:
     values = panels.values
-    return np.sum([panels.integrals(values), panels.integrals(np.abs(values)), panels.errors(values)], axis=-1)  # type: ignore[no-any-return]
+    return np.asarray(
+        np.sum([panels.integrals(values), panels.integrals(np.abs(values)), panels.errors(values)], axis=-1)
+    )
 
 
 def _edges(lifetime: Law, landmarks: Array) -> Array:
