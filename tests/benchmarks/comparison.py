@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-MOST_SECONDS = 900
 MOST_ADDRESS_SPACE = 6 * 2**30
 
 HEADER = "| Work | rbd | Peak | Peer | Time | Peak | Ratio | Answers |\n|---|--:|--:|---|--:|--:|--:|---|"
@@ -89,19 +88,19 @@ class Row(NamedTuple):
 
 def compared(work, inputs, bench, each=False):
     """A row for each peer, with the totals over the inputs; with ``each``, also one for every input."""
-    ours = outcome_of(sys.executable, "tests.benchmarks.ours", work.kind, inputs, bench)
+    ours = outcome_of(sys.executable, "tests.benchmarks.ours", work, inputs, bench)
     title = work.title if len(inputs) == 1 else f"{len(inputs)} {work.title}"
     for peer in work.peers if bench.peers_python else [""]:
         theirs = Outcome({})
         if peer:
-            theirs = outcome_of(bench.peers_python, f"tests.benchmarks.peers.{peer}", work.kind, inputs, bench)
+            theirs = outcome_of(bench.peers_python, f"tests.benchmarks.peers.{peer}", work, inputs, bench)
         yield Row(title, ours, peer, theirs, work.tolerance)
         for name in inputs if each and len(inputs) > 1 else ():
             yield Row(name, ours.only(name), peer, theirs.only(name) if peer else theirs, work.tolerance)
 
 
-def outcome_of(python, module, kind, inputs, bench):
-    request = {"module": module, "kind": kind, "inputs": inputs, "memory": MOST_ADDRESS_SPACE, **bench._asdict()}
+def outcome_of(python, module, work, inputs, bench):
+    request = {"module": module, "kind": work.kind, "inputs": inputs, "memory": MOST_ADDRESS_SPACE, **bench._asdict()}
     try:
         done = subprocess.run(
             [python, "-m", "tests.benchmarks.worker"],
@@ -109,10 +108,10 @@ def outcome_of(python, module, kind, inputs, bench):
             cwd=ROOT,
             capture_output=True,
             text=True,
-            timeout=MOST_SECONDS,
+            timeout=work.most_seconds,
         )
     except subprocess.TimeoutExpired:
-        reason = f"not done in {MOST_SECONDS} s"
+        reason = f"not done in {work.most_seconds} s"
     else:
         if not done.returncode:
             return Outcome(**json.loads(done.stdout))

@@ -14,6 +14,7 @@ class Work(NamedTuple):
     inputs: Callable
     peers: tuple[str, ...] = ("repyability",)
     tolerance: float = 1e-9
+    most_seconds: float = 900
 
 
 def _made(make, *arguments):
@@ -36,7 +37,7 @@ WORKS = (
     Work("12x30 one-way mesh", "wired", _made(inputs.mesh, 12, 30)),
     Work("16x50 one-way mesh", "wired", _made(inputs.mesh, 16, 50)),
     Work("Aralia fault trees", "fault_tree", _outside(inputs.fault_trees), ("scram",), 1e-5),  # it prints six digits
-    Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",)),
+    Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",), most_seconds=60),
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
     Work("simulated crew queue", "crew_queue", _made(inputs.crew_queue, 1e8), tolerance=3e-2),
