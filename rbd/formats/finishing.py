@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,28 +13,22 @@ from rbd.formats.fitted_laws import fit_data
 from rbd.formats.nesting import split_names
 from rbd.formats.slips import report_slips
 from rbd.model.build import build_model
+from rbd.model.collector import collector_paused
 from rbd.model.model import SINK, SOURCE, Model
 
 
 @contextmanager
 def reading(context: Context) -> Iterator[None]:
-    """Tell a mistake that stops the reading together with those found before it, and under the file's name.
-
-    The cycle collector is paused meanwhile: it would walk the growing model again and again, and free nothing.
-    """
-    collecting = gc.isenabled()
-    gc.disable()
+    """Tell a mistake that stops the reading together with those found before it, and under the file's name."""
     try:
-        yield
+        with collector_paused():
+            yield
     except InputError as error:
         context.mistakes.absorb(error)
         # An ignored column is often the reason for what went wrong after it.
         hints = [warning for warning in context.warnings if warning.remedy.startswith("did you mean")]
         found = dict.fromkeys((*context.mistakes.found, *hints))
         raise InputError(sorted(found, key=lambda one: (one.file or "", one.line or 0))) from None
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def finished_model(document: Any, context: Context) -> Model:

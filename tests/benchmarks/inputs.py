@@ -23,7 +23,7 @@ TERMINALS = {
 """Far-apart nodes of the IEEE power test cases and of carrier networks from the Internet Topology Zoo."""
 
 LEFT_OUT_TREES = ("cea9601", "das9601", "das9701", "nus9601")
-"""Three Aralia trees have NOT or XOR gates, and so no block diagram. No tool here solves the fourth."""
+"""Three Aralia trees have NOT or XOR gates, and so no block diagram. The fourth does not fit in memory."""
 
 
 def grid(size):
