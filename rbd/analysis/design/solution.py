@@ -56,14 +56,15 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
         if not scan.enter(study.values.get(parameter)):
             raise trials.refusal or InputError(f"{goal.gauge} is undefined for every value of '{parameter}'")
         crossing = scan.crossing()
-    value, bound, notes = _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials)
+    ignored = () if with_repair or goal.gauge.measure.repaired else ignored_repair(study.model)
+    value, bound, notes = (
+        _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials, ignored)
+    )
     reading = trials.readings[value]
     if not crossing and not axis.whole and axis.rank(value) in scan.open_ends:
         value = math.copysign(math.inf, value)
-    if not (with_repair or goal.gauge.measure.repaired):
-        notes += ignored_repair(study.model)
     shown = f"{goal.gauge} = {trials.shown(reading)}"
-    return Solution(parameter, value, bound, goal.text, reading.value, shown, notes)
+    return Solution(parameter, value, bound, goal.text, reading.value, shown, notes + ignored)
 
 
 class _Trials:
@@ -138,13 +139,16 @@ def _literally_met(axis: Axis, trials: _Trials, rank: int, way: int) -> float:
     return axis.value(rank)
 
 
-def _without_crossing(scan: Scan, trials: _Trials) -> _Answer:
-    """Every value meets the target, or none does."""
+def _without_crossing(scan: Scan, trials: _Trials, ignored: tuple[str, ...]) -> _Answer:
+    """Every value meets the target, or none does. The reason may be a part of the model that is ``ignored``."""
     target, name, closest = trials.target, trials.parameter, scan.closest()
     value, margins = scan.axis.value(closest), scan.samples.values()
     if len(margins) > 1 and max(margins) - min(margins) < TIE and not trials.limits:
         shown = trials.shown(trials.readings[value])
-        raise InputError(f"{target.gauge} is {shown} whatever the value of '{name}'", "solve for another parameter")
+        raise InputError(
+            f"{target.gauge} is {shown} whatever the value of '{name}'",
+            "; ".join(ignored) or "solve for another parameter",
+        )
     if abs(scan.samples[closest]) <= 2 * TIE:
         return value, None, ()
     if target.relation and scan.samples[closest] > 0:
@@ -158,8 +162,10 @@ def _without_crossing(scan: Scan, trials: _Trials) -> _Answer:
     best = trials.at(value)
     if closest in scan.open_ends:
         best = f"{trials.shown(trials.readings[value])}, as '{name}' {'falls' if value < 0 else 'grows'} without bound"
+    elif 0 < abs(value) < 1e-100:  # the search has run to the end of the floats, since 0 itself is not allowed
+        best = f"{trials.shown(trials.readings[value])}, as '{name}' nears 0"
     cause = f"'{target.text}' is out of reach: the best that {target.gauge} can be is {best}"
-    raise InputError(cause, "'rbd importance' shows which other blocks hold it back")
+    raise InputError(cause, "; ".join(("'rbd importance' shows which other blocks hold it back", *ignored)))
 
 
 def _rounded(value: float, bound: Bound | None) -> str:
