@@ -13,7 +13,7 @@ from rbd.analysis.measures import curves_and_hazard, lifetime
 from rbd.analysis.study import Study
 from rbd.display import number
 from rbd.errors import InputError, nearest
-from rbd.expressions import HOURS_IN
+from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
 from rbd.model.model import StateGraph
 
@@ -83,7 +83,7 @@ def chart(
     lives = _life_panels(variants, [one for one in of if one in LIFE_CURVES], span, with_repair)
     repairs = _repair_panels(variants, [one for one in of if one in REPAIR_CURVES], span)
     panels = {panel.measure: panel for panel in (*lives, *repairs)}
-    ignored = lives and not with_repair and any(block.repair for one in studies for block in one.model.blocks.values())
+    ignored = lives and not with_repair and any(one.model.has_repair for one in studies)
     notes = ("repair is ignored in the curves of the life; --with-repair counts it",) if ignored else ()
     return Chart(title, unit, tuple(panels[measure] for measure in dict.fromkeys(of)), log_time, notes)
 
@@ -225,9 +225,9 @@ def _labels(studies: Sequence[Study]) -> list[str]:
 
 def _units_in(unit: str, study: Study) -> float:
     own = study.model.time_unit
-    if own != unit and not (own in HOURS_IN and unit in HOURS_IN):
+    if (length := length_in(unit, own)) is None:
         raise InputError(f"times in {unit} and in {own} cannot share an axis", "give the models one time_unit")
-    return 1.0 if own == unit else float(HOURS_IN[unit] / HOURS_IN[own])
+    return length
 
 
 def rounded_up(time: float) -> float:

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from rbd.errors import InputError, Mistakes
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Law, LawSpec
-from rbd.model.assembly import Leaf, Standby, Unit
-from rbd.model.lives import block_of, life_of
+from rbd.model.assembly import Leaf, Standby
+from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.model import Model, StateGraph
 
 
@@ -34,7 +34,7 @@ def leaf_laws(model: Model, values: Mapping[str, float], leaves: Sequence[Leaf],
     known: dict[Hashable, Law] = {}
     laws = []
     for leaf in leaves:
-        key = (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
+        key = law_key(model, leaf)
         law = known.get(key)
         if law is None:
             try:

@@ -66,7 +66,7 @@ def evaluate(
     """All measures of a study."""
     law = lifetime(study, with_repair)
     result = measure(law, t, life, given, getattr(law, "method", None) or study.plan.method)
-    if not with_repair and any(description.repair for description in study.model.blocks.values()):
+    if not with_repair and study.model.has_repair:
         note = "repair is ignored here; --with-repair counts it, and 'rbd availability' gives the share of time up"
         return replace(result, notes=(note, *result.notes))
     return result

@@ -41,7 +41,7 @@ def simulated_life(
     age = None if given is None else float(as_times(given))
     question = Question(_times(t), as_levels(life).ravel().tolist(), age, curve)
     result = simulate_reliability(_subject(study), _assembly(study, with_repair), question, effort, with_repair)
-    if not with_repair and any(description.repair for description in study.model.blocks.values()):
+    if not with_repair and study.model.has_repair:
         note = "repair is ignored here; --with-repair counts it, and --availability gives the share of time up"
         return replace(result, notes=(note, *result.notes))
     return result

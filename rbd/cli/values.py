@@ -45,6 +45,11 @@ def parse_times(texts: Iterable[str] | None, time_unit: str, flag: str = "-t") -
     return times or None
 
 
+def parse_lives(texts: Iterable[str] | None) -> list[float]:
+    """The reliabilities of ``--life``, which may be repeated or listed with commas."""
+    return [parse_flag("--life", level) for text in texts or () for level in text.split(",")]
+
+
 def _range(written: str, values: list[float], room: int) -> list[float]:
     if len(values) != 3 or values[2] == 0 or values[1] < values[0]:
         raise InputError(f"{written} is no range of times", "write START:STOP:STEP, as in 0:1000:100")

@@ -51,3 +51,10 @@ def unit_named(name: str, time_unit: str) -> Unit:
 def describe(power: float) -> str:
     """A dimension in words."""
     return {0.0: "a pure number", 1.0: "a time", -1.0: "a rate"}.get(power, f"a time to the power {power:g}")
+
+
+def length_in(unit: str, other: str) -> float | None:
+    """How many of the ``other`` time unit make one ``unit``; None if they differ and one is the user's own."""
+    if unit == other:
+        return 1.0
+    return HOURS_IN[unit] / HOURS_IN[other] if unit in HOURS_IN and other in HOURS_IN else None

@@ -14,11 +14,10 @@ from rbd.formats.fitted_laws import needs_fitting
 from rbd.formats.json_reader import parse_json
 from rbd.formats.key_words import LIFETIME_KEYS, WORDS, likely_key
 from rbd.formats.network import Attributes
-from rbd.model.blocks import BLOCK_KEYS, read_block
+from rbd.model.blocks import BLOCK_KEYS, RIVALS, read_block
 
 PREFIX = "rbd_"
 
-_RIVALS = ({"mttr", "repair_rate", "repair"}, {"detection_time", "detection"})
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*\()")
 
 
@@ -144,7 +143,7 @@ def with_defaults(keys: Attributes, defaults: Attributes) -> Attributes:
     """The keys, and those of the defaults about which they say nothing."""
     if not keys:
         return defaults
-    settled = {key for rivals in _RIVALS if not rivals.isdisjoint(keys) for key in rivals}
+    settled = {key for rivals in RIVALS if not keys.keys().isdisjoint(rivals) for key in rivals}
     return {key: value for key, value in defaults.items() if key not in settled} | keys
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Container, Mapping, Sequence
 from typing import NamedTuple
 
-from rbd.model.assembly import Assembly, Gate, Leaf, Net, Part, Unit, items_of, with_items
+from rbd.model.assembly import Assembly, Gate, Leaf, Net, Part, Unit, counted_items, items_of, with_items
 from rbd.model.connectivity import reached
 from rbd.structure.modules import entangled, modules
 
@@ -15,12 +15,6 @@ class Split(NamedTuple):
 
     outer: Assembly
     pieces: list[Leaf | Assembly]
-
-
-def counted_items(part: Part) -> list[tuple[int, int]]:
-    """The items of a part, each with its count."""
-    items = items_of(part)
-    return list(zip(items, part.counts if isinstance(part, Gate) else [1] * len(items), strict=True))
 
 
 def below(parts: Sequence[Part], root: int, atoms: Container[int] = ()) -> list[int]:

@@ -9,12 +9,24 @@ from functools import cached_property
 
 from rbd.errors import LimitError
 from rbd.markov.behaviours import Behaviours
-from rbd.markov.coupling import below, counted_items, independent_parts
+from rbd.markov.coupling import below, independent_parts
 from rbd.markov.machines.copies import Copies
 from rbd.markov.machines.machine import Machine, TooManyStates, label
 from rbd.markov.machines.standby import StandbyGroup
 from rbd.markov.machines.structure import Structure
-from rbd.model.assembly import Assembly, Gate, Net, Part, Shock, Standby, Unit, items_of, units_in, with_items
+from rbd.model.assembly import (
+    Assembly,
+    Gate,
+    Net,
+    Part,
+    Shock,
+    Standby,
+    Unit,
+    counted_items,
+    items_of,
+    units_in,
+    with_items,
+)
 from rbd.model.connectivity import reached
 
 MOST_DEPTH = 60

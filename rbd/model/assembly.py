@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, overload
 
 from rbd.expressions import Expression
+from rbd.model.connectivity import reached
 
 PERFECT = -1
 """In place of a part: a junction, or a wire."""
@@ -117,6 +118,17 @@ def items_of(part: Part) -> tuple[int, ...]:
     return part.items if isinstance(part, GROUPS) else ()
 
 
+def counted_items(part: Part) -> list[tuple[int, int]]:
+    """The items of a part, each with its count."""
+    items = items_of(part)
+    return list(zip(items, part.counts if isinstance(part, Gate) else [1] * len(items), strict=True))
+
+
+def units_of(part: Part) -> list[Unit]:
+    """The blocks that a leaf is, or holds."""
+    return list(units_in(part)) if isinstance(part, Standby) else [part] if isinstance(part, Unit) else []
+
+
 def units_in(group: Standby) -> Iterator[Unit]:
     """The blocks of a standby group, with those of the groups inside it."""
     groups = [group]
@@ -141,3 +153,10 @@ def with_items(group: Part, new: Callable[[int], int]) -> Part:
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
     edges = tuple(edge if edge.part == PERFECT else edge._replace(part=new(edge.part)) for edge in group.edges)
     return replace(group, nodes=nodes, edges=edges)
+
+
+def taken_out(assembly: Assembly, root: int) -> Assembly:
+    """One part as an Assembly of its own."""
+    inside = sorted(reached(root, lambda index: items_of(assembly.parts[index])))
+    number = {index: place for place, index in enumerate(inside)}
+    return Assembly([with_items(assembly.parts[index], number.__getitem__) for index in inside], number[root])

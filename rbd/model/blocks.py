@@ -16,7 +16,7 @@ from rbd.model.state_graphs import read_state_graph
 
 _SETTINGS = ("idle_rate", "mttr", "repair_rate", "hidden", "detection_time", "cost")
 _NESTED_LAWS = ("short", "repair", "detection")
-_RIVALS = (("mttr", "repair_rate", "repair"), ("detection_time", "detection"))
+RIVALS = (("mttr", "repair_rate", "repair"), ("detection_time", "detection"))
 BLOCK_KEYS = frozenset({*LAW_KEYS, *_SETTINGS, *_NESTED_LAWS, "states", "data", "label"})
 
 
@@ -66,7 +66,7 @@ def _life(keys: Mapping[str, Any], scope: Scope) -> LawSpec | StateGraph | None:
         raise InputError("'data' names a table beside a model file", "fit it with rbd.fit, and give the law found")
     if "states" not in keys:
         return read_law(keys, scope)
-    if other := next((key for key in keys if key in LAW_KEYS or key in (*_RIVALS[0], "hidden")), None):
+    if other := next((key for key in keys if key in LAW_KEYS or key in (*RIVALS[0], "hidden")), None):
         raise InputError(
             f"'states' and '{other}' are both given",
             "a state graph has all its failures and repairs in its own transitions",
@@ -98,11 +98,11 @@ def _exponential(mean: Expression | None, rate: Expression | None, scope: Scope)
 
 
 def _check_combination(keys: Mapping[str, object], mistakes: Mistakes) -> None:
-    for rivals in _RIVALS:
+    for rivals in RIVALS:
         given = [key for key in keys if key in rivals]
         if len(given) > 1:
             mistakes.add(f"'{given[0]}' and '{given[1]}' are both given", "keep one", line_of(given[1]))
-    detection = next((key for key in keys if key in _RIVALS[1]), None)
+    detection = next((key for key in keys if key in RIVALS[1]), None)
     if "hidden" in keys and not detection:
         mistakes.add("'hidden' has no time until a failure is noticed", "add detection_time or detection")
     if detection and "hidden" not in keys:

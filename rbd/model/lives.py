@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 from rbd.errors import InputError, Mistake
 from rbd.expressions import Scope, parse_value
@@ -10,10 +10,15 @@ from rbd.laws.constant import Constant
 from rbd.laws.factors import ShareSpec
 from rbd.laws.family import NamedSpec
 from rbd.laws.law import LawSpec
-from rbd.model.assembly import Shock, Unit
+from rbd.model.assembly import Leaf, Shock, Unit
 from rbd.model.model import Model, StateGraph
 
 NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
+
+
+def law_key(model: Model, leaf: Leaf) -> Hashable:
+    """Leaves with equal keys have one law."""
+    return (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
 
 
 def life_of(model: Model, leaf: Unit | Shock, mode: str = "open") -> LawSpec | StateGraph:

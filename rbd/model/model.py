@@ -148,6 +148,11 @@ class Model:
     file: str | None = None
     warnings: tuple[Mistake, ...] = ()
 
+    @property
+    def has_repair(self) -> bool:
+        """Whether any block has a repair law. The moves of a state graph do not count."""
+        return any(block.repair for block in self.blocks.values())
+
 
 def items_in(graph: Graph) -> Iterator[Item]:
     """Every name, function and count in a graph, in reading order, without entering its subsystems."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd.errors import LimitError, Mistakes
-from rbd.expressions import HOURS_IN
+from rbd.expressions.units import length_in
 from rbd.model.assembly import Assembly, Unit
 from rbd.model.model import StateGraph
 from rbd.simulation import batches
@@ -31,8 +31,7 @@ def simulate_availability(
     """The measures of ``availability``, estimated. The assembly has neither shocks nor counts."""
     _check_repairs(subject, assembly)
     planned_downtime = subject.planned_downtime()
-    hours = HOURS_IN.get(subject.model.time_unit)
-    year = float(HOURS_IN["y"] / hours) if hours else None
+    year = length_in("y", subject.model.time_unit)
     engine = Engine(subject, assembly, repaired=True)
     schedule = schedule_for(engine.census, engine.crews)
     if not schedule.rate * max(times, default=0.0) <= MOST_EVENTS:

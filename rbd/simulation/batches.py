@@ -22,6 +22,7 @@ import numpy as np
 
 from rbd.errors import InputError
 from rbd.progress import task
+from rbd.structure.allocator import reuse_freed_arrays
 
 REL_ERROR = 0.01
 TIME_LIMIT = 20.0
@@ -34,7 +35,6 @@ FEWEST_HISTORIES = 100
 BATCH_COST = 50_000_000
 """Batches grow to about this many random draws, so that sending one to another machine pays."""
 
-_SCRATCH_BYTES = 16 << 20
 
 Ending = Literal["precision", "histories", "time", "interrupt"]
 
@@ -158,7 +158,7 @@ def ending_of(*outcomes: Outcome[Any] | None) -> Ending:
 
 
 def _play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: int, size: int) -> Tally:
-    np.empty(_SCRATCH_BYTES, np.uint8)  # once it has freed this, glibc stops handing each chunk's arrays back
+    reuse_freed_arrays()
     random = _generator(seed, stream, number)
     tally = experiment.play(random, min(size, experiment.chunk))
     for done in range(experiment.chunk, size, experiment.chunk):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from rbd.laws.law import Law
-from rbd.model.assembly import Assembly, Gate, Leaf, Net, Part, Standby, Unit, with_items
+from rbd.model.assembly import Assembly, Gate, Leaf, Net, Standby, Unit, counted_items, taken_out
 from rbd.simulation.ranks import can_invert
-from rbd.simulation.subject import Subject, counted_items, multiplicities
+from rbd.simulation.subject import Subject
 
 MANY_COPIES = 500
 """For each one that has to be drawn. Inverting the law of a structure costs about as much as drawing this many."""
@@ -21,7 +21,7 @@ def with_copies_as_blocks(assembly: Assembly, subject: Subject) -> tuple[Assembl
         drawn = 1 if len(gate.items) == 1 else max(min(gate.need, sum(gate.counts) - gate.need + 1), 1)
         for item, count in counted_items(gate):
             if count >= MANY_COPIES * drawn and isinstance(parts[item], Gate | Net):
-                copy = _taken_out(assembly, item)
+                copy = taken_out(assembly, item)
                 if any(isinstance(leaf, Standby) for leaf in copy.leaves):
                     continue
                 law = subject.compose(copy, subject.laws_of(copy.leaves))
@@ -29,10 +29,3 @@ def with_copies_as_blocks(assembly: Assembly, subject: Subject) -> tuple[Assembl
                     parts[item] = block = Unit(str(item), block="")
                     laws[block] = law
     return Assembly(parts, assembly.root), laws
-
-
-def _taken_out(assembly: Assembly, root: int) -> Assembly:
-    inside = [index for index, copies in enumerate(multiplicities(Assembly(assembly.parts, root))) if copies]
-    number = {index: place for place, index in enumerate(inside)}
-    parts: list[Part] = [assembly.parts[index] for index in inside]
-    return Assembly([with_items(part, number.__getitem__) for part in parts], number[root])

@@ -14,12 +14,12 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Array, Law
-from rbd.model.assembly import PERFECT, Assembly, Gate, Net, Shock, Standby, Unit, items_of
+from rbd.model.assembly import PERFECT, Assembly, Gate, Net, Shock, Standby, Unit, counted_items, items_of
 from rbd.simulation.arcs import ArcNet, as_arcs
 from rbd.simulation.copies import with_copies_as_blocks
 from rbd.simulation.elimination import without_sparse_nets
 from rbd.simulation.ranks import Ranked
-from rbd.simulation.subject import Subject, counted_items, multiplicities
+from rbd.simulation.subject import Subject, multiplicities
 from rbd.structure.reduction import reduce_assembly
 
 MOST_HELD = 1 << 25

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rbd.errors import InputError, Mistakes
 from rbd.laws.law import Law
-from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, items_of
+from rbd.model.assembly import Assembly, Leaf, Standby, Unit, counted_items
 from rbd.model.model import Model, StateGraph
 from rbd.model.ranges import value_in_range
 
@@ -110,9 +110,3 @@ def multiplicities(assembly: Assembly) -> list[int]:
             for item, count in counted_items(part):
                 copies[item] = max(copies[item], copies[index] * count)
     return copies
-
-
-def counted_items(part: Part) -> Iterator[tuple[int, int]]:
-    """The parts that a part is made of, each with its count."""
-    items = items_of(part)
-    return zip(items, part.counts if isinstance(part, Gate) else (1,) * len(items), strict=True)

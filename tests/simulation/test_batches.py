@@ -77,7 +77,7 @@ def test_a_precision_that_is_missed_is_told(bound, ending):
 
 
 def test_memory_does_not_grow_with_the_histories(monkeypatch):
-    monkeypatch.setattr(batches, "_SCRATCH_BYTES", 0)
+    monkeypatch.setattr(batches, "reuse_freed_arrays", lambda: None)
     system, peaks = rbd.loads(PAIR), []
     for n in (1, 300_000, 6_000_000):
         tracemalloc.start()

@@ -15,6 +15,7 @@ from rbd.analysis.times import as_times, default_times
 from rbd.display import Table, number, probability
 from rbd.errors import InputError, RBDError
 from rbd.expressions import HOURS_IN
+from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
 from rbd.model.model import Model, StateGraph
 
@@ -97,7 +98,7 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
     columns = (column.tolist() for column in (r, new_r, q, new_q))
     points = tuple(map(ComparisonPoint, [None] if times is None else times.tolist(), *gains, *columns))
     down, new_down, notes = _unavailabilities(base, other)
-    if not with_repair and any(one.repair for study in (base, other) for one in study.model.blocks.values()):
+    if not with_repair and (base.model.has_repair or other.model.has_repair):
         notes.append("the reliability and the mean life ignore repair; --with-repair counts it")
     mttf, new_mttf = old.mttf(), new.mttf()
     return Comparison(
@@ -114,12 +115,10 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
 
 
 def _unit_in(base: Model, other: Model) -> float:
-    if other.time_unit == base.time_unit:
-        return 1.0
-    if not {base.time_unit, other.time_unit} <= HOURS_IN.keys():
+    if (length := length_in(other.time_unit, base.time_unit)) is None:
         cause = f"one design counts time in '{base.time_unit}' and the other in '{other.time_unit}'"
         raise InputError(cause, "give both the same time_unit")
-    return float(HOURS_IN[other.time_unit] / HOURS_IN[base.time_unit])
+    return length
 
 
 def _unavailabilities(base: Study, other: Study) -> tuple[float, float, list[str]]:

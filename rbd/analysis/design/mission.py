@@ -88,7 +88,7 @@ def _check_leaves(study: Study) -> None:
 
 def ignored_repair(model: Model, remedy: str = "--with-repair counts it") -> tuple[str, ...]:
     """A note for an answer about the life without repair, if the model has any."""
-    return (f"repair is ignored here; {remedy}",) if any(block.repair for block in model.blocks.values()) else ()
+    return (f"repair is ignored here; {remedy}",) if model.has_repair else ()
 
 
 def checked_time(t: float) -> float:

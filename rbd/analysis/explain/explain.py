@@ -20,7 +20,8 @@ from rbd.analysis.times import default_times
 from rbd.display import counted
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Curves
-from rbd.model.assembly import Standby, Unit
+from rbd.model.assembly import Standby
+from rbd.model.lives import law_key
 from rbd.model.model import Model
 from rbd.structure.numbers import evaluate_all
 
@@ -60,7 +61,7 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
     notes = (
         [f"there are no numbers, as there is no value for {listed(missing)}; give one with --set"] if missing else []
     )
-    if any(block.repair for block in study.model.blocks.values()):
+    if study.model.has_repair:
         notes.append("repair is ignored; 'rbd availability' counts it")
     return Explanation(
         title=title_of(study.model),
@@ -83,8 +84,7 @@ def title_of(model: Model) -> str:
 
 def _parameters(study: Study) -> frozenset[str]:
     """The parameters that the leaves' laws use."""
-    blocks = study.model.blocks
-    kinds = {(blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf: leaf for leaf in study.plan.leaves}
+    kinds = {law_key(study.model, leaf): leaf for leaf in study.plan.leaves}
     specs = (leaf_spec(study.model, study.values, leaf, study.mode) for leaf in kinds.values())
     return frozenset().union(*(spec.parameters for spec in specs))
 

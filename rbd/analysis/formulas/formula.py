@@ -105,7 +105,7 @@ def _without_repair(study: Study, measure: str, symbols: Mapping[str, Expr]) -> 
         raise InputError(f"the model has no time in it, and so no {measure}", "give its blocks a rate or another law")
     nested = _mean(study, specs, symbols) if measure == "mttf" else _curve(study, specs, symbols, measure)
     notes = []
-    if any(block.repair for block in study.model.blocks.values()):
+    if study.model.has_repair:
         notes.append("repair is ignored; --with-repair counts it, and --of availability gives the share of time up")
     if measure == "mttf" and isinstance(nested.expression, sympy.Integral):
         notes.append("the mean life has no short closed form, so its integral stands; 'rbd eval' evaluates it")

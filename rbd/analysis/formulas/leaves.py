@@ -16,6 +16,7 @@ from rbd.laws.law import LawSpec
 from rbd.model.assembly import Leaf, Shock, Standby, Unit
 from rbd.model.blocks import block_symbol
 from rbd.model.counts import count_parameters
+from rbd.model.lives import law_key
 from rbd.model.model import Model
 
 MOST_DIFFERENT_LEAVES = 10_000
@@ -28,7 +29,7 @@ def leaf_specs(study: Study) -> dict[int, LawSpec]:
     firsts = {}
     for index in plan.used_leaves:
         leaf = plan.leaves[index]
-        kind = (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
+        kind = law_key(model, leaf)
         firsts[index] = kinds.setdefault(kind, index)
     _check_count(len(kinds))
     specs = {index: leaf_spec(model, study.values, plan.leaves[index], study.mode) for index in kinds.values()}

@@ -16,7 +16,7 @@ from rbd.analysis.repair.shocks import Struck, struck_groups
 from rbd.analysis.study import Study
 from rbd.analysis.times import as_times
 from rbd.errors import LimitError
-from rbd.expressions import HOURS_IN
+from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.quadrature import TOLERANCE, Panels, refine
 from rbd.markov.arithmetic import Floats
@@ -37,7 +37,7 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
     up, down, frequency, seems = system.steady
     planned = study.model.repair.planned_downtime
     outage = value_in_range("planned_downtime", planned, study.values) if planned else 0.0
-    hours = HOURS_IN.get(study.model.time_unit)
+    year = length_in("y", study.model.time_unit)
     points, notes = _points(system, t) if len(t) else ((), [])
     return Availability(
         availability=up,
@@ -47,7 +47,7 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
         mean_up_time=_per_failure(up, frequency),
         mean_down_time=_per_failure(down, frequency),
         failure_frequency=frequency,
-        downtime_per_year=down * float(HOURS_IN["y"] / hours) if hours else None,
+        downtime_per_year=down * year if year else None,
         points=points,
         method=min((history.route for history in system.histories), key=_ROUTES.index),
         exact=True,

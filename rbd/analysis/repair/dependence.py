@@ -12,9 +12,9 @@ from rbd.errors import Mistakes
 from rbd.laws.law import LawSpec
 from rbd.markov.arithmetic import Arithmetic
 from rbd.markov.behaviours import Behaviours, is_repaired
-from rbd.markov.coupling import below, copies_in, counted_items, gate_of, independent_parts, split
+from rbd.markov.coupling import below, copies_in, gate_of, independent_parts, split
 from rbd.markov.generator import Rules
-from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, units_in
+from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, counted_items, units_of
 from rbd.model.model import Description, StateGraph
 from rbd.model.ranges import value_in_range
 from rbd.model.unfold import unfold
@@ -35,11 +35,6 @@ class Pieces(NamedTuple):
 
 def as_assembly(piece: Piece) -> Assembly:
     return piece if isinstance(piece, Assembly) else Assembly([piece], 0)
-
-
-def units_of(part: Part) -> list[Unit]:
-    """The blocks that a leaf is, or holds."""
-    return list(units_in(part)) if isinstance(part, Standby) else [part] if isinstance(part, Unit) else []
 
 
 def has_lifetime(description: Description) -> bool:

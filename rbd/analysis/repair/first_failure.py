@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rbd.analysis.leaves import leaf_laws
 from rbd.analysis.lifetime import system_lifetime
-from rbd.analysis.repair.dependence import Dependence, Piece, as_assembly, units_of
+from rbd.analysis.repair.dependence import Dependence, Piece, as_assembly
 from rbd.analysis.study import Study
 from rbd.errors import InputError
 from rbd.laws.constant import NEVER_FAILS
@@ -17,7 +17,7 @@ from rbd.markov.behaviours import Behaviours, is_repaired
 from rbd.markov.generator import explore
 from rbd.markov.nesting import machine_of
 from rbd.markov.passage import time_in
-from rbd.model.assembly import Assembly, Standby
+from rbd.model.assembly import Assembly, Standby, units_of
 from rbd.model.model import StateGraph
 
 

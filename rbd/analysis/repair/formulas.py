@@ -16,7 +16,6 @@ from rbd.analysis.study import Study
 from rbd.errors import InputError, LimitError
 from rbd.markov.arithmetic import Symbols
 from rbd.markov.behaviours import NotMarkov
-from rbd.markov.coupling import counted_items
 from rbd.markov.generator import Rules, explore
 from rbd.markov.machines.machine import TooManyStates
 from rbd.markov.nesting import machine_of
@@ -25,7 +24,7 @@ from rbd.markov.symbolic.algebra import Algebra, TooLong, Value
 from rbd.markov.symbolic.balance import long_run
 from rbd.markov.symbolic.measures import ChainFormula, from_new, over_time, readiness, rewards, solved
 from rbd.markov.symbolic.process import MOST_SYMBOLIC_STATES, Process
-from rbd.model.assembly import Assembly, Gate
+from rbd.model.assembly import Assembly, Gate, counted_items
 from rbd.structure.plan import Plan
 
 MOST_OPERATIONS_CANCELLED = 12

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.repair.cycles import Steady
-from rbd.analysis.repair.dependence import Dependence, Pieces, as_assembly, units_of
+from rbd.analysis.repair.dependence import Dependence, Pieces, as_assembly
 from rbd.analysis.repair.histories import Course, Histories, History
 from rbd.laws.law import Array, Curves
 from rbd.markov.behaviours import Behaviours
@@ -22,7 +22,7 @@ from rbd.markov.machines.structure import Structure
 from rbd.markov.nesting import machine_of
 from rbd.markov.steady import limit
 from rbd.markov.transient import Transient
-from rbd.model.assembly import Assembly, Leaf
+from rbd.model.assembly import Assembly, Leaf, units_of
 from rbd.structure.numbers import NumericPass
 from rbd.structure.plan import Plan
 

@@ -8,7 +8,7 @@ import rbd
 from rbd.analysis.measures import Evaluation
 from rbd.cli.options import Csv, Given, Json, Lives, Method, Mode, Times, WithRepair, model_command
 from rbd.cli.output import emit
-from rbd.cli.values import parse_flag, parse_time, parse_times
+from rbd.cli.values import parse_lives, parse_time, parse_times
 from rbd.display import Table, number, probability
 
 
@@ -31,7 +31,7 @@ def command(
     unit = system.time_unit
     result = system.eval(
         parse_times(times, unit),
-        life=[parse_flag("--life", level) for text in lives or () for level in text.split(",")],
+        life=parse_lives(lives),
         given=parse_time(given, unit, "--given"),
         with_repair=with_repair,
         method=method,

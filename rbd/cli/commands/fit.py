@@ -10,7 +10,7 @@ from typer import Argument, Option
 from rbd.cli.life_tables import tables
 from rbd.cli.options import Csv, Json, Lives, Times
 from rbd.cli.output import emit
-from rbd.cli.values import parse_flag, parse_time, parse_times
+from rbd.cli.values import parse_lives, parse_time, parse_times
 from rbd.lifedata.columns import Columns
 from rbd.system.fitting import fit
 
@@ -56,7 +56,7 @@ def command(
         units=units,
         observed=parse_time(observed, unit, "--observed"),
         t=parse_times(times, unit) or (),
-        life=[parse_flag("--life", level) for text in lives or () for level in text.split(",")],
+        life=parse_lives(lives),
         bins=bins,
         plot=plot,
     )

@@ -12,7 +12,7 @@ import rbd
 from rbd.cli.options import Csv, Given, Json, Lives, Mode, Times, WithRepair, model_command
 from rbd.cli.output import emit
 from rbd.cli.simulation_tables import records, tables
-from rbd.cli.values import parse_flag, parse_time, parse_times
+from rbd.cli.values import parse_flag, parse_lives, parse_time, parse_times
 from rbd.errors import InputError
 
 INTERRUPTED = 130
@@ -57,7 +57,7 @@ def command(
             parse_times(times, unit),
             n=None if histories is None else _whole(histories),
             seed=seed,
-            life=[parse_flag("--life", level) for text in lives or () for level in text.split(",")],
+            life=parse_lives(lives),
             given=parse_time(given, unit, "--given"),
             mode=mode,
             with_repair=with_repair,

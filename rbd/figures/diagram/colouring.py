@@ -16,8 +16,7 @@ from rbd.figures.diagram.look import Look, Notes
 from rbd.figures.diagram.shading import Scale, Shading
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves
-from rbd.model.assembly import Assembly, Gate, Leaf, Net, Shock, Standby, Unit, items_of, with_items
-from rbd.model.connectivity import reached
+from rbd.model.assembly import Gate, Leaf, Net, Shock, Standby, Unit, taken_out
 from rbd.progress import task
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
@@ -31,13 +30,14 @@ def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -
     notes.advice += mission.notes
     t = mission.t or 0.0
     when = f" at t = {number(t)} {study.model.time_unit}" if any(law.timed for law in study.laws) else ""
-    kinds = {name: type(study.assembly.parts[index]) for name, index in _parts(study, keys).items()}
+    parts = _parts(study, keys)
+    kinds = {name: type(study.assembly.parts[index]) for name, index in parts.items()}
     if Standby in kinds.values():
         notes.legend.append("A standby group is coloured as a whole.")
-    if any(description.repair for description in study.model.blocks.values()):
+    if study.model.has_repair:
         notes.caveats.append("The colours leave repair aside.")
     if look.color == "importance":
-        values = _importances(study, _parts(study, keys), t)
+        values = _importances(study, parts, t)
         scale = Scale.over(values.values())
         if {Gate, Net} & {*kinds.values()}:
             notes.legend.append("A closed subsystem has the colour of its most important block.")
@@ -77,7 +77,7 @@ def box_curves(study: Study, keys: Collection[str], times: Array) -> dict[str, C
         for name, index in groups.items():
             while index in struck:
                 index = struck[index]
-            plan = make_plan(_only(assembly, index), max_memory=study.max_memory)
+            plan = make_plan(taken_out(assembly, index), max_memory=study.max_memory)
             found[name] = evaluate(plan, curves(plan.leaves))
             advance(1)
     return found
@@ -95,15 +95,6 @@ def _importances(study: Study, parts: dict[str, int], t: float) -> dict[str, flo
     values = {name: row.birnbaum or 0.0 for name, row in importance(study, t, fussell_vesely=False).blocks.items()}
     for name, index in parts.items():
         if name not in values:
-            inside = _only(study.assembly, index).leaves
+            inside = taken_out(study.assembly, index).leaves
             values[name] = max((values[leaf.name] for leaf in inside if not isinstance(leaf, Shock)), default=0.0)
     return {name: values[name] for name in parts}
-
-
-def _only(assembly: Assembly, root: int) -> Assembly:
-    """One part as an Assembly of its own."""
-    under = sorted(reached(root, lambda index: items_of(assembly.parts[index])))
-    new = {index: place for place, index in enumerate(under)}
-    parts = (assembly.parts[index] for index in under)
-    renumbered = [with_items(part, new.__getitem__) if items_of(part) else part for part in parts]
-    return Assembly(renumbered, new[root])

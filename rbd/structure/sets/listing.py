@@ -68,12 +68,6 @@ class Listing:
                 self.guides[value] = _Queue(recipe, self.costs)
                 self.costs.append(cheapest(recipe, self.costs))
 
-    @property
-    def least_order(self) -> int | None:
-        """The order of the smallest set, if there is one."""
-        cost = self.costs[self.recipes.root]
-        return None if cost == math.inf else int(cost) // ORDER
-
     def sets(self, max_order: int) -> Iterator[list[Member]]:
         """All sets up to an order."""
         ceiling, newest_first = (max_order + 1) * ORDER, count(0, -1)

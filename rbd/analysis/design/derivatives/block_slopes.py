@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from rbd.laws import Exponential
 from rbd.laws.factors import FactorsSpec
 from rbd.laws.family import NamedSpec
 from rbd.laws.law import Array, Curves, LawSpec
-from rbd.model.assembly import Standby, Unit, units_in
+from rbd.model.assembly import Unit, units_of
 from rbd.model.model import Model
 
 
@@ -35,7 +34,7 @@ class BlockSlopes:
             if isinstance(part, Unit) and (part.cause is None or study.mode == "short")
         }
         tied = [leaf for leaf in range(len(leaves)) if leaf not in alone]
-        inside = dict.fromkeys(unit.block for leaf in tied for unit in _units(leaves[leaf]))
+        inside = dict.fromkeys(unit.block for leaf in tied for unit in units_of(leaves[leaf]))
         rates = {block: study.laws[leaf].constant_rate for leaf, block in alone.items()}
         for block in inside.keys() - rates.keys():
             life = model.blocks[block].life
@@ -62,10 +61,6 @@ class BlockSlopes:
             total[rows] += slopes / len(rows)
         total[self._refused] = math.nan
         return total
-
-
-def _units(leaf: object) -> Sequence[Unit]:
-    return list(units_in(leaf)) if isinstance(leaf, Standby) else [leaf] if isinstance(leaf, Unit) else []
 
 
 def _with_dials(model: Model, rates: dict[str, float | None]) -> tuple[Model, dict[str, list[str]]]:

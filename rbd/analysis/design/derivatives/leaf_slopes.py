@@ -16,7 +16,8 @@ from rbd.analysis.leaves import leaf_spec
 from rbd.analysis.study import Study
 from rbd.errors import RBDError
 from rbd.laws.law import Array, Law, LawSpec
-from rbd.model.assembly import Leaf, Standby, Unit
+from rbd.model.assembly import Leaf, Standby
+from rbd.model.lives import law_key
 from rbd.model.model import Model
 from rbd.model.parameters import parameter_values, with_values
 
@@ -49,7 +50,7 @@ class LeafSlopes:
         parts = study.assembly.leaves
         groups: dict[Hashable, list[int]] = defaultdict(list)
         for leaf in leaves if names else ():
-            groups[_kind_of(model, parts[leaf])].append(leaf)
+            groups[law_key(model, parts[leaf])].append(leaf)
         self._terms: list[tuple[list[int], list[Term]]] = []
         for members in groups.values():
             spec = leaf_spec(model, self._variables.values, parts[members[0]], study.mode)
@@ -108,10 +109,6 @@ class LeafSlopes:
 
 def _differenced(stencil: Stencil[Law], t: Array) -> Array:
     return stencil.derivative(law_samples(stencil.things, t))
-
-
-def _kind_of(model: Model, leaf: Leaf) -> Hashable:
-    return (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
 
 
 def _parameters(model: Model, spec: LawSpec, leaf: Leaf) -> frozenset[str]:
