@@ -6,12 +6,12 @@
 1500.0
 """
 
+from rbd.api.builders import Block, bridge, k_of_n, parallel, series, standby
+from rbd.api.examples import example, examples
+from rbd.api.fitting import fit
+from rbd.api.system import System, from_networkx, load, loads
 from rbd.errors import InputError, LimitError, Mistake, RBDError
 from rbd.model.schema import schema
-from rbd.system.builders import Block, bridge, k_of_n, parallel, series, standby
-from rbd.system.examples import example, examples
-from rbd.system.fitting import fit
-from rbd.system.system import System, from_networkx, load, loads
 
 __version__ = "1.0.0"
 

@@ -1,23 +1,23 @@
 """The types that the library returns, for annotations and ``isinstance``. Importing this loads SymPy and matplotlib."""
 
-from rbd.analysis.checking import Check
-from rbd.analysis.design.comparison import Comparison
-from rbd.analysis.design.importance import Importance
-from rbd.analysis.design.minimal_sets import MinimalSets
-from rbd.analysis.design.optimum import Optimum
-from rbd.analysis.design.sensitivity import Sensitivity
-from rbd.analysis.design.solution import Solution
-from rbd.analysis.explain.explanation import Explanation
-from rbd.analysis.formulas.closed_form import ClosedForm
-from rbd.analysis.measures import Evaluation
-from rbd.analysis.repair.results import Availability
-from rbd.analysis.repair.states import States
-from rbd.figures.diagram.look import Picture
-from rbd.figures.plots import Plot
-from rbd.figures.report.page import Report
-from rbd.formats.writing import Conversion
+from rbd.io.writing import Conversion
 from rbd.lifedata.results import Fit, LifeStatistics
-from rbd.simulation.results import SimulatedAvailability, SimulatedLife
+from rbd.measures.checking import Check
+from rbd.measures.formulas.closed_form import ClosedForm
+from rbd.measures.reliability import Evaluation
+from rbd.measures.repair.results import Availability
+from rbd.measures.repair.states import States
+from rbd.presentation.diagram.look import Picture
+from rbd.presentation.explain.explanation import Explanation
+from rbd.presentation.plots import Plot
+from rbd.presentation.report.page import Report
+from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
+from rbd.studies.comparison import Comparison
+from rbd.studies.importance import Importance
+from rbd.studies.minimal_sets import MinimalSets
+from rbd.studies.optimum import Optimum
+from rbd.studies.sensitivity import Sensitivity
+from rbd.studies.solution import Solution
 
 __all__ = [
     "Availability",

@@ -15,7 +15,7 @@ from typer import Argument, Option
 import rbd
 from rbd.cli.output import say
 from rbd.cli.values import parse_memory, parse_settings
-from rbd.files.text import decode
+from rbd.io.files.text import decode
 from rbd.structure.planner import Method as MethodName
 
 ModelFile = Annotated[

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Option
 
-from rbd.analysis.design.minimal_sets import DEFAULT_LIMIT, MinimalSets, brief, large_count
 from rbd.cli.output import emit
 from rbd.display import Table
+from rbd.studies.minimal_sets import DEFAULT_LIMIT, MinimalSets, brief, large_count
 
 ROWS_FOR_PEOPLE = 30
 

@@ -10,7 +10,7 @@ from rbd.cli.output import plain
 from rbd.display import Table, number, probability
 
 if TYPE_CHECKING:
-    from rbd.simulation.results import SimulatedAvailability, SimulatedLife
+    from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
 
 _INTERVAL = "95% interval"
 _MEASURES = {
@@ -76,7 +76,7 @@ def _overall(result: SimulatedLife | SimulatedAvailability, unit: str) -> Iterat
 
 
 def _effort(result: SimulatedLife | SimulatedAvailability, unit: str) -> str:
-    from rbd.simulation.results import SimulatedAvailability
+    from rbd.solvers.simulation.results import SimulatedAvailability
 
     text = f"{result.histories:,} {'history' if result.histories == 1 else 'histories'}"
     if isinstance(result, SimulatedAvailability):

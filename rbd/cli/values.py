@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from rbd.analysis.times import MOST_TIMES
 from rbd.errors import InputError, LimitError
 from rbd.expressions import Kind, Scope, parse_value
+from rbd.measures.times import MOST_TIMES
 
 _BYTES_IN = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 

@@ -16,9 +16,9 @@ from rbd.laws.density import DensityLaw
 from rbd.laws.family import Family
 from rbd.laws.law import Array, Law
 from rbd.laws.log_integrals import LogFunction, Owners, from_zero, log_integrals, onset, towards_zero
-from rbd.laws.quadrature import EPSILON
 from rbd.laws.survey import EARLIEST
 from rbd.laws.table import LogTable
+from rbd.numerics.quadrature import EPSILON
 
 CONVOLUTION_TOLERANCE = 1e-10
 MOST_ATOMS = 300

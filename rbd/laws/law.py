@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from rbd.numerics.arrays import Array as Array
 
 if TYPE_CHECKING:
     import sympy
-
-Array = NDArray[np.float64]
 
 
 class Curves(NamedTuple):

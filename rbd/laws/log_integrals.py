@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.laws.law import Array
-from rbd.laws.quadrature import EPSILON, WEIGHTS, nodes, roughness
 from rbd.laws.survey import EARLIEST, LATEST
+from rbd.numerics.quadrature import EPSILON, WEIGHTS, nodes, roughness
 
 Owners = NDArray[np.intp]
 LogFunction = Callable[[Array], Array]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.laws.law import Array, Curves
-from rbd.laws.quadrature import Panels, refine
 from rbd.laws.survey import Survey
+from rbd.numerics.quadrature import Panels, refine
 
 LEAST_ACCURACY = 1e-6
 """A moment whose relative error may be larger than this is undefined (NaN), not guessed."""

@@ -11,7 +11,7 @@ import numpy as np
 from rbd.laws.family import INSTANT, POSITIVE, REAL, SPAN, Family, representable
 from rbd.laws.law import Array, Law
 from rbd.laws.numeric import NumericLaw
-from rbd.laws.quadrature import WEIGHTS, nodes
+from rbd.numerics.quadrature import WEIGHTS, nodes
 
 if TYPE_CHECKING:
     import sympy

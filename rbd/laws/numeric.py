@@ -10,8 +10,8 @@ import numpy as np
 from rbd.laws.inversion import times_at_hazard
 from rbd.laws.law import Array, Law
 from rbd.laws.moments import Moments, moments
-from rbd.laws.quadrature import TOLERANCE
 from rbd.laws.survey import Survey
+from rbd.numerics.quadrature import TOLERANCE
 
 
 class NumericLaw(Law):

@@ -9,8 +9,8 @@ import numpy as np
 
 from rbd.laws.law import Array
 from rbd.laws.log_integrals import LogFunction
-from rbd.laws.quadrature import EPSILON, TO_COEFFICIENTS, Panels, refine, roughness
 from rbd.laws.survey import LATEST
+from rbd.numerics.quadrature import EPSILON, TO_COEFFICIENTS, Panels, refine, roughness
 
 TABLE_TOLERANCE = 1e-9
 NARROWEST = 1e-10

@@ -11,7 +11,7 @@ import numpy as np
 
 from rbd.errors import InputError, Mistakes, Text, located
 from rbd.expressions import HOURS_IN, parse_number
-from rbd.files.tables import Row, Table, column_name, read_table
+from rbd.io.files.tables import Row, Table, column_name, read_table
 from rbd.laws.law import Array
 
 Source = str | os.PathLike[str] | Mapping[str, Iterable[object]] | Iterable[float]

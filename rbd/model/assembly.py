@@ -29,7 +29,7 @@ class Unit(NamedTuple):
     cause: int | None = None
 
 
-class Shock(NamedTuple):
+class CommonCauseEvent(NamedTuple):
     """The event that fails all members of a common-cause group."""
 
     name: str
@@ -40,7 +40,7 @@ class Shock(NamedTuple):
 class Standby:
     """A standby group. Its items stand nowhere else, so each is an Assembly of its own.
 
-    ``shocks`` lists the common causes that strike inside the group and are not a Shock part outside it.
+    ``shocks`` lists the common causes that strike inside the group and are not a CommonCauseEvent part outside it.
     """
 
     name: str
@@ -94,8 +94,8 @@ class Net:
         return tuple(part for part in (*self.nodes, *(edge.part for edge in self.edges)) if part != PERFECT)
 
 
-Leaf = Unit | Shock | Standby
-Part = Unit | Shock | Standby | Gate | Net
+Leaf = Unit | CommonCauseEvent | Standby
+Part = Unit | CommonCauseEvent | Standby | Gate | Net
 GROUPS = (Gate, Net)
 """For ``isinstance`` in long loops, where building ``Gate | Net`` anew would take most of the time."""
 

@@ -10,7 +10,7 @@ from rbd.laws.constant import Constant
 from rbd.laws.factors import ShareSpec
 from rbd.laws.family import NamedSpec
 from rbd.laws.law import LawSpec
-from rbd.model.assembly import Leaf, Shock, Unit
+from rbd.model.assembly import CommonCauseEvent, Leaf, Unit
 from rbd.model.model import Model, StateGraph
 
 NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
@@ -21,7 +21,7 @@ def law_key(model: Model, leaf: Leaf) -> Hashable:
     return (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
 
 
-def life_of(model: Model, leaf: Unit | Shock, mode: str = "open") -> LawSpec | StateGraph:
+def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> LawSpec | StateGraph:
     """The law of a block's own failures, or of a shock. In short mode it is the law of "not shorted".
 
     A common cause shares out the block's own law, which is the open circuit, so no shock shorts anything.
@@ -39,7 +39,7 @@ def life_of(model: Model, leaf: Unit | Shock, mode: str = "open") -> LawSpec | S
     return ShareSpec(life, cause.beta, own=isinstance(leaf, Unit))
 
 
-def block_of(model: Model, leaf: Unit | Shock) -> str:
+def block_of(model: Model, leaf: Unit | CommonCauseEvent) -> str:
     """The block that describes a leaf; for a shock, the first member of its group."""
     return leaf.block if isinstance(leaf, Unit) else model.common_causes[leaf.cause].blocks[0]
 

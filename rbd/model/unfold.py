@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
-from rbd.model.assembly import PERFECT, Assembly, Edge, Gate, Leaf, Net, Part, Shock, Standby, Unit, units_in
+from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Edge, Gate, Leaf, Net, Part, Standby, Unit, units_in
 from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
 from rbd.model.extent import fewest_parts
@@ -35,7 +35,7 @@ def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shoc
     stands in a bridge, or it holds a member of a common-cause group. Within a copy each block or subsystem takes the
     next number of its name, and a numbered subsystem starts a numbering of its own for what lies inside it.
 
-    With ``shocks``, a common cause is a Shock in series with each member, and with each standby group that it is
+    With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
     sure to fail; one that a group can survive is listed in that group.
     """
     mistakes = Mistakes(model.file)
@@ -130,7 +130,7 @@ class _Unfolding:
 
     def struck(self, index: int, cause: int, place: _Place) -> int:
         if cause not in self.shock_parts:
-            self.shock_parts[cause] = self.add(Shock(self.model.common_causes[cause].name, cause), place)
+            self.shock_parts[cause] = self.add(CommonCauseEvent(self.model.common_causes[cause].name, cause), place)
         return self.add(Gate(2, (index, self.shock_parts[cause]), (1, 1)), place)
 
     def graph(self, graph: Graph, place: _Place, name: str | None) -> Descent[int]:

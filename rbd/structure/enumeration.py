@@ -11,7 +11,7 @@ from rbd.errors import LimitError
 from rbd.model.assembly import Assembly, Gate
 from rbd.model.meaning import holds
 from rbd.progress import task
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram, Plan
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd, Plan
 
 MOST_ENUMERATED = 25
 _LEAVES_AT_ONCE = 18
@@ -52,7 +52,7 @@ def enumerated_plan(assembly: Assembly) -> Plan:
     return Plan(leaves, (step,), len(leaves), "enumerate")
 
 
-def _folded(table: NDArray[np.bool_], count: int) -> Diagram:
+def _folded(table: NDArray[np.bool_], count: int) -> Bdd:
     """Pair the two halves of the table, leaf by leaf from the last. Each distinct pair is a node."""
     nodes = table.astype(np.int32)
     kinds = 2
@@ -74,4 +74,4 @@ def _folded(table: NDArray[np.bool_], count: int) -> Diagram:
         )
         return np.concatenate([[FAILS, WORKS], *numbered]).astype(np.int32)
 
-    return Diagram(tuple(range(count)), np.array(starts, np.int64), children(0), children(1))
+    return Bdd(tuple(range(count)), np.array(starts, np.int64), children(0), children(1))

@@ -13,10 +13,10 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from rbd.laws.law import Array, Curves
-from rbd.structure.diagram_gradient import diagram_slopes
+from rbd.structure.bdd.gradient import bdd_slopes
 from rbd.structure.gate_gradient import gate_slopes
 from rbd.structure.numbers import NumericPass
-from rbd.structure.plan import Diagram, Plan
+from rbd.structure.plan import Bdd, Plan
 from rbd.structure.tree import Element, shape_of
 
 
@@ -64,7 +64,7 @@ class ReversePass:
         birnbaum, sound, resolved = np.zeros_like(values.r), np.zeros_like(values.r), True
         for step, items in self._groups:
             cases = Curves(*(rows[items].reshape(len(items), -1) for rows in values))
-            slopes = diagram_slopes(step, cases, refine) if isinstance(step, Diagram) else gate_slopes(step, cases)
+            slopes = bdd_slopes(step, cases, refine) if isinstance(step, Bdd) else gate_slopes(step, cases)
             birnbaum[items], sound[items] = (rows.reshape(*items.shape, -1) for rows in slopes[:2])
             resolved &= slopes.resolved
         step_failed = sound + birnbaum

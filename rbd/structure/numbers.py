@@ -17,7 +17,7 @@ from rbd.laws.law import Curves
 from rbd.model.collector import collector_paused
 from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.arithmetic import in_parallel, in_series, pivoted, rows_of
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram, Pivot, Plan, Step
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd, Pivot, Plan, Step
 from rbd.structure.voting import at_least
 
 _CELLS_IN_CACHE = 2**17
@@ -30,7 +30,7 @@ class _Shape(NamedTuple):
     rule: str
     need: int = 0
     counts: tuple[int, ...] = ()
-    diagram: Diagram | None = None
+    diagram: Bdd | None = None
 
 
 class _Wave(NamedTuple):
@@ -114,8 +114,8 @@ def _at_most_one(curves: Curves) -> Curves:
 
 def _shaped(step: Step, rows: Sequence[int]) -> tuple[_Shape, tuple[int, ...]]:
     items = tuple(map(rows.__getitem__, step.items))
-    if isinstance(step, Pivot | Diagram):
-        return _Shape(step.rule, diagram=step if isinstance(step, Diagram) else None), items
+    if isinstance(step, Pivot | Bdd):
+        return _Shape(step.rule, diagram=step if isinstance(step, Bdd) else None), items
     if len(set(items)) == len(items):
         return _Shape(step.rule, step.need, step.counts), items
     counts: Counter[int] = Counter()
@@ -128,9 +128,9 @@ def _worked_out(shape: _Shape, items: Curves) -> Curves:
     if shape.diagram and items.r.dtype == object:
         return _node_by_node(shape.diagram, items)
     if shape.diagram:
-        from rbd.structure.diagram_numbers import evaluate_diagram
+        from rbd.structure.bdd.numbers import evaluate_bdd
 
-        return evaluate_diagram(shape.diagram, items)
+        return evaluate_bdd(shape.diagram, items)
     if shape.rule == "pivot":
         return pivoted(rows_of(items, 0), rows_of(items, 1), rows_of(items, 2))
     if not shape.counts:
@@ -141,7 +141,7 @@ def _worked_out(shape: _Shape, items: Curves) -> Curves:
     return (in_series if shape.rule == "series" else in_parallel)(items, shape.counts)
 
 
-def _node_by_node(diagram: Diagram, items: Curves) -> Curves:
+def _node_by_node(diagram: Bdd, items: Curves) -> Curves:
     """Each node of a diagram is a pivot. This is for Decimals; floats have a faster pass."""
     nodes = Curves(*np.zeros((3, diagram.size, items.r.shape[1]), object))
     nodes.r[WORKS] = nodes.q[FAILS] = 1

@@ -40,7 +40,7 @@ class Pivot(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class Bdd:
     """An ordered binary decision diagram of a monotone function of independent items, one item a level.
 
     Nodes 0 and 1 are FAILS and WORKS, and node 2 is the ROOT. Level ``i`` asks about ``items[i]`` and has the nodes
@@ -75,7 +75,7 @@ class Diagram:
         return int((np.maximum(np.maximum(low, high) + 1, starts[1:]) - starts[:-1]).max(initial=1))
 
 
-Step = Gate | Pivot | Diagram
+Step = Gate | Pivot | Bdd
 """In a Plan the items of a Gate are independent of one another."""
 
 

@@ -12,7 +12,7 @@ from rbd.model.descent import Descent, descend
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.modules import entangled, modules
 from rbd.structure.pivoting import Core
-from rbd.structure.plan import Diagram, Pivot, Plan, Step
+from rbd.structure.plan import Bdd, Pivot, Plan, Step
 from rbd.structure.reduction import reduce_assembly
 
 Method = Literal["auto", "decompose", "pivot", "enumerate"]
@@ -46,7 +46,7 @@ class _Planner:
         self.steps: dict[int, Step] = {}
         self.chosen: dict[int, list[int]] = {}
         """The special elements that the user chose, by the group in which to pivot on them."""
-        self.pivots = self.diagram_bytes = 0
+        self.pivots = self.bdd_bytes = 0
 
     def solve(self, root: int, atoms: Collection[int]) -> Descent[None]:
         """Solve a group whose atoms are solved already, and independent of one another."""
@@ -88,10 +88,10 @@ class _Planner:
             return _alias(bundled, part.name)
         if (on := core.special_element()) is not None:
             return (yield from self.pivot(core, on))
-        from rbd.structure.cores.build import build_diagram
+        from rbd.structure.cores.build import build_bdd
 
-        diagram = build_diagram(self.circuit.parts, core.root, core.variables, self.max_memory, self.diagram_bytes)
-        self.diagram_bytes += diagram.bytes
+        diagram = build_bdd(self.circuit.parts, core.root, core.variables, self.max_memory, self.bdd_bytes)
+        self.bdd_bytes += diagram.bytes
         return replace(diagram, name=part.name)
 
     def solve_apart(self, gate: Gate, sets: list[list[int]], core: Core) -> Descent[Step]:
@@ -172,7 +172,7 @@ class _Planner:
                     continue
             number[index] = len(leaves) + len(steps)
             steps.append(_changed(step, tuple(number[item] for item in step.items), step.name))
-        method = "diagram" if self.diagram_bytes else "pivot" if self.pivots else "decompose"
+        method = "diagram" if self.bdd_bytes else "pivot" if self.pivots else "decompose"
         return Plan(tuple(leaves.values()), tuple(steps), number[root], method)
 
 
@@ -182,7 +182,7 @@ def _alias(index: int, name: str | None) -> Gate:
 
 def _changed(step: Step, items: tuple[int, ...] | None, name: str | None) -> Step:
     items = step.items if items is None else items
-    if isinstance(step, Diagram):
+    if isinstance(step, Bdd):
         return replace(step, items=items, name=name)
     return (
         Gate(step.need, items, step.counts, name)

@@ -1,7 +1,7 @@
-"""A Plan as a tree of modules: Gates and Diagrams only, and no value used by two steps.
+"""A Plan as a tree of modules: Gates and Bdds only, and no value used by two steps.
 
 The branches of a Pivot overlap, which sets and derivatives cannot work with. So a module that was solved by pivoting
-becomes one Diagram over the modules inside it. Such a Diagram names an item once for each of its independent copies.
+becomes one Bdd over the modules inside it. Such a Bdd names an item once for each of its independent copies.
 """
 
 from __future__ import annotations
@@ -13,22 +13,22 @@ from itertools import count
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate
 from rbd.structure.modules import modules
-from rbd.structure.plan import Diagram, Pivot, Plan, Step
+from rbd.structure.plan import Bdd, Pivot, Plan, Step
 
 MOST_VOTING_NODES = 4_000_000
 MOST_COMPARED_NODES = 10_000
 
-Element = Gate | Diagram
+Element = Gate | Bdd
 
 
 def as_tree(plan: Plan, max_memory: float) -> Plan:
-    """The same function of the same leaves. Cores of one shape are turned into a Diagram once."""
+    """The same function of the same leaves. Cores of one shape are turned into a Bdd once."""
     if not any(isinstance(step, Pivot) for step in plan.steps):
         return plan
     leaves = len(plan.leaves)
     outline = [*plan.leaves, *(Gate(0, step.items, ()) for step in plan.steps)]
     independent = {*range(leaves), *modules(outline, plan.root, ())}
-    shapes: dict[Hashable, Diagram] = {}
+    shapes: dict[Hashable, Bdd] = {}
     kept: dict[int, Element] = {}
     waiting = [plan.root]
     for value in waiting:
@@ -48,7 +48,7 @@ def renumbered(step: Element, number: Mapping[int, int]) -> Element:
 
 def shape_of(step: Step) -> Hashable:
     """Equal for steps that are the same function of their items."""
-    if not isinstance(step, Diagram):
+    if not isinstance(step, Bdd):
         return (step.need, step.counts) if isinstance(step, Gate) else step.rule
     if step.size > MOST_COMPARED_NODES:
         return step
@@ -69,9 +69,9 @@ def counts_of(step: Step) -> tuple[int, ...]:
     return step.counts if isinstance(step, Gate) else (1,) * len(step.items)
 
 
-def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable, Diagram], memory: float) -> Diagram:
-    """The Diagram of a Pivot, down to the independent values below it."""
-    from rbd.structure.cores.boolean.contest import circuit_diagram
+def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable, Bdd], memory: float) -> Bdd:
+    """The Bdd of a Pivot, down to the independent values below it."""
+    from rbd.structure.cores.boolean.contest import circuit_bdd
 
     inner, seen = [root], {root}
     for value in inner:
@@ -81,7 +81,7 @@ def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable,
     circuit, variables = _circuit(plan, sorted(inner))
     shape = tuple(circuit.items())
     if shape not in shapes:
-        if (diagram := circuit_diagram(circuit, memory)) is None:
+        if (diagram := circuit_bdd(circuit, memory)) is None:
             raise LimitError("the shared blocks of this system make its decision diagram too large; raise --max-memory")
         shapes[shape] = diagram
     return replace(shapes[shape], items=tuple(variables[item] for item in shapes[shape].items))

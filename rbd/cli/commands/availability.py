@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import rbd
-from rbd.analysis.repair.results import Availability
 from rbd.cli.options import Csv, Json, Times, model_command
 from rbd.cli.output import emit, plain
 from rbd.cli.values import parse_times
+from rbd.measures.repair.results import Availability
 
 
 @model_command

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import rbd
-from rbd.analysis.checking import Check
 from rbd.cli.options import Json, model_command
 from rbd.cli.output import emit
 from rbd.display import counted
+from rbd.measures.checking import Check
 
 _MOST_SYMBOLS_LISTED = 10
 

@@ -9,10 +9,10 @@ from typing import Annotated
 
 from typer import Argument
 
-from rbd.analysis.design.comparison import Comparison
 from rbd.cli.options import Csv, Json, Mode, Opener, Times, WithRepair, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
+from rbd.studies.comparison import Comparison
 
 Base = Annotated[Path, Argument(metavar="BASE", show_default=False, help="The present design.")]
 Other = Annotated[Path, Argument(metavar="OTHER", show_default=False, help="The design to hold against it.")]

@@ -11,7 +11,7 @@ import rbd
 from rbd.cli.options import Json, model_command
 from rbd.cli.output import emit, say
 from rbd.errors import InputError
-from rbd.formats.writing import model_text
+from rbd.io.writing import model_text
 
 Output = Annotated[
     Path, Option("-o", "--output", metavar="OUT", help="A .yaml, .json, .dot or .graphml file; - for standard output.")

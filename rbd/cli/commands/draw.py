@@ -11,7 +11,7 @@ import rbd
 from rbd.cli.options import Json, Time, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
-from rbd.figures.diagram.look import MOST_BOXES
+from rbd.presentation.diagram.look import MOST_BOXES
 
 
 @model_command

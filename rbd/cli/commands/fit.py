@@ -7,12 +7,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from rbd.api.fitting import fit
 from rbd.cli.life_tables import tables
 from rbd.cli.options import Csv, Json, Lives, Times
 from rbd.cli.output import emit
 from rbd.cli.values import parse_lives, parse_time, parse_times
 from rbd.lifedata.columns import Columns
-from rbd.system.fitting import fit
 
 _LAWS = "Fit only this law: exponential, weibull, rayleigh, normal, lognormal or gamma. Repeatable."
 

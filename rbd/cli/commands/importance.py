@@ -8,11 +8,11 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.analysis.design.importance import MEASURES, Importance
 from rbd.cli.options import Csv, Json, Mode, Time, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number, probability
+from rbd.studies.importance import MEASURES, Importance
 
 Downtime = Annotated[bool, Option("--availability", help="Importance for the steady unavailability, with repair.")]
 By = Annotated[str, Option("--by", metavar="MEASURE", help=f"Rank by one of: {', '.join(MEASURES)}.")]

@@ -8,10 +8,10 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.analysis.design.optimum import TIME_LIMIT
 from rbd.cli.options import Csv, Json, Time, WithRepair, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_flag, parse_time
+from rbd.studies.optimum import TIME_LIMIT
 
 Budget = Annotated[str | None, Option("--budget", metavar="C", help="What all copies together may cost.")]
 Target = Annotated[

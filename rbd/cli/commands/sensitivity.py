@@ -9,11 +9,11 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.analysis.design.sensitivity import Sensitivity
 from rbd.cli.options import Csv, Json, Mode, Time, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number, probability
+from rbd.studies.sensitivity import Sensitivity
 
 MeanLife = Annotated[bool, Option("--mttf/--no-mttf", help="Differentiate the mean life too, which takes longer.")]
 Rows = Annotated[int, Option("--limit", metavar="N", min=1, help="The rows of each table; JSON and CSV have all.")]

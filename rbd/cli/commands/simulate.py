@@ -49,7 +49,7 @@ def command(
 
     Without -n or --rel-error, the run goes on to a relative error of 1%, or for 20 s. Ctrl-C prints what is known.
     """
-    from rbd.simulation.results import Interrupted
+    from rbd.solvers.simulation.results import Interrupted
 
     unit = system.time_unit
     try:

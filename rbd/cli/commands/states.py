@@ -9,11 +9,11 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.analysis.repair.states import States
 from rbd.cli.options import Csv, Json, Times, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
 from rbd.display import Table
+from rbd.measures.repair.states import States
 
 Output = Annotated[
     Path | None, Option("-o", "--output", metavar="OUT", help="Draw the graph as .svg, .png, .pdf or .dot.")

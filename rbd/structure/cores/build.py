@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate, Net, Part
 from rbd.structure.cores.frontier.network import network_of
-from rbd.structure.cores.frontier.search import frontier_diagram, signal_order
+from rbd.structure.cores.frontier.search import frontier_bdd, signal_order
 from rbd.structure.cores.memory import free_memory
-from rbd.structure.plan import Diagram
+from rbd.structure.plan import Bdd
 
 SECOND_CHANCE = 1 / 64
 """The share of the memory that OxiDD gets for a network too wide for frontier search.
@@ -18,9 +18,7 @@ A densely wired network can have a small diagram all the same. If it has none, t
 """
 
 
-def build_diagram(
-    parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float, taken: int = 0
-) -> Diagram:
+def build_bdd(parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float, taken: int = 0) -> Bdd:
     """The decision diagram of ``parts[root]``, whose items are some of the independent ``variables``.
 
     Between these and the root lie Gates with all counts 1 and Nets, which may share parts. Earlier diagrams have
@@ -47,13 +45,13 @@ def _amount(size: float) -> str:
     return f"{size / 2**30:.3g} GB" if size >= 1e9 else f"{size / 2**20:.3g} MB"
 
 
-def _within(core: Mapping[int, Gate | Net], room: float) -> Diagram | None:
+def _within(core: Mapping[int, Gate | Net], room: float) -> Bdd | None:
     """Nets without voters go through frontier search. Unless that settles it, OxiDD puts all together."""
-    swept: dict[int, Diagram] = {}
+    swept: dict[int, Bdd] = {}
     share = 1.0
     for index, part in core.items():
         if isinstance(part, Net) and (network := network_of(part)).can_be_swept:
-            if diagram := frontier_diagram(network, room):
+            if diagram := frontier_bdd(network, room):
                 swept[index] = diagram
                 room -= diagram.bytes
             else:
@@ -74,8 +72,8 @@ def _core(parts: Sequence[Part], root: int, variables: set[int]) -> dict[int, Ga
     return {index: found[index] for index in sorted(found)}
 
 
-def _as_circuit(core: Mapping[int, Gate | Net], swept: Mapping[int, Diagram], max_memory: float) -> Diagram | None:
-    from rbd.structure.cores.boolean.contest import circuit_diagram
+def _as_circuit(core: Mapping[int, Gate | Net], swept: Mapping[int, Bdd], max_memory: float) -> Bdd | None:
+    from rbd.structure.cores.boolean.contest import circuit_bdd
     from rbd.structure.cores.boolean.functions import Element, OrderedNet
 
     circuit: dict[int, Element] = {}
@@ -86,4 +84,4 @@ def _as_circuit(core: Mapping[int, Gate | Net], swept: Mapping[int, Diagram], ma
                 OrderedNet(part, signal_order(part)) if isinstance(part, Net) else part
             )
             needed.update(circuit[index].items)
-    return circuit_diagram(dict(reversed(circuit.items())), max_memory)
+    return circuit_bdd(dict(reversed(circuit.items())), max_memory)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from rbd.compiled import inlined, kernel
+from rbd.numerics.compiled import inlined, kernel
 from rbd.structure.sets import node_loops as loops
 
 for _inner in (loops.scatter, loops.find_slot, loops.make_node, loops.known_result, loops.branch, loops.combine):

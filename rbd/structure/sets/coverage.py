@@ -1,7 +1,7 @@
 """The chance that some minimal cut holding a given leaf has failed: the numerator of the Fussell-Vesely importance.
 
 In a tree of modules it is the leaf's own unreliability times, for each step above it, the chance that the other items
-of the step complete a minimal cut with it. For a Gate the reverse pass has that already. For a Diagram it is the
+of the step complete a minimal cut with it. For a Gate the reverse pass has that already. For a Bdd it is the
 probability of an event with a decision diagram of its own for every item, which may be far larger than the system's.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 from rbd.laws.law import Array
 from rbd.progress import task
 from rbd.structure.gradient import Gradient, ReversePass
-from rbd.structure.plan import Diagram
+from rbd.structure.plan import Bdd
 from rbd.structure.sets.family import Family, minimal_family
 from rbd.structure.sets.node_loops import UNIT, covering_events, weigh_events
 from rbd.structure.sets.store import Exhausted, Store
@@ -40,7 +40,7 @@ def cut_coverage(reverse: ReversePass, gradient: Gradient, effort: Effort) -> Ar
     r, q = gradient.values.r[:, 0], gradient.values.q[:, 0]
     completed = gradient.step_failed[:, 0].copy()
     solved: dict[Hashable, _Completions] = {}
-    for core in sorted((step for step in reverse.tree.steps if isinstance(step, Diagram)), key=lambda core: core.size):
+    for core in sorted((step for step in reverse.tree.steps if isinstance(step, Bdd)), key=lambda core: core.size):
         shape, items = shape_of(core), list(core.items)
         if shape not in solved:
             solved[shape] = _Completions(core, effort)
@@ -54,9 +54,9 @@ def cut_coverage(reverse: ReversePass, gradient: Gradient, effort: Effort) -> Ar
 
 
 class _Completions:
-    """For each level of a Diagram, the event that all other members of some minimal cut with it have failed."""
+    """For each level of a Bdd, the event that all other members of some minimal cut with it have failed."""
 
-    def __init__(self, diagram: Diagram, effort: Effort) -> None:
+    def __init__(self, diagram: Bdd, effort: Effort) -> None:
         depth = len(diagram.items)
         self.events = np.full(depth, -1)
         self.store: Store | None = None

@@ -1,4 +1,4 @@
-"""The minimal cuts or paths of one Diagram, as a zero-suppressed diagram over its items."""
+"""The minimal cuts or paths of one Bdd, as a zero-suppressed diagram over its items."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.progress import task
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 from rbd.structure.sets.node_loops import LEVEL, UNIT, WITH, WITHOUT, Indices, minimal_level, spread_orders
 from rbd.structure.sets.store import Exhausted, Store
 
@@ -24,7 +24,7 @@ MOST_PARTIAL_FAMILIES = 2 * 10**8
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Sets of a Diagram's levels. Node 0 has no set and node 1 only the empty one.
+    """Sets of a Bdd's levels. Node 0 has no set and node 1 only the empty one.
 
     Any other node has the sets of ``without``, and those of ``with_`` with its level added. Deeper levels come first.
     """
@@ -54,9 +54,9 @@ class Family:
 
 
 def minimal_family(
-    diagram: Diagram, kind: Kind, orders: Sequence[int] = (), max_order: int = 0, most_steps: int = MOST_STEPS
+    diagram: Bdd, kind: Kind, orders: Sequence[int] = (), max_order: int = 0, most_steps: int = MOST_STEPS
 ) -> Family:
-    """The minimal sets of a Diagram; with ``orders``, only those whose items' orders add up to ``max_order`` at most.
+    """The minimal sets of a Bdd; with ``orders``, only those whose items' orders add up to ``max_order`` at most.
 
     Rauzy's recursion, taken level by level from the bottom. An order limit is applied on the way, so sets beyond it
     are never built. Raises Exhausted when the diagram of the sets outgrows the limits.

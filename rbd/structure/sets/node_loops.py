@@ -129,7 +129,7 @@ def combine(table: Table, family: bool, a: int, b: int) -> int:
 
 
 def spread_orders(starts: Wide, skip: Indices, take: Indices, orders: Wide, spare: Indices) -> None:
-    """Pass down a Diagram the largest order that a set may still have at each node."""
+    """Pass down a Bdd the largest order that a set may still have at each node."""
     for level in range(len(orders)):
         for node in range(starts[level], starts[level + 1]):
             spare[skip[node]] = max(spare[skip[node]], spare[node])
@@ -139,7 +139,7 @@ def spread_orders(starts: Wide, skip: Indices, take: Indices, orders: Wide, spar
 def minimal_level(
     table: Table, level: int, first: int, last: int, skip: Indices, take: Indices, order: int, at: Wide, found: Indices
 ) -> int:
-    """The minimal sets of one level's Diagram nodes; those up to order ``j`` of a node go to ``found[at[node] + j]``.
+    """The minimal sets of one level's Bdd nodes; those up to order ``j`` of a node go to ``found[at[node] + j]``.
 
     They are the sets of the side that skips the level's item, and, with the item added, the other side's sets that
     are not among them. For a monotone function that plain difference is enough to keep them minimal.

@@ -1,7 +1,7 @@
 """How the minimal sets of each module are put together from those of its items.
 
 The items of a module share nothing, so a minimal set of the module is a minimal choice of items, with one minimal set
-of each. A Gate says which choices by counting; a Diagram needs a Family.
+of each. A Gate says which choices by counting; a Bdd needs a Family.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate
-from rbd.structure.plan import Diagram, Plan
+from rbd.structure.plan import Bdd, Plan
 from rbd.structure.sets.family import Family, Kind, minimal_family
 from rbd.structure.sets.store import Exhausted
 from rbd.structure.tree import shape_of
@@ -56,7 +56,7 @@ def recipes_of(tree: Plan, kind: Kind, max_order: int | None = None) -> Recipes:
     steps: list[Choice | Listed] = []
     solved: dict[object, Family] = {}
     for step in tree.steps:
-        if isinstance(step, Diagram):
+        if isinstance(step, Bdd):
             orders = _binding_orders([least[item] for item in step.items], max_order)
             key = shape_of(step), orders
             if key not in solved:
@@ -98,13 +98,13 @@ def _places(items: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
 
 
 def _binding_orders(least: list[float], max_order: int | None) -> tuple[int, ...]:
-    """The least order of each item of a Diagram, or nothing if no choice of them can pass ``max_order``."""
+    """The least order of each item of a Bdd, or nothing if no choice of them can pass ``max_order``."""
     if max_order is None or sum(least) <= max_order:
         return ()
     return tuple(int(min(order, max_order + 1)) for order in least)
 
 
-def _family(diagram: Diagram, kind: Kind, orders: tuple[int, ...], max_order: int | None) -> Family:
+def _family(diagram: Bdd, kind: Kind, orders: tuple[int, ...], max_order: int | None) -> Family:
     try:
         return minimal_family(diagram, kind, orders, max_order if orders and max_order else 0)
     except Exhausted:

@@ -13,9 +13,9 @@ import pytest
 from rbd.model.assembly import Gate
 from rbd.structure.cores.boolean import contest, variable_order
 from rbd.structure.cores.boolean.aside import run_aside
-from tests.structure.cores.diagram_checks import (
+from tests.structure.cores.bdd_checks import (
     all_states,
-    diagram_of,
+    bdd_of,
     followed,
     holds,
     random_gate,
@@ -52,22 +52,22 @@ def test_orders_that_run_out_of_room_hand_on_to_the_next(monkeypatch):
     chance, states = random.Random(8), all_states(14)
     for _ in range(10):
         parts = [*units(14), *(random_gate(chance, range(14)) for _ in range(12)), gate(6, range(14, 26))]
-        assert (followed(diagram_of(parts), states) == holds(parts, states)).all()
+        assert (followed(bdd_of(parts), states) == holds(parts, states)).all()
 
 
 def test_an_order_as_written_would_be_exponential():
     """Any of the x, and any pair (x, y): asking about all x first would take 2^40 nodes."""
     pairs = [gate(2, (x, 40 + x)) for x in range(40)]
     parts = [*units(80), gate(1, range(40)), *pairs, gate(1, range(81, 121)), gate(2, (80, 121))]
-    diagram = diagram_of(parts)
+    diagram = bdd_of(parts)
     assert reliability(diagram, 0.1) == pytest.approx(1 - 0.99**40, rel=1e-13)
-    again = diagram_of(parts)
+    again = bdd_of(parts)
     assert again.items == diagram.items
     assert np.array_equal(again.low, diagram.low)
 
 
 def test_a_large_vote():
-    diagram = diagram_of([*units(120), gate(70, range(120))])
+    diagram = bdd_of([*units(120), gate(70, range(120))])
     assert diagram.size == 2 + 70 * 51
     assert reliability(diagram, 0.5) == pytest.approx(
         sum(math.comb(120, k) for k in range(70, 121)) / 2**120, rel=1e-12
@@ -76,7 +76,7 @@ def test_a_large_vote():
 
 def test_more_variables_than_the_usual_stack_has_room_for():
     count = 70_000
-    diagram = diagram_of([*units(count), gate(count - 1, range(count - 1)), gate(1, (count, count - 1))])
+    diagram = bdd_of([*units(count), gate(count - 1, range(count - 1)), gate(1, (count, count - 1))])
     assert diagram.size == 2 + count
 
 

@@ -9,13 +9,13 @@ import pytest
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate
 from rbd.structure.cores import build
-from rbd.structure.cores.build import build_diagram
+from rbd.structure.cores.build import build_bdd
 from rbd.structure.cores.frontier import node_order
-from tests.structure.cores.diagram_checks import (
+from tests.structure.cores.bdd_checks import (
     KINDS,
     all_states,
+    bdd_of,
     core_of,
-    diagram_of,
     followed,
     grid,
     holds,
@@ -36,7 +36,7 @@ def check_agreement(cores):
         parts = [*units(COUNT), *core]
         expected = holds(parts, STATES)
         if expected.any() and not expected.all():
-            diagram = build_diagram(parts, len(parts) - 1, range(COUNT), MEMORY)
+            diagram = build_bdd(parts, len(parts) - 1, range(COUNT), MEMORY)
             assert len(set(diagram.items)) == len(diagram.items)
             assert (followed(diagram, STATES) == expected).all(), core
             checked += 1
@@ -70,13 +70,13 @@ def test_a_densely_wired_network_that_is_too_wide_for_a_sweep(monkeypatch):
     monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
     pairs = [((layer, a), (layer + 1, b)) for layer in (0, 1) for a in range(64) for b in range(64)]
     pairs += [("in", (0, a)) for a in range(64)] + [((2, a), "out") for a in range(64)]
-    diagram = diagram_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False))
+    diagram = bdd_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False))
     assert reliability(diagram, 0.02) == pytest.approx((1 - 0.98**64) ** 3, rel=1e-12)
 
 
 def test_a_network_past_the_budget_is_refused_with_advice():
     with pytest.raises(LimitError, match=r"4 MB of memory.*--max-memory.*rbd simulate"):
-        diagram_of(grid(11, 11), max_memory=2**22)
+        bdd_of(grid(11, 11), max_memory=2**22)
 
 
 def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatch):
@@ -86,7 +86,7 @@ def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatc
     tracemalloc.start()
     try:
         with pytest.raises(LimitError, match="4 GB"):
-            diagram_of(grid(20, 20), max_memory=2**32)
+            bdd_of(grid(20, 20), max_memory=2**32)
         assert tracemalloc.get_traced_memory()[1] < 2**27
     finally:
         tracemalloc.stop()
@@ -96,4 +96,4 @@ def test_a_circuit_past_the_budget_is_refused():
     chance = random.Random(9)
     pairs = [Gate(2, tuple(chance.sample(range(150), 2)), (1, 1)) for _ in range(600)]
     with pytest.raises(LimitError, match="--max-memory"):
-        diagram_of([*units(150), *pairs, Gate(1, tuple(range(150, 750)), (1,) * 600)], max_memory=2**21)
+        bdd_of([*units(150), *pairs, Gate(1, tuple(range(150, 750)), (1,) * 600)], max_memory=2**21)

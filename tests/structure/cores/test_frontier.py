@@ -16,11 +16,11 @@ from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import sweep
 from rbd.structure.cores.frontier.two_way import two_way_frontier
-from tests.structure.cores.diagram_checks import (
+from tests.structure.cores.bdd_checks import (
     all_states,
+    bdd_of,
     check_invariants,
     core_of,
-    diagram_of,
     followed,
     grid,
     holds,
@@ -63,7 +63,7 @@ def test_distinct_states(dtype, rows, either_way):
 
 
 def test_the_ten_by_ten_grid():
-    diagram = diagram_of(grid(10, 10))
+    diagram = bdd_of(grid(10, 10))
     assert reliability(diagram, 0.9) == pytest.approx(0.975661623141557, rel=1e-13)  # from Graphillion
 
 
@@ -71,7 +71,7 @@ def test_a_self_dual_grid_works_half_the_time():
     pairs = [((i, j), (i, j + 1)) for i in range(7) for j in range(5)]
     pairs += [((i, j), (i + 1, j)) for i in range(6) for j in range(6)]
     pairs += [("in", (i, 0)) for i in range(7)] + [((i, 5), "out") for i in range(7)]
-    assert reliability(diagram_of(core_of(pairs, "in", "out")), 0.5) == pytest.approx(0.5, rel=1e-13)
+    assert reliability(bdd_of(core_of(pairs, "in", "out")), 0.5) == pytest.approx(0.5, rel=1e-13)
 
 
 @pytest.mark.parametrize("size", [5, 8])
@@ -83,8 +83,8 @@ def test_a_complete_graph_with_its_links_one_way_each_or_two_way(size):
     expected = sum(math.comb(size - 2, k - 2) * connected[k] * q ** (k * (size - k)) for k in range(2, size + 1))
     two_way = core_of(list(itertools.combinations(range(size), 2)), 0, 1)
     one_way = core_of(list(itertools.permutations(range(size), 2)), 0, 1, two_way=False)
-    assert reliability(diagram_of(two_way), 1 - q) == pytest.approx(expected, rel=1e-12)
-    assert reliability(diagram_of(one_way), 1 - q) == pytest.approx(expected, rel=1e-12)
+    assert reliability(bdd_of(two_way), 1 - q) == pytest.approx(expected, rel=1e-12)
+    assert reliability(bdd_of(one_way), 1 - q) == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("slots", [13, 14, 21, 22, 29, 30, MOST_SLOTS])
@@ -119,7 +119,7 @@ def test_states_of_several_words_give_the_same_diagram():
 def test_a_one_way_frontier_wider_than_a_word():
     pairs = [(end, node) for end in "ab" for node in range(150)] + [(node, end) for end in "cd" for node in range(150)]
     pairs += [("in", "a"), ("in", "b"), ("c", "out"), ("d", "out")]
-    diagram = diagram_of(core_of(pairs, "in", "out", two_way=False, nodes_fail=True, links_fail=False))
+    diagram = bdd_of(core_of(pairs, "in", "out", two_way=False, nodes_fail=True, links_fail=False))
     check_invariants(diagram)
     assert reliability(diagram, 0.01) == pytest.approx((1 - 0.99**2) ** 2 * (1 - 0.99**150), rel=1e-12)
 

@@ -8,7 +8,7 @@ import pytest
 
 import rbd
 from rbd.structure.cores import build, memory
-from tests.structure.cores.diagram_checks import diagram_of, grid
+from tests.structure.cores.bdd_checks import bdd_of, grid
 
 MB = 2**20
 
@@ -52,7 +52,7 @@ def test_free_memory_is_the_least_that_any_limit_leaves(system_files, files, meg
 def test_a_machine_smaller_than_the_budget_is_named_as_the_cause(monkeypatch):
     monkeypatch.setattr(build, "free_memory", lambda: 2 * MB)
     with pytest.raises(rbd.LimitError, match="the memory that this machine can spare"):
-        diagram_of(grid(10, 10))
+        bdd_of(grid(10, 10))
 
 
 def test_the_cores_of_a_system_share_one_budget():
@@ -79,10 +79,10 @@ def test_the_cores_of_a_system_share_one_budget():
 def test_oxidd_does_not_abort_in_a_small_address_space(request):
     script = """
 import re, resource
-from tests.structure.cores.diagram_checks import Gate, diagram_of, units
+from tests.structure.cores.bdd_checks import Gate, bdd_of, units
 most = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) + 800 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (most, most))
-print(diagram_of([*units(9), Gate(3, tuple(range(9)), (1,) * 9)]).size)
+print(bdd_of([*units(9), Gate(3, tuple(range(9)), (1,) * 9)]).size)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=request.config.rootpath, capture_output=True, text=True)
     assert done.stdout.split() == [str(2 + 3 * 7)], done.stderr

@@ -13,7 +13,7 @@ from rbd.structure.cores.boolean.aside import new_manager, run_aside
 from rbd.structure.cores.boolean.export import EXPORT_BYTES, exported
 from rbd.structure.cores.boolean.functions import Element, Pulse, function_of
 from rbd.structure.cores.boolean.variable_order import as_written, heaviest_first, small_first
-from rbd.structure.plan import Diagram
+from rbd.structure.plan import Bdd
 
 Circuit = Mapping[int, Element]
 """Elements by their part index, each after its items and the root last. Other items are the variables."""
@@ -27,7 +27,7 @@ ROUNDS = ((2**15, 1), (2**17, 5), (2**19, 5), (2**21, 3), (2**23, 2))
 """How many nodes an order may make, and how many orders take part. Then the best one gets all the memory."""
 
 
-def circuit_diagram(circuit: Circuit, max_memory: float) -> Diagram | None:
+def circuit_bdd(circuit: Circuit, max_memory: float) -> Bdd | None:
     """The reduced diagram of the root; None if it does not fit. The same circuit always gives the same diagram."""
     inputs = {index: element.items for index, element in circuit.items()}
     rules: list[Callable[[], list[int]]] = [partial(as_written, inputs)]
@@ -61,7 +61,7 @@ def _attempt(
     max_memory: float,
     advance: progress.Advance,
     pulse: Pulse,
-) -> tuple[Diagram | None, int]:
+) -> tuple[Bdd | None, int]:
     """The diagram if it fits, and the number of elements that were built.
 
     Before the ``last`` round garbage counts too: OxiDD collects it in the background, and the winner must not depend

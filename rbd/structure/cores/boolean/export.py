@@ -1,4 +1,4 @@
-"""From an OxiDD function to the arrays of a Diagram."""
+"""From an OxiDD function to the arrays of a Bdd."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction
 
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 EXPORT_BYTES = 80
 """What the export of one node takes at its peak."""
 
 
-def exported(function: BDDFunction, order: Sequence[int]) -> Diagram:
+def exported(function: BDDFunction, order: Sequence[int]) -> Bdd:
     """The diagram of a function that is not constant, where variable ``i`` stands for part ``order[i]``.
 
     It goes through a DDDMP file, which OxiDD writes and NumPy reads several times faster than Python can walk nodes.
@@ -29,7 +29,7 @@ def exported(function: BDDFunction, order: Sequence[int]) -> Diagram:
     starts = ROOT + np.searchsorted(rows[:, 1], np.arange(len(support) + 1))
     ends = np.array([FAILS, WORKS], np.int32)
     high, low = (np.concatenate([ends, number[rows[:, column]]]) for column in (2, 3))
-    return Diagram(tuple(order[variable] for variable in support), starts.astype(np.int64), low, high)
+    return Bdd(tuple(order[variable] for variable in support), starts.astype(np.int64), low, high)
 
 
 def _dumped(function: BDDFunction) -> tuple[list[int], dict[int, int], NDArray[np.int32]]:

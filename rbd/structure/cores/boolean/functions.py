@@ -1,4 +1,4 @@
-"""The Boolean function of a Gate, a Net or a Diagram, given the functions of its items."""
+"""The Boolean function of a Gate, a Net or a Bdd, given the functions of its items."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 
 from rbd.model.assembly import PERFECT, Gate, Net
 from rbd.structure.cores.frontier.network import arcs_of
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 Functions = Mapping[int, BDDFunction]
 Pulse = Callable[[], None]
@@ -34,14 +34,14 @@ class OrderedNet(NamedTuple):
         return tuple(part for _, _, part in sorted(found, reverse=True) if part != PERFECT)
 
 
-Element = Gate | OrderedNet | Diagram
+Element = Gate | OrderedNet | Bdd
 
 
 def function_of(manager: BDDManager, element: Element, functions: Functions, pulse: Pulse) -> BDDFunction:
     """The function of one element of a circuit. ``functions`` has those of its items, and of PERFECT."""
     if isinstance(element, Gate):
         return _at_least(manager, element.need, (functions[item] for item in element.items))
-    if isinstance(element, Diagram):
+    if isinstance(element, Bdd):
         return _composed(manager, element, functions, pulse)
     return _signal_at_sink(manager, element, functions, pulse)
 
@@ -94,7 +94,7 @@ def _signal_at_sink(manager: BDDManager, ordered: OrderedNet, functions: Functio
     return signal[net.sink]
 
 
-def _composed(manager: BDDManager, diagram: Diagram, functions: Functions, pulse: Pulse) -> BDDFunction:
+def _composed(manager: BDDManager, diagram: Bdd, functions: Functions, pulse: Pulse) -> BDDFunction:
     """A diagram from frontier search, with each item replaced by its function. Here items may repeat and overlap."""
     ends = {FAILS: manager.false(), WORKS: manager.true()}
     below = ends

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.compiled import kernel
+from rbd.numerics.compiled import kernel
 
 Words = NDArray[np.uint64]
 Numbers = NDArray[np.uint32]

@@ -11,12 +11,12 @@ from rbd.structure.cores.frontier.one_way import one_way_frontier
 from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import Frontier, sweep
 from rbd.structure.cores.frontier.two_way import two_way_frontier
-from rbd.structure.plan import Diagram
+from rbd.structure.plan import Bdd
 
 TRIAL_MEMORY = 2**23
 
 
-def frontier_diagram(network: Network, max_memory: float) -> Diagram | None:
+def frontier_bdd(network: Network, max_memory: float) -> Bdd | None:
     """A diagram with a level for each position that can fail; None if it does not fit in ``max_memory`` bytes."""
     with progress.task("Ordering the network"):
         for order, final in orders(network):

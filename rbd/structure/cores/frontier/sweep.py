@@ -15,7 +15,7 @@ from rbd import progress
 from rbd.model.assembly import PERFECT
 from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.cores.frontier.distinct import distinct
-from rbd.structure.plan import FAILS, ROOT, WORKS, Diagram
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 States = NDArray[Any]
 Flags = NDArray[np.bool_]
@@ -48,7 +48,7 @@ class Frontier(NamedTuple):
     verdict: Callable[[States, int], tuple[Flags, Flags]]
 
 
-def sweep(frontier: Frontier, max_memory: float) -> Diagram | None:
+def sweep(frontier: Frontier, max_memory: float) -> Bdd | None:
     """The diagram, whose children all lie on the next level; None if it does not fit in ``max_memory`` bytes."""
     moves = frontier.moves
     choices = [number for number, move in enumerate(moves) if move.part != PERFECT]
@@ -102,7 +102,7 @@ def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory:
 
 
 class _Levels:
-    """The arrays of a Diagram while they grow.
+    """The arrays of a Bdd while they grow.
 
     Room that is not yet written takes no memory. So they grow in few and large steps, the last of which ends at the
     ``most`` nodes that are allowed.
@@ -135,8 +135,8 @@ class _Levels:
             self.sides[number] = np.empty(room, np.int32)
             self.sides[number][: self.size] = side[: self.size]
 
-    def diagram(self, items: list[int]) -> Diagram:
+    def diagram(self, items: list[int]) -> Bdd:
         low, high = self.sides
         for side in self.sides:
             side.resize(self.size, refcheck=False)
-        return Diagram(tuple(items[: len(self.starts) - 1]), np.array(self.starts, np.int64), low, high)
+        return Bdd(tuple(items[: len(self.starts) - 1]), np.array(self.starts, np.int64), low, high)

@@ -1,0 +1,137 @@
+"""The System, and the ways to get one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from rbd.api.builders import Structure, Value, document_of
+from rbd.api.design import Design
+from rbd.api.drawing import Drawing
+from rbd.api.formulas import Formulas
+from rbd.api.reliability import Reliability
+from rbd.api.repair import Repair
+from rbd.api.reporting import Reporting
+from rbd.api.saving import Saving
+from rbd.api.simulation import Simulation
+from rbd.display import counted
+from rbd.errors import InputError
+from rbd.io.reading import ReadOptions, parse_model, read_model
+from rbd.measures.checking import Check, check
+from rbd.measures.study import Study
+from rbd.model.build import build_model
+from rbd.model.model import Model
+from rbd.structure.planner import METHODS
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class System(Reliability, Formulas, Repair, Design, Simulation, Drawing, Reporting, Saving):
+    """A described system, which answers every question. It never changes, and solves its structure only once.
+
+    >>> import rbd
+    >>> pump = rbd.Block("pump", p=0.9)
+    >>> round(rbd.System(rbd.k_of_n(2, 3 * pump)).reliability(), 12)
+    0.972
+
+    The keyword arguments are the top-level keys of a model file.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        *,
+        name: str | None = None,
+        time_unit: str = "h",
+        parameters: Mapping[str, Value | None] | None = None,
+        repair: Mapping[str, Value] | None = None,
+        common_cause: Sequence[Mapping[str, object]] = (),
+    ) -> None:
+        keys = {"name": name, "time_unit": time_unit, "parameters": parameters, "repair": repair}
+        self._study = Study(build_model(document_of(structure, keys | {"common_cause": common_cause})))
+
+    @classmethod
+    def _of(cls, study: Study) -> System:
+        system = cls.__new__(cls)
+        system._study = study
+        return system
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        return f"<rbd.System{name} with {counted(len(self._study.model.blocks), 'declared block')}>"
+
+    @property
+    def name(self) -> str | None:
+        return self._study.model.name
+
+    @property
+    def time_unit(self) -> str:
+        return self._study.model.time_unit
+
+    @property
+    def parameters(self) -> Mapping[str, float | None]:
+        """The value of each parameter; None for one that is still a symbol."""
+        return MappingProxyType({name: self._study.values.get(name) for name in self._study.model.parameters})
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed in the model, but probably not meant."""
+        return tuple(map(str, self._study.warnings))
+
+    def check(self) -> Check:
+        """Look for the mistakes that show only at the parameters' values, without solving anything."""
+        return check(self._study)
+
+    def with_parameters(self, values: Mapping[str, Value | None] | None = None, /, **more: Value | None) -> System:
+        """A new system with other parameter values, which reuses the solved structure."""
+        return System._of(self._study.with_parameters({**(values or {}), **more}))
+
+    def with_options(
+        self, *, method: str | None = None, mode: str | None = None, max_memory: float | None = None
+    ) -> System:
+        """The same system with another ``method``, another failure ``mode``, or another memory budget in bytes."""
+        if method not in (None, *METHODS):
+            raise InputError(f"there is no method '{method}'", f"choose one of {', '.join(METHODS)}")
+        options = {"method": method, "mode": mode, "max_memory": max_memory}
+        return System._of(self._study.varied(**{key: value for key, value in options.items() if value is not None}))
+
+
+class NetworkOptions(TypedDict, total=False):
+    """The terminals of a network, and block keys for its links and nodes that have no law."""
+
+    source: Hashable | None
+    sink: Hashable | None
+    links: str | Mapping[str, object] | None
+    nodes: str | Mapping[str, object] | None
+
+
+class FileOptions(NetworkOptions, total=False):
+    """Those of a network; one-way links in an edge table; the top gate of a fault tree; a text's encoding."""
+
+    directed: bool
+    top: str | None
+    encoding: str | None
+
+
+def load(path: str | os.PathLike[str], **options: Unpack[FileOptions]) -> System:
+    """The system in a file of any format."""
+    return _system(read_model(path, ReadOptions(**options)))
+
+
+def loads(text: str, format: str | None = None, **options: Unpack[FileOptions]) -> System:
+    """The system in a text. Its format is told from the text unless one is named."""
+    return _system(parse_model(text, format, ReadOptions(**options)))
+
+
+def from_networkx(graph: networkx.Graph[Any], **options: Unpack[NetworkOptions]) -> System:
+    """The system of a networkx graph, whose node and edge attributes are block keys."""
+    from rbd.io.networkx_graphs import model_from_networkx
+
+    return _system(model_from_networkx(graph, ReadOptions(**options)))
+
+
+def _system(model: Model) -> System:
+    return System._of(Study(model))

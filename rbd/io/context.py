@@ -1,0 +1,65 @@
+"""What every reader is given: the user's options, and places for its mistakes and warnings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rbd.errors import InputError, Mistake, Mistakes, line_of
+from rbd.io.files.text import nearest_file
+
+Document = dict[str, Any]
+"""A model file as nested dicts and lists, which ``build_model`` turns into a Model. Every reader makes one."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may leave to its reader.
+
+    ``source`` and ``sink`` pick the terminals. ``links`` and ``nodes`` are block keys for those without a lifetime
+    law, as a mapping or as text such as ``rate=1e-5,mttr=4``. ``directed`` makes the links of an edge table one-way,
+    ``top`` picks the top gate of a fault tree, and ``encoding`` overrides the guess.
+    """
+
+    source: Hashable | None = None
+    sink: Hashable | None = None
+    links: str | Mapping[str, object] | None = None
+    nodes: str | Mapping[str, object] | None = None
+    directed: bool = False
+    top: str | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Context:
+    """The state of one reading."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    file: str | None = None
+    warnings: list[Mistake] = field(default_factory=list)
+    mistakes: Mistakes = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.mistakes = Mistakes(self.file)
+
+    def warn(self, cause: str, remedy: str = "", line: int | None = None) -> None:
+        self.warnings.append(Mistake(cause, remedy, line, self.file))
+
+    def warn_unused(self, kind: str, *options: str) -> None:
+        """Say which of these options were given although they mean nothing for this kind of file."""
+        for option in options:
+            if (value := getattr(self.options, option)) is not None and value is not False:
+                self.warn(f"--{option} has no effect on {kind}")
+
+    def beside(self, name: str) -> Path:
+        """The path of a file that the model names, in the spelling of Windows or of any other system."""
+        path = Path(self.file or "").parent / name.replace("\\", "/")
+        if not os.path.exists(path):
+            remedy = nearest_file(path) or "its path is counted from the folder of the model"
+            raise InputError(f"there is no file {path}", remedy, line_of(name))
+        if not os.path.isfile(path):  # a device or a pipe might never end
+            raise InputError(f"{path} is no ordinary file", "name a table", line_of(name))
+        return path

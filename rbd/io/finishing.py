@@ -1,0 +1,87 @@
+"""From any reader's document to the Model: the tables that it names, the options, and the reader's own findings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from rbd.errors import InputError, nearest
+from rbd.io.context import Context, Document
+from rbd.io.documents.fitted_laws import fit_data
+from rbd.io.documents.nesting import split_names
+from rbd.io.documents.slips import report_slips
+from rbd.model.build import build_model
+from rbd.model.collector import collector_paused
+from rbd.model.model import SINK, SOURCE, Model
+
+
+@contextmanager
+def reading(context: Context) -> Iterator[None]:
+    """Tell a mistake that stops the reading together with those found before it, and under the file's name."""
+    try:
+        with collector_paused():
+            yield
+    except InputError as error:
+        context.mistakes.absorb(error)
+        # An ignored column is often the reason for what went wrong after it.
+        hints = [warning for warning in context.warnings if warning.remedy.startswith("did you mean")]
+        found = dict.fromkeys((*context.mistakes.found, *hints))
+        raise InputError(sorted(found, key=lambda one: (one.file or "", one.line or 0))) from None
+
+
+def finished_model(document: Any, context: Context) -> Model:
+    """The Model of a document, with the warnings of its reader."""
+    if isinstance(document, dict) and isinstance(document.get("blocks"), dict):
+        fit_data(document, context)
+    model = build_model(document, context.file, context.mistakes)
+    return replace(model, warnings=(*context.warnings, *model.warnings))
+
+
+def native_model(document: Any, context: Context) -> Model:
+    """The Model of a YAML or JSON model file."""
+    if isinstance(document, dict):
+        report_slips(document, context.mistakes)
+        for section in ("blocks", "parameters"):
+            if isinstance(document.get(section), dict):
+                document[section] = split_names(document[section], context.mistakes)
+        if isinstance(table := document.get("blocks"), str) and "." in table[-6:]:
+            from rbd.io.networks.attributes import scope_of
+            from rbd.io.tables.parts_table import block_table
+
+            document["blocks"] = block_table(table, scope_of(document), context)
+    return structured_model(document, context, "a model whose wires never fail")
+
+
+def structured_model(document: Any, context: Context, kind: str) -> Model:
+    """The Model of a document that is no network. Of the options, ``--nodes`` and the terminals still apply."""
+    context.warn_unused(kind, "links", "directed")
+    if context.options.nodes is not None and isinstance(document, dict) and isinstance(document.get("blocks"), dict):
+        _apply_defaults(document, context)
+    model = finished_model(document, context)
+    if context.options.source is None and context.options.sink is None:
+        return model
+    terminals = [_terminal(model, role, context) for role in (SOURCE, SINK)]
+    if terminals[0] == terminals[1]:
+        raise InputError(f"'{terminals[0]}' is both the source and the sink", "pick two different nodes")
+    return finished_model(document | {"graph": replace(model.graph, source=terminals[0], sink=terminals[1])}, context)
+
+
+def _terminal(model: Model, role: str, context: Context) -> str:
+    wanted = getattr(context.options, role)
+    if wanted is not None and str(wanted) not in model.graph.nodes:
+        names = [key for key, node in model.graph.nodes.items() if "#" not in key or node == key]
+        hint = nearest(str(wanted), names) or "a name inside a function or a subsystem is none"
+        raise InputError(f"--{role}: the graph has no node '{wanted}'", hint)
+    return role if wanted is None else str(wanted)
+
+
+def _apply_defaults(document: Document, context: Context) -> None:
+    from rbd.io.networks.attributes import default_keys, has_law, with_defaults
+
+    defaults, blocks = default_keys("nodes", document, context), document["blocks"]
+    lawless = [name for name, keys in blocks.items() if keys is None or (isinstance(keys, dict) and not has_law(keys))]
+    blocks.update({name: with_defaults(blocks[name] or {}, defaults) for name in lawless})
+    if not lawless:
+        context.warn("--nodes changes nothing", "it is for blocks that have no law")

@@ -1,0 +1,1 @@
+"""GraphML, GML and the text formats of networkx."""

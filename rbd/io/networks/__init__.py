@@ -1,0 +1,1 @@
+"""Nodes and links with attributes, to and from a Model."""

@@ -1,0 +1,197 @@
+"""A Network as a model: which nodes and links are blocks, what they are called, and where the terminals are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rbd.errors import InputError, line_of, located, nearest
+from rbd.expressions import parse_value
+from rbd.io.context import Context, Document
+from rbd.io.network import Attributes, Link, Names, Network, Place
+from rbd.io.networks.attributes import PREFIX, KeyReader, default_keys, has_law, scope_of, with_defaults
+from rbd.io.networks.terminals import find_terminals
+from rbd.model.language import parse_item
+from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
+
+SECTIONS = ("format", "name", "time_unit", "parameters", "blocks", "junctions", "subsystems", "repair", "common_cause")
+"""The parts of a model file that a network holds as attributes of the whole graph."""
+
+_OWN = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
+_COORDINATES = (("x", "y"), ("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("X", "Y"))
+
+
+def network_document(network: Network, context: Context) -> Document:
+    """The document for a network, in time linear in its size."""
+    return _Translation(network, context).translate()
+
+
+class _Translation:
+    def __init__(self, network: Network, context: Context) -> None:
+        self.network, self.context = network, context
+        self.reader = KeyReader(context, _OWN)
+        self.document = self._sections()
+        self.blocks: dict[str, Any] = self.document["blocks"]
+        self.defaults = {option: default_keys(option, self.document, context) for option in ("links", "nodes")}
+        self.unused_defaults = {option for option, keys in self.defaults.items() if keys}
+        self.scope = scope_of(self.document)
+        self.names = Names(set())
+        self.ids: dict[str, str] = {}
+        """The id in the Graph of each place."""
+        self.nodes: dict[str, Node] = {}
+        self.wires: dict[tuple[str, str], bool] = {}
+        self.links: dict[str, Wire] = {}
+        self.labels: dict[str, str] = {}
+
+    def translate(self) -> Document:
+        places = self.network.places
+        for name, keys in self.blocks.items():
+            if isinstance(keys, dict):
+                self.blocks[name] = self._completed(keys, "nodes")
+        links = [(link, self._keys(link, "links")) for link in self.network.links if link.tail != link.head]
+        links_fail = any(has_law(keys) for _, keys in links)
+        source, sink = find_terminals(self.network, self.reader, self.context)
+        link_names = {self._name(link) for link, keys in links if has_law(keys)}
+        for key, place in places.items():
+            with self.context.mistakes.at(place.line, f"node '{key}'"):
+                self._add_place(key, place, links_fail, link_names)
+        if len(self.ids) < len(places):
+            self.context.mistakes.raise_if_any()
+        self.names.taken.update(self.blocks, self.document["subsystems"])
+        self._add_links(links)
+        for option in sorted(self.unused_defaults):
+            self.context.warn(f"--{option} changes nothing", f"it is for {option} that have no law, and needs a law")
+        positions = {self.ids[key]: point for key, place in places.items() if (point := _position(place))}
+        wires = tuple(Wire(tail, head, two_way) for (tail, head), two_way in self.wires.items())
+        graph = Graph(self.nodes, wires, self.ids[source], self.ids[sink], self.links, positions, self.labels)
+        return {key: value for key, value in self.document.items() if value} | {"graph": graph}
+
+    def _sections(self) -> Document:
+        attributes = self.network.attributes
+        known = [PREFIX + section for section in (*SECTIONS, SOURCE, SINK)]
+        for name, value in attributes.items():
+            if name.startswith(PREFIX) and name not in known:
+                self.context.mistakes.add(f"unknown attribute '{name}'", nearest(name, known), line_of(value))
+        document: Document = {}
+        for section in SECTIONS:
+            value = self.reader.own_value(attributes, section, bare=section != "format")
+            if value is not None:
+                document[section] = value if section == "name" else self.reader.value(section, value)
+        for section in ("parameters", "blocks", "subsystems"):
+            if not isinstance(value := document.get(section) or {}, Mapping):
+                raise InputError(f"'{section}' is not a mapping", 'write it as JSON: {"name": ...}', line_of(value))
+            document[section] = dict(value)
+        return document
+
+    def _keys(self, item: Place | Link, option: str | None) -> Attributes:
+        return self._completed(self.reader.keys(item.attributes, item.line) if item.attributes else {}, option)
+
+    def _completed(self, keys: Attributes, option: str | None) -> Attributes:
+        if option and self.defaults[option] and not has_law(keys):
+            if option == "nodes" or has_law(self.defaults[option]):
+                self.unused_defaults.discard(option)
+            return self.reader.shared(with_defaults(keys, self.defaults[option]))
+        return keys
+
+    def _name(self, link: Link) -> str:
+        name = self.reader.own_value(link.attributes, "name") if link.attributes else None
+        return "" if name is None else str(name)
+
+    def _add_place(self, key: str, place: Place, links_fail: bool, link_names: set[str]) -> None:
+        name = str(self.reader.own_value(place.attributes, "id", bare=False) or place.name or key)
+        if not name:
+            raise InputError("a node has an empty name", "give it one")
+        node = self._structure(place, name)
+        keys = self._keys(place, None if node or name in (SOURCE, SINK) else "nodes")
+        if node is None and not has_law(keys) and (links_fail or name in (SOURCE, SINK)):
+            node = Junction()
+        if node is not None and keys and place.attributes:
+            self._refuse_keys(node, keys, place, name)
+        # Links numbered like the nodes keep their numbers, since it is they that appear in the results.
+        gives_way = isinstance(node, Junction) and name in link_names
+        self.ids[key] = unique = located(self.names.fresh(f"node {name}" if gives_way else name), place.line)
+        self.nodes[unique] = node or unique
+        label = self.reader.own_value(place.attributes, "label")
+        if label is not None and str(label) not in ("", name):
+            self.labels[unique] = str(label)
+        elif unique != name:
+            self.labels[unique] = name
+        if node is None:
+            self._add_block(unique, keys, self.labels.get(unique))
+
+    def _structure(self, place: Place, name: str) -> Node | None:
+        """What the place is, unless it is an ordinary node, which its law makes a block or a junction."""
+        if function := self.reader.own_value(place.attributes, "function", bare=False):
+            item = parse_item(function if isinstance(function, str) else str(function), self.scope)
+            if not isinstance(item, Call):
+                raise InputError(f"'{function}' is not a function", "write for example parallel(A, B)")
+            return item
+        if (need := self.reader.own_value(place.attributes, "need")) not in (None, ""):
+            return Junction(parse_value(need, self.scope))
+        if str(place.attributes.get("shape")).lower() == "point":
+            return Junction()
+        return located(name, place.line) if name in self.blocks or name in self.document["subsystems"] else None
+
+    def _refuse_keys(self, node: Node, keys: Attributes, place: Place, name: str) -> None:
+        """Keys on what is no block would be lost. A junction may well inherit them from ``node [...]``."""
+        if isinstance(node, Junction) and node.need is None and has_law(keys):
+            self.context.warn(f"'{name}' is a junction (shape=point), so its law is ignored", line=place.line)
+        elif has_law(keys):
+            kind = "a voter" if isinstance(node, Junction) else "described elsewhere in the file"
+            self.context.warn(f"'{name}' is {kind}, so its law is ignored", "put it on a node of its own", place.line)
+        elif isinstance(node, Junction) and name not in (SOURCE, SINK):
+            self.context.warn(
+                f"'{name}' has no law, so it never fails and '{next(iter(keys))}' is ignored", line=place.line
+            )
+
+    def _add_block(self, name: str, keys: Attributes, label: str | None) -> None:
+        # Blocks that take their keys from an option go on sharing them; the Graph has their labels.
+        is_default = any(keys == defaults for defaults in self.defaults.values() if defaults)
+        self.blocks[name] = keys if label is None or is_default else keys | {"label": label}
+
+    def _add_links(self, links: Iterable[tuple[Link, Attributes]]) -> None:
+        renamed = []
+        for link, keys in links:
+            tail, head = self.ids[link.tail], self.ids[link.head]
+            two_way = link.two_way or link.attributes.get("dir") in ("both", "none")
+            if not has_law(keys):
+                self._add_wire(tail, head, two_way)
+                continue
+            given = self._name(link)
+            name = located(self.names.fresh(given or f"{tail}-{head}"), link.line)
+            if given and name != given:
+                renamed.append((given, name))
+            label = self.reader.own_value(link.attributes, "label") if link.attributes else None
+            self._add_block(name, keys, None if label in (None, "", name) else str(label))
+            self.nodes[name] = name
+            self.links[name] = Wire(tail, head, two_way)
+            self.wires[tail, name] = self.wires[name, head] = two_way
+        if renamed:
+            given, name = renamed[0]
+            more = f" (and {len(renamed) - 1} more)" if renamed[1:] else ""
+            cause = f"the name '{given}' is taken, so this link is a separate block '{name}'{more}"
+            self.context.warn(cause, line=name.line)
+
+    def _add_wire(self, tail: str, head: str, two_way: bool) -> None:
+        if self.wires.get((head, tail)):
+            return
+        if two_way:
+            self.wires.pop((head, tail), None)
+        self.wires[tail, head] = two_way or self.wires.get((tail, head), False)
+
+
+def _position(place: Place) -> tuple[float, float] | None:
+    attributes = place.attributes
+    if place.position or not attributes:
+        return place.position
+    pair = attributes.get("pos")
+    if pair is None:
+        pair = next(
+            ((attributes[x], attributes[y]) for x, y in _COORDINATES if x in attributes and y in attributes), ()
+        )
+    try:
+        x, y = map(float, (pair.strip("!()[] ").split(",") if isinstance(pair, str) else pair)[:2])
+    except (TypeError, ValueError, LookupError, OverflowError):
+        return None
+    return (x, y) if math.isfinite(x) and math.isfinite(y) else None

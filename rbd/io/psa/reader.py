@@ -1,0 +1,209 @@
+"""A fault tree in the Open-PSA exchange format, as its dual block diagram.
+
+A basic event is the failure of a block. An ``or`` gate becomes a series, an ``and`` gate a parallel group, and "at
+least k of n fail" becomes "at least n - k + 1 of n work". Each gate is a subsystem, so a shared gate stays shared.
+"""
+
+from __future__ import annotations
+
+from rbd.errors import InputError, nearest
+from rbd.expressions import Scope, parse_value
+from rbd.io.context import Context, Document
+from rbd.io.files.markup import Element
+from rbd.io.network import Attributes, Names
+from rbd.io.psa.expressions import Expressions, is_true
+from rbd.io.psa.scopes import EVENTS, Definition, Definitions, content
+from rbd.model.descent import Descent, descend
+from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Wire
+
+_REFERENCES = (*EVENTS, "event")
+
+Outcome = str | Call | bool
+"""A name or a function; or, where house events decide it, whether the event occurs."""
+
+
+def fault_tree_document(root: Element, context: Context) -> Document:
+    """The document for the tree under the top gate, in linear time and at any depth."""
+    definitions = Definitions(root, context.mistakes)
+    context.mistakes.raise_if_any()
+    tree = _Tree(definitions, context)
+    top = _top_gate(definitions, context)
+    outcome = descend(tree.event(top))
+    tree.report_refused()
+    if isinstance(outcome, bool):
+        context.warn(f"house events alone decide '{top.name}': it {'always' if outcome else 'never'} occurs")
+        return {"blocks": {top.name: {"q": int(outcome)}}, "graph": single_node(top.name)}
+    document = tree.document(top, outcome)
+    context.mistakes.raise_if_any()
+    return document
+
+
+def single_node(node: str | Call) -> Graph:
+    """The graph that has just this between its source and its sink."""
+    key = node if isinstance(node, str) else f"{node.function}#1"
+    return Graph({SOURCE: Junction(), key: node, SINK: Junction()}, (Wire(SOURCE, key), Wire(key, SINK)))
+
+
+def _top_gate(definitions: Definitions, context: Context) -> Definition:
+    gates = {gate.name: gate for gate in definitions.all if gate.kind == "gate"}
+    if (wanted := context.options.top) is not None:
+        matches = [gate for gate in gates.values() if wanted in (gate.name, gate.scope + gate.name)]
+        if not matches:
+            raise InputError(f"--top: there is no gate '{wanted}'", nearest(wanted, gates))
+        return matches[0]
+    if not gates:
+        raise InputError("the file defines no gate", "open the file that holds the fault tree")
+    tops = dict.fromkeys(gates.values())
+    for gate in gates.values():
+        for element in gate.element.descendants():
+            if element.tag in _REFERENCES:
+                with context.mistakes.at(element.line, f"gate '{gate.name}'"):
+                    tops.pop(definitions.find(element, gate.scope), None)
+    context.mistakes.raise_if_any()
+    if len(tops) > 1:
+        shown = ", ".join([top.name for top in tops][:10]) + (", ..." if len(tops) > 10 else "")
+        raise InputError(f"there are {len(tops)} top gates: {shown}", "pick one with --top")
+    return next(iter(tops or gates.values()))  # with no top at all, the walk from any gate finds the cycle
+
+
+class _Tree:
+    def __init__(self, definitions: Definitions, context: Context) -> None:
+        self.definitions, self.context = definitions, context
+        self.expressions = Expressions(definitions, context)
+        self.outcomes: dict[Definition, Outcome | None] = {}
+        self.gates: dict[str, str | Call] = {}
+        self.events: dict[str, Definition] = {}
+        self.refused: dict[str, list[tuple[Definition, int]]] = {}
+        self.names = Names({SOURCE, SINK})
+
+    def event(self, definition: Definition) -> Descent[Outcome]:
+        if definition in self.outcomes:
+            if (known := self.outcomes[definition]) is None:
+                raise InputError(f"the gate '{definition.name}' is an input of itself", line=definition.name.line)
+            return known
+        self.outcomes[definition] = None
+        body = definition.body
+        outcome: Outcome
+        if definition.kind == "house-event":
+            outcome = body is not None and is_true(body)
+        elif definition.kind == "basic-event":
+            outcome = self._name(definition)
+            self.events[outcome] = definition
+        elif body is None:
+            raise InputError(f"the gate '{definition.name}' has no formula", "give it one", definition.name.line)
+        elif not isinstance(formula := (yield self._formula(body, definition)), bool):
+            outcome = self._name(definition)
+            self.gates[outcome] = formula
+        else:
+            outcome = formula
+        self.outcomes[definition] = outcome
+        return outcome
+
+    def _name(self, definition: Definition) -> str:
+        name = self.names.fresh(definition.name)
+        return definition.name if name == definition.name else name
+
+    def _formula(self, element: Element, gate: Definition) -> Descent[Outcome]:
+        if element.tag in _REFERENCES:
+            outcome: Outcome = yield self.event(self.definitions.find(element, gate.scope))
+            return outcome
+        if element.tag == "constant":
+            return is_true(element)
+        inputs: list[Outcome] = []
+        for child in content(element):
+            inputs.append((yield self._formula(child, gate)))
+        if element.tag == "not" and len(inputs) == 1 and isinstance(inputs[0], bool):
+            return not inputs[0]  # the usual way to make a house event switch between two branches
+        if element.tag not in ("and", "or", "atleast"):
+            self.refused.setdefault(element.tag, []).append((gate, element.line))
+            return gate.name
+        items = tuple(item for item in inputs if not isinstance(item, bool))
+        return _dual(_threshold(element, len(inputs)) - sum(item is True for item in inputs), items, element.line)
+
+    def report_refused(self) -> None:
+        for tag, places in self.refused.items():
+            gate, line = places[0]
+            more = f" (and {len(places) - 1} more)" if places[1:] else ""
+            remedy = "only and, or and atleast have one, since in a diagram no failure can make the system work"
+            self.context.mistakes.add(f"<{tag}>{more} has no block diagram", remedy, line, f"gate '{gate.name}'")
+        self.context.mistakes.raise_if_any()
+
+    def document(self, top: Definition, outcome: str | Call) -> Document:
+        used = self._used(outcome)
+        events = {name: event for name, event in self.events.items() if name in used}
+        causes = [self._common_cause(group, members, events) for group, members in self.definitions.groups]
+        document: Document = {"name": top.scope.partition(".")[0] or top.name, "blocks": self._blocks(events)}
+        subsystems = {name: single_node(node) for name, node in self.gates.items() if name in used}
+        if deviates := self.expressions.deviates:
+            count = f"{len(deviates)} deviates count as their means" if deviates[1:] else "a deviate counts as its mean"
+            self.context.warn(count, line=deviates[0])
+        sections = {"parameters": self.expressions.parameters, "common_cause": list(filter(None, causes))}
+        document["graph"] = subsystems.pop(str(outcome))
+        return document | {key: value for key, value in (sections | {"subsystems": subsystems}).items() if value}
+
+    def _used(self, top: str | Call) -> set[str]:
+        """The names that still matter once the house events have had their effect."""
+        used: set[str] = set()
+        pending: list[object] = [top]
+        while pending:
+            item = pending.pop()
+            if isinstance(item, Call):
+                pending += item.items
+            elif isinstance(item, str) and item not in used:
+                used.add(item)
+                pending.append(self.gates.get(item))
+        return used
+
+    def _blocks(self, events: dict[str, Definition]) -> dict[str, Attributes]:
+        blocks: dict[str, Attributes] = {}
+        known: dict[Element, Attributes] = {}
+        for name, event in events.items():
+            with self.context.mistakes.at(event.name.line, f"basic event '{name}'"):
+                if event.element not in known:
+                    keys = {} if event.body is None else self.expressions.block_keys(event.body, event.scope)
+                    known[event.element] = keys | {"label": event.label} if event.label else keys
+                blocks[name] = known[event.element]
+        return blocks
+
+    def _common_cause(self, group: Element, members: list[Definition], events: dict[str, Definition]) -> Attributes:
+        """The entry for a group, or nothing if it lies outside the tree. Adds its other members to ``events``."""
+        if not any(self.outcomes.get(member) in events for member in members):
+            return {}
+        with self.context.mistakes.at(group.line, f"common-cause group '{group.required('name')}'"):
+            if (model := group.required("model")) != "beta-factor":
+                raise InputError(f"the model '{model}' has no meaning here", "only beta-factor groups do")
+            factors = [part for factor in group.descendants() if factor.tag == "factor" for part in content(factor)]
+            if len(factors) != 1:
+                raise InputError(f"a beta-factor group has one factor, not {len(factors)}")
+            if "q" not in self.expressions.block_keys(members[0].body or group, members[0].scope):
+                cause = (
+                    "beta shares out the members' hazard rate; a share of their probability differs once that is large"
+                )
+                self.context.warn(cause, line=group.line)
+            names = [str(descend(self.event(member))) for member in members]
+            events.update(zip(names, members, strict=True))
+            return {"blocks": names, "beta": self.expressions.constant(factors[0], members[0].scope)}
+        return {}
+
+
+def _threshold(gate: Element, inputs: int) -> int:
+    """How many of its inputs make the gate's event occur."""
+    if not inputs:
+        raise InputError(f"<{gate.tag}> has no inputs", "give it some", gate.line)
+    if gate.tag != "atleast":
+        return 1 if gate.tag == "or" else inputs
+    least = gate.required("min").strip()
+    if not (least.isdecimal() and len(least) < 10 and int(least) <= inputs):
+        raise InputError(f"min is '{least}' for {inputs} inputs", f"give a whole number up to {inputs}", gate.line)
+    return int(least)
+
+
+def _dual(failures: int, items: tuple[str | Call, ...], line: int) -> Outcome:
+    """The structure that fails once this many of the items have."""
+    if not 0 < failures <= len(items):
+        return failures <= 0
+    if len(items) == 1:
+        return items[0]
+    if failures in (1, len(items)):
+        return Call("series" if failures == 1 else "parallel", items, line=line)
+    return Call("k_of_n", items, parse_value(len(items) - failures + 1, Scope()), line=line)

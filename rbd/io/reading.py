@@ -1,0 +1,169 @@
+"""Any file that opens as a model: tells its format, and hands it to that format's reader.
+
+Each reader is imported only when its format turns up, so that a small YAML model opens at once.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rbd.errors import InputError, nearest
+from rbd.io.context import Context, ReadOptions
+from rbd.io.files.text import decode, read_bytes, tidy
+from rbd.io.finishing import finished_model, native_model, reading, structured_model
+from rbd.io.foreign import refuse_foreign
+from rbd.io.network import Network
+from rbd.model.model import Model
+
+__all__ = ["FORMATS", "ReadOptions", "parse_model", "read_model"]
+
+FORMATS = {
+    "yaml": "yaml",
+    "yml": "yaml",
+    "json": "json",
+    "dot": "dot",
+    "gv": "dot",
+    "gml": "gml",
+    "graphml": "xml",
+    "xml": "xml",
+    "opsa": "xml",
+    "csv": "table",
+    "tsv": "table",
+    "xlsx": "table",
+}
+"""The reader for each name of a format, which is also the suffix of its files."""
+
+_OPENINGS = {
+    "xml": r"<[?!\w]",
+    "json": r"""\{\s*"[^"\n]*"\s*:(?s:.*)\}\s*\Z""",
+    "dot": r"""(?i:(strict\s+)?(di)?graph)\b\s*("[^"]*"|[^\s:{]*)\s*\{""",
+    "gml": r"""(\w+[ \t]+("[^"]*"|[\d.]+)\s+)*graph\s*\[""",
+    "edge list": r"[^\s:{]++ [^\s:{]++ \{('.*)?\}(\n|\Z)",
+    "yaml": r"""(?s:.*?)(?m:^[ \t]*+\{?[ \t]*+["']?(graph|blocks)["']?\s*:)""",
+    "table": r"(.*\n){0,10}(?=[^\n:]*?[\w\"][,;|\t ].)[^\n:]++\n\s*+[^\n:]++(\n|\Z)",
+}
+_COMMENTS = re.compile(r"(?:\s|#.*|//.*|/\*(?s:.*?)\*/)*+")
+
+
+def read_model(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Model:
+    """The model in a file of any format, which is told by the suffix or else by the content."""
+    context = Context(options or ReadOptions(), os.fspath(path))
+    reader = FORMATS.get(Path(path).suffix[1:].lower())
+    with reading(context):
+        data = read_bytes(path)
+        refuse_foreign(data)
+        if data.startswith(b"PK\x03\x04"):
+            return _read_table(data, context)
+        encoding = context.options.encoding
+        if encoding is None and data[:200].lstrip().startswith(b"<?xml"):
+            from rbd.io.files.markup import declared_encoding
+
+            encoding = declared_encoding(data)
+        text, notes = decode(data, encoding)
+        for note in notes:
+            context.warn(note)
+        return _read(text, reader, context)
+
+
+def parse_model(text: str, format: str | None = None, options: ReadOptions | None = None) -> Model:
+    """The model in a text. Files that it names are looked for in the working folder."""
+    if not isinstance(text, str):
+        raise InputError(f"expected the text of a model, found {type(text).__name__}", "for a file, use rbd.load")
+    name = format and format.lower().lstrip(".")
+    if name and name not in FORMATS:
+        raise InputError(f"unknown format '{format}'", nearest(name, FORMATS) or f"there are {', '.join(FORMATS)}")
+    context = Context(options or ReadOptions())
+    with reading(context):
+        return _read(tidy(text), FORMATS.get(name or ""), context)
+
+
+def _read(text: str, reader: str | None, context: Context) -> Model:
+    if reader is None:
+        start = next(_COMMENTS.finditer(text)).end()
+        reader = next((name for name, opening in _OPENINGS.items() if re.compile(opening).match(text, start)), "yaml")
+    if reader != "xml":
+        context.warn_unused("what is no fault tree", "top")
+    return _READERS[reader](text, context)
+
+
+def _read_yaml(text: str, context: Context) -> Model:
+    from rbd.io.documents.yaml_reader import parse_yaml
+
+    return _from_tree(parse_yaml(text, context.mistakes), context)
+
+
+def _read_json(text: str, context: Context) -> Model:
+    from rbd.io.documents.json_reader import parse_json
+
+    return _from_tree(parse_json(text, context.mistakes) if text.strip() else None, context)
+
+
+def _from_tree(document: Any, context: Context) -> Model:
+    if isinstance(document, dict) and "nodes" in document and ("links" in document or "edges" in document):
+        from rbd.io.graphs.node_link_reader import read_node_link
+
+        return _from_network(read_node_link(document, context), context)
+    return native_model(document, context)
+
+
+def _read_dot(text: str, context: Context) -> Model:
+    from rbd.io.dot.reader import read_dot
+
+    return _from_network(read_dot(text, context), context)
+
+
+def _read_gml(text: str, context: Context) -> Model:
+    from rbd.io.graphs.gml_reader import read_gml
+
+    return _from_network(read_gml(text, context), context)
+
+
+def _read_xml(text: str, context: Context) -> Model:
+    from rbd.io.files.markup import parse_xml
+
+    root = parse_xml(text)
+    if root.tag == "graphml":
+        from rbd.io.graphs.graphml_reader import read_graphml
+
+        context.warn_unused("what is no fault tree", "top")
+        return _from_network(read_graphml(root, context), context)
+    if root.tag not in ("opsa-mef", "open-psa"):
+        raise InputError(f"<{root.tag}> is neither <graphml> nor <opsa-mef>", "export to one of these", root.line)
+    from rbd.io.psa.reader import fault_tree_document
+
+    return structured_model(fault_tree_document(root, context), context, "a fault tree")
+
+
+def _read_table(content: bytes | str, context: Context) -> Model:
+    from rbd.io.table_reader import table_model
+
+    return table_model(content, context)
+
+
+def _read_edge_list(text: str, context: Context) -> Model:
+    from rbd.io.graphs.edge_list_reader import read_edge_list
+    from rbd.io.networks.network_model import network_document
+
+    return finished_model(network_document(read_edge_list(text, context), context), context)
+
+
+def _from_network(network: Network, context: Context) -> Model:
+    from rbd.io.networks.network_model import network_document
+
+    context.warn_unused("a file that says itself which edges are one-way", "directed")
+    return finished_model(network_document(network, context), context)
+
+
+_READERS: dict[str, Callable[[str, Context], Model]] = {
+    "yaml": _read_yaml,
+    "json": _read_json,
+    "dot": _read_dot,
+    "gml": _read_gml,
+    "xml": _read_xml,
+    "table": _read_table,
+    "edge list": _read_edge_list,
+}

@@ -1,0 +1,1 @@
+"""Edge tables and parts tables."""

@@ -1,0 +1,114 @@
+"""A finished formula, and the ways to take it away: as text, as LaTeX, as data or as one SymPy expression."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from rbd.display import probability
+from rbd.errors import LimitError
+from rbd.expressions.symbolic import HeldNumber, released
+from rbd.measures.formulas.latex import LaTeX
+from rbd.measures.formulas.notation import Notation, SymPyNotation
+from rbd.measures.formulas.sheet import Nested, atoms
+from rbd.measures.formulas.typesetting import typeset
+
+LONGEST_WRITTEN_OUT = 200_000
+DEEPEST_WRITTEN_OUT = 40
+MOST_EXACT_DIGITS = 1_000
+DIGITS_KEPT = 60
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """``letter(variable) = expression``, with the definitions of the names in it, each using only earlier ones."""
+
+    letter: str
+    variable: sympy.Symbol | None
+    nested: Nested
+    notes: tuple[str, ...] = ()
+
+    @property
+    def expression(self) -> Expr:
+        return released(self.nested.expression)
+
+    @property
+    def definitions(self) -> tuple[tuple[sympy.Symbol, Expr], ...]:
+        return tuple((name, released(value)) for name, value in self.nested.definitions)
+
+    def equations(self, notation: Notation) -> list[tuple[str, str]]:
+        """The left and right side of each definition, and last of the result."""
+        left = notation.symbol(self.letter)
+        if self.variable is not None:
+            left += notation.brackets(typeset(self.variable, notation))
+        sides = [(typeset(name, notation), typeset(value, notation)) for name, value in self.nested.definitions]
+        return [*sides, (left, typeset(self.nested.expression, notation))]
+
+    def __str__(self) -> str:
+        text = "\n".join(f"{left} = {right}" for left, right in self.equations(Notation()))
+        value = self._plain_value()
+        return text if value is None or text.endswith(f"= {value}") else f"{text} ≈ {value}"
+
+    def latex(self) -> str:
+        """One equation, or an ``aligned`` environment that starts with the definitions."""
+        sides = self.equations(LaTeX())
+        if len(sides) == 1:
+            return " = ".join(sides[0])
+        return "\\begin{aligned}\n" + " \\\\\n".join(" &= ".join(pair) for pair in sides) + "\n\\end{aligned}"
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex()}$$"
+
+    def to_dict(self) -> dict[str, object]:
+        """What ``--json`` prints. Every expression in it is text that SymPy reads."""
+        *definitions, (_, expression) = self.equations(SymPyNotation())
+        return {
+            "expression": expression,
+            "definitions": [{"name": name, "expression": value} for name, value in definitions],
+            "latex": self.latex(),
+            "notes": list(self.notes),
+        }
+
+    def written_out(self) -> Expr:
+        """One expression, with every definition in its places and nothing multiplied out."""
+        depths: dict[Expr, int] = {}
+        for name, value in self.nested.definitions:
+            depths[name] = 1 + max(depths.get(atom, 0) for atom in atoms(value))
+        if self.nested.definitions and (
+            self.nested.written_out_size > LONGEST_WRITTEN_OUT or max(depths.values()) > DEEPEST_WRITTEN_OUT
+        ):
+            raise LimitError("the formula is too large for one SymPy expression; closed_form() gives it in definitions")
+        values: dict[Expr, Expr] = {}
+        for name, value in self.definitions:
+            values[name] = _substituted(value, values)
+        return _substituted(self.expression, values)
+
+    def _plain_value(self) -> str | None:
+        """The value in decimals, if the formula is a finite number that is quick to find."""
+        value = self.nested.expression
+        if self.nested.definitions or value.is_Integer or value.has(sympy.Integral, sympy.Sum, sympy.oo):
+            return None
+        if not all(isinstance(symbol, HeldNumber) for symbol in value.free_symbols):
+            return None
+        number = released(value).evalf(30)
+        return probability(float(number), float(1 - number)) if number.is_Float else None
+
+
+def _substituted(value: Expr, values: dict[Expr, Expr]) -> Expr:
+    """Like ``xreplace``, but a number such as 0.999 to the power 200,000 becomes a long float, not a huge fraction."""
+    if not value.args:
+        return values.get(value, value)
+    parts = [_substituted(part, values) for part in value.args]
+    if all(new is old for new, old in zip(parts, value.args, strict=True)):
+        return value
+    if value.is_Pow and parts[1].is_Integer:
+        parts[0] = _shortened(parts[0], abs(int(parts[1])))
+    return _shortened(value.func(*parts)) if value.is_Mul or value.is_Add else value.func(*parts)
+
+
+def _shortened(value: Expr, power: int = 1) -> Expr:
+    number, rest = value.as_coeff_Mul(rational=True)
+    long = (max(abs(number.p), number.q).bit_length() - 1) * power > 3.3 * MOST_EXACT_DIGITS
+    return number.evalf(DIGITS_KEPT) * rest if long else value

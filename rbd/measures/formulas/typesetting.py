@@ -1,0 +1,157 @@
+"""From a SymPy expression to a written one: what goes above and below the line, in which order, and in brackets.
+
+These decisions are made once, here. A Notation only spells them, as plain text, LaTeX or MathML.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import sympy
+from sympy import Expr, S
+
+from rbd.expressions.symbolic import HeldNumber
+from rbd.measures.formulas.notation import Notation
+from rbd.measures.formulas.ordering import ordered_factors, ordered_terms
+from rbd.measures.formulas.sheet import MOST_DIGITS, digits
+
+SUM, PRODUCT, POWER, ATOM = range(4)
+"""How tightly a piece of writing holds together."""
+
+Piece = tuple[str, int]
+
+LARGEST_PLAIN_DENOMINATOR = 80
+
+
+def typeset(value: Expr, notation: Notation, figures: Mapping[Expr, str] | None = None) -> str:
+    """The expression in a notation, with any of its symbols shown as ``figures`` and nothing worked out.
+
+    >>> a, b, t = sympy.symbols("a b t")
+    >>> typeset(sympy.exp(-t * (a + b)) * 9 / 10, Notation())
+    '0.9*exp(-(a + b)*t)'
+    """
+    return _Typesetter(notation, figures or {}).written(value)
+
+
+class _Typesetter:
+    def __init__(self, notation: Notation, figures: Mapping[Expr, str]) -> None:
+        self.notation = notation
+        self.figures = figures
+
+    def _raised(self, exponent: Expr, tightness: int = SUM) -> str:
+        return _Typesetter(self.notation.raised, self.figures).written(exponent, tightness)
+
+    def written(self, value: Expr, tightness: int = SUM) -> str:
+        return self._enclosed(self._piece(value), tightness)
+
+    def _enclosed(self, piece: Piece, tightness: int) -> str:
+        return piece[0] if piece[1] >= tightness else self.notation.brackets(piece[0])
+
+    def _piece(self, value: Expr) -> Piece:
+        if isinstance(value, HeldNumber) or value in self.figures:
+            return self._decimal(Decimal(self.figures.get(value, value.name)))
+        if value.is_Symbol:
+            return self.notation.symbol(value.name), ATOM
+        if value.is_Add or _is_negative(value):
+            return self._sum(value), SUM
+        if value.is_Float:
+            return self._decimal(Decimal(str(value)))
+        if value.is_Integer:
+            return self.notation.number(str(value)), ATOM
+        if value.is_Rational or value.is_Mul or (value.is_Pow and _is_reciprocal(value)):
+            return self._quotient(ordered_factors(value))
+        if value.is_Pow:
+            return self._power(value.base, value.exp)
+        return self._function(value)
+
+    def _sum(self, value: Expr) -> str:
+        terms = ordered_terms(value)
+        if len(terms) <= 3 and (first := next((term for term in terms if not _is_negative(term)), None)) is not None:
+            terms.insert(0, terms.pop(terms.index(first)))
+        return self.notation.sum([(_is_negative(term), self._magnitude(term)) for term in terms])
+
+    def _magnitude(self, term: Expr) -> str:
+        if not _is_negative(term):
+            return self.written(term, PRODUCT)
+        number, *others = ordered_factors(term)
+        return self._enclosed(self._quotient([-number, *others]), PRODUCT)
+
+    def _quotient(self, factors: list[Expr], decimals: bool = True) -> Piece:
+        number = factors.pop(0) if factors[0].is_Rational else S.One
+        above = [self._piece(factor) for factor in factors if not _is_reciprocal(factor)]
+        below = [self._power(factor.base, -factor.exp) for factor in factors if _is_reciprocal(factor)]
+        plain = number.q <= LARGEST_PLAIN_DENOMINATOR if below else bool(above) and number.p == 1 and number.q <= 8
+        if decimals and not (plain or self.notation.exact) and (decimal := _terminating(number)):
+            above.insert(0, self._decimal(decimal))
+        else:
+            above[:0] = [self._piece(sympy.Integer(number.p))] if number.p != 1 or not above else []
+            below[:0] = [self._piece(sympy.Integer(number.q))] if number.q != 1 else []
+        if not below:
+            return self._product(above)
+        over, under = self._product(above), self._product(below)
+        if self.notation.stacks_fractions:
+            return self.notation.fraction(over[0], under[0]), PRODUCT
+        return self.notation.fraction(self._enclosed(over, PRODUCT), self._enclosed(under, POWER)), PRODUCT
+
+    def _product(self, pieces: list[Piece]) -> Piece:
+        if len(pieces) == 1:
+            return pieces[0]
+        return self.notation.product([self._enclosed(piece, PRODUCT) for piece in pieces]), PRODUCT
+
+    def _power(self, base: Expr, exponent: Expr) -> Piece:
+        if exponent == 1:
+            return self._piece(base)
+        if exponent == S.Half:
+            return self.notation.root(self.written(base)), POWER
+        scaled = base.is_Mul and base.args[0].is_Rational and base.args[0].p == 1  # t/12000 shows a Weibull scale
+        piece = self._quotient(ordered_factors(base), decimals=False) if scaled else self._piece(base)
+        raised = self._raised(exponent, SUM if self.notation.planar else ATOM)
+        return self.notation.power(self._enclosed(piece, ATOM), raised), POWER
+
+    def _decimal(self, value: Decimal) -> Piece:
+        sign, figures, exponent = value.as_tuple()
+        significant = "".join(map(str, figures)).rstrip("0") or "0"
+        if sign:
+            return self.notation.sum([(True, self._decimal(value.copy_abs())[0])]), SUM
+        if -4 <= value.adjusted() < 12 or not value:
+            text = f"{value:f}"
+            return self.notation.number(text.rstrip("0").rstrip(".") if int(exponent) < 0 else text), ATOM
+        mantissa = f"{significant[0]}.{significant[1:]}".rstrip(".")
+        return self.notation.scientific(mantissa, value.adjusted()), PRODUCT if self.notation.planar else ATOM
+
+    def _function(self, value: Expr) -> Piece:
+        notation = self.notation
+        if isinstance(value, sympy.exp) or value == S.Exp1:
+            exponent = self._raised(value.args[0] if value.args else S.One)
+            return notation.exponential(exponent), POWER if notation.planar else ATOM
+        if isinstance(value, sympy.Integral | sympy.Sum) and [len(limit) for limit in value.limits] == [3]:
+            body = self.written(value.function, PRODUCT if notation.planar else SUM)
+            write = notation.integral if isinstance(value, sympy.Integral) else notation.summation
+            return write(body, *map(self.written, value.limits[0])), SUM if notation.planar else ATOM
+        if isinstance(value, sympy.Piecewise):
+            rows = [(self.written(part), None if when == S.true else self.written(when)) for part, when in value.args]
+            return notation.cases(rows), SUM if notation.planar else ATOM
+        if getattr(value, "rel_op", None) in ("<", "<=", ">", ">="):
+            return notation.relation(self.written(value.lhs), value.rel_op, self.written(value.rhs)), SUM
+        if not value.args:
+            return notation.constant(str(value)), ATOM
+        return notation.call(type(value).__name__, [self.written(part) for part in value.args]), ATOM
+
+
+def _is_negative(term: Expr) -> bool:
+    number = term.args[0] if term.is_Mul else term
+    return bool(number.is_Number and number.is_extended_negative)
+
+
+def _is_reciprocal(factor: Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0)
+
+
+def _terminating(number: sympy.Rational) -> Decimal | None:
+    """The fraction as a decimal, if that comes to an end soon enough."""
+    places = next((places for places in range(1, 4 * digits(number) + 5) if 10**places % number.q == 0), None)
+    if number.q == 1 or places is None:
+        return None
+    figures = str(number.p * 10**places // number.q)
+    return Decimal(f"{figures}e-{places}") if len(figures) <= MOST_DIGITS + 8 else None

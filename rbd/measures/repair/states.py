@@ -1,0 +1,181 @@
+"""The state graph of a whole system: its states in words, their probabilities, and the Kolmogorov equations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from rbd.display import Table, number, probability
+from rbd.errors import LimitError
+from rbd.laws.law import Array
+from rbd.measures.formulas.latex import LaTeX
+from rbd.measures.formulas.notation import Notation
+from rbd.measures.formulas.symbols import parameter_symbols
+from rbd.measures.formulas.typesetting import typeset
+from rbd.measures.repair.dependence import Dependence
+from rbd.measures.study import Study
+from rbd.measures.times import as_times
+from rbd.solvers.markov.arithmetic import Floats, Symbols
+from rbd.solvers.markov.behaviours import NotMarkov
+from rbd.solvers.markov.generator import Rules, StateSpace, generate
+from rbd.solvers.markov.machines.machine import TooManyStates
+from rbd.solvers.markov.nesting import machine_of
+from rbd.solvers.markov.steady import limit
+from rbd.solvers.markov.transient import Transient
+
+MOST_LISTED_STATES = 5_000
+
+
+@dataclass(frozen=True)
+class State:
+    """``probability`` is the steady one, and ``probabilities`` has one for each time; None if a value is missing."""
+
+    name: str
+    description: str
+    up: bool
+    start: float | None
+    probability: float | None
+    probabilities: tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class StateTransition:
+    from_: str
+    to: str
+    rate: float | None
+    expression: str
+
+
+@dataclass(frozen=True)
+class States:
+    states: tuple[State, ...]
+    transitions: tuple[StateTransition, ...]
+    times: tuple[float, ...]
+    equations: tuple[str, ...]
+    latex: str
+    time_unit: str
+    notes: tuple[str, ...] = ()
+
+    def table(self) -> Table:
+        header = ("State", "System", "Blocks", "Long run", *(f"t = {number(t)} {self.time_unit}" for t in self.times))
+        columns = [
+            [state.probability for state in self.states],
+            *zip(*(s.probabilities for s in self.states), strict=True),
+        ]
+        rows = [
+            (state.name, "up" if state.up else "down", state.description, *(_share(column, i) for column in columns))
+            for i, state in enumerate(self.states)
+        ]
+        return Table(header, rows, text_columns=3)
+
+
+def _share(column: Sequence[float | None], index: int) -> str:
+    """A probability near 1 gets its digits from all the others."""
+    value = column[index]
+    rest = sum(other or 0.0 for i, other in enumerate(column) if i != index) if value and value > 0.5 else None
+    return probability(value, rest)
+
+
+def states(study: Study, times: ArrayLike = (), until_failure: bool = False) -> States:
+    """One chain for the whole system, lumped. With ``until_failure`` nothing leaves a down state."""
+    t = as_times(times).ravel()
+    dependence = Dependence(study)
+    space = _space(dependence, until_failure)
+    transitions = space.transitions()
+    exact = {sympy.Symbol(name): sympy.Rational(repr(value)) for name, value in study.values.items()}
+    distinct = {
+        rate: sympy.S(rate).xreplace(exact) for rate in {*space.rates, *transitions.values(), *space.start.values()}
+    }
+    unknown = sorted({symbol.name for value in distinct.values() for symbol in value.free_symbols})
+    values = {rate: None if value.free_symbols else float(value) for rate, value in distinct.items()}
+    if unknown:
+        table = [[None] * (1 + len(t))] * space.size
+    else:
+        machine_of(dependence.assembly, dependence.behaviours(Floats(study.values)))  # refuses values that make no law
+        table = _probabilities(space, values, t).tolist()
+    texts = {rate: typeset(sympy.S(rate), Notation()) for rate in set(transitions.values())}
+    return States(
+        states=tuple(
+            State(
+                f"S{i}",
+                _description(space, i),
+                bool(space.up[i]),
+                values.get(space.start.get(i), 0.0),
+                row[0],
+                tuple(row[1:]),
+            )
+            for i, row in enumerate(table)
+        ),
+        transitions=tuple(
+            StateTransition(f"S{tail}", f"S{head}", values[rate], texts[rate])
+            for (tail, head), rate in transitions.items()
+        ),
+        times=tuple(t.tolist()),
+        equations=tuple(f"dP{i}/dt = {side}" for i, side in enumerate(_right_sides(space, Notation(), "P{}"))),
+        latex=_aligned(_right_sides(space, LaTeX(), "P_{{{}}}")),
+        time_unit=study.model.time_unit,
+        notes=(f"probabilities need a value for {', '.join(unknown)}; give it with --set",) if unknown else (),
+    )
+
+
+def _space(dependence: Dependence, until_failure: bool) -> StateSpace:
+    rules = Rules(dependence.crews, dependence.stopped, until_failure, MOST_LISTED_STATES)
+
+    def generated(numeric: bool) -> StateSpace:
+        return generate(
+            dependence.assembly,
+            dependence.behaviours(Symbols(parameter_symbols(dependence.study.model, numeric))),
+            rules,
+        )
+
+    try:
+        try:
+            return generated(numeric=False)
+        except NotMarkov:  # the number of an Erlang law's stages may be a parameter
+            return generated(numeric=True)
+    except TooManyStates:
+        raise LimitError(
+            f"the system has over {MOST_LISTED_STATES:,} states, too many to list; `rbd availability` needs no list"
+        ) from None
+
+
+def _description(space: StateSpace, index: int) -> str:
+    return "; ".join(space.words(index)) or "all sound"
+
+
+def _probabilities(space: StateSpace, values: Mapping[object, float | None], t: Array) -> Array:
+    """State x (steady, then each time)."""
+    rates = np.array([values[rate] for rate in space.rates], dtype=float)
+    chain = space.chain_with(rates, {state: values[chance] or 0.0 for state, chance in space.start.items()})
+    course = Transient(chain).at(t)[0].T if len(t) else np.empty((chain.size, 0))
+    return np.column_stack([limit(chain), course])
+
+
+def _right_sides(space: StateSpace, notation: Notation, chance: str) -> list[str]:
+    """What flows out of each state and into it."""
+    leaving = [sympy.S.Zero] * space.size
+    arriving: list[list[tuple[int, sympy.Expr]]] = [[] for _ in range(space.size)]
+    for (tail, head), rate in space.transitions().items():
+        leaving[tail] += rate
+        arriving[head].append((tail, sympy.S(rate)))
+    written: dict[sympy.Expr, str] = {}
+
+    def term(rate: sympy.Expr, state: int) -> str:
+        if rate not in written:
+            written[rate] = notation.brackets(typeset(rate, notation)) if rate.is_Add else typeset(rate, notation)
+        return chance.format(state) if rate == 1 else notation.product([written[rate], chance.format(state)])
+
+    sides = []
+    for state, (out, inward) in enumerate(zip(leaving, arriving, strict=True)):
+        terms = [(True, term(out, state))] * (out != 0) + [(False, term(rate, tail)) for tail, rate in inward]
+        sides.append(notation.sum(terms) if terms else "0")
+    return sides
+
+
+def _aligned(sides: list[str]) -> str:
+    rows = [rf"\frac{{dP_{{{state}}}}}{{dt}} &= {side}" for state, side in enumerate(sides)]
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

@@ -1,0 +1,142 @@
+"""The law of a standby group: from a Markov chain where there is one, else by convolution."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rbd.errors import LimitError
+from rbd.expressions import Expression
+from rbd.laws.convolution import Passage
+from rbd.laws.family import PROBABILITY
+from rbd.laws.law import Law, LawSpec
+from rbd.laws.stages import summed
+from rbd.laws.succession import Succession, check_convolutions, relay
+from rbd.measures.standby_items import BoundItem, ItemSpec
+from rbd.model.assembly import Standby
+from rbd.model.model import Model
+from rbd.solvers.markov.lifetimes import is_markov, standby_life
+
+if TYPE_CHECKING:
+    import sympy
+
+MOST_ITEMS_IN_FORMULA = 1000
+
+
+def standby_spec(model: Model, values: Mapping[str, float], group: Standby) -> LawSpec:
+    """The law of the group, or a LimitError where only simulation can give it."""
+    if is_markov(model, values, group):
+        return standby_life(model, values, group)
+    if group.shocks:
+        raise _no_exact_method(group, "a common cause strikes only some of its items, which are not exponential")
+    items = tuple(ItemSpec.of(model, values, item) for item in group.items)
+    if group.need == sum(group.counts):
+        return ItemSpec.in_series(items, group)
+    if group.need > 1:
+        raise _no_exact_method(group, f"{group.need:,} of its items work at once and age")
+    waiting = [item for index, item in enumerate(items) if index or group.counts[0] > 1]
+    if any(item.has_warm_group(values) for item in waiting):
+        raise _no_exact_method(group, "a warm standby group waits inside it, and its items are not exponential")
+    return RelaySpec(items, group.counts, group.switch)
+
+
+def _no_exact_method(group: Standby, reason: str) -> LimitError:
+    return LimitError(f"standby group '{group.name}' has no exact solution: {reason}; use 'rbd simulate'")
+
+
+@dataclass(frozen=True, eq=False)
+class Relay(Succession):
+    """Items that work one after another, each of which may have failed while it waited."""
+
+    items: tuple[BoundItem, ...]
+    switch: float
+
+    def passage(self) -> Passage:
+        spares = {item: item.spare() for item in dict.fromkeys(self.items[1:])}
+        first = spares[self.items[0]].life if self.items[0] in spares else Passage.of(self.items[0].law)
+        return relay(first, [spares[item] for item in self.items[1:]], self.switch)
+
+
+@dataclass(frozen=True, eq=False)
+class RelaySpec(LawSpec):
+    """A standby group with one item at work. ``counts`` says how many there are of each item."""
+
+    items: tuple[ItemSpec, ...]
+    counts: tuple[int, ...]
+    switch: Expression | None
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        sources = [*self.items, *(rate for item in self.items for rate in item.idle_rates), self.switch]
+        return frozenset().union(*(source.parameters for source in sources if source))
+
+    @property
+    def timed(self) -> bool:
+        return True
+
+    def bind(self, values: Mapping[str, float]) -> Law:
+        switch = PROBABILITY.value("switch", self.switch, values) if self.switch else 1.0
+        items = [item.bound(values) for item in self.items]
+        if switch == 1 and not any(item.warm for item in items[self.counts[0] == 1 :]):
+            counts: Counter[Law] = Counter()
+            for item, count in zip(items, self.counts, strict=True):
+                counts[item.law] += count
+            return summed(counts)
+        if switch == 0 and not any(item.warm for item in items):
+            return items[0].law
+        check_convolutions(sum(self.counts) - 1)
+        return Relay(tuple(item for item, count in zip(items, self.counts, strict=True) for _ in range(count)), switch)
+
+    def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        from rbd.laws.sum_formulas import check_nesting, sum_reliability
+
+        items, switch = self._in_turn(), self._switch(symbols)
+        if switch == 1 and self._cold(symbols):
+            return sum_reliability([item.plain for item in items], t, symbols)
+        check_nesting(len(items) - 1)
+        return _survives(items, switch, t, symbols)
+
+    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        from rbd.laws.calculus import mean_of
+
+        if not self._cold(symbols):
+            return mean_of(self, symbols)
+        means, switch = {item: item.mean(symbols) for item in self.items}, self._switch(symbols)
+        if switch == 1:
+            return sum(count * means[item] for item, count in zip(self.items, self.counts, strict=True))
+        return sum(switch**place * means[item] for place, item in enumerate(self._in_turn()))
+
+    def _switch(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+        return self.switch.symbolic(symbols) if self.switch else 1
+
+    def _cold(self, symbols: Mapping[str, sympy.Expr]) -> bool:
+        waiting = self.items[self.counts[0] == 1 :]
+        return all(rate is None or rate.symbolic(symbols) == 0 for item in waiting for rate in item.idle_rates)
+
+    def _in_turn(self) -> list[ItemSpec]:
+        if sum(self.counts) > MOST_ITEMS_IN_FORMULA:
+            raise LimitError(f"a standby group in a formula may have {MOST_ITEMS_IN_FORMULA:,} items; use 'rbd eval'")
+        return [item for item, count in zip(self.items, self.counts, strict=True) for _ in range(count)]
+
+
+def _survives(
+    items: list[ItemSpec], switch: sympy.Expr, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]
+) -> sympy.Expr:
+    """From the last item back: the chance to last until ``t``, if that item is called for at the time ``call``."""
+    import sympy
+
+    from rbd.laws.sum_formulas import continued
+
+    call, age = sympy.Dummy(), sympy.Dummy()
+    rest = sympy.S.Zero
+    for place, item in reversed(list(enumerate(items))):
+        start = call if place else sympy.S.Zero
+        lasts, sound = item.after_waiting(start, age, symbols), item.after_waiting(start, None, symbols)
+        afterwards = rest.xreplace({call: start + age})
+        works = (
+            continued(lasts, afterwards, age, t - start, symbols, sound) if rest != 0 else lasts.subs(age, t - start)
+        )
+        rest = switch * works + (1 - sound) * rest if place else works
+    return rest

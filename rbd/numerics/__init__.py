@@ -1,0 +1,1 @@
+"""Quadrature, roots, and the plumbing of compiled kernels."""

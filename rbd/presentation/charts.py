@@ -1,0 +1,238 @@
+"""The numbers behind a plot: each measure of each system, over a span of time that shows how it runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rbd.display import number
+from rbd.errors import InputError, nearest
+from rbd.expressions.units import length_in
+from rbd.laws.law import Array, Law
+from rbd.measures.reliability import curves_and_hazard, lifetime
+from rbd.measures.study import Study
+from rbd.model.model import StateGraph
+
+LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
+REPAIR_CURVES = ("availability", "unavailability")
+
+POINTS = 241
+REPAIR_POINTS = 81
+MOST_CURVES = 28
+MOST_VALUES = 2_000
+SHARE_LEFT = 0.02
+"""A plot of a life ends when no more than this share of its failures is still to come."""
+
+REPAIRS_SHOWN = 6
+"""A plot of availability spans this many of the longest mean time to repair."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    label: str
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One measure of every system. ``against`` is the parameter on the x axis, or None for the time."""
+
+    measure: str
+    curves: tuple[Curve, ...]
+    against: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    time_unit: str
+    panels: tuple[Panel, ...]
+    log_time: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def chart(
+    studies: Sequence[Study],
+    of: Sequence[str] = ("reliability",),
+    times: Sequence[float] = (),
+    vary: Mapping[str, Sequence[float | str]] | None = None,
+    with_repair: bool = False,
+    log_time: bool = False,
+) -> Chart:
+    """A curve for each system and each value of the parameters to ``vary``.
+
+    The time runs from the first of ``times`` to the last, or from zero if there is one. Systems without time are
+    plotted against the parameter that is varied.
+    """
+    for measure in of:
+        if measure not in (known := LIFE_CURVES + REPAIR_CURVES):
+            raise InputError(f"there is no curve of '{measure}'", nearest(measure, known) or f"plot {', '.join(known)}")
+    if not studies or not of:
+        raise InputError("there is nothing to plot", "name a system and a measure")
+    named = dict(zip(_labels(studies), studies, strict=True))
+    title, unit = next(iter(named)) if len(named) == 1 else "", studies[0].model.time_unit
+    if not any(map(_has_time, studies)):
+        return Chart(title, unit, tuple(_against_parameter(named, measure, vary or {}) for measure in of))
+    variants = _variants(named, vary or {})
+    span = _Span(times, log_time, [_units_in(unit, study) for _, study in variants])
+    lives = _life_panels(variants, [one for one in of if one in LIFE_CURVES], span, with_repair)
+    repairs = _repair_panels(variants, [one for one in of if one in REPAIR_CURVES], span)
+    panels = {panel.measure: panel for panel in (*lives, *repairs)}
+    ignored = lives and not with_repair and any(one.model.has_repair for one in studies)
+    notes = ("repair is ignored in the curves of the life; --with-repair counts it",) if ignored else ()
+    return Chart(title, unit, tuple(panels[measure] for measure in dict.fromkeys(of)), log_time, notes)
+
+
+def _has_time(study: Study) -> bool:
+    lives = (block.short if study.mode == "short" else block.life for block in study.model.blocks.values())
+    return any(isinstance(life, StateGraph) or (life is not None and life.timed) for life in lives)
+
+
+def life_span(law: Law) -> float:
+    """A round time by which nearly all failures that will ever happen have happened."""
+    first, last = law.curves(np.array([0.0, np.inf])).q
+    end = float(law.quantile(np.array(last - SHARE_LEFT * (last - first)))) if last > first else math.nan
+    return rounded_up(end if 0 < end < math.inf else max(law.landmarks(), default=1.0))
+
+
+@dataclass(frozen=True)
+class _Span:
+    """The times that were asked for, and how many of each system's own time units make one of the chart's."""
+
+    asked: Sequence[float]
+    logarithmic: bool
+    paces: Sequence[float]
+
+    def grid(self, own_ends: Sequence[float], points: int) -> Array:
+        ends = self.asked or [own / pace for own, pace in zip(own_ends, self.paces, strict=True)]
+        start, end = min(self.asked) if len(set(self.asked)) > 1 else 0.0, max(ends)
+        if not 0 <= start < end < math.inf:
+            raise InputError("the plot has no span of time", "give -t a finite end above zero")
+        return np.geomspace(start or end / 1e4, end, points) if self.logarithmic else np.linspace(start, end, points)
+
+
+def _life_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span, with_repair: bool) -> list[Panel]:
+    if not of:
+        return []
+    laws = [lifetime(study, with_repair) for _, study in variants]
+    t = span.grid([] if span.asked else [life_span(law) if law.timed else 0.0 for law in laws], POINTS)
+    curves: dict[str, list[Curve]] = {measure: [] for measure in of}
+    for (label, _), law, pace in zip(variants, laws, span.paces, strict=True):
+        (r, q, f), hazard = curves_and_hazard(law, t * pace)
+        values = dict(zip(LIFE_CURVES, (r, q, f * pace, hazard * pace), strict=True))
+        for measure, each in curves.items():
+            each.append(Curve(label, t, values[measure]))
+    return [Panel(measure, tuple(each)) for measure, each in curves.items()]
+
+
+def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span) -> list[Panel]:
+    if not of:
+        return []
+    from rbd.measures.repair.availability import RepairedSystem
+
+    t = span.grid([] if span.asked else [_settling_time(study) for _, study in variants], REPAIR_POINTS)
+    curves: dict[str, list[Curve]] = {measure: [] for measure in of}
+    for (label, study), pace in zip(variants, span.paces, strict=True):
+        up, down, _ = RepairedSystem(study).at(t * pace)
+        for measure, each in curves.items():
+            each.append(Curve(label, t, up if measure == "availability" else down))
+    return [Panel(measure, tuple(each)) for measure, each in curves.items()]
+
+
+def _settling_time(study: Study) -> float:
+    """About when availability has come to its steady value: after some repairs, or some lives if blocks age."""
+    spans = []
+    for block in dict.fromkeys(study.model.blocks.values()):
+        specs = [spec for spec in (block.repair, block.detection) if spec and spec.parameters <= study.values.keys()]
+        spans.append(REPAIRS_SHOWN * sum(spec.bind(study.values).mean() for spec in specs))
+        if isinstance(block.life, StateGraph):
+            rates = [transition.rate.evaluate(study.values) for transition in block.life.transitions]
+            spans.append(REPAIRS_SHOWN / max(rates, default=0) if any(rates) else 0.0)
+        elif block.life.timed and block.life.parameters <= study.values.keys():
+            life = block.life.bind(study.values)
+            spans.append(0.0 if life.constant_rate is not None else 3 * life.mean())
+    return rounded_up(max((span for span in spans if 0 < span < math.inf), default=1.0))
+
+
+def _against_parameter(named: dict[str, Study], measure: str, vary: Mapping[str, Sequence[float | str]]) -> Panel:
+    if not vary or measure not in ("reliability", "unreliability"):
+        raise InputError(
+            f"the model has no time in it, and so no curve of {measure} over time",
+            "give its blocks rates, or plot reliability against a parameter, as in --vary p=0:1:0.02",
+        )
+    (name, values), *others = vary.items()
+    if not 0 < len(values) <= MOST_VALUES:
+        raise InputError(f"there are {len(values):,} values for '{name}'", f"give 1 to {MOST_VALUES:,}")
+    curves = []
+    for label, study in _variants(named, dict(others)):
+        points = []
+        for value in values:
+            study = study.with_parameters({name: value})  # from the one before, whose solved structure it keeps
+            r, q, _ = study.lifetime.curves(np.zeros(1))
+            points.append((study.values[name], (r if measure == "reliability" else q)[0]))
+        curves.append(Curve(label, *np.array(sorted(points)).T))
+    return Panel(measure, tuple(curves), name)
+
+
+def _variants(named: dict[str, Study], vary: Mapping[str, Sequence[float | str]]) -> list[tuple[str, Study]]:
+    """Each system at each combination of values of the parameters that it has, with what tells it from the others."""
+    variants = [(label if len(named) > 1 else "", study) for label, study in named.items()]
+    for name, values in vary.items():
+        if not len(values):
+            raise InputError(f"there are no values for '{name}'", f"write them as in --vary {name}=1,2,5")
+        if len(variants) * len(values) > MOST_CURVES * len(named):
+            raise _too_many(len(variants) * len(values))
+        nowhere = not any(name in study.model.parameters for _, study in variants)
+        variants = [
+            variant
+            for label, study in variants
+            for variant in (
+                _varied(label, study, name, values) if nowhere or name in study.model.parameters else [(label, study)]
+            )
+        ]
+    if len(variants) > MOST_CURVES:
+        raise _too_many(len(variants))
+    return variants
+
+
+def _varied(label: str, study: Study, name: str, values: Sequence[float | str]) -> list[tuple[str, Study]]:
+    start = f"{label}, " if label else ""
+    return [(f"{start}{name} = {_shown(value)}", study.with_parameters({name: value})) for value in values]
+
+
+def _too_many(curves: int) -> InputError:
+    return InputError(f"{curves:,} curves cannot be told apart", f"plot at most {MOST_CURVES} at a time")
+
+
+def _shown(value: float | str) -> str:
+    return value if isinstance(value, str) else number(float(value))
+
+
+def _labels(studies: Sequence[Study]) -> list[str]:
+    """The models' names if those differ, else their files', else numbers."""
+    files = [study.model.file or "" for study in studies]
+    names = [study.model.name or Path(file).stem for study, file in zip(studies, files, strict=True)]
+    for labels in (names, [Path(file).name for file in files], files):
+        if len(set(labels)) == len(labels) and (all(labels) or len(labels) == 1):
+            return labels
+    return [f"{name or 'System'} ({count})" for count, name in enumerate(names, 1)]
+
+
+def _units_in(unit: str, study: Study) -> float:
+    own = study.model.time_unit
+    if (length := length_in(unit, own)) is None:
+        raise InputError(f"times in {unit} and in {own} cannot share an axis", "give the models one time_unit")
+    return length
+
+
+def rounded_up(time: float) -> float:
+    """The next time at which an axis may end."""
+    decade = 10.0 ** math.floor(math.log10(time))
+    return float(
+        next(f"{step * decade:.3g}" for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * decade >= time)
+    )

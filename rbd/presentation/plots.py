@@ -1,0 +1,129 @@
+"""Curves on axes with units: a panel for each measure, and a line for each system."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import Formatter
+
+from rbd.presentation.canvas import PALETTE, figure_svg, new_figure
+from rbd.presentation.charts import Chart, Panel
+from rbd.presentation.lettering import shorten, superscript
+
+MOST_DECADES = 12
+"""A logarithmic axis shows no more than this below its highest value."""
+
+MOST_MARKED_POINTS = 12
+
+_DASHES = ("solid", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
+_LOGARITHMIC = ("unreliability", "unavailability")
+_RATES = ("density", "hazard")
+_TITLES = {
+    "reliability": "Reliability P",
+    "unreliability": "Unreliability Q",
+    "density": "Failure density f",
+    "hazard": "Hazard h",
+    "availability": "Availability A",
+    "unavailability": "Unavailability U",
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """The numbers of each curve, their matplotlib figure, and the file that it was written to, if any."""
+
+    path: str | None
+    panels: tuple[Panel, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    figure: Figure = field(repr=False, metadata={"json": False})
+
+    def _repr_svg_(self) -> str:
+        return figure_svg(self.figure)
+
+
+def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None, width: float | None = None) -> Figure:
+    """The chart as a figure, ``width`` inches wide. Small probabilities get a logarithmic axis unless ``log`` says."""
+    columns = min(len(chart.panels), 2)
+    rows = math.ceil(len(chart.panels) / columns)
+    width = width or (6.4 if columns == 1 else 9.0)
+    labels = [curve.label for curve in chart.panels[0].curves]
+    legend_columns = max(1, min(len(labels), int(width * 12 // (max(map(len, labels)) + 8))))
+    height = rows * width * (0.6 if columns == 1 else 0.34) + any(labels) * 0.2 * math.ceil(
+        len(labels) / legend_columns
+    )
+    with new_figure(width, height) as figure:
+        for place, panel in enumerate(chart.panels, 1):
+            axes = figure.add_subplot(rows, columns, place)
+            lines = _draw(axes, panel)
+            _label(axes, panel, chart)
+            _scale(axes, panel, panel.measure in _LOGARITHMIC if log is None else log, chart.log_time)
+        if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
+            figure.legend(lines, labels, loc="outside lower center", ncols=legend_columns, handlelength=3)
+        if heading := chart.title if title is None else title:
+            figure.suptitle(shorten(heading, 66 * width, 11), fontsize=11)
+    return figure
+
+
+class PlainTicks(Formatter):
+    """Tick labels that each stand alone, with no offset or factor in a corner: 200,000 and 0.99995 and 2×10⁻⁶."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return _tick(x, abs(x))
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0.0)
+        return [_tick(x, largest) for x in values]
+
+
+def _tick(x: float, largest: float) -> str:
+    if not x or abs(x) < 1e-12 * largest:
+        return "0"
+    if 1e-3 <= largest < 1e7:
+        return f"{x:,.14g}"
+    exponent = math.floor(math.log10(abs(x)) + 1e-9)
+    return f"{x / 10.0**exponent:.10g}×10{superscript(exponent)}"
+
+
+def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
+    """Lines differ in dash as well as colour, so that they stay apart in black and white."""
+    lines = []
+    for count, curve in enumerate(panel.curves):
+        marker = "o" if len(curve.x) <= MOST_MARKED_POINTS else ""
+        style: dict[str, Any] = {"color": PALETTE[count % len(PALETTE)], "linestyle": _DASHES[count % len(_DASHES)]}
+        lines += axes.plot(curve.x, np.where(np.isfinite(curve.y), curve.y, np.nan), marker=marker, ms=4, **style)
+    return lines
+
+
+def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
+    unit = f", 1/{chart.time_unit}" if panel.measure in _RATES else ""
+    axes.set_ylabel(_TITLES[panel.measure] + ("" if panel.against else "(t)") + unit)
+    axes.set_xlabel(panel.against or f"Time t, {chart.time_unit}")
+    axes.xaxis.set_major_formatter(PlainTicks())
+    axes.yaxis.set_major_formatter(PlainTicks())
+    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 5, 10])
+
+
+def _scale(axes: Axes, panel: Panel, log: bool, log_time: bool) -> None:
+    if log_time:
+        axes.set_xscale("log")
+    axes.margins(x=0.02 if panel.against else 0)
+    values = np.concatenate([curve.y for curve in panel.curves])
+    positive = values[np.isfinite(values) & (values > 0)]
+    if not len(positive):
+        return
+    low, high = float(positive.min()), float(positive.max())
+    if log:
+        top = math.ceil(math.log10(high) - 1e-9)
+        bottom = min(max(math.floor(math.log10(low)), top - MOST_DECADES, -300), top - 1)
+        axes.set_ylim(10.0**bottom, 10.0**top * 1.15)
+        axes.set_yscale("log", nonpositive="mask")
+    elif panel.measure in ("reliability", "availability") and values.min() > 0.5:
+        axes.margins(y=0.05)
+    else:
+        axes.set_ylim(0, 1.03 if panel.measure == "reliability" else high * 1.08)

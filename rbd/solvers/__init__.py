@@ -1,0 +1,1 @@
+"""The methods that turn a module into numbers. None imports another."""

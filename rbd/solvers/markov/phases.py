@@ -1,0 +1,108 @@
+"""Laws as walks through exponential phases: the exponential itself, Erlang, and stages and mixtures of those."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from rbd.laws.family import POSITIVE, PROBABILITY, RATE, NamedSpec
+from rbd.laws.law import LawSpec
+from rbd.laws.mixture import MixtureSpec
+from rbd.laws.stages import StagesSpec
+from rbd.model.model import StateGraph
+from rbd.solvers.markov.arithmetic import Arithmetic, Floats, Number, Symbols
+
+END = -1
+MOST_ERLANG_PHASES = 100
+
+Branches = tuple[tuple[Number, int], ...]
+"""Weights, each with the phase it leads to, or END."""
+
+
+class Phases(NamedTuple):
+    """The chances of the first phase, and the rates out of each."""
+
+    start: Branches
+    moves: tuple[Branches, ...]
+
+    @classmethod
+    def exponential(cls, rate: Number) -> Phases:
+        return cls(((1, 0),), (_possible([(rate, END)]),))
+
+
+def phases_of(spec: LawSpec, arithmetic: Arithmetic) -> Phases | None:
+    """The phases whose walk lasts exactly as long as the law says; None if it has none."""
+    if not spec.timed:
+        p, q = arithmetic.chances(spec)
+        return Phases(_possible([(p, 0), (q, END)]), ((),))
+    if (rate := arithmetic.rate(spec)) is not None:
+        return Phases.exponential(rate)
+    if isinstance(spec, NamedSpec) and "erlang" in spec.family.names:
+        shape = arithmetic.value("shape", POSITIVE, dict(spec.keys)["shape"])
+        count = next((n for n in range(1, MOST_ERLANG_PHASES + 1) if shape == n), None)
+        return _in_turn([Phases.exponential(count / arithmetic.mean(spec))] * count) if count else None
+    if isinstance(spec, StagesSpec | MixtureSpec):
+        inner = [phases for part in spec.specs if part.timed and (phases := phases_of(part, arithmetic))]
+        if len(inner) < len(spec.specs):
+            return None
+        if isinstance(spec, StagesSpec):
+            return _in_turn(inner)
+        weights = [arithmetic.value("weight", PROBABILITY, weight) for weight in spec.weights]
+        return _one_of([weight / sum(weights) for weight in weights], inner)
+    return None
+
+
+def has_phases(spec: LawSpec, values: Mapping[str, float], only_one: bool = False) -> bool:
+    """Whether a lifetime has phases, or with ``only_one`` is exponential. Parameters need not all have values."""
+    if spec.parameters <= values.keys():
+        arithmetic: Arithmetic = Floats(values)
+    else:
+        import sympy
+
+        arithmetic = Symbols({name: sympy.Symbol(name) for name in spec.parameters})
+    phases = phases_of(spec, arithmetic) if spec.timed else None
+    return phases is not None and not (only_one and len(phases.moves) > 1)
+
+
+def phases_of_graph(graph: StateGraph, arithmetic: Arithmetic, until_down: bool) -> Phases:
+    """A phase for each state of a hand-written chain, in order; ``until_down`` ends the walk outside the up states."""
+    number = {state: END if until_down and state not in graph.up else i for i, state in enumerate(graph.states)}
+    moves: dict[str, list[tuple[Number, int]]] = {state: [] for state in graph.states}
+    for tail, head, rate in graph.transitions:
+        value = arithmetic.value(f"the rate from '{tail}' to '{head}'", RATE, rate)
+        if tail != head and number[tail] != END:
+            moves[tail].append((value, number[head]))
+    return Phases(((1, number[graph.start]),), tuple(_possible(branches) for branches in moves.values()))
+
+
+def _possible(branches: Sequence[tuple[Number, int]]) -> Branches:
+    return tuple((weight, phase) for weight, phase in branches if weight != 0)
+
+
+def _moved(branches: Branches, offset: int, then: Branches = ((1, END),)) -> Branches:
+    """The branches with their phases renumbered from ``offset``, and leading on to ``then`` where they ended."""
+    return tuple(
+        (weight * chance, target)
+        for weight, phase in branches
+        for chance, target in (then if phase == END else [(1, phase + offset)])
+    )
+
+
+def _in_turn(stages: Sequence[Phases]) -> Phases:
+    offset = sum(len(stage.moves) for stage in stages)
+    start: Branches = ((1, END),)
+    moves: tuple[Branches, ...] = ()
+    for stage in reversed(stages):
+        offset -= len(stage.moves)
+        moves = tuple(_moved(branches, offset, start) for branches in stage.moves) + moves
+        start = _moved(stage.start, offset, start)
+    return Phases(start, moves)
+
+
+def _one_of(weights: Sequence[Number], choices: Sequence[Phases]) -> Phases:
+    start: list[tuple[Number, int]] = []
+    moves: list[Branches] = []
+    for weight, choice in zip(weights, choices, strict=True):
+        start += [(weight * chance, phase) for chance, phase in _moved(choice.start, len(moves))]
+        moves += [_moved(branches, len(moves)) for branches in choice.moves]
+    return Phases(_possible(start), tuple(moves))

@@ -1,0 +1,95 @@
+"""The reverse pass over a Bdd: the derivative by every item, from one sweep up and one down.
+
+An item's importance is a sum of differences Q(low) - Q(high), which may be far smaller than either term. So the sweep
+up is done in long integers on a small diagram, and with 31 digits on a large one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.law import Array, Curves
+from rbd.progress import task
+from rbd.structure.bdd import loops
+from rbd.structure.compiling import worth_compiling
+from rbd.structure.gate_gradient import Slopes
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
+
+SECONDS_A_NODE = 3e-6
+MOST_EXACT_NODES = 2_000_000
+MOST_NODES = 2**27
+
+FRACTION_BITS = 1150
+"""A fixed point this fine loses nothing that a float can hold."""
+RESOLUTION = 1e-20
+"""With 31 digits, a difference of this share of the terms still has 11."""
+
+
+def bdd_slopes(diagram: Bdd, items: Curves, refine: bool) -> Slopes:
+    """The Slopes of a Bdd whose items have these curves (level x case).
+
+    With ``refine``, a case in which 31 digits were too few is done again in long integers, if the diagram allows.
+    """
+    if diagram.size > MOST_NODES:
+        raise LimitError(
+            f"importance needs a decision diagram of at most {MOST_NODES:,} nodes, and this one has {diagram.size:,}"
+            "; use rbd compare on the changes that you have in mind",
+        )
+    r, q, _ = items
+    compiled = worth_compiling(SECONDS_A_NODE * diagram.size * r.shape[1])
+    birnbaum, sound, resolved = np.empty_like(r), np.empty_like(r), True
+    with task("Derivatives", r.shape[1]) as advance:
+        for column, (r_now, q_now) in enumerate(zip(r.T.copy(), q.T.copy(), strict=True)):
+            slopes = _in_floats(diagram, r_now, q_now) if compiled else _in_integers(diagram, r_now, q_now, compiled)
+            if refine and not slopes.resolved and diagram.size <= MOST_EXACT_NODES:
+                slopes = _in_integers(diagram, r_now, q_now, compiled)
+            birnbaum[:, column], sound[:, column] = slopes.birnbaum, slopes.sound
+            resolved &= slopes.resolved
+            advance(1)
+    return Slopes(birnbaum, sound, resolved)
+
+
+def _in_floats(diagram: Bdd, r: Array, q: Array) -> Slopes:
+    """Works with whichever of R and Q is the smaller for the whole diagram, as differences in it cancel less."""
+    backward, forward = _kernels()
+    arrays = diagram.starts, diagram.low, diagram.high, r, q
+    chances, gaps = np.empty((diagram.size, 2)), np.empty(diagram.size)
+    backward(*arrays, FAILS, chances, gaps)
+    failing, smaller = chances[:, 0].copy(), chances[ROOT, 0]
+    if smaller > 1 - 1e-9:
+        backward(*arrays, WORKS, chances, gaps)
+        smaller = chances[ROOT, 0]
+    birnbaum, sound = forward(*arrays, failing, gaps, chances.reshape(-1)[: diagram.size])
+    return Slopes(birnbaum, sound, bool(birnbaum.min() >= RESOLUTION * smaller))
+
+
+def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Slopes:
+    one = 1 << FRACTION_BITS
+    low, high, starts = diagram.low.tolist(), diagram.high.tolist(), diagram.starts.tolist()
+    failing, gaps = [0] * diagram.size, np.zeros(diagram.size)
+    failing[FAILS] = one
+    for level in reversed(range(len(r))):
+        usual, rare, chance = (high, low, q[level]) if q[level] <= r[level] else (low, high, r[level])
+        numerator, denominator = float(chance).as_integer_ratio()
+        shift = denominator.bit_length() - 1
+        for node in range(starts[level], starts[level + 1]):
+            gap = failing[rare[node]] - failing[usual[node]]
+            failing[node] = failing[usual[node]] + (gap * numerator >> shift)
+            gaps[node] = abs(gap) / one
+    forward = _kernels()[1] if compiled else loops.forward
+    rounded = np.array([chance / one for chance in failing])
+    return Slopes(*forward(diagram.starts, diagram.low, diagram.high, r, q, rounded, gaps, np.empty(diagram.size)))
+
+
+@cache
+def _kernels() -> tuple[Callable[..., Any], Callable[..., Any]]:
+    from rbd.numerics.compiled import inlined, kernel
+
+    for inner in (loops.exact_sum, loops.exact_product, loops.level_of):
+        inlined(inner)
+    return kernel(loops.backward), kernel(loops.forward)

@@ -1,0 +1,149 @@
+"""Minimal cut sets and path sets: how many there are, and the smallest of them with their probabilities."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+
+from rbd.display import Table, probability
+from rbd.errors import InputError
+from rbd.measures.study import Study
+from rbd.progress import task
+from rbd.structure.sets.counting import count_by_order, count_sets
+from rbd.structure.sets.family import Kind
+from rbd.structure.sets.listing import Listing, Member
+from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
+from rbd.structure.tree import copies_in_whole
+from rbd.studies.copy_names import CopyNames
+from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
+
+DEFAULT_LIMIT = 1000
+MOST_NAMES = 5_000_000
+"""In all the listed sets together."""
+LONGEST_SET = 200_000
+MOST_SINGLE_POINTS = 10_000
+# Without --max-order the count is split by order only where that costs next to nothing.
+MOST_BLOCKS_BY_ORDER = 1000
+MOST_NODES_BY_ORDER = 20_000
+_NAMES_IN_A_ROW = 40
+
+
+@dataclass(frozen=True)
+class MinimalSets:
+    """``count`` is that of all sets within ``max_order``, however many ``sets`` lists.
+
+    The probability of a cut set is that all its blocks have failed, and of a path set that all work, at ``t``.
+    ``single_points`` are the blocks whose failure alone fails the system; they are given with the cut sets.
+    """
+
+    kind: Kind
+    count: int
+    sets: tuple[tuple[str, ...], ...]
+    probabilities: tuple[float, ...] | None
+    by_order: dict[int, int] | None
+    single_points: tuple[str, ...]
+    max_order: int | None
+    t: float | None
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> str:
+        """The count in words."""
+        within = "" if self.max_order is None else f" up to order {self.max_order}"
+        first = "is" if len(self.sets) == 1 else f"{len(self.sets):,} are"
+        listed = f"; the first {first} listed" if 0 < len(self.sets) < self.count else ""
+        return f"{large_count(self.count)} minimal {self.kind} set{'' if self.count == 1 else 's'}{within}{listed}"
+
+    def table(self) -> Table:
+        """The listed sets, for people."""
+        rows = [[brief(names) or "(no block)", str(len(names))] for names in self.sets]
+        for row, chance in zip(rows, self.probabilities or (), strict=False):
+            row.append(probability(chance))
+        header = ["Blocks", "Order", "Probability"][: 2 if self.probabilities is None else 3]
+        return Table(header, rows, self.summary(), text_columns=1)
+
+
+def cuts(study: Study, t: float | None = None, max_order: int | None = None, limit: int = DEFAULT_LIMIT) -> MinimalSets:
+    """The smallest sets of blocks whose failure fails the system."""
+    return _minimal_sets(study, "cut", t, max_order, limit)
+
+
+def paths(
+    study: Study, t: float | None = None, max_order: int | None = None, limit: int = DEFAULT_LIMIT
+) -> MinimalSets:
+    """The smallest sets of blocks that keep the system working."""
+    return _minimal_sets(study, "path", t, max_order, limit)
+
+
+def large_count(count: int) -> str:
+    """All the digits, while they fit on a line."""
+    return f"{count:,}" if count < 10**30 else f"about {Decimal(count):.5e}"
+
+
+def brief(names: tuple[str, ...]) -> str:
+    """A list of names, without the end of a long one."""
+    hidden = len(names) - _NAMES_IN_A_ROW
+    return ", ".join(names[:_NAMES_IN_A_ROW]) + (f" and {hidden:,} more" if hidden > 0 else "")
+
+
+def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | None, limit: int) -> MinimalSets:
+    if max_order is not None and max_order < 1:
+        raise InputError(f"--max-order is {max_order}", "it must be 1 or more")
+    if limit < 0:
+        raise InputError(f"--limit is {limit}", "it must be 0 or more")
+    mission, unknown = mission_if_known(study, t) if limit else (None, "")
+    notes = [f"no probabilities: {unknown}"] if unknown else []
+    if mission:
+        notes += [
+            *mission.notes,
+            *ignored_repair(study.model, "the probabilities are those of blocks that stay failed"),
+        ]
+    chances = (mission.q if kind == "cut" else mission.r).tolist() if mission else None
+
+    tree, names = tree_of(study), CopyNames(study.assembly)
+    blocks = sum(copies_in_whole(tree)[: len(tree.leaves)])
+    recipes = recipes_of(tree, kind, max_order if max_order and max_order < blocks else None)
+    count, by_order = _counts(recipes, blocks)
+    listing = Listing(recipes, chances)
+    wanted = min(limit, count)
+    found = list(_within_room(listing.sets(min(recipes.max_order or blocks, LONGEST_SET)), wanted))
+    if len(found) < wanted:
+        notes.append(f"only {len(found):,} sets are listed: the next would make the list too long to print")
+    singles = [
+        members for members in islice(listing.sets(1), MOST_SINGLE_POINTS + 1 if kind == "cut" else 0) if members
+    ]
+    if len(singles) > MOST_SINGLE_POINTS:
+        notes.append(f"only the {MOST_SINGLE_POINTS:,} most probable single points of failure are named")
+
+    return MinimalSets(
+        kind,
+        count,
+        tuple(tuple(names.name(*member) for member in members) for members in found),
+        None if chances is None else tuple(math.prod(chances[leaf] for leaf, _ in members) + 0.0 for members in found),
+        by_order,
+        tuple(names.name(*member) for (member,) in singles[:MOST_SINGLE_POINTS]),
+        max_order,
+        mission.t if mission else None,
+        tuple(notes),
+    )
+
+
+def _counts(recipes: Recipes, blocks: int) -> tuple[int, dict[int, int] | None]:
+    nodes = sum(len(recipe.family.levels) for recipe in recipes.steps if isinstance(recipe, Listed))
+    if recipes.max_order is None and (blocks > MOST_BLOCKS_BY_ORDER or nodes > MOST_NODES_BY_ORDER):
+        return count_sets(recipes), None
+    by_order = count_by_order(recipes, recipes.max_order or blocks + 1)
+    return sum(by_order.values()), by_order
+
+
+def _within_room(sets: Iterable[list[Member]], wanted: int) -> Iterator[list[Member]]:
+    room = MOST_NAMES
+    with task("Listing sets", min(wanted, room)) as advance:
+        for members in islice(sets, min(wanted, room)):
+            room -= len(members)
+            if room < 0:
+                return
+            yield members
+            advance(1)

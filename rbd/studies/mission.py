@@ -1,0 +1,105 @@
+"""What every design question starts from: the tree of modules, the time asked about, and the leaves at that time."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.errors import InputError, LimitError
+from rbd.laws.batch import curves_of
+from rbd.laws.law import Array, Law
+from rbd.measures.study import Study
+from rbd.measures.times import as_times
+from rbd.model.model import Model
+from rbd.model.unfold import SharedShockError
+from rbd.structure.plan import Plan
+from rbd.structure.tree import as_tree
+
+EARLY_SHARE = 0.1
+
+
+class Mission(NamedTuple):
+    """Each leaf's reliability and unreliability at ``t``, which is None in a model without time."""
+
+    t: float | None
+    r: Array
+    q: Array
+    notes: tuple[str, ...] = ()
+
+
+def tree_of(study: Study) -> Plan:
+    """The study's structure as a tree of modules."""
+    _check_leaves(study)
+    return as_tree(study.varied(pivots=()).plan, study.max_memory)
+
+
+def mission_of(study: Study, t: float | None) -> Mission:
+    """The leaves at ``t``. If a model with time is given none, a round one is chosen, and a note says so."""
+    _check_leaves(study)
+    t, notes = time_asked(study, t)
+    r, q, _ = curves_of(study.laws, np.array([t or 0.0]))
+    return Mission(t, r[:, 0], q[:, 0], notes)
+
+
+def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, ...]]:
+    """The time, and a note if it had to be chosen."""
+    if t is not None:
+        return checked_time(t), ()
+    if not study.lifetime.timed:
+        return None, ()
+    t = early_time(study.lifetime)
+    return t, (f"no time was given, so this is at t = {t:g} {study.model.time_unit}; choose another with -t",)
+
+
+def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str]:
+    """The same, or else why not: some block's law is still a symbol, or has no exact solution."""
+    if t is not None:
+        checked_time(t)
+    _check_leaves(study)
+    try:
+        return mission_of(study, t), ""
+    except LimitError as error:
+        return None, str(error)
+    except InputError:
+        unset = [name for name in study.model.parameters if name not in study.values]
+        if not unset:
+            raise
+    subject = f"'{unset[0]}' and {len(unset) - 1:,} more have" if unset[1:] else f"'{unset[0]}' has"
+    return None, f"{subject} no value (give one with --set {unset[0]}=VALUE)"
+
+
+def has_independent_leaves(study: Study) -> bool:
+    """False if a common cause ties part of a standby group to blocks outside it."""
+    try:
+        return bool(study.assembly)
+    except SharedShockError:
+        return False
+
+
+def _check_leaves(study: Study) -> None:
+    if not has_independent_leaves(study):
+        raise LimitError(
+            "a common cause strikes part of a standby group and also blocks outside it, so the group is no unit of "
+            "its own; use 'rbd compare' on the changes that you have in mind"
+        )
+
+
+def ignored_repair(model: Model, remedy: str = "--with-repair counts it") -> tuple[str, ...]:
+    """A note for an answer about the life without repair, if the model has any."""
+    return (f"repair is ignored here; {remedy}",) if model.has_repair else ()
+
+
+def checked_time(t: float) -> float:
+    time = as_times(t)
+    if time.ndim or time == math.inf:
+        raise InputError("this question takes one finite time")
+    return float(time)
+
+
+def early_time(lifetime: Law) -> float:
+    """A round time by which about a tenth of the failures that time brings have come."""
+    start, end = lifetime.curves(np.array([0.0, math.inf])).q
+    time = float(lifetime.quantile(np.array([start + EARLY_SHARE * (end - start)]))[0])
+    return float(f"{time:.0e}") if 0 < time < math.inf else 1.0

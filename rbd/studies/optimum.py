@@ -1,0 +1,222 @@
+"""How many active copies of each costed block give the most for a budget, or meet a target at the least cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from rbd.display import Table, number
+from rbd.errors import InputError, LimitError
+from rbd.measures.study import Study
+from rbd.model.model import Model
+from rbd.studies.allocation.by_trial import best_by_trial
+from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
+from rbd.studies.allocation.independent import best_independent
+from rbd.studies.allocation.pareto import COST_TOLERANCE, Clock, Goal
+from rbd.studies.minimal_sets import brief
+from rbd.studies.mission import (
+    Mission,
+    checked_time,
+    has_independent_leaves,
+    ignored_repair,
+    mission_of,
+    time_asked,
+    tree_of,
+)
+from rbd.studies.targets import TIE, Gauge, Reading, Target, read_target
+
+TIME_LIMIT = 20.0
+
+_SURELY_MONOTONE = ("reliability", "unreliability", "life", "mttf")
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """``copies`` is the number for each place of a block, and ``cost`` that of all of them, the first included.
+
+    ``achieved`` is the value of the ``measure`` that was optimised, and ``before`` its value with no copy added.
+    ``optimal`` is false if the search was cut short, so that a better design may exist.
+    """
+
+    copies: dict[str, int]
+    cost: float
+    reliability: float | None
+    unreliability: float | None
+    t: float | None
+    optimal: bool
+    measure: str
+    achieved: float
+    before: float
+    _blocks: tuple[Priced, ...]
+    _change: str
+    notes: tuple[str, ...] = ()
+
+    def records(self) -> list[dict[str, str | float]]:
+        """A row for each block."""
+        return [
+            {"block": name, "places": places, "copies": self.copies[name], "cost": cost * places * self.copies[name]}
+            for name, cost, places, _ in self._blocks
+        ]
+
+    def tables(self) -> list[Table]:
+        """The design, and what it achieves."""
+        rows = [
+            [
+                block.name + (f" (in each of {block.places:,} places)" if block.places > 1 else ""),
+                str(self.copies[block.name]),
+                *(number(cost, 10) for cost in (block.cost, block.price * self.copies[block.name])),
+            ]
+            for block in self._blocks
+        ]
+        summary = [
+            ("Cost", f"{number(self.cost, 10)}, from {number(_cost(self._blocks, {}), 10)}"),
+            (self.measure[0].upper() + self.measure[1:], self._change),
+            ("Optimal", "yes, proven" if self.optimal else "not proven: the best design found"),
+        ]
+        return [Table(("Block", "Copies", "Price", "Cost"), rows, text_columns=1), Table((), summary)]
+
+
+def optimize(
+    study: Study,
+    budget: float | None = None,
+    target: str | None = None,
+    t: float | None = None,
+    availability: bool = False,
+    with_repair: bool = False,
+    time_limit: float = TIME_LIMIT,
+) -> Optimum:
+    """With a ``budget``, the most reliability at ``t``, or the most steady ``availability``. Else the least cost."""
+    _check_question(study, budget, target, availability, time_limit)
+    clock, blocks, unit = Clock(time_limit), priced_blocks(study), study.model.time_unit
+    t = None if t is None else checked_time(t)
+    chosen: tuple[str, ...] = ()
+    aim = None if target is None else _aim(read_target(target, unit, with_repair), t)
+    if aim:
+        gauge, goal = aim.gauge, Goal("cost", math.inf, _loss(aim.gauge, aim.level) + TIE)
+    else:
+        t, chosen = (t, ()) if availability else time_asked(study, t)
+        gauge = Gauge("availability") if availability else Gauge("reliability", t, with_repair)
+        goal = Goal("loss", _spare_money(blocks, budget or 0.0))
+    before = gauge.read(study)
+    copies = _search(study, blocks, gauge, aim, goal, clock)
+
+    improved = replace(study, model=with_copies(study.model, copies))
+    achieved = gauge.read(improved)
+    if aim and not aim.margin(achieved) >= -2 * TIE:
+        raise _out_of_reach(aim, gauge.shown(achieved, unit), clock)
+    t = gauge.argument if gauge.name in ("reliability", "unreliability") else t
+    known = t is not None or not (gauge.measure.repaired or improved.lifetime.timed)
+    r, q = Gauge("reliability", t, with_repair).read(improved) if known else (None, None)
+    change = f"{gauge.shown(achieved, unit)}, from {gauge.shown(before, unit)}"
+    notes = (*chosen, *_notes(study.model, blocks, gauge, clock))
+    figures = str(gauge), achieved.value, before.value
+    return Optimum(copies, _cost(blocks, copies), r, q, t, clock.proven, *figures, tuple(blocks), change, notes)
+
+
+def _check_question(study: Study, budget: float | None, target: str | None, availability: bool, seconds: float) -> None:
+    if (budget is None) == (target is None):
+        raise InputError("give either a budget or a target", "as in --budget 40, or --target 'reliability >= 0.99'")
+    if availability and target:
+        raise InputError("a target names its own measure", "write --target 'availability >= 0.999'")
+    if budget is not None and not 0 <= budget < math.inf:
+        raise InputError(f"the budget is {budget:g}", "it must be a finite amount, 0 or more")
+    if not seconds >= 0:
+        raise InputError(f"the time limit is {seconds:g}", "give a number of seconds, 0 or more")
+    if study.mode != "open":
+        raise InputError("copies in parallel only make a short circuit more likely", "optimize the open mode")
+
+
+def _aim(target: Target, t: float | None) -> Target:
+    """The target, at the time ``t`` if it names none."""
+    gauge, gain = target.gauge, target.gauge.measure.gain
+    if target.side != gain:
+        remedy = f"write it with {'>=' if gain > 0 else '<='}" if gain else "aim at reliability, mttf or availability"
+        raise InputError(f"'{target.text}' is no target that copies are bought for", remedy)
+    if gauge.name in ("reliability", "unreliability") and t is not None:
+        if gauge.argument not in (None, t):
+            raise InputError(f"the target is at {gauge.argument:g}, and -t is {t:g}", "give the time once")
+        return replace(target, gauge=replace(gauge, argument=t))
+    return target
+
+
+def _loss(gauge: Gauge, reading: Reading) -> float:
+    return -gauge.measure.gain * reading.log()
+
+
+def _cost(blocks: Sequence[Priced], copies: Mapping[str, int]) -> float:
+    return float(f"{math.fsum(block.price * copies.get(block.name, 1) for block in blocks):.15g}")
+
+
+def _spare_money(blocks: Sequence[Priced], budget: float) -> float:
+    spare = budget * (1 + COST_TOLERANCE) - _cost(blocks, {})
+    if spare < 0:
+        cause = f"the budget is {budget:g}, but one copy of each block already costs {_cost(blocks, {}):.12g}"
+        raise InputError(cause, "the budget is for all copies, the first ones included")
+    return spare
+
+
+def _search(
+    study: Study, blocks: Sequence[Priced], gauge: Gauge, aim: Target | None, goal: Goal, clock: Clock
+) -> dict[str, int]:
+    """Through the Plan if the measure is the probability that independent blocks hold; else design by design."""
+    in_standby = any(block.in_standby for block in blocks)
+    if not in_standby and has_independent_leaves(study):
+        mission, odds_goal = _as_probabilities(study, gauge, aim, goal)
+        if mission:
+            return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
+
+    def loss_of(copies: Mapping[str, int]) -> float:
+        return _loss(gauge, gauge.read(replace(study, model=with_copies(study.model, copies))))
+
+    # A copy may keep a crew from another block, or leave a warm spare waiting, and so do harm.
+    unrepaired = gauge.name in _SURELY_MONOTONE and not gauge.with_repair
+    warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
+    return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and not warm)
+
+
+def _as_probabilities(study: Study, gauge: Gauge, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
+    """The leaves' probabilities of which the measure is a function, if there are any, and the goal for those."""
+    if gauge.name in ("availability", "unavailability") and gauge.argument is None:
+        return _independent_repair(study), goal
+    if gauge.name in ("reliability", "unreliability") and not gauge.with_repair:
+        return mission_of(study, gauge.argument), goal
+    if aim and gauge.name == "life" and not gauge.with_repair and 0 < (level := gauge.argument or 0.0) < 1:
+        return mission_of(study, aim.level.value), replace(goal, most_loss=TIE - Reading(level, 1 - level).log())
+    return None, goal
+
+
+def _independent_repair(study: Study) -> Mission | None:
+    from rbd.measures.repair.availability import steady_leaves
+
+    policy = study.model.repair
+    leaves = None if policy.crews or policy.stopped_while_down else steady_leaves(study)
+    return leaves and Mission(None, leaves.r[:, 0], leaves.q[:, 0])
+
+
+def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:
+    if clock.expired():
+        return LimitError(
+            f"no design that meets '{aim.text}' was found in time, the best gives {best}; raise --time-limit"
+        )
+    reach = "that any number of copies gives" if clock.proven else "that was found"
+    return InputError(
+        f"'{aim.text}' is out of reach: the best {aim.gauge} {reach} is {best}",
+        "'rbd importance' shows what holds it back: a block without a cost, a common cause, or too few crews",
+    )
+
+
+def _notes(model: Model, blocks: Sequence[Priced], gauge: Gauge, clock: Clock) -> list[str]:
+    notes = (
+        []
+        if gauge.with_repair or gauge.measure.repaired
+        else [*ignored_repair(model, "--with-repair counts it, and --availability optimises down time")]
+    )
+    if many := tuple(block.name for block in blocks if block.places > 1):
+        notes.append(f"every place of {brief(many)} gets the same number of copies; name them apart to let them differ")
+    if shorting := tuple(block.name for block in blocks if model.blocks[block.name].short):
+        notes.append(f"copies of {brief(shorting)} make a short circuit more likely; see 'rbd compare --mode short'")
+    if not clock.proven:
+        reason = "ran out of time; --time-limit gives it longer" if clock.expired() else "had to leave designs out"
+        notes.append(f"a better design may exist, as the search {reason}")
+    return notes

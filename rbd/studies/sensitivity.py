@@ -1,0 +1,185 @@
+"""The derivatives of the reliability and the mean life by every block's rate and every named parameter."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbd.display import Table, number
+from rbd.errors import LimitError
+from rbd.laws.batch import LawBatch
+from rbd.laws.law import Array
+from rbd.measures.study import Study
+from rbd.structure.gradient import ReversePass
+from rbd.structure.plan import Bdd
+from rbd.structure.tree import copies_in_whole
+from rbd.studies.derivatives.block_slopes import BlockSlopes
+from rbd.studies.derivatives.differences import stencil_at
+from rbd.studies.derivatives.leaf_slopes import Doubts, LeafSlopes
+from rbd.studies.derivatives.mean_life import integrated
+from rbd.studies.minimal_sets import brief
+from rbd.studies.mission import ignored_repair, mission_of, tree_of
+from rbd.studies.variables import whole_parameters
+
+LEAST_ACCURACY = 1e-4
+"""A derivative whose relative error may be larger than this is left out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Derivatives:
+    """By one variable x, whose value is ``value``. ``_log`` is d ln y / d ln x: the percent of y for a percent of x.
+
+    A block without a constant rate has no ``value``, and only the ``_log`` figures, for a factor on its hazard.
+    """
+
+    value: float | None
+    reliability: float | None
+    reliability_log: float | None
+    unreliability_log: float | None
+    mttf: float | None
+    mttf_log: float | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The system's figures and their derivatives, ranked by the effect on the reliability at ``t``."""
+
+    t: float | None
+    reliability: float
+    unreliability: float
+    mttf: float | None
+    blocks: dict[str, Derivatives]
+    parameters: dict[str, Derivatives]
+    notes: tuple[str, ...] = ()
+
+    def tables(self, most_rows: int | None = None) -> list[Table]:
+        """One for the blocks and one for the parameters, without the columns that are empty."""
+        groups = ("Block", "Rate", self.blocks), ("Parameter", "Value", self.parameters)
+        return [_table(kind, value, rows, most_rows) for kind, value, rows in groups if rows]
+
+
+def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sensitivity:
+    """One reverse pass gives all derivatives at ``t``, and one more for each point of the mean life's integral."""
+    mission = mission_of(study, t)
+    slopes, life = _Slopes(study, mission.t or 0.0), study.lifetime
+    at = np.array([mission.t or 0.0])
+    r, q, _ = (float(curve[0]) for curve in life.curves(at))
+    by_reliability, notes = slopes.at(at, refine=True)[:, 0], [*mission.notes]
+    mean, by_mean = life.mean() if life.timed and mttf else math.nan, np.full(len(by_reliability), math.nan)
+    if mean == math.inf:
+        notes.append("the mean life is infinite, and so has no derivatives")
+    elif mean > 0 and len(by_mean):
+        try:
+            by_mean = slopes.of_mean_life()
+        except LimitError as error:
+            notes.append(f"the derivatives of the mean life are left out: {error}")
+    rough = slopes.errors() > LEAST_ACCURACY
+    by_reliability[rough] = math.nan
+    x = np.array([1.0 if value is None else value for value in slopes.values])
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        logs = x * by_reliability / r, -x * by_reliability / q, x * by_mean / mean
+    table = np.column_stack([x, by_reliability, *logs[:2], by_mean, logs[2]]) + 0.0
+    table[np.ix_([value is None for value in slopes.values], [0, 1, 4])] = math.nan
+    rows = np.where(np.isnan(table), np.array(None), table).tolist()
+    ranked = np.argsort(-np.nan_to_num(np.abs(x * by_reliability), nan=-1), kind="stable").tolist()
+    blocks = len(slopes.blocks.rates)
+    notes += [
+        *slopes.notes(),
+        *ignored_repair(study.model, "'rbd importance --availability' ranks blocks by down time"),
+    ]
+    return Sensitivity(
+        mission.t,
+        r,
+        q,
+        None if math.isnan(mean) else mean,
+        {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row < blocks},
+        {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row >= blocks},
+        tuple(notes),
+    )
+
+
+class _Slopes:
+    """The derivatives of the system's reliability, in rows: first by the blocks, then by the parameters."""
+
+    def __init__(self, study: Study, t: float) -> None:
+        self.study, self.counts = study, whole_parameters(study.model)
+        self._reverse, self._laws = ReversePass(tree_of(study)), LawBatch(study.laws)
+        self._copies = np.array(copies_in_whole(self._reverse.tree)[: len(study.laws)], float)[:, None]
+        real = [name for name in study.model.parameters if name in study.values and name not in self.counts]
+        self.blocks = BlockSlopes(study, t)
+        self.parameters = LeafSlopes(study, study.model, real, np.flatnonzero(self._copies).tolist(), t)
+        self.names = [*self.blocks.rates, *real]
+        self.values = [*self.blocks.rates.values(), *(study.values[name] for name in real)]
+        self._doubts: list[Doubts] = [self.blocks.doubts] * len(self.blocks.rates) + [self.parameters.doubts] * len(
+            real
+        )
+        self._unsettled: list[str] = []
+
+    def at(self, t: Array, refine: bool = False) -> Array:
+        curves = self._laws.curves(t)
+        weights = self._reverse.at(curves.r, curves.q, refine).birnbaum[: len(curves.r)] * self._copies
+        return np.vstack([self.blocks.carried(weights, t, curves), self.parameters.carried(weights, t)])
+
+    def errors(self) -> Array:
+        """The relative error of each row that comes from differences; NaN for the others."""
+        return np.array([one.errors.get(name, math.nan) for name, one in zip(self.names, self._doubts, strict=True)])
+
+    def of_mean_life(self) -> Array:
+        study, errors = self.study, self.errors()
+        apart = [row for row, name in enumerate(self.names) if name in self._doubts[row].moved_breaks]
+        sizes = [0.0 if math.isnan(error) else abs(x or 1.0) for x, error in zip(self.values, errors, strict=True)]
+        nodes = sum(step.size for step in self._reverse.tree.steps if isinstance(step, Bdd))
+
+        def smooth(t: Array) -> Array:
+            rows = self.at(t)
+            rows[apart] = 0.0
+            return rows
+
+        total, doubt = integrated(smooth, sizes, study.lifetime, study.laws, 10 * self._reverse.size + nodes)
+        doubt = np.fmax(doubt, errors)
+        for row in apart:
+            total[row], doubt[row] = self._whole_mean_life(self.names[row])
+        self._unsettled = [self.names[row] for row in np.flatnonzero((doubt > LEAST_ACCURACY) & ~np.isnan(total))]
+        return np.where(doubt > LEAST_ACCURACY, math.nan, total)
+
+    def notes(self) -> list[str]:
+        errors, notes = self.errors(), []
+        if good := [row for row, error in enumerate(errors) if error <= LEAST_ACCURACY]:
+            digits = int(-math.log10(max(errors[good].max(), 1e-10)))
+            names = brief(tuple(self.names[row] for row in good))
+            notes.append(f"the derivatives by {names} have no closed form; differences give {digits} digits or more")
+        if rough := [*(self.names[row] for row in np.flatnonzero(errors > LEAST_ACCURACY)), *self._unsettled]:
+            notes.append(f"derivatives by {brief(tuple(dict.fromkeys(rough)))} that did not settle are left out")
+        for doubts in (self.blocks.doubts, self.parameters.doubts):
+            notes += [f"there is no derivative by '{name}': {reason}" for name, reason in doubts.refusals.items()]
+        if self.counts:
+            notes.append(
+                f"a count has no derivative: {brief(tuple(sorted(self.counts)))}; use 'rbd solve' or 'rbd compare'"
+            )
+        return notes
+
+    def _whole_mean_life(self, name: str) -> tuple[float, float]:
+        def mean(value: float) -> float:
+            return self.study.with_parameters({name: value}).lifetime.mean()
+
+        stencil = stencil_at(self.study.values[name], mean, lambda means: np.array(means)[:, None])
+        return float(stencil.derivative(np.array(stencil.things))), stencil.error
+
+
+def _table(kind: str, value: str, rows: Mapping[str, Derivatives], most_rows: int | None) -> Table:
+    titles = {
+        "value": value,
+        "reliability": "dR/dx",
+        "reliability_log": "dlnR/dlnx",
+        "unreliability_log": "dlnQ/dlnx",
+        "mttf": "dMTTF/dx",
+        "mttf_log": "dlnMTTF/dlnx",
+    }
+    shown = list(rows.items())[:most_rows]
+    keys = [key for key in titles if any(getattr(row, key) is not None for _, row in shown)]
+    cells = [[name, *(number(getattr(row, key), 4) for key in keys)] for name, row in shown]
+    title = f"The first {len(shown):,} of {len(rows):,}" if len(shown) < len(rows) else ""
+    return Table([kind, *map(titles.__getitem__, keys)], cells, title, text_columns=1)

@@ -1,0 +1,159 @@
+import math
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+from rbd.errors import InputError
+from rbd.io.reading import ReadOptions, parse_model
+from rbd.model.parameters import parameter_values
+from tests.io.reliability import reliability, warnings_of
+
+TIME = "<system-mission-time/>"
+
+
+def tag(name, *inside, **attributes):
+    """An element. A number inside it is a <float>, and a single letter an <event>."""
+    parts = (
+        tag("float", value=one) if not isinstance(one, str) else tag("event", name_=one) if len(one) == 1 else one
+        for one in inside
+    )
+    written = "".join(f' {key.rstrip("_")}="{value}"' for key, value in attributes.items())
+    return f"<{name}{written}>{''.join(parts)}</{name}>\n"
+
+
+def define(kind, name, *inside, **attributes):
+    return tag(f"define-{kind}", *inside, name_=name, **attributes)
+
+
+def file_of(*definitions):
+    return tag("opsa-mef", define("fault-tree", "plant", *definitions))
+
+
+def tree(formula, *more):
+    events = [define("basic-event", name, q) for name, q in zip("abc", (0.1, 0.2, 0.3), strict=True)]
+    houses = [define("house-event", "y", tag("constant", value="true")), define("house-event", "n")]
+    return file_of(define("gate", "top", formula), *events, *houses, *more)
+
+
+def one_event(expression, *more):
+    return file_of(define("gate", "top", "e"), define("basic-event", "e", expression), *more)
+
+
+FORMULAS = [
+    (tree(tag("or", "a", "b")), 1 - 0.9 * 0.8),
+    (tree(tag("and", "a", "b")), 0.02),
+    (tree(tag("atleast", "a", "b", "c", min=2)), 0.02 + 0.03 + 0.06 - 2 * 0.006),
+    (tree(tag("or", tag("and", "a", "b"), tag("and", "a", "c"))), 0.1 * (1 - 0.8 * 0.7)),
+    (tree("g", define("gate", "g", "a")), 0.1),
+    (tree(tag("atleast", "a", "b", "y", "n", min=2)), 1 - 0.9 * 0.8),
+    (tree(tag("or", tag("and", "y", "a"), tag("and", tag("not", "y"), "b"))), 0.1),
+    (tree(tag("or", "a", "y")), 1),
+    (
+        tree(
+            tag("and", "a", tag("gate", name_="inner.g")),
+            define(
+                "component",
+                "inner",
+                define("gate", "g", tag("or", "a", "b")),
+                define("basic-event", "a", 0.5),
+                role="private",
+            ),
+        ),
+        0.1 * (1 - 0.5 * 0.8),
+    ),
+]
+RATE = define("parameter", "lambda-1", tag("div", 1, 500))
+PROBABILITIES = [
+    (one_event(tag("sub", 1, tag("mul", 2, tag("add", 0.1, 0.2)), tag("neg", 0.1))), 0.5),
+    (one_event(tag("exponential", tag("parameter", name_="lambda-1"), TIME), RATE), -math.expm1(-0.2)),
+    (one_event(tag("exponential", 1e-3, tag("div", tag("mul", 6, TIME), 2))), -math.expm1(-0.3)),
+    (one_event(tag("exponential", 1e-3, 24)), -math.expm1(-0.024)),
+    (
+        one_event(tag("parameter", name_="q"), define("parameter", "q", tag("exponential", 1e-3, TIME))),
+        -math.expm1(-0.1),
+    ),
+    (one_event(tag("Weibull", 400, 2, 0, tag("mul", TIME, 2))), -math.expm1(-0.25)),
+    (one_event(tag("Weibull", 200, 2, 20, TIME)), -math.expm1(-0.16)),
+    (one_event(tag("Weibull", 200, 2, 20, 60)), -math.expm1(-0.04)),
+    (one_event(tag("uniform-deviate", 0.1, 0.3)), 0.2),
+    (one_event(tag("normal-deviate", 0.2, 0.001)), 0.2),
+    (one_event(tag("lognormal-deviate", 0.001, 3, 0.95)), 0.001),
+    (one_event(tag("lognormal-deviate", -5, 0.5)), math.exp(-4.875)),
+    (one_event(tag("gamma-deviate", 2, 0.01)), 0.02),
+    (one_event(tag("beta-deviate", 2, 98)), 0.02),
+    (one_event(tag("histogram", 0, tag("bin", 0.2, 3), tag("bin", 0.4, 1))), 0.15),
+    (one_event(tag("ite", tag("lt", 1, 2), tag("min", 0.3, tag("pow", 0.5, 2)), 0.9)), 0.25),
+    (one_event(tag("switch", tag("case", tag("bool", value="false"), 0.1), tag("mean", 0.2, 0.4))), 0.3),
+]
+EXAMPLES = FORMULAS + PROBABILITIES
+
+
+@pytest.mark.parametrize(("text", "expected"), EXAMPLES, ids=range(len(EXAMPLES)))
+def test_the_probability_of_the_top_event(text, expected):
+    assert 1 - reliability(parse_model(text), 100) == pytest.approx(expected)
+
+
+@pytest.mark.skipif(not shutil.which("scram"), reason="needs SCRAM")
+@pytest.mark.parametrize(("text", "expected"), PROBABILITIES, ids=range(len(PROBABILITIES)))
+def test_scram_reads_the_expressions_alike(text, expected, tmp_path):
+    (path := tmp_path / "tree.xml").write_text(text)
+    done = subprocess.run(["scram", "--probability", "true", "--mission-time", "100", path], capture_output=True)
+    found = ElementTree.fromstring(done.stdout).find(".//sum-of-products").get("probability")
+    assert float(found) == pytest.approx(expected, rel=1e-5)
+
+
+def test_parameters_can_be_set_and_deviates_are_told():
+    model = parse_model(one_event(tag("parameter", name_="t"), define("parameter", "t", tag("beta-deviate", 1, 3))))
+    assert parameter_values(model) == {"t_2": 0.25}
+    assert "counts as its mean" in warnings_of(model)
+
+
+def test_a_shared_gate_is_one_subsystem_at_any_depth():
+    gates = [define("gate", f"g{i}", tag("or", *[tag("gate", name_=f"g{i + 1}")] * 2)) for i in range(2000)]
+    model = parse_model(file_of(*gates, define("gate", "g2000", "a"), define("basic-event", "a")))
+    assert (len(model.subsystems), list(model.parameters)) == (2000, ["p_a"])
+
+
+def group(model):
+    members = tag("members", *(tag("basic-event", name_=name) for name in "uv"))
+    return define("CCF-group", "pumps", members, tag("distribution", 0.1), tag("factor", 0.2, level=2), model=model)
+
+
+def test_beta_factor_groups():
+    model = parse_model(tree(tag("and", "u", "v"), group("beta-factor")))
+    assert [(cause.blocks, cause.beta.constant) for cause in model.common_causes] == [(("u", "v"), 0.2)]
+    assert model.blocks["u"].keys == {"q": "0.1"}
+
+
+def test_several_tops():
+    text = tree("a", define("gate", "other", "b"))
+    with pytest.raises(InputError, match="top, other; pick one with --top"):
+        parse_model(text)
+    assert reliability(parse_model(text, options=ReadOptions(top="other"))) == pytest.approx(0.8)
+
+
+REFUSED = [
+    (tree(tag("or", tag("not", "a"), tag("xor", "b", "c"))), "(?s)<not>.*<xor>"),
+    (tree(tag("and", "u", "v"), group("MGL")), "MGL"),
+    (tree("a", define("event-tree", "x")), "<define-event-tree>"),
+    (tree(tag("atleast", "a", "b", min=3)), "min is '3'"),
+    (tree(tag("or", "a", "z")), "'z' is not defined"),
+    (tree(tag("gate", name_="a")), "is a basic-event"),
+    (tree("g", define("gate", "g", tag("or", "a", "g"))), "input of itself"),
+    (tree("a", define("gate", "a", "b")), "already defined"),
+    (one_event(tag("GLM", 0, 1, 1, TIME)), "<GLM>"),
+    (one_event(tag("periodic-test", 1, 1, 1, TIME)), "<periodic-test>"),
+    (one_event(tag("mul", 1e-3, TIME)), "no lifetime law"),
+    (one_event(tag("exponential", 1e-3, tag("add", 5, TIME))), "no lifetime law"),
+    (one_event(tag("pow", 2)), "cannot take 1"),
+    (one_event(tag("parameter", name_="x"), define("parameter", "x", tag("parameter", name_="x"))), "on itself"),
+    (one_event(1.5), "block 'e'"),
+]
+
+
+@pytest.mark.parametrize(("text", "said"), REFUSED, ids=range(len(REFUSED)))
+def test_what_has_no_diagram_is_refused_by_name(text, said):
+    with pytest.raises(InputError, match=said):
+        parse_model(text)
