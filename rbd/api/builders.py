@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from numbers import Real
 from typing import Any
 
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope, parse_value
+from rbd.expressions.durations import duration_text
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Wire
 
-Value = float | str
-"""A number, or an expression over parameters."""
+Value = float | str | timedelta
+"""A number, an expression over parameters, or a timedelta for a time."""
+
+_DEEPEST_KEYS = 30
 
 
 class Structure:
@@ -80,7 +84,19 @@ def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]
     scope = Scope(frozenset(keys.get("parameters") or ()), keys.get("time_unit") or "h")
     writer = _Writer(scope, _repeated(structure))
     graph = _between_terminals(descend(writer.item(structure)))
-    return {**keys, "blocks": writer.blocks, "subsystems": writer.subsystems, "graph": graph}
+    document = _with_plain_times({**keys, "blocks": writer.blocks}, scope.parameters)
+    return {**document, "subsystems": writer.subsystems, "graph": graph}
+
+
+def _with_plain_times(value: Any, parameters: frozenset[str], depth: int = 0) -> Any:
+    """Each timedelta as text, which files and figures can show."""
+    if isinstance(value, str | float | int) or depth > _DEEPEST_KEYS:
+        return value
+    if isinstance(value, Mapping):
+        return {key: _with_plain_times(inner, parameters, depth + 1) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_plain_times(inner, parameters, depth + 1) for inner in value]
+    return duration_text(value, parameters) or value
 
 
 def _repeated(whole: Structure) -> set[_Group]:

@@ -8,10 +8,9 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
-from numpy.typing import ArrayLike
-
 from rbd.api.base import SystemBase
 from rbd.errors import InputError
+from rbd.measures.times import Time, Times
 
 if TYPE_CHECKING:
     from rbd.studies.comparison import Comparison
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 class Design(SystemBase):
     """Weak points, targets and budgets. Where a model with time is given no ``t``, a note says which was taken."""
 
-    def cuts(self, t: float | None = None, *, max_order: int | None = None, limit: int = 1000) -> MinimalSets:
+    def cuts(self, t: Time | None = None, *, max_order: int | None = None, limit: int = 1000) -> MinimalSets:
         """The minimal cut sets: all are counted, and the first ``limit`` are listed, smallest first.
 
         >>> import rbd
@@ -34,17 +33,17 @@ class Design(SystemBase):
         """
         from rbd.studies.minimal_sets import cuts
 
-        return cuts(self._study, t, max_order, limit)
+        return cuts(self._study, self._time(t), max_order, limit)
 
-    def paths(self, t: float | None = None, *, max_order: int | None = None, limit: int = 1000) -> MinimalSets:
+    def paths(self, t: Time | None = None, *, max_order: int | None = None, limit: int = 1000) -> MinimalSets:
         """The minimal path sets: all are counted, and the first ``limit`` are listed, smallest first."""
         from rbd.studies.minimal_sets import paths
 
-        return paths(self._study, t, max_order, limit)
+        return paths(self._study, self._time(t), max_order, limit)
 
     def importance(
         self,
-        t: float | None = None,
+        t: Time | None = None,
         *,
         availability: bool = False,
         fussell_vesely: bool | None = None,
@@ -57,9 +56,11 @@ class Design(SystemBase):
         """
         from rbd.studies.importance import importance
 
-        return importance(self._study, t, availability, fussell_vesely is not False, by, patient=bool(fussell_vesely))
+        return importance(
+            self._study, self._time(t), availability, fussell_vesely is not False, by, patient=bool(fussell_vesely)
+        )
 
-    def sensitivity(self, t: float | None = None, *, mttf: bool = True) -> Sensitivity:
+    def sensitivity(self, t: Time | None = None, *, mttf: bool = True) -> Sensitivity:
         """The derivatives of the reliability and the mean life by each block's rate and each parameter.
 
         >>> import rbd
@@ -69,7 +70,7 @@ class Design(SystemBase):
         """
         from rbd.studies.sensitivity import sensitivity
 
-        return sensitivity(self._study, t, mttf)
+        return sensitivity(self._study, self._time(t), mttf)
 
     def solve(self, parameter: str, target: str, *, with_repair: bool = False) -> Solution:
         """The value of a parameter that just meets a target. InputError gives the best value if it is out of reach.
@@ -83,20 +84,20 @@ class Design(SystemBase):
 
         return solve(self._study, parameter, target, with_repair)
 
-    def compare(self, other: SystemBase, t: ArrayLike | None = None, *, with_repair: bool = False) -> Comparison:
+    def compare(self, other: SystemBase, t: Times | None = None, *, with_repair: bool = False) -> Comparison:
         """What another design gains over this one. Every gain is above 1 if the other is the better."""
         from rbd.studies.comparison import compare
 
         if not isinstance(other, SystemBase):
             raise InputError(f"a {type(other).__name__} is no system to compare with", "open it with rbd.load")
-        return compare(self._study, other._study, t, with_repair)
+        return compare(self._study, other._study, self._times_if_any(t), with_repair)
 
     def optimize(
         self,
         *,
         budget: float | None = None,
         target: str | None = None,
-        t: float | None = None,
+        t: Time | None = None,
         availability: bool = False,
         with_repair: bool = False,
         time_limit: float = 20.0,
@@ -118,7 +119,7 @@ class Design(SystemBase):
 
         if output is not None:
             check_target(output, [self._study.model.file])
-        optimum = optimize(self._study, budget, target, t, availability, with_repair, time_limit)
+        optimum = optimize(self._study, budget, target, self._time(t), availability, with_repair, time_limit)
         if output is None:
             return optimum
         written = save_model(self.with_copies(optimum.copies)._study.model, output)

@@ -7,6 +7,7 @@ from typing import Literal
 
 from rbd.api.base import SystemBase
 from rbd.errors import RBDError
+from rbd.measures.times import Time
 from rbd.presentation.diagram.look import MOST_BOXES, Look, Picture
 
 
@@ -19,7 +20,7 @@ class Drawing(SystemBase):
         *,
         depth: int | None = None,
         color: Literal["importance", "reliability"] | None = None,
-        t: float | None = None,
+        t: Time | None = None,
         layout: Literal["auto", "blocks", "map"] = "auto",
         max_boxes: int = MOST_BOXES,
         captions: bool = True,
@@ -33,7 +34,9 @@ class Drawing(SystemBase):
         """
         from rbd.presentation.diagram.pictures import save_picture
 
-        look = Look(depth, color, t, layout, max_boxes, captions, frames, title, figures=captions and bool(color))
+        look = Look(
+            depth, color, self._time(t), layout, max_boxes, captions, frames, title, figures=captions and bool(color)
+        )
         return save_picture(self._study, path, look)
 
     def to_svg(self) -> str:

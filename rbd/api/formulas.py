@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
-from numpy.typing import ArrayLike
-
 from rbd.api.base import SystemBase
-from rbd.measures.times import as_times
+from rbd.measures.times import Times
 
 if TYPE_CHECKING:
     import sympy
@@ -43,9 +41,9 @@ class Formulas(SystemBase):
 
         return closed_form(self._study, of, **options)
 
-    def explain(self, t: ArrayLike | None = None, *, pivots: str | Sequence[str] = ()) -> Explanation:
+    def explain(self, t: Times | None = None, *, pivots: str | Sequence[str] = ()) -> Explanation:
         """The solution as a textbook gives it. ``pivots`` names the special elements to expand on first."""
         from rbd.presentation.explain.explain import explain
 
-        times = [] if t is None else as_times(t).ravel().tolist()
+        times = [] if t is None else self._times(t).ravel().tolist()
         return explain(self._study, times, [pivots] if isinstance(pivots, str) else pivots)

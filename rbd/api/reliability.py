@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rbd.api.base import SystemBase
 from rbd.errors import InputError
 from rbd.laws.law import Array, Law
 from rbd.measures import reliability as measures
-from rbd.measures.times import as_times
+from rbd.measures.times import Time, Times
 
 Numbers = Array | Sequence[float]
+ManyTimes = NDArray[Any] | list[Any] | tuple[Time, ...] | range
 
 
 class Reliability(SystemBase):
@@ -26,51 +27,51 @@ class Reliability(SystemBase):
 
     def eval(
         self,
-        t: ArrayLike | None = None,
+        t: Times | None = None,
         *,
         life: ArrayLike = (),
-        given: float | None = None,
+        given: Time | None = None,
         with_repair: bool = False,
         method: str | None = None,
         mode: str | None = None,
     ) -> measures.Evaluation:
         """All measures at once, as ``rbd eval`` gives them. ``given`` is an age that the system has survived to."""
         study = self._study.varied(method=method or self._study.method, mode=mode or self._study.mode)
-        return measures.evaluate(study, t, life, given, with_repair)
+        return measures.evaluate(study, self._times_if_any(t), life, self._time(given), with_repair)
 
     @overload
-    def reliability(self, t: float | None = None, *, with_repair: bool = False) -> float: ...
+    def reliability(self, t: Time | None = None, *, with_repair: bool = False) -> float: ...
     @overload
-    def reliability(self, t: Numbers, *, with_repair: bool = False) -> Array: ...
-    def reliability(self, t: ArrayLike | None = None, *, with_repair: bool = False) -> float | Array:
+    def reliability(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
+    def reliability(self, t: Times | None = None, *, with_repair: bool = False) -> float | Array:
         """The chance of no failure by ``t``. A model without time needs none."""
         law = measures.lifetime(self._study, with_repair)
-        return _like_input(law.curves(_times_for(law, t)).r)
+        return _like_input(law.curves(self._times(_time_for(law, t))).r)
 
     @overload
-    def unreliability(self, t: float | None = None, *, with_repair: bool = False) -> float: ...
+    def unreliability(self, t: Time | None = None, *, with_repair: bool = False) -> float: ...
     @overload
-    def unreliability(self, t: Numbers, *, with_repair: bool = False) -> Array: ...
-    def unreliability(self, t: ArrayLike | None = None, *, with_repair: bool = False) -> float | Array:
+    def unreliability(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
+    def unreliability(self, t: Times | None = None, *, with_repair: bool = False) -> float | Array:
         """The chance of a failure by ``t``, with all its digits however small it is."""
         law = measures.lifetime(self._study, with_repair)
-        return _like_input(law.curves(_times_for(law, t)).q)
+        return _like_input(law.curves(self._times(_time_for(law, t))).q)
 
     @overload
-    def density(self, t: float, *, with_repair: bool = False) -> float: ...
+    def density(self, t: Time, *, with_repair: bool = False) -> float: ...
     @overload
-    def density(self, t: Numbers, *, with_repair: bool = False) -> Array: ...
-    def density(self, t: ArrayLike, *, with_repair: bool = False) -> float | Array:
+    def density(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
+    def density(self, t: Times, *, with_repair: bool = False) -> float | Array:
         """The density of the time to failure."""
-        return _like_input(self._timed_law("density", with_repair).curves(as_times(t)).f)
+        return _like_input(self._timed_law("density", with_repair).curves(self._times(t)).f)
 
     @overload
-    def hazard(self, t: float, *, with_repair: bool = False) -> float: ...
+    def hazard(self, t: Time, *, with_repair: bool = False) -> float: ...
     @overload
-    def hazard(self, t: Numbers, *, with_repair: bool = False) -> Array: ...
-    def hazard(self, t: ArrayLike, *, with_repair: bool = False) -> float | Array:
+    def hazard(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
+    def hazard(self, t: Times, *, with_repair: bool = False) -> float | Array:
         """The failure rate of a system that has survived to ``t``; NaN where none can have."""
-        return _like_input(self._timed_law("hazard", with_repair).hazard(as_times(t)))
+        return _like_input(self._timed_law("hazard", with_repair).hazard(self._times(t)))
 
     @overload
     def life(self, reliability: float, *, with_repair: bool = False) -> float: ...
@@ -95,10 +96,10 @@ class Reliability(SystemBase):
         return law
 
 
-def _times_for(law: Law, t: ArrayLike | None) -> Array:
+def _time_for(law: Law, t: Times | None) -> Times:
     if t is None and law.timed:
         raise InputError("the reliability of this system changes with time", "give a time, as in reliability(1000)")
-    return as_times(0.0 if t is None else t)
+    return 0.0 if t is None else t
 
 
 def _like_input(values: Array) -> float | Array:

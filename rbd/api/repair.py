@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
 from rbd.api.base import SystemBase
+from rbd.measures.times import Times
 
 if TYPE_CHECKING:
     from rbd.measures.repair.results import Availability
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 class Repair(SystemBase):
     """Availability and state graphs."""
 
-    def availability(self, t: ArrayLike | None = None) -> Availability:
+    def availability(self, t: Times | None = None) -> Availability:
         """The steady state with repair, and a point for each time ``t`` after a start as new.
 
         >>> import rbd
@@ -27,10 +26,10 @@ class Repair(SystemBase):
         """
         from rbd.measures.repair.availability import availability
 
-        return availability(self._study, () if t is None else t)
+        return availability(self._study, self._times(() if t is None else t))
 
     def states(
-        self, t: ArrayLike | None = None, *, until_failure: bool = False, output: str | os.PathLike[str] | None = None
+        self, t: Times | None = None, *, until_failure: bool = False, output: str | os.PathLike[str] | None = None
     ) -> States:
         """The Markov chain of the whole system, with each state's probability in the long run and at each time ``t``.
 
@@ -39,7 +38,7 @@ class Repair(SystemBase):
         """
         from rbd.measures.repair.states import states
 
-        graph = states(self._study, () if t is None else t, until_failure)
+        graph = states(self._study, self._times(() if t is None else t), until_failure)
         if output is not None:
             from rbd.presentation.state_graph import save_state_graph
 

@@ -6,10 +6,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
 from rbd.api.base import SystemBase
-from rbd.measures.times import as_times
+from rbd.measures.times import Time, Times
 
 if TYPE_CHECKING:
     from rbd.presentation.plots import Plot
@@ -24,7 +22,7 @@ class Reporting(SystemBase):
         path: str | os.PathLike[str] | None = None,
         *,
         of: str | Sequence[str] = "reliability",
-        t: ArrayLike | None = None,
+        t: Times | None = None,
         beside: Sequence[SystemBase] = (),
         vary: Mapping[str, Sequence[float | str]] | None = None,
         with_repair: bool = False,
@@ -47,7 +45,7 @@ class Reporting(SystemBase):
         if path is not None:
             picture_format(path := os.fspath(path))
             check_target(path, inputs)
-        times = [] if t is None else as_times(t).ravel().tolist()
+        times = [] if t is None else self._times(t).ravel().tolist()
         curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time)
         figure = chart_figure(curves, log, title)
         if path is not None:
@@ -58,11 +56,11 @@ class Reporting(SystemBase):
         self,
         path: str | os.PathLike[str],
         *,
-        t: float | None = None,
+        t: Time | None = None,
         pivots: str | Sequence[str] = (),
         title: str | None = None,
     ) -> Report:
         """Write everything about the system to one HTML file. ``t`` is the mission time; a round one if not given."""
         from rbd.presentation.report.page import write_report
 
-        return write_report(self._study, path, t, [pivots] if isinstance(pivots, str) else pivots, title)
+        return write_report(self._study, path, self._time(t), [pivots] if isinstance(pivots, str) else pivots, title)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rbd.api.base import SystemBase
 from rbd.errors import InputError
+from rbd.measures.times import Time, Times
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -23,12 +24,12 @@ class Simulation(SystemBase):
 
     def simulate(
         self,
-        t: ArrayLike | None = None,
+        t: Times | None = None,
         *,
         n: int | None = None,
         seed: int | None = None,
         life: ArrayLike = (),
-        given: float | None = None,
+        given: Time | None = None,
         mode: str | None = None,
         with_repair: bool = False,
         availability: bool = False,
@@ -65,14 +66,15 @@ class Simulation(SystemBase):
         study = self._study.varied(mode=mode or self._study.mode)
         if plot is not None:
             _check_picture(study, plot)
+        times, age = self._times_if_any(t), self._time(given)
         effort = Effort(n, rel_error, time_limit, new_seed() if seed is None else seed, jobs, executor)
         result: SimulatedLife | SimulatedAvailability
         with ExitStack() as stack:
             effort = effort if cluster is None else stack.enter_context(on_cluster(effort, cluster))
             if availability:
-                result = simulated_availability(study, effort, t, curve=plot is not None)
+                result = simulated_availability(study, effort, times, curve=plot is not None)
             else:
-                result = simulated_life(study, effort, t, life, given, with_repair, curve=plot is not None)
+                result = simulated_life(study, effort, times, life, age, with_repair, curve=plot is not None)
         if result.stopped_by == "interrupt":
             raise Interrupted(result)
         if plot is not None:

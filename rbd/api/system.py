@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import astuple, fields, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -17,7 +18,7 @@ from rbd.api.reporting import Reporting
 from rbd.api.saving import Saving
 from rbd.api.simulation import Simulation
 from rbd.display import counted
-from rbd.errors import InputError
+from rbd.errors import InputError, Mistake
 from rbd.io.reading import ReadOptions, parse_model, read_model
 from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
@@ -58,6 +59,31 @@ class System(Reliability, Formulas, Repair, Design, Simulation, Drawing, Reporti
         system = cls.__new__(cls)
         system._study = study
         return system
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model as text, and the options. Only a model that no file can hold is pickled as objects."""
+        from rbd.io.writing import whole_text
+
+        model = self._study.model
+        options = {one.name: getattr(self._study, one.name) for one in fields(Study) if one.name != "model"}
+        try:
+            text, format = whole_text(model)
+        except InputError:
+            return {"model": model, "options": options}
+        warnings = [astuple(warning) for warning in model.warnings]
+        return {"text": text, "format": format, "file": model.file, "warnings": warnings, "options": options}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if (model := state.get("model")) is None:
+            warnings = tuple(Mistake(*warning) for warning in state["warnings"])
+            model = replace(parse_model(state["text"], state["format"]), file=state["file"], warnings=warnings)
+        self._study = Study(model, **state["options"])
+
+    def __copy__(self) -> System:
+        return self._of(self._study)
+
+    def __deepcopy__(self, memo: object) -> System:
+        return self.__copy__()
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""

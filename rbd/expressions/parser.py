@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 from rbd.errors import InputError, line_of, nearest
 from rbd.expressions.dimensions import check_dimension
+from rbd.expressions.durations import duration_text
 from rbd.expressions.expression import Expression
 from rbd.expressions.numerals import MINUS, NUMERAL, PLAIN, SUPERSCRIPT, TIMES, read_exponent, read_numeral, shortened
 from rbd.expressions.program import FUNCTIONS, TIME, Instruction
@@ -53,7 +54,7 @@ class Scope:
 
 
 def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = False) -> Expression:
-    """Read text or a Python number. ``kind`` says which units fit, and ``timed`` allows the time ``t``.
+    """Read text, a number or a timedelta. ``kind`` says which units fit, and ``timed`` allows the time ``t``.
 
     >>> parse_value("90 min", Scope(), "time").constant
     1.5
@@ -63,7 +64,7 @@ def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = 
     if isinstance(raw, Expression):
         return raw
     line = line_of(raw)
-    text = raw.strip() if isinstance(raw, str) else _spelt(raw)
+    text = raw.strip() if isinstance(raw, str) else _spelt(raw, scope)
     if PLAIN.fullmatch(text):
         return Expression((("number", text),), text, line, float(text) + 0.0)
     try:
@@ -76,7 +77,9 @@ def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = 
     return Expression.of(program, text, line)
 
 
-def _spelt(raw: object) -> str:
+def _spelt(raw: object, scope: Scope) -> str:
+    if not isinstance(raw, float | int) and (duration := duration_text(raw, scope.parameters)):
+        return duration
     if isinstance(raw, bool) or not isinstance(raw, numbers.Real | Decimal):
         kinds: dict[type, str] = {type(None): "nothing", list: "a list", dict: "a mapping"}
         found = kinds.get(type(raw), shortened(repr(raw)))
@@ -143,7 +146,7 @@ class _Parser:
     def _product(self) -> None:
         self._measure()
         while sign := self._take("*", "/"):
-            if not (sign == "/" and self._unit()):
+            if not (sign == "/" and self.ahead[-1].text not in self.scope.parameters and self._unit()):
                 self._measure()
             self.program.append((sign, ""))
 
@@ -229,7 +232,7 @@ class _Parser:
         if token == _END:
             return InputError(f"'{shortened(self.text)}' ends too early", remedy)
         if token.kind == "name" and token.text not in self.scope.parameters | {TIME, "pi", *FUNCTIONS}:
-            remedy = "the units are s, min, h, d, y and FIT"
+            remedy = "the units are s, min, h, d, week, month, y and FIT"
         elif token.kind in ("name", "number") or token.text == "(":
             remedy = "write * for a product"
         return InputError(f"unexpected {shortened(token.text)!r} in '{shortened(self.text)}'", remedy)

@@ -18,6 +18,7 @@ _SPELLINGS = {
     "h hr hrs hour hours ч час": Fraction(1),
     "d day days сут": Fraction(24),
     "week weeks": Fraction(168),
+    "mo month months": Fraction(730),
     "y yr year years год": Fraction(8760),
 }
 _HOURS = {name: hours for names, hours in _SPELLINGS.items() for name in names.split()}
@@ -31,6 +32,10 @@ class Unit(NamedTuple):
 
     size: Fraction
     power: int
+
+
+def hours_in(unit: str) -> Fraction:
+    return _HOURS[unit]
 
 
 def is_unit(name: str, time_unit: str) -> bool:

@@ -9,6 +9,8 @@ from rbd.laws.reading import LAW_KEYS
 from rbd.model.blocks import BLOCK_KEYS
 
 LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
+RESULT_WORDS = frozenset({"availability", "unavailability"})
+"""Keys that a table or a graph also has as mere results, beside the law that they follow from."""
 WORDS = frozenset({"law", "label", "data", "states"})
 """The keys whose values are not numbers or expressions."""
 

@@ -11,7 +11,7 @@ from rbd.io.documents.json_writer import json_text
 from rbd.io.documents.spelling import Spelling
 from rbd.io.files.output import check_target, write_whole
 from rbd.io.networks.model_network import Export
-from rbd.model.model import Model
+from rbd.model.model import SINK, SOURCE, Model
 
 WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "dot", "graphml": "graphml"}
 """The format of each suffix."""
@@ -57,6 +57,14 @@ def model_text(model: Model, format: str) -> tuple[str, tuple[str, ...]]:
     from rbd.io.dot.writer import dot_graph
 
     return dot_graph(export).to_string(indent="  "), tuple(export.spelling.notes)
+
+
+def whole_text(model: Model) -> tuple[str, str]:
+    """The text, and its format, that gives back the model with its names and its picture."""
+    spelling = Spelling(model)
+    if spelling.renamed or _left_out(model, "") or (model.graph.source, model.graph.sink) != (SOURCE, SINK):
+        return model_text(model, "graphml")[0], "graphml"
+    return json_text(spelling.document()), "json"
 
 
 def _format(name: str) -> str:

@@ -23,8 +23,8 @@ class Constant(Family):
     q: float
 
     names = ("constant",)
-    keys: ClassVar = {"p": PROBABILITY, "q": PROBABILITY}
-    spellings = (("p",), ("q",))
+    keys: ClassVar = dict.fromkeys(("p", "q", "availability", "unavailability"), PROBABILITY)
+    spellings = (("p",), ("q",), ("availability",), ("unavailability",))
     stackable = True
 
     @classmethod

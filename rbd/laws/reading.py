@@ -22,6 +22,7 @@ MOST_NESTED_LAWS = 10
 _FAMILIES = {name: family for family in Family.known for name in family.names}
 _SPELLINGS = {(family, frozenset(keys)): keys for family in Family.known for keys in family.spellings}
 _UNNAMED = {frozenset(keys): family for family in (Constant, Exponential) for keys in family.spellings}
+_SAME_AS = {"availability": "p", "unavailability": "q"}
 _WHOLE_LAW_KEYS = frozenset({*EXPRESSION_LAWS, "mixture", "stages"})
 
 LAW_KEYS = frozenset({"law", "factors", *_WHOLE_LAW_KEYS, *(key for family in Family.known for key in family.keys)})
@@ -89,7 +90,7 @@ def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> L
     found_mistakes: list[Mistake] = []
     for name in _SPELLINGS[family, names]:
         try:
-            pairs.append((name, _read_value(name, keys[name], family.keys[name], scope)))
+            pairs.append((_SAME_AS.get(name, name), _read_value(name, keys[name], family.keys[name], scope)))
         except InputError as error:
             found_mistakes += _placed(error, line_of(*(key for key in given if key == name)))
     if found_mistakes:

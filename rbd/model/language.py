@@ -17,6 +17,7 @@ __all__ = ["parse_graph", "parse_item", "quoted"]
 FUNCTIONS: tuple[str, ...] = get_args(Function)
 DEEPEST_NESTING = 10_000
 MOST_WIRES = 5_000_000
+_WIRES = ("->", "--")
 
 
 class Chain(NamedTuple):
@@ -63,7 +64,7 @@ def _chain(tokens: Tokens, scope: Scope) -> Chain:
                 f"nothing joins '{tokens.text}' to what stands before it",
                 "add ->, -- or a comma; put a name with spaces in double quotes; start several lines with 'graph: |'",
             )
-        if tokens.kind in ("->", "--"):
+        if tokens.kind in _WIRES:
             chain.two_way.append(tokens.kind == "--")
             chain.groups.append([])
             tokens.advance()
@@ -74,6 +75,11 @@ def _chain(tokens: Tokens, scope: Scope) -> Chain:
 def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
     if depth > DEEPEST_NESTING:
         raise LimitError(f"functions are nested more than {DEEPEST_NESTING:,} deep; name parts of them as subsystems")
+    if tokens.opens_chain():
+        tokens.advance()
+        chain = yield _inner_chain(tokens, scope, depth, (yield _item(tokens, scope, depth + 1)))
+        tokens.expect(")", "the ')' of the chain; for branches write parallel(...)")
+        return chain
     if tokens.kind == "(" or (tokens.kind == NAME and tokens.following == "*"):
         number = parse_value(tokens.value_until("*", ",", ")", "->", "--"), scope)
         tokens.expect("*", "'*' after the count; brackets do not group blocks, series(...) and parallel(...) do")
@@ -99,11 +105,26 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
         if tokens.kind == NAME and tokens.following == "=":
             _setting(tokens, scope, name, settings)
         else:
-            items.append(tokens.plain_name() or (yield _item(tokens, scope, depth + 1)))
+            item = tokens.plain_name() or (yield _item(tokens, scope, depth + 1))
+            items.append((yield _inner_chain(tokens, scope, depth, item)) if tokens.kind in _WIRES else item)
         if tokens.kind != ")":
             tokens.expect(",", f"a comma or the ')' of {name}(...)")
     tokens.advance()
     return Call(cast(Function, str(name)), tuple(items), settings.get("need"), settings.get("switch"), line_of(name))
+
+
+def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Descent[Item]:
+    """A chain that is one item. Nothing else is wired to its blocks, so with either wire it is a series."""
+    items, line = [first], tokens.line
+    while tokens.kind in _WIRES:
+        tokens.advance()
+        items.append(tokens.plain_name() or (yield _item(tokens, scope, depth + 1)))
+    if count := next((item.count.text for item in items if isinstance(item, Copies)), None):
+        raise tokens.mistake(
+            f"'{count} * ...' stands in a chain, so nothing says what is copied and how the copies are joined",
+            f"write {count} * (a -> b) for copies of the chain, or parallel({count} * a) -> b",
+        )
+    return Call("series", tuple(items), line=line)
 
 
 def _setting(tokens: Tokens, scope: Scope, function: str, settings: dict[str, Expression]) -> None:

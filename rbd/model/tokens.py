@@ -87,6 +87,15 @@ class Tokens:
         """The next name, unless it starts a function or is a count."""
         return self.name() if self.kind == NAME and self.following not in ("(", "*") else None
 
+    def opens_chain(self) -> bool:
+        """Whether the next token is a bracket around a chain, and not around a count."""
+        depth = 1
+        for token in reversed(self._rest) if self.kind == "(" else ():
+            depth += (token.kind == "(") - (token.kind == ")")
+            if not depth or token.kind == "->":
+                return bool(depth)
+        return False
+
     def value_until(self, *stops: str) -> str:
         """The text of a value, up to one of these signs outside brackets."""
         line, words, depth, last = self.line, [], 0, ""

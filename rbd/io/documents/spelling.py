@@ -10,6 +10,7 @@ from typing import Any
 
 from rbd.errors import InputError
 from rbd.expressions import Expression
+from rbd.expressions.durations import duration_text
 from rbd.io.context import Document
 from rbd.io.documents.chains import Chain, chains_of
 from rbd.io.documents.fitted_laws import Fitted
@@ -45,6 +46,7 @@ def spelt(value: object, is_word: bool = False) -> Any:
         return [spelt(inner, is_word) for inner in value]
     if value is None:
         return None
+    value = duration_text(value) or value
     if not isinstance(value, str | Expression | numbers.Real | Decimal):
         raise InputError(f"a file cannot hold a {type(value).__name__} object", "describe the law with block keys")
     text = str(value)

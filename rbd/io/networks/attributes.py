@@ -12,7 +12,7 @@ from rbd.expressions.units import is_unit
 from rbd.io.context import Context, Document
 from rbd.io.documents.fitted_laws import needs_fitting
 from rbd.io.documents.json_reader import parse_json
-from rbd.io.key_words import LIFETIME_KEYS, WORDS, likely_key
+from rbd.io.key_words import LIFETIME_KEYS, RESULT_WORDS, WORDS, likely_key
 from rbd.io.network import Attributes
 from rbd.model.blocks import BLOCK_KEYS, RIVALS, read_block
 
@@ -78,12 +78,14 @@ class KeyReader:
     def _first_meaning(self, name: str, line: int | None) -> str | None:
         # A capital P or Q is power more often than probability.
         key = (name.lower() if len(name) > 1 else name).removeprefix(PREFIX)
-        if key in BLOCK_KEYS:
+        if key in BLOCK_KEYS and (key not in RESULT_WORDS or name.startswith(PREFIX)):
             return None if key == "label" else key
         if name.startswith(PREFIX):
             if key not in self.own:
                 hint = nearest(name, [PREFIX + known for known in BLOCK_KEYS | self.own])
                 self.context.mistakes.add(f"unknown attribute '{name}'", hint, line)
+        elif key in RESULT_WORDS:
+            self.context.warn(f"the attribute '{name}' is ignored", f"to use it, call it '{PREFIX}{key}'", line)
         elif meant := likely_key(name):
             self.context.warn(
                 f"the attribute '{name}' is no block key, and is ignored", f"did you mean '{meant}'?", line

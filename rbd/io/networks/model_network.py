@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rbd.io.documents.json_writer import json_line
 from rbd.io.documents.spelling import Spelling, spelt, with_numbers
+from rbd.io.key_words import RESULT_WORDS
 from rbd.io.network import Attributes, Link, Names, Network, Place
 from rbd.io.networks.attributes import PREFIX
 from rbd.model.model import SINK, SOURCE, Call, Junction, Model
@@ -71,7 +72,7 @@ class Export:
     def keys(self, block: str) -> Attributes:
         """The keys of a block, which is then not listed again."""
         self.described.add(block)
-        return dict(self.spelling.keys(block))
+        return {PREFIX + key if key in RESULT_WORDS else key: one for key, one in self.spelling.keys(block).items()}
 
     def _add_links(self) -> None:
         for name, (tail, head, two_way) in self._links.items():

@@ -14,10 +14,12 @@ LONGEST_TYPED_NUMBER = 10
 
 _SYMBOLS = {"rate": "λ", "mttf": "MTTF", "mtbf": "MTBF", "mttr": "MTTR", "repair_rate": "μ", "idle_rate": "idle λ"}
 _SYMBOLS |= {"p": "p", "q": "q", "mu": "μ", "sigma": "σ", "hazard": "h(t)", "density": "f(t)", "reliability": "R(t)"}
+_SYMBOLS |= {"availability": "A", "unavailability": "U"}
 _RATES = ("rate", "repair_rate", "idle_rate")
 _TIMES = ("mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
 _SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient", "mean", "sd", "mu", "sigma", "low"]
 _SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
+_SHOWN = ["availability", "unavailability", *_SHOWN]
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "erlang")
 
