@@ -16,6 +16,7 @@ import numpy as np
 
 from rbd.display import Table
 from rbd.errors import InputError
+from rbd.estimates import Estimated
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -37,7 +38,7 @@ def emit(
     if as_json:
         print(json.dumps(plain(result), ensure_ascii=False, allow_nan=False, indent=2))
     elif as_csv:
-        _write_csv([plain(record) for record in records()])
+        _write_csv([_with_ends_apart(plain(record)) for record in records()])
     else:
         print("\n\n".join(_harmless(block) if isinstance(block, str) else "\n".join(_lines(block)) for block in text()))
 
@@ -60,10 +61,32 @@ def plain(value: Any) -> Any:
         return value
     if is_dataclass(value):
         shown = (field.name for field in fields(value) if field.metadata.get("json", not field.name.startswith("_")))
-        return {name.removesuffix("_"): plain(getattr(value, name)) for name in shown}
+        keys = {name.removesuffix("_"): plain(getattr(value, name)) for name in shown}
+        return _with_intervals(keys, value.intervals()) if isinstance(value, Estimated) else keys
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, list | tuple) else str(value)
+
+
+def _with_intervals(keys: dict[str, Any], intervals: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
+    """Each ``KEY_bounds`` or ``KEY_ci`` follows its ``KEY``."""
+    following = {name.rpartition("_")[0].removesuffix("_"): (name, plain(ends)) for name, ends in intervals.items()}
+    return (
+        dict(pair for key, value in keys.items() for pair in [(key, value), following.get(key)] if pair)
+        if intervals
+        else keys
+    )
+
+
+def _with_ends_apart(record: Mapping[str, object]) -> dict[str, object]:
+    """An interval takes two columns: ``KEY_bounds_low`` and ``KEY_bounds_high``, or the same with ``ci``."""
+    cells: dict[str, object] = {}
+    for key, value in record.items():
+        if isinstance(value, list) and key.endswith(("_bounds", "_ci")):
+            cells[f"{key}_low"], cells[f"{key}_high"] = value
+        else:
+            cells[key] = value
+    return cells
 
 
 def _write_csv(records: Sequence[Mapping[str, object]]) -> None:
