@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.behaviour.arithmetic import Floats
 from rbd.errors import LimitError
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Curves, Law, LawSpec
@@ -20,7 +21,6 @@ from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.ranges import value_in_range
 from rbd.numerics.quadrature import TOLERANCE, Panels, refine
-from rbd.solvers.markov.arithmetic import Floats
 from rbd.structure.numbers import NumericPass, evaluate
 from rbd.structure.plan import Plan
 

@@ -9,12 +9,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from rbd.behaviour.arithmetic import Arithmetic, Number
 from rbd.errors import InputError
 from rbd.laws.law import LawSpec
 from rbd.measures.repair.dependence import Piece, has_lifetime
 from rbd.model.assembly import Assembly, Gate, Unit
 from rbd.model.model import Description
-from rbd.solvers.markov.arithmetic import Arithmetic, Number
 from rbd.solvers.markov.behaviours import Behaviours, blaming
 from rbd.solvers.markov.generator import Rules
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from rbd.behaviour.arithmetic import Arithmetic
 from rbd.errors import Mistakes
 from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
@@ -14,7 +15,6 @@ from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, counte
 from rbd.model.model import Description, StateGraph
 from rbd.model.ranges import value_in_range
 from rbd.model.unfold import unfold
-from rbd.solvers.markov.arithmetic import Arithmetic
 from rbd.solvers.markov.behaviours import Behaviours, is_repaired
 from rbd.solvers.markov.coupling import below, copies_in, gate_of, independent_parts, split
 from rbd.solvers.markov.generator import Rules

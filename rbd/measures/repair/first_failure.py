@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+from rbd.behaviour.arithmetic import Floats
 from rbd.errors import InputError
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Curves, Law
@@ -14,7 +15,6 @@ from rbd.measures.repair.dependence import Dependence, Piece, as_assembly
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Standby, units_of
 from rbd.model.model import StateGraph
-from rbd.solvers.markov.arithmetic import Floats
 from rbd.solvers.markov.behaviours import Behaviours, is_repaired
 from rbd.solvers.markov.generator import explore
 from rbd.solvers.markov.nesting import machine_of

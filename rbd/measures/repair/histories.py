@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rbd.behaviour.arithmetic import Floats
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.survey import Survey
@@ -17,7 +18,6 @@ from rbd.measures.repair.dependence import Piece, Pieces, as_assembly
 from rbd.model.assembly import CommonCauseEvent, Unit
 from rbd.model.lives import block_of, life_of
 from rbd.numerics.quadrature import integrate
-from rbd.solvers.markov.arithmetic import Floats
 from rbd.solvers.markov.behaviours import Behaviours, blaming
 from rbd.solvers.markov.generator import Rules, StateSpace, explore
 from rbd.solvers.markov.machines.machine import Machine

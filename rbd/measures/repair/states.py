@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
+from rbd.behaviour.arithmetic import Floats, Symbols
 from rbd.display import Table, number, probability
 from rbd.errors import LimitError
 from rbd.laws.law import Array
@@ -19,7 +20,6 @@ from rbd.measures.formulas.typesetting import typeset
 from rbd.measures.repair.dependence import Dependence
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
-from rbd.solvers.markov.arithmetic import Floats, Symbols
 from rbd.solvers.markov.behaviours import NotMarkov
 from rbd.solvers.markov.generator import Rules, StateSpace, generate
 from rbd.solvers.markov.machines.machine import TooManyStates

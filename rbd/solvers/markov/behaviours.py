@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from rbd.behaviour.arithmetic import Arithmetic, Number
 from rbd.errors import InputError, LimitError, Mistakes
 from rbd.laws.factors import ShareSpec
 from rbd.laws.family import RATE
@@ -14,7 +15,6 @@ from rbd.laws.law import LawSpec
 from rbd.model.assembly import CommonCauseEvent, Unit
 from rbd.model.lives import block_of
 from rbd.model.model import Description, Model, StateGraph
-from rbd.solvers.markov.arithmetic import Arithmetic, Number
 from rbd.solvers.markov.machines.block import Behaviour, Block, HandWritten
 from rbd.solvers.markov.machines.machine import Machine
 from rbd.solvers.markov.phases import Phases, phases_of, phases_of_graph

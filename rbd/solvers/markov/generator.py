@@ -10,10 +10,10 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from rbd import progress
+from rbd.behaviour.arithmetic import Number
 from rbd.laws.law import Array
 from rbd.model.assembly import Assembly
 from rbd.model.collector import collector_paused
-from rbd.solvers.markov.arithmetic import Number
 from rbd.solvers.markov.behaviours import Behaviours
 from rbd.solvers.markov.chain import Chain, Mask
 from rbd.solvers.markov.machines.block import Block

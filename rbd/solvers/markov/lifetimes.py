@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from rbd.behaviour.arithmetic import Arithmetic, Floats, Symbols
 from rbd.errors import LimitError
 from rbd.laws.law import Law, LawSpec
 from rbd.model.assembly import Assembly, Standby, Unit, units_in
 from rbd.model.model import Description, Graph, Model, StateGraph
-from rbd.solvers.markov.arithmetic import Arithmetic, Floats, Symbols
 from rbd.solvers.markov.behaviours import Behaviours
 from rbd.solvers.markov.generator import Rules, StateSpace, generate
 from rbd.solvers.markov.machines.machine import MOST_STATES, TooManyStates

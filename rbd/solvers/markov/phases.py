@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from rbd.behaviour.arithmetic import Arithmetic, Floats, Number, Symbols
 from rbd.laws.family import POSITIVE, PROBABILITY, RATE, NamedSpec
 from rbd.laws.law import LawSpec
 from rbd.laws.mixture import MixtureSpec
 from rbd.laws.stages import StagesSpec
 from rbd.model.model import StateGraph
-from rbd.solvers.markov.arithmetic import Arithmetic, Floats, Number, Symbols
 
 END = -1
 MOST_ERLANG_PHASES = 100

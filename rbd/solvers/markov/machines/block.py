@@ -5,8 +5,8 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
+from rbd.behaviour.arithmetic import Number
 from rbd.model.model import StateGraph
-from rbd.solvers.markov.arithmetic import Number
 from rbd.solvers.markov.machines.machine import DEAD, Action, Event, Machine, Mode, Move, News, Notice
 from rbd.solvers.markov.phases import END, Branches, Phases
 

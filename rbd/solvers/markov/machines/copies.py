@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 
-from rbd.solvers.markov.arithmetic import Number
+from rbd.behaviour.arithmetic import Number
 from rbd.solvers.markov.machines.machine import (
     FOR_EVERY_COPY,
     MOST_CELLS,

@@ -11,8 +11,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, IntEnum
 from typing import Any, NamedTuple
 
+from rbd.behaviour.arithmetic import Number
 from rbd.errors import LimitError
-from rbd.solvers.markov.arithmetic import Number
 
 MOST_STATES = 200_000
 MOST_CELLS = 10_000_000

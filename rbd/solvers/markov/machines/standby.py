@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rbd.solvers.markov.arithmetic import Number
+from rbd.behaviour.arithmetic import Number
 from rbd.solvers.markov.machines.copies import Copies
 from rbd.solvers.markov.machines.machine import Action, Event, Machine, Mode, Move, News, Notice, label, together
 
