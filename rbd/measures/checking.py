@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rbd.errors import Mistakes
 from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Gate, Net, Standby
+from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in
 from rbd.model.counts import count_parameters
 
 
@@ -43,16 +43,9 @@ def _block_count(whole: Assembly) -> int:
     total = 0
     assemblies = [(whole, 1)]
     for assembly, times in assemblies:
-        copies = [times] * len(assembly.parts)
-        for index, part in reversed(list(enumerate(assembly.parts))):
-            if isinstance(part, Gate | Net):
-                counts = part.counts if isinstance(part, Gate) else (1,) * len(part.items)
-                for item, count in zip(part.items, counts, strict=True):
-                    copies[item] = copies[index] * count
-            elif isinstance(part, Standby):
-                assemblies += [
-                    (item, copies[index] * count) for item, count in zip(part.items, part.counts, strict=True)
-                ]
-            else:
-                total += copies[index]
+        for part, copies in zip(assembly.parts, copies_in(assembly.parts, assembly.root), strict=True):
+            if isinstance(part, Standby):
+                assemblies += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
+            elif not isinstance(part, GROUPS):
+                total += times * copies
     return total

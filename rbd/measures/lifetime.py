@@ -46,7 +46,7 @@ class SystemLifetime(NumericLaw):
         self._laws = list(distinct) or list(laws[:1])
         self._leaves = LawBatch(self._laws)
         self._pass = NumericPass(plan, rows)
-        self._timed = timed
+        self._timed, self._coherent = timed, plan.coherent
 
     @property
     def timed(self) -> bool:
@@ -55,6 +55,7 @@ class SystemLifetime(NumericLaw):
     def curves(self, t: Array) -> Curves:
         flat = np.ravel(t)
         r, q, f = self._curves(flat)
+        f = np.maximum(f, 0.0) if self._coherent else f  # else rounding could leave it just below 0
         if (flat == 0).any() and self._density_at_start is not None:
             f[flat == 0] = self._density_at_start
         return Curves(*(curve.reshape(np.shape(t)) for curve in (r, q, f)))

@@ -169,11 +169,5 @@ def _log_unless_faint(values: Array) -> Array:
 
 def _copies_in_series(plan: Plan) -> list[int] | None:
     """How many copies of each leaf there are, if all are in series."""
-    copies = [0] * (len(plan.leaves) + len(plan.steps))
-    copies[plan.root] = 1
-    for index, step in reversed(list(enumerate(plan.steps, len(plan.leaves)))):
-        if not isinstance(step, Gate) or step.rule != "series":
-            return None
-        for item, count in zip(step.items, step.counts, strict=True):
-            copies[item] += copies[index] * count
-    return copies[: len(plan.leaves)]
+    in_series = all(step.rule == "series" for step in plan.steps)
+    return plan.copies()[: len(plan.leaves)] if in_series else None

@@ -7,9 +7,9 @@ whose insides appears anywhere else.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, overload
+from typing import NamedTuple, Protocol, overload
 
 from rbd.expressions import Expression
 from rbd.model.connectivity import reached
@@ -65,6 +65,21 @@ class Gate(NamedTuple):
         return "series" if self.need == sum(self.counts) else "parallel" if self.need == 1 else "k_of_n"
 
 
+class Not(NamedTuple):
+    """Holds while its item does not. A structure with one is not coherent: a failure can make it work."""
+
+    item: int
+    name: str | None = None
+
+    @property
+    def items(self) -> tuple[int, ...]:
+        return (self.item,)
+
+    @property
+    def rule(self) -> str:
+        return "not"
+
+
 class Edge(NamedTuple):
     """Passes the signal between two nodes of a Net while its part holds."""
 
@@ -95,9 +110,10 @@ class Net:
 
 
 Leaf = Unit | CommonCauseEvent | Standby
-Part = Unit | CommonCauseEvent | Standby | Gate | Net
-GROUPS = (Gate, Net)
-"""For ``isinstance`` in long loops, where building ``Gate | Net`` anew would take most of the time."""
+Part = Unit | CommonCauseEvent | Standby | Gate | Net | Not
+Group = Gate | Net | Not
+GROUPS = (Gate, Net, Not)
+"""For ``isinstance`` in long loops, where it is quicker than a union."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +128,19 @@ class Assembly:
         """The parts that fail by themselves, in reading order."""
         return [part for part in self.parts if not isinstance(part, GROUPS)]
 
+    @property
+    def coherent(self) -> bool:
+        """Whether it is free of negation, so that no failure can help it. Standby groups always are."""
+        return Not not in map(type, self.parts)
+
+
+def arcs_of(edges: Iterable[Edge]) -> Iterator[tuple[int, int, int]]:
+    """(tail, head, part) for each direction in which an edge passes the signal."""
+    for tail, head, part, two_way in edges:
+        yield tail, head, part
+        if two_way:
+            yield head, tail, part
+
 
 def items_of(part: Part) -> tuple[int, ...]:
     """The parts that a part is made of; none for a leaf."""
@@ -122,6 +151,31 @@ def counted_items(part: Part) -> list[tuple[int, int]]:
     """The items of a part, each with its count."""
     items = items_of(part)
     return list(zip(items, part.counts if isinstance(part, Gate) else [1] * len(items), strict=True))
+
+
+def below(parts: Sequence[Part], root: int, atoms: Container[int] = ()) -> list[int]:
+    """A part and all that it is made of, each after its own items, without entering ``atoms``."""
+    return sorted(reached(root, lambda index: () if index in atoms else items_of(parts[index])))
+
+
+class Composite(Protocol):
+    @property
+    def items(self) -> Sequence[int]: ...
+
+
+def copies_in(parts: Sequence[Part | Composite], root: int) -> list[int]:
+    """How many physical things each part, or each value of a Plan, stands for; 0 for one that is not under the root."""
+    copies = [0] * len(parts)
+    copies[root] = 1
+    for index in range(root, -1, -1):
+        part = parts[index]
+        if isinstance(part, Gate):
+            for item, count in zip(part.items, part.counts, strict=True):
+                copies[item] = max(copies[item], copies[index] * count)
+        elif not isinstance(part, (Unit, CommonCauseEvent, Standby)):
+            for item in part.items:
+                copies[item] = max(copies[item], copies[index])
+    return copies
 
 
 def units_of(part: Part) -> list[Unit]:
@@ -146,8 +200,10 @@ def with_items(group: Net, new: Callable[[int], int]) -> Net: ...
 def with_items(group: Part, new: Callable[[int], int]) -> Part: ...
 def with_items(group: Part, new: Callable[[int], int]) -> Part:
     """The same group over other parts. A leaf stays as it is."""
-    if not isinstance(group, Gate | Net):
+    if not isinstance(group, GROUPS):
         return group
+    if isinstance(group, Not):
+        return Not(new(group.item), group.name)
     if isinstance(group, Gate):
         return Gate(group.need, tuple(map(new, group.items)), group.counts, group.name)
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
@@ -157,6 +213,6 @@ def with_items(group: Part, new: Callable[[int], int]) -> Part:
 
 def taken_out(assembly: Assembly, root: int) -> Assembly:
     """One part as an Assembly of its own."""
-    inside = sorted(reached(root, lambda index: items_of(assembly.parts[index])))
+    inside = below(assembly.parts, root)
     number = {index: place for place, index in enumerate(inside)}
     return Assembly([with_items(assembly.parts[index], number.__getitem__) for index in inside], number[root])

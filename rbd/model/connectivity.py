@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 Vertex = TypeVar("Vertex", bound=Hashable)
@@ -19,6 +19,30 @@ def reached(start: Vertex, following: Callable[[Vertex], Iterable[Vertex]]) -> d
                 distance[other] = further
                 queue.append(other)
     return distance
+
+
+def adjacency(nodes: Iterable[Vertex], arcs: Iterable[tuple[Vertex, Vertex]]) -> dict[Vertex, list[Vertex]]:
+    """For each node, the heads of the arcs that leave it."""
+    heads: dict[Vertex, list[Vertex]] = {node: [] for node in nodes}
+    for tail, head in arcs:
+        heads[tail].append(head)
+    return heads
+
+
+class Ways(Generic[Vertex]):
+    """The walks from a source to a sink along arcs (tail, head). None returns to the source or leaves the sink."""
+
+    def __init__(
+        self, nodes: Collection[Vertex], arcs: Iterable[tuple[Vertex, Vertex]], source: Vertex, sink: Vertex
+    ) -> None:
+        onward = [(tail, head) for tail, head in arcs if head != source and tail != sink]
+        self.after, self.before = adjacency(nodes, onward), adjacency(nodes, ((head, tail) for tail, head in onward))
+        self.from_source, self.to_sink = reached(source, self.after.__getitem__), reached(sink, self.before.__getitem__)
+
+    @property
+    def nodes(self) -> set[Vertex]:
+        """Those that lie on some walk."""
+        return self.from_source.keys() & self.to_sink.keys()
 
 
 class Branch(NamedTuple, Generic[Vertex]):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from rbd.errors import Mistakes, line_of, nearest
-from rbd.model.connectivity import branches, dead_ends, reached
+from rbd.model.connectivity import Ways, branches, dead_ends, reached
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, items_in
 from rbd.model.ranges import copies_of, need_of, value_in_range
 
@@ -141,15 +141,9 @@ def _constant_count(item: Item) -> int | None:
 
 def _on_paths(graph: Graph) -> set[str]:
     """The nodes that a signal can reach and leave towards the sink, less dead ends."""
-    after: Mapping[str, list[str]] = {name: [] for name in graph.nodes}
-    before: Mapping[str, list[str]] = {name: [] for name in graph.nodes}
-    for tail, head, two_way in graph.wires:
-        for start, end in ((tail, head), (head, tail)) if two_way else ((tail, head),):
-            if start != graph.sink and end != graph.source:
-                after[start].append(end)
-                before[end].append(start)
-    distance = reached(graph.source, after.__getitem__)
-    useful = distance.keys() & reached(graph.sink, before.__getitem__).keys()
+    arcs = [wire[:2] for wire in graph.wires] + [(head, tail) for tail, head, two_way in graph.wires if two_way]
+    ways = Ways(graph.nodes, arcs, graph.source, graph.sink)
+    after, before, distance, useful = ways.after, ways.before, ways.from_source, ways.nodes
     if useful and any(distance[end] <= distance[start] for start in distance for end in after[start]):  # may loop
         place, found = branches(graph.source, lambda name: [one for one in after[name] + before[name] if one in useful])
         useful.difference_update(dead_ends(place, found, graph.sink))

@@ -1,14 +1,22 @@
 """What an Assembly means: whether it holds in given states of its leaves.
 
-This follows the definitions word for word and shares nothing with the solvers, so it is what they are tested against.
+This follows the definitions word for word, with no reduction, so it is what the planner is tested against.
 """
 
 from __future__ import annotations
 
-from collections import deque
+import heapq
 from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol, Self, TypeVar
 
-from rbd.model.assembly import PERFECT, Assembly, Gate, Leaf, Net
+from rbd.model.assembly import PERFECT, Assembly, Gate, Leaf, Net, Not, arcs_of
+
+
+class _Conjoinable(Protocol):
+    def __and__(self, other: Self, /) -> Self: ...
+
+
+Truth = TypeVar("Truth", bound=_Conjoinable)
 
 
 def holds(assembly: Assembly, works: Callable[[Leaf], int], every: int = 1) -> int:
@@ -17,12 +25,21 @@ def holds(assembly: Assembly, works: Callable[[Leaf], int], every: int = 1) -> i
     ``works`` is asked once for each leaf, in order. Copies that are still a count all share their state.
     """
     values: list[int] = []
+
+    def passes(part: int) -> int:
+        return every if part == PERFECT else values[part]
+
+    def votes(need: int, inputs: list[int]) -> int:
+        return _at_least(need, len(inputs), ((value, 1) for value in inputs), every) if need <= len(inputs) else 0
+
     for part in assembly.parts:
         if isinstance(part, Gate):
             weighted = zip((values[item] for item in part.items), part.counts, strict=True)
             values.append(_at_least(part.need, sum(part.counts), weighted, every))
         elif isinstance(part, Net):
-            values.append(_signal_at_sink(part, values, every))
+            values.append(signal_at_sink(part, passes, votes))
+        elif isinstance(part, Not):
+            values.append(every ^ values[part.item])
         else:
             values.append(works(part))
     return values[assembly.root]
@@ -41,28 +58,32 @@ def _at_least(need: int, total: int, weighted: Iterable[tuple[int, int]], every:
     return reached[need]
 
 
-def _signal_at_sink(net: Net, values: Sequence[int], every: int) -> int:
-    """Signals spread from the source until nothing changes, so a loop cannot feed itself."""
+def signal_at_sink(
+    net: Net, passes: Callable[[int], Truth], at_least: Callable[[int, list[Truth]], Truth], order: Sequence[int] = ()
+) -> Truth:
+    """When a Net holds, in any Boolean algebra. ``passes`` says when a part does, PERFECT included.
 
-    def passes(part: int) -> int:
-        return every if part == PERFECT else values[part]
-
-    inputs: list[list[tuple[int, int]]] = [[] for _ in net.nodes]
-    outputs: list[list[int]] = [[] for _ in net.nodes]
-    for tail, head, part, two_way in net.edges:
-        for start, end in ((tail, head), (head, tail)) if two_way else ((tail, head),):
-            inputs[end].append((start, part))
-            outputs[start].append(end)
-    signal = [0] * len(net.nodes)
-    waiting, queued = deque([net.source]), {net.source}
+    A node carries the signal if it holds and enough of its incoming edges bring it. This is the least fixed point of
+    that rule, so a loop cannot feed itself. The earliest node in ``order`` that has news is taken next.
+    """
+    order = order or range(len(net.nodes))
+    place = {node: number for number, node in enumerate(order)}
+    incoming: list[list[tuple[int, int]]] = [[] for _ in net.nodes]
+    onward: list[set[int]] = [set() for _ in net.nodes]
+    for tail, head, part in arcs_of(net.edges):
+        incoming[head].append((tail, part))
+        onward[tail].add(place[head])
+    signal = [at_least(1, [])] * len(net.nodes)
+    waiting, queued = [place[net.source]], {place[net.source]}
     while waiting:
-        node = waiting.popleft()
-        queued.remove(node)
-        arriving = ((signal[start] & passes(part), 1) for start, part in inputs[node])
-        need, total = net.voters.get(node, 1), len(inputs[node])
-        fed = every if node == net.source else _at_least(need, total, arriving, every) if need <= total else 0
-        if (now := fed & passes(net.nodes[node])) != signal[node]:
-            signal[node] = now
-            waiting.extend(fresh := [end for end in dict.fromkeys(outputs[node]) if end not in queued])
-            queued.update(fresh)
+        node = order[heapq.heappop(waiting)]
+        queued.remove(place[node])
+        carried = passes(net.nodes[node])
+        if node != net.source:
+            carried &= at_least(net.voters.get(node, 1), [signal[tail] & passes(part) for tail, part in incoming[node]])
+        if carried != signal[node]:
+            signal[node] = carried
+            for head in onward[node] - queued:
+                heapq.heappush(waiting, head)
+            queued |= onward[node]
     return signal[net.sink]

@@ -45,10 +45,10 @@ def in_parallel(items: Curves, counts: Sequence[int]) -> Curves:
 
 
 def pivoted(on: Curves, works: Curves, fails: Curves) -> Curves:
-    """Total probability. The chance that ``on`` is critical comes from whichever tail has the digits."""
+    """Total probability. The Birnbaum importance of ``on`` comes from whichever tail has the digits."""
     critical = np.where(works.r < fails.q, works.r - fails.r, fails.q - works.q)
     r, q, f = (on.r * high + on.q * low for high, low in zip(works, fails, strict=True))
-    return Curves(r, q, f + on.f * np.maximum(critical, 0))
+    return Curves(r, q, f + on.f * critical)
 
 
 def _both(one: Curves, other: Curves) -> Curves:

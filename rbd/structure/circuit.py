@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Sequence
 
-from rbd.model.assembly import PERFECT, Gate, Net, Part, items_of
+from rbd.model.assembly import PERFECT, Gate, Net, Not, Part, items_of
+from rbd.model.connectivity import reached
 
 NEVER = -2
 """In place of a part: what never holds. What always holds is PERFECT."""
@@ -37,6 +38,12 @@ class Circuit:
         """The series or parallel group of other items."""
         return self.gate((sum(counts) or len(items)) if gate.rule == "series" else 1, items, counts)
 
+    def negation(self, item: int, name: str | None = None) -> int:
+        """What holds while the item, which may be a constant, does not."""
+        if item < 0:
+            return NEVER if item == PERFECT else PERFECT
+        return self._interned(Not(item, name), Not(item, name))
+
     def net(self, net: Net) -> int:
         return self._interned((net.nodes, net.edges, net.source, net.sink, *net.voters.items(), net.name), net)
 
@@ -49,14 +56,8 @@ class Circuit:
 
     def below(self, root: int, atoms: Container[int] = ()) -> list[int]:
         """The root and all it is made of, down to the atoms, each after its own items."""
-        found, stack = {root}, [root]
-        while stack:
-            index = stack.pop()
-            if (items := items_of(self.parts[index])) and (index not in atoms or index == root):
-                fresh = set(items) - found
-                found |= fresh
-                stack += fresh
-        return sorted(found)
+        inside = reached(root, lambda index: () if index in atoms and index != root else items_of(self.parts[index]))
+        return sorted(inside)
 
     def _interned(self, key: Hashable, part: Part) -> int:
         index = self._known.setdefault(key, len(self.parts))

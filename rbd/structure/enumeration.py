@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -48,7 +49,9 @@ def truth_table(assembly: Assembly) -> NDArray[np.bool_]:
 def enumerated_plan(assembly: Assembly) -> Plan:
     """A Plan of one step: the table of all states, with equal parts of it stored once."""
     table, leaves = truth_table(assembly), tuple(assembly.leaves)
-    step = Gate(int(not table[0]), (), ()) if table[0] == table[-1] else _folded(table, len(leaves))
+    step = Gate(int(not table[0]), (), ()) if table.all() or not table.any() else _folded(table, len(leaves))
+    if isinstance(step, Bdd):
+        step = replace(step, monotone=assembly.coherent)
     return Plan(leaves, (step,), len(leaves), "enumerate")
 
 

@@ -15,7 +15,7 @@ from rbd.structure.voting import at_least
 _CELLS_AT_ONCE = 2**23
 
 
-class Slopes(NamedTuple):
+class Partials(NamedTuple):
     """For one copy of each item of a step (row) in each case (column): its Birnbaum importance within the step, and
     the step's unreliability while that copy is sound.
 
@@ -27,17 +27,17 @@ class Slopes(NamedTuple):
     resolved: bool = True
 
 
-def gate_slopes(gate: Gate, items: Curves) -> Slopes:
-    """The Slopes of a Gate, at about twice the cost of evaluating it."""
+def gate_partials(gate: Gate, items: Curves) -> Partials:
+    """The Partials of a Gate, at about twice the cost of evaluating it."""
     if gate.rule == "series":
         log_others = _others(items.log_r(), gate.counts)
-        return Slopes(np.exp(log_others), 0.0 - np.expm1(log_others))
+        return Partials(np.exp(log_others), 0.0 - np.expm1(log_others))
     if gate.rule == "parallel":
-        return Slopes(np.exp(_others(mirrored(items).log_r(), gate.counts)), np.zeros_like(items.r))
+        return Partials(np.exp(_others(mirrored(items).log_r(), gate.counts)), np.zeros_like(items.r))
     if len(gate.counts) == 1:
         (total,) = gate.counts
         flow = at_least(gate.need, items._replace(f=np.ones_like(items.r)), gate.counts).f
-        return Slopes(flow[None] / total, at_least(gate.need - 1, items, [total - 1]).q[None])
+        return Partials(flow[None] / total, at_least(gate.need - 1, items, [total - 1]).q[None])
     fatal = sum(gate.counts) - gate.need + 1
     at_once = max(1, _CELLS_AT_ONCE // (len(gate.counts) * min(fatal, gate.need)))
     groups = (rows_of(items, np.s_[:, start : start + at_once]) for start in range(0, items.r.shape[1], at_once))
@@ -45,7 +45,7 @@ def gate_slopes(gate: Gate, items: Curves) -> Slopes:
         _, critical, sound = np.concatenate([_standings(fatal, group.q, group.r, gate.counts) for group in groups], -1)
     else:
         sound, critical, _ = np.concatenate([_standings(gate.need, one.r, one.q, gate.counts) for one in groups], -1)
-    return Slopes(critical, sound)
+    return Partials(critical, sound)
 
 
 def _others(logs: Array, counts: Sequence[int]) -> Array:

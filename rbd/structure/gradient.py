@@ -1,30 +1,30 @@
 """The reverse pass: the derivative of the system's reliability by every leaf at once.
 
-In a tree of modules the chain rule is a product along the way from the root. So each step is differentiated by its
-own items, steps of one shape as one array, and the results are multiplied down the tree.
+In a tree of modules the chain rule is a product along the way from the root. So the recorded fold is run
+backwards: each step is differentiated by its own items, and the results are multiplied down the tree.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.laws.law import Array, Curves
-from rbd.structure.bdd.gradient import bdd_slopes
-from rbd.structure.gate_gradient import gate_slopes
+from rbd.model.assembly import Gate
+from rbd.structure.bdd.gradient import bdd_partials
+from rbd.structure.gate_gradient import Partials, gate_partials
 from rbd.structure.numbers import NumericPass
-from rbd.structure.plan import Bdd, Plan
-from rbd.structure.tree import Element, shape_of
+from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 
 class Gradient(NamedTuple):
     """A row for one copy of each value of the tree, and a column for each case.
 
-    ``birnbaum`` is dR/dr, and ``sound`` the system's unreliability while the value holds. ``step_failed`` is the
-    unreliability of the step that uses the value, while the value is failed.
+    ``birnbaum`` is dR/dr, which is negative where a failure helps, and ``sound`` the system's unreliability while the
+    value holds. ``step_failed`` is the unreliability of the step that uses the value, while the value is failed.
     """
 
     values: Curves
@@ -41,21 +41,18 @@ class ReversePass:
         self.tree, self._numbers = tree, NumericPass(tree)
         self._rows = np.array(self._numbers.rows)
         self.size = len(tree.leaves) + len(tree.steps)
-        parents, depths = list(range(self.size)), [0] * self.size
-        shapes: dict[Hashable, list[int]] = defaultdict(list)
-        for value, step in reversed(list(enumerate(tree.steps, len(tree.leaves)))):
+        value_at = np.empty(self._numbers.size, np.intp)
+        value_at[self._rows] = np.arange(self.size)
+        self.parents = np.arange(self.size)
+        self.generations: list[NDArray[np.intp]] = []
+        """The values below the root, each in an array after that of the step that uses it."""
+        shapes: dict[Hashable, tuple[Step, list[NDArray[np.intp]]]] = {}
+        for step, rows, results in reversed(self._numbers.waves):
             if step.items:
-                shapes[shape_of(step)].append(value)
-            for item in step.items:
-                parents[item], depths[item] = value, depths[value] + 1
-        self.parents = np.array(parents)
-        by_depth = np.argsort(depths, kind="stable")
-        self.generations = np.split(by_depth, np.flatnonzero(np.diff(np.array(depths)[by_depth])) + 1)[1:]
-        """The values below the root, each in the array after that of the step that uses it."""
-        self._groups = [
-            (cast(Element, tree.step(values[0])), np.array([tree.step(value).items for value in values]).T)
-            for values in shapes.values()
-        ]
+                self.parents[items := value_at[rows]] = value_at[results]
+                self.generations.append(items.ravel())
+                shapes.setdefault(shape_of(step), (step, []))[1].append(items)
+        self._groups = [(step, np.concatenate(items, axis=1)) for step, items in shapes.values()]
 
     def at(self, r: Array, q: Array, refine: bool = True) -> Gradient:
         """The Gradient for these leaves (leaf x case). Without ``refine``, digits below 1e-30 of Q may be lost."""
@@ -64,9 +61,9 @@ class ReversePass:
         birnbaum, sound, resolved = np.zeros_like(values.r), np.zeros_like(values.r), True
         for step, items in self._groups:
             cases = Curves(*(rows[items].reshape(len(items), -1) for rows in values))
-            slopes = bdd_slopes(step, cases, refine) if isinstance(step, Bdd) else gate_slopes(step, cases)
-            birnbaum[items], sound[items] = (rows.reshape(*items.shape, -1) for rows in slopes[:2])
-            resolved &= slopes.resolved
+            partials = _partials(step, cases, refine)
+            birnbaum[items], sound[items] = (rows.reshape(*items.shape, -1) for rows in partials[:2])
+            resolved &= partials.resolved
         step_failed = sound + birnbaum
         sound[self.parents == np.arange(self.size)] = values.q[self.tree.root]
         birnbaum[self.tree.root], sound[self.tree.root] = 1.0, 0.0
@@ -75,3 +72,11 @@ class ReversePass:
             sound[generation] = sound[above] + birnbaum[above] * sound[generation]
             birnbaum[generation] *= birnbaum[above]
         return Gradient(values, birnbaum, sound, step_failed, resolved)
+
+
+def _partials(step: Step, items: Curves, refine: bool) -> Partials:
+    if isinstance(step, Gate):
+        return gate_partials(step, items)
+    if isinstance(step, Bdd):
+        return bdd_partials(step, items, refine)
+    return Partials(np.full_like(items.r, -1.0), np.ones_like(items.r))  # a negation, as a tree has no pivots

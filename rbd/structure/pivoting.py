@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import replace
 
-from rbd.model.assembly import PERFECT, Gate, Net, items_of, with_items
-from rbd.model.connectivity import reached
+from rbd.model.assembly import PERFECT, Gate, Net, Not, arcs_of, items_of, with_items
+from rbd.model.connectivity import Ways
 from rbd.structure.circuit import Circuit
 from rbd.structure.reduction import reduce_net
 
@@ -29,6 +29,10 @@ class Core:
         ]
         self.variables = set(inside).difference(self.groups)
         self.positions = Counter(item for group in self.groups for item in items_of(circuit.parts[group]))
+
+    @property
+    def monotone(self) -> bool:
+        return not any(isinstance(self.circuit.parts[index], Not) for index in self.groups)
 
     def given(self, variable: int, constant: int) -> int:
         """The simpler system in which a variable always holds, or never does."""
@@ -60,6 +64,8 @@ class Core:
             return
         if isinstance(part, Gate):
             new[index] = self.circuit.gate(part.need, [new.get(one, one) for one in part.items], part.counts)
+        elif isinstance(part, Not):
+            new[index] = self.circuit.negation(new[part.item])
         elif isinstance(part, Net):
             new[index] = reduce_net(replace(with_items(part, lambda one: new.get(one, one)), name=None), self.circuit)
 
@@ -84,15 +90,11 @@ class Core:
 
 def _diagonal(net: Net) -> int:
     """The item that lies farthest from the straight ways through: in a bridge, its middle."""
-    after: list[list[int]] = [[] for _ in net.nodes]
-    before: list[list[int]] = [[] for _ in net.nodes]
-    for tail, head, _, two_way in net.edges:
-        for start, end in ((tail, head), (head, tail)) if two_way else ((tail, head),):
-            after[start].append(end)
-            before[end].append(start)
-    come, go = reached(net.source, after.__getitem__), reached(net.sink, before.__getitem__)
+    ways = Ways(range(len(net.nodes)), (arc[:2] for arc in arcs_of(net.edges)), net.source, net.sink)
+    far = len(net.nodes)
+    come, go = ([distances.get(node, far) for node in range(far)] for distances in (ways.from_source, ways.to_sink))
     detours = {part: come[node] + go[node] for node, part in enumerate(net.nodes)}
     for tail, head, part, two_way in net.edges:
-        detours[part] = 1 + min(come[tail] + go[head], come[head] + go[tail] if two_way else 2 * len(net.nodes))
+        detours[part] = 1 + min(come[tail] + go[head], come[head] + go[tail] if two_way else 2 * far)
     detours.pop(PERFECT, None)
     return max(sorted(detours), key=detours.__getitem__)

@@ -1,10 +1,11 @@
 """The Plan: a solved structure, as steps over leaves and earlier steps. It knows nothing of laws or time.
 
-Values are numbered: the leaves first, then the steps. Every answer is one pass over the steps with its own arithmetic.
+Values are numbered: the leaves first, then the steps. Every answer is one ``fold`` over them with its own arithmetic.
 """
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,23 +13,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.model.assembly import Gate, Leaf
+from rbd.model.assembly import Gate, Leaf, Not, copies_in
 
 FAILS = 0
 WORKS = 1
 ROOT = 2
 
+MOST_COMPARED_NODES = 10_000
+
 
 class Pivot(NamedTuple):
     """Total probability over one special element: the system ``works`` while ``on`` holds, else the system ``fails``.
 
-    The two simpler systems overlap with each other, never with ``on``, and ``fails`` implies ``works``.
+    The two simpler systems overlap with each other, never with ``on``.
     """
 
     on: int
     works: int
     fails: int
     name: str | None = None
+    monotone: bool = True
+    """Whether ``fails`` is known to imply ``works``."""
 
     @property
     def items(self) -> tuple[int, ...]:
@@ -41,7 +46,7 @@ class Pivot(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bdd:
-    """An ordered binary decision diagram of a monotone function of independent items, one item a level.
+    """An ordered binary decision diagram of a function of independent items, one item a level.
 
     Nodes 0 and 1 are FAILS and WORKS, and node 2 is the ROOT. Level ``i`` asks about ``items[i]`` and has the nodes
     ``starts[i]`` up to ``starts[i + 1]``, possibly none. ``high[node]`` follows if the item holds, else ``low[node]``;
@@ -53,6 +58,8 @@ class Bdd:
     low: NDArray[np.int32]
     high: NDArray[np.int32]
     name: str | None = None
+    monotone: bool = True
+    """Whether it is known that no item's failure can help."""
 
     @property
     def rule(self) -> str:
@@ -67,6 +74,14 @@ class Bdd:
     def bytes(self) -> int:
         return self.low.nbytes + self.high.nbytes
 
+    def holds(self, items: Sequence[bool]) -> bool:
+        """Whether it works in one state of its items."""
+        node = ROOT
+        for level, works in enumerate(items):
+            if self.starts[level] <= node < self.starts[level + 1]:
+                node = int((self.high if works else self.low)[node])
+        return node == WORKS
+
     @cached_property
     def live_nodes(self) -> int:
         """The longest run of nodes from the start of a level to the last of its children."""
@@ -75,7 +90,7 @@ class Bdd:
         return int((np.maximum(np.maximum(low, high) + 1, starts[1:]) - starts[:-1]).max(initial=1))
 
 
-Step = Gate | Pivot | Bdd
+Step = Gate | Not | Pivot | Bdd
 """In a Plan the items of a Gate are independent of one another."""
 
 
@@ -98,14 +113,50 @@ class Plan:
         used = {self.root}.union(*(step.items for step in self.steps))
         return [index for index in range(len(self.leaves)) if index in used]
 
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether no failure can help the system. False means that one may."""
+        return all(map(monotone, self.steps))
+
+    def copies(self) -> list[int]:
+        """How many physical things each value stands for; 0 for one that cannot matter."""
+        return copies_in([*self.leaves, *self.steps], self.root)
+
     def dual(self) -> Plan:
         """Working and failing exchanged, in the leaves and in the whole: series becomes parallel, and paths cuts."""
         return replace(self, steps=tuple(map(_dual, self.steps)))
 
 
+def monotone(step: object) -> bool:
+    """Whether it is known that the failure of an item cannot help a step, or a group of an Assembly."""
+    return step.monotone if isinstance(step, (Pivot, Bdd)) else not isinstance(step, Not)
+
+
+def over(step: Step, items: tuple[int, ...], name: str | None) -> Step:
+    """The same step over other values, and under another name."""
+    if isinstance(step, Gate):
+        return Gate(step.need, items, step.counts, name)
+    if isinstance(step, Not):
+        return Not(items[0], name)
+    if isinstance(step, Pivot):
+        return Pivot(items[0], items[1], items[2], name, step.monotone)
+    return replace(step, items=items, name=name)
+
+
+def shape_of(step: Step) -> Hashable:
+    """Equal for steps that are the same function of their items."""
+    if isinstance(step, Gate):
+        return step.need, step.counts
+    if not isinstance(step, Bdd):
+        return step.rule
+    return step if step.size > MOST_COMPARED_NODES else (step.starts.tobytes(), step.low.tobytes(), step.high.tobytes())
+
+
 def _dual(step: Step) -> Step:
     if isinstance(step, Gate):
         return step._replace(need=sum(step.counts) - step.need + 1)
+    if isinstance(step, Not):
+        return step
     if isinstance(step, Pivot):
         return step._replace(works=step.fails, fails=step.works)
     low, high = (np.where(nodes < ROOT, WORKS - nodes, nodes) for nodes in (step.high, step.low))

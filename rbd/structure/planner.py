@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from rbd.errors import InputError, LimitError, nearest
-from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, items_of
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Not, items_of
 from rbd.model.descent import Descent, descend
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.modules import entangled, modules
 from rbd.structure.pivoting import Core
-from rbd.structure.plan import Bdd, Pivot, Plan, Step
+from rbd.structure.plan import Pivot, Plan, Step, over
 from rbd.structure.reduction import reduce_assembly
 
 Method = Literal["auto", "decompose", "pivot", "enumerate"]
@@ -60,12 +60,12 @@ class _Planner:
                 continue
             if index in self.chosen:
                 self.steps[index] = yield self.pivot_as_chosen(index)
-            elif isinstance(gate := parts[index], Gate) and self.is_plain(gate, independent):
+            elif isinstance(gate := parts[index], (Gate, Not)) and self.is_plain(gate, independent):
                 self.steps[index] = gate
             else:
                 self.steps[index] = yield self.solve_core(Core(self.circuit, index, independent))
 
-    def is_plain(self, gate: Gate, independent: Collection[int]) -> bool:
+    def is_plain(self, gate: Gate | Not, independent: Collection[int]) -> bool:
         """Whether the items of a module are independent of one another."""
         parts = self.circuit.parts
         apart = all(item in independent or not isinstance(parts[item], GROUPS) for item in gate.items)
@@ -117,7 +117,14 @@ class _Planner:
             return _alias(works if works == fails else on, name)
         if works == PERFECT:
             return Gate(1, (on, fails), (1, 1), name)
-        return Gate(2, (on, works), (1, 1), name) if fails == NEVER else Pivot(on, works, fails, name)
+        if fails == NEVER:
+            return Gate(2, (on, works), (1, 1), name)
+        if min(works, fails) >= 0:
+            return Pivot(on, works, fails, name, core.monotone)
+        if (works, fails) == (NEVER, PERFECT):
+            return Not(on, name)
+        self.steps[failed := self.circuit.negation(on)] = Not(on)
+        return Gate(2, (failed, fails), (1, 1), name) if works == NEVER else Gate(1, (failed, works), (1, 1), name)
 
     def choose(self, names: Sequence[str], root: int) -> None:
         """Give each named element to the smallest core that holds it, or failing that to the whole system."""
@@ -126,9 +133,10 @@ class _Planner:
         parts = self.circuit.parts
         groups = modules(parts, root, ())
         independent = set(groups)
-        cores = [
-            one for one in groups if not (isinstance(gate := parts[one], Gate) and self.is_plain(gate, independent))
-        ]
+        plain = (
+            one for one in groups if isinstance(gate := parts[one], Gate | Not) and self.is_plain(gate, independent)
+        )
+        cores = sorted(independent.difference(plain), key=groups.index)
         known = {name: index for index in self.circuit.below(root) if (name := parts[index].name)}
         for name in dict.fromkeys(names):
             if (on := known.get(name)) is None:
@@ -148,7 +156,7 @@ class _Planner:
             if pending := [one for one in later if one != simpler and one in self.circuit.below(simpler)]:
                 self.chosen[simpler] = pending
             yield self.solve(simpler, ())
-        return Pivot(on, works, fails, self.circuit.parts[index].name)
+        return Pivot(on, works, fails, self.circuit.parts[index].name, core.monotone)
 
     def plan(self, root: int) -> Plan:
         """The steps that lead to the root, numbered after the leaves."""
@@ -168,24 +176,14 @@ class _Planner:
                 if step.name is None or (inner >= len(leaves) and steps[inner - len(leaves)].name is None):
                     number[index] = inner
                     if step.name:
-                        steps[inner - len(leaves)] = _changed(steps[inner - len(leaves)], None, step.name)
+                        unnamed = steps[inner - len(leaves)]
+                        steps[inner - len(leaves)] = over(unnamed, unnamed.items, step.name)
                     continue
             number[index] = len(leaves) + len(steps)
-            steps.append(_changed(step, tuple(number[item] for item in step.items), step.name))
+            steps.append(over(step, tuple(number[item] for item in step.items), step.name))
         method = "diagram" if self.bdd_bytes else "pivot" if self.pivots else "decompose"
         return Plan(tuple(leaves.values()), tuple(steps), number[root], method)
 
 
 def _alias(index: int, name: str | None) -> Gate:
     return Gate(1, (index,), (1,), name)
-
-
-def _changed(step: Step, items: tuple[int, ...] | None, name: str | None) -> Step:
-    items = step.items if items is None else items
-    if isinstance(step, Bdd):
-        return replace(step, items=items, name=name)
-    return (
-        Gate(step.need, items, step.counts, name)
-        if isinstance(step, Gate)
-        else Pivot(items[0], items[1], items[2], name)
-    )

@@ -1,4 +1,4 @@
-"""A Plan as a tree of modules: Gates and Bdds only, and no value used by two steps.
+"""A Plan as a tree of modules: no Pivots, and no value used by two steps.
 
 The branches of a Pivot overlap, which sets and derivatives cannot work with. So a module that was solved by pivoting
 becomes one Bdd over the modules inside it. Such a Bdd names an item once for each of its independent copies.
@@ -9,16 +9,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import cast
 
 from rbd.errors import LimitError
-from rbd.model.assembly import Gate
+from rbd.model.assembly import Gate, Not
 from rbd.structure.modules import modules
-from rbd.structure.plan import Bdd, Pivot, Plan, Step
+from rbd.structure.plan import Bdd, Pivot, Plan, Step, over
 
 MOST_VOTING_NODES = 4_000_000
-MOST_COMPARED_NODES = 10_000
 
-Element = Gate | Bdd
+Element = Gate | Not | Bdd
 
 
 def as_tree(plan: Plan, max_memory: float) -> Plan:
@@ -42,27 +42,7 @@ def as_tree(plan: Plan, max_memory: float) -> Plan:
 
 def renumbered(step: Element, number: Mapping[int, int]) -> Element:
     """The step with other numbers for its items."""
-    items = tuple(number[item] for item in step.items)
-    return step._replace(items=items) if isinstance(step, Gate) else replace(step, items=items)
-
-
-def shape_of(step: Step) -> Hashable:
-    """Equal for steps that are the same function of their items."""
-    if not isinstance(step, Bdd):
-        return (step.need, step.counts) if isinstance(step, Gate) else step.rule
-    if step.size > MOST_COMPARED_NODES:
-        return step
-    return step.starts.tobytes(), step.low.tobytes(), step.high.tobytes()
-
-
-def copies_in_whole(tree: Plan) -> list[int]:
-    """How many physical things each value of a tree stands for; 0 for one that cannot matter."""
-    copies = [0] * (len(tree.leaves) + len(tree.steps))
-    copies[tree.root] = 1
-    for value, step in reversed(list(enumerate(tree.steps, len(tree.leaves)))):
-        for item, times in zip(step.items, counts_of(step), strict=True):
-            copies[item] += copies[value] * times
-    return copies
+    return cast(Element, over(step, tuple(number[item] for item in step.items), step.name))
 
 
 def counts_of(step: Step) -> tuple[int, ...]:
@@ -87,12 +67,12 @@ def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable,
     return replace(shapes[shape], items=tuple(variables[item] for item in shapes[shape].items))
 
 
-def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Element], dict[int, int]]:
-    """The steps without Pivots or counts, numbered in a way that depends on their shape alone; and their variables."""
+def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Step], dict[int, int]]:
+    """The steps without counts, numbered in a way that depends on their shape alone; and their variables."""
     fresh = count()
     numbers: dict[tuple[int, int], int] = {}
     variables: dict[int, int] = {}
-    circuit: dict[int, Element] = {}
+    circuit: dict[int, Step] = {}
 
     def number(value: int, copy: int) -> int:
         if (value, copy) not in numbers:
@@ -106,16 +86,10 @@ def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Element], dict[int
             _check_size(step)
         copies = zip(step.items, counts_of(step), strict=True)
         items = tuple(number(item, copy) for item, times in copies for copy in range(times))
-        element: Element
-        if isinstance(step, Pivot):
-            circuit[both := next(fresh)] = Gate(2, items[:2], (1, 1))
-            element = Gate(1, (both, items[2]), (1, 1))
-        elif isinstance(step, Gate):
-            element = Gate(step.need, items, (1,) * len(items))
-        else:
-            element = replace(step, items=items)
-        numbers[value, 0] = next(fresh)
-        circuit[numbers[value, 0]] = element
+        numbers[value, 0] = whole = next(fresh)
+        circuit[whole] = (
+            Gate(step.need, items, (1,) * len(items)) if isinstance(step, Gate) else over(step, items, None)
+        )
     return circuit, variables
 
 

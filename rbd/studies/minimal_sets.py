@@ -16,7 +16,6 @@ from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
-from rbd.structure.tree import copies_in_whole
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
 
@@ -103,7 +102,7 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
     chances = (mission.q if kind == "cut" else mission.r).tolist() if mission else None
 
     tree, names = tree_of(study), CopyNames(study.assembly)
-    blocks = sum(copies_in_whole(tree)[: len(tree.leaves)])
+    blocks = sum(tree.copies()[: len(tree.leaves)])
     recipes = recipes_of(tree, kind, max_order if max_order and max_order < blocks else None)
     count, by_order = _counts(recipes, blocks)
     listing = Listing(recipes, chances)

@@ -15,7 +15,6 @@ from rbd.laws.law import Array
 from rbd.measures.study import Study
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
-from rbd.structure.tree import copies_in_whole
 from rbd.studies.derivatives.block_slopes import BlockSlopes
 from rbd.studies.derivatives.differences import stencil_at
 from rbd.studies.derivatives.leaf_slopes import Doubts, LeafSlopes
@@ -107,7 +106,7 @@ class _Slopes:
     def __init__(self, study: Study, t: float) -> None:
         self.study, self.counts = study, whole_parameters(study.model)
         self._reverse, self._laws = ReversePass(tree_of(study)), LawBatch(study.laws)
-        self._copies = np.array(copies_in_whole(self._reverse.tree)[: len(study.laws)], float)[:, None]
+        self._copies = np.array(self._reverse.tree.copies()[: len(study.laws)], float)[:, None]
         real = [name for name in study.model.parameters if name in study.values and name not in self.counts]
         self.blocks = BlockSlopes(study, t)
         self.parameters = LeafSlopes(study, study.model, real, np.flatnonzero(self._copies).tolist(), t)

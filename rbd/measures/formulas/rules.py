@@ -1,4 +1,4 @@
-"""The rule of each kind of step, in symbols, and the pass that applies them to a whole Plan.
+"""The rule of each kind of step, in symbols, and the fold that applies them to a whole Plan.
 
 The chance that a structure *fails* obeys the same rules as the chance that its dual *works*, so one pass gives either.
 """
@@ -15,7 +15,8 @@ from sympy import Add, Expr, Mul, S
 from rbd.measures.formulas.sheet import MOST_DEFINITIONS, MOST_DIGITS, Sheet, too_long
 from rbd.model.assembly import Gate
 from rbd.progress import task
-from rbd.structure.plan import ROOT, Bdd, Pivot, Plan, Step
+from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 MOST_BINOMIAL_TERMS = 4
 """A longer binomial sum is written with a summation sign."""
@@ -28,31 +29,53 @@ def plan_formula(sheet: Sheet, plan: Plan, leaves: Mapping[int, Expr], failing: 
     nodes = sum(step.size for step in plan.steps if isinstance(step, Bdd))
     if nodes > MOST_DEFINITIONS:
         raise too_long(f"its decision diagram has {nodes:,} nodes, and the limit is {MOST_DEFINITIONS:,}")
-    values = dict(leaves)
-    known: dict[object, Expr] = {}
+    rules, known = _Formulas(sheet, failing), dict[object, Expr]()
+
+    def defined(step: Step, items: Sequence[Expr]) -> Expr:
+        key = shape_of(step), *items
+        if key not in known:
+            known[key] = sheet.define(rules(step, items), f"{sheet.letter}_{step.name}" if step.name else None)
+        advance(1)
+        return known[key]
+
     with task("Writing the formula", len(plan.steps)) as advance:
-        for index, step in enumerate(plan.steps, len(plan.leaves)):
-            items = tuple(values[item] for item in step.items)
-            key = (items, step.need, step.counts) if isinstance(step, Gate) else index
-            if key not in known:
-                wish = f"{sheet.letter}_{step.name}" if step.name else None
-                known[key] = sheet.define(step_formula(sheet, step, items, failing), wish)
-            values[index] = known[key]
-            advance(1)
-    return values[plan.root]
+        return fold(plan, (leaves.get(leaf) for leaf in range(len(plan.leaves))), defined)[plan.root]
 
 
-def step_formula(sheet: Sheet, step: Step, items: Sequence[Expr], failing: bool = False) -> Expr:
+def step_formula(sheet: Sheet, step: Step, items: Sequence[Expr]) -> Expr:
     """One step in terms of its items. What does not fit one expression goes on the sheet."""
-    if isinstance(step, Pivot):
-        on, works, fails = items
-        return _either(on, fails, works) if failing else _either(on, works, fails)
-    if isinstance(step, Bdd):
-        return _diagram(sheet, step, items, failing)
-    copies: Counter[Expr] = Counter()
-    for item, count in zip(items, step.counts, strict=True):
-        copies[item] += count
-    return _at_least(sheet, copies.total() - step.need + 1 if failing else step.need, +copies)
+    return _Formulas(sheet, failing=False)(step, items)
+
+
+class _Formulas(Arithmetic[Expr]):
+    """The arithmetic of SymPy: a value is the chance of working or, with ``failing``, of failure."""
+
+    def __init__(self, sheet: Sheet, failing: bool) -> None:
+        self.sheet, self.failing = sheet, failing
+        self._nodes: dict[tuple[Expr, Expr, Expr], Expr] | None = None
+        """Inside a decision diagram each pivot gets a name on the sheet."""
+
+    def gate(self, gate: Gate, items: Sequence[Expr]) -> Expr:
+        copies: Counter[Expr] = Counter()
+        for item, count in zip(items, gate.counts, strict=True):
+            copies[item] += count
+        return _at_least(self.sheet, copies.total() - gate.need + 1 if self.failing else gate.need, +copies)
+
+    def negation(self, item: Expr) -> Expr:
+        return 1 - item
+
+    def pivot(self, on: Expr, works: Expr, fails: Expr) -> Expr:
+        key = (on, fails, works) if self.failing else (on, works, fails)
+        if self._nodes is None:
+            return _either(*key)
+        if key not in self._nodes:
+            self._nodes[key] = self.sheet.define(_either(*key))
+        return self._nodes[key]
+
+    def bdd(self, diagram: Bdd, items: Sequence[Expr]) -> Expr:
+        self._nodes = {}
+        whole, self._nodes = super().bdd(diagram, items), None
+        return whole
 
 
 def ways(count: int, chosen: Expr) -> Expr:
@@ -64,19 +87,6 @@ def ways(count: int, chosen: Expr) -> Expr:
 def _either(chance: Expr, then: Expr, otherwise: Expr) -> Expr:
     """Total probability over one event."""
     return then if then == otherwise else chance * then + (1 - chance) * otherwise
-
-
-def _diagram(sheet: Sheet, diagram: Bdd, items: Sequence[Expr], failing: bool) -> Expr:
-    nodes = dict(enumerate((S.One, S.Zero) if failing else (S.Zero, S.One)))
-    high, low = (diagram.low, diagram.high) if failing else (diagram.high, diagram.low)
-    known: dict[tuple[Expr, Expr, Expr], Expr] = {}
-    for level in reversed(range(len(items))):
-        for node in range(diagram.starts[level], diagram.starts[level + 1]):
-            key = items[level], nodes[int(high[node])], nodes[int(low[node])]
-            if key not in known:
-                known[key] = sheet.define(_either(*key))
-            nodes[node] = known[key]
-    return nodes[ROOT]
 
 
 def _at_least(sheet: Sheet, need: int, copies: Counter[Expr]) -> Expr:

@@ -17,7 +17,7 @@ from rbd.laws.law import Array, Curves
 from rbd.progress import task
 from rbd.structure.bdd import loops
 from rbd.structure.compiling import worth_compiling
-from rbd.structure.gate_gradient import Slopes
+from rbd.structure.gate_gradient import Partials
 from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 SECONDS_A_NODE = 3e-6
@@ -30,8 +30,8 @@ RESOLUTION = 1e-20
 """With 31 digits, a difference of this share of the terms still has 11."""
 
 
-def bdd_slopes(diagram: Bdd, items: Curves, refine: bool) -> Slopes:
-    """The Slopes of a Bdd whose items have these curves (level x case).
+def bdd_partials(diagram: Bdd, items: Curves, refine: bool) -> Partials:
+    """The Partials of a Bdd whose items have these curves (level x case).
 
     With ``refine``, a case in which 31 digits were too few is done again in long integers, if the diagram allows.
     """
@@ -45,16 +45,16 @@ def bdd_slopes(diagram: Bdd, items: Curves, refine: bool) -> Slopes:
     birnbaum, sound, resolved = np.empty_like(r), np.empty_like(r), True
     with task("Derivatives", r.shape[1]) as advance:
         for column, (r_now, q_now) in enumerate(zip(r.T.copy(), q.T.copy(), strict=True)):
-            slopes = _in_floats(diagram, r_now, q_now) if compiled else _in_integers(diagram, r_now, q_now, compiled)
-            if refine and not slopes.resolved and diagram.size <= MOST_EXACT_NODES:
-                slopes = _in_integers(diagram, r_now, q_now, compiled)
-            birnbaum[:, column], sound[:, column] = slopes.birnbaum, slopes.sound
-            resolved &= slopes.resolved
+            partials = _in_floats(diagram, r_now, q_now) if compiled else _in_integers(diagram, r_now, q_now, compiled)
+            if refine and not partials.resolved and diagram.size <= MOST_EXACT_NODES:
+                partials = _in_integers(diagram, r_now, q_now, compiled)
+            birnbaum[:, column], sound[:, column] = partials.birnbaum, partials.sound
+            resolved &= partials.resolved
             advance(1)
-    return Slopes(birnbaum, sound, resolved)
+    return Partials(birnbaum, sound, resolved)
 
 
-def _in_floats(diagram: Bdd, r: Array, q: Array) -> Slopes:
+def _in_floats(diagram: Bdd, r: Array, q: Array) -> Partials:
     """Works with whichever of R and Q is the smaller for the whole diagram, as differences in it cancel less."""
     backward, forward = _kernels()
     arrays = diagram.starts, diagram.low, diagram.high, r, q
@@ -65,10 +65,10 @@ def _in_floats(diagram: Bdd, r: Array, q: Array) -> Slopes:
         backward(*arrays, WORKS, chances, gaps)
         smaller = chances[ROOT, 0]
     birnbaum, sound = forward(*arrays, failing, gaps, chances.reshape(-1)[: diagram.size])
-    return Slopes(birnbaum, sound, bool(birnbaum.min() >= RESOLUTION * smaller))
+    return Partials(birnbaum, sound, bool(np.abs(birnbaum).min() >= RESOLUTION * smaller))
 
 
-def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Slopes:
+def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Partials:
     one = 1 << FRACTION_BITS
     low, high, starts = diagram.low.tolist(), diagram.high.tolist(), diagram.starts.tolist()
     failing, gaps = [0] * diagram.size, np.zeros(diagram.size)
@@ -80,10 +80,10 @@ def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Slopes:
         for node in range(starts[level], starts[level + 1]):
             gap = failing[rare[node]] - failing[usual[node]]
             failing[node] = failing[usual[node]] + (gap * numerator >> shift)
-            gaps[node] = abs(gap) / one
+            gaps[node] = (gap if usual is high else -gap) / one
     forward = _kernels()[1] if compiled else loops.forward
     rounded = np.array([chance / one for chance in failing])
-    return Slopes(*forward(diagram.starts, diagram.low, diagram.high, r, q, rounded, gaps, np.empty(diagram.size)))
+    return Partials(*forward(diagram.starts, diagram.low, diagram.high, r, q, rounded, gaps, np.empty(diagram.size)))
 
 
 @cache

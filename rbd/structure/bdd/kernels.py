@@ -91,7 +91,6 @@ def _typed_blend(typing: Any, lanes: Any, item: Any, ring: Any, own: Any, up: An
         )
         sums = [code.fadd(code.fmul(r, a), code.fmul(q, b)) for a, b in ((r1, r0), (q1, q0), (f1, f0))]
         critical = code.select(code.fcmp_ordered("<", r1, q0), code.fsub(r1, r0), code.fsub(q0, q1))
-        critical = code.select(code.fcmp_ordered("<", critical, vector(None)), vector(None), critical)
         sums[2] = code.fadd(sums[2], code.fmul(f, critical))
         for value, place in zip(sums, curves(2, arguments[3]), strict=True):
             code.store(value, place, align=8)

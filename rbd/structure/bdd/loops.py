@@ -33,13 +33,14 @@ def backward(
 ) -> None:
     """The chance of ending at the terminal ``goal`` from each node, to 31 digits: two floats in a row of ``chances``.
 
-    ``gaps`` gets the difference that the node's own item makes. Only the smaller of an item's R and Q is used, so that
-    the two weigh exactly 1 together, and nodes of one function get the very same number.
+    ``gaps`` gets what the failure of the node's own item adds to Q. Only the smaller of an item's R and Q is used, so
+    that the two weigh exactly 1 together, and nodes of one function get the very same number.
     """
     chances[:ROOT] = 0.0
     chances[goal, 0] = 1.0
     for level in range(len(r) - 1, -1, -1):
         usual, rare, chance = (high, low, q[level]) if q[level] <= r[level] else (low, high, r[level])
+        sign = 1.0 if (q[level] <= r[level]) == (goal == FAILS) else -1.0
         for node in range(starts[level], starts[level + 1]):
             head, tail = chances[usual[node], 0], chances[usual[node], 1]
             gap, gap_tail = exact_sum(chances[rare[node], 0], -head)
@@ -47,7 +48,7 @@ def backward(
             step, step_tail = exact_product(chance, gap)
             total, rest = exact_sum(head, step)
             chances[node, 0], chances[node, 1] = exact_sum(total, rest + (tail + (step_tail + chance * gap_tail)))
-            gaps[node] = abs(gap + gap_tail)
+            gaps[node] = sign * (gap + gap_tail)
 
 
 def forward(

@@ -71,9 +71,9 @@ def _numpy_pass(diagram: Bdd, items: Array, rows: int) -> Array:
         high, low = values(diagram.high[start:stop]), values(diagram.low[start:stop])
         found = r * high + q * low
         if f.any():
-            # The chance that the item is critical, from whichever tail is the smaller and so has the digits.
+            # The item's Birnbaum importance, from whichever tail is the smaller and so has the digits.
             critical = np.where(high[:, 0] < low[:, 1], high[:, 0] - low[:, 0], low[:, 1] - high[:, 1])
-            found[:, 2] += f * np.maximum(critical, 0.0)
+            found[:, 2] += f * critical
         first = ROOT + (start - ROOT) % (rows - ROOT)
         before, after = found[: rows - first], found[rows - first :]
         ring[first : first + len(before)], ring[ROOT : ROOT + len(after)] = before, after

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 
 from rbd.errors import LimitError
-from rbd.model.assembly import Gate, Net, Part
+from rbd.model.assembly import GROUPS, Group, Net, Part, below
 from rbd.structure.cores.frontier.network import network_of
 from rbd.structure.cores.frontier.search import frontier_bdd, signal_order
 from rbd.structure.cores.memory import free_memory
@@ -21,7 +21,7 @@ A densely wired network can have a small diagram all the same. If it has none, t
 def build_bdd(parts: Sequence[Part], root: int, variables: Collection[int], max_memory: float, taken: int = 0) -> Bdd:
     """The decision diagram of ``parts[root]``, whose items are some of the independent ``variables``.
 
-    Between these and the root lie Gates with all counts 1 and Nets, which may share parts. Earlier diagrams have
+    Between these and the root lie Gates with all counts 1, Nots and Nets, which may share parts. Earlier diagrams have
     ``taken`` some of the ``max_memory`` bytes. If the rest is too little, or the machine has too little: LimitError.
     """
     free = free_memory()
@@ -45,7 +45,7 @@ def _amount(size: float) -> str:
     return f"{size / 2**30:.3g} GB" if size >= 1e9 else f"{size / 2**20:.3g} MB"
 
 
-def _within(core: Mapping[int, Gate | Net], room: float) -> Bdd | None:
+def _within(core: Mapping[int, Group], room: float) -> Bdd | None:
     """Nets without voters go through frontier search. Unless that settles it, OxiDD puts all together."""
     swept: dict[int, Bdd] = {}
     share = 1.0
@@ -61,18 +61,13 @@ def _within(core: Mapping[int, Gate | Net], room: float) -> Bdd | None:
     return _as_circuit(core, swept, room * share)
 
 
-def _core(parts: Sequence[Part], root: int, variables: set[int]) -> dict[int, Gate | Net]:
-    """The Gates and Nets between the variables and the root, each after its items."""
-    found, stack = {}, [root]
-    while stack:
-        index = stack.pop()
-        if index not in variables and index not in found and isinstance(part := parts[index], Gate | Net):
-            found[index] = part
-            stack.extend(part.items)
-    return {index: found[index] for index in sorted(found)}
+def _core(parts: Sequence[Part], root: int, variables: set[int]) -> dict[int, Group]:
+    """The groups between the variables and the root, each after its items."""
+    inside = (index for index in below(parts, root, variables) if index not in variables)
+    return {index: part for index in inside if isinstance(part := parts[index], GROUPS)}
 
 
-def _as_circuit(core: Mapping[int, Gate | Net], swept: Mapping[int, Bdd], max_memory: float) -> Bdd | None:
+def _as_circuit(core: Mapping[int, Group], swept: Mapping[int, Bdd], max_memory: float) -> Bdd | None:
     from rbd.structure.cores.boolean.contest import circuit_bdd
     from rbd.structure.cores.boolean.functions import Element, OrderedNet
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from itertools import chain
 
-from rbd.model.assembly import GROUPS, Assembly, Gate, Net, Part, with_items
+from rbd.model.assembly import GROUPS, Assembly, Gate, Group, Net, Not, Part, with_items
 from rbd.model.collector import collector_paused
 from rbd.structure.circuit import Circuit, without_repeats
 from rbd.structure.reduction.nets import reduce_net
@@ -25,6 +25,13 @@ def reduce_assembly(assembly: Assembly) -> Assembly:
             new.append(circuit.gate(part.need, [new[item] for item in part.items], part.counts, part.name))
         elif isinstance(part, Net):
             new.append(reduce_net(with_items(part, new.__getitem__), circuit))
+        elif isinstance(part, Not):
+            item = new[part.item]
+            inner = circuit.parts[item] if item >= 0 else None
+            if isinstance(inner, Not) and inner.name is None:
+                new.append(circuit.gate(1, inner.items, name=part.name))
+            else:
+                new.append(circuit.negation(item, part.name))
         else:
             new.append(circuit.add(part))
     return _flattened(circuit, circuit.real(new[assembly.root]))
@@ -34,7 +41,7 @@ def _flattened(circuit: Circuit, root: int) -> Assembly:
     """Without unused groups, and with each unnamed group opened inside the one group of its rule that holds it."""
     used = {index: part for index in circuit.below(root) if isinstance(part := circuit.parts[index], GROUPS)}
     parents = Counter(chain.from_iterable(group.items for group in used.values()))
-    kept: dict[int, Gate | Net] = {}
+    kept: dict[int, Group] = {}
     opened: set[int] = set()
     for index, group in reversed(used.items()):
         if index not in opened:

@@ -16,11 +16,10 @@ import numpy as np
 from rbd.laws.law import Array
 from rbd.progress import task
 from rbd.structure.gradient import Gradient, ReversePass
-from rbd.structure.plan import Bdd
+from rbd.structure.plan import Bdd, shape_of
 from rbd.structure.sets.family import Family, minimal_family
 from rbd.structure.sets.node_loops import UNIT, covering_events, weigh_events
 from rbd.structure.sets.store import Exhausted, Store
-from rbd.structure.tree import shape_of
 
 
 class Effort(NamedTuple):

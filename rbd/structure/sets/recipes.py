@@ -8,17 +8,19 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate
-from rbd.structure.plan import Bdd, Plan
+from rbd.structure.fold import fold
+from rbd.structure.plan import Bdd, Plan, Step, shape_of
 from rbd.structure.sets.family import Family, Kind, minimal_family
 from rbd.structure.sets.store import Exhausted
-from rbd.structure.tree import shape_of
 
 
 class Choice(NamedTuple):
@@ -51,23 +53,60 @@ class Recipes:
 
 
 def recipes_of(tree: Plan, kind: Kind, max_order: int | None = None) -> Recipes:
-    """The recipes for the minimal cuts or paths of a tree of modules. Cores of one shape are solved once."""
-    least: list[float] = [1] * len(tree.leaves)
-    steps: list[Choice | Listed] = []
-    solved: dict[object, Family] = {}
-    for step in tree.steps:
+    """The recipes for the minimal cuts or paths of a tree of modules. Cores of one shape are solved once.
+
+    A cut is a minimal set of leaves that fail the system while all others work, and a path the reverse. In a coherent
+    structure it does not matter what the others do.
+    """
+    sets = _Sets(kind, max_order, len(tree.leaves))
+    at_rest = fold(tree, [kind == "cut"] * len(tree.leaves), sets)
+    if at_rest[tree.root] == (kind == "cut"):
+        return Recipes(len(tree.leaves), tuple(sets.recipes), tree.root, max_order)
+    return Recipes(len(tree.leaves), (*sets.recipes, Choice(0, (), ())), len(at_rest), max_order)
+
+
+class _Sets:
+    """The arithmetic of sets. A value is whether a module works at rest, when none of its leaves is in the set.
+
+    On the way it notes each module's recipe for the minimal sets that turn it to the other state.
+    """
+
+    def __init__(self, kind: Kind, max_order: int | None, leaves: int) -> None:
+        self.kind, self.max_order = kind, max_order
+        self.recipes: list[Choice | Listed] = []
+        self._least: list[float] = [1] * leaves
+        self._solved: dict[object, tuple[bool, Family]] = {}
+
+    def __call__(self, step: Step, at_rest: Sequence[bool]) -> bool:
+        recipe: Choice | Listed
         if isinstance(step, Bdd):
-            orders = _binding_orders([least[item] for item in step.items], max_order)
-            key = shape_of(step), orders
-            if key not in solved:
-                solved[key] = _family(step, kind, orders, max_order)
-            steps.append(Listed(solved[key], step.items, _places(step.items)))
-        else:
-            assert isinstance(step, Gate)
-            take = sum(step.counts) - step.need + 1 if kind == "cut" else step.need
-            steps.append(Choice(max(take, 0), step.items, step.counts))
-        least.append(1 if max_order is None else cheapest(steps[-1], least))
-    return Recipes(len(tree.leaves), tuple(steps), tree.root, max_order)
+            works, recipe = self._listed(step, tuple(at_rest))
+        elif isinstance(step, Gate):
+            working = sum(compress(step.counts, at_rest))
+            works = working >= step.need
+            alike = [state == works for state in at_rest]
+            take = working - step.need + 1 if works else step.need - working
+            recipe = Choice(take, tuple(compress(step.items, alike)), tuple(compress(step.counts, alike)))
+        else:  # a negation, as a tree has no pivots
+            works, recipe = not at_rest[0], Choice(1, step.items, (1,))
+        self.recipes.append(recipe)
+        self._least.append(1 if self.max_order is None else cheapest(recipe, self._least))
+        return works
+
+    def _listed(self, diagram: Bdd, at_rest: tuple[bool, ...]) -> tuple[bool, Listed]:
+        orders = _binding_orders([self._least[item] for item in diagram.items], self.max_order)
+        key = shape_of(diagram), orders, at_rest
+        if key not in self._solved:
+            works = self.kind == "cut"
+            if diagram.monotone and set(at_rest) == {works} and diagram.holds(at_rest) == works:
+                self._solved[key] = works, _family(diagram, self.kind, orders, self.max_order)
+            else:
+                from rbd.structure.cores.boolean.envelope import turning_envelope
+
+                turned = turning_envelope(diagram, at_rest)
+                self._solved[key] = diagram.holds(at_rest), _family(turned, "path", orders, self.max_order)
+        works, family = self._solved[key]
+        return works, Listed(family, diagram.items, _places(diagram.items))
 
 
 def cheapest(recipe: Choice | Listed, costs: list[float]) -> float:
@@ -110,5 +149,5 @@ def _family(diagram: Bdd, kind: Kind, orders: tuple[int, ...], max_order: int | 
     except Exhausted:
         advice = "a lower --max-order" if max_order else "--max-order to look at the small ones only"
         raise LimitError(
-            f"the minimal {kind} sets of a core of {len(diagram.items):,} parts are too intricate; use {advice}"
+            f"the minimal sets of a core of {len(diagram.items):,} parts are too intricate; use {advice}"
         ) from None

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, partial
 
 from oxidd.util import DDMemoryError
 
 from rbd import progress
-from rbd.model.assembly import PERFECT, Gate
+from rbd.model.assembly import PERFECT, Gate, Not
 from rbd.structure.cores.boolean.aside import new_manager, run_aside
 from rbd.structure.cores.boolean.export import EXPORT_BYTES, exported
 from rbd.structure.cores.boolean.functions import Element, Pulse, function_of
 from rbd.structure.cores.boolean.variable_order import as_written, heaviest_first, small_first
-from rbd.structure.plan import Bdd
+from rbd.structure.plan import Bdd, Pivot, monotone
 
 Circuit = Mapping[int, Element]
 """Elements by their part index, each after its items and the root last. Other items are the variables."""
@@ -31,7 +32,7 @@ def circuit_bdd(circuit: Circuit, max_memory: float) -> Bdd | None:
     """The reduced diagram of the root; None if it does not fit. The same circuit always gives the same diagram."""
     inputs = {index: element.items for index, element in circuit.items()}
     rules: list[Callable[[], list[int]]] = [partial(as_written, inputs)]
-    if all(isinstance(element, Gate) for element in circuit.values()):  # a Net comes with its own order
+    if all(isinstance(element, Gate | Not | Pivot) for element in circuit.values()):  # a Net comes with its own order
         rules = [
             partial(small_first, inputs),
             partial(heaviest_first, inputs, loyalty=5.0, closing=True),
@@ -49,7 +50,7 @@ def circuit_bdd(circuit: Circuit, max_memory: float) -> Bdd | None:
                 attempt = partial(_attempt, circuit, rule(), room, room == most, max_memory, advance)
                 diagram, built[rule] = run_aside(attempt, len(rule()))
             if built[rule] == len(circuit):
-                return diagram
+                return diagram and replace(diagram, monotone=all(map(monotone, circuit.values())))
     return None
 
 

@@ -17,10 +17,13 @@ EXPORT_BYTES = 80
 
 
 def exported(function: BDDFunction, order: Sequence[int]) -> Bdd:
-    """The diagram of a function that is not constant, where variable ``i`` stands for part ``order[i]``.
+    """The diagram of a function, where variable ``i`` stands for part ``order[i]``.
 
     It goes through a DDDMP file, which OxiDD writes and NumPy reads several times faster than Python can walk nodes.
     """
+    if function.valid() or not function.satisfiable():
+        children = np.array([FAILS, WORKS, WORKS if function.valid() else FAILS], np.int32)
+        return Bdd((order[0],), np.array([ROOT, ROOT + 1]), children, children)
     support, terminals, rows = _dumped(function)
     rows = rows[np.argsort(rows[:, 1], kind="stable")]
     number = np.empty(len(rows) + len(terminals) + 1, np.int32)

@@ -1,8 +1,7 @@
-"""The Boolean function of a Gate, a Net or a Bdd, given the functions of its items."""
+"""The Boolean function of a step or a Net, given the functions of its items."""
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from operator import and_, or_
@@ -10,9 +9,9 @@ from typing import NamedTuple
 
 from oxidd.bdd import BDDFunction, BDDManager
 
-from rbd.model.assembly import PERFECT, Gate, Net
-from rbd.structure.cores.frontier.network import arcs_of
-from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
+from rbd.model.assembly import PERFECT, Gate, Net, Not
+from rbd.model.meaning import signal_at_sink
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd, Pivot
 
 Functions = Mapping[int, BDDFunction]
 Pulse = Callable[[], None]
@@ -34,7 +33,7 @@ class OrderedNet(NamedTuple):
         return tuple(part for _, _, part in sorted(found, reverse=True) if part != PERFECT)
 
 
-Element = Gate | OrderedNet | Bdd
+Element = Gate | Not | Pivot | OrderedNet | Bdd
 
 
 def function_of(manager: BDDManager, element: Element, functions: Functions, pulse: Pulse) -> BDDFunction:
@@ -43,7 +42,16 @@ def function_of(manager: BDDManager, element: Element, functions: Functions, pul
         return _at_least(manager, element.need, (functions[item] for item in element.items))
     if isinstance(element, Bdd):
         return _composed(manager, element, functions, pulse)
-    return _signal_at_sink(manager, element, functions, pulse)
+    if isinstance(element, Not):
+        return ~functions[element.item]
+    if isinstance(element, Pivot):
+        return functions[element.on].ite(functions[element.works], functions[element.fails])
+
+    def votes(need: int, inputs: list[BDDFunction]) -> BDDFunction:
+        pulse()
+        return _at_least(manager, need, inputs)
+
+    return signal_at_sink(element.net, functions.__getitem__, votes, element.order)
 
 
 def _at_least(manager: BDDManager, need: int, items: Iterable[BDDFunction]) -> BDDFunction:
@@ -64,44 +72,15 @@ def _at_least(manager: BDDManager, need: int, items: Iterable[BDDFunction]) -> B
     return reached[need]
 
 
-def _signal_at_sink(manager: BDDManager, ordered: OrderedNet, functions: Functions, pulse: Pulse) -> BDDFunction:
-    """The least fixed point of "a node carries the signal if it holds and enough of its incoming edges bring it".
-
-    Starting from no signal anywhere is what keeps a loop from feeding itself.
-    """
-    net, order = ordered
-    place = {node: number for number, node in enumerate(order)}
-    incoming: list[list[tuple[int, int]]] = [[] for _ in net.nodes]
-    onward: list[set[int]] = [set() for _ in net.nodes]
-    for tail, head, part in arcs_of(net.edges):
-        incoming[head].append((tail, part))
-        onward[tail].add(place[head])
-    signal = [manager.false()] * len(net.nodes)
-    waiting, queued = [place[net.source]], {place[net.source]}
-    while waiting:
-        pulse()
-        node = order[heapq.heappop(waiting)]
-        queued.remove(place[node])
-        carried = functions[net.nodes[node]]
-        if node != net.source:
-            brought = (signal[tail] & functions[part] for tail, part in incoming[node])
-            carried &= _at_least(manager, net.voters.get(node, 1), brought)
-        if carried != signal[node]:
-            signal[node] = carried
-            for head in onward[node] - queued:
-                heapq.heappush(waiting, head)
-            queued |= onward[node]
-    return signal[net.sink]
-
-
 def _composed(manager: BDDManager, diagram: Bdd, functions: Functions, pulse: Pulse) -> BDDFunction:
-    """A diagram from frontier search, with each item replaced by its function. Here items may repeat and overlap."""
-    ends = {FAILS: manager.false(), WORKS: manager.true()}
-    below = ends
+    """A diagram with each item replaced by its function. Here items may repeat and overlap."""
+    nodes = {FAILS: manager.false(), WORKS: manager.true()}
     for level in reversed(range(len(diagram.items))):
         pulse()
         start, stop = diagram.starts[level : level + 2].tolist()
         choose = functions[diagram.items[level]].ite
         children = zip(diagram.high[start:stop].tolist(), diagram.low[start:stop].tolist(), strict=True)
-        below = ends | {node: choose(below[high], below[low]) for node, (high, low) in enumerate(children, start)}
-    return below[ROOT]
+        nodes.update({node: choose(nodes[high], nodes[low]) for node, (high, low) in enumerate(children, start)})
+        while len(nodes) > ROOT + diagram.live_nodes:
+            del nodes[start + len(nodes) - ROOT - 1]
+    return nodes[ROOT]

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from rbd.model.assembly import PERFECT
-from rbd.structure.cores.frontier.network import Network, arcs_of
+from rbd.model.assembly import PERFECT, arcs_of
+from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.schedule import Schedule
 from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from rbd.model.assembly import PERFECT, Edge, Net
+from rbd.model.assembly import PERFECT, Edge, Net, arcs_of
+from rbd.model.connectivity import Ways, adjacency
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,11 @@ class Network:
 
     @cached_property
     def successors(self) -> dict[int, list[int]]:
-        return _adjacency(self.nodes, self.arcs)
+        return adjacency(self.nodes, self.arcs)
 
     @cached_property
     def predecessors(self) -> dict[int, list[int]]:
-        return _adjacency(self.nodes, ((head, tail) for tail, head in self.arcs))
+        return adjacency(self.nodes, ((head, tail) for tail, head in self.arcs))
 
     @cached_property
     def neighbours(self) -> dict[int, list[int]]:
@@ -76,9 +76,7 @@ def network_of(net: Net) -> Network:
         for tail, head, part in arcs_of(net.edges)
         if head not in (tail, net.source) and tail != net.sink
     )
-    everything = range(len(net.nodes))
-    useful = _reached(_adjacency(everything, (arc[:2] for arc in arcs)), net.source)
-    useful &= _reached(_adjacency(everything, (arc[1::-1] for arc in arcs)), net.sink)
+    useful = Ways(range(len(net.nodes)), (arc[:2] for arc in arcs), net.source, net.sink).nodes
     links = [
         Edge(tail, head, part, (head, tail, part) in arcs)
         for tail, head, part in arcs
@@ -86,27 +84,3 @@ def network_of(net: Net) -> Network:
     ]
     has_voters = any(need != 1 for need in net.voters.values())
     return Network({node: net.nodes[node] for node in sorted(useful)}, links, net.source, net.sink, has_voters)
-
-
-def arcs_of(edges: Iterable[Edge]) -> Iterable[tuple[int, int, int]]:
-    """(tail, head, part) for each direction in which an edge passes the signal."""
-    for tail, head, part, two_way in edges:
-        yield tail, head, part
-        if two_way:
-            yield head, tail, part
-
-
-def _adjacency(nodes: Iterable[int], arcs: Iterable[tuple[int, ...]]) -> dict[int, list[int]]:
-    heads: dict[int, list[int]] = {node: [] for node in nodes}
-    for tail, head in arcs:
-        heads[tail].append(head)
-    return heads
-
-
-def _reached(heads: dict[int, list[int]], start: int) -> set[int]:
-    seen, stack = {start}, [start]
-    while stack:
-        fresh = set(heads[stack.pop()]) - seen
-        seen |= fresh
-        stack += fresh
-    return seen
