@@ -52,17 +52,18 @@ class Token(NamedTuple):
     kind: str
     text: str
     line: int | None
+    start: int
 
 
 class Tokens:
-    """One chain, read from left to right. ``kind``, ``text`` and ``line`` are those of the next token."""
+    """One chain, read from left to right. ``kind``, ``text``, ``line`` and ``start`` are those of the next token."""
 
     def __init__(self, tokens: list[Token]) -> None:
-        self._rest = [Token(END, "", tokens[-1].line)] * 2 + tokens[::-1]
+        self._rest = [Token(END, "", tokens[-1].line, tokens[-1].start + len(tokens[-1].text))] * 2 + tokens[::-1]
         self.advance()
 
     def advance(self) -> None:
-        self.kind, self.text, self.line = self._rest.pop()
+        self.kind, self.text, self.line, self.start = self._rest.pop()
         self.following = self._rest[-1].kind
 
     def mistake(self, cause: str, remedy: str) -> InputError:
@@ -123,8 +124,8 @@ def statements(texts: Iterable[str]) -> Iterator[Tokens]:
                     tokens, depth = [], 0
             elif group == "sign":
                 depth += (word == "(") - (word == ")")
-                tokens.append(Token("*" if word == "×" else word, word, line))
+                tokens.append(Token("*" if word == "×" else word, word, line, found.start()))
             elif group in _KINDS:
-                tokens.append(Token(_KINDS[group], word, line))
+                tokens.append(Token(_KINDS[group], word, line, found.start()))
         if tokens:
             yield Tokens(tokens)

@@ -74,7 +74,7 @@ def box_tile(box: Box, room: Room) -> Tile:
         along, across = max(NARROWEST_BOX, height + PADDING), max(LOWEST_BOX, width + 2 * PADDING)
     else:
         along, across = room.box_width, max(room.box_height, height + PADDING)
-    marks = [Mark(box.kind, around((0, 0), along, across), lines, box.key)]
+    marks = [Mark(box.kind, around((0, 0), along, across), lines, box.key, box.name)]
     if box.shared:
         marks.append(Mark(Kind.RIM, around((0, 0), along - 4.4, across - 4.4)))
     if caption := _caption(box):
@@ -103,7 +103,7 @@ def framed(piece: Tile, name: str, room: Room) -> Tile:
     length, depth = room.size(*text_size(Kind.HEADING, lines))
     width = max(piece.width + 2 * PADDING + 4, length + 8)
     top = -piece.above - depth - 7
-    frame = Mark(Kind.FRAME, ((0, top), (width, piece.below + PADDING)))
+    frame = Mark(Kind.FRAME, ((0, top), (width, piece.below + PADDING)), name=name)
     heading = Mark(Kind.HEADING, ((4, top + 3), (4 + length, top + 3 + depth)), lines)
     return tile([frame, heading, *strung(piece, 0, width, 0)], 0, width)
 

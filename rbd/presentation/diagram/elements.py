@@ -21,6 +21,8 @@ class Box:
     tag: str = ""
     law: tuple[str, ...] = ()
     """More of the caption: the block's law, and its value in a coloured picture."""
+    name: str | None = None
+    """That of the very copy shown, where ``key`` is the first copy's, or the standby group's."""
 
 
 @dataclass(frozen=True)

@@ -76,12 +76,13 @@ class Rect(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """One thing to paint. ``key`` names the leaf or subsystem whose value colours it."""
+    """One thing to paint. ``key`` names the leaf or subsystem whose value colours it; ``name`` is its own."""
 
     kind: Kind
     points: tuple[Point, ...]
     lines: tuple[str, ...] = ()
     key: str | None = None
+    name: str | None = None
 
     @property
     def rect(self) -> Rect:

@@ -152,7 +152,7 @@ class _Outliner:
         law = self.captions.law(leaf.block) if self.look.captions else ()
         caption = (name,) if label != name and self.look.captions else ()
         tag = "" if leaf.cause is None else cause_tag(leaf.cause)
-        return Box(Kind.BLOCK, label, caption, leaf.name, tag=tag, law=law)
+        return Box(Kind.BLOCK, label, caption, leaf.name, tag=tag, law=law, name=name)
 
     def _too_deep(self, place: _Place) -> bool:
         return bool(place.name) and self.look.depth is not None and place.subsystems >= self.look.depth
@@ -167,9 +167,8 @@ class _Outliner:
 
     def _closed(self, place: _Place, name: str) -> Box:
         key = place.standby or (place.part.name if isinstance(place.part, Standby) else place.name)
-        return self._kept(
-            Box(Kind.SUBSYSTEM, shown_name(name, place.passed), (counted(place.blocks, "block"),), key, place.shared)
-        )
+        name, caption = shown_name(name, place.passed), (counted(place.blocks, "block"),)
+        return self._kept(Box(Kind.SUBSYSTEM, name, caption, key, place.shared, name=name))
 
     def _pointer(self, place: _Place) -> Box:
         if (place.census, place.index) not in self.apart:
