@@ -75,6 +75,10 @@ class InputError(RBDError):
         return "\n".join(lines)
 
 
+class Unanswerable(InputError):
+    """The question does not fit the model, whatever its parameters are."""
+
+
 class LimitError(RBDError):
     """The question lies past a stated limit (exit status 3). The message says what to use instead."""
 

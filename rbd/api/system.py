@@ -19,11 +19,14 @@ from rbd.api.saving import Saving
 from rbd.api.simulation import Simulation
 from rbd.display import counted
 from rbd.errors import InputError, Mistake
+from rbd.expressions import Scope
 from rbd.io.reading import ReadOptions, parse_model, read_model
 from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
+from rbd.measures.times import Time, as_time
 from rbd.model.build import build_model
 from rbd.model.model import Model
+from rbd.model.ranges import read_setting
 from rbd.structure.planner import METHODS
 
 if TYPE_CHECKING:
@@ -116,12 +119,22 @@ class System(Reliability, Formulas, Repair, Design, Simulation, Drawing, Reporti
         return System._of(self._study.with_parameters({**(values or {}), **more}))
 
     def with_options(
-        self, *, method: str | None = None, mode: str | None = None, max_memory: float | None = None
+        self,
+        *,
+        method: str | None = None,
+        mode: str | None = None,
+        max_memory: float | None = None,
+        tolerance: float | str | None = None,
+        time_limit: Time | None = None,
+        seed: int | None = None,
+        cluster: str | None = None,
     ) -> System:
         """The same system with another ``method``, another failure ``mode``, or another memory budget in bytes."""
         if method not in (None, *METHODS):
             raise InputError(f"there is no method '{method}'", f"choose one of {', '.join(METHODS)}")
-        options = {"method": method, "mode": mode, "max_memory": max_memory}
+        share = None if tolerance is None else read_setting("tolerance", tolerance, Scope()).evaluate({})
+        options = {"method": method, "mode": mode, "max_memory": max_memory, "tolerance": share}
+        options |= {"time_limit": as_time(time_limit, "s"), "seed": seed, "cluster": cluster}
         return System._of(self._study.varied(**{key: value for key, value in options.items() if value is not None}))
 
 

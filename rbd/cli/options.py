@@ -85,23 +85,54 @@ class Opener:
         return rbd.load(file, **options)
 
 
-def model_command(function: Callable[..., None]) -> Callable[..., None]:
+def _routing(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, metavar=metavar, help=help, rich_help_panel="Where there is no exact answer")
+
+
+@dataclass(frozen=True)
+class RoutedOpener(Opener):
+    """With the flags of a command whose numbers may come from bounds or from sampling."""
+
+    tolerance: Annotated[str | None, _routing("--tolerance", "E", "The relative error to accept, such as 1%.")] = None
+    time_limit: Annotated[str | None, _routing("--time-limit", "S", "Seconds for reaching it; 60 if absent.")] = None
+    seed: Annotated[int | None, _routing("--seed", "N", "The seed of any sampling; 0 if absent.")] = None
+    cluster: Annotated[str | None, _routing("--cluster", "ADDRESS", "Sample on this Dask scheduler.")] = None
+
+    def all(self, files: list[Path]) -> list[rbd.System]:
+        return [
+            system.with_options(
+                tolerance=self.tolerance, time_limit=self.time_limit, seed=self.seed, cluster=self.cluster
+            )
+            for system in super().all(files)
+        ]
+
+
+def routed_command(function: Callable[..., None]) -> Callable[..., None]:
+    """A ``model_command`` with the flags of a RoutedOpener, but for any that it declares itself."""
+    return model_command(function, RoutedOpener)
+
+
+def model_command(function: Callable[..., None], flags_of: type[Opener] = Opener) -> Callable[..., None]:
     """Give a command the flags of an Opener.
 
     If its first parameter is ``system``, the command also gets the FILE argument and receives that System. Otherwise
     the first parameter receives the Opener, and the command declares its own files.
     """
-    hints = get_type_hints(function, include_extras=True) | get_type_hints(Opener, include_extras=True)
+    hints = get_type_hints(flags_of, include_extras=True) | get_type_hints(function, include_extras=True)
     keyword = inspect.Parameter.KEYWORD_ONLY
     first, *own = inspect.signature(function).parameters.values()
-    shared = [inspect.Parameter(field.name, keyword, default=field.default) for field in fields(Opener)]
+    shared = [
+        inspect.Parameter(field.name, keyword, default=field.default)
+        for field in fields(flags_of)
+        if field.name not in {one.name for one in own}
+    ]
     parameters = [one.replace(kind=keyword, annotation=hints[one.name]) for one in (*own, *shared)]
     if first.name == "system":
         parameters.insert(0, inspect.Parameter("file", keyword, annotation=ModelFile))
 
     @wraps(function)
     def command(**flags: Any) -> None:
-        opener = Opener(**{one.name: flags.pop(one.name) for one in shared})
+        opener = flags_of(**{one.name: flags.pop(one.name) for one in shared})
         function(opener(flags.pop("file")) if first.name == "system" else opener, **flags)
 
     vars(command)["__signature__"] = inspect.Signature(parameters)

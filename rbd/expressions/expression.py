@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from rbd.errors import InputError
 from rbd.expressions.numerals import shortened
 from rbd.expressions.program import TIME, Program, decimal_arithmetic, run
+from rbd.remedies import Parameter
 
 if TYPE_CHECKING:
     import sympy
@@ -76,7 +77,7 @@ class Expression:
     def value_of(self, name: str, values: Mapping[str, float]) -> float:
         """The value of one of its parameters."""
         if values.get(name) is None:
-            raise InputError(f"parameter '{name}' has no value", f"give it one with --set {name}=VALUE", self.line)
+            raise InputError(f"parameter '{name}' has no value", f"give it one with {Parameter(name)}", self.line)
         return float(values[name])
 
     def _precise(self, values: Mapping[str, float]) -> Decimal:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.display import round_grid
-from rbd.errors import InputError
+from rbd.errors import InputError, Unanswerable
+from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.survey import UNDERFLOW
 from rbd.measures.study import Study
@@ -93,6 +94,21 @@ def measure(
     mttf, sd = _known(np.array([age + law.mean(), math.sqrt(law.variance())]))
     notes = [f"the {name} could not be settled to full precision, and is left out" for name in _unsettled(mttf, sd)]
     return Evaluation(points, mttf, sd, lives, method, given=given, notes=tuple(notes))
+
+
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+    """One measure of the catalogue."""
+    law, at = lifetime(study, with_repair), np.array([argument or 0.0])
+    if name in ("reliability", "unreliability"):
+        if law.timed and argument is None:
+            raise Unanswerable(f"the {name} of this system changes with time", f"write {name}(1000)")
+        r, q, _ = (Estimate(float(curve[0])) for curve in law.curves(at))
+        return r.as_probability(q) if name == "reliability" else q.as_probability(r)
+    if not law.timed:
+        raise Unanswerable(f"a model without time has no {name}", "give a block a rate or another law")
+    if name in ("mttf", "sd"):
+        return Estimate(float(law.mean() if name == "mttf" else math.sqrt(law.variance())))
+    return Estimate(float((law.curves(at).f if name == "density" else getattr(law, name)(at))[0]))
 
 
 def after_age(law: Law, age: float) -> Law:

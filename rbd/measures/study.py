@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 from rbd.errors import InputError, Mistake, Mistakes
@@ -21,6 +22,8 @@ from rbd.structure.plan import Plan
 from rbd.structure.planner import DEFAULT_MEMORY, make_plan
 
 MODES = ("open", "short")
+TIME_LIMIT = 60.0
+"""Seconds for reaching a tolerance."""
 _STRUCTURE = ("assembly", "plan")
 
 
@@ -38,10 +41,20 @@ class Study:
     expand: bool = False
     shocks: bool = True
     pivots: tuple[str, ...] = ()
+    tolerance: float | None = None
+    time_limit: float = TIME_LIMIT
+    seed: int = 0
+    cluster: str | None = None
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
             raise InputError(f"there is no failure mode '{self.mode}'", "choose open or short")
+        if self.tolerance is not None and not 0 < self.tolerance < 1:
+            raise InputError(f"the tolerance is {self.tolerance:g}", "give a share between 0 and 1, such as 1%")
+        if not self.time_limit > 0:
+            raise InputError(f"the time limit is {self.time_limit:g}", "give a number of seconds above 0")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"the seed is {self.seed!r}", "give a whole number, 0 or more")
         if self.mode == "short":
             _check_short_mode(self.model)
 

@@ -21,7 +21,7 @@ from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 FORMAT = 1
 TOP_KEYS = (
     *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
-    *("subsystems", "graph", "repair", "common_cause"),
+    *("subsystems", "graph", "repair", "common_cause", "tolerance"),
 )
 
 
@@ -47,6 +47,11 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     repair = read_repair(keys.get("repair"), scope, mistakes)
     causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, scope, mistakes)
 
+    tolerance = None
+    with mistakes.at(_line_of_key(keys, "tolerance")):
+        if keys.get("tolerance") is not None:
+            tolerance = read_setting("tolerance", keys["tolerance"], Scope())
+
     checks = GraphChecks({**raw_blocks, **raw_subsystems}, junctions, mistakes)
     perfect = {SOURCE: Junction(), SINK: Junction()} | junctions
     subsystems = {one: _read_graph(raw, one, perfect, scope, checks) for one, raw in raw_subsystems.items()}
@@ -61,7 +66,9 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     symbols = {block_symbol(one): None for one, description in blocks.items() if description.symbolic}
     parameters |= {symbol: None for symbol in symbols if symbol not in parameters}
     warnings = tuple(checks.warnings.found)
-    return Model(graph, blocks, subsystems, parameters, repair, causes, name, time_unit, file, warnings)
+    return Model(
+        graph, blocks, subsystems, parameters, repair, causes, name, time_unit, file, warnings, tolerance=tolerance
+    )
 
 
 def _top_level(document: object, mistakes: Mistakes) -> Mapping[str, Any]:

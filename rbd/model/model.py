@@ -147,6 +147,7 @@ class Model:
     time_unit: str = "h"
     file: str | None = None
     warnings: tuple[Mistake, ...] = ()
+    tolerance: Expression | None = None
 
     @property
     def has_repair(self) -> bool:

@@ -21,6 +21,7 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(("need", "k", "crews"), _COUNT),
     **dict.fromkeys(("mttr", "detection_time"), _DURATION),
     **dict.fromkeys(("idle_rate", "transition rate"), _RATE),
+    "tolerance": ("number", lambda value: 0 < value < 1, "lie above 0 and below 1, as 1% does"),
     "repair_rate": ("rate", lambda value: value > 0, "be above 0"),
     "planned_downtime": ("time", lambda value: value >= 0, "not be negative"),
     "cost": ("number", lambda value: value >= 0, "not be negative"),

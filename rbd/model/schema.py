@@ -28,6 +28,7 @@ def schema() -> Schema:
         format=_told({"enum": [FORMAT, str(FORMAT)]}, "The version of the file format."),
         name=_told(_NAME, "The title of tables and figures."),
         time_unit=_told({"type": "string", "default": "h"}, "The unit of all times: s, min, h, d, y, or your own."),
+        tolerance=_told(_VALUE, "The relative error that is accepted where there is no exact answer, such as 1%."),
         parameters=_told(_mapping({"anyOf": [_VALUE, {"type": "null"}]}), "Named values; one without stays a symbol."),
         blocks=_told(
             {"anyOf": [_mapping({"$ref": "#/definitions/block"}), {"type": "string"}]},

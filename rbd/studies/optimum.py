@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 
 from rbd.display import Table, number
 from rbd.errors import InputError, LimitError
+from rbd.estimates import Estimate
+from rbd.measures.catalogue import Query
 from rbd.measures.study import Study
 from rbd.model.model import Model
 from rbd.studies.allocation.by_trial import best_by_trial
@@ -24,7 +26,7 @@ from rbd.studies.mission import (
     time_asked,
     tree_of,
 )
-from rbd.studies.targets import TIE, Gauge, Reading, Target, read_target
+from rbd.studies.targets import TIE, Target, log_of, read_target
 
 TIME_LIMIT = 20.0
 
@@ -93,24 +95,25 @@ def optimize(
     chosen: tuple[str, ...] = ()
     aim = None if target is None else _aim(read_target(target, unit, with_repair), t)
     if aim:
-        gauge, goal = aim.gauge, Goal("cost", math.inf, _loss(aim.gauge, aim.level) + TIE)
+        query, goal = aim.query, Goal("cost", math.inf, _loss(aim.query, aim.level) + TIE)
     else:
         t, chosen = (t, ()) if availability else time_asked(study, t)
-        gauge = Gauge("availability") if availability else Gauge("reliability", t, with_repair)
+        query = Query("availability") if availability else Query("reliability", t, with_repair)
         goal = Goal("loss", _spare_money(blocks, budget or 0.0))
-    before = gauge.read(study)
-    copies = _search(study, blocks, gauge, aim, goal, clock)
+    before = query.read(study)
+    copies = _search(study, blocks, query, aim, goal, clock)
 
     improved = replace(study, model=with_copies(study.model, copies))
-    achieved = gauge.read(improved)
+    achieved = query.read(improved)
     if aim and not aim.margin(achieved) >= -2 * TIE:
-        raise _out_of_reach(aim, gauge.shown(achieved, unit), clock)
-    t = gauge.argument if gauge.name in ("reliability", "unreliability") else t
-    known = t is not None or not (gauge.measure.repaired or improved.lifetime.timed)
-    r, q = Gauge("reliability", t, with_repair).read(improved) if known else (None, None)
-    change = f"{gauge.shown(achieved, unit)}, from {gauge.shown(before, unit)}"
-    notes = (*chosen, *_notes(study.model, blocks, gauge, clock))
-    figures = str(gauge), achieved.value, before.value
+        raise _out_of_reach(aim, query.shown(achieved, unit), clock)
+    t = query.argument if query.name in ("reliability", "unreliability") else t
+    known = t is not None or not (query.measure.repaired or improved.lifetime.timed)
+    works = Query("reliability", t, with_repair).read(improved) if known else None
+    r, q = (works.value, works.opposite().value) if works else (None, None)
+    change = f"{query.shown(achieved, unit)}, from {query.shown(before, unit)}"
+    notes = (*chosen, *_notes(study.model, blocks, query, clock))
+    figures = str(query), achieved.value, before.value
     return Optimum(copies, _cost(blocks, copies), r, q, t, clock.proven, *figures, tuple(blocks), change, notes)
 
 
@@ -129,19 +132,19 @@ def _check_question(study: Study, budget: float | None, target: str | None, avai
 
 def _aim(target: Target, t: float | None) -> Target:
     """The target, at the time ``t`` if it names none."""
-    gauge, gain = target.gauge, target.gauge.measure.gain
+    query, gain = target.query, target.query.measure.better
     if target.side != gain:
         remedy = f"write it with {'>=' if gain > 0 else '<='}" if gain else "aim at reliability, mttf or availability"
         raise InputError(f"'{target.text}' is no target that copies are bought for", remedy)
-    if gauge.name in ("reliability", "unreliability") and t is not None:
-        if gauge.argument not in (None, t):
-            raise InputError(f"the target is at {gauge.argument:g}, and -t is {t:g}", "give the time once")
-        return replace(target, gauge=replace(gauge, argument=t))
+    if query.name in ("reliability", "unreliability") and t is not None:
+        if query.argument not in (None, t):
+            raise InputError(f"the target is at {query.argument:g}, and -t is {t:g}", "give the time once")
+        return replace(target, query=replace(query, argument=t))
     return target
 
 
-def _loss(gauge: Gauge, reading: Reading) -> float:
-    return -gauge.measure.gain * reading.log()
+def _loss(query: Query, reading: Estimate) -> float:
+    return -query.measure.better * log_of(reading)
 
 
 def _cost(blocks: Sequence[Priced], copies: Mapping[str, int]) -> float:
@@ -157,32 +160,34 @@ def _spare_money(blocks: Sequence[Priced], budget: float) -> float:
 
 
 def _search(
-    study: Study, blocks: Sequence[Priced], gauge: Gauge, aim: Target | None, goal: Goal, clock: Clock
+    study: Study, blocks: Sequence[Priced], query: Query, aim: Target | None, goal: Goal, clock: Clock
 ) -> dict[str, int]:
     """Through the Plan if the measure is the probability that independent blocks hold; else design by design."""
     in_standby = any(block.in_standby for block in blocks)
     if not in_standby and has_independent_leaves(study):
-        mission, odds_goal = _as_probabilities(study, gauge, aim, goal)
+        mission, odds_goal = _as_probabilities(study, query, aim, goal)
         if mission:
             return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
 
     def loss_of(copies: Mapping[str, int]) -> float:
-        return _loss(gauge, gauge.read(replace(study, model=with_copies(study.model, copies))))
+        return _loss(query, query.read(replace(study, model=with_copies(study.model, copies))))
 
     # A copy may keep a crew from another block, or leave a warm spare waiting, and so do harm.
-    unrepaired = gauge.name in _SURELY_MONOTONE and not gauge.with_repair
+    unrepaired = query.name in _SURELY_MONOTONE and not query.with_repair
     warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
     return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and not warm)
 
 
-def _as_probabilities(study: Study, gauge: Gauge, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
+def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
     """The leaves' probabilities of which the measure is a function, if there are any, and the goal for those."""
-    if gauge.name in ("availability", "unavailability") and gauge.argument is None:
+    if query.name in ("availability", "unavailability") and query.argument is None:
         return _independent_repair(study), goal
-    if gauge.name in ("reliability", "unreliability") and not gauge.with_repair:
-        return mission_of(study, gauge.argument), goal
-    if aim and gauge.name == "life" and not gauge.with_repair and 0 < (level := gauge.argument or 0.0) < 1:
-        return mission_of(study, aim.level.value), replace(goal, most_loss=TIE - Reading(level, 1 - level).log())
+    if query.name in ("reliability", "unreliability") and not query.with_repair:
+        return mission_of(study, query.argument), goal
+    if aim and query.name == "life" and not query.with_repair and 0 < (level := query.argument or 0.0) < 1:
+        return mission_of(study, aim.level.value), replace(
+            goal, most_loss=TIE - log_of(Estimate(level, complement=Estimate(1 - level)))
+        )
     return None, goal
 
 
@@ -201,15 +206,15 @@ def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:
         )
     reach = "that any number of copies gives" if clock.proven else "that was found"
     return InputError(
-        f"'{aim.text}' is out of reach: the best {aim.gauge} {reach} is {best}",
+        f"'{aim.text}' is out of reach: the best {aim.query} {reach} is {best}",
         "'rbd importance' shows what holds it back: a block without a cost, a common cause, or too few crews",
     )
 
 
-def _notes(model: Model, blocks: Sequence[Priced], gauge: Gauge, clock: Clock) -> list[str]:
+def _notes(model: Model, blocks: Sequence[Priced], query: Query, clock: Clock) -> list[str]:
     notes = (
         []
-        if gauge.with_repair or gauge.measure.repaired
+        if query.with_repair or query.measure.repaired
         else [*ignored_repair(model, "--with-repair counts it, and --availability optimises down time")]
     )
     if many := tuple(block.name for block in blocks if block.places > 1):

@@ -10,12 +10,14 @@ from typing import Literal
 import numpy as np
 
 from rbd.display import DIGITS, Table, number
-from rbd.errors import InputError, LimitError, RBDError
+from rbd.errors import InputError, LimitError, RBDError, Unanswerable
+from rbd.estimates import Estimate
 from rbd.measures.study import Study
 from rbd.progress import Advance, task
+from rbd.remedies import Parameter
 from rbd.studies.boundary import Axis, Scan
 from rbd.studies.mission import ignored_repair
-from rbd.studies.targets import TIE, Reading, Target, Unanswerable, read_target
+from rbd.studies.targets import TIE, Target, read_target
 from rbd.studies.variables import whole_parameters
 
 Bound = Literal["at most", "at least"]
@@ -54,16 +56,16 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
         trials = _Trials(unset, parameter, goal, TIE if axis.whole else 0.0, advance)
         scan = Scan(trials.margin, axis)
         if not scan.enter(study.values.get(parameter)):
-            raise trials.refusal or InputError(f"{goal.gauge} is undefined for every value of '{parameter}'")
+            raise trials.refusal or InputError(f"{goal.query} is undefined for every value of '{parameter}'")
         crossing = scan.crossing()
-    ignored = () if with_repair or goal.gauge.measure.repaired else ignored_repair(study.model)
+    ignored = () if with_repair or goal.query.measure.repaired else ignored_repair(study.model)
     value, bound, notes = (
         _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials, ignored)
     )
     reading = trials.readings[value]
     if not crossing and not axis.whole and axis.rank(value) in scan.open_ends:
         value = math.copysign(math.inf, value)
-    shown = f"{goal.gauge} = {trials.shown(reading)}"
+    shown = f"{goal.query} = {trials.shown(reading)}"
     return Solution(parameter, value, bound, goal.text, reading.value, shown, notes + ignored)
 
 
@@ -72,7 +74,7 @@ class _Trials:
 
     def __init__(self, study: Study, parameter: str, target: Target, tie: float, advance: Advance) -> None:
         self.parameter, self.target = parameter, target
-        self.readings: dict[float, Reading] = {}
+        self.readings: dict[float, Estimate] = {}
         self.refusal: RBDError | None = None
         self.limits: dict[float, LimitError] = {}
         self._study, self._tie, self._advance = study, tie, advance
@@ -83,11 +85,11 @@ class _Trials:
         try:
             study = self._study.with_parameters({self.parameter: value})
             with np.errstate(all="ignore"):  # the search goes to the very ends of the range of floats
-                reading = self.target.gauge.read(study)
+                reading = self.target.query.read(study)
         except Unanswerable:
             raise
         except InputError as error:
-            if any(f"--set {name}=" in mistake.remedy for mistake in error.mistakes for name in self._unset):
+            if any(str(Parameter(name)) in mistake.remedy for mistake in error.mistakes for name in self._unset):
                 raise
             self.refusal = self.refusal or error
             return None
@@ -102,8 +104,8 @@ class _Trials:
         self.readings[value] = reading
         return margin + self._tie
 
-    def shown(self, reading: Reading) -> str:
-        return self.target.gauge.shown(reading, self._study.model.time_unit)
+    def shown(self, reading: Estimate) -> str:
+        return self.target.query.shown(reading, self._study.model.time_unit)
 
     def at(self, value: float) -> str:
         return f"{self.shown(self.readings[value])} at {self.parameter} = {number(value)}"
@@ -116,7 +118,7 @@ def _at_crossing(scan: Scan, trials: _Trials, low: int, high: int) -> _Answer:
     target, ends = trials.target, (scan.axis.value(low), scan.axis.value(high))
     met = high if scan.samples[low] < 0 else low
     value, gap = scan.axis.value(met), min(abs(scan.samples[low]), abs(scan.samples[high]))
-    between = f"{target.gauge} is {trials.at(ends[0])}, and {trials.at(ends[1])}"
+    between = f"{target.query} is {trials.at(ends[0])}, and {trials.at(ends[1])}"
     if limit := next((error for tried, error in trials.limits.items() if ends[0] < tried < ends[1]), None):
         raise LimitError(f"{between}; between them, {limit}")
     bound: Bound = "at least" if met == high else "at most"
@@ -146,7 +148,7 @@ def _without_crossing(scan: Scan, trials: _Trials, ignored: tuple[str, ...]) -> 
     if len(margins) > 1 and max(margins) - min(margins) < TIE and not trials.limits:
         shown = trials.shown(trials.readings[value])
         raise InputError(
-            f"{target.gauge} is {shown} whatever the value of '{name}'",
+            f"{target.query} is {shown} whatever the value of '{name}'",
             "; ".join(ignored) or "solve for another parameter",
         )
     if abs(scan.samples[closest]) <= 2 * TIE:
@@ -158,13 +160,13 @@ def _without_crossing(scan: Scan, trials: _Trials, ignored: tuple[str, ...]) -> 
     if trials.limits and closest not in scan.open_ends:
         tried = min(trials.limits, key=lambda tried: abs(scan.axis.rank(tried) - closest))
         if abs(scan.axis.rank(tried) - closest) == 1:
-            raise LimitError(f"{target.gauge} has only come to {trials.at(value)}; beyond that, {trials.limits[tried]}")
+            raise LimitError(f"{target.query} has only come to {trials.at(value)}; beyond that, {trials.limits[tried]}")
     best = trials.at(value)
     if closest in scan.open_ends:
         best = f"{trials.shown(trials.readings[value])}, as '{name}' {'falls' if value < 0 else 'grows'} without bound"
     elif 0 < abs(value) < 1e-100:  # the search has run to the end of the floats, since 0 itself is not allowed
         best = f"{trials.shown(trials.readings[value])}, as '{name}' nears 0"
-    cause = f"'{target.text}' is out of reach: the best that {target.gauge} can be is {best}"
+    cause = f"'{target.text}' is out of reach: the best that {target.query} can be is {best}"
     raise InputError(cause, "; ".join(("'rbd importance' shows which other blocks hold it back", *ignored)))
 
 

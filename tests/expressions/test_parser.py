@@ -84,7 +84,7 @@ def test_mistakes_name_their_cause(text, kind, said):
 
 
 def test_a_parameter_without_a_value_says_how_to_give_one():
-    with pytest.raises(InputError, match="--set N=VALUE"):
+    with pytest.raises(InputError, match=r"with_parameters\(N=VALUE\)"):
         parse_value("2 * N", SCOPE).evaluate({})
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import rbd
-from rbd.cli.options import Csv, Json, Times, model_command
+from rbd.cli.options import Csv, Json, Times, routed_command
 from rbd.cli.output import emit, plain
 from rbd.cli.values import parse_times
 from rbd.measures.repair.results import Availability
 
 
-@model_command
+@routed_command
 def command(system: rbd.System, times: Times = None, as_json: Json = False, as_csv: Csv = False) -> None:
     """Availability, up and down times and failure frequency, with repair.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import rbd
-from rbd.cli.options import Json, model_command
+from rbd.cli.options import Json, routed_command
 from rbd.cli.output import emit
 from rbd.display import counted
 from rbd.measures.checking import Check
@@ -13,7 +13,7 @@ from rbd.measures.checking import Check
 _MOST_SYMBOLS_LISTED = 10
 
 
-@model_command
+@routed_command
 def command(system: rbd.System, as_json: Json = False) -> None:
     """Look for mistakes in a model, without solving it."""
     result = system.check()

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from rbd.cli.options import Csv, Json, Mode, Opener, Times, WithRepair, model_command
+from rbd.cli.options import Csv, Json, Mode, Opener, Times, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
 from rbd.studies.comparison import Comparison
@@ -18,7 +18,7 @@ Base = Annotated[Path, Argument(metavar="BASE", show_default=False, help="The pr
 Other = Annotated[Path, Argument(metavar="OTHER", show_default=False, help="The design to hold against it.")]
 
 
-@model_command
+@routed_command
 def command(
     opener: Opener,
     base: Base,

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import rbd
-from rbd.cli.options import Csv, Given, Json, Lives, Method, Mode, Times, WithRepair, model_command
+from rbd.cli.options import Csv, Given, Json, Lives, Method, Mode, Times, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_lives, parse_time, parse_times
 from rbd.display import Table, number, probability
 from rbd.measures.reliability import Evaluation
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     times: Times = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, Time, model_command
+from rbd.cli.options import Csv, Json, Mode, Time, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number, probability
@@ -23,7 +23,7 @@ FussellVesely = Annotated[
 Rows = Annotated[int, Option("--limit", metavar="N", min=0, help="The rows of the table; JSON and CSV have all.")]
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     time: Time = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Time, WithRepair, model_command
+from rbd.cli.options import Csv, Json, Time, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_flag, parse_time
 from rbd.studies.optimum import TIME_LIMIT
@@ -24,7 +24,7 @@ Output = Annotated[
 ]
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     budget: Budget = None,

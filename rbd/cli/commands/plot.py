@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rbd.cli.options import Json, Mode, Opener, WithRepair, model_command
+from rbd.cli.options import Json, Mode, Opener, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
 from rbd.errors import InputError
@@ -17,7 +17,7 @@ _MEASURES = "reliability (default), unreliability, density, hazard, availability
 _VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A model without time is plotted against the parameter."
 
 
-@model_command
+@routed_command
 def command(
     opener: Opener,
     files: Annotated[list[Path], Argument(metavar="FILE...", show_default=False, help="One model, or several.")],

@@ -8,12 +8,12 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Json, Mode, Time, model_command
+from rbd.cli.options import Json, Mode, Time, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     output: Annotated[Path, Option("-o", "--output", metavar="OUT", help="The .html file.")],

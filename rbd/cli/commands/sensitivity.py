@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, Time, model_command
+from rbd.cli.options import Csv, Json, Mode, Time, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number, probability
@@ -19,7 +19,7 @@ MeanLife = Annotated[bool, Option("--mttf/--no-mttf", help="Differentiate the me
 Rows = Annotated[int, Option("--limit", metavar="N", min=1, help="The rows of each table; JSON and CSV have all.")]
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     time: Time = None,

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, WithRepair, model_command
+from rbd.cli.options import Csv, Json, Mode, WithRepair, routed_command
 from rbd.cli.output import emit
 
 Unknown = Annotated[str, Option("--for", metavar="NAME", help="The parameter to find, with or without a value.")]
@@ -16,7 +16,7 @@ Target = Annotated[
 ]
 
 
-@model_command
+@routed_command
 def command(
     system: rbd.System,
     parameter: Unknown,

@@ -128,6 +128,7 @@ class Spelling:
         sections = {
             "name": model.name,
             "time_unit": None if model.time_unit == "h" else model.time_unit,
+            "tolerance": model.tolerance and spelt(model.tolerance),
             "parameters": None,
             "blocks": blocks,
             "junctions": voters if any(voters.values()) else list(voters),

@@ -15,7 +15,18 @@ from rbd.io.networks.terminals import find_terminals
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
 
-SECTIONS = ("format", "name", "time_unit", "parameters", "blocks", "junctions", "subsystems", "repair", "common_cause")
+SECTIONS = (
+    "format",
+    "name",
+    "time_unit",
+    "parameters",
+    "blocks",
+    "junctions",
+    "subsystems",
+    "repair",
+    "common_cause",
+    "tolerance",
+)
 """The parts of a model file that a network holds as attributes of the whole graph."""
 
 _OWN = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rbd.behaviour.arithmetic import Floats
 from rbd.errors import LimitError
+from rbd.estimates import Estimate
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.measures.repair.dependence import Dependence
@@ -55,6 +56,18 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
         time_unit=study.model.time_unit,
         notes=(*system.assumptions(), *notes),
     )
+
+
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+    """One measure of the catalogue."""
+    result = availability(study, () if argument is None else argument)
+    source = result if argument is None else result.points[0]
+    value = getattr(source, name)
+    if value is None and argument is not None and result.notes:
+        raise LimitError(result.notes[0])
+    found = Estimate(math.nan if value is None else value)
+    complement = {"availability": "unavailability", "unavailability": "availability"}.get(name)
+    return found.as_probability(Estimate(getattr(source, complement))) if complement else found
 
 
 def steady_leaves(study: Study) -> Curves | None:

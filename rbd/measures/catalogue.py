@@ -1,0 +1,143 @@
+"""Every measure by name, such as ``unreliability(1000)`` or ``mttf``: what targets, sweeps and reports are made of."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Literal
+
+from rbd.errors import InputError, nearest
+from rbd.estimates import Estimate
+from rbd.expressions import Scope, parse_value
+from rbd.measures.reliability import as_levels
+from rbd.measures.study import Study
+from rbd.measures.times import as_times
+from rbd.model.model import Model, StateGraph
+
+Unit = Literal["probability", "rate", "time", "number", "per hour"]
+Argument = Literal["", "T", "optional T", "P"]
+MORE, LESS, NEITHER = 1, -1, 0
+
+_WRITTEN = re.compile(r"\s*([\w-]+)\s*(?:\((.*)\)\s*)?")
+
+
+def is_timed(model: Model) -> bool:
+    return any(isinstance(block.life, StateGraph) or block.life.timed for block in model.blocks.values())
+
+
+def is_repaired(model: Model) -> bool:
+    return model.has_repair or any(isinstance(block.life, StateGraph) for block in model.blocks.values())
+
+
+@dataclass(frozen=True)
+class Measure:
+    """``argument`` is what stands in its brackets, and ``better`` is MORE, LESS or NEITHER.
+
+    ``reader`` names a function of ``rbd.measures``, loaded when needed, from (study, name, argument, with_repair) to
+    an Estimate.
+    ``fits`` says whether the measure tells anything about a model, for a report or a menu.
+    """
+
+    title: str
+    unit: Unit
+    argument: Argument
+    better: int
+    reader: str
+    fits: Callable[[Model], bool]
+    repaired: bool = True
+    """False for a measure of the lifetime, which counts repair only ``with_repair``."""
+
+    def unit_in(self, time_unit: str) -> str:
+        return {"time": time_unit, "rate": f"per {time_unit}", "per hour": "per h"}.get(self.unit, "")
+
+
+def _of_life(title: str, unit: Unit, argument: Argument, better: int) -> Measure:
+    fits = (lambda model: True) if unit == "probability" else is_timed
+    return Measure(title, unit, argument, better, "reliability.read", fits, repaired=False)
+
+
+def _with_repair(title: str, unit: Unit, argument: Argument, better: int) -> Measure:
+    return Measure(title, unit, argument, better, "repair.availability.read", is_repaired)
+
+
+MEASURES = {
+    "reliability": _of_life("Reliability", "probability", "optional T", MORE),
+    "unreliability": _of_life("Unreliability", "probability", "optional T", LESS),
+    "density": _of_life("Density", "rate", "T", NEITHER),
+    "hazard": _of_life("Hazard", "rate", "T", LESS),
+    "mttf": _of_life("Mean life", "time", "", MORE),
+    "sd": _of_life("Deviation of life", "time", "", NEITHER),
+    "life": _of_life("Life", "time", "P", MORE),
+    "availability": _with_repair("Availability", "probability", "optional T", MORE),
+    "unavailability": _with_repair("Unavailability", "probability", "optional T", LESS),
+    "apparent_availability": _with_repair("Apparent availability", "probability", "", MORE),
+    "utilisation": _with_repair("Utilisation", "probability", "", MORE),
+    "mean_up_time": _with_repair("Mean up time", "time", "", MORE),
+    "mean_down_time": _with_repair("Mean down time", "time", "", LESS),
+    "failure_frequency": _with_repair("Failure frequency", "rate", "", LESS),
+    "downtime_per_year": _with_repair("Down time in a year", "time", "", LESS),
+    "operational_readiness": _with_repair("Operational readiness", "probability", "T", MORE),
+    "failure_flow": _with_repair("Failure flow", "rate", "T", LESS),
+    "expected_failures": _with_repair("Expected failures", "number", "T", LESS),
+}
+
+
+@dataclass(frozen=True)
+class Query:
+    """One of the MEASURES, with the time or the probability that it is taken at.
+
+    >>> query = Query.parse("life(90%)")
+    >>> str(query), query.measure.unit
+    ('life(0.9)', 'time')
+    """
+
+    name: str
+    argument: float | None = None
+    with_repair: bool = False
+
+    @classmethod
+    def parse(cls, text: str, time_unit: str = "h", with_repair: bool = False) -> Query:
+        """The query in a text, whose argument may carry a unit."""
+        found = _WRITTEN.fullmatch(text)
+        name = found[1].lower().replace("-", "_") if found else text
+        if not found or name not in MEASURES:
+            remedy = nearest(name, MEASURES) or f"use {', '.join(MEASURES)}"
+            raise InputError(f"there is no measure '{found[1] if found else text[:80]}'", remedy)
+        return cls(name, _argument(name, (found[2] or "").strip(), Scope(time_unit=time_unit)), with_repair)
+
+    def __str__(self) -> str:
+        return self.name if self.argument is None else f"{self.name}({self.argument:.12g})"
+
+    @property
+    def measure(self) -> Measure:
+        return MEASURES[self.name]
+
+    def read(self, study: Study) -> Estimate:
+        """Its value, by whichever route; NaN where it is undefined. A probability comes with its complement."""
+        module, _, function = self.measure.reader.rpartition(".")
+        found: Estimate = getattr(import_module(f"rbd.measures.{module}"), function)(
+            study, self.name, self.argument, self.with_repair
+        )
+        return found.as_probability() if self.measure.unit == "probability" and not found.complement else found
+
+    def shown(self, estimate: Estimate, time_unit: str) -> str:
+        """A value for people, with its error and its unit."""
+        unit = "" if math.isnan(estimate.value) else self.measure.unit_in(time_unit)
+        return f"{estimate.shown()} {unit}".rstrip()
+
+
+def _argument(name: str, text: str, scope: Scope) -> float | None:
+    wanted = MEASURES[name].argument
+    if text and not wanted:
+        raise InputError(f"{name} takes no time", "leave out the brackets")
+    if not text and wanted in ("T", "P"):
+        what, example = ("a time", 1000) if wanted == "T" else ("a reliability", 0.9)
+        raise InputError(f"{name} is taken at {what}", f"write for example {name}({example})")
+    if not text:
+        return None
+    if wanted == "P":
+        return float(as_levels(parse_value(text, scope).evaluate({})))
+    return float(as_times(parse_value(text, scope, "time").evaluate({})))
