@@ -10,6 +10,7 @@ from typing import Any
 
 from rbd.errors import InputError, Mistake, Mistakes, line_of
 from rbd.io.files.text import nearest_file
+from rbd.io.key_words import FIRST_KEYS
 
 Document = dict[str, Any]
 """A model file as nested dicts and lists, which ``build_model`` turns into a Model. Every reader makes one."""
@@ -40,10 +41,16 @@ class Context:
     options: ReadOptions = field(default_factory=ReadOptions)
     file: str | None = None
     warnings: list[Mistake] = field(default_factory=list)
+    added_keys: dict[str, bool] = field(default_factory=dict)
+    """Whether each added key that was met as a heading is read as that key."""
     mistakes: Mistakes = field(init=False)
 
     def __post_init__(self) -> None:
         self.mistakes = Mistakes(self.file)
+
+    def takes(self, key: str) -> bool:
+        """Whether a column or an attribute with the name of this block key stands for it."""
+        return key in FIRST_KEYS or self.added_keys.setdefault(key, True)
 
     def warn(self, cause: str, remedy: str = "", line: int | None = None) -> None:
         self.warnings.append(Mistake(cause, remedy, line, self.file))

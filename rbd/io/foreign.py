@@ -7,9 +7,7 @@ import re
 from rbd.errors import InputError
 
 _KINDS = (
-    (rb"PK(?s:.{0,100})opendocument\.spreadsheet", "an OpenDocument spreadsheet", "save it as .xlsx or .csv"),
-    (rb"\xd0\xcf\x11\xe0", "an .xls workbook, or one with a password", "save it as .xlsx or .csv, without a password"),
-    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ", "a compressed file", "unpack it; from yEd, save as .graphml instead of .graphmlz"),
+    (rb"BZh\d1AY|\xfd7zXZ", "a file compressed with bzip2 or xz", "unpack it, or pack it with gzip"),
     (rb"\{\\rtf", "rich text", "save it as plain text"),
     (rb"%PDF-|\x89PNG|\xff\xd8\xff", "a picture or a PDF", "open the model that it was made from"),
     (rb"(?i:\*vertices \d)", "a Pajek network", "export it as GraphML or GML"),

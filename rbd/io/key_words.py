@@ -9,6 +9,15 @@ from rbd.laws.reading import LAW_KEYS
 from rbd.model.blocks import BLOCK_KEYS
 
 LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
+FIRST_KEYS = frozenset(
+    {
+        *("p", "q", "rate", "mttf", "mtbf", "at", "law", "shape", "scale", "mean", "sd", "mu", "sigma", "low", "high"),
+        *("reliability", "hazard", "density", "time", "coefficient", "factors", "mixture", "stages", "states", "data"),
+        *("short", "idle_rate", "mttr", "repair_rate", "repair", "hidden", "detection", "detection_time"),
+        *("cost", "label"),
+    }
+)
+"""The block keys of the first release. Any other may head a column by chance: see ``added_keys``."""
 RESULT_WORDS = frozenset({"availability", "unavailability"})
 """Keys that a table or a graph also has as mere results, beside the law that they follow from."""
 WORDS = frozenset({"law", "label", "data", "states"})

@@ -8,12 +8,16 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rbd.errors import InputError, nearest
+from rbd.io.added_keys import without_chance_keys
 from rbd.io.context import Context, ReadOptions
+from rbd.io.files.frames import Frame, is_frame
 from rbd.io.files.text import decode, read_bytes, tidy
+from rbd.io.files.workbooks.reading import is_workbook
 from rbd.io.finishing import finished_model, native_model, reading, structured_model
 from rbd.io.foreign import refuse_foreign
 from rbd.io.network import Network
@@ -34,6 +38,8 @@ FORMATS = {
     "csv": "table",
     "tsv": "table",
     "xlsx": "table",
+    "xls": "table",
+    "ods": "table",
 }
 """The reader for each name of a format, which is also the suffix of its files."""
 
@@ -49,24 +55,40 @@ _OPENINGS = {
 _COMMENTS = re.compile(r"(?:\s|#.*|//.*|/\*(?s:.*?)\*/)*+")
 
 
-def read_model(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Model:
-    """The model in a file of any format, which is told by the suffix or else by the content."""
-    context = Context(options or ReadOptions(), os.fspath(path))
-    reader = FORMATS.get(Path(path).suffix[1:].lower())
+def read_model(source: str | os.PathLike[str] | Frame, options: ReadOptions | None = None) -> Model:
+    """The model in a DataFrame, or in a file of any format, which is told by the suffix or else by the content."""
+    if not isinstance(source, str | os.PathLike):
+        if not is_frame(source):
+            raise InputError(f"expected a file or a DataFrame, found {type(source).__name__}")
+        return _attempted(partial(_read_table, source), Context(options or ReadOptions()))
+    context = Context(options or ReadOptions(), os.fspath(source))
+    reader = FORMATS.get(Path(os.fspath(source).lower().removesuffix(".gz")).suffix[1:])
     with reading(context):
-        data = read_bytes(path)
-        refuse_foreign(data)
-        if data.startswith(b"PK\x03\x04"):
-            return _read_table(data, context)
-        encoding = context.options.encoding
-        if encoding is None and data[:200].lstrip().startswith(b"<?xml"):
-            from rbd.io.files.markup import declared_encoding
+        data = read_bytes(source)
+    return _attempted(partial(_read_bytes, data, reader), context)
 
-            encoding = declared_encoding(data)
-        text, notes = decode(data, encoding)
-        for note in notes:
-            context.warn(note)
-        return _read(text, reader, context)
+
+def _attempted(read: Callable[[Context], Model], context: Context) -> Model:
+    def attempt(context: Context) -> Model:
+        with reading(context):
+            return read(context)
+
+    return without_chance_keys(attempt, context)
+
+
+def _read_bytes(data: bytes, reader: str | None, context: Context) -> Model:
+    refuse_foreign(data)
+    if is_workbook(data):
+        return _read_table(data, context)
+    encoding = context.options.encoding
+    if encoding is None and data[:200].lstrip().startswith(b"<?xml"):
+        from rbd.io.files.markup import declared_encoding
+
+        encoding = declared_encoding(data)
+    text, notes = decode(data, encoding)
+    for note in notes:
+        context.warn(note)
+    return _read(text, reader, context)
 
 
 def parse_model(text: str, format: str | None = None, options: ReadOptions | None = None) -> Model:
@@ -76,9 +98,7 @@ def parse_model(text: str, format: str | None = None, options: ReadOptions | Non
     name = format and format.lower().lstrip(".")
     if name and name not in FORMATS:
         raise InputError(f"unknown format '{format}'", nearest(name, FORMATS) or f"there are {', '.join(FORMATS)}")
-    context = Context(options or ReadOptions())
-    with reading(context):
-        return _read(tidy(text), FORMATS.get(name or ""), context)
+    return _attempted(partial(_read, tidy(text), FORMATS.get(name or "")), Context(options or ReadOptions()))
 
 
 def _read(text: str, reader: str | None, context: Context) -> Model:
@@ -138,7 +158,7 @@ def _read_xml(text: str, context: Context) -> Model:
     return structured_model(fault_tree_document(root, context), context, "a fault tree")
 
 
-def _read_table(content: bytes | str, context: Context) -> Model:
+def _read_table(content: bytes | str | Frame, context: Context) -> Model:
     from rbd.io.table_reader import table_model
 
     return table_model(content, context)

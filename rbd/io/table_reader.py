@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rbd.errors import InputError
 from rbd.io.context import Context
+from rbd.io.files.frames import Frame
 from rbd.io.finishing import finished_model, structured_model
 from rbd.io.networks.network_model import network_document
 from rbd.io.tables.columns import ENDS, PART_NAMES, column_among, parsed_table
@@ -12,7 +13,7 @@ from rbd.io.tables.parts_table import parts_in_series
 from rbd.model.model import Model
 
 
-def table_model(content: bytes | str, context: Context) -> Model:
+def table_model(content: bytes | str | Frame, context: Context) -> Model:
     """The model of a table."""
     table = parsed_table(content, context)
     if ends := link_ends(table, context):

@@ -11,7 +11,8 @@ import numpy as np
 
 from rbd.errors import InputError, Mistakes, Text, located
 from rbd.expressions import HOURS_IN, parse_number
-from rbd.io.files.tables import Row, Table, column_name, read_table
+from rbd.io.files.tables import Row, Table, column_name, find_grid
+from rbd.io.files.text import read_bytes
 from rbd.laws.law import Array
 
 Source = str | os.PathLike[str] | Mapping[str, Iterable[object]] | Iterable[float]
@@ -46,7 +47,7 @@ class Columns:
             names = [
                 [word for name, others in group.items() for word in (name, *others)] for group in (_NUMBERS, _WORDS)
             ]
-            table, file = read_table(source, names[0], names[1], encoding), str(source)
+            table, file = find_grid(read_bytes(source), *names, encoding, str(source)).table(names[0]), str(source)
         else:
             table, file = _table_of(source), None
         self.file, self.mistakes, self.notes = file, Mistakes(file), [str(warning) for warning in table.warnings]

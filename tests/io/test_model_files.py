@@ -198,8 +198,7 @@ def test_a_slip_is_told_once_as_what_was_meant(text, said):
 @pytest.mark.parametrize(
     ("data", "said"),
     [
-        (b"PK\x03\x04mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "save it as .xlsx"),
-        (b"\x1f\x8b\x08", "unpack it"),
+        (b"BZh91AY", "unpack it"),
         (b"{\\rtf1 blocks:}", "plain text"),
         (b'<?xml version="1.0"?>\n<gexf/>', "export it as GraphML"),
         (b'{"nodes": [], "adjacency": []}', "node_link_data"),

@@ -27,6 +27,32 @@ class Cells(NamedTuple):
     cells: list[str]
 
 
+class Stored(str):
+    """A cell that is stored as a number, so that its point is surely a decimal one. ``suffix`` is shown after it."""
+
+    suffix = ""
+
+    @classmethod
+    def of(cls, text: str, suffix: str = "") -> Stored:
+        cell = cls(text)
+        if suffix:
+            cell.suffix = suffix
+        return cell
+
+
+class Unreadable(str):
+    """A cell whose value is unknown, which is a mistake wherever it is needed."""
+
+    cause: str
+    remedy: str
+
+    @classmethod
+    def of(cls, text: str, cause: str, remedy: str) -> Unreadable:
+        cell = cls(text)
+        cell.cause, cell.remedy = cause, remedy
+        return cell
+
+
 def trimmed(cells: list[str]) -> list[str]:
     """The cells without stray spaces and typographic quotes around them, and without empty ones at the end."""
     cells = [cell.strip(_BLANKS) for cell in cells]

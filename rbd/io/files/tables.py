@@ -1,26 +1,29 @@
-"""The one reader of tables: CSV, TSV and XLSX, as spreadsheets save them."""
+"""The one reader of tables: delimited text and workbooks as spreadsheets save them, and DataFrames."""
 
 from __future__ import annotations
 
-import os
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from rbd.errors import InputError, Mistake, Mistakes, Text, located
 from rbd.expressions import decimal_mark, with_decimal_point
 from rbd.expressions.units import is_unit
-from rbd.io.files.delimited import ROWS_SEARCHED, Cells, split_rows
-from rbd.io.files.text import decode, read_bytes
-from rbd.io.files.workbook import UNCOMPUTED, Stored, is_workbook, read_sheets
+from rbd.io.files.delimited import ROWS_SEARCHED, Cells, Stored, Unreadable, split_rows
+from rbd.io.files.frames import Frame, frame_rows
+from rbd.io.files.text import decode
+from rbd.io.files.workbooks.reading import is_workbook, read_sheets
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
 _THEN_UNIT = re.compile(r"(.+?)_(?:in_)?((?:per_)?(?:million_)?[^_]+)")
 _POINTS_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}[.,]\d")
 _THOUSAND = re.compile(r"^([1-9]\d{0,2})\.(\d{3})(?![\d.,eE])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_TOTAL = re.compile(r"(grand |sub-?|system )?totals?( system| (failure )?rate)?|sum|summe|gesamt|итого|всего", re.I)
+_FLAT_POWER = re.compile(r"(?:^|[*×x·∙⋅]\s*)10(?P<power>[-−–]\d\d?)(?![\d.,])")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
@@ -35,7 +38,8 @@ class Row(NamedTuple):
 class Table:
     """``columns`` are names as ``column_name`` gives them, and ``headings`` the same as they were written.
 
-    ``units`` holds what a heading such as ``MTTF (h)`` adds to its name. ``line`` is that of the header.
+    ``units`` holds what a heading such as ``MTTF (h)`` adds to its name. ``line`` is that of the header, and
+    ``repeats`` are those of the rows that were left out for being equal to it.
     """
 
     columns: tuple[str, ...]
@@ -44,38 +48,104 @@ class Table:
     rows: list[Row]
     line: int
     warnings: tuple[Mistake, ...] = ()
+    repeats: tuple[int, ...] = ()
 
 
-def read_table(
-    path: str | os.PathLike[str], numbers: Collection[str], names: Collection[str] = (), encoding: str | None = None
-) -> Table:
-    """The table in a file; see ``parse_table``."""
-    return parse_table(read_bytes(path), numbers, names, encoding, str(path))
+@dataclass(frozen=True)
+class Grid:
+    """A table whose header has been found, and whose cells are still as they were written.
+
+    ``above`` holds the rows before the header, and ``repeats`` the lines below it that say the same as it does.
+    """
+
+    columns: tuple[str, ...]
+    header: Cells
+    units: dict[str, str]
+    rows: list[Cells]
+    above: list[Cells]
+    repeats: tuple[int, ...]
+    file: str | None
+    warnings: tuple[Mistake, ...]
+
+    def without_header(self, first: int) -> Grid:
+        """The same with every row from this line on as data. Its columns are called ``column 1`` and so on."""
+        again = (Cells(line, self.header.cells) for line in self.repeats)
+        rows = sorted(row for row in (*self.above, self.header, *self.rows, *again) if row.line >= first)
+        columns = [f"column {place + 1}" for place in range(max(len(row.cells) for row in rows))]
+        return Grid(tuple(columns), Cells(first, columns), {}, rows, [], (), self.file, self.warnings)
+
+    def table(self, numbers: Collection[str], names: Collection[str] = ()) -> Table:
+        """Where the ``numbers`` columns agree on a decimal mark, it settles what ``1,000`` means in them.
+
+        In those and in the columns of ``names``, a cell without a value is a mistake.
+        """
+        places = [place for place, column in enumerate(self.columns) if column in numbers]
+        written = {
+            cells[at] for _, cells in self.rows for at in places if at < len(cells) and type(cells[at]) is not Stored
+        }
+        marks = set(map(decimal_mark, written)) - {None}
+        warnings = self.warnings if marks else (*self.warnings, *islice(self._doubtful_points(places), 1))
+        mark = marks.pop() if len(marks) == 1 else None
+        grouped = mark == "," and any(map(_POINTS_GROUP.match, written))
+        mistakes, body = Mistakes(self.file), []
+        for line, cells in self.rows:
+            if len(cells) > len(self.columns):
+                mistakes.add(
+                    f"this row has {len(cells)} cells, but the header has {len(self.columns)}",
+                    "give every column a heading, and put a cell that holds the separator (such as 0,95) in quotes",
+                    line,
+                )
+            row = Row(line, {})
+            for column, cell in zip(self.columns, cells, strict=False):
+                try:
+                    if isinstance(cell, Unreadable) and (column in numbers or column in names):
+                        raise InputError(cell.cause, cell.remedy)
+                    if cell:
+                        row.cells[column] = located(_number(cell, mark, grouped) if column in numbers else cell, line)
+                except InputError as error:
+                    if not says_total(next(filter(None, cells))):
+                        mistakes.absorb(error, line, f"column '{column}'")
+                    row.cells[column] = located(cell, line)
+            body.append(row)
+        mistakes.raise_if_any()
+        return Table(self.columns, tuple(self.header.cells), self.units, body, self.header.line, warnings, self.repeats)
+
+    def _doubtful_points(self, places: list[int]) -> Iterator[Mistake]:
+        """``25.000`` is twenty-five, but few people write it so unless they mean thousands."""
+        for line, cells in self.rows:
+            for cell in (cells[at] for at in places if at < len(cells)):
+                if re.fullmatch(r"[1-9]\d{0,2}\.\d00", cell) and cell != "1.000" and type(cell) is not Stored:
+                    remedy = f"if it marks thousands, write {cell.replace('.', '')}"
+                    yield Mistake(f"the point in {cell} is read as a decimal one", remedy, line, self.file)
 
 
-def parse_table(
-    content: bytes | str,
+def find_grid(
+    content: bytes | str | Frame,
     numbers: Collection[str],
     names: Collection[str] = (),
     encoding: str | None = None,
     file: str | None = None,
-) -> Table:
+) -> Grid:
     """Find the separator, the sheet and the header by the expected columns: those of ``numbers`` and of ``names``.
 
-    Titles above the header, empty rows and stray spaces are dropped. Where the ``numbers`` columns agree on a decimal
-    mark, it settles what ``1,000`` means in them. Time and memory are linear in the size.
+    Titles above the header, empty rows and stray spaces are dropped. Time and memory are linear in the size.
 
-    >>> table = parse_table("Pumps\\n\\nName;MTTF (h)\\nA;1,000\\nB;2,5", numbers=["mttf"], names=["name"])
+    >>> table = find_grid("Pumps\\n\\nName;MTTF (h)\\nA;1,000\\nB;2,5", ["mttf"], ["name"]).table(["mttf"])
     >>> table.units, table.rows[0]
     ({'mttf': 'h'}, Row(line=4, cells={'name': 'A', 'mttf': '1.000'}))
     """
     reader = _Reader(frozenset(numbers), frozenset(numbers) | frozenset(names), Mistakes(file), Mistakes(file))
     with reader.mistakes.at():
-        rows = reader.rows_in(content, encoding)
+        rows = reader.rows_in(content, encoding) if isinstance(content, bytes | str) else frame_rows(content)
         if not rows:
             reader.mistakes.add("the table is empty", "give it a header and at least one row")
     reader.mistakes.raise_if_any()
-    return reader.table(rows)
+    return reader.grid(rows)
+
+
+def says_total(cell: str) -> bool:
+    """Whether a row that starts with this cell sums up others."""
+    return bool(_TOTAL.fullmatch(cell.rstrip(": ")))
 
 
 def column_name(heading: str) -> tuple[str, str]:
@@ -134,41 +204,31 @@ class _Reader:
     def _best_score(self, rows: list[Cells]) -> int:
         return max(self.recognised(row.cells) for row in rows[:ROWS_SEARCHED])
 
-    def table(self, rows: list[Cells]) -> Table:
-        start = self._header_index(rows[:ROWS_SEARCHED])
+    def grid(self, rows: list[Cells]) -> Grid:
+        start = self._header_index(rows[:ROWS_SEARCHED]) if rows[0].line else 0
         header = rows[start]
         columns, units = self._columns(header)
-        rows = [row for row in rows[start + 1 :] if row.cells != header.cells]  # printed lists repeat their header
-        if rows and (written := self._row_of_units(rows[0], columns)) is not None:
-            units, rows = written | units, rows[1:]
-        places = [place for place, column in enumerate(columns) if column in self.numbers]
-        numbers = {cells[at] for _, cells in rows for at in places if at < len(cells) and type(cells[at]) is not Stored}
-        marks = set(map(decimal_mark, numbers)) - {None}
-        if not marks:
-            self._warn_of_points(rows, places)
-        mark = marks.pop() if len(marks) == 1 else None
-        grouped = mark == "," and any(map(_POINTS_GROUP.match, numbers))
-        body = [self._row(row, columns, mark, grouped) for row in rows]
         self.mistakes.raise_if_any()
-        return Table(tuple(columns), tuple(header.cells), units, body, header.line, tuple(self.warnings.found))
+        repeats = tuple(row.line for row in rows[start + 1 :] if row.cells == header.cells)  # as in a printed list
+        body = [row for row in rows[start + 1 :] if row.cells != header.cells]
+        if (
+            body
+            and self.recognised(header.cells)
+            and (written := self._row_of_units(body[0], header, columns)) is not None
+        ):
+            units, body = written | units, body[1:]
+        file, warnings = self.mistakes.file, tuple(self.warnings.found)
+        return Grid(tuple(columns), header, units, body, rows[:start], repeats, file, warnings)
 
-    def _row_of_units(self, row: Cells, columns: list[str]) -> dict[str, str] | None:
-        """The units by column, if the row under the header holds nothing else."""
-        stripped = (cell.strip("()[]-–$€") for cell in row.cells)
+    def _row_of_units(self, row: Cells, header: Cells, columns: list[str]) -> dict[str, str] | None:
+        """The units by column, if the row under the header holds nothing else but headings merged into it."""
+        pairs = zip_longest(row.cells, header.cells, fillvalue="")
+        stripped = ("" if cell == heading else cell.strip("()[]-–$€") for cell, heading in pairs)
         cells = {column: cell for column, cell in zip(columns, stripped, strict=False) if cell}
         units = {column: cell for column, cell in cells.items() if column in self.expected}
         known = [cell for cell in units.values() if names_a_unit(cell) or cell == "%"]
         has_values = any(re.search(r"\d", cell) for cell in units.values() if cell not in known)
         return units if not cells or (known and units.keys() <= self.numbers and not has_values) else None
-
-    def _warn_of_points(self, rows: list[Cells], places: list[int]) -> None:
-        """``25.000`` is twenty-five, but few people write it so unless they mean thousands."""
-        for line, cells in rows:
-            for cell in (cells[at] for at in places if at < len(cells)):
-                if re.fullmatch(r"[1-9]\d{0,2}\.\d00", cell) and cell != "1.000" and type(cell) is not Stored:
-                    cause = f"the point in {cell} is read as a decimal one"
-                    self.warnings.add(cause, f"if it marks thousands, write {cell.replace('.', '')}", line)
-                    return
 
     def _header_index(self, rows: list[Cells]) -> int:
         """The first row that names the most expected columns, else the first that is as wide as a row of data."""
@@ -195,30 +255,9 @@ class _Reader:
                 units[name] = unit
         return list(columns), units
 
-    def _row(self, row: Cells, columns: list[str], mark: str | None, grouped: bool) -> Row:
-        line, cells = row
-        if len(cells) > len(columns):
-            self.mistakes.add(
-                f"this row has {len(cells)} cells, but the header has {len(columns)}",
-                "give every column a heading, and put a cell that holds the separator (such as 0,95) in quotes",
-                line,
-            )
-        marked = {}
-        for column, cell in zip(columns, cells, strict=False):
-            if cell and column in self.numbers:
-                try:
-                    marked[column] = located(_number(cell, mark, grouped), line)
-                except InputError as error:
-                    self.mistakes.absorb(error, line, f"column '{column}'")
-            elif cell:
-                marked[column] = located(cell, line)
-        return Row(line, marked)
-
 
 def _number(cell: str, mark: str | None, grouped: bool) -> str:
     """``grouped`` is whether the table shows elsewhere that its points mark thousands."""
-    if cell == UNCOMPUTED:
-        raise InputError("a formula was saved without its result", "open the workbook in a spreadsheet and save it")
     if cell[0] == "#":
         raise InputError(
             f"'{cell[:40]}' is a spreadsheet's mark for a failed formula", "correct it there, and save again"
@@ -227,7 +266,12 @@ def _number(cell: str, mark: str | None, grouped: bool) -> str:
         raise InputError(f"'{cell[:40]}' is a formula, and is not run", "write its value, or leave out the '='")
     if _DATE.fullmatch(cell):  # which would otherwise be read as a subtraction or a division
         raise InputError(f"'{cell}' is a date", "write a number")
-    if type(cell) is Stored or cell[0] in "[{":
+    if isinstance(cell, Stored):
+        return f"{cell} {cell.suffix}" if re.search(r"[\w%]", cell.suffix) else cell
+    if cell[0] in "[{":
         return cell
+    if found := _FLAT_POWER.search(cell):
+        power = found["power"].replace("−", "-").replace("–", "-")
+        raise InputError(f"'{cell[:40]}' seems to have lost a superscript", f"for a power of ten, write 10^{power}")
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return with_decimal_point(_THOUSAND.sub(r"\1\2", cell) if grouped else cell, mark)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 from itertools import islice
@@ -38,7 +39,7 @@ class Decoded(NamedTuple):
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The whole of a file that is no larger than ``LARGEST_FILE``."""
+    """The whole of a file that is no larger than ``LARGEST_FILE``, unpacked if it is gzipped."""
     try:
         with open(path, "rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > LARGEST_FILE
@@ -52,6 +53,23 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError([Mistake(f"cannot be read: {reason}", file=str(path))]) from None
     if too_large or len(data) > LARGEST_FILE:
         raise LimitError(f"{path} is larger than the limit of {LARGEST_FILE // 2**20} MB; {_SHORTEN}")
+    return unpacked(data, str(path))
+
+
+def unpacked(data: bytes, file: str | None = None) -> bytes:
+    """The bytes themselves, or what they hold if they are gzipped."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+    import zlib
+
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            data = stream.read(LARGEST_FILE + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError([Mistake(f"this gzip file is damaged ({error})", "pack it again", file=file)]) from None
+    if len(data) > LARGEST_FILE:
+        raise LimitError(f"the file unpacks to more than the limit of {LARGEST_FILE // 2**20} MB; {_SHORTEN}")
     return data
 
 

@@ -79,7 +79,7 @@ class KeyReader:
         # A capital P or Q is power more often than probability.
         key = (name.lower() if len(name) > 1 else name).removeprefix(PREFIX)
         if key in BLOCK_KEYS and (key not in RESULT_WORDS or name.startswith(PREFIX)):
-            return None if key == "label" else key
+            return key if key != "label" and (name.startswith(PREFIX) or self.context.takes(key)) else None
         if name.startswith(PREFIX):
             if key not in self.own:
                 hint = nearest(name, [PREFIX + known for known in BLOCK_KEYS | self.own])

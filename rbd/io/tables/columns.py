@@ -9,9 +9,11 @@ from rbd.errors import InputError, Text, located
 from rbd.expressions import Scope, parse_value
 from rbd.expressions.units import is_unit
 from rbd.io.context import Context
-from rbd.io.files.tables import Row, Table, names_a_unit, parse_table
-from rbd.io.key_words import LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
+from rbd.io.files.frames import Frame
+from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, says_total
+from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
 from rbd.io.network import Attributes
+from rbd.io.networks.attributes import PREFIX
 from rbd.model.blocks import BLOCK_KEYS
 
 ENDS = (
@@ -21,19 +23,32 @@ ENDS = (
 )
 PART_NAMES = ("name", "part_name", "component_name", "part", "component", "block", "element", "item", "наименование")
 COUNTS = ("count", "quantity", "qty", "количество", "кол_во")
-NUMBERS = (BLOCK_KEYS - WORDS) | {*COUNTS, *SYNONYMS}
-NAMES = WORDS | {"name", "from", "to", "target", "src", "dst", "from_node", "to_node", "from_bus", "to_bus"}
+NUMBERS = (FIRST_KEYS - WORDS) | {*COUNTS, *SYNONYMS}
+NAMES = (FIRST_KEYS & WORDS) | {
+    "name",
+    "from",
+    "to",
+    "target",
+    "src",
+    "dst",
+    "from_node",
+    "to_node",
+    "from_bus",
+    "to_bus",
+}
 """The headings that no node is likely to be called by."""
 
 _PERHAPS_COUNTS = ("n", "number", "amount", "pcs")
 _TIMED = frozenset({"rate", "mttf", "mtbf", "mttr", "repair_rate", "idle_rate", "scale", "mean", "sd", "at"})
-_NOTHING = frozenset({"-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "none", "null"})
-_TOTAL = re.compile(r"(grand |sub-?|system )?totals?( system| (failure )?rate)?|sum|summe|gesamt|итого|всего", re.I)
-_CURRENCY = re.compile(r"^[$€£¥₽₹]\s*|\s*([$€£¥₽₹]|USD|EUR|GBP|руб\.?)$")
+NOTHING = frozenset({"-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "none", "null"})
+_CURRENCY = re.compile(r"^[$€£¥₽₹]\s*|\s*([$€£¥₽₹]|USD|EUR|GBP|руб\.?|(?<=\d )(?:[A-Z]{3}|kr\.?|zł|Kč))$")
 
 
-def parsed_table(content: bytes | str, context: Context) -> Table:
-    table = parse_table(content, NUMBERS, NAMES | set(PART_NAMES), context.options.encoding, context.file)
+def parsed_table(content: bytes | str | Frame, context: Context) -> Table:
+    names = NAMES | set(PART_NAMES)
+    grid = find_grid(content, NUMBERS, names, context.options.encoding, context.file)
+    ends = next((pair for pair in ENDS if set(pair) <= set(grid.columns)), ())
+    table = grid.table(NUMBERS, {*names, *ends, *(column for column in grid.columns if "unit" in column)} - {"label"})
     context.warnings += table.warnings
     return table
 
@@ -66,9 +81,11 @@ class KeyColumns:
         ignored = []
         for column in columns:
             key = "p" if column == "reliability" and not self._has_time(column) else SYNONYMS.get(column, column)
-            if key not in BLOCK_KEYS or (key != column and key in (*columns, *self.columns, *self.results)):
+            if column.removeprefix(PREFIX) in BLOCK_KEYS - FIRST_KEYS and column.startswith(PREFIX):
+                self.columns[column.removeprefix(PREFIX)] = column
+            elif key not in BLOCK_KEYS or (key != column and key in (*columns, *self.columns, *self.results)):
                 ignored.append(column)
-            else:
+            elif self.context.takes(key):
                 (self.results if key != column and key in ("p", "q") else self.columns)[key] = column
         self.unit_column = next(filter(self._holds_units, ignored), None)
         self._warn_of_ignored([column for column in ignored if column != self.unit_column])
@@ -109,7 +126,7 @@ class KeyColumns:
         keys: Attributes = {}
         for key, column in columns.items():
             cell = row.cells.get(column)
-            if cell is None or (cell.lower() in _NOTHING and key != "label"):
+            if cell is None or (cell.lower() in NOTHING and key != "label"):
                 continue
             if key in ("rate", "q") and re.fullmatch(r"0[.,]00+%?", cell):
                 remedy = "a CSV file keeps only the digits that were shown, so format the column as Scientific"
@@ -156,8 +173,14 @@ class KeyColumns:
 
 def _with_unit(cell: Text, unit: str, key: str) -> Text:
     """A cell with the unit of its heading, unless it has its own. A unit that is none is refused with the value."""
-    if unit in ("-", "–") or cell[-1] == "%" or cell[0] in "[{" or _ends_in_a_unit(cell):
+    if cell[-1] == "%":
+        unit = "" if key not in _TIMED else re.sub(r"(?i)^(in )?(%|per ?cent)\s*", "", unit)
+    if unit in ("", "-", "–") or cell[0] in "[{" or _ends_in_a_unit(cell):
         return cell
+    if flat := re.search(r"(?:(?:per |/ ?)10(?=[369] ?[^\W\d])|(?<![\d.,^])10(?=[-−–]\d))([-−–]?\d+)", unit):
+        power = re.sub("[−–]", "-", flat[1])
+        cause = f"the unit '{unit}' seems to have lost a superscript"
+        raise InputError(cause, f"for a power of ten, write 10^{power}", cell.line)
     value = cell if re.fullmatch(r"[\d.,]+([eE][-+]?\d+)?", cell) else f"({cell})"
     unit = re.sub(r"(?i)\bmillion\b", "10^6", "per 10^6 h" if unit.upper() == "FPMH" else unit)
     # Over a column of rates, 10^6 means a factor to some authors and a divisor to others.
@@ -177,7 +200,7 @@ def _ends_in_a_unit(cell: str) -> bool:
 def is_total(row: Row, context: Context) -> bool:
     """Whether the row sums up others; if so, a warning says that it is left out."""
     first = next(iter(row.cells.values()))
-    if found := bool(_TOTAL.fullmatch(first.rstrip(": "))):
+    if found := says_total(first):
         context.warn(f"the row '{first}' is taken for a total, and is left out", line=row.line)
     return found
 

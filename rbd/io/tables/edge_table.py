@@ -10,7 +10,7 @@ from dataclasses import replace
 from rbd.errors import InputError, located
 from rbd.io.context import Context
 from rbd.io.files.tables import Row, Table
-from rbd.io.key_words import WORDS
+from rbd.io.key_words import FIRST_KEYS, WORDS
 from rbd.io.network import Link, Network
 from rbd.io.networks.attributes import has_law
 from rbd.io.tables.columns import COUNTS, ENDS, NAMES, NUMBERS, PART_NAMES, KeyColumns, column_among, is_footer
@@ -26,7 +26,7 @@ def link_ends(table: Table, context: Context) -> tuple[str, str] | None:
     if named := next((pair for pair in ENDS if set(pair) <= set(table.columns)), None):
         return named
     columns = list(table.columns[1:] if table.headings[0] == "" else table.columns)  # pandas and R number the rows
-    others = [column for column in columns if column not in NUMBERS | WORDS | {"name"}]
+    others = [column for column in columns if column not in NUMBERS | (WORDS & FIRST_KEYS) | {"name"}]
     if not _has_header(table):
         others = columns
     if len(others) < 2:
@@ -46,7 +46,8 @@ def _has_header(table: Table) -> bool:
     if not (NUMBERS | NAMES).isdisjoint(table.columns[2:]):
         return True
     nodes = {row.cells.get(column) for row in table.rows for column in table.columns[:2]}
-    return nodes.isdisjoint(first) and not any(heading.isdigit() for heading in first)
+    is_doubled_link = bool(table.repeats) and len(table.columns) == 2 and tuple(table.columns) not in ENDS
+    return nodes.isdisjoint(first) and not is_doubled_link and not any(heading.isdigit() for heading in first)
 
 
 def read_edge_table(table: Table, ends: tuple[str, str], context: Context) -> Network:
@@ -80,8 +81,11 @@ def _with_first_row(table: Table, ends: tuple[str, str], context: Context) -> Ta
         remedy = "add a first row such as from,to,p, and give each link a row; a matrix is not read"
         raise InputError("the table has no header", remedy, table.line)
     context.warn("the table has no header, so its first row is a link", "if it is none, make it from,to", table.line)
-    first = dict(zip(ends, (located(heading, table.line) for heading in table.headings), strict=True))
-    return replace(table, columns=ends, units={}, rows=[Row(table.line, first), *table.rows])
+    firsts = [
+        Row(line, {end: located(heading, line) for end, heading in zip(ends, table.headings, strict=True)})
+        for line in (table.line, *table.repeats)
+    ]
+    return replace(table, columns=ends, units={}, rows=sorted([*firsts, *table.rows], key=lambda row: row.line))
 
 
 def _warn_of_lawless(network: Network, context: Context) -> None:

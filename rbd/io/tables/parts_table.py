@@ -13,7 +13,16 @@ from rbd.io.files.tables import Row, Table
 from rbd.io.files.text import read_bytes
 from rbd.io.network import Attributes
 from rbd.io.networks.attributes import KeyReader, has_law
-from rbd.io.tables.columns import COUNTS, PART_NAMES, KeyColumns, column_among, is_footer, is_total, parsed_table
+from rbd.io.tables.columns import (
+    COUNTS,
+    NOTHING,
+    PART_NAMES,
+    KeyColumns,
+    column_among,
+    is_footer,
+    is_total,
+    parsed_table,
+)
 from rbd.model.blocks import read_block
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Node, Wire
 
@@ -47,7 +56,9 @@ def parts_in_series(table: Table, context: Context) -> Document:
 
 
 def _count(cell: str) -> int:
-    count = parse_value(re.sub(r"(?<=[\d ])(pcs|шт)\.?$", "", cell), Scope()).constant
+    if cell.lower() in NOTHING:
+        return 1
+    count = parse_value(re.sub(r"(?i)(?<=[\d ])(pcs?|pieces|units?|ea|off|x|×|stk|шт)\.?$", "", cell), Scope()).constant
     if count is None or count < 0 or count % 1:
         raise InputError(f"the count '{cell}' is not a whole number", "write how many there are, such as 3")
     return int(count)
@@ -59,7 +70,7 @@ def block_table(file: str, scope: Scope, context: Context) -> dict[str, Attribut
     They are checked here, where a mistake can point into the table; afterwards they stand on the model's line.
     """
     path, line = context.beside(file), line_of(file)
-    inner = Context(context.options, str(path), context.warnings)
+    inner = Context(context.options, str(path), context.warnings, context.added_keys)
     blocks: dict[str, Attributes] = {}
     checked: dict[int, Attributes] = {}
     with inner.mistakes.at():

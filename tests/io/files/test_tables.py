@@ -7,12 +7,11 @@ from openpyxl import Workbook
 
 from rbd.errors import InputError, LimitError
 from rbd.expressions import parse_number
-from rbd.io.files import workbook
-from rbd.io.files.tables import parse_table
+from rbd.io.files.tables import find_grid
 
 
 def table_of(content):
-    return parse_table(content, numbers=["mttf", "p", "time"], names=["name"], file="t.csv")
+    return find_grid(content, ["mttf", "p", "time"], ["name"], file="t.csv").table(["mttf", "p", "time"], ["name"])
 
 
 def values(content, column):
@@ -100,9 +99,9 @@ def test_mistakes(content, said):
         table_of(content)
 
 
-def test_a_workbook_is_measured_before_it_is_unzipped(monkeypatch):
+def test_a_workbook_is_measured_before_it_is_unzipped():
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", " " * 2**21)
-    monkeypatch.setattr(workbook, "LARGEST_WORKBOOK", 2**20)
+        archive.writestr("xl/sharedStrings.xml", " ")
+        archive.filelist[0].file_size = 2**30
     with pytest.raises(LimitError, match="unzips"):
         table_of(stream.getvalue())

@@ -1,0 +1,1 @@
+"""Workbooks as their user sees them: XLSX, ODS and XLS."""
