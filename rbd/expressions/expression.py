@@ -48,6 +48,29 @@ class Expression:
         value = draft._run(lambda name: Decimal("NaN"))
         return draft if names else cls(program, text, line, draft._rounded(value))
 
+    @classmethod
+    def whole(cls, value: int) -> Expression:
+        """A whole number that is not negative."""
+        return cls((("number", str(value)),), str(value), constant=float(value))
+
+    def __add__(self, other: Expression | int) -> Expression:
+        return _joined(self, "+", other)
+
+    def __sub__(self, other: Expression | int) -> Expression:
+        return _joined(self, "-", other)
+
+    def __rsub__(self, other: int) -> Expression:
+        return _joined(other, "-", self)
+
+    def __mul__(self, other: Expression | int) -> Expression:
+        return _joined(self, "*", other)
+
+    def __rmul__(self, other: int) -> Expression:
+        return _joined(other, "*", self)
+
+    def __truediv__(self, other: Expression | int) -> Expression:
+        return _joined(self, "/", other)
+
     def __str__(self) -> str:
         return self.text
 
@@ -102,3 +125,12 @@ class Expression:
 
     def _refusal(self, cause: str, remedy: str = "") -> InputError:
         return InputError(f"'{shortened(self.text)}' {cause}", remedy, self.line)
+
+
+def _joined(first: Expression | int, operation: str, second: Expression | int) -> Expression:
+    left, right = (Expression.whole(one) if isinstance(one, int) else one for one in (first, second))
+    if operation in "*/" and right.program == (("number", "1"),):
+        return left
+    texts = (one.text if len(one.program) == 1 else f"({one.text})" for one in (left, right))
+    program = (*left.program, *right.program, (operation, ""))
+    return Expression.of(program, f" {operation} ".join(texts), left.line or right.line)

@@ -22,18 +22,22 @@ class Unit(NamedTuple):
     """A physical block, such as ``train[1].pump``, described by ``model.blocks[block]``.
 
     With a ``cause`` (an index into ``model.common_causes``) it stands for its own share of the failures only.
+    A block whose tests are staggered knows which ``copy`` it is, and of how many, in the nearest ``n * X`` around it.
     """
 
     name: str
     block: str
     cause: int | None = None
+    copy: tuple[int, int] = (1, 1)
 
 
 class CommonCauseEvent(NamedTuple):
-    """The event that fails all members of a common-cause group."""
+    """An event that fails all members of a common-cause group, or the named ``members`` out of ``group_size``."""
 
     name: str
     cause: int
+    members: tuple[str, ...] = ()
+    group_size: int = 0
 
 
 @dataclass(frozen=True, eq=False)

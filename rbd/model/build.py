@@ -10,11 +10,12 @@ from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Scope
 from rbd.model.blocks import block_symbol, read_block
 from rbd.model.collector import collector_paused
+from rbd.model.common_cause import read_common_causes
 from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
 from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
 from rbd.model.parameters import read_parameters
-from rbd.model.policies import read_common_causes, read_repair
+from rbd.model.policies import read_repair
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 
@@ -45,7 +46,6 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     junctions = _read_junctions(keys.get("junctions"), scope, mistakes)
     _check_distinct({"block": raw_blocks, "subsystem": raw_subsystems, "junction": junctions}, mistakes)
     repair = read_repair(keys.get("repair"), scope, mistakes)
-    causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, scope, mistakes)
 
     tolerance = None
     with mistakes.at(_line_of_key(keys, "tolerance")):
@@ -59,6 +59,8 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     perfect = {one: junction for one, junction in perfect.items() if one not in raw_blocks}
     graph = _read_graph(keys["graph"], None, perfect, scope, checks) if keys.get("graph") is not None else None
     checks.check_together(raw_subsystems)
+    graphs: dict[str | None, Graph] = {None: graph or Graph({}, ())} | subsystems
+    causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, graphs, scope, mistakes)
     mistakes.raise_if_any()
     assert graph is not None
 

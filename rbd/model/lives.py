@@ -11,6 +11,7 @@ from rbd.laws.factors import ShareSpec
 from rbd.laws.family import NamedSpec
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import CommonCauseEvent, Leaf, Unit
+from rbd.model.common_cause import share_of
 from rbd.model.model import Model, StateGraph
 
 NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
@@ -18,6 +19,8 @@ NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
 
 def law_key(model: Model, leaf: Leaf) -> Hashable:
     """Leaves with equal keys have one law."""
+    if isinstance(leaf, CommonCauseEvent):
+        return leaf.cause, len(leaf.members), leaf.group_size
     return (model.blocks[leaf.block], leaf.cause) if isinstance(leaf, Unit) else leaf
 
 
@@ -36,7 +39,10 @@ def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> 
     if isinstance(life, StateGraph):
         problem = f"block '{block}' is a state graph, and has no single law for a common cause to share"
         raise InputError([Mistake(problem, "write the shock into its transitions", cause.line, model.file)])
-    return ShareSpec(life, cause.beta, own=isinstance(leaf, Unit))
+    share, own = share_of(model, leaf), isinstance(leaf, Unit)
+    if own and cause.beta_detected is None:
+        return ShareSpec(life, cause.beta, own)
+    return ShareSpec(life, 1 - share if own else share, own)
 
 
 def block_of(model: Model, leaf: Unit | CommonCauseEvent) -> str:

@@ -96,11 +96,29 @@ class StateGraph:
     transitions: tuple[Transition, ...]
 
 
+@dataclass(frozen=True)
+class ProofTest:
+    """A periodic test for hidden failures. ``model/proof_tests.py`` says what each field means."""
+
+    every: Expression
+    first: Expression | None = None
+    coverage: Expression | None = None
+    duration: Expression | None = None
+    cost: Expression | None = None
+    rate: Expression | None = None
+    success: Expression | None = None
+    start_failure: Expression | None = None
+    restart_failure: Expression | None = None
+    stagger: bool = False
+    available: bool = False
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Description:
     """All that is said of a block. ``keys`` is the same as it was written, for saving it again.
 
-    A block written without a law has the constant probability ``p_NAME``, and is ``symbolic``.
+    A block written without a law has the constant probability ``p_NAME``, and is ``symbolic``. A ``hidden`` failure
+    waits for its ``detection`` or for one of the ``tests``; with neither it stays for good.
     """
 
     keys: Mapping[str, object]
@@ -116,6 +134,8 @@ class Description:
     line: int | None = None
     settings: tuple[tuple[str, Expression], ...] = ()
     """Its plain values by key, whose ranges are checked when the parameters are known."""
+    tests: tuple[ProofTest, ...] = ()
+    lambda_s: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -127,10 +147,21 @@ class RepairPolicy:
 
 @dataclass(frozen=True)
 class CommonCause:
+    """A group. With ``mgl``, ``alpha`` or ``phi``, ``beta`` is the share of a member's failures that is not its own."""
+
     blocks: tuple[str, ...]
     beta: Expression
     name: str
     line: int | None = None
+    beta_detected: Expression | None = None
+    mgl: tuple[Expression, ...] = ()
+    alpha: tuple[Expression, ...] = ()
+    phi: tuple[Expression, ...] = ()
+
+    @property
+    def by_subsets(self) -> bool:
+        """Whether it has an event for each set of members, and not one for all."""
+        return bool(self.mgl or self.alpha or self.phi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +182,8 @@ class Model:
 
     @property
     def has_repair(self) -> bool:
-        """Whether any block has a repair law. The moves of a state graph do not count."""
-        return any(block.repair for block in self.blocks.values())
+        """Whether any block has a repair law or a test. The moves of a state graph do not count."""
+        return any(block.repair or block.tests for block in self.blocks.values())
 
 
 def items_in(graph: Graph) -> Iterator[Item]:

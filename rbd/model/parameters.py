@@ -8,8 +8,11 @@ from graphlib import CycleError, TopologicalSorter
 
 from rbd.errors import InputError, Mistakes, line_of, nearest
 from rbd.expressions import RESERVED, Expression, Scope, parse_value
+from rbd.model.common_cause import check_sum, written_factors
 from rbd.model.model import Model, StateGraph
+from rbd.model.proof_tests import check_duration, settings_of
 from rbd.model.ranges import value_in_range
+from rbd.model.shapes import as_list
 
 Parameters = Mapping[str, Expression | None]
 
@@ -58,6 +61,14 @@ def parameter_values(model: Model) -> dict[str, float]:
             with mistakes.at(element=element):
                 value_in_range(key, expression, values)
     mistakes.raise_if_any()
+    for name, description in model.blocks.items() if values else ():
+        for test in description.tests:
+            with mistakes.at(element=f"block '{name}'"):
+                check_duration(test, values)
+    for cause in model.common_causes:
+        with mistakes.at(element="common_cause"):
+            check_sum(cause, values)
+    mistakes.raise_if_any()
     return values
 
 
@@ -65,12 +76,15 @@ def _settings(model: Model) -> Iterator[tuple[str, str, Expression]]:
     for name, description in model.blocks.items():
         for key, expression in description.settings:
             yield f"block '{name}'", key, expression
+        for test in description.tests:
+            yield from ((f"block '{name}'", *setting) for setting in settings_of(test))
         if isinstance(description.life, StateGraph):
             yield from ((f"block '{name}'", "transition rate", one.rate) for one in description.life.transitions)
     for key, setting in (("crews", model.repair.crews), ("planned_downtime", model.repair.planned_downtime)):
         if setting:
             yield "repair", key, setting
-    yield from (("common_cause", "beta", cause.beta) for cause in model.common_causes)
+    for key, factors in (written for cause in model.common_causes for written in written_factors(cause)):
+        yield from (("common_cause", key, factor) for factor in as_list(factors))
 
 
 def with_values(model: Model, changes: Mapping[str, object]) -> Model:

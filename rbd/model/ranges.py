@@ -22,6 +22,11 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(("mttr", "detection_time"), _DURATION),
     **dict.fromkeys(("idle_rate", "transition rate"), _RATE),
     "tolerance": ("number", lambda value: 0 < value < 1, "lie above 0 and below 1, as 1% does"),
+    **dict.fromkeys(("beta_detected", "mgl", "alpha", "phi"), _SHARE),
+    **dict.fromkeys(("coverage", "success", "start_failure", "restart_failure"), _SHARE),
+    **dict.fromkeys(("lambda_du", "lambda_dd", "lambda_s", "rate"), _RATE),
+    **dict.fromkeys(("first", "duration"), ("time", lambda value: value >= 0, "not be negative")),
+    "every": _DURATION,
     "repair_rate": ("rate", lambda value: value > 0, "be above 0"),
     "planned_downtime": ("time", lambda value: value >= 0, "not be negative"),
     "cost": ("number", lambda value: value >= 0, "not be negative"),
@@ -51,7 +56,8 @@ def value_in_range(key: str, expression: Expression, values: Mapping[str, float]
     _, allowed, words = RANGES[key]
     if not allowed(value):
         shown = expression.text if expression.constant is not None else f"{expression.text} = {value:g}"
-        raise InputError(f"{key} is {shown}", f"it must {words}", expression.line)
+        percent = f"; did you mean {value:g}%?" if RANGES[key] is _SHARE and 1 < value <= 100 else ""
+        raise InputError(f"{key} is {shown}", f"it must {words}{percent}", expression.line)
     return value
 
 

@@ -8,7 +8,10 @@ from __future__ import annotations
 from typing import Any
 
 from rbd.laws.family import Family
+from rbd.model.blocks import KEYS
 from rbd.model.build import FORMAT
+from rbd.model.common_cause import FACTOR_LISTS
+from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 
 Schema = dict[str, Any]
 
@@ -17,6 +20,12 @@ _LAW = {"$ref": "#/definitions/law"}
 _NAME = {"type": ["string", "number", "boolean"]}  # a name is text, whatever YAML takes it for
 _NAMES = {"anyOf": [_NAME, {"type": "array", "items": _NAME}]}
 _GRAPH = {"anyOf": [_NAME, {"type": "array", "items": {"type": "string"}}]}
+_TEST = {"$ref": "#/definitions/test"}
+_SHAPES: dict[str, Schema] = {
+    "value": _VALUE,
+    "law": _LAW,
+    "tests": {"anyOf": [_TEST, {"type": "array", "items": _TEST}]},
+}
 
 
 def schema() -> Schema:
@@ -38,11 +47,12 @@ def schema() -> Schema:
         subsystems=_told(_mapping(_GRAPH), "Named graphs, each with its own source and sink."),
         graph=_told(_GRAPH, "Chains of names and of series, parallel, k_of_n, bridge and standby, joined by -> or --."),
         repair=_told(_repair(), "How repairs are organised."),
-        common_cause=_told({"anyOf": [_list(_cause()), _cause(), {"type": "null"}]}, "Beta-factor groups."),
+        common_cause=_told({"anyOf": [_list(_cause()), _cause(), {"type": "null"}]}, "Common-cause groups."),
     )
     value = {"type": ["number", "string"], "description": "A number, or an expression over parameters, with any unit."}
     definitions = {
         "value": value,
+        "test": _test(),
         "law": _keys(optional=False, **_law_keys(), mttr=_told(_VALUE, "In a repair law, the same as mttf.")),
         "weighted": _keys(
             "weight", optional=False, weight=_told(_VALUE, "Its share; the weights add up to 1."), **_law_keys()
@@ -81,15 +91,7 @@ def _block_keys() -> dict[str, Schema]:
             _keys("up", "transitions", up=_NAMES, start=_NAME, transitions=transitions),
             'A Markov chain written by hand; a transition is "a -> b: RATE".',
         ),
-        "idle_rate": _told(_VALUE, "The failure rate while waiting in a standby group."),
-        "short": _told(_LAW, "The law of a short circuit, the second failure mode."),
-        "mttr": _told(_VALUE, "The mean of an exponential time to repair."),
-        "repair_rate": _told(_VALUE, "The rate of an exponential time to repair."),
-        "repair": _told(_LAW, "The law of the time to repair."),
-        "hidden": _told(_VALUE, "The share of failures that go unnoticed."),
-        "detection_time": _told(_VALUE, "The mean of an exponential time until a hidden failure is noticed."),
-        "detection": _told(_LAW, "The law of the time until a hidden failure is noticed."),
-        "cost": _told(_VALUE, "The price of one copy."),
+        **{key: _told(_SHAPES[one.shape], one.meaning) for key, one in KEYS.items()},
         "label": _told(_NAME, "Text for figures."),
     }
 
@@ -105,7 +107,16 @@ def _repair() -> Schema:
 
 def _cause() -> Schema:
     beta = _told(_VALUE, "The share of the hazard that fails all members at once.")
-    return _keys("blocks", "beta", blocks=_NAMES, beta=beta, name=_NAME)
+    detected = _told(_VALUE, "The same for failures that are noticed at once; beta if absent.")
+    lists = {key: _told({"anyOf": [_list(_VALUE), _VALUE]}, meaning) for key, meaning in FACTOR_LISTS.items()}
+    keys = _keys("blocks", optional=False, blocks=_NAMES, beta=beta, beta_detected=detected, **lists, name=_NAME)
+    return keys | {"oneOf": [{"required": [key]} for key in ("beta", *lists)]}
+
+
+def _test() -> Schema:
+    settings = {key: _told(_VALUE, meaning) for key, meaning in TEST_SETTINGS.items()}
+    flags = {key: _told({"type": ["boolean", "string"]}, meaning) for key, meaning in TEST_FLAGS.items()}
+    return {"anyOf": [_VALUE, _keys("every", optional=False, **settings, **flags)]}
 
 
 def _keys(*required: str, optional: bool = False, **properties: Schema) -> Schema:

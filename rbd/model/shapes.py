@@ -35,6 +35,14 @@ def as_text(raw: object) -> str:
     return raw if isinstance(raw, str) else str(raw)
 
 
+def as_flag(key: str, raw: object) -> bool:
+    """True or false, however a file or a table spells it."""
+    word = str(raw).lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"{key} is {_kind(raw)}", "it must be true or false", line_of(raw))
+    return word in ("true", "yes", "on", "1")
+
+
 def as_names(raw: object) -> list[str]:
     """A list of names, or one text with commas between them."""
     if isinstance(raw, str):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
 from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Edge, Gate, Leaf, Net, Part, Standby, Unit, units_in
 from rbd.model.collector import collector_paused
+from rbd.model.common_cause import events_of
 from rbd.model.descent import Descent, descend
 from rbd.model.extent import fewest_parts
 from rbd.model.meaning import holds
@@ -32,7 +33,9 @@ def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shoc
     """The physical things of a model, in time linear in the size of the result.
 
     ``n * X`` stays one X with a count, under the names of its first copy, unless ``expand`` asks for all of them, it
-    stands in a bridge, or it holds a member of a common-cause group. Within a copy each block or subsystem takes the
+    stands in a bridge, or it holds a member of a common-cause group or a staggered test.
+
+    Within a copy each block or subsystem takes the
     next number of its name, and a numbered subsystem starts a numbering of its own for what lies inside it.
 
     With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
@@ -40,8 +43,22 @@ def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shoc
     """
     mistakes = Mistakes(model.file)
     with mistakes.at():
-        return _Unfolding(model, values, expand, shocks).assembly()
+        members: Mapping[int, list[str]] = {}
+        if any(cause.by_subsets for cause in model.common_causes):  # their events follow from all their members
+            census = _Unfolding(model, values, expand, shocks=False)
+            assembly, members = census.assembly(), census.member_names
+        events = [events_of(model, index, members.get(index, ())) for index in range(len(model.common_causes))]
+        return assembly if members and not shocks else _Unfolding(model, values, expand, shocks, events).assembly()
     raise InputError(mistakes.found)
+
+
+@dataclass
+class _Copy:
+    """The nearest ``n * X`` around an item. Its copies ``differ`` if a test in them is staggered."""
+
+    number: int = 1
+    count: int = 1
+    differ: bool = False
 
 
 @dataclass
@@ -52,21 +69,31 @@ class _Place:
     numbering: Numbering
     things: dict[str, tuple[list[Part], int]] = field(default_factory=dict)
     numbered: bool = False
+    copy: _Copy = field(default_factory=_Copy)
 
 
 class _Unfolding:
-    def __init__(self, model: Model, values: Mapping[str, float], expand: bool, shocks: bool) -> None:
+    def __init__(
+        self,
+        model: Model,
+        values: Mapping[str, float],
+        expand: bool,
+        shocks: bool,
+        events: Sequence[list[CommonCauseEvent]] = (),
+    ) -> None:
+        self.events = events
+        self.member_names: dict[int, list[str]] = {}
         self.model, self.values, self.expand, self.shocks = model, values, expand, shocks
         self.cause_of = {block: index for index, cause in enumerate(model.common_causes) for block in cause.blocks}
         self.parts: list[Part] = []
-        self.shock_parts: dict[int, int] = {}
+        self.event_parts: dict[CommonCauseEvent, int] = {}
         self.inner_shocks: Counter[int] = Counter()
-        self.size = self.members = 0
+        self.size = self.members = self.named_members = 0
 
     def assembly(self) -> Assembly:
         root = descend(self.graph(self.model.graph, _Place(self.parts, Numbering()), None))
         for cause, groups in self.inner_shocks.items():
-            if groups > 1 or cause in self.shock_parts:
+            if groups > 1 or any(event.cause == cause for event in self.event_parts):
                 raise SharedShockError(
                     f"{self.model.common_causes[cause].name} strikes part of a standby group and also blocks outside "
                     "that group, for which there is no exact method; use 'rbd simulate'"
@@ -88,7 +115,8 @@ class _Unfolding:
             return self.block(item, place)
         if item not in place.things:
             name = self.name(item, place)
-            inside = _Place(place.parts, Numbering(f"{name}.") if place.numbered else place.numbering, place.things)
+            numbering = Numbering(f"{name}.") if place.numbered else place.numbering
+            inside = _Place(place.parts, numbering, place.things, copy=place.copy)
             place.things[item] = place.parts, (yield self.graph(self.model.subsystems[item], inside, name))
         return self.known(item, place)
 
@@ -112,13 +140,19 @@ class _Unfolding:
         if name in place.things:
             return self.known(name, place)
         cause = self.cause_of.get(name)
-        index = self.add(Unit(self.name(name, place), str(name), cause), place)
+        unit = Unit(self.name(name, place), str(name), cause)
+        if (tests := self.model.blocks[name].tests) and any(test.stagger for test in tests):
+            unit, place.copy.differ = unit._replace(copy=(place.copy.number, place.copy.count)), True
+        index = self.add(unit, place)
         if place.parts is not self.parts:
             self.check_lifetime(name)
         if cause is not None:
             self.members += 1
+            if self.model.common_causes[cause].by_subsets:
+                self.named_members += 1
+                self.member_names.setdefault(cause, []).append(unit.name)
             if self.shocks and place.parts is self.parts:
-                index = self.struck(index, cause, place)
+                index = self.struck(index, cause, place, unit.name)
         place.things[name] = place.parts, index
         return index
 
@@ -128,10 +162,15 @@ class _Unfolding:
             cause = f"'{name}' is in a standby group, but has a constant probability"
             raise InputError(cause, "give it a lifetime, such as rate, mttf, or p with at", line_of(name))
 
-    def struck(self, index: int, cause: int, place: _Place) -> int:
-        if cause not in self.shock_parts:
-            self.shock_parts[cause] = self.add(CommonCauseEvent(self.model.common_causes[cause].name, cause), place)
-        return self.add(Gate(2, (index, self.shock_parts[cause]), (1, 1)), place)
+    def struck(self, index: int, cause: int, place: _Place, member: str = "") -> int:
+        """A part in series with the events of a common cause that fail it."""
+        items = [index]
+        for event in self.events[cause]:
+            if not event.members or member in event.members:
+                if event not in self.event_parts:
+                    self.event_parts[event] = self.add(event, place)
+                items.append(self.event_parts[event])
+        return self.add(Gate(len(items), tuple(items), (1,) * len(items)), place)
 
     def graph(self, graph: Graph, place: _Place, name: str | None) -> Descent[int]:
         if (only := _only_node(graph)) is not None:
@@ -186,12 +225,15 @@ class _Unfolding:
         """Copies with the count that each stands for: as parts, or with ``own_parts`` as Assemblies."""
         made: list[tuple[int | Assembly, int]] = []
         size, members, mark = self.size, self.members, place.numbering.mark()
+        named_members = self.named_members
         while len(made) < count:
-            inside = _Place([] if own_parts else place.parts, place.numbering, numbered=True)
+            which = _Copy(len(made) + 1, count) if count > 1 else place.copy
+            inside = _Place([] if own_parts else place.parts, place.numbering, numbered=True, copy=which)
             index = self.block(item, inside) if self.is_block(item) else (yield self.item(item, inside))
             copy = Assembly(inside.parts, index) if own_parts else index
             if not made:
-                if not (self.expand or apart or (self.members > members and inside.parts is self.parts)):
+                differ = which.differ or self.named_members > named_members
+                if not (self.expand or apart or differ or (self.members > members and inside.parts is self.parts)):
                     place.numbering.repeat(mark, count - 1)
                     return [(copy, count)]
                 if size + (self.size - size) * count > MOST_PARTS:
@@ -222,7 +264,8 @@ class _Unfolding:
         if not self.shocks or place.parts is not self.parts:
             return self.add(group, place)
         causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None})
-        survivable = tuple(cause for cause in causes if descend(_survives(group, cause)))
+        groups = self.model.common_causes
+        survivable = tuple(one for one in causes if groups[one].by_subsets or descend(_survives(group, one)))
         self.inner_shocks.update(survivable)
         index = self.add(replace(group, shocks=survivable), place)
         for cause in causes:

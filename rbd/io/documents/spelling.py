@@ -18,6 +18,7 @@ from rbd.io.key_words import WORDS
 from rbd.io.network import Attributes, Names
 from rbd.laws.distribution import own_keys
 from rbd.model.blocks import block_symbol
+from rbd.model.common_cause import written_factors
 from rbd.model.descent import Descent, descend
 from rbd.model.language import quoted
 from rbd.model.model import SINK, SOURCE, Call, CommonCause, Copies, Graph, Item, Junction, Model, Wire
@@ -46,6 +47,8 @@ def spelt(value: object, is_word: bool = False) -> Any:
         return [spelt(inner, is_word) for inner in value]
     if value is None:
         return None
+    if isinstance(value, bool):
+        return str(value).lower()
     value = duration_text(value) or value
     if not isinstance(value, str | Expression | numbers.Real | Decimal):
         raise InputError(f"a file cannot hold a {type(value).__name__} object", "describe the law with block keys")
@@ -141,7 +144,8 @@ class Spelling:
 
     def _common_cause(self, cause: CommonCause) -> Document:
         name = {} if cause.name.startswith("common_cause(") else {"name": cause.name}
-        return name | {"blocks": [self.name(block) for block in cause.blocks], "beta": spelt(cause.beta)}
+        factors: Document = spelt(dict(written_factors(cause)))
+        return name | {"blocks": [self.name(block) for block in cause.blocks]} | factors
 
     def _parameters(self, sections: Document) -> Document:
         """The symbol of a block without a law is left out, unless it has a value or some value may use it."""

@@ -8,18 +8,23 @@ from contextlib import suppress
 from rbd.display import DIGITS, number, probability
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope, parse_value
-from rbd.model.model import Description, Model
+from rbd.model.common_cause import written_factors
+from rbd.model.model import CommonCause, Description, Model, ProofTest
+from rbd.model.shapes import as_list
 
 LONGEST_TYPED_NUMBER = 10
 
 _SYMBOLS = {"rate": "λ", "mttf": "MTTF", "mtbf": "MTBF", "mttr": "MTTR", "repair_rate": "μ", "idle_rate": "idle λ"}
 _SYMBOLS |= {"p": "p", "q": "q", "mu": "μ", "sigma": "σ", "hazard": "h(t)", "density": "f(t)", "reliability": "R(t)"}
 _SYMBOLS |= {"availability": "A", "unavailability": "U"}
-_RATES = ("rate", "repair_rate", "idle_rate")
+_RATES = ("rate", "repair_rate", "idle_rate", "lambda_du", "lambda_dd", "lambda_s")
 _TIMES = ("mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
 _SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient", "mean", "sd", "mu", "sigma", "low"]
 _SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
 _SHOWN = ["availability", "unavailability", *_SHOWN]
+_SHOWN += ["lambda_du", "lambda_dd", "lambda_s"]
+_SYMBOLS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "beta": "β", "beta_detected": "βD"}
+_SYMBOLS |= {"mgl": "MGL", "alpha": "α", "phi": "φ"}
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "erlang")
 
@@ -36,11 +41,28 @@ class Captions:
         description = self._model.blocks[block]
         if description not in self._laws:
             keys = {key: self._known(value) if key in _SHOWN else value for key, value in description.keys.items()}
-            self._laws[description] = law_caption(keys, self._model.time_unit)
+            self._laws[description] = law_caption(keys, self._model.time_unit) + tuple(
+                map(self._test, description.tests)
+            )
         return self._laws[description]
 
     def setting(self, expression: Expression) -> str:
         return _value(self._known(expression), "")
+
+    def common_cause(self, cause: CommonCause) -> str:
+        """Its factors, such as ``β = 10%, βD = 5%``."""
+        return ", ".join(
+            f"{_SYMBOLS[key]} = {', '.join(map(self.setting, as_list(factors)))}"
+            for key, factors in written_factors(cause)
+        )
+
+    def _test(self, test: ProofTest) -> str:
+        unit = f" {self._model.time_unit}"
+        words = [f"test every {_value(self._known(test.every), unit)}"]
+        words += [f"from {_value(self._known(test.first), unit)}"] if test.first else ["staggered"] * test.stagger
+        words += [f"for {_value(self._known(test.duration), unit)}"] if test.duration else []
+        words += [f"coverage {self.setting(test.coverage)}"] if test.coverage else []
+        return ", ".join(words)
 
     def _known(self, written: object) -> object:
         """The number, for arithmetic over parameters that all have a value; anything else stays as it is."""

@@ -89,7 +89,7 @@ def _blocks(
             box.law = ()
     tags = {box.tag for box in blocks}
     notes.legend += [
-        f"{cause_tag(index)}: a common cause fails these blocks together, β = {captions.setting(cause.beta)}."
+        f"{cause_tag(index)}: a common cause fails these blocks together, {captions.common_cause(cause)}."
         for index, cause in enumerate(model.common_causes)
         if cause_tag(index) in tags
     ][:MOST_NAMES_LISTED]
@@ -111,7 +111,7 @@ def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[li
     model = study.model
     marks = lay_out_map(model, captions if look.captions else None, notes)
     notes.legend += [
-        f"A common cause fails these together, β = {captions.setting(cause.beta)}: {_some(cause.blocks)}."
+        f"A common cause fails these together, {captions.common_cause(cause)}: {_some(cause.blocks)}."
         for cause in model.common_causes[:MOST_NAMES_LISTED]
     ]
     return marks, _shading(study, look, marks, notes)

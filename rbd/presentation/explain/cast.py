@@ -61,7 +61,11 @@ class Cast:
             kinds = self._kinds_named.setdefault(kind, [self.kinds[index]])
             if kinds[0] == self.kinds[index]:
                 return thing.name, kind
-        if isinstance(thing, CommonCauseEvent) and not self._is_declared(tag := f"CC{thing.cause + 1}"):
+        if (
+            isinstance(thing, CommonCauseEvent)
+            and not thing.members
+            and not self._is_declared(tag := f"CC{thing.cause + 1}")
+        ):
             return tag, tag
         letter = next(self._letters)
         return letter, letter

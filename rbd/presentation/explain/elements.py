@@ -13,6 +13,8 @@ from rbd.measures.formulas.symbols import parameter_symbols, with_plain_names
 from rbd.measures.leaves import leaf_spec
 from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby
+from rbd.model.blocks import DANGEROUS_RATES
+from rbd.model.common_cause import written_factors
 from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.explanation import Element
 
@@ -52,14 +54,16 @@ def law_in_words(study: Study, leaf: Leaf) -> str:
     """The law of a leaf, in the keys that the user wrote."""
     if isinstance(leaf, Standby):
         return "standby group"
-    beta = None if leaf.cause is None else study.model.common_causes[leaf.cause].beta.text
+    cause = None if leaf.cause is None else study.model.common_causes[leaf.cause]
+    factors = cause and keys_in_words(dict(written_factors(cause)))
     if isinstance(leaf, CommonCauseEvent):
-        return f"the shock that fails {', '.join(study.model.common_causes[leaf.cause].blocks)} together, beta {beta}"
+        members = leaf.members or study.model.common_causes[leaf.cause].blocks
+        return f"the common cause that fails {', '.join(members)} together, {factors}"
     keys = study.model.blocks[leaf.block].keys
     if study.mode == "short":
         return f"short: {keys_in_words(keys['short'])}" if "short" in keys else "never shorts"
-    law = keys_in_words({key: value for key, value in keys.items() if key in LAW_KEYS or key == "states"})
-    return (law or "no law") + (f"; own failures only, beta {beta}" if beta else "")
+    law = keys_in_words({key: value for key, value in keys.items() if key in (*LAW_KEYS, *DANGEROUS_RATES, "states")})
+    return (law or "no law") + (f"; own failures only, {factors}" if factors else "")
 
 
 def keys_in_words(keys: object, depth: int = 2) -> str:

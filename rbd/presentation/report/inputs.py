@@ -9,7 +9,7 @@ from dataclasses import replace
 from rbd.display import Table, counted, number
 from rbd.model.assembly import Standby
 from rbd.model.model import Model
-from rbd.presentation.diagram.captions import law_caption
+from rbd.presentation.diagram.captions import Captions, law_caption
 from rbd.presentation.explain.elements import keys_in_words
 from rbd.presentation.explain.steps import listed
 from rbd.presentation.report.parts import Part, Points, Remark, Words
@@ -17,7 +17,7 @@ from rbd.presentation.report.subject import Subject
 
 MOST_ROWS = 60
 
-_NOT_IN_A_CAPTION = ("mixture", "stages", "states", "short", "repair", "hidden", "detection_time", "detection")
+_NOT_IN_A_CAPTION = ("mixture", "stages", "states", "short", "repair", "hidden", "detection_time", "detection", "test")
 _REDUCTION = "Series, parallel and k-of-n groups are replaced by quasi-elements, one after another."
 _METHODS = {
     "decompose": _REDUCTION,
@@ -74,7 +74,7 @@ def _assumptions(subject: Subject) -> Iterator[str]:
     exceptions = ["in standby groups"] * standby + ["for the common causes below"] * bool(causes)
     yield "Blocks fail independently of one another" + (f", except {' and '.join(exceptions)}." if exceptions else ".")
     for cause in causes[:MOST_ROWS]:
-        yield f"The share β = {cause.beta.text} of the failures of {listed(cause.blocks)} is a shock to them all."
+        yield f"A common cause fails {listed(cause.blocks)} together, with {Captions(model, {}).common_cause(cause)}."
     if standby:
         yield (
             "A waiting spare fails only at its idle rate, and takes over at once. "

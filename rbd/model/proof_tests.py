@@ -1,0 +1,68 @@
+"""From a block's ``test`` key to its ProofTests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from rbd.errors import InputError, Mistakes, line_of
+from rbd.expressions import Expression, Scope
+from rbd.model.model import ProofTest
+from rbd.model.ranges import read_setting
+from rbd.model.shapes import as_flag, as_list, check_keys
+
+TEST_SETTINGS = {
+    "every": "The time between tests.",
+    "first": "The time of the first test; 'every' if absent.",
+    "coverage": "The share of hidden failures that this test can find; 1 if absent.",
+    "duration": "How long the test takes. The block is down meanwhile, and what is found is repaired afterwards.",
+    "cost": "The price of one test.",
+    "rate": "The failure rate during the test; the block's own if absent.",
+    "success": "The chance that one test finds a failure that it covers; 1 if absent.",
+    "start_failure": "The chance that the start of a test fails a sound block.",
+    "restart_failure": "The chance that a repair leaves a hidden failure behind.",
+}
+TEST_FLAGS = {
+    "stagger": "Copy i of n is first tested at i/n of the period.",
+    "available": "The block goes on working during the test.",
+}
+
+
+def read_tests(raw: object, scope: Scope) -> tuple[ProofTest, ...]:
+    """A period, a mapping, or a list of them."""
+    mistakes = Mistakes()
+    tests = []
+    for entry in as_list(raw):
+        with mistakes.at(line_of(entry, *(entry if isinstance(entry, Mapping) else ()))):
+            tests.append(_read_test(entry if isinstance(entry, Mapping) else {"every": entry}, scope))
+    if mistakes.found:
+        raise InputError(one.within("test") for one in mistakes.found)
+    if not tests:
+        raise InputError("test has no period", "write for example test: 1y, or leave the key out")
+    return tuple(tests)
+
+
+def _read_test(keys: Mapping[str, object], scope: Scope) -> ProofTest:
+    check_keys(keys, (*TEST_SETTINGS, *TEST_FLAGS), required=("every",))
+    settings = {key: read_setting(key, value, scope) for key, value in keys.items() if key in TEST_SETTINGS}
+    stagger, available = (as_flag(key, keys.get(key, False)) for key in TEST_FLAGS)
+    if stagger and "first" in keys:
+        raise InputError("'first' and 'stagger' are both given", "keep one: stagger sets the first test of each copy")
+    if lone := next((key for key in ("rate", "available") if key in keys and "duration" not in keys), None):
+        raise InputError(f"'{lone}' is given without 'duration'", "add how long the test takes")
+    test = ProofTest(**settings, stagger=stagger, available=available)
+    check_duration(test, {})
+    return test
+
+
+def check_duration(test: ProofTest, values: Mapping[str, float]) -> None:
+    """Refuse a test that is not over when the next begins, if these values suffice to tell."""
+    if test.duration and test.duration.parameters | test.every.parameters <= values.keys():
+        duration, every = test.duration.evaluate(values), test.every.evaluate(values)
+        if duration >= every:
+            cause = f"the duration of a test, {duration:g}, is not shorter than its period, {every:g}"
+            raise InputError(cause, "shorten it, and check the units of both", test.duration.line)
+
+
+def settings_of(test: ProofTest) -> Iterator[tuple[str, Expression]]:
+    """The values that are given, by key."""
+    return ((key, value) for key in TEST_SETTINGS if (value := getattr(test, key)))
