@@ -85,3 +85,22 @@ class Symbols:
 
     def mean(self, spec: LawSpec) -> sympy.Expr:
         return spec.mean(self.symbols)
+
+
+class Placeholders:
+    """One half for what is not known: enough to see what a behaviour shares, whatever its parameters."""
+
+    def value(self, name: str, key: Key, expression: Expression) -> float:
+        return 0.5 if expression.constant is None else expression.constant
+
+    def shares(self, name: str, expression: Expression) -> tuple[float, float]:
+        return 0.5, 0.5
+
+    def chances(self, spec: LawSpec) -> tuple[float, float]:
+        return 0.5, 0.5
+
+    def rate(self, spec: LawSpec) -> float:
+        return 0.5
+
+    def mean(self, spec: LawSpec) -> float:
+        return 0.5

@@ -22,7 +22,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from rbd.behaviour.arithmetic import Arithmetic, Number
-from rbd.behaviour.terms import Term, operands
+from rbd.behaviour.terms import Term, names_in
 from rbd.laws.law import LawSpec
 
 UP = "up"
@@ -32,6 +32,9 @@ APPARENTLY_UP = "apparently up"
 FAILURE = "failure"
 REPAIR = "repair"
 """The labels of the transitions that take a block down and that bring it back."""
+
+FAILURES = "failures"
+"""The tally that every failure of a block adds 1 to."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,14 @@ class Transition:
             return self.guard, delay.speed, delay.hazard
         return (self.guard, delay.speed) if isinstance(delay, Rate) else (self.guard,)
 
+    @property
+    def reads(self) -> frozenset[str]:
+        return names_in(*self.terms)
+
+    @property
+    def writes(self) -> frozenset[str]:
+        return frozenset(effect.variable for effect in self.effects if isinstance(effect, Set | Add))
+
 
 def surely(*effects: Effect) -> tuple[Outcome, ...]:
     """The outcomes of a transition that has only one."""
@@ -164,16 +175,16 @@ def surely(*effects: Effect) -> tuple[Outcome, ...]:
 
 @dataclass(frozen=True)
 class Phrase:
-    """What a state graph says while ``when`` holds: ``before``, the component's name, and ``after``.
+    """What a state graph says while ``when`` holds: ``before``, the component's name if ``named``, and ``after``.
 
-    With a ``count``, its value and a space stand in place of the name. A ``remark`` is ``after`` alone, added to the
-    component's last phrase if it has one.
+    A ``count`` stands in place of the name. A ``remark`` is added to the component's last phrase, if it has one.
     """
 
     when: Term
     after: str
     before: str = ""
     count: Term | None = None
+    named: bool = True
     remark: bool = False
 
 
@@ -183,7 +194,7 @@ class Copies:
 
     Unless they are ``ordered``, it makes no difference which is which, and a state need only count them. The first
     ``leading[0]`` copies start with the value ``leading[1]``. ``names`` are those of the things that they stand for,
-    and ``block`` is the model's name for a block.
+    or none for an only child that goes by its parent's. ``block`` is the model's name for a block.
     """
 
     component: Component
@@ -241,21 +252,14 @@ class Component:
     @cached_property
     def shared(self) -> frozenset[str]:
         """What it, or anything in it, reads or writes outside itself. Components that share nothing are independent."""
-        terms = [term for _, term in self.definitions] + [term for one in self.transitions for term in one.terms]
-        names = {name for term in terms for name in operands(term) if isinstance(name, str)}
-        for transition in self.transitions:
-            names.update(effect.variable for effect in transition.effects if isinstance(effect, Set | Add))
-        return frozenset(names.union(*(child.component.shared for child in self.children)) - self.declared)
+        own = [one.reads | one.writes for one in self.transitions]
+        inside = [child.component.shared for child in self.children]
+        return names_in(*(term for _, term in self.definitions)).union(*own, *inside) - self.declared
 
     @cached_property
     def all_transitions(self) -> frozenset[Transition]:
         """Its own, and those of all in it."""
         return frozenset(self.transitions).union(*(child.component.all_transitions for child in self.children))
-
-    @cached_property
-    def repaired(self) -> bool:
-        """Whether anything in it ever comes back."""
-        return any(transition.label == REPAIR for transition in self.all_transitions)
 
 
 @dataclass(frozen=True)

@@ -99,3 +99,7 @@ def operands(term: Term) -> Iterator[str | Total]:
     elif not isinstance(term, int):
         for inner in term.terms:
             yield from operands(inner)
+
+
+def names_in(*terms: Term) -> frozenset[str]:
+    return frozenset(name for term in terms for name in operands(term) if isinstance(name, str))
