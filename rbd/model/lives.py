@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 
-from rbd.errors import InputError, Mistake
+from rbd.errors import InputError, Mistake, Mistakes
 from rbd.expressions import Scope, parse_value
 from rbd.laws.constant import Constant
 from rbd.laws.factors import ShareSpec
@@ -48,6 +49,17 @@ def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> 
 def block_of(model: Model, leaf: Unit | CommonCauseEvent) -> str:
     """The block that describes a leaf; for a shock, the first member of its group."""
     return leaf.block if isinstance(leaf, Unit) else model.common_causes[leaf.cause].blocks[0]
+
+
+@contextmanager
+def blaming(model: Model, block: str) -> Iterator[None]:
+    """Give an InputError the file, the line and the name of a block."""
+    try:
+        yield
+    except InputError as error:
+        mistakes = Mistakes(model.file)
+        mistakes.absorb(error, model.blocks[block].line, f"block '{block}'")
+        raise InputError(mistakes.found) from None
 
 
 def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:

@@ -9,8 +9,8 @@ from typing import Literal, get_args
 from rbd.errors import InputError, LimitError, nearest
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Not, items_of
 from rbd.model.descent import Descent, descend
+from rbd.model.modules import entangled, modules
 from rbd.structure.circuit import NEVER, Circuit
-from rbd.structure.modules import entangled, modules
 from rbd.structure.pivoting import Core
 from rbd.structure.plan import Pivot, Plan, Step, over
 from rbd.structure.reduction import reduce_assembly

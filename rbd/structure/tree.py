@@ -13,7 +13,7 @@ from typing import cast
 
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate, Not
-from rbd.structure.modules import modules
+from rbd.model.modules import modules
 from rbd.structure.plan import Bdd, Pivot, Plan, Step, over
 
 MOST_VOTING_NODES = 4_000_000

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from rbd.behaviour.arithmetic import Arithmetic, Number
-from rbd.errors import InputError, LimitError, Mistakes
+from rbd.errors import LimitError
 from rbd.laws.factors import ShareSpec
 from rbd.laws.family import RATE
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import CommonCauseEvent, Unit
-from rbd.model.lives import block_of
+from rbd.model.lives import blaming, block_of
 from rbd.model.model import Description, Model, StateGraph
 from rbd.solvers.markov.machines.block import Behaviour, Block, HandWritten
 from rbd.solvers.markov.machines.machine import Machine
 from rbd.solvers.markov.phases import Phases, phases_of, phases_of_graph
+
+__all__ = ["Behaviours", "NotMarkov", "blaming", "is_repaired"]
 
 
 class NotMarkov(LimitError):
@@ -28,17 +28,6 @@ class NotMarkov(LimitError):
             f"the {what} of block '{block}' is not exponential (nor Erlang, or stages or a mixture of those), "
             "so there is no exact Markov chain; use `rbd simulate`"
         )
-
-
-@contextmanager
-def blaming(model: Model, block: str) -> Iterator[None]:
-    """Give an InputError the file, the line and the name of a block."""
-    try:
-        yield
-    except InputError as error:
-        mistakes = Mistakes(model.file)
-        mistakes.absorb(error, model.blocks[block].line, f"block '{block}'")
-        raise InputError(mistakes.found) from None
 
 
 def is_repaired(description: Description) -> bool:

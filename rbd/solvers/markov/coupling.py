@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rbd.model.assembly import Assembly, Gate, Leaf, Net, Part, Unit, counted_items, items_of, with_items
 from rbd.model.connectivity import reached
-from rbd.structure.modules import entangled, modules
+from rbd.model.modules import entangled, modules
 
 
 class Split(NamedTuple):
