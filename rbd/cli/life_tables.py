@@ -79,7 +79,10 @@ def _fits(result: LifeStatistics, unit: _Unit, title: str) -> Iterator[Table]:
 
 
 def _rows_of(fit: Fit) -> Iterator[tuple[str, ...]]:
-    first, *others = ((key, number(value), _range(fit.bounds[key])) for key, value in fit.parameters.items())
+    first, *others = (
+        (key, number(value), "fixed" if key in fit.fixed else _range(fit.bounds[key]))
+        for key, value in fit.parameters.items()
+    )
     yield fit.law, *first, number(fit.mttf), f"{fit.aic:.2f}", _p(fit.chi2), _p(fit.ks)
     yield from (("", *row) for row in others)
 
@@ -91,13 +94,17 @@ def _look_ups(result: LifeStatistics, unit: _Unit) -> Iterator[Table]:
                 number(point.t),
                 probability(point.reliability),
                 probability(point.fitted_reliability, point.fitted_unreliability),
+                " to ".join(map(probability, point.fitted_reliability_ci or ())) or "-",
             )
             for point in result.points
         ]
-        yield Table((unit.heading("t"), "Observed", _by_best(result)), rows, "Reliability")
+        yield Table((unit.heading("t"), "Observed", _by_best(result), "95% bounds"), rows, "Reliability")
     if result.life:
-        rows = [(probability(life.reliability), unit.time(life.t), unit.time(life.fitted_t)) for life in result.life]
-        yield Table(("Reliability", "Observed", _by_best(result)), rows, "Life")
+        rows = [
+            (probability(life.reliability), unit.time(life.t), unit.time(life.fitted_t), _range(life.fitted_t_ci))
+            for life in result.life
+        ]
+        yield Table(("Reliability", "Observed", _by_best(result), "95% bounds"), rows, "Life")
 
 
 def _by_best(result: LifeStatistics) -> str:

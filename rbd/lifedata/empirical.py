@@ -11,13 +11,18 @@ import numpy as np
 from rbd.laws.law import Array
 from rbd.lifedata.results import Bounds, Interval, SurvivalStep
 from rbd.lifedata.sample import Sample
+from rbd.lifedata.turnbull import turnbull
 
 Z_95 = 1.959963984540054
 
 
 @dataclass(frozen=True, eq=False)
 class Survival:
-    """The Kaplan-Meier estimate: ``failures`` of those ``at_risk`` fail after ``starts`` and by ``t``."""
+    """The product-limit estimate: ``failures`` of those ``at_risk`` fail after ``starts`` and by ``t``.
+
+    Kaplan and Meier, "Nonparametric estimation from incomplete observations", JASA 53 (1958). For a mixed sample the
+    counts are the expected ones of Turnbull's iteration, and ``change`` is how far its last round moved the curve.
+    """
 
     starts: Array
     t: Array
@@ -25,11 +30,18 @@ class Survival:
     failures: Array
     r: Array
     end: float
+    change: float | None = None
 
     @classmethod
     def of(cls, sample: Sample) -> Survival:
+        if sample.mixed:
+            low, high, at_risk, failures, change = turnbull(sample)
+            r = np.cumprod(1 - failures / at_risk)
+            return cls(low, high, at_risk, failures, np.where(r < 1e-11, 0.0, r), sample.end, change)
         rows = sample.failed & (sample.count > 0)
         at_risk, failures = np.cumsum(sample.count[::-1])[::-1][rows], sample.count[rows]
+        yet_to_enter = np.append(np.cumsum(sample.entered[::-1])[::-1], 0.0)
+        at_risk = at_risk - yet_to_enter[np.searchsorted(sample.entries, sample.low[rows])]
         # The product telescopes between survivors, so without any it is exactly the share left.
         left = at_risk - failures
         r = left / at_risk[0] * np.cumprod(np.append(1.0, left[:-1] / at_risk[1:]))
@@ -60,7 +72,7 @@ class Survival:
             low, high = self.r ** np.exp(Z_95 * spread), self.r ** np.exp(-Z_95 * spread)
         columns = (column.tolist() for column in (self.t, self.at_risk, self.failures, self.r, low, high))
         return tuple(
-            SurvivalStep(t, int(at_risk), int(failures), r, (low, high) if r else None)
+            SurvivalStep(t, round(at_risk), round(failures), r, (low, high) if r and self.change is None else None)
             for t, at_risk, failures, r, low, high in zip(*columns, strict=True)
         )
 
@@ -84,21 +96,21 @@ def failures_between(edges: Array, times: Array, count: Array) -> Array:
 
 def intervals_of(sample: Sample, survival: Survival, bins: int | None = None) -> tuple[Interval, ...]:
     """The table's own intervals, or round ones. With survivors among them the shares are Kaplan and Meier's."""
-    if sample.grouped:
+    if sample.grouped and not sample.mixed:
         low, high, failures = (column[sample.failed] for column in (sample.low, sample.high, sample.count))
     else:
-        edges = round_edges(float(survival.t[0]), float(survival.t[-1]), sample.failures, bins)
+        edges = round_edges(float(survival.starts[0]), float(survival.t[-1]), sample.failures, bins)
         if survival.r[-1] > 0:  # nothing is known of the survivors after they were last seen
             edges[-1] = min(edges[-1], sample.end or edges[-1])
         low, high, failures = edges[:-1], edges[1:], failures_between(edges, survival.t, survival.failures)
     after = np.append(1.0, survival.r)[np.searchsorted(survival.t, high, "right")]
     before = np.append(1.0, after[:-1])
     # Counting keeps the digits of a few failures among many units.
-    unbroken = survival.at_risk[0] - survival.failures[:-1].sum() == survival.at_risk[-1]
+    unbroken = not sample.truncated and survival.at_risk[0] - survival.failures[:-1].sum() == survival.at_risk[-1]
     density = (failures / survival.at_risk[0] if unbroken else before - after) / (high - low)
     columns = (column.tolist() for column in (low, high, failures, before, after, density))
     return tuple(
-        Interval(start, end, int(count), r, f, f / alive if alive else None)
+        Interval(start, end, round(count), r, f, f / alive if alive else None)
         for start, end, count, alive, r, f in zip(*columns, strict=True)
     )
 
@@ -115,7 +127,7 @@ def moments_of(sample: Sample) -> Moments:
     """The mean and the deviation of a sample in which every unit failed, with errors that assume no law."""
     from scipy.special import stdtrit
 
-    if not sample.complete:
+    if not sample.complete or sample.truncated:
         return Moments()
     n, times = sample.units, np.where(sample.count > 0, sample.middles, 0.0)
     mean = float(sample.count @ times / n)

@@ -7,12 +7,13 @@ once: a row of times for each, and the weights of the columns, which add up to 1
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd.errors import InputError, nearest
+from rbd.expressions import Kind, Scope, parse_value
 from rbd.laws import Exponential, Gamma, Lognormal, Normal, Weibull
 from rbd.laws.law import Array, Law
 
@@ -26,6 +27,18 @@ class Estimator(NamedTuple):
     estimate: Callable[[Array, Array], tuple[Array, ...]]
     location: str | None = None
     takes_zero: bool = False
+
+    @property
+    def positive(self) -> np.ndarray:
+        return np.array([key != self.location for key in self.keys])
+
+    def point_of(self, values: Array) -> Array:
+        """The values on the scale of the search and of the covariance: the logarithm of each positive one."""
+        return np.log(values, out=values.astype(float), where=self.positive)
+
+    def values_at(self, point: Array) -> list[float]:
+        with np.errstate(over="ignore"):
+            return [float(value) for value in np.where(self.positive, np.exp(point), point)]
 
     def unreliability(self, t: Array, *values: Any) -> Array:
         """Q at the times, where the values may be columns."""
@@ -94,3 +107,25 @@ def estimator_named(name: str) -> Estimator:
         listed = f"the laws that can be fitted are {', '.join(by_name)}"
         raise InputError(f"the law '{name}' cannot be fitted", " ".join([nearest(str(name), by_name), listed]).strip())
     return found
+
+
+def estimators_for(laws: Iterable[str], fixed: Iterable[str]) -> list[Estimator]:
+    """The laws named, or else all those that have the ``fixed`` keys and another to fit."""
+    named, keys = list(dict.fromkeys(map(estimator_named, laws))), set(fixed)
+    usable = [estimator for estimator in named or ESTIMATORS if keys < set(estimator.keys)]
+    if not usable or len(usable) < len(named):
+        listed = (f"{one.name} has {' and '.join(one.keys)}" for one in named or ESTIMATORS if one not in usable)
+        cause = f"{' and '.join(sorted(keys))} cannot be fixed: {'; '.join(listed)}"
+        raise InputError(cause, "fix a parameter of the law, and leave one to fit")
+    return usable
+
+
+def fixed_values(given: Mapping[str, object], laws: Iterable[Estimator], time_unit: str) -> dict[str, float]:
+    """Known parameters as numbers. A time or a rate may carry its unit."""
+    kinds: dict[str, Kind] = {"shape": "number", "rate": "rate", "scale": "time", "mean": "time", "sd": "time"}
+    scope = Scope(time_unit=time_unit)
+    values = {str(key): parse_value(text, scope, kinds.get(key, "any")).evaluate({}) for key, text in given.items()}
+    for key, value in values.items():
+        if not math.isfinite(value) or (value <= 0 and any(key != law.location for law in laws)):
+            raise InputError(f"{key} cannot be fixed at {value:g}", "give a positive number")
+    return values

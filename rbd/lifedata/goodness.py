@@ -20,15 +20,17 @@ FEWEST_FOR_KOLMOGOROV = 4
 
 
 def chi_square(
-    sample: Sample, intervals: Sequence[Interval], estimator: Estimator, values: Sequence[float]
+    sample: Sample, intervals: Sequence[Interval], estimator: Estimator, values: Sequence[float], fitted: int
 ) -> GoodnessOfFit | None:
     """The test on the intervals, merged from the left until each expects five failures.
 
     The outer two reach to the ends of the law, and survivors are a last interval. It does not apply if units left at
-    different times, or if no degree of freedom remains.
+    different times, entered late or have intervals that overlap, or if the ``fitted`` values leave no freedom.
     """
     from scipy.special import chdtrc
 
+    if sample.mixed or sample.truncated:
+        return None
     left = sample.low[~sample.failed & (sample.count > 0)]
     end = float(left.min(initial=np.inf))
     if len(left) > 1 or end < sample.high[sample.failed & (sample.count > 0)].max():
@@ -37,7 +39,7 @@ def chi_square(
     observed = failures_between(np.concatenate([[0.0], cuts, [np.inf]]), sample.high, sample.count)
     expected = sample.units * np.diff(estimator.unreliability(cuts, *values), prepend=0.0, append=1.0)
     starts = _merged(expected)
-    freedom = len(starts) - 1 - len(values)
+    freedom = len(starts) - 1 - fitted
     if freedom < 1:
         return None
     observed, expected = np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
@@ -60,8 +62,8 @@ def kolmogorov(sample: Sample, estimator: Estimator, values: Sequence[float]) ->
     """The largest gap between the two distributions, and how often samples of the fitted law, fitted again, show one
     as large. The resampling is seeded. It applies to exact times with no survivors, of which at most half are ties.
     """
-    size = sample.units
-    if sample.grouped or not sample.complete or size < FEWEST_FOR_KOLMOGOROV or 2 * len(sample.low) < size:
+    size, is_plain = sample.units, sample.complete and not (sample.grouped or sample.truncated)
+    if not is_plain or size < FEWEST_FOR_KOLMOGOROV or 2 * len(sample.low) < size:
         return None
     statistic = float(_largest_gap(estimator.unreliability(sample.low, *values), sample.count / size))
     drawn = min(size, LARGEST_RESAMPLE)

@@ -22,7 +22,11 @@ class GoodnessOfFit:
 
 @dataclass(frozen=True)
 class Fit:
-    """A law at its maximum likelihood. ``parameters`` are block keys; a test that does not apply is None."""
+    """A law at its maximum likelihood. ``parameters`` are block keys; a test that does not apply is None.
+
+    ``fixed`` names the parameters that were given, not fitted. ``covariance`` is that of the logarithms of the
+    parameters, in their order; a normal ``mean`` and a lognormal ``mu`` enter as they are.
+    """
 
     law: str
     parameters: Mapping[str, float]
@@ -33,6 +37,8 @@ class Fit:
     chi2: GoodnessOfFit | None = None
     ks: GoodnessOfFit | None = None
     time_unit: str | None = field(default=None, metadata={"json": False})
+    fixed: tuple[str, ...] = ()
+    covariance: tuple[tuple[float, ...], ...] = ()
 
     @property
     def keys(self) -> dict[str, object]:
@@ -87,6 +93,7 @@ class ObservedPoint:
     unreliability: float | None
     fitted_reliability: float | None
     fitted_unreliability: float | None
+    fitted_reliability_ci: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -96,11 +103,12 @@ class ObservedLife:
     reliability: float
     t: float | None
     fitted_t: float | None
+    fitted_t_ci: Bounds | None = None
 
 
 @dataclass(frozen=True)
 class LifeStatistics:
-    """The statistics of a table of life data. ``kind`` is ``lifetimes``, ``grouped`` or ``log``.
+    """The statistics of a table of life data. ``kind`` is ``lifetimes``, ``grouped``, ``mixed`` or ``log``.
 
     ``mean`` and ``sd`` are None unless every unit failed; ``mean_error`` and ``sd_error`` are their standard errors.
     For a log, ``count`` is the number of units, ``fits``, ``survival``, ``points`` and ``life`` are about the up

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,23 +12,25 @@ from rbd.laws.law import Array, Law
 from rbd.lifedata.empirical import Survival, failures_between, intervals_of, moments_of, round_edges
 from rbd.lifedata.estimators import ESTIMATORS, Estimator, estimator_named
 from rbd.lifedata.goodness import chi_square, kolmogorov
-from rbd.lifedata.likelihood import NoFitError, fit_law
-from rbd.lifedata.reading import FailureLog
+from rbd.lifedata.likelihood import NoFitError, fit_law, life_bounds, reliability_bounds
 from rbd.lifedata.results import Fit, Interval, LifeStatistics, ObservedLife, ObservedPoint
-from rbd.lifedata.sample import Sample
+from rbd.lifedata.sample import FailureLog, Sample
+from rbd.lifedata.turnbull import TOLERANCE
 from rbd.progress import task
+from rbd.remedies import Option
 
 FEW_FAILURES = 5
 
 
 @dataclass(frozen=True)
 class Questions:
-    """The laws to fit, the times and the reliabilities to look up, and about how many intervals to make."""
+    """The laws to fit, the times and the reliabilities to look up, about how many intervals, and known values."""
 
     estimators: Sequence[Estimator] = ESTIMATORS
     times: Sequence[float] = ()
     lives: Sequence[float] = ()
     bins: int | None = None
+    fixed: Mapping[str, float] = field(default_factory=dict)
 
 
 def law_of(fit: Fit) -> Law:
@@ -39,20 +41,27 @@ def sample_statistics(sample: Sample, questions: Questions) -> LifeStatistics:
     """The empirical curves of a sample with at least one failure, and the laws fitted to it, best first."""
     survival = Survival.of(sample)
     intervals = intervals_of(sample, survival, questions.bins)
-    fits, notes = _fits(sample, intervals, questions.estimators)
-    best = law_of(fits[0]) if fits else None
+    fits, notes = _fits(sample, intervals, questions)
+    best = fits[0] if fits else None
     if best:
-        notes += [*best.warnings(), *doubts(sample)]
-    lives = [(r, survival.life(r), float(best.life(np.array(r))) if best else None) for r in questions.lives]
+        notes += [*law_of(best).warnings(), *doubts(sample)]
+    if survival.change is not None:
+        notes.append("the observed curve is Turnbull's estimate, and the failures by interval are its rounded shares")
+        if survival.change > TOLERANCE:
+            notes.append(f"that curve still moved by {survival.change:.1g} in its last round; the fits do not use it")
+    if sample.truncated and sample.entered.sum() == sample.units:
+        notes.append(
+            f"no unit was watched from new, so the observed curve is of those that reach {sample.entries[0]:g}"
+        )
     return LifeStatistics(
-        "grouped" if sample.grouped else "lifetimes",
+        "mixed" if sample.mixed else "grouped" if sample.grouped else "lifetimes",
         sample.units,
         sample.failures,
         *moments_of(sample),
         intervals=intervals,
         survival=survival.steps(),
         points=tuple(_point(t, survival, best) for t in questions.times),
-        life=tuple(ObservedLife(*life) for life in lives),
+        life=tuple(_life(r, survival, best) for r in questions.lives),
         fits=fits,
         notes=tuple(notes),
     )
@@ -63,28 +72,36 @@ def doubts(sample: Sample) -> list[str]:
     return [f"with fewer than {FEW_FAILURES} failures, a fit and its bounds are only a rough guide"] if few else []
 
 
-def _fits(
-    sample: Sample, intervals: Sequence[Interval], estimators: Sequence[Estimator]
-) -> tuple[tuple[Fit, ...], list[str]]:
+def _fits(sample: Sample, intervals: Sequence[Interval], questions: Questions) -> tuple[tuple[Fit, ...], list[str]]:
     fits, notes = [], []
-    with task("Fitting laws", len(estimators)) as advance:
-        for estimator in estimators:
+    with task("Fitting laws", len(questions.estimators)) as advance:
+        for estimator in questions.estimators:
             try:
-                fit = fit_law(sample, estimator)
+                fit = fit_law(sample, estimator, questions.fixed)
             except NoFitError as reason:
                 notes.append(f"the {estimator.name} law cannot be fitted: {reason}")
             else:
                 values = list(fit.parameters.values())
-                chi2, ks = chi_square(sample, intervals, estimator, values), kolmogorov(sample, estimator, values)
+                chi2 = chi_square(sample, intervals, estimator, values, len(values) - len(fit.fixed))
+                ks = None if fit.fixed else kolmogorov(sample, estimator, values)
                 fits.append(replace(fit, chi2=chi2, ks=ks))
             advance(1)
     return tuple(sorted(fits, key=lambda fit: fit.aic)), notes
 
 
-def _point(t: float, survival: Survival, best: Law | None) -> ObservedPoint:
+def _point(t: float, survival: Survival, best: Fit | None) -> ObservedPoint:
     r = survival.at(t)
-    fitted = [float(curve) for curve in best.curves(np.array(t))[:2]] if best else [None, None]
-    return ObservedPoint(t, r, None if r is None else 1 - r, *fitted)
+    q = None if r is None else 1 - r
+    if best is None:
+        return ObservedPoint(t, r, q, None, None)
+    fitted = law_of(best).curves(np.array(t))
+    return ObservedPoint(t, r, q, float(fitted.r), float(fitted.q), reliability_bounds(best, t))
+
+
+def _life(r: float, survival: Survival, best: Fit | None) -> ObservedLife:
+    if best is None:
+        return ObservedLife(r, survival.life(r), None)
+    return ObservedLife(r, survival.life(r), float(law_of(best).life(np.array(r))), life_bounds(best, r))
 
 
 def log_statistics(log: FailureLog, questions: Questions) -> LifeStatistics:
@@ -98,14 +115,14 @@ def log_statistics(log: FailureLog, questions: Questions) -> LifeStatistics:
         notes.append("a repair that ends after the observed time counts as down time only until then")
     up_time = log.units * log.observed - float(down.sum())
     if up_time < 0:
-        raise InputError("the repairs take longer than the time observed", "check --observed, and the repair times")
+        raise InputError("the repairs take longer than the time observed", f"check them, and {Option('observed')}")
     up_times = _up_times(log, log.failed_at + down)
     if up_times is None:
         notes.append("a unit fails again before its repair is over, so no law is fitted to the up times")
     lives = sample_statistics(up_times, questions) if up_times else LifeStatistics("log", 0, 0)
     repair = None
     if log.repair_time is not None:
-        repair = sample_statistics(Sample.of(repairs, repairs, np.ones(failures)), questions)
+        repair = sample_statistics(Sample.of(repairs, repairs, np.ones(failures)), replace(questions, fixed={}))
         notes += [f"repair times: {note}" for note in repair.notes]
     return LifeStatistics(
         "log",

@@ -58,7 +58,9 @@ Description that has the key's name, if there is one."""
 
 DANGEROUS_RATES = ("lambda_du", "lambda_dd")
 RIVALS = (("mttr", "repair_rate", "repair"), ("detection_time", "detection"))
-BLOCK_KEYS = frozenset({*LAW_KEYS, *KEYS, "states", "data", "label"})
+DATA_KEYS = ("time_column", "event_column", "censored_column", "count_column", "entry_column", "fix")
+"""Those that say how ``data`` is read and fitted."""
+BLOCK_KEYS = frozenset({*DATA_KEYS, *LAW_KEYS, *KEYS, "states", "data", "label"})
 _FIELDS = frozenset(field.name for field in fields(Description))
 
 
@@ -104,6 +106,8 @@ def read_block(name: str, raw: object, scope: Scope) -> Description:
 def _life(keys: Mapping[str, Any], read: Mapping[str, Any], scope: Scope) -> LawSpec | StateGraph | None:
     if "data" in keys:
         raise InputError("'data' names a table beside a model file", "fit it with rbd.fit, and give the law found")
+    if stray := next((key for key in DATA_KEYS if key in keys), None):
+        raise InputError(f"'{stray}' is given without 'data'", "name the table of life data", line_of(stray))
     if "states" in keys:
         ruled_out = {*LAW_KEYS, *RIVALS[0], *DANGEROUS_RATES, "hidden", "test"}
         _refuse_beside(

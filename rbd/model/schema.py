@@ -87,6 +87,12 @@ def _block_keys() -> dict[str, Schema]:
     transitions = {"anyOf": [{"type": "string"}, _mapping(_VALUE), _list({"type": ["string", "object"]})]}
     return {
         "data": _told({"type": "string"}, "A life-data table beside the model, to which 'law' is fitted."),
+        "time_column": _told(_NAME, "The column of 'data' with the lifetimes."),
+        "event_column": _told(_NAME, "The column of 'data' with 1 for a failure; none if all failed."),
+        "censored_column": _told(_NAME, "The column of 'data' with 1 for a survivor."),
+        "count_column": _told(_NAME, "The column of 'data' with the number of units in each row, or none."),
+        "entry_column": _told(_NAME, "The column of 'data' with the age at which watching began, or none."),
+        "fix": _told(_mapping(_VALUE), "Known parameters of the law that is fitted to 'data'."),
         "states": _told(
             _keys("up", "transitions", up=_NAMES, start=_NAME, transitions=transitions),
             'A Markov chain written by hand; a transition is "a -> b: RATE".',

@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rbd.errors import InputError, line_of
 from rbd.io.context import Context, Document
 from rbd.io.key_words import LIFETIME_KEYS
+from rbd.model.blocks import DATA_KEYS
+from rbd.remedies import Command, Option
+
+if TYPE_CHECKING:
+    from rbd.lifedata.fitted import FittedLaw
 
 _NESTED = frozenset({"short", "repair", "detection", "mixture", "stages"})
 
 
 class Fitted(dict[str, Any]):
-    """The keys of a block in which fitted values have taken the place of ``data``."""
+    """The keys of a block in which fitted values have taken the place of ``data``.
+
+    ``laws`` keeps each sample with its fit, by the way to its keys: ``()`` for the block's own law, ``("repair",)`` or
+    ``("mixture", 0)`` for an inner one. Blocks that name the same table in the same way share one FittedLaw.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.laws: dict[tuple[str | int, ...], FittedLaw] = {}
 
 
 def needs_fitting(keys: object) -> bool:
@@ -33,40 +46,52 @@ def fit_data(document: Document, context: Context) -> None:
             if id(keys) not in resolved:
                 resolved[id(keys)] = Fitted()
                 with context.mistakes.at(line_of(keys.get("data"), name), f"block '{name}'"):
-                    resolved[id(keys)].update(fitter.resolved(keys))
+                    resolved[id(keys)].update(fitter.resolved(keys, (), resolved[id(keys)]))
             blocks[name] = resolved[id(keys)]
 
 
 class _Fitter:
     def __init__(self, time_unit: str, context: Context) -> None:
         self.time_unit, self.context = time_unit, context
-        self.fits: dict[tuple[str, str], Mapping[str, object]] = {}
+        self.fits: dict[tuple[str, str, str], FittedLaw] = {}
 
-    def resolved(self, keys: Any) -> Any:
+    def resolved(self, keys: Any, way: tuple[str | int, ...], block: Fitted) -> Any:
         if isinstance(keys, list):
-            return [self.resolved(law) for law in keys]
+            return [self.resolved(law, (*way, place), block) for place, law in enumerate(keys)]
         if not isinstance(keys, dict):
             return keys
-        keys = {key: self.resolved(value) if key in _NESTED else value for key, value in keys.items()}
+        keys = {key: self.resolved(one, (*way, key), block) if key in _NESTED else one for key, one in keys.items()}
         if "data" not in keys:
             return keys
         table, law = keys.pop("data"), keys.pop("law", None)
+        options = {key: keys.pop(key) for key in DATA_KEYS if key in keys}
         if other := next((key for key in keys if key in LIFETIME_KEYS), None):
-            raise InputError(f"'data' and '{other}' are both given", "a fitted law takes all its values from the table")
-        if not isinstance(table, str) or not isinstance(law, str):
-            remedy = "write for example {data: lives.csv, law: weibull}; 'rbd fit' shows which law suits a table"
+            remedy = "a fitted law takes its values from the table; a known one is written fix: {shape: 2}"
+            raise InputError(f"'data' and '{other}' are both given", remedy)
+        if not isinstance(table, str) or not isinstance(law, str) or not law.strip():
+            remedy = f"write for example {{data: lives.csv, law: weibull}}; {Command('fit')} shows which law suits"
             raise InputError("'data' needs a file name and a law", remedy)
-        if (table, law) not in self.fits:
-            self.fits[table, law] = self._fit(table, law)
-        return {**self.fits[table, law], **keys}
+        if (question := (table, law, repr(options))) not in self.fits:
+            self.fits[question] = self._fit(table, law, options)
+        block.laws[way] = self.fits[question]
+        return {**block.laws[way].fit.keys, **keys}
 
-    def _fit(self, table: str, law: str) -> Mapping[str, object]:
-        from rbd.lifedata.block_keys import fitted_keys
+    def _fit(self, table: str, law: str, options: dict[str, Any]) -> FittedLaw:
+        from rbd.io.life.columns import Columns
+        from rbd.io.life.reading import read_sample
+        from rbd.io.life.roles import NamedColumns
+        from rbd.lifedata.fitted import FittedLaw
 
-        keys, notes = fitted_keys(self.context.beside(table), law, self.time_unit, self.context.options.encoding)
-        shown = (
-            f"{key}: {value:.6g}" if isinstance(value, float) else f"{key}: {value}" for key, value in keys.items()
-        )
-        for note in (f"the law fitted to {table} is {{{', '.join(shown)}}}", *notes):
+        if not isinstance(fix := options.pop("fix", {}), Mapping):
+            raise InputError("'fix' is no mapping", "write for example fix: {shape: 2}")
+        names = {key.removesuffix("_column"): name for key, name in options.items()}
+        named = NamedColumns(**names, in_model=True)
+        columns = Columns(self.context.beside(table), self.time_unit, self.context.options.encoding, named)
+        if "failed_at" in columns:
+            remedy = f"run {Command('fit', Option('observed'))} on it, and paste the line that it gives"
+            raise columns.refusal("a failure log does not say for how long its units were watched", remedy)
+        fitted = FittedLaw.of(read_sample(columns), law, fix, self.time_unit)
+        shown = ", ".join(f"{key}: {value:.6g}" for key, value in fitted.fit.parameters.items())
+        for note in (f"the law fitted to {table} is {{law: {fitted.fit.law}, {shown}}}", *columns.notes, *fitted.notes):
             self.context.warn(note, line=line_of(table))
-        return keys
+        return fitted

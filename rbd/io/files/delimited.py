@@ -17,6 +17,7 @@ ROWS_SEARCHED = 100
 """The header and the separator are looked for in this many rows that are not empty."""
 
 _BLANKS = " \t\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_ONE_NUMBER = re.compile(r" *(\d+(,(?!0\b)\d+)? ?[+*]?)? *")
 _TYPOGRAPHIC = re.compile(r"[“„]([^“”„]*)[”“]")
 
 
@@ -89,6 +90,9 @@ def _separator(text: str, recognised: Callable[[list[str]], int]) -> str:
         widths = Counter(len(row) for row in rows if len(row) > 1)
         return names, 2 * widths.total() > len(rows), max(widths.values(), default=0)
 
+    lines = text.split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]
+    if all(map(_ONE_NUMBER.fullmatch, lines)) and any(line.strip().isdecimal() for line in lines):
+        return ";"  # a bare list of numbers, some with a decimal comma
     best = max(SEPARATORS, key=fitness)
     names, regular, _ = fitness(best)
     return best if names or regular or not fitness(" ")[1] else " "

@@ -1,0 +1,1 @@
+"""Tables of life data, as people and other programs write them."""
