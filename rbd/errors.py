@@ -6,6 +6,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Self
 
 MOST_MISTAKES_SHOWN = 50
 
@@ -14,6 +15,17 @@ class Text(str):
     """A string from a file, with the line on which it starts."""
 
     line: int | None = None
+
+
+class LineIn(int):
+    """The number of a line in another file than the one that is being read, such as one that it includes."""
+
+    file: str
+
+    def __new__(cls, line: int, file: str = "") -> Self:
+        number = super().__new__(cls, line)
+        number.file = file
+        return number
 
 
 def located(text: str, line: int | None) -> Text:
@@ -45,6 +57,10 @@ class Mistake:
     file: str | None = None
     element: str | None = None
     column: int | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.line, LineIn):
+            object.__setattr__(self, "file", self.line.file)
 
     def within(self, key: str) -> Mistake:
         """The same mistake, found under a key."""

@@ -20,6 +20,7 @@ from rbd.api.simulation import Simulation
 from rbd.display import counted
 from rbd.errors import InputError, Mistake
 from rbd.expressions import Scope
+from rbd.io.context import FileName
 from rbd.io.reading import ReadOptions, parse_model, read_model
 from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
@@ -148,10 +149,11 @@ class NetworkOptions(TypedDict, total=False):
 
 
 class FileOptions(NetworkOptions, total=False):
-    """Those of a network; one-way links in an edge table; the top gate of a fault tree; a text's encoding."""
+    """Those of a network; an edge table's direction; a fault tree's top gate and other files; a text's encoding."""
 
     directed: bool
     top: str | None
+    include: FileName | Sequence[FileName]
     encoding: str | None
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from rbd.behaviour.draft import CONDITION, Draft
-from rbd.behaviour.form import APPARENTLY_UP, FAILURE, REPAIR, UP, Phrase, Rate, Set, surely
-from rbd.behaviour.life import idle_delay
+from rbd.behaviour.draft import AT_ONCE, CONDITION, Draft
+from rbd.behaviour.form import APPARENTLY_UP, FAILURE, REPAIR, UP, Immediate, Outcome, Phrase, Rate, Set, surely
+from rbd.behaviour.life import START, idle_delay
 from rbd.behaviour.terms import Within
 from rbd.errors import InputError
-from rbd.laws.family import RATE
+from rbd.laws.family import PROBABILITY, RATE
 from rbd.model.model import StateGraph
 
 FEATURES = {"states"}
@@ -23,7 +23,12 @@ def hand_written(draft: Draft) -> None:
     states = sorted(graph.states, key=lambda state: state not in graph.up)
     down = len(graph.up)
     number = {state: index if repair else min(index, down) for index, state in enumerate(states)}
-    draft.variables[CONDITION] = number[graph.start]
+    draft.variables[CONDITION] = number[graph.starts[0][0]]
+    if graph.starts[1:]:
+        draft.variables[CONDITION] = untried = len(states) + 1
+        chances = [(state, draft.arithmetic.value("start", PROBABILITY, chance)) for state, chance in graph.starts]
+        outcomes = [Outcome((Set(CONDITION, number[state]),), chance) for state, chance in chances if chance != 0]
+        draft.add(START, draft.is_in(untried), Immediate(AT_ONCE), outcomes)
     draft.definitions[UP] = draft.definitions[APPARENTLY_UP] = Within(CONDITION, 0, down - 1)
     words = [f": {state}" for state in states] if repair else [*(f": {state}" for state in states[:down]), " failed"]
     draft.phrases = [Phrase(draft.is_in(index), text) for index, text in enumerate(words)]

@@ -57,6 +57,7 @@ class Opener:
     nodes: Annotated[str | None, _reading("--nodes", "KEYS", "The same for nodes: rate=1e-5,mttr=4")] = None
     directed: Annotated[bool, _reading("--directed", "", "The links of an edge table are one-way.")] = False
     top: Annotated[str | None, _reading("--top", "GATE", "The top gate of a fault tree that has several.")] = None
+    include: Annotated[list[str] | None, _reading("--include", "FILE", "Another file of a fault tree.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "The file's encoding, such as cp1251.")] = None
     max_memory: Annotated[str, _reading("--max-memory", "SIZE", "The memory that solving may take.")] = "4GB"
 
@@ -79,7 +80,7 @@ class Opener:
 
     def _load(self, file: Path) -> rbd.System:
         names = "source", "sink", "links", "nodes", "directed", "top", "encoding"
-        options = {name: getattr(self, name) for name in names}
+        options = {name: getattr(self, name) for name in names} | {"include": tuple(self.include or ())}
         if str(file) == "-":
             return rbd.loads(decode(sys.stdin.buffer.read(), self.encoding).text, **options)
         return rbd.load(file, **options)

@@ -29,6 +29,8 @@ def check_dimension(program: Program, powers: list[int], kind: Kind, text: str) 
             stack.append(_Dimension(0, literal=float(operand) if operand else None))
         elif operation == "name":
             stack.append(_Dimension(None))
+        elif operation == "call":
+            stack[-int(operand.partition("/")[2]) :] = [_Dimension(None)]
         elif operation in BINARY:
             right = stack.pop()
             stack[-1] = _combined(operation, stack[-1], right, text)

@@ -4,7 +4,7 @@ sum     = product {("+" | "-") product}
 product = measure {("*" | "/") measure}
 measure = signed [unit]                  so that 1 / 5 y is one in five years
 signed  = {"+" | "-"} atom ["^" signed]
-atom    = number ["%"] | name | function "(" sum ")" | "(" sum ")"
+atom    = number ["%"] | name | function "(" sum {"," sum} ")" | "(" sum ")"
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rbd.errors import InputError, line_of, nearest
+from rbd.expressions.calls import CALLS
 from rbd.expressions.dimensions import check_dimension
 from rbd.expressions.durations import duration_text
 from rbd.expressions.expression import Expression
@@ -29,6 +30,7 @@ LONGEST_EXPRESSION = 10_000
 MOST_NESTING = 50
 
 _SIGNS = dict.fromkeys(MINUS, "-") | dict.fromkeys(TIMES + "xх", "*") | {"**": "^", "÷": "/", "⁄": "/", "per": "/"}
+_NO_VALUE = re.compile(r"(?i)n[/.]?a\.?|nan|none|null|tb[cd]|unknown")
 _SYNONYMS = {"ln": "log", "π": "pi"}
 _NAME = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*"
 _TOKENS = (
@@ -216,17 +218,38 @@ class _Parser:
                 raise InputError(f"'{name}' is a function", f"write {name}(...)")
             self._closed_sum()
             self.program.append((meaning, ""))
+        elif name in CALLS and self._take("("):
+            self._call(name)
         elif meaning == "pi":
             self.program.append(("pi", ""))
         elif name == TIME and not self.timed:
             raise InputError("the time 't' has no place here", "it belongs in hazard, density or reliability")
         elif name == TIME or name in self.scope.parameters:
             self.program.append(("name", name))
+        elif _NO_VALUE.fullmatch(self.text):
+            raise InputError(f"'{self.text}' says that the value is missing", "give a number, or leave the key out")
         elif self._take("("):
-            raise InputError(f"unknown function '{shortened(name)}'", "there are exp, log and sqrt")
+            raise InputError(f"unknown function '{shortened(name)}'", "there are exp, log, sqrt, min, max and others")
         else:
             hint = "write exp(...) for a power of e" if name == "e" else nearest(name, self.scope.parameters)
             raise InputError(f"'{shortened(name)}' is not a number or a parameter", hint or "declare it in parameters")
+
+    def _call(self, name: str) -> None:
+        if self.timed:
+            raise InputError(f"{name}(...) has no place in an expression in t", "make a parameter of it")
+        count, unread = 1, list(self.ahead)
+        self._sum()
+        while self._take(","):
+            self._sum()
+            count += 1
+        if not self._take(")"):
+            raise self._unexpected(self.ahead[-1], "close the bracket")
+        if any(token.kind == "number" and "," in token.text for token in unread[len(self.ahead) :]):
+            remedy = "put a space after each comma, and use decimal points"
+            raise InputError(f"a comma between digits in {name}(...) can be read two ways", remedy)
+        if count not in CALLS[name].counts:
+            raise InputError(f"{name}(...) cannot take {count} arguments")
+        self.program.append(("call", f"{name}/{count}"))
 
     def _unexpected(self, token: _Token, remedy: str = "") -> InputError:
         if token == _END:

@@ -8,18 +8,24 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
+from rbd.expressions.calls import called
+
 TIME = "t"
 FUNCTIONS = ("exp", "log", "sqrt")
 RESERVED = frozenset({*FUNCTIONS, "pi", TIME})
 BINARY = frozenset("+-*/^")
 
 Instruction = tuple[str, str]
-"""``("number", digits)``, ``("name", parameter)``, ``("unit", size)``, or an operation and an empty string."""
+"""``("number", digits)``, ``("name", parameter)``, ``("unit", size)``, ``("call", "function/arguments")``, or an
+operation and an empty string."""
 
 Program = tuple[Instruction, ...]
 
 Arithmetic = Mapping[str, Callable[..., Any]]
-"""A function for each of ``number``, ``pi``, ``neg``, the BINARY operations and the FUNCTIONS."""
+"""A function for each of ``number``, ``pi``, ``neg``, the BINARY operations and the FUNCTIONS.
+
+One that runs programs without the time also has ``call``, which takes the name of one of the CALLS and its arguments.
+"""
 
 
 def run(program: Program, arithmetic: Arithmetic, value_of: Callable[[str], Any]) -> Any:
@@ -33,6 +39,9 @@ def run(program: Program, arithmetic: Arithmetic, value_of: Callable[[str], Any]
         elif operation == "unit":
             above, below = (arithmetic["number"](part) for part in operand.split("/"))
             stack.append(arithmetic["/"](above, below))
+        elif operation == "call":
+            name, count = operand.split("/")
+            stack[-int(count) :] = [arithmetic["call"](name, *stack[-int(count) :])]
         elif operation == "pi":
             stack.append(arithmetic["pi"]())
         elif operation in BINARY:
@@ -62,4 +71,12 @@ def decimal_arithmetic(digits: int, *traps: type[decimal.DecimalException]) -> A
         "exp": context.exp,
         "log": context.ln,
         "sqrt": context.sqrt,
+        "call": _call,
     }
+
+
+def _call(name: str, *values: Decimal) -> Decimal:
+    try:
+        return Decimal(repr(called(name, *map(float, values))))
+    except (ValueError, OverflowError):
+        raise decimal.InvalidOperation from None

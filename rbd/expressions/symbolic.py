@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import sympy
 
+from rbd.expressions.calls import COMPARISONS
 from rbd.expressions.program import Arithmetic
 
 MOST_EXACT_BITS = 10_000
@@ -48,6 +49,18 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     return base ** (exponent if base.is_number else held(exponent))
 
 
+def _call(name: str, *values: sympy.Expr) -> sympy.Expr:
+    holds = [sympy.Ne(value, 0) for value in values]
+    if name in ("ite", "switch"):
+        return sympy.Piecewise(*zip(values[1::2], holds[:-1:2], strict=True), (values[-1], True))
+    if name in COMPARISONS or name in ("not", "and", "or"):
+        relation = getattr(sympy, COMPARISONS.get(name, name).title())
+        return sympy.Piecewise((1, relation(*(values if name in COMPARISONS else holds))), (0, True))
+    if name == "mod":
+        return sympy.sign(values[0]) * sympy.Mod(abs(values[0]), abs(values[1]))
+    return getattr(sympy, {"ceil": "ceiling", "abs": "Abs", "min": "Min", "max": "Max"}.get(name, name))(*values)
+
+
 SYMPY: Arithmetic = {
     "number": _rational,
     "pi": lambda: sympy.pi,
@@ -60,4 +73,5 @@ SYMPY: Arithmetic = {
     "exp": sympy.exp,
     "log": sympy.log,
     "sqrt": sympy.sqrt,
+    "call": _call,
 }

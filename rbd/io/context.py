@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,12 @@ from typing import Any
 from rbd.errors import InputError, Mistake, Mistakes, line_of
 from rbd.io.files.text import nearest_file
 from rbd.io.key_words import FIRST_KEYS
+from rbd.remedies import Option
 
 Document = dict[str, Any]
 """A model file as nested dicts and lists, which ``build_model`` turns into a Model. Every reader makes one."""
+
+FileName = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class ReadOptions:
 
     ``source`` and ``sink`` pick the terminals. ``links`` and ``nodes`` are block keys for those without a lifetime
     law, as a mapping or as text such as ``rate=1e-5,mttr=4``. ``directed`` makes the links of an edge table one-way,
-    ``top`` picks the top gate of a fault tree, and ``encoding`` overrides the guess.
+    ``top`` picks the top gate of a fault tree, ``include`` names its other files, and ``encoding`` overrides the guess.
     """
 
     source: Hashable | None = None
@@ -32,6 +35,7 @@ class ReadOptions:
     directed: bool = False
     top: str | None = None
     encoding: str | None = None
+    include: FileName | Sequence[FileName] = ()
 
 
 @dataclass
@@ -58,8 +62,8 @@ class Context:
     def warn_unused(self, kind: str, *options: str) -> None:
         """Say which of these options were given although they mean nothing for this kind of file."""
         for option in options:
-            if (value := getattr(self.options, option)) is not None and value is not False:
-                self.warn(f"--{option} has no effect on {kind}")
+            if (value := getattr(self.options, option)) is not None and value is not False and value != ():
+                self.warn(f"{Option(option)} has no effect on {kind}")
 
     def beside(self, name: str) -> Path:
         """The path of a file that the model names, in the spelling of Windows or of any other system."""

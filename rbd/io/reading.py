@@ -106,7 +106,7 @@ def _read(text: str, reader: str | None, context: Context) -> Model:
         start = next(_COMMENTS.finditer(text)).end()
         reader = next((name for name, opening in _OPENINGS.items() if re.compile(opening).match(text, start)), "yaml")
     if reader != "xml":
-        context.warn_unused("what is no fault tree", "top")
+        context.warn_unused("what is no fault tree", "top", "include")
     return _READERS[reader](text, context)
 
 
@@ -149,7 +149,7 @@ def _read_xml(text: str, context: Context) -> Model:
     if root.tag == "graphml":
         from rbd.io.graphs.graphml_reader import read_graphml
 
-        context.warn_unused("what is no fault tree", "top")
+        context.warn_unused("what is no fault tree", "top", "include")
         return _from_network(read_graphml(root, context), context)
     if root.tag not in ("opsa-mef", "open-psa"):
         raise InputError(f"<{root.tag}> is neither <graphml> nor <opsa-mef>", "export to one of these", root.line)

@@ -88,11 +88,11 @@ class Transition(NamedTuple):
 
 @dataclass(frozen=True)
 class StateGraph:
-    """A Markov chain written by hand."""
+    """A Markov chain written by hand. ``starts`` has each state in which it may start, with the chance of that."""
 
     states: tuple[str, ...]
     up: frozenset[str]
-    start: str
+    starts: tuple[tuple[str, Expression], ...]
     transitions: tuple[Transition, ...]
 
 

@@ -13,6 +13,7 @@ from rbd.model.model import Model, StateGraph
 from rbd.model.proof_tests import check_duration, settings_of
 from rbd.model.ranges import value_in_range
 from rbd.model.shapes import as_list
+from rbd.model.state_graphs import check_starts
 
 Parameters = Mapping[str, Expression | None]
 
@@ -68,6 +69,10 @@ def parameter_values(model: Model) -> dict[str, float]:
     for cause in model.common_causes:
         with mistakes.at(element="common_cause"):
             check_sum(cause, values)
+    for name, description in model.blocks.items() if values else ():
+        if isinstance(description.life, StateGraph):
+            with mistakes.at(element=f"block '{name}'"):
+                check_starts(description.life, values)
     mistakes.raise_if_any()
     return values
 

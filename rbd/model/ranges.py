@@ -17,6 +17,7 @@ _DURATION: Range = ("time", lambda value: value > 0, "be above 0")
 _RATE: Range = ("rate", lambda value: value >= 0, "not be negative")
 
 RANGES: dict[str, Range] = {
+    "start": _SHARE,
     **dict.fromkeys(("hidden", "beta", "switch"), _SHARE),
     **dict.fromkeys(("need", "k", "crews"), _COUNT),
     **dict.fromkeys(("mttr", "detection_time"), _DURATION),

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from rbd.errors import InputError, Mistakes, line_of, located, nearest
 from rbd.expressions import Scope
 from rbd.model.model import StateGraph, Transition
-from rbd.model.ranges import read_setting
+from rbd.model.ranges import read_setting, value_in_range
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 
 _STATE = r'\s*("[^"]+"|[^:"]+?)\s*'
@@ -17,7 +17,7 @@ _LONGEST_TRANSITION = 2000
 
 
 def read_state_graph(raw: object, scope: Scope) -> StateGraph:
-    """The chain. It starts in the first state of ``up`` unless ``start`` names another."""
+    """The chain. It starts in the first state of ``up`` unless ``start`` names another, or gives each a chance."""
     keys = as_mapping(raw, 'states: {up: [ok], start: ok, transitions: ["ok -> failed: 1e-3"]}')
     check_keys(keys, ("up", "start", "transitions"), required=("up", "transitions"))
     mistakes = Mistakes()
@@ -30,12 +30,25 @@ def read_state_graph(raw: object, scope: Scope) -> StateGraph:
     up = as_names(keys["up"])
     if not up:
         raise InputError("'up' names no state", "list the states in which the block works")
-    start = up[0] if keys.get("start") is None else as_text(keys["start"])
-    for state in (*up, start):
+    start = up[0] if keys.get("start") is None else keys["start"]
+    chances = as_mapping(start, "") if isinstance(start, Mapping) else {as_text(start): 1}
+    for state in (*up, *chances):
         if state not in states:
             mistakes.add(f"state '{state}' is in no transition", nearest(state, states), line_of(state))
     mistakes.raise_if_any()
-    return StateGraph(tuple(states), frozenset(map(str, up)), str(start), tuple(transitions))
+    starts = tuple((str(state), read_setting("start", chance, scope)) for state, chance in chances.items())
+    graph = StateGraph(tuple(states), frozenset(map(str, up)), starts, tuple(transitions))
+    check_starts(graph, {})
+    return graph
+
+
+def check_starts(graph: StateGraph, values: Mapping[str, float]) -> None:
+    """The chances of the first state must add up to 1, as far as the values show."""
+    if all(chance.parameters <= values.keys() for _, chance in graph.starts):
+        total = sum(value_in_range("start", chance, values) for _, chance in graph.starts)
+        if abs(total - 1) > 1e-9:
+            line = line_of(*(chance for _, chance in graph.starts))
+            raise InputError(f"the chances under 'start' add up to {total:.10g}", "they must add up to 1", line)
 
 
 def _lines(raw: object) -> Iterator[str]:

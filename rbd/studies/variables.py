@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from rbd.expressions import Expression
+from rbd.expressions.calls import called, derivative
 from rbd.expressions.program import Arithmetic, run
 from rbd.model.counts import count_parameters
 from rbd.model.model import Model
@@ -72,7 +73,16 @@ def _power(base: _Dual, exponent: _Dual) -> _Dual:
     return _chained(value, (base, by_base), (exponent, by_exponent))
 
 
+def _call(name: str, *operands: _Dual) -> _Dual:
+    values = [operand.value for operand in operands]
+    moving = (
+        (one, derivative(name, values, place)) for place, one in enumerate(operands) if any(one.partials.values())
+    )
+    return _chained(called(name, *values), *moving)
+
+
 _DUALS: Arithmetic = {
+    "call": _call,
     "number": lambda digits: _Dual(float(digits), {}),
     "pi": lambda: _Dual(math.pi, {}),
     "+": lambda a, b: _chained(a.value + b.value, (a, 1), (b, 1)),

@@ -66,7 +66,7 @@ def test_a_complement_keeps_the_digits_that_were_typed():
         ("5 y + 2/y", "any", "adds a time and a rate"),
         ("lamda", "number", "did you mean 'lambda'"),
         ("2 lambda", "number", "write \\* for a product"),
-        ("sin(1)", "number", "unknown function"),
+        ("erf(1)", "number", "unknown function"),
         ("(1 + 2", "number", "close the bracket"),
         ("1/0", "number", "divides by zero"),
         ("log(-1)", "number", "has no value"),

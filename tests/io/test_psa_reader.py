@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import rbd
 from rbd.errors import InputError
 from rbd.io.reading import ReadOptions, parse_model
 from rbd.model.parameters import parameter_values
@@ -50,6 +51,22 @@ FORMULAS = [
     (tree(tag("atleast", "a", "b", "y", "n", min=2)), 1 - 0.9 * 0.8),
     (tree(tag("or", tag("and", "y", "a"), tag("and", tag("not", "y"), "b"))), 0.1),
     (tree(tag("or", "a", "y")), 1),
+    (tree(tag("and", "a", "<true/>", "h"), define("house-event", "h", "<constant><true/></constant>")), 0.1),
+    (tree(tag("or", "a", "<false/>", "e"), define("basic-event", "e", tag("constant", value=0.5))), 0.55),
+    (tree("a", define("event-tree", "x"), define("initiating-event", "i")), 0.1),
+    (
+        tree(
+            "g",
+            define(
+                "component",
+                "x",
+                define("basic-event", "a", 0.5),
+                define("component", "y", define("gate", "g", "a", role="public")),
+                role="private",
+            ),
+        ),
+        0.1,
+    ),
     (
         tree(
             tag("and", "a", tag("gate", name_="inner.g")),
@@ -86,6 +103,11 @@ PROBABILITIES = [
     (one_event(tag("histogram", 0, tag("bin", 0.2, 3), tag("bin", 0.4, 1))), 0.15),
     (one_event(tag("ite", tag("lt", 1, 2), tag("min", 0.3, tag("pow", 0.5, 2)), 0.9)), 0.25),
     (one_event(tag("switch", tag("case", tag("bool", value="false"), 0.1), tag("mean", 0.2, 0.4))), 0.3),
+    (one_event(tag("sub", 1, tag("exp", tag("neg", tag("mul", 1e-3, TIME))))), -math.expm1(-0.1)),
+    (one_event(tag("sub", 1, tag("exp", tag("neg", tag("pow", tag("div", TIME, 200), 2))))), -math.expm1(-0.25)),
+    (one_event(tag("exponential", 1e-3, tag("add", 50, TIME))), -math.expm1(-0.15)),
+    (one_event(tag("mul", tag("max", 0.2, 0.5), tag("exponential", 1e-3, TIME))), -math.expm1(-0.1) / 2),
+    (one_event(tag("GLM", 0.1, 0.01, 0.03, 50)), 0.25 - 0.15 * math.exp(-2)),
 ]
 EXAMPLES = FORMULAS + PROBABILITIES
 
@@ -110,6 +132,59 @@ def test_parameters_can_be_set_and_deviates_are_told():
     assert "counts as its mean" in warnings_of(model)
 
 
+X = tag("parameter", name_="x")
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (tag("Weibull", 100, 2, tag("mul", 10, X), TIME), -math.expm1(-0.64)),
+        (tag("Weibull", 100, 2, X, 52), -math.expm1(-0.25)),
+        (tag("ite", tag("gt", X, 1), 0.3, 0.1), 0.3),
+        (tag("exponential", tag("switch", tag("case", tag("eq", X, 2), 0.01), 0.5), TIME), -math.expm1(-1)),
+        (tag("mul", 0.1, tag("max", X, 1), tag("cos", X), tag("cos", X)), 0.2 * math.cos(2) ** 2),
+        (tag("histogram", 0, tag("bin", 0.2, 6), tag("bin", 0.4, X)), 0.15),
+    ],
+)
+def test_a_parameter_can_be_set_wherever_it_stands(expression, expected):
+    system = rbd.loads(one_event(expression, define("parameter", "x", 0)))
+    for same in (system, rbd.loads(system.dumps())):
+        assert same.with_parameters(x=2).unreliability(100) == pytest.approx(expected)
+
+
+def test_a_function_has_a_formula_and_a_derivative():
+    system = rbd.loads(one_event(tag("ite", tag("gt", X, 0.1), tag("sin", X), 0), define("parameter", "x", 0.5)))
+    assert float(system.formula("unreliability").subs("x", 0.3)) == pytest.approx(math.sin(0.3))
+    assert system.sensitivity().parameters["x"].reliability == pytest.approx(-math.cos(0.5))
+
+
+@pytest.mark.parametrize("on_demand", [0, 0.1])
+def test_a_glm_event_is_a_repairable_block(on_demand):
+    system = rbd.loads(one_event(tag("GLM", on_demand, 0.01, 0.03, tag("mul", 2, TIME))))
+    assert system.availability(25).points[0].unavailability == pytest.approx(0.25 - (0.25 - on_demand) * math.exp(-2))
+    assert system.reliability(25) == pytest.approx((1 - on_demand) * math.exp(-0.5))
+    assert "availability(t=" in system.warnings[0]
+
+
+def test_the_warning_says_which_mean_of_a_histogram_is_taken():
+    assert "as SCRAM takes it" in rbd.loads(one_event(tag("histogram", 0, tag("bin", 0.2, 3)))).warnings[0]
+
+
+def test_a_model_in_several_files(tmp_path):
+    (tmp_path / "data").mkdir()
+    main, first, second = (tmp_path / name for name in ("tree.xml", "data/a.xml", "data/b.xml"))
+    main.write_text(file_of(define("gate", "top", tag("and", "a", "b"))))
+    first.write_text(tag("opsa-mef", tag("model-data", define("basic-event", "a", 0.1)), tag("include", file="b.xml")))
+    second.write_text(tag("opsa-mef", tag("model-data", define("basic-event", "b", 0.2))))
+    assert rbd.load(main, include=[first, second]).unreliability() == pytest.approx(0.02)
+    second.write_text("\n\n" + tag("model-data", define("basic-event", "b", 7)))
+    with pytest.raises(InputError, match=r"b\.xml:3: block 'b'"):
+        rbd.load(main, include=first)
+    second.write_text(tag("opsa-mef", tag("include", file="a.xml")))
+    with pytest.raises(InputError, match="includes itself"):
+        rbd.load(main, include=first)
+
+
 def test_a_shared_gate_is_one_subsystem_at_any_depth():
     gates = [define("gate", f"g{i}", tag("or", *[tag("gate", name_=f"g{i + 1}")] * 2)) for i in range(2000)]
     model = parse_model(file_of(*gates, define("gate", "g2000", "a"), define("basic-event", "a")))
@@ -129,7 +204,7 @@ def test_beta_factor_groups():
 
 def test_several_tops():
     text = tree("a", define("gate", "other", "b"))
-    with pytest.raises(InputError, match="top, other; pick one with --top"):
+    with pytest.raises(InputError, match="top, other; pick one with top="):
         parse_model(text)
     assert reliability(parse_model(text, options=ReadOptions(top="other"))) == pytest.approx(0.8)
 
@@ -137,16 +212,17 @@ def test_several_tops():
 REFUSED = [
     (tree(tag("or", tag("not", "a"), tag("xor", "b", "c"))), "(?s)<not>.*<xor>"),
     (tree(tag("and", "u", "v"), group("MGL")), "MGL"),
-    (tree("a", define("event-tree", "x")), "<define-event-tree>"),
+    (tree("a", define("substitution", "x")), "<define-substitution>"),
+    (tree("a", tag("include", file="https://example.org/data.xml")), "is a URL"),
     (tree(tag("atleast", "a", "b", min=3)), "min is '3'"),
     (tree(tag("or", "a", "z")), "'z' is not defined"),
     (tree(tag("gate", name_="a")), "is a basic-event"),
     (tree("g", define("gate", "g", tag("or", "a", "g"))), "input of itself"),
     (tree("a", define("gate", "a", "b")), "already defined"),
-    (one_event(tag("GLM", 0, 1, 1, TIME)), "<GLM>"),
+    (one_event(tag("mul", 0.5, tag("GLM", 0, 1, 1, TIME))), "<GLM>"),
+    (one_event(tag("min", 1, tag("mul", 1e-3, TIME))), "<min>"),
     (one_event(tag("periodic-test", 1, 1, 1, TIME)), "<periodic-test>"),
     (one_event(tag("mul", 1e-3, TIME)), "no lifetime law"),
-    (one_event(tag("exponential", 1e-3, tag("add", 5, TIME))), "no lifetime law"),
     (one_event(tag("pow", 2)), "cannot take 1"),
     (one_event(tag("parameter", name_="x"), define("parameter", "x", tag("parameter", name_="x"))), "on itself"),
     (one_event(1.5), "block 'e'"),

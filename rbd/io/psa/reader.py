@@ -12,9 +12,11 @@ from rbd.io.context import Context, Document
 from rbd.io.files.markup import Element
 from rbd.io.network import Attributes, Names
 from rbd.io.psa.expressions import Expressions, is_true
+from rbd.io.psa.includes import with_includes
 from rbd.io.psa.scopes import EVENTS, Definition, Definitions, content
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Wire
+from rbd.remedies import Command, Option
 
 _REFERENCES = (*EVENTS, "event")
 
@@ -24,7 +26,7 @@ Outcome = str | Call | bool
 
 def fault_tree_document(root: Element, context: Context) -> Document:
     """The document for the tree under the top gate, in linear time and at any depth."""
-    definitions = Definitions(root, context.mistakes)
+    definitions = Definitions(with_includes(root, context), context)
     context.mistakes.raise_if_any()
     tree = _Tree(definitions, context)
     top = _top_gate(definitions, context)
@@ -49,10 +51,10 @@ def _top_gate(definitions: Definitions, context: Context) -> Definition:
     if (wanted := context.options.top) is not None:
         matches = [gate for gate in gates.values() if wanted in (gate.name, gate.scope + gate.name)]
         if not matches:
-            raise InputError(f"--top: there is no gate '{wanted}'", nearest(wanted, gates))
+            raise InputError(f"{Option('top')}: there is no gate '{wanted}'", nearest(wanted, gates))
         return matches[0]
     if not gates:
-        raise InputError("the file defines no gate", "open the file that holds the fault tree")
+        raise InputError("the file defines no gate", f"open the fault tree, and add this file with {Option('include')}")
     tops = dict.fromkeys(gates.values())
     for gate in gates.values():
         for element in gate.element.descendants():
@@ -62,7 +64,7 @@ def _top_gate(definitions: Definitions, context: Context) -> Definition:
     context.mistakes.raise_if_any()
     if len(tops) > 1:
         shown = ", ".join([top.name for top in tops][:10]) + (", ..." if len(tops) > 10 else "")
-        raise InputError(f"there are {len(tops)} top gates: {shown}", "pick one with --top")
+        raise InputError(f"there are {len(tops)} top gates: {shown}", f"pick one with {Option('top')}")
     return next(iter(tops or gates.values()))  # with no top at all, the walk from any gate finds the cycle
 
 
@@ -107,7 +109,7 @@ class _Tree:
         if element.tag in _REFERENCES:
             outcome: Outcome = yield self.event(self.definitions.find(element, gate.scope))
             return outcome
-        if element.tag == "constant":
+        if element.tag in ("constant", "bool", "true", "false"):
             return is_true(element)
         inputs: list[Outcome] = []
         for child in content(element):
@@ -134,12 +136,25 @@ class _Tree:
         causes = [self._common_cause(group, members, events) for group, members in self.definitions.groups]
         document: Document = {"name": top.scope.partition(".")[0] or top.name, "blocks": self._blocks(events)}
         subsystems = {name: single_node(node) for name, node in self.gates.items() if name in used}
-        if deviates := self.expressions.deviates:
-            count = f"{len(deviates)} deviates count as their means" if deviates[1:] else "a deviate counts as its mean"
-            self.context.warn(count, line=deviates[0])
+        self._warn_of_readings(document["blocks"])
         sections = {"parameters": self.expressions.parameters, "common_cause": list(filter(None, causes))}
         document["graph"] = subsystems.pop(str(outcome))
         return document | {key: value for key, value in (sections | {"subsystems": subsystems}).items() if value}
+
+    def _warn_of_readings(self, blocks: dict[str, Attributes]) -> None:
+        met = self.expressions.met
+        if deviates := [line for tag, lines in met.items() if tag.endswith("-deviate") for line in lines]:
+            count = f"{len(deviates)} deviates count as their means" if deviates[1:] else "a deviate counts as its mean"
+            self.context.warn(count, line=deviates[0])
+        if "histogram" in met:
+            cause = (
+                "a histogram counts as its mean as SCRAM takes it, the middles of the bins weighted by their second "
+                "values; the format's own text averages the second values, weighted by the widths of the bins"
+            )
+            self.context.warn(cause, "for that reading, write the mean as a number", met["histogram"][0])
+        if "GLM" in met and any("repair_rate" in keys or "states" in keys for keys in blocks.values()):
+            cause = "a GLM event is a repairable block, so the top event's probability is an unavailability"
+            self.context.warn(cause, f"{Command('availability', Option('t', 1000))} gives it at a time", met["GLM"][0])
 
     def _used(self, top: str | Call) -> set[str]:
         """The names that still matter once the house events have had their effect."""

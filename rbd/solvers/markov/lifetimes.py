@@ -66,7 +66,9 @@ class ChainSpec(LawSpec):
                 continue
             block = self.model.blocks[leaf.block]
             laws = (
-                [step.rate for step in block.life.transitions] if isinstance(block.life, StateGraph) else [block.life]
+                [step[-1] for step in (*block.life.transitions, *block.life.starts)]
+                if isinstance(block.life, StateGraph)
+                else [block.life]
             )
             beta = None if leaf.cause is None else self.model.common_causes[leaf.cause].beta
             names.update(*(source.parameters for source in (*laws, block.idle_rate, beta) if source))

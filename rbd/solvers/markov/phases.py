@@ -72,7 +72,8 @@ def phases_of_graph(graph: StateGraph, arithmetic: Arithmetic, until_down: bool)
         value = arithmetic.value(f"the rate from '{tail}' to '{head}'", RATE, rate)
         if tail != head and number[tail] != END:
             moves[tail].append((value, number[head]))
-    return Phases(((1, number[graph.start]),), tuple(_possible(branches) for branches in moves.values()))
+    starts = [(arithmetic.value("start", PROBABILITY, chance), number[state]) for state, chance in graph.starts]
+    return Phases(_possible(starts), tuple(_possible(branches) for branches in moves.values()))
 
 
 def _possible(branches: Sequence[tuple[Number, int]]) -> Branches:

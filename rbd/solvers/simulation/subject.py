@@ -97,7 +97,10 @@ class Subject:
         for tail, head, rate in graph.transitions:
             if (value := value_in_range("transition rate", rate, self.values)) and tail != head:
                 moves[number[tail]].append((number[head], value))
-        return Chain(tuple(state in graph.up for state in number), number[graph.start], tuple(map(tuple, moves)))
+        start, *others = (state for state, chance in graph.starts if chance.evaluate(self.values))
+        if others:
+            raise InputError("a state graph that starts in one of several states is not simulated", "name one as start")
+        return Chain(tuple(state in graph.up for state in number), number[start], tuple(map(tuple, moves)))
 
 
 def multiplicities(assembly: Assembly) -> list[int]:

@@ -1,0 +1,73 @@
+"""A probability that changes with the mission time, as the keys of a block."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+from rbd.errors import InputError
+from rbd.expressions.program import TIME
+from rbd.io.files.markup import Element
+from rbd.io.network import Attributes
+from rbd.io.psa.terms import Term, product
+
+Valuation = Callable[[Term], float]
+"""Gives the value of a term at the parameters of the file."""
+
+
+def law_keys(element: Element, terms: Sequence[Term], value: Valuation) -> Attributes | None:
+    """The keys of the law that an operation is, if it has a name and its time is a multiple of the mission time."""
+    if not terms or any(term.timed for term in terms[:-1]):
+        return None
+    *arguments, last = terms
+    if element.tag == "sub" and last.growth and len(arguments) == 1 and re.fullmatch(r"1(\.0*)?", arguments[0].text):
+        return {"rate": last.growth.negated().text}
+    law = BUILT_INS.get(element.tag, {}).get(len(terms))
+    return law(value, last.slope, *arguments) if law and last.slope else None
+
+
+def written_out(probability: Term, value: Valuation) -> Attributes:
+    """The keys for any other expression in the time. What it is at the start is a chance of having failed already."""
+    at_start = Term(re.sub(rf"\b{TIME}\b", "0", probability.text))
+    try:
+        starts_failed = value(at_start) > 0
+    except InputError:  # as t * log(t) has, it may still have a limit
+        starts_failed = False
+    if not starts_failed:
+        return {"reliability": f"1 - {probability.enclosed}"}
+    return _failed_at_start(at_start, {"reliability": f"(1 - {probability.enclosed}) / (1 - {at_start.enclosed})"})
+
+
+def _exponential(value: Valuation, speed: Term, rate: Term) -> Attributes:
+    return {"rate": product(rate, speed).text}
+
+
+def _weibull(value: Valuation, speed: Term, scale: Term, shape: Term, shift: Term) -> Attributes:
+    law = {"law": "weibull", "shape": shape.text, "scale": _sooner(scale, speed)}
+    return law if shift.is_zero else {"stages": [{"law": "fixed", "time": _sooner(shift, speed)}, law]}
+
+
+def _repairable(value: Valuation, speed: Term, on_demand: Term, failure: Term, repair: Term) -> Attributes:
+    """The GLM: it starts failed with the chance ``on_demand``, and then fails and is repaired at constant rates."""
+    rate, repair_rate = product(failure, speed).text, product(repair, speed).text
+    if on_demand.is_zero and (repair.is_zero or value(repair) > 0):
+        return {"rate": rate} if repair.is_zero else {"rate": rate, "repair_rate": repair_rate}
+    start = {"working": f"1 - {on_demand.enclosed}", "failed": on_demand.text}
+    transitions = [f"working -> failed: {rate}", f"failed -> working: {repair_rate}"]
+    return {"states": {"up": ["working"], "start": start, "transitions": transitions}}
+
+
+def _failed_at_start(chance: Term, law: Attributes) -> Attributes:
+    return {"mixture": [{"weight": chance.text, "q": "1"}, {"weight": f"1 - {chance.enclosed}", **law}]}
+
+
+def _sooner(time: Term, speed: Term) -> str:
+    return time.text if speed.text == "1" else f"{time.enclosed} / {speed.enclosed}"
+
+
+BUILT_INS: dict[str, dict[int, Callable[..., Attributes]]] = {
+    "exponential": {2: _exponential},
+    "Weibull": {4: _weibull},
+    "GLM": {4: _repairable},
+}
+"""By tag and number of arguments. Each takes a Valuation, the multiple of the mission time, and the other arguments."""
