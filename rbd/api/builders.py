@@ -72,6 +72,28 @@ def bridge(*items: Structure, name: str | None = None) -> Structure:
     return _Group("bridge", items, name)
 
 
+def not_(item: Structure, name: str | None = None) -> Structure:
+    """Works while the item does not: ``not(...)`` of the graph language.
+
+    A system with it has a probability of working at each time, but no lifetime, since a failure can make it work.
+
+    Parameters
+    ----------
+    item
+        A block or a group.
+    name
+        Makes it a subsystem with this name.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> a, b = rbd.Block("a", p=0.9), rbd.Block("b", p=0.8)
+    >>> round(rbd.System(rbd.series(a, rbd.not_(b))).reliability(), 12)
+    0.18
+    """
+    return _Group("not", [item], name)
+
+
 def standby(
     *items: Structure, need: Value | None = None, switch: Value | None = None, name: str | None = None
 ) -> Structure:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import astuple, fields, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
@@ -144,6 +144,7 @@ class NetworkOptions(TypedDict, total=False):
 
     source: Hashable | None
     sink: Hashable | None
+    terminals: str | Collection[Hashable] | None
     links: str | Mapping[str, object] | None
     nodes: str | Mapping[str, object] | None
 

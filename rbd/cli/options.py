@@ -53,6 +53,9 @@ class Opener:
     settings: Annotated[list[str] | None, _reading("--set", "NAME=VALUE", "Set a parameter. Repeatable.")] = None
     source: Annotated[str | None, _reading("--source", "NODE", "The source of a network, by id or label.")] = None
     sink: Annotated[str | None, _reading("--sink", "NODE", "The sink of a network, by id or label.")] = None
+    terminals: Annotated[
+        str | None, _reading("--terminals", "NODES", "In their place, nodes that must stay joined: a,b,c or all.")
+    ] = None
     links: Annotated[str | None, _reading("--links", "KEYS", "Block keys for links without a law: p=0.9")] = None
     nodes: Annotated[str | None, _reading("--nodes", "KEYS", "The same for nodes: rate=1e-5,mttr=4")] = None
     directed: Annotated[bool, _reading("--directed", "", "The links of an edge table are one-way.")] = False
@@ -79,7 +82,7 @@ class Opener:
         return systems
 
     def _load(self, file: Path) -> rbd.System:
-        names = "source", "sink", "links", "nodes", "directed", "top", "encoding"
+        names = "source", "sink", "terminals", "links", "nodes", "directed", "top", "encoding"
         options = {name: getattr(self, name) for name in names} | {"include": tuple(self.include or ())}
         if str(file) == "-":
             return rbd.loads(decode(sys.stdin.buffer.read(), self.encoding).text, **options)

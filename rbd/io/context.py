@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,19 +23,33 @@ FileName = str | os.PathLike[str]
 class ReadOptions:
     """What a file may leave to its reader.
 
-    ``source`` and ``sink`` pick the terminals. ``links`` and ``nodes`` are block keys for those without a lifetime
-    law, as a mapping or as text such as ``rate=1e-5,mttr=4``. ``directed`` makes the links of an edge table one-way,
-    ``top`` picks the top gate of a fault tree, ``include`` names its other files, and ``encoding`` overrides the guess.
+    ``source`` and ``sink`` pick the terminals, or ``terminals`` a set of them. ``links`` and ``nodes`` are block keys
+    for those without a lifetime law, as a mapping or as text such as ``rate=1e-5,mttr=4``. ``directed`` makes the links
+    of an edge table one-way, ``top`` picks the top gate of a fault tree, ``include`` names its other files, and
+    ``encoding`` overrides the guess.
     """
 
     source: Hashable | None = None
     sink: Hashable | None = None
+    terminals: str | Collection[Hashable] | None = None
     links: str | Mapping[str, object] | None = None
     nodes: str | Mapping[str, object] | None = None
     directed: bool = False
     top: str | None = None
     encoding: str | None = None
     include: FileName | Sequence[FileName] = ()
+
+    def __post_init__(self) -> None:
+        if self.terminals is not None and self.has_ends:
+            remedy = f"give either {Option('terminals')}, or {Option('source')} and {Option('sink')}"
+            raise InputError("a terminal set has no source and no sink", remedy)
+        if isinstance(self.terminals, Iterable) and not isinstance(self.terminals, str | list):
+            object.__setattr__(self, "terminals", list(self.terminals))
+
+    @property
+    def has_ends(self) -> bool:
+        """Whether a source or a sink is picked, which sets aside a terminal set that the file has."""
+        return self.source is not None or self.sink is not None
 
 
 @dataclass

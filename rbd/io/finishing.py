@@ -59,13 +59,16 @@ def structured_model(document: Any, context: Context, kind: str) -> Model:
     context.warn_unused(kind, "links", "directed")
     if context.options.nodes is not None and isinstance(document, dict) and isinstance(document.get("blocks"), dict):
         _apply_defaults(document, context)
+    if context.options.terminals is not None and isinstance(document, dict):
+        document["terminals"] = context.options.terminals
     model = finished_model(document, context)
-    if context.options.source is None and context.options.sink is None:
+    if not context.options.has_ends:
         return model
     terminals = [_terminal(model, role, context) for role in (SOURCE, SINK)]
     if terminals[0] == terminals[1]:
         raise InputError(f"'{terminals[0]}' is both the source and the sink", "pick two different nodes")
-    return finished_model(document | {"graph": replace(model.graph, source=terminals[0], sink=terminals[1])}, context)
+    graph = replace(model.graph, source=terminals[0], sink=terminals[1], terminals=())
+    return finished_model(document | {"graph": graph, "terminals": None}, context)
 
 
 def _terminal(model: Model, role: str, context: Context) -> str:

@@ -38,7 +38,12 @@ def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None
     ]
     _declare_names(network)
     source, sink = (_terminal(node, ids) for node in (options.source, options.sink))
-    context = Context(replace(options, source=source, sink=sink))
+    chosen = (
+        [_terminal(node, ids) for node in options.terminals]
+        if isinstance(options.terminals, list)
+        else options.terminals
+    )
+    context = Context(replace(options, source=source, sink=sink, terminals=chosen))
     with reading(context):
         context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
         return finished_model(network_document(network, context), context)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol, overload
 
 from rbd.expressions import Expression
@@ -111,6 +112,25 @@ class Net:
     def items(self) -> tuple[int, ...]:
         """The parts at its nodes and on its edges, once for each position."""
         return tuple(part for part in (*self.nodes, *(edge.part for edge in self.edges)) if part != PERFECT)
+
+    @cached_property
+    def terminals(self) -> tuple[int, ...]:
+        """If it is a two-way network whose sink only asks that three nodes or more be joined: those nodes."""
+        if self.voters.keys() != {self.sink} or self.nodes[self.sink] != PERFECT:
+            return ()
+        votes = [edge for edge in self.edges if self.sink in edge[:2] or not edge.two_way]
+        plain = all(edge[1:] == (self.sink, PERFECT, False) and edge.tail != self.sink for edge in votes)
+        terminals = tuple(dict.fromkeys([self.source, *(edge.tail for edge in votes)]))
+        return terminals if plain and self.voters[self.sink] == len(votes) and len(terminals) > 2 else ()
+
+
+def joining(nodes: tuple[int, ...], edges: tuple[Edge, ...], terminals: Sequence[int]) -> Net:
+    """The Net that holds while the first terminal reaches all others. With several, its sink is a voter behind them."""
+    first, *others = terminals
+    if len(others) == 1:
+        return Net(nodes, edges, first, others[0])
+    votes = tuple(Edge(terminal, len(nodes)) for terminal in others)
+    return Net((*nodes, PERFECT), edges + votes, first, len(nodes), {len(nodes): len(others)})
 
 
 Leaf = Unit | CommonCauseEvent | Standby

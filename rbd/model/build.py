@@ -18,11 +18,12 @@ from rbd.model.parameters import read_parameters
 from rbd.model.policies import read_repair
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
+from rbd.model.terminals import with_terminals
 
 FORMAT = 1
 TOP_KEYS = (
     *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
-    *("subsystems", "graph", "repair", "common_cause", "tolerance"),
+    *("subsystems", "graph", "terminals", "repair", "common_cause", "tolerance"),
 )
 
 
@@ -57,7 +58,9 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     subsystems = {one: _read_graph(raw, one, perfect, scope, checks) for one, raw in raw_subsystems.items()}
     # A block called source or sink is that terminal of the main graph, and can fail.
     perfect = {one: junction for one, junction in perfect.items() if one not in raw_blocks}
-    graph = _read_graph(keys["graph"], None, perfect, scope, checks) if keys.get("graph") is not None else None
+    graph = None
+    if keys.get("graph") is not None:
+        graph = _read_graph(keys["graph"], None, perfect, scope, checks, keys.get("terminals"))
     checks.check_together(raw_subsystems)
     graphs: dict[str | None, Graph] = {None: graph or Graph({}, ())} | subsystems
     causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, graphs, scope, mistakes)
@@ -154,14 +157,22 @@ def _check_distinct(kinds: Mapping[str, Mapping[str, object]], mistakes: Mistake
 
 
 def _read_graph(
-    raw: object, subsystem: str | None, junctions: Mapping[str, Junction], scope: Scope, checks: GraphChecks
+    raw: object,
+    subsystem: str | None,
+    junctions: Mapping[str, Junction],
+    scope: Scope,
+    checks: GraphChecks,
+    terminals: object = None,
 ) -> Graph:
     mistakes = checks.mistakes
     known = len(mistakes.found)
     graph = raw if isinstance(raw, Graph) else Graph({}, ())
     if not isinstance(raw, Graph):
         with mistakes.at(line_of(subsystem), "graph" if subsystem is None else f"subsystem '{subsystem}'"):
-            graph = parse_graph([as_text(line) for line in as_list(raw)], junctions, scope, mistakes)
+            graph = parse_graph([as_text(line) for line in as_list(raw)], junctions, scope, mistakes, terminals is None)
+    if terminals is not None and len(mistakes.found) == known:
+        with mistakes.at(line_of(terminals, graph)):
+            graph = with_terminals(graph, terminals)
     if graph.line is None and line_of(subsystem):
         graph = replace(graph, line=line_of(subsystem))
     checks.check(graph, subsystem, whole=len(mistakes.found) == known)

@@ -10,6 +10,7 @@ from rbd.errors import Mistakes, line_of, nearest
 from rbd.model.connectivity import Ways, branches, dead_ends, reached
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, items_in
 from rbd.model.ranges import copies_of, need_of, value_in_range
+from rbd.model.terminals import joined_nodes
 
 MOST_NAMES_LISTED = 6
 MOST_HINTS = 20
@@ -94,6 +95,11 @@ class GraphChecks:
                 self.mistakes.add(cause, "need fewer, or wire more blocks to it", line, element)
 
     def _check_paths(self, graph: Graph, element: str | None) -> None:
+        if graph.terminals:
+            joined = joined_nodes(graph)
+            idle = [name for name, node in graph.nodes.items() if name not in joined and not isinstance(node, Junction)]
+            self._warn(idle, "not joined to the terminals", "it cannot matter there", element)
+            return
         for terminal in (graph.source, graph.sink):
             if terminal not in graph.nodes:
                 remedy = f"wire it from '{graph.source}' to '{graph.sink}'; only a one-line graph may leave both out"
@@ -141,8 +147,7 @@ def _constant_count(item: Item) -> int | None:
 
 def _on_paths(graph: Graph) -> set[str]:
     """The nodes that a signal can reach and leave towards the sink, less dead ends."""
-    arcs = [wire[:2] for wire in graph.wires] + [(head, tail) for tail, head, two_way in graph.wires if two_way]
-    ways = Ways(graph.nodes, arcs, graph.source, graph.sink)
+    ways = Ways(graph.nodes, graph.arcs(), graph.source, graph.sink)
     after, before, distance, useful = ways.after, ways.before, ways.from_source, ways.nodes
     if useful and any(distance[end] <= distance[start] for start in distance for end in after[start]):  # may loop
         place, found = branches(graph.source, lambda name: [one for one in after[name] + before[name] if one in useful])

@@ -27,14 +27,19 @@ class Chain(NamedTuple):
     two_way: list[bool]
 
 
-def parse_graph(lines: Iterable[str], junctions: Mapping[str, Junction], scope: Scope, mistakes: Mistakes) -> Graph:
-    """The graph that these lines describe. A line with a mistake is reported and left out."""
+def parse_graph(
+    lines: Iterable[str], junctions: Mapping[str, Junction], scope: Scope, mistakes: Mistakes, imply: bool = True
+) -> Graph:
+    """The graph that these lines describe. A line with a mistake is reported and left out.
+
+    With ``imply``, a single chain that names neither the source nor the sink is put between them.
+    """
     texts = list(lines)
     chains = []
     for tokens in statements(texts):
         with mistakes.at(tokens.line):
             chains.append(_chain(tokens, scope))
-    return _wired(chains, junctions, line_of(*texts))
+    return _wired(chains, junctions, line_of(*texts), imply)
 
 
 def parse_item(text: str, scope: Scope) -> Item:
@@ -137,7 +142,7 @@ def _setting(tokens: Tokens, scope: Scope, function: str, settings: dict[str, Ex
     settings[key] = parse_value(tokens.value_until(",", ")"), scope)
 
 
-def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | None) -> Graph:
+def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | None, imply: bool) -> Graph:
     names = {item for chain in chains for group in chain.groups for item in group if isinstance(item, str)}
     nodes: dict[str, Node] = {}
     numbers = count(1)
@@ -150,7 +155,7 @@ def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | N
         nodes[key] = item
         return key
 
-    implied = len(chains) == 1 and names.isdisjoint((SOURCE, SINK))
+    implied = imply and len(chains) == 1 and names.isdisjoint((SOURCE, SINK))
     if implied:
         nodes[SOURCE] = Junction()
     wires: dict[tuple[str, str], bool] = {}

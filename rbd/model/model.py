@@ -13,7 +13,7 @@ from rbd.laws.law import LawSpec
 SOURCE = "source"
 SINK = "sink"
 
-Function = Literal["series", "parallel", "k_of_n", "bridge", "standby"]
+Function = Literal["series", "parallel", "k_of_n", "bridge", "standby", "not"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,12 @@ class Graph:
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     line: int | None = None
+    terminals: tuple[str, ...] = ()
+    """If there are any, the graph holds while all these nodes do, and are joined to one another."""
+
+    def arcs(self) -> list[tuple[str, str]]:
+        """(tail, head) for each direction in which a wire passes the signal."""
+        return [wire[:2] for wire in self.wires] + [(head, tail) for tail, head, two_way in self.wires if two_way]
 
     def __getstate__(self) -> tuple[Sequence[Item], dict[str, object]]:
         """Inner functions are pickled before those around them, so that no depth of nesting makes pickle recurse."""

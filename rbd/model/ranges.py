@@ -70,6 +70,8 @@ def need_of(call: Call, total: int, values: Mapping[str, float]) -> int:
     """How many of a function's ``total`` items must work."""
     if call.function == "bridge" and total != 5:
         raise InputError(f"bridge has {total} items", "it takes five, and the third is its middle", call.line)
+    if call.function == "not" and total != 1:
+        raise InputError(f"not has {total} items", "it takes one, such as not(parallel(A, B))", call.line)
     if total == 0:
         raise InputError(f"{call.function} has no items", "give it at least one copy", call.line)
     if call.need is None:

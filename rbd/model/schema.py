@@ -45,7 +45,11 @@ def schema() -> Schema:
         ),
         junctions=_told(junctions, "Nodes that never fail; with 'need', voters."),
         subsystems=_told(_mapping(_GRAPH), "Named graphs, each with its own source and sink."),
-        graph=_told(_GRAPH, "Chains of names and of series, parallel, k_of_n, bridge and standby, joined by -> or --."),
+        graph=_told(_GRAPH, "Chains of names and of functions such as series and parallel, joined by -> or --."),
+        terminals=_told(
+            {"anyOf": [_list(_NAME), {"type": "string"}]},
+            "The nodes that must work and be joined to one another, in place of a source and a sink; or 'all'.",
+        ),
         repair=_told(_repair(), "How repairs are organised."),
         common_cause=_told({"anyOf": [_list(_cause()), _cause(), {"type": "null"}]}, "Common-cause groups."),
     )

@@ -8,7 +8,21 @@ from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
-from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Edge, Gate, Leaf, Net, Part, Standby, Unit, units_in
+from rbd.model.assembly import (
+    PERFECT,
+    Assembly,
+    CommonCauseEvent,
+    Edge,
+    Gate,
+    Leaf,
+    Net,
+    Not,
+    Part,
+    Standby,
+    Unit,
+    joining,
+    units_in,
+)
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import events_of
 from rbd.model.descent import Descent, descend
@@ -17,6 +31,7 @@ from rbd.model.meaning import holds
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph
 from rbd.model.naming import Numbering
 from rbd.model.ranges import copies_of, need_of, value_in_range
+from rbd.model.terminals import joined_nodes
 
 MOST_PARTS = 1_000_000
 _WORTH_A_FORECAST = 50_000
@@ -173,7 +188,7 @@ class _Unfolding:
         return self.add(Gate(len(items), tuple(items), (1,) * len(items)), place)
 
     def graph(self, graph: Graph, place: _Place, name: str | None) -> Descent[int]:
-        if (only := _only_node(graph)) is not None:
+        if not graph.terminals and (only := _only_node(graph)) is not None:
             if isinstance(only, Call):
                 return int((yield self.call(only, place, name)))
             index: int = yield self.item(only, place)
@@ -188,9 +203,24 @@ class _Unfolding:
                 nodes.append(self.block(node, place) if self.is_block(node) else (yield self.item(node, place)))
         at = {key: number for number, key in enumerate(graph.nodes)}
         edges = tuple([Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires])
+        if graph.terminals:
+            return self.terminal_set(graph, tuple(nodes), edges, at, place)
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
         _check_votes(graph, voters, edges)
         return self.add(Net(tuple(nodes), edges, at[graph.source], at[graph.sink], voters, name), place)
+
+    def terminal_set(
+        self, graph: Graph, nodes: tuple[int, ...], edges: tuple[Edge, ...], at: Mapping[str, int], place: _Place
+    ) -> int:
+        """Over one-way links, the terminals are joined if the first reaches all others, and all others reach it."""
+        joined = {at[key] for key in joined_nodes(graph)}
+        edges = tuple(edge for edge in edges if edge.tail in joined and edge.head in joined)
+        terminals = [at[key] for key in graph.terminals]
+        out = self.add(joining(nodes, edges, terminals), place)
+        if all(edge.two_way for edge in edges):
+            return out
+        backwards = tuple(edge._replace(tail=edge.head, head=edge.tail) for edge in edges)
+        return self.add(Gate(2, (out, self.add(joining(nodes, backwards, terminals), place)), (1, 1)), place)
 
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
         counted = [self.counted(item) if isinstance(item, Copies) else (item, None) for item in call.items]
@@ -207,6 +237,11 @@ class _Unfolding:
                 for index, times in (yield self.copies(item, count, place, call.function == "bridge")):
                     items.append(index)
                     counts.append(times)
+        if call.function == "not":
+            if place.parts is not self.parts:
+                cause = "not(...) stands in a standby group, whose items must stay failed once they fail"
+                raise InputError(cause, "negate the whole group, or a block outside it", call.line)
+            return self.add(Not(items[0], name), place)
         if call.function == "bridge":
             edges = tuple(Edge(tail, head, item, both) for (tail, head, both), item in zip(_BRIDGE, items, strict=True))
             return self.add(Net((PERFECT,) * 4, edges, 0, 1, {}, name), place)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Literal, get_args
+from typing import Literal, TypeGuard, get_args
 
 from rbd.errors import InputError, LimitError, nearest
-from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Not, items_of
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Not, Part, items_of
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import entangled, modules
 from rbd.structure.circuit import NEVER, Circuit
@@ -60,13 +60,15 @@ class _Planner:
                 continue
             if index in self.chosen:
                 self.steps[index] = yield self.pivot_as_chosen(index)
-            elif isinstance(gate := parts[index], (Gate, Not)) and self.is_plain(gate, independent):
-                self.steps[index] = gate
+            elif self.is_plain(part := parts[index], independent):
+                self.steps[index] = part
             else:
                 self.steps[index] = yield self.solve_core(Core(self.circuit, index, independent))
 
-    def is_plain(self, gate: Gate | Not, independent: Collection[int]) -> bool:
-        """Whether the items of a module are independent of one another."""
+    def is_plain(self, gate: Part, independent: Collection[int]) -> TypeGuard[Gate | Not]:
+        """Whether a module is a step as it stands: no Net, and with items that are independent of one another."""
+        if not isinstance(gate, (Gate, Not)):
+            return False
         parts = self.circuit.parts
         apart = all(item in independent or not isinstance(parts[item], GROUPS) for item in gate.items)
         return apart and len(set(gate.items)) == len(gate.items)
@@ -133,10 +135,7 @@ class _Planner:
         parts = self.circuit.parts
         groups = modules(parts, root, ())
         independent = set(groups)
-        plain = (
-            one for one in groups if isinstance(gate := parts[one], Gate | Not) and self.is_plain(gate, independent)
-        )
-        cores = sorted(independent.difference(plain), key=groups.index)
+        cores = [one for one in groups if not self.is_plain(parts[one], independent)]
         known = {name: index for index in self.circuit.below(root) if (name := parts[index].name)}
         for name in dict.fromkeys(names):
             if (on := known.get(name)) is None:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from rbd.errors import InputError
-from rbd.expressions import Expression
+from rbd.expressions import Expression, Scope
 from rbd.expressions.durations import duration_text
 from rbd.io.context import Document
 from rbd.io.documents.chains import Chain, chains_of
@@ -20,7 +20,7 @@ from rbd.laws.distribution import own_keys
 from rbd.model.blocks import block_symbol
 from rbd.model.common_cause import written_factors
 from rbd.model.descent import Descent, descend
-from rbd.model.language import quoted
+from rbd.model.language import parse_item, quoted
 from rbd.model.model import SINK, SOURCE, Call, CommonCause, Copies, Graph, Item, Junction, Model, Wire
 
 
@@ -93,6 +93,7 @@ class Spelling:
             self.notes.append("'data' is written as the values fitted now, which will not follow changes to its table")
         self.junctions: dict[str, Junction] = {}
         self.subsystems: dict[str, str | list[str]] = {}
+        self.terminals: list[str] = []
         self._keys: dict[int, Attributes] = {}
 
     def _is_terminal(self, name: str) -> bool:
@@ -116,7 +117,7 @@ class Spelling:
         graph = self.lines(self.model.graph)
         sections = self.sections({self.name(name): self.keys(name) for name in self.model.blocks})
         policies = {key: sections.pop(key) for key in ("repair", "common_cause") if key in sections}
-        return sections | {"graph": graph} | policies
+        return sections | {"graph": graph} | ({"terminals": self.terminals} if self.terminals else {}) | policies
 
     def sections(self, blocks: dict[str, Attributes]) -> Document:
         """All but the main graph, with these blocks."""
@@ -162,14 +163,18 @@ class Spelling:
 
     def lines(self, graph: Graph) -> str | list[str]:
         """A graph in the graph language: one line, or a list of them."""
-        graph = self._between_terminals(graph)
+        graph = graph if graph.terminals else self._between_terminals(graph)
         functions = {key: node for key, node in graph.nodes.items() if node != key and not isinstance(node, Junction)}
-        chains, left_over = chains_of(graph, functions)
+        named = [key for key in graph.terminals if key in functions]
+        chains, left_over = chains_of(graph, dict.fromkeys(key for key in functions if key not in named))
         words = {key: self._word(key, graph) for key in graph.nodes}
-        for key in left_over:
+        for key in (*named, *left_over):
             name = self.names.fresh(words[key].partition("(")[0])
             self.subsystems[name], words[key] = words[key], quoted(name)
-        is_implied = all(isinstance(graph.nodes[terminal], Junction) for terminal in (SOURCE, SINK))
+        self.terminals += [str(parse_item(words[key], Scope())) for key in graph.terminals]
+        is_implied = not graph.terminals and all(
+            isinstance(graph.nodes[terminal], Junction) for terminal in (SOURCE, SINK)
+        )
         if is_implied and len(chains) == 1 and len(graph.nodes) == 3 and chains[0].two_way == [False, False]:
             first, middle, last = chains[0].groups
             if (first, last) == ([SOURCE], [SINK]) and len(middle) == 1:

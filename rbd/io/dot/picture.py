@@ -93,7 +93,7 @@ class Picture:
         total = " + ".join(item.count.text if isinstance(item, Copies) else "1" for item in items)
         total = str(sum(map(int, total.split("+")))) if total.replace(" + ", "").isdecimal() else "n"
         vote = f"{call.need.text if call.need else 1}/{total}"
-        title = caption(vote) if call.function == "k_of_n" else caption(call.function, vote)
+        title = caption(*{"k_of_n": [vote], "not": ["not"]}.get(call.function, [call.function, vote]))
         circle = self._box(into, call.function, {}, CIRCLE | {"label": title})
         for part in parts:
             self._join([self._merged(part.exits, into)], circle.entries, into)

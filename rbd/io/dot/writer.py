@@ -76,7 +76,7 @@ def _add_place(key: str, picture: Picture, dot: pydot.Dot) -> str:
 
 
 def _is_terminal(key: str, export: Export) -> bool:
-    return key in (export.graph.source, export.graph.sink)
+    return key in (export.graph.source, export.graph.sink, *export.graph.terminals)
 
 
 def _junction_looks(junction: Junction, title: str, is_named: bool) -> dict[str, str]:

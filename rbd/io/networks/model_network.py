@@ -40,7 +40,11 @@ class Export:
         spelling = self.spelling
         blocks = {spelling.name(name): spelling.keys(name) for name in self.model.blocks if name not in self.described}
         terminals = {SOURCE: self.ids[self.graph.source], SINK: self.ids[self.graph.sink]}
-        sections = spelling.sections(blocks) | {role: key for role, key in terminals.items() if key != role}
+        sections = spelling.sections(blocks)
+        if self.graph.terminals:
+            sections["terminals"] = [self.ids[key] for key in self.graph.terminals]
+        else:
+            sections |= {role: key for role, key in terminals.items() if key != role}
         return {PREFIX + key: value for key, value in sections.items()}
 
     def _add_place(self, key: str) -> None:

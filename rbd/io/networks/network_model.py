@@ -11,7 +11,7 @@ from rbd.expressions import parse_value
 from rbd.io.context import Context, Document
 from rbd.io.network import Attributes, Link, Names, Network, Place
 from rbd.io.networks.attributes import PREFIX, KeyReader, default_keys, has_law, scope_of, with_defaults
-from rbd.io.networks.terminals import find_terminals
+from rbd.io.networks.terminals import find_terminal_set, find_terminals
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
 
@@ -62,7 +62,8 @@ class _Translation:
                 self.blocks[name] = self._completed(keys, "nodes")
         links = [(link, self._keys(link, "links")) for link in self.network.links if link.tail != link.head]
         links_fail = any(has_law(keys) for _, keys in links)
-        source, sink = find_terminals(self.network, self.reader, self.context)
+        terminals = find_terminal_set(self.network, self.reader, self.context)
+        ends = find_terminals(self.network, self.reader, self.context) if terminals is None else None
         link_names = {self._name(link) for link, keys in links if has_law(keys)}
         for key, place in places.items():
             with self.context.mistakes.at(place.line, f"node '{key}'"):
@@ -75,12 +76,16 @@ class _Translation:
             self.context.warn(f"--{option} changes nothing", f"it is for {option} that have no law, and needs a law")
         positions = {self.ids[key]: point for key, place in places.items() if (point := _position(place))}
         wires = tuple(Wire(tail, head, two_way) for (tail, head), two_way in self.wires.items())
-        graph = Graph(self.nodes, wires, self.ids[source], self.ids[sink], self.links, positions, self.labels)
-        return {key: value for key, value in self.document.items() if value} | {"graph": graph}
+        source, sink = (self.ids[end] for end in ends) if ends else (SOURCE, SINK)
+        graph = Graph(self.nodes, wires, source, sink, self.links, positions, self.labels)
+        return {key: value for key, value in self.document.items() if value} | {
+            "graph": graph,
+            "terminals": terminals and [self.ids[key] for key in terminals],
+        }
 
     def _sections(self) -> Document:
         attributes = self.network.attributes
-        known = [PREFIX + section for section in (*SECTIONS, SOURCE, SINK)]
+        known = [PREFIX + section for section in (*SECTIONS, SOURCE, SINK, "terminals")]
         for name, value in attributes.items():
             if name.startswith(PREFIX) and name not in known:
                 self.context.mistakes.add(f"unknown attribute '{name}'", nearest(name, known), line_of(value))

@@ -1,4 +1,4 @@
-"""Which nodes of a network are its source and its sink."""
+"""Which nodes of a network are its source and its sink, or its terminal set."""
 
 from __future__ import annotations
 
@@ -9,8 +9,21 @@ from rbd.io.context import Context
 from rbd.io.network import Network
 from rbd.io.networks.attributes import KeyReader
 from rbd.model.model import SINK, SOURCE
+from rbd.model.terminals import named_terminals
 
 _NAMES_SHOWN = 6
+
+
+def find_terminal_set(network: Network, reader: KeyReader, context: Context) -> list[str] | None:
+    """The ids of the nodes that must be joined, as the options say or else the file; None if neither has such a set."""
+    wanted = context.options.terminals
+    if wanted is None and not context.options.has_ends:
+        wanted = reader.own_value(network.attributes, "terminals", bare=False)
+        wanted = wanted and reader.value("terminals", wanted)
+    if wanted is None:
+        return None
+    names = named_terminals(wanted)
+    return list(network.places) if names is None else [_picked(network, "terminals", name, context) for name in names]
 
 
 def find_terminals(network: Network, reader: KeyReader, context: Context) -> tuple[str, str]:

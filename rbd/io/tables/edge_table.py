@@ -31,7 +31,7 @@ def link_ends(table: Table, context: Context) -> tuple[str, str] | None:
         others = columns
     if len(others) < 2:
         return None
-    if column_among(table, PART_NAMES) and context.options.source is None and context.options.sink is None:
+    if column_among(table, PART_NAMES) and not context.options.has_ends and context.options.terminals is None:
         nodes = {row.cells.get(column, "").lower() for row in table.rows for column in others[:2]}
         return (others[0], others[1]) if {SOURCE, SINK} <= nodes else None
     return (others[0], others[1]) if "name" in columns or others[:2] == columns[:2] else None

@@ -108,6 +108,14 @@ def framed(piece: Tile, name: str, room: Room) -> Tile:
     return tile([frame, heading, *strung(piece, 0, width, 0)], 0, width)
 
 
+def negated(inside: Tile) -> Tile:
+    """A frame round the tile, with the circle of an inverter where the wire leaves it."""
+    width, diameter = inside.width + 2 * PADDING + 4, math.hypot(*text_size(Kind.VOTER, ("NOT",))) + 2
+    frame = Mark(Kind.FRAME, ((0, -inside.above - PADDING), (width, inside.below + PADDING)))
+    circle = Mark(Kind.VOTER, around((width + diameter / 2, 0), diameter, diameter), ("NOT",))
+    return tile([frame, *strung(inside, 0, width, 0), circle], 0, width + diameter)
+
+
 def headed(piece: Tile, text: str, room: Room) -> Tile:
     """The tile with a line of small print above it."""
     width = WIDEST_CAPTION / 2 if room.upright else max(piece.width, WIDEST_CAPTION)

@@ -11,7 +11,7 @@ from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves
 from rbd.measures.leaves import leaf_laws
 from rbd.measures.study import Study
-from rbd.model.assembly import CommonCauseEvent, Gate, Leaf, Net, Standby, Unit, taken_out
+from rbd.model.assembly import GROUPS, CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out
 from rbd.presentation.diagram.captions import short_number
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.shading import Scale, Shading
@@ -38,14 +38,17 @@ def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -
         notes.caveats.append("The colours leave repair aside.")
     if look.color == "importance":
         values = _importances(study, parts, t)
-        scale = Scale.over(values.values())
-        if {Gate, Net} & {*kinds.values()}:
+        scale = Scale.over(map(abs, values.values()))
+        if {*GROUPS} & {*kinds.values()}:
             notes.legend.append("A closed subsystem has the colour of its most important block.")
         own = {
             name: f"{_whose(kind)}importance {short_number(values[name], FIGURES)}"
             for name, kind in kinds.items()
-            if kind not in (Gate, Net)
+            if kind not in GROUPS
         }
+        if any(value < 0 for value in values.values()):
+            notes.legend.append("An importance below 0, where a failure helps, is coloured by its size.")
+        values = {name: abs(value) for name, value in values.items()}
         return Shading(f"Birnbaum importance{when}", values, scale, {x: short_number(x) for x in scale.ticks()}, own)
     curves = box_curves(study, keys, np.array([t]))
     values = {name: float(curve.q[0]) for name, curve in curves.items()}
@@ -97,6 +100,6 @@ def _importances(study: Study, parts: dict[str, int], t: float) -> dict[str, flo
         if name not in values:
             inside = taken_out(study.assembly, index).leaves
             values[name] = max(
-                (values[leaf.name] for leaf in inside if not isinstance(leaf, CommonCauseEvent)), default=0.0
+                (values[leaf.name] for leaf in inside if not isinstance(leaf, CommonCauseEvent)), key=abs, default=0.0
             )
     return {name: values[name] for name in parts}

@@ -57,7 +57,12 @@ class Framed:
     inside: Element
 
 
-Element = Box | Group | Spares | Mesh | Framed
+@dataclass(frozen=True)
+class Negated:
+    inside: Element
+
+
+Element = Box | Group | Spares | Mesh | Framed | Negated
 
 
 @dataclass(frozen=True)

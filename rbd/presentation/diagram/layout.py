@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from rbd.model.assembly import PERFECT
-from rbd.presentation.diagram.boxes import Room, box_tile, framed, headed, room_for, text_at, text_size, voter
-from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Outline, Spares
+from rbd.presentation.diagram.boxes import Room, box_tile, framed, headed, negated, room_for, text_at, text_size, voter
+from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Negated, Outline, Spares
 from rbd.presentation.diagram.flows import flow_tile
 from rbd.presentation.diagram.groups import folded, parallel, series, switched
 from rbd.presentation.diagram.ladders import as_ladder, ladder_tile
@@ -66,6 +66,8 @@ def _tile(element: Element, room: Room) -> Tile:
             return box_tile(element, room)
         case Framed(name, inside):
             return framed(_tile(inside, room.inner()), name, room)
+        case Negated(inside):
+            return negated(_tile(inside, room.inner()))
         case Group(need, _, []):
             stubs = [wire((0, 0), (GAP, 0)), wire((2 * GAP, 0), (3 * GAP, 0))]
             return tile(stubs if need else [wire((0, 0), (3 * GAP, 0))], 0, 3 * GAP)

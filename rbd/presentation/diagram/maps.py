@@ -64,7 +64,10 @@ def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[M
         marks += [] if wire.two_way else [middle]
         if name is not None and len(graph.links) <= MOST_CAPTIONS:
             middles[name] = middle.rect.centre
-    marks += [mark for node in places for mark in _place_marks(graph, node, spots[node])]
+    terminals = {graph.source, graph.sink, *graph.terminals}
+    marks += [mark for node in places for mark in _place_marks(graph, node, spots[node], node in terminals)]
+    if graph.terminals:
+        notes.legend.append(f"The {len(graph.terminals):,} ringed nodes are terminals: all must work and stay joined.")
     degree = Counter(end for wire, _ in lines for end in wire[:2])
     busiest_first = {node: spots[node] for node in sorted(spots, key=lambda node: -degree[node])}
     return marks + _labels(model, Labeller(marks), busiest_first, middles, laws, notes)
@@ -95,8 +98,8 @@ def _key(graph: Graph, node: str) -> str | None:
     return item if isinstance(item, str) else None
 
 
-def _place_marks(graph: Graph, node: str, spot: Point) -> list[Mark]:
-    ring = [Mark(Kind.RING, around(spot, TERMINAL, TERMINAL))] if node in (graph.source, graph.sink) else []
+def _place_marks(graph: Graph, node: str, spot: Point, terminal: bool) -> list[Mark]:
+    ring = [Mark(Kind.RING, around(spot, TERMINAL, TERMINAL))] if terminal else []
     item = graph.nodes[node]
     if isinstance(item, Junction):
         return [*ring, Mark(Kind.PLACE, around(spot, 5, 5))]
@@ -145,7 +148,8 @@ def _labels(
 ) -> list[Mark]:
     """The terminals' names, then the other nodes', then the links'."""
     graph = model.graph
-    ends = {graph.sink: SINK, graph.source: SOURCE}
+    ends = {} if graph.terminals else {graph.sink: SINK, graph.source: SOURCE}
+    ringed = set(graph.terminals)
 
     def label(kind: Kind, node: str, name: str, spot: Point, clearance: float) -> Label:
         return Label(kind, (name, laws.get(node, "")), spot, clearance)
@@ -155,7 +159,9 @@ def _labels(
         name = role if _name(model, node) == role else f"{role}: {_name(model, node)}"
         unnamed += labeller.place([label(Kind.HEADING, node, name, spots[node], TERMINAL / 2 + 4)], reach=120)
     nodes = [
-        label(Kind.CAPTION, node, _name(model, node), spots[node], CLEARANCE) for node in spots if node not in ends
+        label(Kind.CAPTION, node, _name(model, node), spots[node], TERMINAL / 2 + 3 if node in ringed else CLEARANCE)
+        for node in sorted(spots, key=lambda node: node not in ringed)
+        if node not in ends
     ]
     if unnamed := unnamed + labeller.place(nodes, reach=32):
         notes.caveats.append(f"No room for the names of {counted(unnamed, 'node')}.")

@@ -24,6 +24,8 @@ def is_network(model: Model, reduced: Assembly, max_boxes: int) -> bool:
     """True for links or two-way wires between plain nodes with coordinates, and for meshes that no textbook shows."""
     graph = model.graph
     places, lines = places_and_lines(graph)
+    if graph.terminals:
+        return True
     plain = not any(isinstance(node, Call) or node in model.subsystems for node in graph.nodes.values())
     if not plain:
         return False

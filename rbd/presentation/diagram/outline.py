@@ -13,11 +13,11 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rbd.display import counted
-from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Net, Part, Standby, Unit
+from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Net, Not, Part, Standby, Unit
 from rbd.model.model import Model
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.diagram.census import Census, copies_shown, named_under, numbers_taken, shown_name, subsystem_name
-from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Outline, Spares
+from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Negated, Outline, Spares
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.marks import Kind
 from rbd.structure.reduction import reduce_assembly
@@ -92,6 +92,8 @@ def outline(
     diagrams += outliner.details()
     if any(box.shared for box in outliner.boxes):
         notes.legend.append("A double border marks one and the same thing, wherever its name appears.")
+    if outliner.negates:
+        notes.legend.append("A frame that ends in NOT passes the signal while its inside does not.")
     if outliner.cut_short:
         notes.caveats.append(
             f"Too large for {look.max_boxes:,} boxes: heavy boxes hide their insides, and dashed ones "
@@ -112,7 +114,7 @@ class _Outliner:
         self.boxes: list[Box] = []
         self.apart: dict[tuple[Census, int], _Detail] = {}
         self.waiting: list[_Detail] = []
-        self.cut_short = False
+        self.cut_short = self.negates = False
 
     def element(self, place: _Place, budget: int) -> Element:
         part = place.part
@@ -189,6 +191,9 @@ class _Outliner:
         if isinstance(part, Gate):
             slots = self._slots([*map(place.inside, part.items)], part.counts, budget)
             return _merged(Group(part.need, sum(part.counts), self._elements(slots, budget)))
+        if isinstance(part, Not):
+            self.negates = True
+            return Negated(self.element(place.inside(part.item), budget))
         assert isinstance(part, Standby)
         place = replace(place, standby=place.standby or part.name)
         items = [reduce_assembly(item) for item in part.items[: budget + 1]]

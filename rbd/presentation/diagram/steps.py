@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from rbd.model.assembly import Assembly, Gate, Part, Unit, with_items
+from rbd.model.assembly import Assembly, Gate, Not, Part, Unit, with_items
 from rbd.model.connectivity import reached
 from rbd.structure.plan import Bdd, Pivot, Plan
 
@@ -26,9 +26,9 @@ def step_assemblies(plan: Plan, value: int, names: Mapping[int, str]) -> list[tu
 def _assembly(plan: Plan, root: int, names: Mapping[int, str]) -> Assembly:
     """The root, opened down to leaves and named values. A named value is a Unit of no block."""
 
-    def gate(value: int) -> Gate | None:
+    def gate(value: int) -> Gate | Not | None:
         step = plan.step(value) if value >= len(plan.leaves) and (value == root or value not in names) else None
-        return step._replace(name=None) if isinstance(step, Gate) else None
+        return step._replace(name=None) if isinstance(step, Gate | Not) else None
 
     values = sorted(reached(root, lambda value: step.items if (step := gate(value)) else ()))
     index = {value: place for place, value in enumerate(values)}

@@ -10,9 +10,11 @@ import sympy
 from rbd.laws.law import Curves
 from rbd.measures.formulas.leaves import kind_name, subsystem_of
 from rbd.measures.study import Study
-from rbd.model.assembly import CommonCauseEvent, Gate, Leaf, Standby, Unit
+from rbd.model.assembly import CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.blocks import block_symbol
 from rbd.presentation.explain.explanation import SYSTEM
+from rbd.structure.fold import fold
+from rbd.structure.plan import shape_of
 
 LETTERS = "ABCDEFGHJKLMNRSTUVWXYZ"
 """Without I and O, which look like digits, and P and Q, which are the system's own."""
@@ -74,10 +76,7 @@ class Cast:
         """A number for each value of the Plan, which is the same for those that are alike and so equally reliable."""
         numbers: dict[Hashable, int] = {}
         kinds = [numbers.setdefault(self._leaf_kind(leaf), len(numbers)) for leaf in self.plan.leaves]
-        for index, step in enumerate(self.plan.steps):
-            shape = (step.need, step.counts) if isinstance(step, Gate) else "pivot" if step.rule == "pivot" else index
-            kinds.append(numbers.setdefault((shape, tuple(kinds[item] for item in step.items)), len(numbers)))
-        return kinds
+        return fold(self.plan, kinds, lambda step, items: numbers.setdefault((shape_of(step), *items), len(numbers)))
 
     def _leaf_kind(self, leaf: Leaf) -> Hashable:
         if isinstance(leaf, Unit):

@@ -32,6 +32,7 @@ _RULE_NOUNS = {
     "parallel": "parallel group",
     "k_of_n": "k-of-n group",
     "standby": "standby group",
+    "not": "negation",
     "pivot": "pivot",
     "diagram": "decision diagram",
 }

@@ -13,12 +13,12 @@ from rbd.measures.formulas.sheet import Nested, Sheet
 from rbd.measures.formulas.symbols import with_plain_names
 from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Gate, Standby, Unit
+from rbd.model.assembly import Assembly, Gate, Not, Standby, Unit
 from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.elements import law_formula
 from rbd.presentation.explain.explanation import SYSTEM, Given, QuasiElement
 from rbd.presentation.explain.order import Condition, constant_of
-from rbd.structure.plan import Bdd, Pivot
+from rbd.structure.plan import Bdd, Pivot, Step
 
 MOST_MEMBERS = 40
 MOST_MEMBERS_IN_WORDS = 12
@@ -38,7 +38,7 @@ def quasi_element(study: Study, cast: Cast, index: int, condition: Condition = (
         rule, counts, need = "standby", part.counts, part.need
         sentence, expression = _standby_sentence(part, members), law_formula(study, part)
     else:
-        step = part if isinstance(part, Gate | Pivot | Bdd) else Gate(1, (index,), (1,))
+        step = part if isinstance(part, Step) else Gate(1, (index,), (1,))
         counts = (step.counts if isinstance(step, Gate) else (1,) * len(step.items))[:MOST_MEMBERS]
         members = tuple(_name(cast, item, count) for item, count in zip(step.items, counts, strict=False))
         rule, need = step.rule, step.need if isinstance(step, Gate) else 0
@@ -76,7 +76,7 @@ def _name(cast: Cast, index: int, count: int = 1) -> str:
     return cast.name(index, count) if constant is None else _CONSTANTS[constant]
 
 
-def _formula(cast: Cast, step: Gate | Pivot | Bdd) -> Expr | None:
+def _formula(cast: Cast, step: Step) -> Expr | None:
     if isinstance(step, Bdd) or len(step.items) > MOST_MEMBERS:
         return None
     items = step.items[:1] * len(step.items) if _alike(cast, step) else step.items
@@ -90,14 +90,16 @@ def _formula(cast: Cast, step: Gate | Pivot | Bdd) -> Expr | None:
     return with_plain_names(Nested(sheet.condensed(formula, 10 * MOST_MEMBERS).expression)).expression
 
 
-def _alike(cast: Cast, step: Gate | Pivot) -> bool:
+def _alike(cast: Cast, step: Step) -> bool:
     """Whether a k-of-n group has different members that are equally reliable, so that the binomial law applies."""
     return step.rule == "k_of_n" and len(step.items) > 1 and len({cast.kinds[item] for item in step.items}) == 1
 
 
-def _sentence(cast: Cast, step: Gate | Pivot | Bdd, members: Sequence[str]) -> str:
+def _sentence(cast: Cast, step: Step, members: Sequence[str]) -> str:
     if isinstance(step, Pivot):
         return _pivot_sentence(cast, step)
+    if isinstance(step, Not):
+        return f"The negation of {members[0]}: it passes the signal while {members[0]} does not."
     more = len(step.items) - len(members)
     if isinstance(step, Bdd):
         return (

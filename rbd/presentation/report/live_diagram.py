@@ -51,6 +51,8 @@ def diagram_section(subject: Subject) -> Iterator[Part]:
     }
     ticks = [(scale.position(q), probability(1 - q, q)) for q in scale.ticks()] if fills else []
     caption = "The system works while a path of working blocks joins the source to the sink."
+    if subject.study.model.graph.terminals:
+        caption = "The system works while its terminals do, and working blocks join them to one another."
     yield LiveDiagram(Markup(sheet_svg(replace(sheet, fills=fills), "diagram-")), caption, RAMP, ticks, data)
     if subject.t is not None and len(times) == 1:
         yield Remark("The time slider is left out, as it would take too long on a model of this size.")

@@ -11,6 +11,7 @@ from rbd.model.connectivity import Branch, branches, dead_ends, reached
 from rbd.model.descent import Descent, descend
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.reduction.rules import simplify
+from rbd.structure.reduction.terminals import reduce_terminal_set
 from rbd.structure.reduction.terms import Term, built, series
 from rbd.structure.reduction.wiring import Wiring
 
@@ -20,6 +21,8 @@ MOST_NODES_PAIRED = 40
 
 def reduce_net(net: Net, circuit: Circuit) -> int:
     """The part, or constant, that holds just when the Net does. Its items are parts of the circuit or constants."""
+    if net.terminals:
+        return reduce_terminal_set(net, circuit, reduce_net)
     ends = net.nodes[net.source], net.nodes[net.sink]
     if NEVER in ends:
         return NEVER

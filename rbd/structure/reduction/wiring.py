@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
 
 from rbd.model.assembly import PERFECT
 from rbd.structure.reduction.terms import Term, parallel, turned
@@ -97,12 +98,15 @@ class Wiring:
         yield from ((tail, node, term, False) for tail, term in self.into[node].items())
         yield from ((node, other, term, True) for other, term in self.both[node].items())
 
-    def piece(self, inner: Collection[int], source: int, sink: int) -> Wiring:
-        """Some nodes with all their wires, which lead only to one another and to two more nodes."""
+    def piece(self, inner: Collection[int], source: int, sink: int, closed: bool = False) -> Wiring:
+        """Some nodes with all their wires, which lead only to one another and to two more nodes.
+
+        If it is ``closed``, the first node may have other wires too, which are left out.
+        """
         voters = {node: self.need[node] for node in (*inner, sink) if node in self.need}
         piece = Wiring({node: self.term[node] for node in inner}, source, sink, voters)
         done = set()
-        for node in inner:
+        for node in islice(inner, closed, None):
             for wire in self.wires_at(node):
                 if wire[0] not in done and wire[1] not in done:
                     piece.connect(*wire)

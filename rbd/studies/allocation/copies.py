@@ -97,6 +97,7 @@ def _rewired(graph: Graph, stand_ins: Mapping[str, str | Call], ids: Mapping[str
         wires=tuple(map(wire, graph.wires)),
         source=moved(graph.source),
         sink=moved(graph.sink),
+        terminals=tuple(map(moved, graph.terminals)),
         links={moved(key): wire(ends) for key, ends in graph.links.items()},
         positions={moved(key): position for key, position in graph.positions.items()},
     )

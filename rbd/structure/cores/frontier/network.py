@@ -11,13 +11,22 @@ from rbd.model.connectivity import Ways, adjacency
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Every node is on a walk from ``source`` to ``sink``. Links leave the source and enter the sink one way only."""
+    """Every node is on a walk from ``source`` to ``sink``. Links leave the source and enter the sink one way only.
+
+    With a set of ``terminals`` all links are two-way, and the source and the sink are merely two of them.
+    """
 
     nodes: dict[int, int]
     links: list[Edge]
     source: int
     sink: int
     has_voters: bool = False
+    terminals: frozenset[int] = frozenset()
+
+    @property
+    def ends(self) -> tuple[int, ...]:
+        """The nodes that need no slot on the frontier."""
+        return () if self.terminals else (self.source, self.sink)
 
     @property
     def can_be_swept(self) -> bool:
@@ -61,7 +70,7 @@ class Network:
 
     @property
     def acyclic(self) -> bool:
-        return len(self.layered) == len(self.nodes)
+        return not self.terminals and len(self.layered) == len(self.nodes)
 
     def mirrored(self) -> Network:
         """The same function with the signal running backwards."""
@@ -71,6 +80,10 @@ class Network:
 
 def network_of(net: Net) -> Network:
     """The network of a Net. It has no links if the signal has no way to go."""
+    if net.terminals:
+        links = list(dict.fromkeys(edge for edge in net.edges if edge.two_way))
+        nodes = {node: part for node, part in enumerate(net.nodes) if node != net.sink}
+        return Network(nodes, links, net.source, net.terminals[-1], terminals=frozenset(net.terminals))
     arcs = dict.fromkeys(
         (tail, head, part)
         for tail, head, part in arcs_of(net.edges)

@@ -47,7 +47,7 @@ def orders(network: Network) -> Iterator[tuple[list[int], bool]]:
 
 def _attempts_with_loops(network: Network) -> Iterator[Order]:
     """Ever wider beams, from each terminal and then from nodes at random."""
-    beam = Beam(network.neighbours, network.neighbours, (network.source, network.sink), _growth(network))
+    beam = Beam(network.neighbours, network.neighbours, network.ends, _growth(network))
     chance, nodes = random.Random(0), list(network.nodes)
     for attempt in count():
         start = (network.source, network.sink)[attempt] if attempt < 2 else chance.choice(nodes)

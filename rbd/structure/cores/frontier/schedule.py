@@ -65,7 +65,7 @@ def scheduled(network: Network, order: Sequence[int]) -> Schedule:
     visits, slots, slot = [], Slots(), {}
     for node in order:
         visits.append(Visit(node, links[node], slots.taken))
-        if node not in (network.source, network.sink):
+        if node not in network.ends:
             slot[node] = slots.take()
         for link in links[node]:
             for end in link[:2]:

@@ -10,6 +10,7 @@ from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.one_way import one_way_frontier
 from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import Frontier, sweep
+from rbd.structure.cores.frontier.terminal_set import terminal_set_frontier
 from rbd.structure.cores.frontier.two_way import two_way_frontier
 from rbd.structure.plan import Bdd
 
@@ -34,6 +35,8 @@ def _frontier(network: Network, order: list[int]) -> Frontier | None:
     schedule = scheduled(network, order)
     if schedule.slots > MOST_SLOTS:
         return None
+    if network.terminals:
+        return terminal_set_frontier(network, schedule)
     return (two_way_frontier if network.two_way else mixed_frontier)(network, schedule)
 
 
@@ -41,6 +44,6 @@ def signal_order(net: Net) -> list[int]:
     """All nodes of any Net, in an order with a narrow frontier that has the source before the sink."""
     network = network_of(net)
     order = next(orders(network))[0] if network.links else [net.source, net.sink]
-    if order.index(net.sink) < order.index(net.source):
+    if order.index(network.sink) < order.index(network.source):
         order.reverse()
     return list(dict.fromkeys([*order, *range(len(net.nodes))]))

@@ -29,7 +29,7 @@ def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
     """The moves of a schedule. Up to 13 slots take one word, and up to 21 two."""
     slot = {node: FIRST_NAME + schedule.slot[node] for node in schedule.slot}
     slot |= {network.source: SOURCE, network.sink: SINK}
-    packing = _Packing(FIRST_NAME + schedule.slots)
+    packing = Packing(FIRST_NAME + schedule.slots)
     crossing = {link: number for number, link in enumerate(link for visit in schedule.visits for link in visit.links)}
     rank = [0] * 2**packing.bits  # of each name: the higher one wins a merger
     rank[SOURCE], rank[SINK] = len(crossing) + 1, len(crossing)
@@ -66,7 +66,7 @@ def _possible_dead_ends(network: Network, schedule: Schedule) -> dict[Edge, set[
     return found
 
 
-class _Packing:
+class Packing:
     """Where each slot lies in the words of a state, and the changes, which work on all slots of a word at once."""
 
     def __init__(self, slots: int) -> None:
@@ -75,10 +75,11 @@ class _Packing:
         in_a_word = 64 // self.bits
         self.places = [(slot // in_a_word, slot % in_a_word * self.bits) for slot in range(slots)]
         """The word and the lowest bit of each slot."""
+        self.words = self.places[-1][0] + 1
         self.ones = sum(1 << place * self.bits for place in range(in_a_word))
 
     def start(self) -> States:
-        states = np.zeros((self.places[-1][0] + 1, 1), np.uint64)
+        states = np.zeros((self.words, 1), np.uint64)
         states[0] = SINK  # in the WITNESS
         return states
 
@@ -92,7 +93,7 @@ class _Packing:
 
     def join(self, one: int, other: int, rank: tuple[int, ...], states: States) -> None:
         """Merge the groups of two slots, unless a node has failed."""
-        pair = (self._name(one, states) << self.bits | self._name(other, states)).view(np.int64)
+        pair = (self.name(one, states) << self.bits | self.name(other, states)).view(np.int64)
         loser, renaming = _mergers(rank, self.ones)
         states ^= self._empty(states ^ loser.take(pair)) * renaming.take(pair)
 
@@ -111,9 +112,9 @@ class _Packing:
                 members = self._empty(states ^ terminal * self.ones)
                 members[0] >>= self.bits  # less the WITNESS
                 fails |= ~members.any(axis=0)
-        return self._name(WITNESS, states) == SOURCE, fails
+        return self.name(WITNESS, states) == SOURCE, fails
 
-    def _name(self, slot: int, states: States) -> States:
+    def name(self, slot: int, states: States) -> States:
         word, shift = self.places[slot]
         names: States = states[word] >> shift & self.mask
         return names
