@@ -16,12 +16,18 @@ _OWN_AFFAIRS = LAW_KEYS | {"mttr", "repair_rate", "repair", "hidden", "detection
 """Keys whose values cannot change what a block shares, so that 100,000 blocks are compiled as a few."""
 
 
-def ties(model: Model, values: Mapping[str, float], assembly: Assembly, repair: bool = True) -> dict[str, set[int]]:
+def ties(
+    model: Model,
+    values: Mapping[str, float],
+    assembly: Assembly,
+    repair: bool = True,
+    striking: frozenset[int] | None = None,
+) -> dict[str, set[int]]:
     """For each shared name, the leaves that read or write it. Only counts need to have values.
 
     Those that read ``stops.RUNNING`` depend on the whole system, since it says whether that is up.
     """
-    context = Context(model, values, Placeholders(), assembly, repair)
+    context = Context(model, values, Placeholders(), assembly, repair, striking)
     compiler, site = Compiler(context), outermost_site(context)
     shared: dict[Hashable, frozenset[str]] = {}
     tied: dict[str, set[int]] = {}

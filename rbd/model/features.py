@@ -24,14 +24,20 @@ from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Net, Unit
 from rbd.model.lives import block_of
 from rbd.model.model import Description, Model
 
-SPELLINGS = {"mttr": "repair", "repair_rate": "repair", "detection_time": "detection"}
+SPELLINGS = {
+    "mttr": "repair",
+    "repair_rate": "repair",
+    "detection_time": "detection",
+    "lambda_du": "hidden",
+    "lambda_dd": "hidden",
+}
 """Keys that are another way to write a feature."""
 
 _NO_FEATURE = LAW_KEYS | {"label", "short"}
 _HOLD_LAWS = frozenset({"repair", "detection", "states"})
 _PLAIN_FIELDS = frozenset(
     {"name", "line", "file", "warnings", "time_unit", "tolerance", "parameters", "subsystems"}
-    | {"repair", "common_causes", "cause", "shocks", "beta", "voters"}
+    | {"repair", "common_causes", "cause", "shocks", "beta", "voters", "members", "group_size", "copy"}
 )
 
 

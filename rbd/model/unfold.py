@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
@@ -44,7 +44,9 @@ class SharedShockError(LimitError):
 
 
 @collector_paused()
-def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shocks: bool = True) -> Assembly:
+def unfold(
+    model: Model, values: Mapping[str, float], expand: bool = False, shocks: bool = True, striking: Collection[int] = ()
+) -> Assembly:
     """The physical things of a model, in time linear in the size of the result.
 
     ``n * X`` stays one X with a count, under the names of its first copy, unless ``expand`` asks for all of them, it
@@ -54,7 +56,8 @@ def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shoc
     next number of its name, and a numbered subsystem starts a numbering of its own for what lies inside it.
 
     With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
-    sure to fail; one that a group can survive is listed in that group.
+    sure to fail; one that a group can survive is listed in that group. The causes in ``striking`` are left to the
+    blocks' behaviour: they have no events, and their members may stay counts.
     """
     mistakes = Mistakes(model.file)
     with mistakes.at():
@@ -63,7 +66,11 @@ def unfold(model: Model, values: Mapping[str, float], expand: bool = False, shoc
             census = _Unfolding(model, values, expand, shocks=False)
             assembly, members = census.assembly(), census.member_names
         events = [events_of(model, index, members.get(index, ())) for index in range(len(model.common_causes))]
-        return assembly if members and not shocks else _Unfolding(model, values, expand, shocks, events).assembly()
+        return (
+            assembly
+            if members and not shocks
+            else _Unfolding(model, values, expand, shocks, events, striking).assembly()
+        )
     raise InputError(mistakes.found)
 
 
@@ -95,8 +102,9 @@ class _Unfolding:
         expand: bool,
         shocks: bool,
         events: Sequence[list[CommonCauseEvent]] = (),
+        striking: Collection[int] = (),
     ) -> None:
-        self.events = events
+        self.events, self.striking = events, striking
         self.member_names: dict[int, list[str]] = {}
         self.model, self.values, self.expand, self.shocks = model, values, expand, shocks
         self.cause_of = {block: index for index, cause in enumerate(model.common_causes) for block in cause.blocks}
@@ -162,11 +170,11 @@ class _Unfolding:
         if place.parts is not self.parts:
             self.check_lifetime(name)
         if cause is not None:
-            self.members += 1
+            self.members += cause not in self.striking
             if self.model.common_causes[cause].by_subsets:
                 self.named_members += 1
                 self.member_names.setdefault(cause, []).append(unit.name)
-            if self.shocks and place.parts is self.parts:
+            if self.shocks and place.parts is self.parts and cause not in self.striking:
                 index = self.struck(index, cause, place, unit.name)
         place.things[name] = place.parts, index
         return index
@@ -298,7 +306,7 @@ class _Unfolding:
         group = Standby(name, tuple(one for one, _ in items), tuple(count for _, count in items), need, call.switch)
         if not self.shocks or place.parts is not self.parts:
             return self.add(group, place)
-        causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None})
+        causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None}.difference(self.striking))
         groups = self.model.common_causes
         survivable = tuple(one for one in causes if groups[one].by_subsets or descend(_survives(group, one)))
         self.inner_shocks.update(survivable)

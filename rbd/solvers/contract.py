@@ -72,8 +72,9 @@ class Question:
 class Module:
     """A part of a system that fails and is repaired independently of the rest; or the ``whole`` system.
 
-    Its ``model`` has the repair policy only if that ties the module's blocks together. Counts stay counts. A common
-    cause that strikes in time is no part of the ``assembly``: its members are the Units that name it in the model.
+    Its ``model`` has the repair policy only if that ties the module's blocks together. Counts stay counts. The common
+    causes in ``striking`` strike inside it, and are no parts of the ``assembly``. The members of any other cause have
+    their own share of the failures alone.
     """
 
     model: Model
@@ -82,6 +83,7 @@ class Module:
     name: str
     mode: str = "open"
     whole: bool = False
+    striking: frozenset[int] = frozenset()
 
     @property
     def leaf(self) -> Leaf | None:
