@@ -21,6 +21,7 @@ from rbd.display import counted
 from rbd.errors import InputError, Mistake
 from rbd.expressions import Scope
 from rbd.io.context import FileName
+from rbd.io.files.frames import Frame
 from rbd.io.reading import ReadOptions, parse_model, read_model
 from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
@@ -158,8 +159,8 @@ class FileOptions(NetworkOptions, total=False):
     encoding: str | None
 
 
-def load(path: str | os.PathLike[str], **options: Unpack[FileOptions]) -> System:
-    """The system in a file of any format."""
+def load(path: str | os.PathLike[str] | Frame, **options: Unpack[FileOptions]) -> System:
+    """The system in a file of any format, or in a DataFrame of parts or of links."""
     return _system(read_model(path, ReadOptions(**options)))
 
 

@@ -15,7 +15,7 @@ from typer import Argument, Option
 import rbd
 from rbd.cli.output import say
 from rbd.cli.values import parse_memory, parse_settings
-from rbd.io.files.text import decode
+from rbd.io.files.text import decode, unpacked
 from rbd.structure.planner import Method as MethodName
 
 ModelFile = Annotated[
@@ -85,7 +85,7 @@ class Opener:
         names = "source", "sink", "terminals", "links", "nodes", "directed", "top", "encoding"
         options = {name: getattr(self, name) for name in names} | {"include": tuple(self.include or ())}
         if str(file) == "-":
-            return rbd.loads(decode(sys.stdin.buffer.read(), self.encoding).text, **options)
+            return rbd.loads(decode(unpacked(sys.stdin.buffer.read()), self.encoding).text, **options)
         return rbd.load(file, **options)
 
 

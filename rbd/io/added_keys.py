@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from rbd.errors import InputError, Mistake
 from rbd.io.context import Context
+from rbd.io.finishing import reading
 from rbd.model.model import Model
 
 
@@ -22,16 +23,21 @@ def without_chance_keys(read: Callable[[Context], Model], context: Context) -> M
     while True:
         attempt = replace(context, warnings=list(context.warnings), added_keys=dict.fromkeys(left_out, False))
         try:
-            model = read(attempt)
+            with reading(attempt):
+                model = read(attempt)
         except InputError as error:
             first_error = first_error or error
             taken = [key for key, is_taken in attempt.added_keys.items() if is_taken]
             if not taken:
                 raise first_error from None
-            blamed = {key: one for one in error.mistakes for key in taken if re.search(rf"\b{key}\b", one.cause)}
+            blamed = {key: one for one in error.mistakes for key in taken if _names(one, key)}
             left_out |= blamed or {taken[-1]: error.mistakes[0]}
         else:
             return replace(model, warnings=(*(_warning(*pair) for pair in left_out.items()), *model.warnings))
+
+
+def _names(mistake: Mistake, key: str) -> bool:
+    return mistake.element == f"column '{key}'" or re.search(rf"\b{key}\b", mistake.cause) is not None
 
 
 def _warning(key: str, reason: Mistake) -> Mistake:

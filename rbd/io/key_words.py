@@ -6,9 +6,9 @@ import difflib
 import re
 
 from rbd.laws.reading import LAW_KEYS
-from rbd.model.blocks import BLOCK_KEYS, DATA_KEYS
+from rbd.model.blocks import BLOCK_KEYS, DANGEROUS_RATES, DATA_KEYS
 
-LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {"states", "data"}
+LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {*DANGEROUS_RATES, "states", "data"}
 FIRST_KEYS = frozenset(
     {
         *("p", "q", "rate", "mttf", "mtbf", "at", "law", "shape", "scale", "mean", "sd", "mu", "sigma", "low", "high"),

@@ -10,14 +10,18 @@ from typing import Any
 import networkx as nx
 
 from rbd.errors import InputError
+from rbd.io.added_keys import without_chance_keys
 from rbd.io.context import Context, ReadOptions
-from rbd.io.finishing import finished_model, reading
+from rbd.io.finishing import finished_model
+from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS
 from rbd.io.network import Attributes, Link, Names, Network, Place
 from rbd.io.networks.attributes import PREFIX, declare_parameters
 from rbd.io.networks.model_network import Export, as_objects, directed_edges
 from rbd.io.networks.network_model import network_document
-from rbd.model.blocks import BLOCK_KEYS
 from rbd.model.model import Model
+
+_MAY_NAME = FIRST_KEYS | LIFETIME_KEYS
+"""The keys whose words are parameters. Under any other, a word is more likely the user's own remark."""
 
 
 def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None) -> Model:
@@ -44,9 +48,8 @@ def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None
         else options.terminals
     )
     context = Context(replace(options, source=source, sink=sink, terminals=chosen))
-    with reading(context):
-        context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
-        return finished_model(network_document(network, context), context)
+    context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
+    return without_chance_keys(lambda attempt: finished_model(network_document(network, attempt), attempt), context)
 
 
 def to_networkx(model: Model) -> nx.Graph[Any]:
@@ -96,7 +99,7 @@ def _declare_names(network: Network) -> None:
     items: list[Place | Link] = [*network.places.values(), *network.links]
     for item in items:
         for key, value in item.attributes.items():
-            if isinstance(value, str) and key in BLOCK_KEYS and (key, value) not in seen and value[:1] not in "[{":
+            if isinstance(value, str) and key in _MAY_NAME and (key, value) not in seen and value[:1] not in "[{":
                 seen.add((key, value))
                 if key != "shape" or "law" in item.attributes:
                     declare_parameters(found, {key: value})

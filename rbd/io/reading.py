@@ -60,20 +60,12 @@ def read_model(source: str | os.PathLike[str] | Frame, options: ReadOptions | No
     if not isinstance(source, str | os.PathLike):
         if not is_frame(source):
             raise InputError(f"expected a file or a DataFrame, found {type(source).__name__}")
-        return _attempted(partial(_read_table, source), Context(options or ReadOptions()))
+        return without_chance_keys(partial(_read_table, source), Context(options or ReadOptions()))
     context = Context(options or ReadOptions(), os.fspath(source))
     reader = FORMATS.get(Path(os.fspath(source).lower().removesuffix(".gz")).suffix[1:])
     with reading(context):
         data = read_bytes(source)
-    return _attempted(partial(_read_bytes, data, reader), context)
-
-
-def _attempted(read: Callable[[Context], Model], context: Context) -> Model:
-    def attempt(context: Context) -> Model:
-        with reading(context):
-            return read(context)
-
-    return without_chance_keys(attempt, context)
+    return without_chance_keys(partial(_read_bytes, data, reader), context)
 
 
 def _read_bytes(data: bytes, reader: str | None, context: Context) -> Model:
@@ -98,7 +90,7 @@ def parse_model(text: str, format: str | None = None, options: ReadOptions | Non
     name = format and format.lower().lstrip(".")
     if name and name not in FORMATS:
         raise InputError(f"unknown format '{format}'", nearest(name, FORMATS) or f"there are {', '.join(FORMATS)}")
-    return _attempted(partial(_read, tidy(text), FORMATS.get(name or "")), Context(options or ReadOptions()))
+    return without_chance_keys(partial(_read, tidy(text), FORMATS.get(name or "")), Context(options or ReadOptions()))
 
 
 def _read(text: str, reader: str | None, context: Context) -> Model:

@@ -11,6 +11,7 @@ from rbd.io.tables.columns import ENDS, PART_NAMES, column_among, parsed_table
 from rbd.io.tables.edge_table import link_ends, read_edge_table
 from rbd.io.tables.parts_table import parts_in_series
 from rbd.model.model import Model
+from rbd.remedies import Command
 
 
 def table_model(content: bytes | str | Frame, context: Context) -> Model:
@@ -24,7 +25,7 @@ def table_model(content: bytes | str | Frame, context: Context) -> Model:
     if not column_among(table, PART_NAMES):
         raise InputError(
             f"this is neither an edge table nor a parts table: its columns are {', '.join(table.headings[:12])}",
-            "an edge table has 'from' and 'to', and a parts table has 'name'; life data is for 'rbd fit'",
+            f"an edge table has 'from' and 'to', and a parts table has 'name'; life data is for {Command('fit')}",
             table.line,
         )
     return structured_model(parts_in_series(table, context), context, "a parts table")

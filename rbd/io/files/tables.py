@@ -23,7 +23,7 @@ _POINTS_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}[.,]\d")
 _THOUSAND = re.compile(r"^([1-9]\d{0,2})\.(\d{3})(?![\d.,eE])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TOTAL = re.compile(r"(grand |sub-?|system )?totals?( system| (failure )?rate)?|sum|summe|gesamt|итого|всего", re.I)
-_FLAT_POWER = re.compile(r"(?:^|[*×x·∙⋅]\s*)10(?P<power>[-−–]\d\d?)(?![\d.,])")
+_FLAT_POWER = re.compile(r"(?:^|[*×x·∙⋅]\s*)10([-−–]\d\d?)(?![\d.,])|(?:per |/ ?|×\s*)10([369]) ?(?:h|ч|cyc)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
@@ -141,6 +141,15 @@ def find_grid(
             reader.mistakes.add("the table is empty", "give it a header and at least one row")
     reader.mistakes.raise_if_any()
     return reader.grid(rows)
+
+
+def refuse_flat_power(text: str, line: int | None = None) -> None:
+    """``2*10-6`` and ``per 106 h`` are powers of ten that were copied without their superscript."""
+    if "10" in text and (found := _FLAT_POWER.search(text)):
+        power = re.sub("[−–]", "-", found[1] or found[2])
+        raise InputError(
+            f"'{text[:40]}' seems to have lost a superscript", f"for a power of ten, write 10^{power}", line
+        )
 
 
 def says_total(cell: str) -> bool:
@@ -270,8 +279,6 @@ def _number(cell: str, mark: str | None, grouped: bool) -> str:
         return f"{cell} {cell.suffix}" if re.search(r"[\w%]", cell.suffix) else cell
     if cell[0] in "[{":
         return cell
-    if found := _FLAT_POWER.search(cell):
-        power = found["power"].replace("−", "-").replace("–", "-")
-        raise InputError(f"'{cell[:40]}' seems to have lost a superscript", f"for a power of ten, write 10^{power}")
+    refuse_flat_power(cell)
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return with_decimal_point(_THOUSAND.sub(r"\1\2", cell) if grouped else cell, mark)

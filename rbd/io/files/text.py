@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rbd.errors import InputError, LimitError, Mistake, nearest
+from rbd.remedies import Option
 
 LARGEST_FILE = 100 * 2**20
 """Bytes."""
@@ -95,7 +96,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         note = "the file is UTF-8 but for a few bytes, which were read as cp1252; if names look wrong, retype them"
         return Decoded(_checked(data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)), (note,))
     guess = _code_page(data)
-    note = f"the file is not UTF-8 and was read as {guess}; if names look wrong, give --encoding"
+    note = f"the file is not UTF-8 and was read as {guess}; if names look wrong, give {Option('encoding')}"
     return Decoded(_checked(_decode_as(data, guess)), (note,))
 
 
@@ -111,7 +112,9 @@ def _checked(text: str) -> str:
     text = tidy(text)
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
-        raise InputError("this is not a text file: it holds a NUL", "save it as UTF-8 text, or give --encoding", line)
+        raise InputError(
+            "this is not a text file: it holds a NUL", f"save it as UTF-8 text, or give {Option('encoding')}", line
+        )
     return text
 
 
@@ -121,7 +124,7 @@ def _decode_as(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         raise InputError(
             f"byte 0x{data[error.start]:02X} is not valid in the encoding {encoding}",
-            "save the file as UTF-8, or give its --encoding",
+            f"save the file as UTF-8, or give its {Option('encoding')}",
             data.count(b"\n", 0, error.start) + 1,
         ) from None
     except (LookupError, ValueError):

@@ -10,7 +10,7 @@ from rbd.expressions import Scope, parse_value
 from rbd.expressions.units import is_unit
 from rbd.io.context import Context
 from rbd.io.files.frames import Frame
-from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, says_total
+from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, refuse_flat_power, says_total
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
 from rbd.io.network import Attributes
 from rbd.io.networks.attributes import PREFIX
@@ -39,7 +39,13 @@ NAMES = (FIRST_KEYS & WORDS) | {
 """The headings that no node is likely to be called by."""
 
 _PERHAPS_COUNTS = ("n", "number", "amount", "pcs")
-_TIMED = frozenset({"rate", "mttf", "mtbf", "mttr", "repair_rate", "idle_rate", "scale", "mean", "sd", "at"})
+_TIMED = frozenset({"rate", "mttf", "mtbf", "mttr", "repair_rate", "idle_rate", "scale", "mean", "sd", "at"}) | {
+    "median",
+    "test",
+    "lambda_du",
+    "lambda_dd",
+    "lambda_s",
+}
 NOTHING = frozenset({"-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "none", "null"})
 _CURRENCY = re.compile(r"^[$€£¥₽₹]\s*|\s*([$€£¥₽₹]|USD|EUR|GBP|руб\.?|(?<=\d )(?:[A-Z]{3}|kr\.?|zł|Kč))$")
 
@@ -48,7 +54,9 @@ def parsed_table(content: bytes | str | Frame, context: Context) -> Table:
     names = NAMES | set(PART_NAMES)
     grid = find_grid(content, NUMBERS, names, context.options.encoding, context.file)
     ends = next((pair for pair in ENDS if set(pair) <= set(grid.columns)), ())
-    table = grid.table(NUMBERS, {*names, *ends, *(column for column in grid.columns if "unit" in column)} - {"label"})
+    added = {one for one in grid.columns if one in BLOCK_KEYS - FIRST_KEYS - NUMBERS and context.takes(one)} - WORDS
+    units = (column for column in grid.columns if "unit" in column)
+    table = grid.table(NUMBERS | added | {PREFIX + key for key in _TIMED}, {*names, *ends, *units} - {"label"})
     context.warnings += table.warnings
     return table
 
@@ -148,7 +156,11 @@ class KeyColumns:
 
     def _apply_unit(self, keys: Attributes, unit: str, row: Row) -> None:
         timed = [key for key in keys if key in _TIMED and not _ends_in_a_unit(keys[key])]
-        if len(timed) == 1 or (timed and unit in ("h", "hours") and "rate" not in "".join(timed)):
+        if (
+            len(timed) == 1
+            or (timed and all(key.startswith("lambda") for key in timed))
+            or (timed and unit in ("h", "hours") and not re.search("rate|lambda", "".join(timed)))
+        ):
             keys.update({key: _with_unit(keys[key], unit, key) for key in timed})
         elif timed:
             cause = f"the unit '{unit}' could be that of {' or of '.join(timed)}"
@@ -177,14 +189,11 @@ def _with_unit(cell: Text, unit: str, key: str) -> Text:
         unit = "" if key not in _TIMED else re.sub(r"(?i)^(in )?(%|per ?cent)\s*", "", unit)
     if unit in ("", "-", "–") or cell[0] in "[{" or _ends_in_a_unit(cell):
         return cell
-    if flat := re.search(r"(?:(?:per |/ ?)10(?=[369] ?[^\W\d])|(?<![\d.,^])10(?=[-−–]\d))([-−–]?\d+)", unit):
-        power = re.sub("[−–]", "-", flat[1])
-        cause = f"the unit '{unit}' seems to have lost a superscript"
-        raise InputError(cause, f"for a power of ten, write 10^{power}", cell.line)
+    refuse_flat_power(unit, cell.line)
     value = cell if re.fullmatch(r"[\d.,]+([eE][-+]?\d+)?", cell) else f"({cell})"
     unit = re.sub(r"(?i)\bmillion\b", "10^6", "per 10^6 h" if unit.upper() == "FPMH" else unit)
     # Over a column of rates, 10^6 means a factor to some authors and a divisor to others.
-    power = r"(10\s*\^\s*\(?|1[eE])[-−]|10⁻" if "rate" in key else r"10\s*[\^⁻³⁶]|1[eE]"
+    power = r"(10\s*\^\s*\(?|1[eE])[-−]|10⁻" if "rate" in key or "lambda" in key else r"10\s*[\^⁻³⁶]|1[eE]"
     if scaled := re.fullmatch(rf"[x×*·]?\s*((?:{power}).*)", unit):
         return located(f"{value} * {re.sub(r' 1/', ' /', scaled[1])}", cell.line)
     if per := re.fullmatch(r"(?:failures?|1)?\s*(?:/|per )\s*(.+)", unit):

@@ -72,7 +72,7 @@ def text_cell(runs: Iterable[tuple[str, bool]]) -> str:
     joined = _POWER.sub(lambda found: found[1].translate(_RAISED), joined)
     text = joined.replace("\x00", "").replace("\x01", "")
     if re.match(r"\s*[\d.,]*\d\x00[-−–+]?\d", joined):
-        return Unreadable.of(text, "a number has raised digits, as a footnote or a power", "write it plainly")
+        return Unreadable.of(text.strip(), "a number has raised digits, as a footnote or a power", "write it plainly")
     return text
 
 

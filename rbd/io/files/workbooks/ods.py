@@ -74,8 +74,9 @@ class _Reader:
 
     def _cell(self, cell: Element) -> str:
         kind, paragraphs = cell.get(_OFFICE + "value-type"), cell.findall(_TEXT + "p")
-        text = text_cell(run for one in paragraphs for run in (*self._runs(one, False), ("\n", False)))
-        text = text.removesuffix("\n") if type(text) is str else text
+        text = text_cell(
+            run for one in paragraphs for run in (("\n" * (one is not paragraphs[0]), False), *self._runs(one, False))
+        )
         value = float(cell.get(_OFFICE + "value") or 0)
         if _TABLE + "formula" in cell.attrib and not paragraphs and not value and kind != "string":
             return UNCOMPUTED

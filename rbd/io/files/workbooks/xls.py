@@ -32,8 +32,8 @@ def _cell(cell: Any, runs: list[tuple[int, int]], book: Any) -> str:
         return str(bool(cell.value))
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code[cell.value])
-    # xlwt signs its files so, and saves an empty text for the result of each formula.
-    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name.startswith(("None", "ne")):
+    # xlwt names no author, and saves an empty text for the result of each formula.
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name in ("", "None"):
         return UNCOMPUTED
     starts = [0, *(start for start, _ in runs)]
     raised = [False, *(book.font_list[font].escapement == 1 for _, font in runs)]
