@@ -6,7 +6,18 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rbd.behaviour import common_cause, crews, hand_written, hidden_failures, life, repair, standby, stops, structure
+from rbd.behaviour import (
+    common_cause,
+    crews,
+    hand_written,
+    hidden_failures,
+    life,
+    proof_tests,
+    repair,
+    standby,
+    stops,
+    structure,
+)
 from rbd.behaviour.arithmetic import Arithmetic, Floats
 from rbd.behaviour.draft import Context, Draft, Site
 from rbd.behaviour.form import Behaviour, Component, Copies
@@ -23,6 +34,7 @@ RULES: tuple[Callable[[Draft], None], ...] = (
     crews.wait_for_crew,
     hidden_failures.hidden_failures,
     life.own_failures,
+    proof_tests.proof_tests,
     common_cause.common_cause,
     hand_written.hand_written,
 )
@@ -30,6 +42,7 @@ RULES: tuple[Callable[[Draft], None], ...] = (
 
 FEATURES = frozenset({"cost"}).union(
     *(file.FEATURES for file in (common_cause, crews, hand_written, hidden_failures, life, repair, standby, stops)),
+    proof_tests.FEATURES,
     structure.FEATURES,
 )
 """All of ``model/features.py`` that a Behaviour carries."""
@@ -82,7 +95,9 @@ class Compiler:
             return standby.standby(leaf, self._context, site, self.assembly)
         model = self._context.model
         block = block_of(model, leaf)
-        key = leaf._replace(name=""), site
+        cause = self._context.cause_of.get(block)
+        named = cause is not None and model.common_causes[cause].by_subsets
+        key = leaf if named else leaf._replace(name=""), site
         if key not in self._blocks:
             self._blocks[key] = self._block(leaf, site)
         component, new_as_spare = self._blocks[key]

@@ -117,6 +117,7 @@ class ProofTest:
     restart_failure: Expression | None = None
     stagger: bool = False
     available: bool = False
+    skip_in_repair: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -1,12 +1,14 @@
-"""From a block's ``test`` key to its ProofTests."""
+"""A block's ``test`` key: reading it, and when and how well its tests find failures."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Expression, Scope
-from rbd.model.model import ProofTest
+from rbd.model.assembly import Unit
+from rbd.model.model import Description, ProofTest
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_flag, as_list, check_keys
 
@@ -24,7 +26,9 @@ TEST_SETTINGS = {
 TEST_FLAGS = {
     "stagger": "Copy i of n is first tested at i/n of the period.",
     "available": "The block goes on working during the test.",
+    "skip_in_repair": "A block that is known to have failed is not tested.",
 }
+FULL_COVERAGE = Expression.whole(1)
 
 
 def read_tests(raw: object, scope: Scope) -> tuple[ProofTest, ...]:
@@ -43,13 +47,15 @@ def read_tests(raw: object, scope: Scope) -> tuple[ProofTest, ...]:
 
 def _read_test(keys: Mapping[str, object], scope: Scope) -> ProofTest:
     check_keys(keys, (*TEST_SETTINGS, *TEST_FLAGS), required=("every",))
-    settings = {key: read_setting(key, value, scope) for key, value in keys.items() if key in TEST_SETTINGS}
-    stagger, available = (as_flag(key, keys.get(key, False)) for key in TEST_FLAGS)
-    if stagger and "first" in keys:
+    settings: dict[str, Any] = {
+        key: read_setting(key, value, scope) for key, value in keys.items() if key in TEST_SETTINGS
+    }
+    flags = {key: as_flag(key, keys.get(key, False)) for key in TEST_FLAGS}
+    if flags["stagger"] and "first" in keys:
         raise InputError("'first' and 'stagger' are both given", "keep one: stagger sets the first test of each copy")
     if lone := next((key for key in ("rate", "available") if key in keys and "duration" not in keys), None):
         raise InputError(f"'{lone}' is given without 'duration'", "add how long the test takes")
-    test = ProofTest(**settings, stagger=stagger, available=available)
+    test = ProofTest(**settings, **flags)
     check_duration(test, {})
     return test
 
@@ -66,3 +72,18 @@ def check_duration(test: ProofTest, values: Mapping[str, float]) -> None:
 def settings_of(test: ProofTest) -> Iterator[tuple[str, Expression]]:
     """The values that are given, by key."""
     return ((key, value) for key in TEST_SETTINGS if (value := getattr(test, key)))
+
+
+def first_test(test: ProofTest, unit: Unit) -> Expression:
+    """The time at which a physical block is first tested."""
+    number, count = unit.copy
+    return test.every * number / count if test.stagger and number < count else test.first or test.every
+
+
+def coverages(descriptions: Iterable[Description], values: Mapping[str, float]) -> list[Expression]:
+    """The different coverages of these blocks' tests from the least upwards, and last the full one."""
+    written = (test.coverage for one in descriptions for test in one.tests)
+    partial = list(dict.fromkeys(coverage for coverage in written if coverage and coverage != FULL_COVERAGE))
+    if partial[1:]:
+        partial.sort(key=lambda coverage: (coverage.evaluate(values), coverage.program))
+    return [*partial, FULL_COVERAGE]
