@@ -32,7 +32,7 @@ def test_unicode_needs_no_guess(encoding, line_end):
 def test_a_code_page_is_guessed_and_told(text, encoding):
     decoded = decode(text.encode(encoding))
     assert decoded.text == text
-    assert "--encoding" in decoded.notes[0]
+    assert "encoding=" in decoded.notes[0]
 
 
 def test_the_option_overrides_the_guess():
