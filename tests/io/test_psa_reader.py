@@ -210,7 +210,7 @@ def test_several_tops():
 
 
 REFUSED = [
-    (tree(tag("or", tag("not", "a"), tag("xor", "b", "c"))), "(?s)<not>.*<xor>"),
+    (tree(tag("or", tag("not", "a", "b"), tag("pand", "b", "c"))), "(?s)<not> has 2.*<pand> is no gate"),
     (tree(tag("and", "u", "v"), group("MGL")), "MGL"),
     (tree("a", define("substitution", "x")), "<define-substitution>"),
     (tree("a", tag("include", file="https://example.org/data.xml")), "is a URL"),

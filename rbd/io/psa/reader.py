@@ -6,11 +6,13 @@ least k of n fail" becomes "at least n - k + 1 of n work". Each gate is a subsys
 
 from __future__ import annotations
 
+from functools import partial
+
 from rbd.errors import InputError, nearest
-from rbd.expressions import Scope, parse_value
 from rbd.io.context import Context, Document
 from rbd.io.files.markup import Element
 from rbd.io.network import Attributes, Names
+from rbd.io.psa.connectives import Outcome, connected
 from rbd.io.psa.expressions import Expressions, is_true
 from rbd.io.psa.includes import with_includes
 from rbd.io.psa.scopes import EVENTS, Definition, Definitions, content
@@ -20,9 +22,6 @@ from rbd.remedies import Command, Option
 
 _REFERENCES = (*EVENTS, "event")
 
-Outcome = str | Call | bool
-"""A name or a function; or, where house events decide it, whether the event occurs."""
-
 
 def fault_tree_document(root: Element, context: Context) -> Document:
     """The document for the tree under the top gate, in linear time and at any depth."""
@@ -31,7 +30,7 @@ def fault_tree_document(root: Element, context: Context) -> Document:
     tree = _Tree(definitions, context)
     top = _top_gate(definitions, context)
     outcome = descend(tree.event(top))
-    tree.report_refused()
+    context.mistakes.raise_if_any()
     if isinstance(outcome, bool):
         context.warn(f"house events alone decide '{top.name}': it {'always' if outcome else 'never'} occurs")
         return {"blocks": {top.name: {"q": int(outcome)}}, "graph": single_node(top.name)}
@@ -75,7 +74,6 @@ class _Tree:
         self.outcomes: dict[Definition, Outcome | None] = {}
         self.gates: dict[str, str | Call] = {}
         self.events: dict[str, Definition] = {}
-        self.refused: dict[str, list[tuple[Definition, int]]] = {}
         self.names = Names({SOURCE, SINK})
 
     def event(self, definition: Definition) -> Descent[Outcome]:
@@ -114,21 +112,16 @@ class _Tree:
         inputs: list[Outcome] = []
         for child in content(element):
             inputs.append((yield self._formula(child, gate)))
-        if element.tag == "not" and len(inputs) == 1 and isinstance(inputs[0], bool):
-            return not inputs[0]  # the usual way to make a house event switch between two branches
-        if element.tag not in ("and", "or", "atleast"):
-            self.refused.setdefault(element.tag, []).append((gate, element.line))
-            return gate.name
-        items = tuple(item for item in inputs if not isinstance(item, bool))
-        return _dual(_threshold(element, len(inputs)) - sum(item is True for item in inputs), items, element.line)
+        with self.context.mistakes.at(element.line, f"gate '{gate.name}'"):
+            return connected(element, inputs, partial(self._named, gate))
+        return False
 
-    def report_refused(self) -> None:
-        for tag, places in self.refused.items():
-            gate, line = places[0]
-            more = f" (and {len(places) - 1} more)" if places[1:] else ""
-            remedy = "only and, or and atleast have one, since in a diagram no failure can make the system work"
-            self.context.mistakes.add(f"<{tag}>{more} has no block diagram", remedy, line, f"gate '{gate.name}'")
-        self.context.mistakes.raise_if_any()
+    def _named(self, gate: Definition, outcome: Outcome) -> Outcome:
+        if not isinstance(outcome, Call):
+            return outcome
+        name = self.names.fresh(f"{gate.name}.{outcome.function}")
+        self.gates[name] = outcome
+        return name
 
     def document(self, top: Definition, outcome: str | Call) -> Document:
         used = self._used(outcome)
@@ -199,26 +192,3 @@ class _Tree:
             events.update(zip(names, members, strict=True))
             return {"blocks": names, "beta": self.expressions.constant(factors[0], members[0].scope)}
         return {}
-
-
-def _threshold(gate: Element, inputs: int) -> int:
-    """How many of its inputs make the gate's event occur."""
-    if not inputs:
-        raise InputError(f"<{gate.tag}> has no inputs", "give it some", gate.line)
-    if gate.tag != "atleast":
-        return 1 if gate.tag == "or" else inputs
-    least = gate.required("min").strip()
-    if not (least.isdecimal() and len(least) < 10 and int(least) <= inputs):
-        raise InputError(f"min is '{least}' for {inputs} inputs", f"give a whole number up to {inputs}", gate.line)
-    return int(least)
-
-
-def _dual(failures: int, items: tuple[str | Call, ...], line: int) -> Outcome:
-    """The structure that fails once this many of the items have."""
-    if not 0 < failures <= len(items):
-        return failures <= 0
-    if len(items) == 1:
-        return items[0]
-    if failures in (1, len(items)):
-        return Call("series" if failures == 1 else "parallel", items, line=line)
-    return Call("k_of_n", items, parse_value(len(items) - failures + 1, Scope()), line=line)
