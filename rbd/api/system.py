@@ -120,6 +120,27 @@ class System(Reliability, Formulas, Repair, Design, Simulation, Drawing, Reporti
         """A new system with other parameter values, which reuses the solved structure."""
         return System._of(self._study.with_parameters({**(values or {}), **more}))
 
+    def with_time_unit(self, unit: str) -> System:
+        """The same system, whose answers, formulas and figures are in another unit of time.
+
+        A plain number that is asked about is then in that unit too, and so is a parameter that plainly is a time or a
+        rate. ``warnings`` names those that keep their values.
+
+        Parameters
+        ----------
+        unit : str
+            One of ``s``, ``min``, ``h``, ``d``, ``week``, ``month`` and ``y``.
+
+        Examples
+        --------
+        >>> import rbd
+        >>> rbd.System(rbd.Block("pump", mttf=17520)).with_time_unit("y").mttf()
+        2.0
+        """
+        from rbd.io.time_units import in_time_unit
+
+        return System._of(replace(self._study, model=in_time_unit(self._study.model, unit)))
+
     def with_options(
         self,
         *,

@@ -62,6 +62,7 @@ class Opener:
     top: Annotated[str | None, _reading("--top", "GATE", "The top gate of a fault tree that has several.")] = None
     include: Annotated[list[str] | None, _reading("--include", "FILE", "Another file of a fault tree.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "The file's encoding, such as cp1251.")] = None
+    time_unit: Annotated[str | None, _reading("--time-unit", "UNIT", "The unit of the output and of -t: y")] = None
     max_memory: Annotated[str, _reading("--max-memory", "SIZE", "The memory that solving may take.")] = "4GB"
 
     def __call__(self, file: Path) -> rbd.System:
@@ -76,7 +77,8 @@ class Opener:
         systems = []
         for system, names in zip(loaded, declared, strict=True):
             own = {name: value for name, value in settings.items() if name in names or name in unknown}
-            systems.append((system.with_parameters(own) if own else system).with_options(max_memory=memory))
+            asked = system.with_parameters(own) if own else system
+            systems.append(asked.with_time_unit(self.time_unit or asked.time_unit).with_options(max_memory=memory))
             for warning in systems[-1].warnings:
                 say(f"warning: {warning}")
         return systems

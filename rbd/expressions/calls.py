@@ -1,4 +1,4 @@
-"""The functions that apply to parameters and numbers, but not to the time. They have the names that Open-PSA uses.
+"""The functions that apply to parameters and numbers, but not to the time. Most are those of Open-PSA.
 
 Their names are not reserved: one is a function only where a bracket follows it. A condition is true unless it is 0.
 """
@@ -23,6 +23,17 @@ def _first_case(*values: float) -> float:
     return next((value for condition, value in cases if condition), values[-1])
 
 
+def _weibull_shape(variation: float) -> float:
+    """The shape at which a Weibull law has this ratio of deviation to mean, by bisection."""
+    if not 1e-4 <= variation <= 1e10:
+        raise ValueError
+    low, high = 1e-3, 1e5
+    while low < (shape := math.sqrt(low * high)) < high:
+        spread = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)
+        low, high = (shape, high) if spread > math.log1p(variation**2) else (low, shape)
+    return float(f"{shape:.13g}")
+
+
 _ONE, _TWO, _SEVERAL = range(1, 2), range(2, 3), range(2, 10_000)
 _FROM_MATH = ("acos", "asin", "atan", "cos", "sin", "tan", "cosh", "sinh", "tanh", "ceil", "floor")
 COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
@@ -31,6 +42,8 @@ CALLS = {
     **{name: Function(getattr(math, name), _ONE) for name in _FROM_MATH},
     **{name: Function(getattr(operator, own), _TWO) for name, own in COMPARISONS.items()},
     "abs": Function(abs, _ONE),
+    "gamma": Function(math.gamma, _ONE),
+    "weibull_shape": Function(_weibull_shape, _ONE),
     "mod": Function(math.fmod, _TWO),
     "min": Function(min, _SEVERAL),
     "max": Function(max, _SEVERAL),

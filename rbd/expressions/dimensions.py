@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+import operator
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from rbd.errors import InputError
 from rbd.expressions.numerals import shortened
-from rbd.expressions.program import BINARY, Program
+from rbd.expressions.program import BINARY, FUNCTIONS, Arithmetic, Program, run
 from rbd.expressions.units import POWER_OF_TIME, Kind, describe
 
 
@@ -41,6 +44,32 @@ def check_dimension(program: Program, powers: list[int], kind: Kind, text: str) 
         example = {"number": "leave the unit out", "time": "write it like 5 y", "rate": "write it like 2/y or 50 FIT"}
         needed = describe(POWER_OF_TIME[kind])
         raise InputError(f"'{shortened(text)}' is {describe(power or 0)}, where {needed} is needed", example[kind])
+
+
+def power_of(program: Program, powers: Mapping[str, int]) -> float:
+    """The power of time of a value, if numbers and the names that ``powers`` lacks have none.
+
+    It is NaN if the program has units or mixes powers, so that its value does not simply follow the unit of time.
+    """
+    if any(operation == "unit" for operation, _ in program):
+        return math.nan
+    return float(run(program, _POWERS, lambda name: powers.get(name, 0)))
+
+
+def _pure(*powers: object) -> float:
+    return 0 if all(power == 0 for power in powers) else math.nan
+
+
+_POWERS: Arithmetic = {
+    **dict.fromkeys(("^", *FUNCTIONS), _pure),
+    **dict.fromkeys("+-", lambda left, right: left if left == right else math.nan),
+    "number": lambda digits: 0,
+    "pi": lambda: 0,
+    "neg": operator.pos,
+    "*": operator.add,
+    "/": operator.sub,
+    "call": lambda name, *powers: _pure(*powers),
+}
 
 
 def _applied(function: str, inner: _Dimension) -> _Dimension:

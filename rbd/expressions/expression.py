@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from rbd.errors import InputError
+from rbd.errors import InputError, line_of
 from rbd.expressions.numerals import shortened
 from rbd.expressions.program import TIME, Program, decimal_arithmetic, run
+from rbd.expressions.text import text_of
 from rbd.remedies import Parameter
 
 if TYPE_CHECKING:
@@ -52,6 +53,12 @@ class Expression:
     def whole(cls, value: int) -> Expression:
         """A whole number that is not negative."""
         return cls((("number", str(value)),), str(value), constant=float(value))
+
+    def with_names(self, meanings: Mapping[str, Expression]) -> Expression:
+        """The expression with another in the place of each of its names."""
+        steps = (meanings[step[1]].program if step[0] == "name" else (step,) for step in self.program)
+        program = tuple(step for inner in steps for step in inner)
+        return Expression.of(program, text_of(program), line_of(*meanings.values()))
 
     def __add__(self, other: Expression | int) -> Expression:
         return _joined(self, "+", other)

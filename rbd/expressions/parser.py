@@ -12,6 +12,9 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -55,6 +58,17 @@ class Scope:
         return re.compile(rf"(?P<declared>{declared})(?!\w)|{_TOKENS}")
 
 
+class Reading(NamedTuple):
+    """A value as it was written, what it was asked to measure, and what was made of it."""
+
+    written: object
+    kind: Kind
+    expression: Expression
+
+
+_readings: ContextVar[list[Reading] | None] = ContextVar("readings", default=None)
+
+
 def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = False) -> Expression:
     """Read text, a number or a timedelta. ``kind`` says which units fit, and ``timed`` allows the time ``t``.
 
@@ -65,6 +79,24 @@ def parse_value(raw: object, scope: Scope, kind: Kind = "number", timed: bool = 
     """
     if isinstance(raw, Expression):
         return raw
+    expression = _parsed(raw, scope, kind, timed)
+    if (readings := _readings.get()) is not None:
+        readings.append(Reading(raw, kind, expression))
+    return expression
+
+
+@contextmanager
+def readings_noted() -> Iterator[list[Reading]]:
+    """A list that gets every value which is read inside the ``with`` block."""
+    readings: list[Reading] = []
+    token = _readings.set(readings)
+    try:
+        yield readings
+    finally:
+        _readings.reset(token)
+
+
+def _parsed(raw: object, scope: Scope, kind: Kind, timed: bool) -> Expression:
     line = line_of(raw)
     text = raw.strip() if isinstance(raw, str) else _spelt(raw, scope)
     if PLAIN.fullmatch(text):

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import sympy
 
-from rbd.expressions.calls import COMPARISONS
+from rbd.errors import LimitError
+from rbd.expressions.calls import COMPARISONS, called
 from rbd.expressions.program import Arithmetic
 
 MOST_EXACT_BITS = 10_000
@@ -50,6 +51,10 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 
 def _call(name: str, *values: sympy.Expr) -> sympy.Expr:
+    if all(value.is_number for value in values):
+        return _rational(repr(called(name, *map(float, values))))
+    if name == "weibull_shape":
+        raise LimitError("a Weibull shape has no formula in the mean and the deviation; give them as numbers")
     holds = [sympy.Ne(value, 0) for value in values]
     if name in ("ite", "switch"):
         return sympy.Piecewise(*zip(values[1::2], holds[:-1:2], strict=True), (values[-1], True))

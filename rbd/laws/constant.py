@@ -24,7 +24,8 @@ class Constant(Family):
 
     names = ("constant",)
     keys: ClassVar = dict.fromkeys(("p", "q", "availability", "unavailability"), PROBABILITY)
-    spellings = (("p",), ("q",), ("availability",), ("unavailability",))
+    spellings = (("p",), ("q",))
+    translations: ClassVar = {("availability",): {"p": "availability"}, ("unavailability",): {"q": "unavailability"}}
     stackable = True
 
     @classmethod

@@ -23,8 +23,17 @@ class Exponential(Family):
     rate: float
 
     names = ("exponential", "exp")
-    keys: ClassVar = {"rate": RATE, "mttf": SPAN, "mtbf": SPAN, "p": PROBABILITY, "q": PROBABILITY, "at": SPAN}
+    keys: ClassVar = {
+        "rate": RATE,
+        "mttf": SPAN,
+        "mtbf": SPAN,
+        "p": PROBABILITY,
+        "q": PROBABILITY,
+        "at": SPAN,
+        "mean": SPAN,
+    }
     spellings = (("rate",), ("mttf",), ("mtbf",), ("p", "at"), ("q", "at"))
+    translations: ClassVar = {("mean",): {"mttf": "mean"}}
     stackable = True
 
     @classmethod

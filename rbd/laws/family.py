@@ -57,6 +57,9 @@ class Family(Law):
     spellings: ClassVar[tuple[tuple[str, ...], ...]]
     """Each set of keys that defines the law."""
 
+    translations: ClassVar[Mapping[tuple[str, ...], Mapping[str, str]]] = {}
+    """Further sets of keys, each with the keys of a spelling as expressions in them."""
+
     stackable: ClassVar[bool] = False
     """Whether ``curves``, ``log_reliability`` and ``hazard`` also work with columns of numbers for fields."""
 

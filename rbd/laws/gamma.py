@@ -27,8 +27,12 @@ class Gamma(Family):
     scale: float
 
     names = ("gamma", "erlang")
-    keys: ClassVar = {"shape": POSITIVE, "rate": POSITIVE_RATE, "scale": SPAN}
+    keys: ClassVar = {"shape": POSITIVE, "rate": POSITIVE_RATE, "scale": SPAN, "mean": SPAN, "sd": SPAN}
     spellings = (("shape", "rate"), ("shape", "scale"))
+    translations: ClassVar = {
+        ("mean", "sd"): {"shape": "sqrt(mean / sd) ^ 4", "scale": "sd ^ 2 / mean"},  # the root refuses a negative sd
+        ("shape", "mean"): {"shape": "shape", "scale": "mean / shape"},
+    }
 
     @classmethod
     def from_keys(cls, **keys: float) -> Law:

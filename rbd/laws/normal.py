@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 MOST_BELOW_ZERO = 1e-3
 
 _LANDMARK_SCORES = (-8, -3, 0, 3, 8)
+_LOG_VARIANCE = "log(1 + sqrt(sd / mean) ^ 4)"  # the root refuses a negative sd
+_SPREAD = "log(error_factor) / 1.6448536269514727"  # the 95th percentile of the standard normal law
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 
 
@@ -167,8 +169,16 @@ class Lognormal(Family):
     keys: ClassVar = {
         "mu": REAL._replace(allows=lambda x: abs(x) < 690, range="the logarithm of a time"),
         "sigma": POSITIVE,
+        **dict.fromkeys(("mean", "sd", "median"), SPAN),
+        "error_factor": POSITIVE._replace(allows=lambda x: x > 1, range="above 1"),
     }
     spellings = (("mu", "sigma"),)
+    translations: ClassVar = {
+        ("mean", "sd"): {"mu": f"log(mean) - {_LOG_VARIANCE} / 2", "sigma": f"sqrt({_LOG_VARIANCE})"},
+        ("median", "error_factor"): {"mu": "log(median)", "sigma": _SPREAD},
+        ("mean", "error_factor"): {"mu": f"log(mean) - ({_SPREAD}) ^ 2 / 2", "sigma": _SPREAD},
+        ("median", "sigma"): {"mu": "log(median)", "sigma": "sigma"},
+    }
 
     @classmethod
     def formula(cls, t: sympy.Expr, mu: sympy.Expr, sigma: sympy.Expr) -> sympy.Expr:

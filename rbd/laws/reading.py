@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope, parse_value
@@ -20,9 +21,8 @@ from rbd.laws.written import EXPRESSION_LAWS, ExpressionSpec
 MOST_NESTED_LAWS = 10
 
 _FAMILIES = {name: family for family in Family.known for name in family.names}
-_SPELLINGS = {(family, frozenset(keys)): keys for family in Family.known for keys in family.spellings}
-_UNNAMED = {frozenset(keys): family for family in (Constant, Exponential) for keys in family.spellings}
-_SAME_AS = {"availability": "p", "unavailability": "q"}
+_SPELLINGS = {(one, frozenset(keys)): keys for one in Family.known for keys in (*one.spellings, *one.translations)}
+_UNNAMED = {keys: family for family, keys in _SPELLINGS if family in (Constant, Exponential) and keys != {"mean"}}
 _WHOLE_LAW_KEYS = frozenset({*EXPRESSION_LAWS, "mixture", "stages"})
 
 LAW_KEYS = frozenset({"law", "factors", *_WHOLE_LAW_KEYS, *(key for family in Family.known for key in family.keys)})
@@ -83,19 +83,26 @@ def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> L
     if family is None:
         raise _no_single_law(given)
     if (family, names) not in _SPELLINGS:
-        needed = ", or ".join(" and ".join(spelling) for spelling in family.spellings)
+        needed = ", or ".join(" and ".join(spelling) for spelling in (*family.spellings, *family.translations))
         found = ", ".join(key for key in given if key != "law") or "none of them"
         raise InputError(f"the {family.names[0]} law takes {needed}, but has {found}", line=line_of(*given))
     pairs: list[tuple[str, Expression]] = []
     found_mistakes: list[Mistake] = []
     for name in _SPELLINGS[family, names]:
         try:
-            pairs.append((_SAME_AS.get(name, name), _read_value(name, keys[name], family.keys[name], scope)))
+            pairs.append((name, _read_value(name, keys[name], family.keys[name], scope)))
         except InputError as error:
             found_mistakes += _placed(error, line_of(*(key for key in given if key == name)))
     if found_mistakes:
         raise InputError(found_mistakes)
+    if translation := family.translations.get(_SPELLINGS[family, names]):
+        pairs = [(name, _formula(text, names).with_names(dict(pairs))) for name, text in translation.items()]
     return NamedSpec(family, tuple(pairs))
+
+
+@cache
+def _formula(text: str, names: frozenset[str]) -> Expression:
+    return parse_value(text, Scope(names))
 
 
 def _family_named(name: object, line: int | None) -> type[Family]:

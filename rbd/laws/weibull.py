@@ -1,8 +1,9 @@
-"""The Weibull law in its three spellings, and the Rayleigh law, which is Weibull of shape 2."""
+"""The Weibull law, and the Rayleigh law, which is Weibull of shape 2."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -31,8 +32,17 @@ class Weibull(Family):
         "scale": SPAN,
         "rate": POSITIVE_RATE,
         "coefficient": POSITIVE._replace(kind="any"),
+        "mean": SPAN,
+        "sd": SPAN,
     }
     spellings: ClassVar[tuple[tuple[str, ...], ...]] = (("shape", "scale"), ("shape", "rate"), ("shape", "coefficient"))
+    translations: ClassVar[Mapping[tuple[str, ...], Mapping[str, str]]] = {
+        ("mean", "sd"): {
+            "shape": "weibull_shape(sd / mean)",
+            "scale": "mean / gamma(1 + 1 / weibull_shape(sd / mean))",
+        },
+        ("shape", "mean"): {"shape": "shape", "scale": "mean / gamma(1 + 1 / shape)"},
+    }
     stackable = True
 
     @classmethod
@@ -117,6 +127,7 @@ class Rayleigh(Weibull):
     names = ("rayleigh",)
     keys: ClassVar = {"sigma": SPAN}
     spellings = (("sigma",),)
+    translations: ClassVar = {}
 
     @classmethod
     def from_keys(cls, **keys: float) -> Law:

@@ -98,7 +98,7 @@ def _block_keys() -> dict[str, Schema]:
         "entry_column": _told(_NAME, "The column of 'data' with the age at which watching began, or none."),
         "fix": _told(_mapping(_VALUE), "Known parameters of the law that is fitted to 'data'."),
         "states": _told(
-            _keys("up", "transitions", up=_NAMES, start=_NAME, transitions=transitions),
+            _keys("up", "transitions", up=_NAMES, start={"anyOf": [_NAME, _mapping(_VALUE)]}, transitions=transitions),
             'A Markov chain written by hand; a transition is "a -> b: RATE".',
         ),
         **{key: _told(_SHAPES[one.shape], one.meaning) for key, one in KEYS.items()},

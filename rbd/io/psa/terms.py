@@ -37,7 +37,9 @@ _SPELLINGS = {
     ("Weibull", 4): "1 - exp(-(max({3} - {2}, 0) / {0}) ^ {1})",
     ("GLM", 4): "{0} * exp(-({1} + {2}) * {3}) + {1} / ({1} + {2}) * (1 - exp(-({1} + {2}) * {3}))",
 }
-_OPERATIONS = frozenset({*_JOINS, *CALLS, "mean", "histogram", *(tag for tag, _ in _SPELLINGS)})
+_OPERATIONS = frozenset(
+    {*_JOINS, *CALLS.keys() - {"gamma", "weibull_shape"}, "mean", "histogram", *(tag for tag, _ in _SPELLINGS)}
+)
 
 
 class Term(NamedTuple):

@@ -18,10 +18,11 @@ _SYMBOLS = {"rate": "λ", "mttf": "MTTF", "mtbf": "MTBF", "mttr": "MTTR", "repai
 _SYMBOLS |= {"p": "p", "q": "q", "mu": "μ", "sigma": "σ", "hazard": "h(t)", "density": "f(t)", "reliability": "R(t)"}
 _SYMBOLS |= {"availability": "A", "unavailability": "U"}
 _RATES = ("rate", "repair_rate", "idle_rate", "lambda_du", "lambda_dd", "lambda_s")
-_TIMES = ("mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
+_TIMES = ("median", "mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
 _SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient", "mean", "sd", "mu", "sigma", "low"]
 _SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
-_SHOWN = ["availability", "unavailability", *_SHOWN]
+_SHOWN = ["availability", "unavailability", "median", *_SHOWN]
+_SHOWN.insert(_SHOWN.index("sd"), "error_factor")
 _SHOWN += ["lambda_du", "lambda_dd", "lambda_s"]
 _SYMBOLS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "beta": "β", "beta_detected": "βD"}
 _SYMBOLS |= {"mgl": "MGL", "alpha": "α", "phi": "φ"}
