@@ -160,16 +160,23 @@ def _check_alike(members: list[str], blocks: Mapping[str, Description], by_mode:
 
 
 def events_of(model: Model, index: int, members: Sequence[str]) -> list[CommonCauseEvent]:
-    """The events of a group whose Units have these names: one for each set of them that can fail together."""
+    """The events of a group whose Units have these names: one for each set of them that can fail together.
+
+    A member that stands nowhere in the graph still counts towards the size of the group.
+    """
     cause = model.common_causes[index]
     if not cause.by_subsets:
         return [CommonCauseEvent(cause.name, index)]
     key, factors = next((key, getattr(cause, key)) for key in FACTOR_LISTS if getattr(cause, key))
-    largest, total = len(factors) + (key == "mgl"), len(members)
-    if 0 < total < largest:
+    if not members:
+        return []
+    used = set(_blocks_in(None, {None: model.graph} | dict(model.subsystems)))
+    everyone = [*members, *(block for block in cause.blocks if block not in used)]
+    largest, total = len(factors) + (key == "mgl"), len(everyone)
+    if total < largest:
         problem = f"{key} has factors for {largest} members, but {cause.name} has {total}"
         raise InputError([Mistake(problem, "give the factors of a group of this size", cause.line, model.file)])
-    sizes = [size for size in range(2, min(largest, total) + 1) if _can_occur(cause, size, total)]
+    sizes = [size for size in range(2, largest + 1) if _can_occur(cause, size, total)]
     if (count := sum(math.comb(total, size) for size in sizes)) > MOST_EVENTS:
         raise LimitError(
             f"{key} makes {count:,} events of the {total} members of {cause.name}, and {MOST_EVENTS:,} is the limit; "
@@ -179,7 +186,8 @@ def events_of(model: Model, index: int, members: Sequence[str]) -> list[CommonCa
     return [
         CommonCauseEvent(f"{stem}({', '.join(struck)})", index, struck, total)
         for size in sizes
-        for struck in combinations(members, size)
+        for struck in combinations(everyone, size)
+        if struck[0] in members
     ]
 
 

@@ -211,7 +211,7 @@ def test_several_tops():
 
 REFUSED = [
     (tree(tag("or", tag("not", "a", "b"), tag("pand", "b", "c"))), "(?s)<not> has 2.*<pand> is no gate"),
-    (tree(tag("and", "u", "v"), group("MGL")), "MGL"),
+    (tree(tag("and", "u", "v"), group("gamma-factor")), "gamma-factor"),
     (tree("a", define("substitution", "x")), "<define-substitution>"),
     (tree("a", tag("include", file="https://example.org/data.xml")), "is a URL"),
     (tree(tag("atleast", "a", "b", min=3)), "min is '3'"),
@@ -221,7 +221,6 @@ REFUSED = [
     (tree("a", define("gate", "a", "b")), "already defined"),
     (one_event(tag("mul", 0.5, tag("GLM", 0, 1, 1, TIME))), "<GLM>"),
     (one_event(tag("min", 1, tag("mul", 1e-3, TIME))), "<min>"),
-    (one_event(tag("periodic-test", 1, 1, 1, TIME)), "<periodic-test>"),
     (one_event(tag("mul", 1e-3, TIME)), "no lifetime law"),
     (one_event(tag("pow", 2)), "cannot take 1"),
     (one_event(tag("parameter", name_="x"), define("parameter", "x", tag("parameter", name_="x"))), "on itself"),

@@ -59,7 +59,7 @@ class Expressions:
         if tag == "parameter":
             return (yield self._parameter(self.definitions.find(element, scope)))  # type: ignore[no-any-return]
         if not (tag in BUILT_INS or is_operation(tag)):
-            remedy = "use a constant, exponential, Weibull or GLM probability"
+            remedy = "use a constant, exponential, Weibull, GLM or periodic-test probability"
             raise InputError(f"<{tag}> has no meaning in a block diagram", remedy, element.line)
         self.met.setdefault(tag, []).append(element.line)
         terms = []
@@ -71,6 +71,9 @@ class Expressions:
     def _combined(self, element: Element, terms: Sequence[Term]) -> Term:
         if any(term.timed for term in terms):  # beside the time, an expression holds nothing but arithmetic
             terms = [self._named(term, element) if _has_call(term) else term for term in terms]
+        if element.tag == "periodic-test" and not (len(terms) in BUILT_INS[element.tag] and terms[-1].timed):
+            remedy = "give it 4, 5 or 11 arguments, of which the last is <system-mission-time/>"
+            raise InputError("this <periodic-test> is not read", remedy, element.line)
         keys = law_keys(element, terms, self._value)
         term = applied(element, terms, keys)
         if len(term.text) < _LONGEST_TEXT and term.text.count("(") < _MOST_BRACKETS:
@@ -127,4 +130,6 @@ def _has_call(term: Term) -> bool:
 
 
 def _marked(value: Any, line: int) -> Any:
+    if isinstance(value, dict):
+        return {key: _marked(inner, line) for key, inner in value.items()}
     return located(value, line) if isinstance(value, str) else value

@@ -57,6 +57,36 @@ def _repairable(value: Valuation, speed: Term, on_demand: Term, failure: Term, r
     return {"states": {"up": ["working"], "start": start, "transitions": transitions}}
 
 
+def _tested(value: Valuation, speed: Term, rate: Term, period: Term, first: Term) -> Attributes:
+    """A periodic test, after which repair takes no time."""
+    return {
+        "rate": product(rate, speed).text,
+        "test": {"every": _sooner(period, speed), "first": _sooner(first, speed)},
+    }
+
+
+def _tested_and_repaired(value: Valuation, speed: Term, rate: Term, repair: Term, *times: Term) -> Attributes:
+    if repair.is_zero:
+        raise InputError("the repair rate of a <periodic-test> is 0", "for an event that stays, use <exponential>")
+    return _tested(value, speed, rate, *times) | {"repair_rate": product(repair, speed).text}
+
+
+def _tested_in_full(value: Valuation, speed: Term, rate: Term, rate_in_test: Term, *terms: Term) -> Attributes:
+    """As SCRAM reads it: what a test finds is repaired after its end, and only a repair can end in a bad restart."""
+    repair, period, first, start_failure, duration, available, success, restart_failure = terms
+    keys = _tested_and_repaired(value, speed, rate, repair, period, first)
+    keys["test"] |= {
+        "duration": _sooner(duration, speed),
+        "rate": product(rate_in_test, speed).text,
+        "available": "true" if value(available) else "false",
+        "skip_in_repair": "true",
+        "success": success.text,
+        "start_failure": start_failure.text,
+        "restart_failure": restart_failure.text,
+    }
+    return keys
+
+
 def _failed_at_start(chance: Term, law: Attributes) -> Attributes:
     return {"mixture": [{"weight": chance.text, "q": "1"}, {"weight": f"1 - {chance.enclosed}", **law}]}
 
@@ -69,5 +99,6 @@ BUILT_INS: dict[str, dict[int, Callable[..., Attributes]]] = {
     "exponential": {2: _exponential},
     "Weibull": {4: _weibull},
     "GLM": {4: _repairable},
+    "periodic-test": {4: _tested, 5: _tested_and_repaired, 11: _tested_in_full},
 }
 """By tag and number of arguments. Each takes a Valuation, the multiple of the mission time, and the other arguments."""

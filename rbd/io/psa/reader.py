@@ -12,6 +12,7 @@ from rbd.errors import InputError, nearest
 from rbd.io.context import Context, Document
 from rbd.io.files.markup import Element
 from rbd.io.network import Attributes, Names
+from rbd.io.psa.common_cause import factors_of
 from rbd.io.psa.connectives import Outcome, connected
 from rbd.io.psa.expressions import Expressions, is_true
 from rbd.io.psa.includes import with_includes
@@ -148,6 +149,12 @@ class _Tree:
         if "GLM" in met and any("repair_rate" in keys or "states" in keys for keys in blocks.values()):
             cause = "a GLM event is a repairable block, so the top event's probability is an unavailability"
             self.context.warn(cause, f"{Command('availability', Option('t', 1000))} gives it at a time", met["GLM"][0])
+        if tests := met.get("periodic-test"):
+            cause = "a periodic-test event is a tested block, so the top event's probability is an unavailability"
+            remedy = (
+                f"{Command('availability', Option('t', 1000))} gives it at a time, and {Command('safety')} its mean"
+            )
+            self.context.warn(cause, remedy, tests[0])
 
     def _used(self, top: str | Call) -> set[str]:
         """The names that still matter once the house events have had their effect."""
@@ -178,17 +185,12 @@ class _Tree:
         if not any(self.outcomes.get(member) in events for member in members):
             return {}
         with self.context.mistakes.at(group.line, f"common-cause group '{group.required('name')}'"):
-            if (model := group.required("model")) != "beta-factor":
-                raise InputError(f"the model '{model}' has no meaning here", "only beta-factor groups do")
-            factors = [part for factor in group.descendants() if factor.tag == "factor" for part in content(factor)]
-            if len(factors) != 1:
-                raise InputError(f"a beta-factor group has one factor, not {len(factors)}")
+            key, factors = factors_of(group)
             if "q" not in self.expressions.block_keys(members[0].body or group, members[0].scope):
-                cause = (
-                    "beta shares out the members' hazard rate; a share of their probability differs once that is large"
-                )
+                cause = f"{key} shares out the members' hazard rate; a share of their probability differs once large"
                 self.context.warn(cause, line=group.line)
             names = [str(descend(self.event(member))) for member in members]
             events.update(zip(names, members, strict=True))
-            return {"blocks": names, "beta": self.expressions.constant(factors[0], members[0].scope)}
+            values = [self.expressions.constant(one, members[0].scope) if one else "0" for one in factors]
+            return {"blocks": names, key: values[0] if key == "beta" else values}
         return {}
