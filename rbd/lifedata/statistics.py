@@ -15,11 +15,12 @@ from rbd.lifedata.goodness import chi_square, kolmogorov
 from rbd.lifedata.likelihood import NoFitError, fit_law, life_bounds, reliability_bounds
 from rbd.lifedata.results import Fit, Interval, LifeStatistics, ObservedLife, ObservedPoint
 from rbd.lifedata.sample import FailureLog, Sample
-from rbd.lifedata.turnbull import TOLERANCE
 from rbd.progress import task
 from rbd.remedies import Option
 
 FEW_FAILURES = 5
+SETTLED = 1e-7
+"""A last change of Turnbull's curve that is not worth a note."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def sample_statistics(sample: Sample, questions: Questions) -> LifeStatistics:
         notes += [*law_of(best).warnings(), *doubts(sample)]
     if survival.change is not None:
         notes.append("the observed curve is Turnbull's estimate, and the failures by interval are its rounded shares")
-        if survival.change > TOLERANCE:
+        if survival.change > SETTLED:
             notes.append(f"that curve still moved by {survival.change:.1g} in its last round; the fits do not use it")
     if sample.truncated and sample.entered.sum() == sample.units:
         notes.append(

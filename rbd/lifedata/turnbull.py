@@ -1,7 +1,7 @@
 """The survival curve of failures that are known only to lie in intervals, which may overlap.
 
 Turnbull, "The empirical distribution function with arbitrarily grouped, censored and truncated data", Journal of the
-Royal Statistical Society B 38 (1976). Each round shares every unit out over the innermost intervals that its own
+Royal Statistical Society B 38 (1976). Each round shares every failure out over the innermost intervals that its own
 covers, and takes the product-limit estimate of those shares.
 """
 
@@ -42,22 +42,25 @@ def turnbull(sample: Sample) -> Shares:
     innermost = starts > np.append(-1, ends[:-1])
     starts, ends = starts[innermost], ends[innermost]
     first, after, size = np.searchsorted(starts, opens), np.searchsorted(ends, closes, "right"), len(ends)
-    absent = _from_end(np.bincount(np.searchsorted(starts, entries, "right"), sample.entered, size + 1))[1:]
-    mass, change = np.full(size, 1 / size), np.inf
+    failed = high < np.inf
+    survivors = np.bincount(first[~failed], count[~failed], size + 1)
+    entering = np.bincount(np.searchsorted(starts, entries, "right"), sample.entered, size + 1)
+    others = _from_end(survivors - entering)[1:]
+    first, after, count = first[failed], after[failed], count[failed]
+    left, change = np.linspace(1.0, 0.5, size + 1), np.inf
     for _ in range(int(np.clip(MOST_WORK / len(low), 100, MOST_ROUNDS))):
-        left = np.append(_from_end(mass), 0.0)
         weight = count / np.maximum(left[first] - left[after], 1e-300)
-        failures = mass * np.cumsum(np.bincount(first, weight, size + 1) - np.bincount(after, weight, size + 1))[:-1]
-        failures = np.maximum(failures, 0.0)
-        at_risk = np.maximum(_from_end(failures) - absent, failures + 1e-12)
+        covering = np.cumsum(np.bincount(first, weight, size + 1) - np.bincount(after, weight, size + 1))[:-1]
+        failures = np.maximum(-np.diff(left) * covering, 0.0)
+        at_risk = np.maximum(_from_end(failures) + others, failures + 1e-12)
         # Where all at risk fail before others enter, the curve is zero; a floor keeps the later shares defined.
-        hazard = np.append(np.minimum(failures / at_risk, 1 - 1e-6)[:-1], 1.0)
-        previous, mass = mass, hazard * np.cumprod(np.append(1.0, 1 - hazard[:-1]))
-        if (change := float(np.abs(np.cumsum(mass - previous)).max())) < TOLERANCE:
+        spared = 1 - failures / at_risk
+        previous, left = left, np.cumprod(np.concatenate([[1.0], np.maximum(spared[:-1], 1e-6), spared[-1:]]))
+        if (change := float(np.abs(left - previous).max())) < TOLERANCE:
             break
     kept = (times[ends // 2] < np.inf) & (failures > 1e-7)
     return Shares(times[starts // 2][kept], times[ends // 2][kept], at_risk[kept], failures[kept], change)
 
 
-def _from_end(values: Array) -> Array:
+def _from_end(values: np.ndarray) -> Array:
     return np.cumsum(values[::-1])[::-1]

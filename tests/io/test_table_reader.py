@@ -79,7 +79,7 @@ def test_parts_are_in_series(text):
         ("name,rate\nTotal pressure probe,1", "is counted as a part"),
         ("from,to,p\nsource,Pump,1\npump,sink,1\nsource,sink,1", "'Pump' and 'pump' are two nodes"),
         ("from,to,p\nsource,sink,0.9\nsink,source,0.9", "both directions"),
-        ("Source,Target,Type,p\nsource,sink,Directed,0.9", "give --directed"),
+        ("Source,Target,Type,p\nsource,sink,Directed,0.9", "give directed=True"),
         ("name,rate,mtrr\nA,1,2", "did you mean 'mttr'"),
         ("name,rate,vendor\nA,1,x", "ignored: 'vendor'"),
         ("name,rate\nA,1\nB,", ":3: 'B' has no law"),

@@ -44,6 +44,7 @@ def test_overlapping_intervals_agree_with_scipy_and_surpyval():
     result = rbd.fit(OVERLAPPING, "weibull", t=[151, 301, 451])
     assert result.fits[0].parameters == pytest.approx({"shape": 1.55504654, "scale": 452.600280})
     assert [point.reliability for point in result.points] == pytest.approx([0.78632118, 0.48985765, 0.375])
+    assert sum(interval.failures for interval in result.intervals) == result.failures == 12
 
 
 @pytest.mark.parametrize("shape", [0.4, 2, 12])

@@ -6,6 +6,7 @@ import codecs
 import io
 import os
 import re
+import unicodedata
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -28,6 +29,7 @@ _MARKS = (
 )
 _SHORTEN = "write what repeats once, with subsystems and counts"
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_WORD = re.compile(r"[\w\u0300-\u036f]+")
 _SAMPLE = 2**16
 _COMMONEST_CYRILLIC = frozenset("оеаинтсрвлкмдпуі")
 
@@ -104,8 +106,18 @@ def tidy(text: str) -> str:
     """The text without byte-order and end-of-file marks, and with ``\\n`` for every line end."""
     if len(text) > MOST_WORDS and next(islice(re.finditer(r"[\w.]+|[(\[{<]", text), MOST_WORDS, None), None):
         raise LimitError(f"the file has more than the limit of {MOST_WORDS:,} words; {_SHORTEN}")
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = _one_spelling(text.lstrip("\ufeff").rstrip("\x00\x1a"))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _one_spelling(text: str) -> str:
+    """A word that stands both with accented letters and with separate accents, as macOS writes them, is one name."""
+    if text.isascii() or unicodedata.is_normalized("NFC", text):
+        return text
+    words = set(_WORD.findall(text))
+    return _WORD.sub(
+        lambda word: joined if (joined := unicodedata.normalize("NFC", word[0])) in words else word[0], text
+    )
 
 
 def _checked(text: str) -> str:

@@ -26,7 +26,7 @@ ENDS = (
 OTHER_NUMBERS = {
     "count": (
         *("count", "counts", "quantity", "qty", "frequency", "freq", "number_in_state", "number_in_group", "weights"),
-        *("number_of_units", "no_of_units", "n", "number", "anzahl", "количество"),
+        *("number_of_units", "no_of_units", "n", "anzahl", "количество"),
     ),
     "failures": ("failures", "number_failed", "number_of_failures", "deaths"),
     "survivors": ("survivors", "suspensions", "number_censored", "number_suspended", "withdrawn", "removed"),
@@ -55,9 +55,11 @@ LOGGED_UNIT = ("unit", "unit_id", "machine", "system", "asset", "equipment", "de
 
 HINTS_AT_TIME = re.compile(r"(.*_)?(time|life|ttf|" + "|".join((*USAGE[:6], *UNITS)) + r")(_.*)?")
 HINTS_AT_COUNT = re.compile(
-    r"(.*[_.])?(counts?|freq\w*|qty|quantity|weight|units|amount|pcs|risk)([_.].*)?|(n|num|number|no\.?_of)[_.].*|num"
+    r"(.*[_.])?(counts?|freq\w*|qty|quantity|weight|units|amount|pcs|risk)([_.].*)?|(n|num|number|no\.?_of)[_.].*|num|number"
 )
 HINTS_AT_ENTRY = re.compile(r"(.*_)?(t?start|entry|entered|trunc\w*|inspect\w*)(_.*)?|tr|from|to|end|stop")
+NO_COUNT = re.compile(r"(?i)[km]?hz|rpm|cpm|1/.*|k?g|lbs?|t|%")
+"""The units of a frequency or a weight that is physical."""
 DESCRIBES = re.compile(
     r"(.*[_.])?(id|no|nr|index|serial|row|rank|order|obs|unit|item|sample|specimen|batch|lot|group|type|mode|site|"
     r"line|stage|grade|level|temp\w*|load|stress|volt\w*|age|sex|gender|column)\.?([_. ].*)?"

@@ -133,7 +133,7 @@ class _Judge:
                 self._take(role, [column])
 
     def _take_ends(self) -> None:
-        has_time = not {*headings.TIME}.isdisjoint(self.free) and "failures" not in self.free
+        has_time = not ({*headings.TIME} - {"t"}).isdisjoint(self.free) and "failures" not in self.free
         for starts, ends in headings.ENDS:
             start, end = (next((name for name in names if name in self.free), None) for names in (starts, ends))
             if start and end and (not has_time or start in headings.TIME or end in headings.TIME):
@@ -148,10 +148,10 @@ class _Judge:
         varied = [one for one in numbers if not self.values[one] <= {"0", "1", ""} and not self._numbers_rows(one)]
         hinted = [one for one in varied if headings.HINTS_AT_TIME.fullmatch(one) or one in headings.USAGE]
         hinted += [one for one in varied if one not in hinted and self.grid.units.get(one, "").lower() in HOURS_IN]
-        plain = [one for one in self.free if one in headings.TIME]
-        if len(plain) > 1 and "t" in plain:  # a temperature
-            plain.remove("t")
-        if "age" in varied:
+        plain = [one for one in self.free if one in headings.TIME and one != "t"]
+        if "t" in self.free and "t" not in hinted and not re.search(r"°|deg|^[CFK]$", self.grid.units.get("t", "")):
+            hinted.append("t")
+        if "age" in varied or "x" in varied:
             hinted = [one for one in varied if one == "age" or not headings.DESCRIBES.fullmatch(one)]
         if not self.has_header and self.free[0] in numbers and len(varied) < 2:
             varied = varied or [self.free[0]]
@@ -175,9 +175,9 @@ class _Judge:
     def _take_counts(self) -> None:
         columns = self.found.columns
         for role in ("count", "entry"):
-            names = (name for name in headings.OTHER_NUMBERS[role] if name not in self.grid.units or role == "entry")
+            names = (name for name in headings.OTHER_NUMBERS[role] if not self._is_physical(name))
             column = None if role in self.settled else self._take(role, names)
-            if column in ("n", "number", "entry") and self._numbers_rows(column):
+            if column in ("n", "entry") and self._numbers_rows(column):
                 cause = f"the column {self._quoted(column)} could be the {role}, or only number the rows"
                 raise self._refusal(cause, f"give {self._remedy(role, column)} or {self._remedy(role, 'none')}")
         if "count" in columns or "count" in self.settled:
@@ -212,13 +212,13 @@ class _Judge:
                 other = self._remedy("censored", column)
                 self.found.notes.append(f"in column 2, 1 is taken for a failure; if it is a survivor, give {other}")
                 self._take_codes(column, flag_codes(values, yes_is_failure=True, is_named=False))
-        # A heading that can be no code of this table's, such as a 'state' of Ohio, gives way to one that is.
-        readable = [column for column, codes in self.found.codes.items() if self.values[column] <= codes.keys()]
-        for column in [
-            one for one in self.found.codes if readable and self.values[one].isdisjoint(self.found.codes[one])
-        ]:
-            del self.found.codes[column]
-            self.free.append(column)
+        # A column without a single code, such as a 'state' of Ohio, gives way to one that has nothing else.
+        is_known = any(self.values[column] <= codes.keys() for column, codes in self.found.codes.items())
+        for column, codes in list(self.found.codes.items()):
+            is_quantity = column in ("e", "delta") and self._is_numeric(column)
+            if (is_known or is_quantity) and self.values[column].isdisjoint(codes):
+                del self.found.codes[column]
+                self.free.append(column)
 
     def _take_codes(self, column: str, codes: Codes) -> None:
         self.free.remove(column)
@@ -257,7 +257,7 @@ class _Judge:
 
     def _check_for_counts(self, column: str) -> None:
         columns, values = self.found.columns, self.values[column]
-        if "count" in self.settled or not self._is_whole(column) or values == {"1"} or column in self.grid.units:
+        if "count" in self.settled or not self._is_whole(column) or values == {"1"} or self._is_physical(column):
             return
         is_tally = any(column in headings.OTHER_NUMBERS[role] for role in ("failures", "survivors"))
         is_open = columns.keys().isdisjoint({"count", "failures"}) and not self._numbers_rows(column)
@@ -276,7 +276,10 @@ class _Judge:
             raise self._refusal(cause, f"{remedy}, or {self._remedy('entry', 'none')} to leave it out")
 
     def _describes(self, column: str) -> bool:
-        return self.has_header and headings.DESCRIBES.fullmatch(column) is not None
+        return self.has_header and (column in self.grid.units or headings.DESCRIBES.fullmatch(column) is not None)
+
+    def _is_physical(self, column: str) -> bool:
+        return headings.NO_COUNT.fullmatch(self.grid.units.get(column, "")) is not None
 
     def _has_other_role(self, column: str) -> bool:
         is_other = any(column in headings.OTHER_NUMBERS[role] for role in ("count", "failures", "survivors", "entry"))
@@ -292,7 +295,8 @@ class _Judge:
 
     def _numbers_rows(self, column: str) -> bool:
         cells = self.cells[column]
-        return len(cells) > 1 and any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+        first = int(cells[0][:18]) if cells[0].isdecimal() and len(cells) > 3 else int(cells[0] != "0")
+        return len(cells) > 1 and all(cell == str(first + row) for row, cell in enumerate(cells))
 
     def _looks_like_counts(self, column: str) -> bool:
         """Small whole numbers beside times of which none recurs, as when equal rows have been gathered."""

@@ -15,6 +15,7 @@ from rbd.io.network import Link, Network
 from rbd.io.networks.attributes import has_law
 from rbd.io.tables.columns import COUNTS, ENDS, NAMES, NUMBERS, PART_NAMES, KeyColumns, column_among, is_footer
 from rbd.model.model import SINK, SOURCE
+from rbd.remedies import Option
 
 _LINK_NAMES = ("name", "link", "edge")
 _ONE_WAY = {"type": ("directed",), "directed": ("true", "yes", "1"), "dir": ("forward", "back")}
@@ -94,7 +95,7 @@ def _warn_of_lawless(network: Network, context: Context) -> None:
         cause = (
             f"{len(lines)} links have no law and never fail" if lines[1:] else "this link has no law and never fails"
         )
-        context.warn(cause, "fill in the cells, or give --links", lines[0])
+        context.warn(cause, f"fill in the cells, or give {Option('links')}", lines[0])
 
 
 def _warn_of_twins(network: Network, context: Context) -> None:
@@ -111,8 +112,9 @@ def _warn_of_directions(table: Table, network: Network, context: Context) -> Non
     for column, marks in _ONE_WAY.items():
         if row := next((row for row in table.rows if row.cells.get(column, "").lower() in marks), None):
             cause = f"the column '{column}' calls this link one-way, but all links are read as two-way"
-            context.warn(cause, "give --directed, and mark those that are two-way with dir = both", row.line)
+            remedy = f"give {Option('directed', True)}, and mark those that are two-way with dir = both"
+            context.warn(cause, remedy, row.line)
     pairs = Counter((link.tail, link.head) for link in network.links if link.tail != link.head)
     if pairs and all(pairs.get((head, tail)) == count for (tail, head), count in pairs.items()):
         cause = "every link is listed in both directions, which makes two parallel two-way links of it"
-        context.warn(cause, "list each once, or give --directed", table.line)
+        context.warn(cause, f"list each once, or give {Option('directed', True)}", table.line)

@@ -40,6 +40,8 @@ def parts_in_series(table: Table, context: Context) -> Document:
     counts = column_among(table, COUNTS) or ""
     for name, keys, row in _parts(table, context):
         with context.mistakes.at(row.line, f"part '{name}'"):
+            if (cell := row.cells.get(counts, "1")).lower() in NOTHING:
+                context.warn(f"the count of '{name}' is '{cell}', and is taken as 1", "write 0 for none", row.line)
             if count := _count(row.cells.get(counts, "1")):
                 blocks[name] = keys
                 items.append(name if count == 1 else Copies(parse_value(count, Scope()), name))

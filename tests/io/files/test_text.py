@@ -67,3 +67,7 @@ def test_missing_files_folders_and_the_limit(tmp_path, monkeypatch):
 def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
     text, notes = decode("Zürich, Köln, Genève, Malmö\n".encode() + "Zürich".encode("cp1252"))
     assert (text, len(notes)) == ("Zürich, Köln, Genève, Malmö\nZürich", 1)
+
+
+def test_a_name_with_its_accent_written_both_ways_is_one_name():
+    assert decode("p\u00fcmp -> pu\u0308mp -> e\u0301".encode()).text == "p\u00fcmp -> p\u00fcmp -> e\u0301"
