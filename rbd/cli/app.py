@@ -24,7 +24,7 @@ COMMANDS = {
     "Repair": ("availability", "states"),
     "Design": ("cuts", "paths", "importance", "sensitivity", "solve", "compare", "optimize"),
     "Statistics": ("simulate", "fit"),
-    "Pictures": ("draw", "plot", "report"),
+    "Pictures": ("edit", "draw", "plot", "report"),
     "Files": ("example", "check", "convert", "schema"),
 }
 BROKEN_PIPE, BAD_INPUT, PAST_A_LIMIT = 1, 2, 3  # Typer ends with 1 if the pipe breaks inside a command

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rbd.errors import InputError, Mistake, Mistakes, line_of
+from rbd.io.files.confinement import check_inside
 from rbd.io.files.text import nearest_file
 from rbd.io.key_words import FIRST_KEYS
 from rbd.remedies import Option
@@ -82,6 +83,7 @@ class Context:
     def beside(self, name: str) -> Path:
         """The path of a file that the model names, in the spelling of Windows or of any other system."""
         path = Path(self.file or "").parent / name.replace("\\", "/")
+        check_inside(path, name)
         if not os.path.exists(path):
             remedy = nearest_file(path) or "its path is counted from the folder of the model"
             raise InputError(f"there is no file {path}", remedy, line_of(name))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rbd.errors import InputError, LimitError, Mistake, nearest
+from rbd.io.files.confinement import check_inside
 from rbd.remedies import Option
 
 LARGEST_FILE = 100 * 2**20
@@ -43,6 +44,7 @@ class Decoded(NamedTuple):
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The whole of a file that is no larger than ``LARGEST_FILE``, unpacked if it is gzipped."""
+    check_inside(path)
     try:
         with open(path, "rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > LARGEST_FILE

@@ -50,6 +50,15 @@ def write_report(
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"a report is a web page, and '{path}' is not named as one", "end the name in .html")
     check_target(path, [study.model.file])
+    page, t, notes = report_page(study, t, pivots, title)
+    write_whole(path, page, [study.model.file])
+    return Report(os.fspath(path), t, notes)
+
+
+def report_page(
+    study: Study, t: float | None = None, pivots: Sequence[str] = (), title: str | None = None
+) -> tuple[str, float | None, tuple[str, ...]]:
+    """The HTML, its mission time and its notes."""
     subject = Subject(study.varied(method="auto") if study.method == "enumerate" else study, t)
     if pivots:
         _ = subject.study.varied(pivots=tuple(pivots)).plan  # a wrong name is refused before the long work
@@ -66,8 +75,7 @@ def write_report(
     page = pages.get_template("page.html").render(
         title=title or title_of(study.model), file=Path(study.model.file or "").name, sections=sections
     )
-    write_whole(path, "\n".join(map(printable, page.split("\n"))), [study.model.file])
-    return Report(os.fspath(path), subject.t, subject.notes + notes)
+    return "\n".join(map(printable, page.split("\n"))), subject.t, subject.notes + notes
 
 
 def _sections(subject: Subject, pivots: tuple[str, ...]) -> tuple[list[Section], tuple[str, ...]]:

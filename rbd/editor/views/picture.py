@@ -1,0 +1,134 @@
+"""The diagram as marks for the page to paint, and whether the signal passes while some of its blocks have failed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from rbd.editor.edits.source import Source
+from rbd.editor.views.contents import Contents, contents
+from rbd.editor.views.mistakes import Finding, findings, findings_of
+from rbd.editor.views.systems import study_of
+from rbd.errors import RBDError
+from rbd.measures.study import Study
+from rbd.model.assembly import Assembly, Leaf, Standby
+from rbd.model.counts import count_parameters
+from rbd.model.meaning import holds
+from rbd.model.model import Model
+from rbd.model.unfold import unfold
+from rbd.presentation.diagram.drawing import diagram_sheet
+from rbd.presentation.diagram.look import Look
+from rbd.presentation.diagram.marks import TEXT_SIZE, Mark
+
+MOST_BOXES = 2_000
+
+
+@dataclass(frozen=True)
+class MarkView:
+    """``key`` is what colours it, ``name`` the copy that it shows, and ``declared`` that one's name in the text."""
+
+    kind: str
+    points: list[tuple[float, float]]
+    lines: tuple[str, ...]
+    size: float
+    key: str | None
+    name: str | None
+    declared: str | None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    width: float
+    height: float
+    marks: list[MarkView]
+    time_unit: str
+
+
+@dataclass(frozen=True)
+class PictureView:
+    """What cannot be made from the text is None, and ``findings`` says why. An ``empty`` model is no mistake."""
+
+    contents: Contents | None
+    drawing: Drawing | None
+    findings: list[Finding]
+    empty: bool = False
+
+
+def picture(text: str, revision: int, view: str, opened: bool) -> PictureView:
+    """One graph of the model, with its subsystems ``opened`` or closed."""
+    drawing, counts = None, frozenset[str]()
+    try:
+        study = study_of(text, revision)
+        counts = count_parameters(study.model) | (
+            study.model.repair.crews.parameters if study.model.repair.crews else set()
+        )
+        drawing, found = _drawing(study, view, opened), findings(study.warnings, warning=True)
+    except RBDError as error:
+        found = findings_of(error)
+    try:
+        source = Source(text)
+        listed = contents(source, counts)
+    except RBDError:
+        return PictureView(None, drawing, found)
+    empty = not any(graph.text.strip() for graph in source.graphs().values()) and len(found) == 1
+    return PictureView(listed, drawing, [] if empty else found, empty)
+
+
+def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
+    """Whether the graph in view works. A failed subsystem is all of its blocks, and every changeover succeeds."""
+    study = study_of(text, revision)
+    model = replace(_in_view(study.model, view), common_causes=())
+    prefix, names = _prefix(study, view), set(failed)
+    assembly = unfold(model, study.values, expand=True)
+
+    def works(leaf: Leaf) -> int:
+        if prefix + leaf.name in names or not isinstance(leaf, Standby):
+            return int(prefix + leaf.name not in names)
+        return int(sum(passes(item) * count for item, count in zip(leaf.items, leaf.counts, strict=True)) >= leaf.need)
+
+    def passes(part: Assembly) -> int:
+        return holds(part, works)
+
+    return bool(passes(assembly))
+
+
+def declared_name(name: str, declared: Collection[str]) -> str:
+    """The name in the text of a copy such as ``train[1].pump[2]``."""
+    return name if name in declared else re.sub(r"\[\d+\]$", "", re.sub(r"^.*\[\d+\]\.", "", name))
+
+
+def _drawing(study: Study, view: str, opened: bool) -> Drawing:
+    model = _in_view(study.model, view)
+    look = Look(depth=None if opened else 0, title=False, max_boxes=MOST_BOXES)
+    sheet = diagram_sheet(study if model is study.model else Study(model), look)
+    prefix, declared = _prefix(study, view), {*model.blocks, *model.subsystems}
+    marks = [_mark(mark, prefix, declared) for mark in sheet.marks]
+    return Drawing(sheet.width, sheet.height, marks, model.time_unit)
+
+
+def _mark(mark: Mark, prefix: str, declared: Collection[str]) -> MarkView:
+    name = mark.name or mark.key
+    return MarkView(
+        mark.kind.name.lower(),
+        [(round(x, 2), round(y, 2)) for x, y in mark.points],
+        mark.lines,
+        TEXT_SIZE.get(mark.kind, 0.0),
+        mark.key and prefix + mark.key,
+        name and prefix + name,
+        name and declared_name(name, declared),
+    )
+
+
+def _in_view(model: Model, view: str) -> Model:
+    graph = model.subsystems.get(view.removeprefix("subsystems/")) if view.startswith("subsystems/") else None
+    return replace(model, graph=graph) if graph else model
+
+
+def _prefix(study: Study, view: str) -> str:
+    """A subsystem that has copies is shown as the first of them."""
+    if not view.startswith("subsystems/"):
+        return ""
+    names = (part.name for part in study.assembly.parts if part.name)
+    first = next((name for name in names if declared_name(name, ()) == view.removeprefix("subsystems/")), "")
+    return f"{first}." if first.endswith("]") else first[: first.rfind("].") + 2] if "]." in first else ""

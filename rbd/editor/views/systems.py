@@ -1,0 +1,32 @@
+"""The System of a model text. A worker keeps the last few, so that the questions about one text share its solution."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import rbd
+from rbd.measures.catalogue import is_timed
+from rbd.measures.study import Study
+from rbd.measures.times import as_time
+from rbd.presentation.headline import LIFE, headline
+from rbd.studies.mission import time_asked
+
+
+@lru_cache(maxsize=3)
+def system_of(text: str, revision: int = 0) -> rbd.System:
+    """The page counts its edits in ``revision``, so that a table that the model names is read again after each."""
+    return rbd.loads(text, "yaml")
+
+
+def study_of(text: str, revision: int = 0) -> Study:
+    return system_of(text, revision)._study
+
+
+def mission_time(study: Study, typed: str, pinned: Study | None = None) -> float | None:
+    """The time that was typed, or else a round one, which stays while a design is pinned; None if time is no matter."""
+    if headline(study.model) is not LIFE or not is_timed(study.model):
+        return None
+    if typed.strip():
+        return as_time(typed, study.model.time_unit)
+    comparable = pinned and is_timed(pinned.model) and pinned.model.time_unit == study.model.time_unit
+    return time_asked(pinned if pinned and comparable else study, None)[0]
