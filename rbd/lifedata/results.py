@@ -22,10 +22,29 @@ class GoodnessOfFit:
 
 @dataclass(frozen=True)
 class Fit:
-    """A law at its maximum likelihood. ``parameters`` are block keys; a test that does not apply is None.
+    """A law at its maximum likelihood.
 
-    ``fixed`` names the parameters that were given, not fitted. ``covariance`` is that of the logarithms of the
-    parameters, in their order; a normal ``mean`` and a lognormal ``mu`` enter as they are.
+    Attributes
+    ----------
+    law, parameters
+        The name of the law, and its values as block keys.
+    bounds
+        The 95% interval of each parameter.
+    loglik, aic, mttf
+        The log-likelihood, Akaike's criterion (less is better) and the law's mean.
+    chi2, ks
+        Pearson's and Kolmogorov's tests; None where one does not apply.
+    fixed
+        The parameters that were given, not fitted.
+    covariance
+        That of the logarithms of the parameters, in their order. A normal ``mean`` and a lognormal ``mu`` enter as
+        they are.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> rbd.fit([30, 40], "rayleigh").fits[0].line
+    '{law: rayleigh, sigma: 25}'
     """
 
     law: str
@@ -108,11 +127,31 @@ class ObservedLife:
 
 @dataclass(frozen=True)
 class LifeStatistics:
-    """The statistics of a table of life data. ``kind`` is ``lifetimes``, ``grouped``, ``mixed`` or ``log``.
+    """The statistics of a table of life data.
 
-    ``mean`` and ``sd`` are None unless every unit failed; ``mean_error`` and ``sd_error`` are their standard errors.
-    For a log, ``count`` is the number of units, ``fits``, ``survival``, ``points`` and ``life`` are about the up
-    times, and ``repair`` has the statistics of the repair times.
+    Attributes
+    ----------
+    kind
+        ``lifetimes``, ``grouped``, ``mixed`` or ``log``.
+    count, failures
+        The numbers of units and of failures.
+    mean, sd, mean_error, sd_error, mean_ci
+        With their standard errors and 95% bounds; None unless every unit was watched from new until it failed.
+    mtbf, mtbf_ci, mttr, availability, repair
+        For a log. ``repair`` has the statistics of the repair times, and the fields below are about the up times.
+    intervals, survival
+        The histogram, and the steps of the observed curve.
+    points, life
+        The reliabilities and the lives that were asked for, as observed and by the best law.
+    fits
+        The fitted laws, best first.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> result = rbd.fit({"time": [100, 250, 400], "failed": [1, 0, 1]}, "exponential")
+    >>> result.count, result.failures, round(result.fits[0].mttf)
+    (3, 2, 375)
     """
 
     kind: str

@@ -54,6 +54,8 @@ def sample_statistics(sample: Sample, questions: Questions) -> LifeStatistics:
         notes.append(
             f"no unit was watched from new, so the observed curve is of those that reach {sample.entries[0]:g}"
         )
+    if sample.truncated and (survival.r[:-1] == 0).any():
+        notes.append("all units at risk fail before others enter, so the observed curve ends early; the fits do not")
     return LifeStatistics(
         "mixed" if sample.mixed else "grouped" if sample.grouped else "lifetimes",
         sample.units,

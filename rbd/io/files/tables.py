@@ -23,7 +23,11 @@ _POINTS_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}[.,]\d")
 _THOUSAND = re.compile(r"^([1-9]\d{0,2})\.(\d{3})(?![\d.,eE])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TOTAL = re.compile(r"(grand |sub-?|system )?totals?( system| (failure )?rate)?|sum|summe|gesamt|итого|всего", re.I)
-_FLAT_POWER = re.compile(r"(?:^|[*×x·∙⋅]\s*)10([-−–]\d\d?)(?![\d.,])|(?:per |/ ?|×\s*)10([369]) ?(?:h|ч|cyc)")
+_FLAT_POWER = re.compile(
+    r"(?:^|[*×x·∙⋅]\s*|\d )10([-−–]\d\d?)(?![\d.,])"
+    r"|(?:per |/ ?)10([369]) ?(?:h|ч|cyc)"
+    r"|(?:^(?:\d(?:[.,]\d+)?)?\s*[*×x·∙⋅]\s*)10([3-9])(?![\d.,])"
+)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*)?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
@@ -146,7 +150,7 @@ def find_grid(
 def refuse_flat_power(text: str, line: int | None = None) -> None:
     """``2*10-6`` and ``per 106 h`` are powers of ten that were copied without their superscript."""
     if "10" in text and (found := _FLAT_POWER.search(text)):
-        power = re.sub("[−–]", "-", found[1] or found[2])
+        power = re.sub("[−–]", "-", next(filter(None, found.groups())))
         raise InputError(
             f"'{text[:40]}' seems to have lost a superscript", f"for a power of ten, write 10^{power}", line
         )

@@ -21,7 +21,7 @@ Codes = Mapping[str, Outcome]
 _SPELLINGS = {
     Outcome.FAILED: "f failed failure fail dead died death broken exact event uncensored observed complete отказ",
     Outcome.SURVIVED: "s c suspended suspension susp censored censor survived survivor running working alive ok runout "
-    "unfailed not_failed no_failure in_service still_running operating right right_censored rc + работает",
+    "unfailed not_failed no_failure in_service still_running operating right right_censored rc + pass passed работает",
     Outcome.FAILED_BEFORE: "left left_censored lc",
     Outcome.FAILED_BETWEEN: "interval interval_censored ic",
 }

@@ -17,7 +17,10 @@ UNITS = tuple(unit for unit in HOURS_IN if len(unit) > 2 and unit != "min")
 
 ENDS = (
     (("from", "start", "start_time", "from_time", "begin"), ("to", "end", "end_time", "to_time", "stop")),
-    (("left", "l", "xl", "lower", "lower_bound", "low"), ("right", "r", "xr", "u", "upper", "upper_bound", "high")),
+    (
+        ("left", "l", "xl", "lower", "lower_bound", "low", "lower_time", "left_time"),
+        ("right", "r", "xr", "u", "upper", "upper_bound", "high", "upper_time", "right_time"),
+    ),
     (("last_inspected", "last_inspection"), ("state_end_time", "time", "time_to_f_or_s", "time_failed")),
     (("time", "time1", "tstart"), ("time2", "tstop")),
 )

@@ -156,9 +156,9 @@ class _Judge:
         if not self.has_header and self.free[0] in numbers and len(varied) < 2:
             varied = varied or [self.free[0]]
         usual = [one for one in self.free if one in (*headings.USAGE, *headings.UNITS, "age")]
-        others = set(self.free) - set(varied)
-        is_life_data = (
-            not self.has_header or any(map(self._has_other_role, others)) or any(map(self._describes, others))
+        is_life_data = not self.has_header or any(
+            self._has_other_role(one) or self._describes(one) or may_say_outcomes(self.values[one])
+            for one in set(self.free) - set(varied)
         )
         candidates = plain or hinted or usual or (varied if is_life_data or len(varied) > 1 else [])
         if len(candidates) == 1:
@@ -180,7 +180,7 @@ class _Judge:
             if column in ("n", "entry") and self._numbers_rows(column):
                 cause = f"the column {self._quoted(column)} could be the {role}, or only number the rows"
                 raise self._refusal(cause, f"give {self._remedy(role, column)} or {self._remedy(role, 'none')}")
-        if "count" in columns or "count" in self.settled:
+        if "count" in columns:
             return
         tallies = [one for one in self.free if self._is_whole(one) and not self.values[one] <= {"0", "1", ""}]
         pair = [one for one in ("failed", "censored", "suspended") if one in self.free and self._is_whole(one)]
@@ -262,6 +262,10 @@ class _Judge:
         is_tally = any(column in headings.OTHER_NUMBERS[role] for role in ("failures", "survivors"))
         is_open = columns.keys().isdisjoint({"count", "failures"}) and not self._numbers_rows(column)
         is_hinted = headings.HINTS_AT_COUNT.fullmatch(column) or column in headings.OTHER_NUMBERS["count"]
+        if is_hinted and "failures" in columns and "survivors" not in columns:
+            cause = f"the column {self._quoted(column)} could say that more units were watched than failed"
+            remedy = f"give the survivors a row or a column, and {self._remedy('count', 'none')}"
+            raise self._refusal(cause, remedy)
         if is_tally or (is_open and (is_hinted or (not self._describes(column) and self._looks_like_counts(column)))):
             advice = "give each failure a row" if "failed_at" in columns else f"give {self._remedy('count', column)}"
             cause = f"the column {self._quoted(column)} could say how many units a row stands for"

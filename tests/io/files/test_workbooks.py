@@ -155,6 +155,7 @@ def test_a_total_needs_no_result(load):
         ([["Part", "MTBF"], ["A", Raised("5000", "2")]], "footnote"),
         ([["Part", "Rate"], ["A", "2*10-6"]], r"10\^-6"),
         ([["Part", "Rate (per 106 h)"], ["A", 2]], r"10\^6"),
+        ([["Part", "MTBF"], ["A", "2,5×105"]], r"10\^5"),
         ([["Part", "Rate"], ["A", "2 per 106 h"]], r"10\^6"),
         ([["Part", "MTBF"], ["A", Shown(5, '0 "Jahre"', "5 Jahre")]], "Jahre"),
     ],
