@@ -177,7 +177,8 @@ def surely(*effects: Effect) -> tuple[Outcome, ...]:
 class Phrase:
     """What a state graph says while ``when`` holds: ``before``, the component's name if ``named``, and ``after``.
 
-    A ``count`` stands in place of the name. A ``remark`` is added to the component's last phrase, if it has one.
+    A ``count`` stands in place of the name. A ``remark`` has no name, and is added in brackets to the component's
+    last phrase, if it has one.
     """
 
     when: Term
@@ -244,6 +245,11 @@ class Component:
     @cached_property
     def _hash(self) -> int:
         return hash((self.variables, self.definitions, self.transitions, self.children))
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it is one block, or holds nothing but one."""
+        return all(len(self.children) == child.count == 1 and child.component.is_single for child in self.children)
 
     @cached_property
     def declared(self) -> frozenset[str]:

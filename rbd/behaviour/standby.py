@@ -113,7 +113,7 @@ class _Switch:
             definitions=(*definitions.items(), (self._works, all_of(self._site.works, AT_WORK))),
             transitions=tuple(transitions),
             children=(replace(item, names=()),),
-            phrases=(Phrase(spare, " (spare)", remark=True),),
+            phrases=(Phrase(spare, "spare", remark=True),),
         )
 
     def _transition(self, guard: Term, urgency: int, outcomes: tuple[Outcome, ...]) -> Transition:

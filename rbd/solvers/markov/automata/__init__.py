@@ -1,0 +1,1 @@
+"""A Behaviour as nested automata, whose states are numbered and whose moves are worked out once."""
