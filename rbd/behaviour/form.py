@@ -209,7 +209,8 @@ class Copies:
     def name(self) -> str:
         """That of one copy: ``pump``, and not ``pump[1]``, if there are several."""
         name = self.names[0] if self.names else ""
-        return (name.rpartition("[")[0] or name) if self.count > 1 and name.endswith("]") else name
+        several = self.count > 1 and len(set(self.names)) == 1
+        return (name.rpartition("[")[0] or name) if several and name.endswith("]") else name
 
     @property
     def title(self) -> str:

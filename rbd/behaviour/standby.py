@@ -47,9 +47,9 @@ def standby(
         item, new_as_spare = compile_item(assembly, switch.inside)
         alike = new_as_spare or only_decays(item.component)
         ordered = not alike or bool(item.component.children and queued_by(item.component))
-        run = Copies(switch.with_role(item), count, ordered, names=item.names)
+        run = Copies(switch.with_role(item), count, ordered, names=(replace(item, count=count).name,))
         if context.lump and runs and not ordered and runs[-1].component == run.component:
-            runs[-1] = replace(runs[-1], count=runs[-1].count + count, names=(*runs[-1].names, *run.names))
+            runs[-1] = replace(runs[-1], count=runs[-1].count + count, names=(*runs[-1].names, run.name))
         else:
             runs.append(run)
     phrases, left = [], group.need

@@ -109,7 +109,7 @@ class Structure:
                 counts.append(0)
                 runs.update({(step, one.component): place} if alike else {})
             places.setdefault(item, None)
-            names[place] += one.names
+            names[place].append(replace(one, count=count).name)
             counts[place] += count
             last_queued.update(dict.fromkeys(causes, place))
         joined = zip(children, counts, names, strict=True)

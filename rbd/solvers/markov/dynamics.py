@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 
 from rbd.behaviour.arithmetic import Number
 from rbd.behaviour.form import UP, Behaviour, Calendar, Served
-from rbd.solvers.markov.automata.automaton import Action, Event, Joined, Left, Move, News, Scope, Tallied, Ticket
+from rbd.solvers.markov.automata.automaton import Action, Event, Joined, Left, Memo, Move, News, Scope, Tallied, Ticket
 from rbd.solvers.markov.automata.building import automaton_of
 from rbd.solvers.markov.automata.component import UNPLACED, ComponentAutomaton
 
@@ -19,6 +18,7 @@ Way = tuple[Number, State, News]
 """A rate or a chance, the state at rest that it leads to, and its tallies."""
 
 NOTHING: Scope = {}
+NO_NEWS: News = ()
 
 
 class Dynamics:
@@ -30,10 +30,11 @@ class Dynamics:
         self.calendars = frozenset(delay for delay in delays if isinstance(delay, Calendar))
         self._queues = len({delay.queue for delay in delays if isinstance(delay, Served)})
         self._until_down = until_down
-        self._served = cache(self._serve)
+        self._up = self.automaton.tables[UP]
+        self._served, self._sorted = Memo(self._serve), Memo(_sorted)
 
     def value(self, name: str, state: State) -> int:
-        return int(self.automaton.value(name, state[0], NOTHING))
+        return int(self.automaton.tables[name][state[0]])
 
     def words(self, state: State) -> list[str]:
         """How a state differs from new, phrase by phrase."""
@@ -49,7 +50,7 @@ class Dynamics:
 
     def moves(self, state: State) -> list[Way]:
         number, queues = state
-        if self._until_down and not self.automaton.value(UP, number, NOTHING):
+        if self._until_down and not self._up[number]:
             return []
         if self._queues:
             return self._dispatched(self.automaton.moves(number, NOTHING), queues)
@@ -73,42 +74,49 @@ class Dynamics:
         return ended
 
     def _dispatched(self, moves: list[Move], queues: Queues) -> list[Way]:
-        """After each move, note who has joined or left a queue, and serve the first of any for as long as one can be."""
+        """After each move, note who has joined or left a queue, and serve the first of any while one can be."""
         ways: list[Way] = []
-        for weight, number, news in moves:
-            for chance, placed, waiting, tallies in self._noted(number, news, queues):
-                for ticket in _firsts(waiting) if self._queues > 1 else waiting[0][:1] if waiting else ():
-                    if served := self._served(placed, ticket):
-                        further = self._dispatched(served, waiting)
-                        ways += [(weight * chance * share, state, tallies + more) for share, state, more in further]
-                        break
-                else:
-                    ways.append((weight * chance, (placed, waiting), tallies))
+        pending = [(weight, number, news, queues, NO_NEWS) for weight, number, news in moves]
+        for weight, number, news, waiting, tallies in pending:
+            if news:
+                left, joined, more = self._sorted[news]
+                tallies += more
+                for ticket, place in left:
+                    waiting = _without(waiting, ticket, place)
+                    if ticket.ranked:
+                        number = self.automaton.rewritten(number, Event(Action.ADVANCE, ticket, place))
+                while joined and not joined[0].ranked:
+                    waiting, joined = _with(waiting, joined[0]), joined[1:]
+                if joined:
+                    waiting, rest = _with(waiting, joined[0]), tuple(map(Joined, joined[1:]))
+                    event = Event(Action.PLACE, joined[0], _waiting(waiting, joined[0]))
+                    placed = self.automaton.react(number, NOTHING, event)
+                    pending += [(weight * chance, other, rest, waiting, tallies) for chance, other, _ in placed]
+                    continue
+            for ticket in _firsts(waiting) if self._queues > 1 else waiting[0][:1] if waiting else ():
+                if served := self._served[number, ticket]:
+                    pending += [(weight * chance, other, news, waiting, tallies) for chance, other, news in served]
+                    break
+            else:
+                ways.append((weight, (number, waiting), tallies))
         return ways
 
-    def _serve(self, number: int, ticket: Ticket) -> list[Move]:
-        return self.automaton.react(number, NOTHING, Event(Action.SERVE, ticket))
+    def _serve(self, key: tuple[int, Ticket]) -> list[Move]:
+        return self.automaton.react(key[0], NOTHING, Event(Action.SERVE, key[1]))
 
-    def _noted(self, number: int, news: News, queues: Queues) -> list[tuple[Number, int, Queues, News]]:
-        if not news:
-            return [(1, number, queues, ())]
-        joined = [item.ticket for item in news if type(item) is Joined]
-        left = [item for item in news if type(item) is Left]
-        for ticket, place in sorted(left, key=lambda item: -item.place) if len(left) > 1 else left:
-            if place == UNPLACED or (ticket in joined and not _waiting(queues, ticket)):
-                joined.remove(ticket)
-                continue
-            queues = _without(queues, ticket, place)
-            if ticket.ranked:
-                number = self.automaton.rewritten(number, Event(Action.ADVANCE, ticket, place))
-        ways: list[tuple[Number, int]] = [(1, number)]
-        for ticket in joined:
-            queues = _with(queues, ticket)
-            if ticket.ranked:
-                event = Event(Action.PLACE, ticket, _waiting(queues, ticket))
-                ways = [(w * c, to) for w, one in ways for c, to, _ in self.automaton.react(one, NOTHING, event)]
-        tallies = tuple([item for item in news if type(item) is Tallied])
-        return [(chance, placed, queues, tallies) for chance, placed in ways]
+
+def _sorted(news: News) -> tuple[list[tuple[Ticket, int]], tuple[Ticket, ...], News]:
+    """Who has left a queue, the hindmost first; who has joined one; and the tallies. One who did both never waited."""
+    left: list[tuple[Ticket, int]] = []
+    joined: list[Ticket] = []
+    for item in news:
+        if isinstance(item, Joined):
+            joined.append(item.ticket)
+        elif isinstance(item, Left) and item.ticket in joined and (item.place == UNPLACED or not item.ticket.ranked):
+            joined.remove(item.ticket)
+        elif isinstance(item, Left):
+            left.append(item)
+    return sorted(left, key=lambda one: -one[1]), tuple(joined), tuple(n for n in news if isinstance(n, Tallied))
 
 
 def _firsts(queues: Queues) -> Iterator[Ticket]:
@@ -130,6 +138,8 @@ def _with(queues: Queues, ticket: Ticket) -> Queues:
 
 def _without(queues: Queues, ticket: Ticket, place: int) -> Queues:
     """Without the copy that has this place among those of its ticket."""
+    if queues[0] == (ticket, 1):
+        return queues[1:]
     for index, (other, count) in enumerate(queues):
         place -= count if other is ticket else 0
         if place <= 0:

@@ -80,8 +80,8 @@ class StateSpace:
 
     def values(self, name: str) -> Array:
         """A variable or a definition of the outermost component, in each state."""
-        value = self.dynamics.automaton.value
-        return np.array([value(name, number, NOTHING) for number, _ in self.states], dtype=float)
+        table = self.dynamics.automaton.tables[name]
+        return np.array([table[number] for number, _ in self.states], dtype=float)
 
     def by_block(self, name: str) -> dict[str, Array]:
         """One that blocks have, such as UP, summed over the copies of each. The Behaviour must not be lumped."""

@@ -8,7 +8,7 @@ replacing one number.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
@@ -86,19 +86,35 @@ class Event(NamedTuple):
     calendars: frozenset[Calendar] = frozenset()
 
 
+class Memo(dict[Any, Any]):
+    """A function's values, worked out when they are first looked up."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+
+    def __missing__(self, key: Any) -> Any:
+        value = self[key] = self._function(key)
+        return value
+
+
 class Automaton(ABC):
     """``timed_inputs``, ``urgent_inputs`` and ``inputs`` are the outside names that its moves, its immediate
-    transitions and its reactions depend on. It is ``restless`` if it has immediate transitions.
+    transitions and its reactions depend on. It is ``restless`` if it has immediate transitions, and
+    ``rests_alone`` if it can tell from outside variables alone whether they fire.
+
+    ``tables[name][number]`` is the ``value`` of a name that needs nothing from outside.
     """
 
     timed_inputs: tuple[str, ...]
     urgent_inputs: tuple[str, ...]
     inputs: tuple[str, ...]
     restless: bool
+    rests_alone: bool
 
     def __init__(self, children: list[Automaton], width: int) -> None:
         self.states: list[Any] = []
         self.inside: set[Automaton] = {self}.union(*(child.inside for child in children))
+        self.tables = Memo(lambda name: Memo(lambda number: self.value(name, number, {})))
         self._most = min(8 * MOST_STATES, MOST_CELLS // max(width, 1))
         self._numbers: dict[Hashable, int] = {}
         self._moves: dict[Hashable, list[Move]] = {}

@@ -23,6 +23,7 @@ from rbd.behaviour.form import (
     Set,
     Transition,
 )
+from rbd.behaviour.terms import operands
 from rbd.solvers.markov.automata.automaton import (
     MOST_STATES,
     Action,
@@ -92,13 +93,15 @@ class ComponentAutomaton(Automaton):
             join.queue: Ticket(self, around.name, join.queue, (join.queue, -join.priority), around.ranked)
             for join in joins
         }
-        self._values: dict[str, dict[int, Any] | None] = {}
         self._needs: dict[str, frozenset[str]] = {}
         self.restless = bool(self._immediate or self._restless_children or component.stays_failed)
         self.urgent_inputs = self._read(Immediate, [child.urgent_inputs for child in flat])
         self.timed_inputs = self._read(Immediate | Rate, [child.timed_inputs for child in flat])
         self.inputs = self._read(Immediate | Served | Calendar, [child.inputs for child in flat])
-        self._rests_alone = self.restless and around.defined.isdisjoint(self.urgent_inputs)
+        self.rests_alone = around.defined.isdisjoint(self.urgent_inputs)
+        watched = {name for one, *_ in self._immediate for name in operands(one.guard)}
+        by_itself = component.stays_failed or not watched <= names.variables.keys()
+        self._roused_by_news_alone = all(child.rests_alone for child in flat) and not by_itself
 
     def _read(self, kind: Any, by_children: list[tuple[str, ...]]) -> tuple[str, ...]:
         terms = [term for one in self._component.transitions if isinstance(one.delay, kind) for term in one.terms]
@@ -115,16 +118,8 @@ class ComponentAutomaton(Automaton):
         return self._needs[name]
 
     def value(self, name: str, number: int, scope: Scope) -> Any:
-        if name not in self._values:
-            self._values[name] = None if self.needs(name) else {}
-        known = self._values[name]
-        if known is not None and number in known:
-            return known[number]
         state = self.states[number]
-        value = 0 if state is FORGOTTEN else Frame(self._names, state, scope)[name]
-        if known is not None:
-            known[number] = value
-        return value
+        return 0 if state is FORGOTTEN else Frame(self._names, state, scope)[name]
 
     def blocks(self, name: str, number: int, scope: Scope) -> Iterator[tuple[str, Any]]:
         if (state := self.states[number]) is FORGOTTEN:
@@ -154,18 +149,26 @@ class ComponentAutomaton(Automaton):
     def fresh_moves(self, number: int, scope: Scope) -> list[Move]:
         if (state := self.states[number]) is FORGOTTEN:
             return []
-        frame, moves = Frame(self._names, state, scope), []
+        frame, changed, numbers = Frame(self._names, state, scope), list(state), self._numbers
+        moves: list[Move] = []
+        rousing: list[Move] = []
+        quiet = moves if self._roused_by_news_alone else rousing
         for place, child in self._children:
-            if some := child.moves(state[place], frame):
-                moves += self._lifted(state, place, some)
+            for rate, other, news in child.moves(state[place], frame):
+                changed[place] = other
+                if news:
+                    rousing.append(self._applied(rate, changed.copy(), news))
+                else:
+                    quiet.append((rate, numbers.get(after := tuple(changed)) or self.number(after), ()))
+            changed[place] = state[place]
         for transition, guard, rate, speed in self._timed:
             if guard(frame) and (factor := speed(frame)) != 0:
-                moves += self._fired(transition, state, rate * factor)
-        return self.rested(moves, scope)
+                rousing += self._fired(transition, state, rate * factor)
+        return moves + self.rested(rousing, scope) if rousing else moves
 
     def rested(self, moves: list[Move], scope: Scope) -> list[Move]:
         """The moves, each followed by immediate transitions for as long as nothing outside could come between."""
-        if not self._rests_alone:
+        if not (self.restless and self.rests_alone):
             return moves
         urgent = self.urgent
         return [way for move in moves for way in (self._rest(move, scope) if urgent(move[1], scope) else (move,))]
@@ -244,11 +247,7 @@ class ComponentAutomaton(Automaton):
 
     def _lifted(self, state: tuple[int, ...], place: int, moves: list[Move]) -> list[Move]:
         """A child's moves as its own."""
-        lifted, changed, number = [], list(state), self.number
-        for weight, other, news in moves:
-            changed[place] = other
-            lifted.append(self._applied(weight, changed.copy(), news) if news else (weight, number(tuple(changed)), ()))
-        return lifted
+        return [self._applied(weight, [*state[:place], to, *state[place + 1 :]], news) for weight, to, news in moves]
 
     def _fired(
         self, transition: Transition, state: tuple[int, ...], weight: Number = 1, first: tuple[Effect, ...] = ()

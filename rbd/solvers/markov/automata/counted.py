@@ -34,7 +34,7 @@ class Counted(Automaton):
         self._copies, self._one = copies, one
         self._first = tuple(sorted((state, count) for state, count in first if count))
         self.timed_inputs, self.urgent_inputs, self.inputs = one.timed_inputs, one.urgent_inputs, one.inputs
-        self.restless = one.restless
+        self.restless, self.rests_alone = one.restless, one.rests_alone
 
     def start(self) -> int:
         return self.number(self._first)
@@ -43,7 +43,10 @@ class Counted(Automaton):
         return self._one.needs(name)
 
     def value(self, name: str, number: int, scope: Scope) -> Any:
-        return sum([self._one.value(name, one, scope) * count for one, count in self.states[number]])
+        if self.needs(name):
+            return sum([self._one.value(name, one, scope) * count for one, count in self.states[number]])
+        table = self._one.tables[name]
+        return sum([table[one] * count for one, count in self.states[number]])
 
     def blocks(self, name: str, number: int, scope: Scope) -> Iterator[tuple[str, Any]]:
         for one, count in self.states[number]:
@@ -54,10 +57,10 @@ class Counted(Automaton):
         name, counts = self._copies.name, Counter[str]()
         for one, count in self.states[number]:
             counts[", ".join(self._one.words(one, scope))] += count
-        del counts[""]
+        told = sorted(((text, count) for text, count in counts.items() if text), reverse=True)
         if self._copies.component.is_single:
-            return [f"{count} {self._copies.counted}{text.removeprefix(name)}" for text, count in counts.items()]
-        return [f"{count} × ({text})" for text, count in counts.items()]
+            return [f"{count} {self._copies.counted}{text.removeprefix(name)}" for text, count in told]
+        return [f"{count} × ({text})" for text, count in told]
 
     def fresh_moves(self, number: int, scope: Scope) -> list[Move]:
         state = self.states[number]

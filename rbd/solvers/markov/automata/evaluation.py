@@ -94,8 +94,11 @@ class Names:
         return lambda frame: term
 
     def _totals(self, totals: list[Total]) -> Function:
-        parts = [(child.value, one.name, place) for one in totals for place, child in self._children[one.child]]
-        return lambda frame: sum([value(name, frame.state[place], frame) for value, name, place in parts])
+        parts = [(child, one.name, place) for one in totals for place, child in self._children[one.child]]
+        if any(child.needs(name) for child, name, _ in parts):
+            return lambda frame: sum([child.value(name, frame.state[place], frame) for child, name, place in parts])
+        tables = [(child.tables[name], place) for child, name, place in parts]
+        return lambda frame: sum([table[frame.state[place]] for table, place in tables])
 
     def _connected(self, term: Connected) -> Function:
         functions = [self.function(one) for one in term.terms]
