@@ -169,6 +169,7 @@ class NetworkOptions(TypedDict, total=False):
     terminals: str | Collection[Hashable] | None
     links: str | Mapping[str, object] | None
     nodes: str | Mapping[str, object] | None
+    parameters: Collection[str]
 
 
 class FileOptions(NetworkOptions, total=False):

@@ -40,6 +40,6 @@ def _text(result: MinimalSets) -> Iterator[Table | str]:
         rows = [(str(order), large_count(count)) for order, count in result.by_order.items()]
         yield Table(("Order", "Sets"), rows[:ROWS_FOR_PEOPLE])
     if result.single_points:
-        yield f"Single points of failure: {brief(result.single_points)}"
+        yield f"Single points of failure: {brief(result.labels.of(result.single_points))}"
     elif result.kind == "cut" and () not in result.sets:
         yield "No single point of failure."

@@ -39,6 +39,8 @@ class ReadOptions:
     top: str | None = None
     encoding: str | None = None
     include: FileName | Sequence[FileName] = ()
+    parameters: Collection[str] = ()
+    """Names in ``links`` and ``nodes`` that are parameters, even if links or nodes have attributes called so."""
 
     def __post_init__(self) -> None:
         if self.terminals is not None and self.has_ends:

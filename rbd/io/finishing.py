@@ -15,6 +15,7 @@ from rbd.io.documents.slips import report_slips
 from rbd.model.build import build_model
 from rbd.model.collector import collector_paused
 from rbd.model.model import SINK, SOURCE, Model
+from rbd.remedies import Option
 
 
 @contextmanager
@@ -81,10 +82,11 @@ def _terminal(model: Model, role: str, context: Context) -> str:
 
 
 def _apply_defaults(document: Document, context: Context) -> None:
-    from rbd.io.networks.attributes import default_keys, has_law, with_defaults
+    from rbd.io.networks.attributes import has_law
+    from rbd.io.networks.defaults import Defaults
 
-    defaults, blocks = default_keys("nodes", document, context), document["blocks"]
+    defaults, blocks = Defaults("nodes", document, context), document["blocks"]
     lawless = [name for name, keys in blocks.items() if keys is None or (isinstance(keys, dict) and not has_law(keys))]
-    blocks.update({name: with_defaults(blocks[name] or {}, defaults) for name in lawless})
+    blocks.update({name: defaults.completed(blocks[name] or {}) for name in lawless})
     if not lawless:
-        context.warn("--nodes changes nothing", "it is for blocks that have no law")
+        context.warn(f"{Option('nodes')} changes nothing", "it is for blocks that have no law")

@@ -11,6 +11,12 @@ from rbd.errors import LimitError, Mistakes
 Attributes = dict[str, Any]
 
 MOST_INHERITED = 20_000_000
+_NOT_SET = frozenset({"", "NaN", "nan", "NAN", "-nan", "None", "NA"})
+
+
+def is_set(value: object) -> bool:
+    """False for what igraph, networkx, pandas and R write in place of a missing value."""
+    return value is not None and not (isinstance(value, str) and value in _NOT_SET)
 
 
 @dataclass(slots=True)
@@ -30,11 +36,18 @@ class Place:
 
 @dataclass(slots=True)
 class Link:
+    """``backward`` says that a one-way link leads from its head to its tail."""
+
     tail: str
     head: str
     two_way: bool
     attributes: Attributes = field(default_factory=dict)
     line: int | None = None
+    backward: bool = False
+
+    def follow_arrowheads(self, at_tail: bool, at_head: bool) -> None:
+        """Take the direction in which the link is drawn. A line with no arrowhead, or two, is two-way."""
+        self.two_way, self.backward = at_tail == at_head, at_tail and not at_head
 
 
 @dataclass
@@ -51,6 +64,21 @@ class Network:
         for end in (link.tail, link.head):
             if end not in self.places:
                 self.places[end] = Place(line=link.line)
+
+    def apply_defaults(self) -> None:
+        """Hand out ``node_default`` and ``edge_default``, in which networkx keeps the defaults of a GraphML file."""
+        inheritance = Inheritance()
+        for kind, items in (("node", self.places.values()), ("edge", self.links)):
+            if isinstance(defaults := self.attributes.get(f"{kind}_default"), dict) and defaults:
+                for item in items:
+                    item.attributes = inheritance.merged(
+                        defaults,
+                        {
+                            name: value
+                            for name, value in item.attributes.items()
+                            if is_set(value) or name not in defaults
+                        },
+                    )
 
     def check_ends(self, mistakes: Mistakes) -> None:
         """In a format that lists its nodes, a link to one that is not listed is a mistake, and stops the reading."""

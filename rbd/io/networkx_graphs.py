@@ -40,6 +40,7 @@ def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None
     network.links = [
         Link(ids[tail], ids[head], two_way, _attributes(data)) for tail, head, data in graph.edges(data=True)
     ]
+    network.apply_defaults()
     _declare_names(network)
     source, sink = (_terminal(node, ids) for node in (options.source, options.sink))
     chosen = (

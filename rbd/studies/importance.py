@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from rbd.errors import InputError, LimitError, nearest
 from rbd.laws.law import Array
 from rbd.measures.study import Study
 from rbd.model.assembly import Unit
+from rbd.model.labels import Labels, labels_of
 from rbd.model.model import RepairPolicy
 from rbd.structure.gradient import Gradient, ReversePass
 from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
@@ -58,12 +59,14 @@ class Importance:
     exact: bool = True
     """False if limited crews or stops had to be left out of account."""
     notes: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
+    """What the table calls the nodes and links of a network."""
 
     def table(self, most_rows: int | None = None) -> Table:
         """A row for each block, with copies that do not differ folded into one."""
         rows = []
         for (_, cells), group in groupby(self.blocks, lambda name: _shown(self.blocks[name])):
-            first, *others = group
+            first, *others = self.labels.of(group)
             rows.append([f"{first} … {others[-1]} ({len(others) + 1:,})" if others else first, *cells])
         cut = most_rows is not None and len(rows) > most_rows
         title = f"Importance: the first {most_rows} of {len(rows):,} rows" if cut else "Importance"
@@ -114,7 +117,14 @@ def importance(
         part = reverse.tree.leaves[leaf]
         row = BlockImportance(*rows[leaf], block=part.block if isinstance(part, Unit) else part.name)  # type: ignore[misc]
         blocks.update({names.name(leaf, copy): row for copy in range(copies[leaf])})
-    return Importance(mission.t if mission else None, figures.unreliability, blocks, exact, (*notes, *figures.notes))
+    return Importance(
+        mission.t if mission else None,
+        figures.unreliability,
+        blocks,
+        exact,
+        (*notes, *figures.notes),
+        labels_of(study.model),
+    )
 
 
 def _steady_state(study: Study, t: float | None) -> tuple[Mission, bool]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
 
 from rbd.display import Table, probability
 from rbd.errors import InputError
 from rbd.measures.study import Study
+from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
 from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
@@ -47,6 +48,8 @@ class MinimalSets:
     max_order: int | None
     t: float | None
     notes: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
+    """What the table calls the nodes and links of a network."""
 
     def summary(self) -> str:
         """The count in words."""
@@ -57,7 +60,7 @@ class MinimalSets:
 
     def table(self) -> Table:
         """The listed sets, for people."""
-        rows = [[brief(names) or "(no block)", str(len(names))] for names in self.sets]
+        rows = [[brief(self.labels.of(names)) or "(no block)", str(len(names))] for names in self.sets]
         for row, chance in zip(rows, self.probabilities or (), strict=False):
             row.append(probability(chance))
         header = ["Blocks", "Order", "Probability"][: 2 if self.probabilities is None else 3]
@@ -126,6 +129,7 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         max_order,
         mission.t if mission else None,
         tuple(notes),
+        labels_of(study.model),
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from rbd.errors import LimitError
 from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
 from rbd.measures.study import Study
+from rbd.model.labels import Labels, labels_of
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
 from rbd.studies.derivatives.block_slopes import BlockSlopes
@@ -53,10 +54,15 @@ class Sensitivity:
     blocks: dict[str, Derivatives]
     parameters: dict[str, Derivatives]
     notes: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
+    """What the table calls the nodes and links of a network."""
 
     def tables(self, most_rows: int | None = None) -> list[Table]:
         """One for the blocks and one for the parameters, without the columns that are empty."""
-        groups = ("Block", "Rate", self.blocks), ("Parameter", "Value", self.parameters)
+        groups = (
+            ("Block", "Rate", {self.labels[name]: row for name, row in self.blocks.items()}),
+            ("Parameter", "Value", self.parameters),
+        )
         return [_table(kind, value, rows, most_rows) for kind, value, rows in groups if rows]
 
 
@@ -97,6 +103,7 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
         {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row < blocks},
         {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row >= blocks},
         tuple(notes),
+        labels_of(study.model),
     )
 
 

@@ -120,9 +120,9 @@ def test_links_numbered_like_the_nodes_keep_their_numbers():
     [
         ({"links": "0.9"}, "KEY=VALUE"),
         ({"links": "p=0,9"}, "a comma separates"),
-        ({"links": 'repair={"rate": 1'}, "--links"),
+        ({"links": 'repair={"rate": 1'}, "links="),
         ({"nodes": "mtff=1"}, "did you mean 'mttf'"),
-        ({"links": "p=9"}, "--links: .*9"),
+        ({"links": "p=9"}, "links=: .*9"),
         ({"source": "sorce"}, "did you mean 'source'"),
         ({"source": "sink"}, "both"),
     ],

@@ -11,10 +11,21 @@ from rbd.errors import InputError, LimitError, Text, located
 from rbd.io.context import Context
 from rbd.io.documents.nesting import DEEPEST_NESTING
 from rbd.io.network import Attributes, Link, Network, Place
+from rbd.io.networks.attributes import PREFIX
+from rbd.io.networks.network_model import OWN_ATTRIBUTES, SECTIONS
+from rbd.model.blocks import BLOCK_KEYS
 from rbd.model.model import SINK, SOURCE
 
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]\n]|#.*|[^\s\[\]"]+')
 _LIST_START = "_networkx_list_start"
+_FALSE = ("0", "false")
+_ARROWHEADS = {"sourceArrow": "first", "targetArrow": "last"}
+"""The key for each end, and what the older key ``arrow`` calls that end."""
+_SQUEEZED = {
+    (prefix + name).replace("_", ""): prefix + name
+    for name in (*BLOCK_KEYS, *SECTIONS, *OWN_ATTRIBUTES, SOURCE, SINK, "terminals")
+    for prefix in ("", PREFIX)
+}
 
 
 class _Entry(NamedTuple):
@@ -24,7 +35,10 @@ class _Entry(NamedTuple):
 
 def read_gml(text: str, context: Context) -> Network:
     """The network in a GML file. Repeated labels and parallel edges are fine."""
-    graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, list)]
+    entries = _parse(text)
+    creator = "".join(value for key, value in entries if key == "Creator" and isinstance(value, str)).lower()
+    entries = _with_underscores(entries) if creator.startswith("igraph") else entries
+    graphs = [value for key, value in entries if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise InputError(f"the file holds {len(graphs)} graphs", "keep exactly one 'graph [ ... ]' in it")
     network = Network(attributes=_attributes([entry for entry in graphs[0] if entry.key not in ("node", "edge")]))
@@ -36,15 +50,35 @@ def read_gml(text: str, context: Context) -> Network:
             elif key == "edge":
                 attributes = _attributes(value)
                 tail, head = (_required(attributes, end, key) for end in ("source", "target"))
-                two_way = attributes.get("directed", directed) in (
-                    "0",
-                    "false",
-                )  # Gephi marks each edge of a mixed graph
+                two_way = attributes.get("directed", directed) in _FALSE  # Gephi marks each edge of a mixed graph
                 network.links.append(Link(tail, head, two_way, attributes, key.line))
     network.check_ends(context.mistakes)
+    _follow_arrowheads(network, is_from_yed=creator.startswith(("yfiles", "yed")))
     if any(place.label in (SOURCE, SINK) for place in network.places.values()):
         network.name_by_labels()  # networkx numbers the nodes, and keeps their names in the labels
     return network
+
+
+def _follow_arrowheads(network: Network, is_from_yed: bool) -> None:
+    """yEd calls every graph directed, and leaves out the arrowheads that an edge lacks."""
+    drawn = [(link, drawing) for link in network.links if isinstance(drawing := link.attributes.get("graphics"), dict)]
+    is_from_yed |= any(end in drawing for _, drawing in drawn for end in _ARROWHEADS)
+    is_from_yed |= any("LabelGraphics" in place.attributes for place in network.places.values())
+    for link, drawing in drawn:
+        if is_from_yed or ("arrow" in drawing and not link.two_way):
+            older = drawing.get("arrow")
+            heads = (drawing.get(end, "none") != "none" or older in (word, "both") for end, word in _ARROWHEADS.items())
+            link.follow_arrowheads(*heads)
+
+
+def _with_underscores(entries: list[_Entry]) -> list[_Entry]:
+    """igraph drops the underscores from the names of attributes."""
+    return [
+        _Entry(
+            located(_SQUEEZED.get(key, key), key.line), value if isinstance(value, str) else _with_underscores(value)
+        )
+        for key, value in entries
+    ]
 
 
 def _add_place(network: Network, key: Text, attributes: Attributes) -> None:

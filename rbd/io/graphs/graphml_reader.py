@@ -5,7 +5,9 @@ from __future__ import annotations
 from rbd.errors import InputError, located
 from rbd.io.context import Context
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes, Inheritance, Link, Network, Place
+from rbd.io.network import Attributes, Inheritance, Link, Network, Place, is_set
+
+_GEPHI_NAMES = {"Edge Label": "label"}
 
 
 def read_graphml(root: Element, context: Context) -> Network:
@@ -26,7 +28,7 @@ class _Reader:
         self.inheritance = Inheritance()
         self.groups: list[str] = []
         self.drawn_in_yed = False
-        self.plain_lines: list[int] = []
+        self.styled_lines: list[int] = []
         self.names: dict[str, str | None] = {}
         self.defaults: dict[str, Attributes] = {"graphml": {}, "graph": {}, "node": {}, "edge": {}}
         for key in root.all("key"):
@@ -44,7 +46,9 @@ class _Reader:
         for data in element.all("data"):
             key = data.required("key")
             if (name := self.names.get(key, key)) and not data.children:
-                attributes[name] = located(data.text, data.line)
+                is_missing = data.text and not is_set(data.text) and name in attributes  # so the default holds
+                text = attributes[name] if is_missing else data.text
+                attributes[_GEPHI_NAMES.get(name, name)] = located(text, data.line)
         return {name: value for name, value in attributes.items() if value}
 
     def add_graph(self, graph: Element, two_way: bool) -> None:
@@ -83,10 +87,11 @@ class _Reader:
         drawing = _drawing(element)
         if "EdgeLabel" in drawing:
             link.attributes.setdefault("label", " ".join(drawing["EdgeLabel"].text.split()))
-        if "Arrows" in drawing and not two_way and "dir" not in link.attributes:
+        if "Arrows" in drawing and link.attributes.get("dir") not in ("both", "none", "forward"):
             heads = drawing["Arrows"].attributes
-            if heads.get("target") == "none" or heads.get("source", "none") != "none":
-                self.plain_lines.append(element.line)
+            link.follow_arrowheads(*(heads.get(end, "none") != "none" for end in ("source", "target")))
+        elif not two_way and any(tag.endswith("EdgeStyle") or tag == "GraphMLReference" for tag in drawing):
+            self.styled_lines.append(element.line)
         self.network.links.append(link)
 
     def finished(self) -> Network:
@@ -99,11 +104,11 @@ class _Reader:
             else:
                 network.places.pop(group, None)
         network.check_ends(self.context.mistakes)
-        if self.plain_lines:
+        if self.styled_lines:
             self.context.warn(
-                f"{len(self.plain_lines)} edges are one-way in the file, whatever arrowheads they are drawn with",
+                f"{len(self.styled_lines)} edges are one-way in the file; the arrowheads of their styles are not read",
                 "give a two-way edge the property dir with the value both",
-                self.plain_lines[0],
+                self.styled_lines[0],
             )
         places = enumerate(network.places.items())
         is_from_igraph = all(key == f"n{index}" and "name" in place.attributes for index, (key, place) in places)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from typing import Any
 
-from rbd.errors import InputError, line_of, located, nearest
+from rbd.errors import line_of, nearest
 from rbd.expressions import RESERVED, Scope
 from rbd.expressions.units import is_unit
 from rbd.io.context import Context, Document
-from rbd.io.documents.fitted_laws import needs_fitting
 from rbd.io.documents.json_reader import parse_json
 from rbd.io.key_words import LIFETIME_KEYS, RESULT_WORDS, WORDS, likely_key
-from rbd.io.network import Attributes
-from rbd.model.blocks import BLOCK_KEYS, RIVALS, read_block
+from rbd.io.network import Attributes, is_set
+from rbd.model.blocks import BLOCK_KEYS
 
 PREFIX = "rbd_"
 
+_NOTICING = frozenset({"detection", "detection_time", "test"})
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*\()")
 
 
@@ -40,14 +40,14 @@ class KeyReader:
         keys: Attributes = {}
         for name, value in attributes.items():
             key = self._meaning(name, line)
-            if key and value is not None and not (isinstance(value, str) and not value):
+            if key and is_set(value):
                 if name.startswith(PREFIX) or key not in keys:
                     keys[key] = self.value(name, value)
                 elif PREFIX + key not in attributes:
                     self.context.mistakes.add(f"'{key}' is given twice, once as '{name}'", "keep one", line)
         if "shape" in keys and "law" not in keys and PREFIX + "shape" not in attributes and _is_word(keys["shape"]):
             del keys["shape"]  # that of the drawing
-        if str(keys.get("hidden")).lower() == "false":
+        if str(keys.get("hidden")).lower() == "false" or (keys.get("hidden") == "0" and _NOTICING.isdisjoint(keys)):
             del keys["hidden"]  # a graph editor's word for a node that is shown
         return self.shared(keys)
 
@@ -105,56 +105,16 @@ def scope_of(document: Document) -> Scope:
     )
 
 
-def default_keys(option: str, document: Document, context: Context) -> Attributes:
-    """The keys that ``--links`` or ``--nodes`` gives. The names in them become parameters of the document."""
-    given = getattr(context.options, option)
-    if given is None:
-        return {}
-    keys: Attributes = {}
-    with context.mistakes.at(element=f"--{option}"):
-        for key, value in _settings(given, context) if isinstance(given, str) else given.items():
-            if key not in BLOCK_KEYS:
-                meant = likely_key(str(key))
-                raise InputError(
-                    f"unknown key '{key}'", f"did you mean '{meant}'?" if meant else nearest(key, BLOCK_KEYS)
-                )
-            if key in keys:
-                raise InputError(f"'{key}' is given twice", "keep one")
-            keys[key] = value
-        declare_parameters(document, keys)
-        if has_law(keys) and not needs_fitting(keys):
-            read_block(option, keys, scope_of(document))
-        return keys
-    raise InputError(context.mistakes.found)
-
-
-def _settings(text: str, context: Context) -> Iterator[tuple[str, Any]]:
-    depth, start = 0, 0
-    for sign in re.finditer(r"[,;()\[\]{}]|$", text):
-        depth += (sign[0] in ("(", "[", "{")) - (sign[0] in (")", "]", "}"))
-        if not sign[0] or (sign[0] in ",;" and depth == 0):
-            key, equals, value = (part.strip() for part in text[start : sign.start()].partition("="))
-            if not equals or not value:
-                remedy = "write for example p=0.9 or rate=1e-5,mttr=4, with decimal points: a comma separates the keys"
-                raise InputError(f"'{key}' is not KEY=VALUE", remedy)
-            yield key, parse_json(value, context.mistakes, None) if value[0] in "[{" else located(value, None)
-            start = sign.end()
-
-
-def with_defaults(keys: Attributes, defaults: Attributes) -> Attributes:
-    """The keys, and those of the defaults about which they say nothing."""
-    if not keys:
-        return defaults
-    settled = {key for rivals in RIVALS if not keys.keys().isdisjoint(rivals) for key in rivals}
-    return {key: value for key, value in defaults.items() if key not in settled} | keys
-
-
-def declare_parameters(document: Document, keys: Mapping[str, object]) -> None:
-    """Add the names in these keys to the document's parameters, without values, so that ``--set`` can give them."""
+def declare_parameters(document: Document, keys: Mapping[str, object], but: Container[str] = ()) -> None:
+    """Add the names in these keys to the document's parameters, without values, so that they can be set."""
     declared = document.get("parameters") or {}
-    if not isinstance(declared, Mapping):
-        return
-    names: dict[str, None] = {}
+    names = [name for name in names_in(keys, scope_of(document).time_unit) if name not in but]
+    if names and isinstance(declared, Mapping):
+        document["parameters"] = dict.fromkeys(names) | dict(declared)
+
+
+def names_in(keys: Mapping[str, object], time_unit: str) -> Iterator[str]:
+    """The names in the values, but for those of units and functions."""
     pending: list[object] = [keys]
     while pending:
         value = pending.pop()
@@ -163,9 +123,26 @@ def declare_parameters(document: Document, keys: Mapping[str, object]) -> None:
         elif isinstance(value, list | tuple):
             pending += value
         elif isinstance(value, str):
-            names |= dict.fromkeys(_parameters_in(value, scope_of(document).time_unit))
-    if names:
-        document["parameters"] = names | dict(declared)
+            yield from _parameters_in(value, time_unit)
+
+
+def with_values(keys: Any, names: Container[str], value_of: Callable[[str], float]) -> Any:
+    """The keys with a number in the place of each of these names."""
+
+    def number(found: re.Match[str]) -> str:
+        return (
+            found[0]
+            if found[0] not in names
+            else f"{value:.15g}"
+            if (value := value_of(found[0])) >= 0
+            else f"({value})"
+        )
+
+    if isinstance(keys, Mapping):
+        return {key: one if key in WORDS else with_values(one, names, value_of) for key, one in keys.items()}
+    if isinstance(keys, list | tuple):
+        return [with_values(one, names, value_of) for one in keys]
+    return _NAME.sub(number, keys) if isinstance(keys, str) else keys
 
 
 def _parameters_in(text: str, time_unit: str) -> Iterator[str]:

@@ -9,11 +9,13 @@ from typing import Any
 from rbd.errors import InputError, line_of, located, nearest
 from rbd.expressions import parse_value
 from rbd.io.context import Context, Document
-from rbd.io.network import Attributes, Link, Names, Network, Place
-from rbd.io.networks.attributes import PREFIX, KeyReader, default_keys, has_law, scope_of, with_defaults
+from rbd.io.network import Attributes, Link, Names, Network, Place, is_set
+from rbd.io.networks.attributes import PREFIX, KeyReader, has_law, scope_of
+from rbd.io.networks.defaults import Defaults
 from rbd.io.networks.terminals import find_terminal_set, find_terminals
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
+from rbd.remedies import Option
 
 SECTIONS = (
     "format",
@@ -29,23 +31,24 @@ SECTIONS = (
 )
 """The parts of a model file that a network holds as attributes of the whole graph."""
 
-_OWN = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
+OWN_ATTRIBUTES = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
 _COORDINATES = (("x", "y"), ("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("X", "Y"))
 
 
 def network_document(network: Network, context: Context) -> Document:
     """The document for a network, in time linear in its size."""
+    network.apply_defaults()
     return _Translation(network, context).translate()
 
 
 class _Translation:
     def __init__(self, network: Network, context: Context) -> None:
         self.network, self.context = network, context
-        self.reader = KeyReader(context, _OWN)
+        self.reader = KeyReader(context, OWN_ATTRIBUTES)
         self.document = self._sections()
         self.blocks: dict[str, Any] = self.document["blocks"]
-        self.defaults = {option: default_keys(option, self.document, context) for option in ("links", "nodes")}
-        self.unused_defaults = {option for option, keys in self.defaults.items() if keys}
+        self.defaults = {option: Defaults(option, self.document, context, network) for option in ("links", "nodes")}
+        self.unused_defaults = {option for option, defaults in self.defaults.items() if defaults.keys}
         self.scope = scope_of(self.document)
         self.names = Names(set())
         self.ids: dict[str, str] = {}
@@ -60,7 +63,9 @@ class _Translation:
         for name, keys in self.blocks.items():
             if isinstance(keys, dict):
                 self.blocks[name] = self._completed(keys, "nodes")
-        links = [(link, self._keys(link, "links")) for link in self.network.links if link.tail != link.head]
+        links = [(link, self._link_keys(link)) for link in self.network.links if link.tail != link.head]
+        if any(defaults.attributes for defaults in self.defaults.values()):
+            self.context.mistakes.raise_if_any()
         links_fail = any(has_law(keys) for _, keys in links)
         terminals = find_terminal_set(self.network, self.reader, self.context)
         ends = find_terminals(self.network, self.reader, self.context) if terminals is None else None
@@ -73,7 +78,9 @@ class _Translation:
         self.names.taken.update(self.blocks, self.document["subsystems"])
         self._add_links(links)
         for option in sorted(self.unused_defaults):
-            self.context.warn(f"--{option} changes nothing", f"it is for {option} that have no law, and needs a law")
+            self.context.warn(
+                f"{Option(option)} changes nothing", f"it is for {option} that have no law, and needs a law"
+            )
         positions = {self.ids[key]: point for key, place in places.items() if (point := _position(place))}
         wires = tuple(Wire(tail, head, two_way) for (tail, head), two_way in self.wires.items())
         source, sink = (self.ids[end] for end in ends) if ends else (SOURCE, SINK)
@@ -101,18 +108,26 @@ class _Translation:
         return document
 
     def _keys(self, item: Place | Link, option: str | None) -> Attributes:
-        return self._completed(self.reader.keys(item.attributes, item.line) if item.attributes else {}, option)
+        return self._completed(self.reader.keys(item.attributes, item.line) if item.attributes else {}, option, item)
 
-    def _completed(self, keys: Attributes, option: str | None) -> Attributes:
-        if option and self.defaults[option] and not has_law(keys):
-            if option == "nodes" or has_law(self.defaults[option]):
+    def _link_keys(self, link: Link) -> Attributes:
+        try:
+            return self._keys(link, "links")
+        except InputError as error:
+            ends = (self.network.places[end].label or end for end in (link.tail, link.head))
+            self.context.mistakes.absorb(error, link.line, f"link '{self._name(link) or '-'.join(ends)}'")
+            return {}
+
+    def _completed(self, keys: Attributes, option: str | None, item: Place | Link | None = None) -> Attributes:
+        if option and self.defaults[option].keys and not has_law(keys):
+            if option == "nodes" or has_law(self.defaults[option].keys):
                 self.unused_defaults.discard(option)
-            return self.reader.shared(with_defaults(keys, self.defaults[option]))
+            return self.reader.shared(self.defaults[option].completed(keys, item))
         return keys
 
     def _name(self, link: Link) -> str:
         name = self.reader.own_value(link.attributes, "name") if link.attributes else None
-        return "" if name is None else str(name)
+        return str(name) if is_set(name) or name == "NA" else ""
 
     def _add_place(self, key: str, place: Place, links_fail: bool, link_names: set[str]) -> None:
         name = str(self.reader.own_value(place.attributes, "id", bare=False) or place.name or key)
@@ -128,7 +143,7 @@ class _Translation:
         gives_way = isinstance(node, Junction) and name in link_names
         self.ids[key] = unique = located(self.names.fresh(f"node {name}" if gives_way else name), place.line)
         self.nodes[unique] = node or unique
-        label = self.reader.own_value(place.attributes, "label")
+        label = self.reader.own_value(place.attributes, "label") or place.label
         if label is not None and str(label) not in ("", name):
             self.labels[unique] = str(label)
         elif unique != name:
@@ -138,12 +153,12 @@ class _Translation:
 
     def _structure(self, place: Place, name: str) -> Node | None:
         """What the place is, unless it is an ordinary node, which its law makes a block or a junction."""
-        if function := self.reader.own_value(place.attributes, "function", bare=False):
+        if is_set(function := self.reader.own_value(place.attributes, "function", bare=False)):
             item = parse_item(function if isinstance(function, str) else str(function), self.scope)
             if not isinstance(item, Call):
                 raise InputError(f"'{function}' is not a function", "write for example parallel(A, B)")
             return item
-        if (need := self.reader.own_value(place.attributes, "need")) not in (None, ""):
+        if is_set(need := self.reader.own_value(place.attributes, "need")):
             return Junction(parse_value(need, self.scope))
         if str(place.attributes.get("shape")).lower() == "point":
             return Junction()
@@ -163,23 +178,24 @@ class _Translation:
 
     def _add_block(self, name: str, keys: Attributes, label: str | None) -> None:
         # Blocks that take their keys from an option go on sharing them; the Graph has their labels.
-        is_default = any(keys == defaults for defaults in self.defaults.values() if defaults)
+        is_default = any(keys == defaults.keys for defaults in self.defaults.values() if defaults.keys)
         self.blocks[name] = keys if label is None or is_default else keys | {"label": label}
 
     def _add_links(self, links: Iterable[tuple[Link, Attributes]]) -> None:
         renamed = []
         for link, keys in links:
-            tail, head = self.ids[link.tail], self.ids[link.head]
+            ends = self.ids[link.tail], self.ids[link.head]
+            tail, head = reversed(ends) if link.backward else ends
             two_way = link.two_way or link.attributes.get("dir") in ("both", "none")
             if not has_law(keys):
                 self._add_wire(tail, head, two_way)
                 continue
             given = self._name(link)
-            name = located(self.names.fresh(given or f"{tail}-{head}"), link.line)
+            name = located(self.names.fresh(given or "-".join(ends)), link.line)
             if given and name != given:
                 renamed.append((given, name))
             label = self.reader.own_value(link.attributes, "label") if link.attributes else None
-            self._add_block(name, keys, None if label in (None, "", name) else str(label))
+            self._add_block(name, keys, None if not is_set(label) or label == name else str(label))
             self.nodes[name] = name
             self.links[name] = Wire(tail, head, two_way)
             self.wires[tail, name] = self.wires[name, head] = two_way

@@ -14,6 +14,7 @@ from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, refuse_flat
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
 from rbd.io.network import Attributes
 from rbd.io.networks.attributes import PREFIX
+from rbd.io.networks.defaults import names_asked
 from rbd.model.blocks import BLOCK_KEYS
 
 ENDS = (
@@ -56,6 +57,7 @@ def parsed_table(content: bytes | str | Frame, context: Context) -> Table:
     ends = next((pair for pair in ENDS if set(pair) <= set(grid.columns)), ())
     added = {one for one in grid.columns if one in BLOCK_KEYS - FIRST_KEYS - NUMBERS and context.takes(one)} - WORDS
     units = (column for column in grid.columns if "unit" in column)
+    added |= {name.lower() for name in names_asked("links", context)} - names - set(ends)
     table = grid.table(NUMBERS | added | {PREFIX + key for key in _TIMED}, {*names, *ends, *units} - {"label"})
     context.warnings += table.warnings
     return table

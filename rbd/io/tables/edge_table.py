@@ -13,6 +13,7 @@ from rbd.io.files.tables import Row, Table
 from rbd.io.key_words import FIRST_KEYS, WORDS
 from rbd.io.network import Link, Network
 from rbd.io.networks.attributes import has_law
+from rbd.io.networks.defaults import names_asked
 from rbd.io.tables.columns import COUNTS, ENDS, NAMES, NUMBERS, PART_NAMES, KeyColumns, column_among, is_footer
 from rbd.model.model import SINK, SOURCE
 from rbd.remedies import Option
@@ -58,11 +59,15 @@ def read_edge_table(table: Table, ends: tuple[str, str], context: Context) -> Ne
     if count := column_among(table, COUNTS):
         raise InputError(f"'{count}' has no meaning in an edge table", "give each link a row", table.line)
     name = column_among(table, [name for name in _LINK_NAMES if name not in ends])
-    columns = KeyColumns(table, {*ends, name, "dir"}, context)
+    asked = {word: column for word in names_asked("links", context) if (column := _column_called(word, table))}
+    columns = KeyColumns(table, {*ends, name, "dir", *set(asked.values()) - FIRST_KEYS}, context)
     network = Network()
     for row in table.rows:
         if all(end in row.cells for end in ends):
             own = {key: row.cells[column] for key, column in (("name", name), ("dir", "dir")) if column in row.cells}
+            own |= {
+                word: row.cells[column] for word, column in asked.items() if column in row.cells.keys() - FIRST_KEYS
+            }
             tail, head = (row.cells[end] for end in ends)
             network.connect(Link(tail, head, not context.options.directed, columns.keys(row) | own, row.line))
         elif not is_footer(row, context):
@@ -75,6 +80,11 @@ def read_edge_table(table: Table, ends: tuple[str, str], context: Context) -> Ne
     if not context.options.directed:
         _warn_of_directions(table, network, context)
     return network
+
+
+def _column_called(word: str, table: Table) -> str | None:
+    headings = dict(zip(map(str.lower, table.headings), table.columns, strict=True))
+    return word.lower() if word.lower() in table.columns else headings.get(word.lower())
 
 
 def _with_first_row(table: Table, ends: tuple[str, str], context: Context) -> Table:

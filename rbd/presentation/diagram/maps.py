@@ -9,6 +9,7 @@ import numpy as np
 
 from rbd.display import counted
 from rbd.errors import LimitError
+from rbd.model.labels import NO_LABEL
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Model
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.diagram.look import Notes
@@ -32,7 +33,6 @@ TERMINAL = 14.0
 CLEARANCE = 6.5
 
 _BENDS: tuple[float, ...] = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
-_NO_LABEL = "None"
 """What the Topology Zoo calls a node that has no name."""
 
 
@@ -134,7 +134,7 @@ def _name(model: Model, node: str) -> str:
         return f"{item.function}(…)"
     label = model.blocks[item].label if isinstance(item, str) and item in model.blocks else None
     name = label or model.graph.labels.get(node) or node
-    name = node if name == _NO_LABEL else name
+    name = node if name == NO_LABEL else name
     return f"{name} (needs {item.need.text})" if isinstance(item, Junction) and item.need else name
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from rbd.display import counted
 from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Net, Not, Part, Standby, Unit
+from rbd.model.labels import labels_of
 from rbd.model.model import Model
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.diagram.census import Census, copies_shown, named_under, numbers_taken, shown_name, subsystem_name
@@ -111,6 +112,7 @@ def cause_tag(cause: int) -> str:
 class _Outliner:
     def __init__(self, model: Model, captions: Captions, look: Look) -> None:
         self.model, self.captions, self.look = model, captions, look
+        self.labels = labels_of(model)
         self.boxes: list[Box] = []
         self.apart: dict[tuple[Census, int], _Detail] = {}
         self.waiting: list[_Detail] = []
@@ -150,7 +152,7 @@ class _Outliner:
         """A label takes the name's place in the box, and the name goes below it."""
         if isinstance(leaf, CommonCauseEvent) or leaf.block not in self.model.blocks:
             return Box(Kind.SUBSYSTEM, name)
-        label = self.model.blocks[leaf.block].label or self.model.graph.labels.get(leaf.block) or name
+        label = self.model.blocks[leaf.block].label or self.labels.get(leaf.block) or name
         law = self.captions.law(leaf.block) if self.look.captions else ()
         caption = (name,) if label != name and self.look.captions else ()
         tag = "" if leaf.cause is None else cause_tag(leaf.cause)

@@ -132,14 +132,18 @@ def _weak_points(subject: Subject) -> Iterator[str]:
     with suppress(LimitError):
         groups = {leaf.name for leaf in subject.leaves if isinstance(leaf, Standby)}
         if singles := [name for name in subject.cuts.single_points if name not in groups]:
-            yield f"Single points of failure: {listed(singles)}."
+            yield f"Single points of failure: {listed(subject.cuts.labels.of(singles))}."
         elif not groups and () not in subject.cuts.sets:
             yield "There is no single point of failure."
     with suppress(LimitError):
         shares = {name: row.criticality for name, row in subject.importance.blocks.items() if row.criticality}
         if len(shares) > 1:
             most = max(shares.values())
-            first = [name for name, share in shares.items() if math.isclose(share, most, rel_tol=1e-9)]
+            first = [
+                subject.importance.labels[name]
+                for name, share in shares.items()
+                if math.isclose(share, most, rel_tol=1e-9)
+            ]
             which = f"any one of {listed(first)}" if len(first) > 1 else first[0]
             share = "over 99" if 0.99 < most < 1 else f"{100 * most:.2g}" if most < 0.1 else f"{100 * most:.0f}"
             yield f"Making {which} perfect would remove {share}% of the unreliability, and no other would remove more."
