@@ -114,7 +114,8 @@ class YamlText:
         if node := self.find(path):
             self.replace(node, spelt)
         elif parent := self.find(above):
-            self._add(parent, f"{spelt_key(str(key))}: {spelt}".rstrip(), str(key))
+            entry = f"{spelt_key(str(key))}: {spelt}"
+            self._add(parent, entry if self.root.flow else entry.rstrip(), str(key))
         else:
             self.put(above, "")
             self.put(path, spelt)
