@@ -43,7 +43,7 @@ class Saving(SystemBase):
 
     def to_networkx(self) -> networkx.Graph[Any]:
         """The main graph with block keys as attributes, which ``rbd.from_networkx`` takes back."""
-        from rbd.io.networkx_graphs import to_networkx
+        from rbd.io.graphs.networkx_graphs import to_networkx
 
         return to_networkx(self._study.model)
 

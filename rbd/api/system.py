@@ -22,7 +22,7 @@ from rbd.errors import InputError, Mistake
 from rbd.expressions import Scope
 from rbd.io.context import FileName
 from rbd.io.files.frames import Frame
-from rbd.io.reading import ReadOptions, parse_model, read_model
+from rbd.io.reading import ReadOptions, model_from_networkx, parse_model, read_model
 from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
 from rbd.measures.times import Time, as_time
@@ -193,8 +193,6 @@ def loads(text: str, format: str | None = None, **options: Unpack[FileOptions]) 
 
 def from_networkx(graph: networkx.Graph[Any], **options: Unpack[NetworkOptions]) -> System:
     """The system of a networkx graph, whose node and edge attributes are block keys."""
-    from rbd.io.networkx_graphs import model_from_networkx
-
     return _system(model_from_networkx(graph, ReadOptions(**options)))
 
 

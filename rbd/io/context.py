@@ -17,6 +17,9 @@ from rbd.remedies import Option
 Document = dict[str, Any]
 """A model file as nested dicts and lists, which ``build_model`` turns into a Model. Every reader makes one."""
 
+Attributes = dict[str, Any]
+"""The keys of a block, or the attributes of a node or a link."""
+
 FileName = str | os.PathLike[str]
 
 

@@ -12,6 +12,7 @@ from rbd.io.context import Context, Document
 from rbd.io.documents.fitted_laws import fit_data
 from rbd.io.documents.nesting import split_names
 from rbd.io.documents.slips import report_slips
+from rbd.io.networks.network import Network
 from rbd.model.build import build_model
 from rbd.model.collector import collector_paused
 from rbd.model.model import SINK, SOURCE, Model
@@ -40,6 +41,13 @@ def finished_model(document: Any, context: Context) -> Model:
     return replace(model, warnings=(*context.warnings, *model.warnings))
 
 
+def network_model(network: Network, context: Context) -> Model:
+    """The Model of the nodes and links that a reader has found."""
+    from rbd.io.networks.network_model import network_document
+
+    return finished_model(network_document(network, context), context)
+
+
 def native_model(document: Any, context: Context) -> Model:
     """The Model of a YAML or JSON model file."""
     if isinstance(document, dict):
@@ -56,7 +64,7 @@ def native_model(document: Any, context: Context) -> Model:
 
 
 def structured_model(document: Any, context: Context, kind: str) -> Model:
-    """The Model of a document that is no network. Of the options, ``--nodes`` and the terminals still apply."""
+    """The Model of a document that is no network. Of the options, ``nodes`` and the terminals still apply."""
     context.warn_unused(kind, "links", "directed")
     if context.options.nodes is not None and isinstance(document, dict) and isinstance(document.get("blocks"), dict):
         _apply_defaults(document, context)

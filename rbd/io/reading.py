@@ -15,15 +15,15 @@ from typing import Any
 from rbd.errors import InputError, nearest
 from rbd.io.added_keys import without_chance_keys
 from rbd.io.context import Context, ReadOptions
+from rbd.io.files.foreign import refuse_foreign
 from rbd.io.files.frames import Frame, is_frame
 from rbd.io.files.text import decode, read_bytes, tidy
 from rbd.io.files.workbooks.reading import is_workbook
-from rbd.io.finishing import finished_model, native_model, reading, structured_model
-from rbd.io.foreign import refuse_foreign
-from rbd.io.network import Network
+from rbd.io.finishing import native_model, network_model, reading, structured_model
+from rbd.io.networks.network import Network
 from rbd.model.model import Model
 
-__all__ = ["FORMATS", "ReadOptions", "parse_model", "read_model"]
+__all__ = ["FORMATS", "ReadOptions", "model_from_networkx", "parse_model", "read_model"]
 
 FORMATS = {
     "yaml": "yaml",
@@ -93,6 +93,16 @@ def parse_model(text: str, format: str | None = None, options: ReadOptions | Non
     return without_chance_keys(partial(_read, tidy(text), FORMATS.get(name or "")), Context(options or ReadOptions()))
 
 
+def model_from_networkx(graph: Any, options: ReadOptions | None = None) -> Model:
+    """The model of a networkx graph, whose node and edge attributes are block keys."""
+    from rbd.io.graphs.networkx_graphs import read_networkx
+
+    network, options = read_networkx(graph, options or ReadOptions())
+    context = Context(options)
+    context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
+    return without_chance_keys(partial(network_model, network), context)
+
+
 def _read(text: str, reader: str | None, context: Context) -> Model:
     if reader is None:
         start = next(_COMMENTS.finditer(text)).end()
@@ -151,23 +161,22 @@ def _read_xml(text: str, context: Context) -> Model:
 
 
 def _read_table(content: bytes | str | Frame, context: Context) -> Model:
-    from rbd.io.table_reader import table_model
+    from rbd.io.tables.reader import read_table
 
-    return table_model(content, context)
+    if isinstance(found := read_table(content, context), Network):
+        return network_model(found, context)
+    return structured_model(found, context, "a parts table")
 
 
 def _read_edge_list(text: str, context: Context) -> Model:
     from rbd.io.graphs.edge_list_reader import read_edge_list
-    from rbd.io.networks.network_model import network_document
 
-    return finished_model(network_document(read_edge_list(text, context), context), context)
+    return network_model(read_edge_list(text, context), context)
 
 
 def _from_network(network: Network, context: Context) -> Model:
-    from rbd.io.networks.network_model import network_document
-
     context.warn_unused("a file that says itself which edges are one-way", "directed")
-    return finished_model(network_document(network, context), context)
+    return network_model(network, context)
 
 
 _READERS: dict[str, Callable[[str, Context], Model]] = {

@@ -12,6 +12,7 @@ from rbd.io.documents.spelling import Spelling
 from rbd.io.files.output import check_target, write_whole
 from rbd.io.networks.model_network import Export
 from rbd.model.model import SINK, SOURCE, Model
+from rbd.remedies import Command
 
 WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "dot", "graphml": "graphml"}
 """The format of each suffix."""
@@ -70,7 +71,7 @@ def whole_text(model: Model) -> tuple[str, str]:
 def _format(name: str) -> str:
     if (known := WRITTEN.get(name.lower().lstrip("."))) is None:
         cause = f"a model cannot be written as '{name}'" if name else "the output has no suffix to tell its format"
-        raise InputError(cause, "use .yaml, .json, .dot or .graphml; pictures come from 'rbd draw'")
+        raise InputError(cause, f"use .yaml, .json, .dot or .graphml; pictures come from {Command('draw')}")
     return known
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from rbd.errors import InputError
-from rbd.io.networkx_graphs import model_from_networkx, to_networkx
-from rbd.io.reading import ReadOptions, parse_model, read_model
+from rbd.io.graphs.networkx_graphs import to_networkx
+from rbd.io.reading import ReadOptions, model_from_networkx, parse_model, read_model
 from tests.io.reliability import reliability, warnings_of
 
 BRIDGE = [("source", "a", 0.9), ("source", "b", 0.8), ("b", "a", 0.7), ("a", "sink", 0.6), ("b", "sink", 0.5)]

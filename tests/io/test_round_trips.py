@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from rbd.errors import InputError
-from rbd.io.networkx_graphs import model_from_networkx, to_networkx
-from rbd.io.reading import ReadOptions, parse_model, read_model
+from rbd.io.graphs.networkx_graphs import to_networkx
+from rbd.io.reading import ReadOptions, model_from_networkx, parse_model, read_model
 from rbd.io.writing import model_text, save_model
 from rbd.model.build import build_model
 from rbd.model.language import quoted

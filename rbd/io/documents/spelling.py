@@ -11,11 +11,11 @@ from typing import Any
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope
 from rbd.expressions.durations import duration_text
-from rbd.io.context import Document
+from rbd.io.context import Attributes, Document
 from rbd.io.documents.chains import Chain, chains_of
 from rbd.io.documents.fitted_laws import Fitted
 from rbd.io.key_words import WORDS
-from rbd.io.network import Attributes, Names
+from rbd.io.names import Names
 from rbd.laws.distribution import own_keys
 from rbd.model.blocks import block_symbol
 from rbd.model.common_cause import written_factors

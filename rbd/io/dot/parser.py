@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from rbd.errors import InputError, LimitError, Text, located
+from rbd.io.context import Attributes
 from rbd.io.dot.tokens import END, ID, Token, mistake_at, tokens
-from rbd.io.network import Attributes, Inheritance, Link, Network, Place
+from rbd.io.networks.network import Inheritance, Link, Network, Place
 
 DEEPEST_SUBGRAPHS = 100
 MOST_EDGES = 2_000_000

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import pydot
 
+from rbd.io.context import Attributes
 from rbd.io.dot.statements import CIRCLE, FOLDED, POINT, caption, dot_edge, dot_id, dot_node, law_caption
-from rbd.io.network import Attributes
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.model_network import Export
 from rbd.model.model import Call, Copies, Graph, Item, Junction

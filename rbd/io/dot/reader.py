@@ -9,8 +9,8 @@ from rbd.errors import InputError, line_of
 from rbd.io.context import Context
 from rbd.io.dot.parser import DotGraph, parse_dot
 from rbd.io.key_words import LIFETIME_KEYS
-from rbd.io.network import Network
 from rbd.io.networks.attributes import PREFIX, KeyReader
+from rbd.io.networks.network import Network
 from rbd.model.model import SINK, SOURCE
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pydot
 
+from rbd.io.context import Attributes
 from rbd.io.dot.tokens import KEYWORDS
-from rbd.io.network import Attributes
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.model_network import as_texts
 

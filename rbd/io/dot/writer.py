@@ -6,9 +6,9 @@ import pydot
 
 from rbd.io.dot.picture import Picture, folded_caption
 from rbd.io.dot.statements import CIRCLE, FOLDED, POINT, caption, dot_attributes, dot_edge, dot_node, law_caption
-from rbd.io.network import Link, Place
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.model_network import Export
+from rbd.io.networks.network import Link, Place
 from rbd.model.model import Junction, Model
 
 _FONT = {"fontname": "Helvetica"}

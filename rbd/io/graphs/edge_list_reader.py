@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from rbd.errors import InputError, located
-from rbd.io.context import Context
-from rbd.io.network import Attributes, Link, Network
+from rbd.io.context import Attributes, Context
+from rbd.io.networks.network import Link, Network
 
 _LINE = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
 _ENTRY = re.compile(r"""\s*'([^']*)': (?:'([^']*)'|"([^"]*)"|np\.\w+\(([^()]*)\)|([^,'"{}\[\]()]+))(?:,|$)""")

@@ -8,10 +8,10 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from rbd.errors import InputError, LimitError, Text, located
-from rbd.io.context import Context
+from rbd.io.context import Attributes, Context
 from rbd.io.documents.nesting import DEEPEST_NESTING
-from rbd.io.network import Attributes, Link, Network, Place
 from rbd.io.networks.attributes import PREFIX
+from rbd.io.networks.network import Link, Network, Place
 from rbd.io.networks.network_model import OWN_ATTRIBUTES, SECTIONS
 from rbd.model.blocks import BLOCK_KEYS
 from rbd.model.model import SINK, SOURCE

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from rbd.errors import InputError, located
-from rbd.io.context import Context
+from rbd.io.context import Attributes, Context
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes, Inheritance, Link, Network, Place, is_set
+from rbd.io.networks.network import Inheritance, Link, Network, Place, is_set
 
 _GEPHI_NAMES = {"Edge Label": "label"}
 

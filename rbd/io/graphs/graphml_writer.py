@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
+from rbd.io.context import Attributes
 from rbd.io.documents.spelling import Number
-from rbd.io.network import Attributes
 from rbd.io.networks.model_network import Export, as_texts, directed_edges
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from rbd.errors import InputError, line_of, located
 from rbd.io.context import Context
-from rbd.io.network import Link, Network, Place
+from rbd.io.networks.network import Link, Network, Place
 
 
 def read_node_link(document: dict[str, Any], context: Context) -> Network:

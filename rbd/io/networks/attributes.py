@@ -1,4 +1,4 @@
-"""Block keys among the attributes of a node or link, the columns of a table, or the text of ``--links``."""
+"""Block keys among the attributes of a node or link, and the names in their values."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import Any
 from rbd.errors import line_of, nearest
 from rbd.expressions import RESERVED, Scope
 from rbd.expressions.units import is_unit
-from rbd.io.context import Context, Document
+from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.json_reader import parse_json
 from rbd.io.key_words import LIFETIME_KEYS, RESULT_WORDS, WORDS, likely_key
-from rbd.io.network import Attributes, is_set
+from rbd.io.networks.network import is_set
 from rbd.model.blocks import BLOCK_KEYS
 
 PREFIX = "rbd_"

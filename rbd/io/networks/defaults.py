@@ -9,12 +9,12 @@ from typing import Any
 
 from rbd.errors import InputError, line_of, located, nearest
 from rbd.expressions import Scope, parse_number
-from rbd.io.context import Context, Document
+from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.fitted_laws import needs_fitting
 from rbd.io.documents.json_reader import parse_json
 from rbd.io.key_words import likely_key
-from rbd.io.network import Attributes, Link, Network, Place, is_set
 from rbd.io.networks.attributes import declare_parameters, has_law, names_in, scope_of, with_values
+from rbd.io.networks.network import Link, Network, Place, is_set
 from rbd.model.blocks import BLOCK_KEYS, RIVALS, read_block
 from rbd.remedies import Option
 
@@ -43,8 +43,11 @@ class Defaults:
 
     def _read(self, document: Document, context: Context) -> None:
         self.keys = _given_keys(self.option, context)
+        words = set(re.findall(r"\w+", str(list(self.keys.values()))))
+        for name in sorted(words.intersection(context.options.parameters)):  # even one that is spelt like a unit
+            declare_parameters(document, {"value": name})
         scope = scope_of(document)
-        names = set(names_in(self.keys, scope.time_unit)) - scope.parameters - set(context.options.parameters)
+        names = set(names_in(self.keys, scope.time_unit)) - scope.parameters
         self.attributes = frozenset(filter(self._is_attribute, names))
         declare_parameters(document, self.keys, but=self.attributes)
         if has_law(self.keys) and not needs_fitting(self.keys):

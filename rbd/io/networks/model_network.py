@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from rbd.io.context import Attributes
 from rbd.io.documents.json_writer import json_line
 from rbd.io.documents.spelling import Spelling, spelt, with_numbers
 from rbd.io.key_words import RESULT_WORDS
-from rbd.io.network import Attributes, Link, Names, Network, Place
+from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX
+from rbd.io.networks.network import Link, Network, Place
 from rbd.model.model import SINK, SOURCE, Call, Junction, Model
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from rbd.errors import InputError, line_of, located, nearest
 from rbd.expressions import parse_value
-from rbd.io.context import Context, Document
-from rbd.io.network import Attributes, Link, Names, Network, Place, is_set
+from rbd.io.context import Attributes, Context, Document
+from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX, KeyReader, has_law, scope_of
 from rbd.io.networks.defaults import Defaults
+from rbd.io.networks.network import Link, Network, Place, is_set
 from rbd.io.networks.terminals import find_terminal_set, find_terminals
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire

@@ -6,8 +6,8 @@ from itertools import islice
 
 from rbd.errors import InputError, nearest
 from rbd.io.context import Context
-from rbd.io.network import Network
 from rbd.io.networks.attributes import KeyReader
+from rbd.io.networks.network import Network
 from rbd.model.model import SINK, SOURCE
 from rbd.model.terminals import named_terminals
 

@@ -9,9 +9,9 @@ from typing import Any
 from rbd.errors import InputError, located
 from rbd.expressions import RESERVED, Scope, parse_number, parse_value
 from rbd.expressions.calls import CALLS
-from rbd.io.context import Context
+from rbd.io.context import Attributes, Context
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes, Names
+from rbd.io.names import Names
 from rbd.io.psa.laws import BUILT_INS, law_keys, written_out
 from rbd.io.psa.scopes import Definition, Definitions, content
 from rbd.io.psa.terms import MISSION_TIME, Term, applied, is_operation

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from rbd.errors import InputError
 from rbd.expressions.program import TIME
+from rbd.io.context import Attributes
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes
 from rbd.io.psa.terms import Term, product
 
 Valuation = Callable[[Term], float]

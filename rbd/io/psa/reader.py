@@ -9,9 +9,9 @@ from __future__ import annotations
 from functools import partial
 
 from rbd.errors import InputError, nearest
-from rbd.io.context import Context, Document
+from rbd.io.context import Attributes, Context, Document
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes, Names
+from rbd.io.names import Names
 from rbd.io.psa.common_cause import factors_of
 from rbd.io.psa.connectives import Outcome, connected
 from rbd.io.psa.expressions import Expressions, is_true

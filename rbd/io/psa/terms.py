@@ -9,8 +9,8 @@ from typing import NamedTuple
 from rbd.errors import InputError
 from rbd.expressions.calls import CALLS
 from rbd.expressions.program import TIME
+from rbd.io.context import Attributes
 from rbd.io.files.markup import Element
-from rbd.io.network import Attributes
 
 _ATOM = r"\w+|[\d.]+([eE][-+]?\d+)?"
 _JOINS = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / "}

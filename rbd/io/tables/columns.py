@@ -8,11 +8,10 @@ from collections.abc import Collection
 from rbd.errors import InputError, Text, located
 from rbd.expressions import Scope, parse_value
 from rbd.expressions.units import is_unit
-from rbd.io.context import Context
+from rbd.io.context import Attributes, Context
 from rbd.io.files.frames import Frame
 from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, refuse_flat_power, says_total
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
-from rbd.io.network import Attributes
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.defaults import names_asked
 from rbd.model.blocks import BLOCK_KEYS

@@ -11,9 +11,9 @@ from rbd.errors import InputError, located
 from rbd.io.context import Context
 from rbd.io.files.tables import Row, Table
 from rbd.io.key_words import FIRST_KEYS, WORDS
-from rbd.io.network import Link, Network
 from rbd.io.networks.attributes import has_law
 from rbd.io.networks.defaults import names_asked
+from rbd.io.networks.network import Link, Network
 from rbd.io.tables.columns import COUNTS, ENDS, NAMES, NUMBERS, PART_NAMES, KeyColumns, column_among, is_footer
 from rbd.model.model import SINK, SOURCE
 from rbd.remedies import Option

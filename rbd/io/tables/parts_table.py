@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from rbd.errors import InputError, Text, line_of, located
 from rbd.expressions import Scope, parse_value
-from rbd.io.context import Context, Document
+from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.fitted_laws import needs_fitting
 from rbd.io.files.tables import Row, Table
 from rbd.io.files.text import read_bytes
-from rbd.io.network import Attributes
 from rbd.io.networks.attributes import KeyReader, has_law
 from rbd.io.tables.columns import (
     COUNTS,

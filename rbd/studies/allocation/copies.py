@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from rbd.errors import InputError, Mistakes, nearest
 from rbd.expressions import Scope, parse_value
-from rbd.io.network import Names
+from rbd.io.names import Names
 from rbd.measures.study import Study
 from rbd.model.assembly import Standby, Unit
 from rbd.model.descent import Descent, descend

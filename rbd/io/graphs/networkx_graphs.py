@@ -1,4 +1,4 @@
-"""networkx graphs to and from a Model."""
+"""networkx graphs as a Network, and a Model as one."""
 
 from __future__ import annotations
 
@@ -10,28 +10,25 @@ from typing import Any
 import networkx as nx
 
 from rbd.errors import InputError
-from rbd.io.added_keys import without_chance_keys
-from rbd.io.context import Context, ReadOptions
-from rbd.io.finishing import finished_model
+from rbd.io.context import Attributes, ReadOptions
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS
-from rbd.io.network import Attributes, Link, Names, Network, Place
+from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX, declare_parameters
 from rbd.io.networks.model_network import Export, as_objects, directed_edges
-from rbd.io.networks.network_model import network_document
+from rbd.io.networks.network import Link, Network, Place
 from rbd.model.model import Model
 
 _MAY_NAME = FIRST_KEYS | LIFETIME_KEYS
 """The keys whose words are parameters. Under any other, a word is more likely the user's own remark."""
 
 
-def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None) -> Model:
-    """The model of a graph of any networkx class, whose node and edge attributes are block keys.
+def read_networkx(graph: nx.Graph[Any], options: ReadOptions) -> tuple[Network, ReadOptions]:
+    """The network of a graph of any networkx class, and the options with its ids for the terminals.
 
     A node is called by its text, and the tuple ``(2, 3)`` is called ``2_3``. Names in values are parameters.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, found {type(graph).__name__}", "for a file, use rbd.load")
-    options = options or ReadOptions()
     names = Names({node for node in graph.nodes if isinstance(node, str)})
     ids = {node: node if isinstance(node, str) else names.fresh(_name(node)) for node in graph.nodes}
     network = Network(attributes=_attributes(graph.graph))
@@ -48,13 +45,11 @@ def model_from_networkx(graph: nx.Graph[Any], options: ReadOptions | None = None
         if isinstance(options.terminals, list)
         else options.terminals
     )
-    context = Context(replace(options, source=source, sink=sink, terminals=chosen))
-    context.warn_unused("a networkx graph, whose class says whether it is directed", "directed")
-    return without_chance_keys(lambda attempt: finished_model(network_document(network, attempt), attempt), context)
+    return network, replace(options, source=source, sink=sink, terminals=chosen)
 
 
 def to_networkx(model: Model) -> nx.Graph[Any]:
-    """The main graph with block keys as attributes, which ``model_from_networkx`` reads back as the same system.
+    """The main graph with block keys as attributes, which ``read_networkx`` reads back as the same system.
 
     It is undirected if all wires are two-way, and a multigraph if links are parallel.
     """

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 from rbd.errors import LimitError, Mistakes
-
-Attributes = dict[str, Any]
+from rbd.io.context import Attributes
 
 MOST_INHERITED = 20_000_000
 _NOT_SET = frozenset({"", "NaN", "nan", "NAN", "-nan", "None", "NA"})
@@ -112,20 +110,3 @@ class Inheritance:
         self.copied += copies
         if self.copied > MOST_INHERITED:
             raise LimitError(f"defaults and groups repeat more than the limit of {MOST_INHERITED:,} values; use fewer")
-
-
-class Names:
-    """Hands out names that differ from each other and from those taken before, each in constant time."""
-
-    def __init__(self, taken: set[str]) -> None:
-        self.taken = taken
-        self._last: dict[str, int] = {}
-
-    def fresh(self, wanted: str, joint: str = ".") -> str:
-        """``wanted`` if it is free, else ``wanted.2``, ``wanted.3`` and so on."""
-        name = wanted
-        while name in self.taken:
-            self._last[wanted] = number = self._last.get(wanted, 1) + 1
-            name = f"{wanted}{joint}{number}"
-        self.taken.add(name)
-        return name

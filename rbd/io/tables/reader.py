@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from rbd.errors import InputError
-from rbd.io.context import Context
+from rbd.io.context import Context, Document
 from rbd.io.files.frames import Frame
-from rbd.io.finishing import finished_model, structured_model
-from rbd.io.networks.network_model import network_document
+from rbd.io.networks.network import Network
 from rbd.io.tables.columns import ENDS, PART_NAMES, column_among, parsed_table
 from rbd.io.tables.edge_table import link_ends, read_edge_table
 from rbd.io.tables.parts_table import parts_in_series
-from rbd.model.model import Model
 from rbd.remedies import Command
 
 
-def table_model(content: bytes | str | Frame, context: Context) -> Model:
-    """The model of a table."""
+def read_table(content: bytes | str | Frame, context: Context) -> Network | Document:
+    """The network of an edge table, or the document of a parts table."""
     table = parsed_table(content, context)
     if ends := link_ends(table, context):
-        return finished_model(network_document(read_edge_table(table, ends, context), context), context)
+        return read_edge_table(table, ends, context)
     if end := column_among(table, ENDS[0]):
         other = "to" if end == "from" else "from"
         raise InputError(f"there is a column '{end}', but none called '{other}'", "a link needs both", table.line)
@@ -28,4 +26,4 @@ def table_model(content: bytes | str | Frame, context: Context) -> Model:
             f"an edge table has 'from' and 'to', and a parts table has 'name'; life data is for {Command('fit')}",
             table.line,
         )
-    return structured_model(parts_in_series(table, context), context, "a parts table")
+    return parts_in_series(table, context)
