@@ -51,13 +51,15 @@ _CURRENCY = re.compile(r"^[$€£¥₽₹]\s*|\s*([$€£¥₽₹]|USD|EUR|GBP|�
 
 
 def parsed_table(content: bytes | str | Frame, context: Context) -> Table:
-    names = NAMES | set(PART_NAMES)
+    names = NAMES | {*PART_NAMES, "lambda_s"}  # which is no lambda in seconds
     grid = find_grid(content, NUMBERS, names, context.options.encoding, context.file)
     ends = next((pair for pair in ENDS if set(pair) <= set(grid.columns)), ())
     added = {one for one in grid.columns if one in BLOCK_KEYS - FIRST_KEYS - NUMBERS and context.takes(one)} - WORDS
     units = (column for column in grid.columns if "unit" in column)
     added |= {name.lower() for name in names_asked("links", context)} - names - set(ends)
-    table = grid.table(NUMBERS | added | {PREFIX + key for key in _TIMED}, {*names, *ends, *units} - {"label"})
+    table = grid.table(
+        NUMBERS | added | {PREFIX + key for key in _TIMED}, {*names, *ends, *units} - {"label", "lambda_s"}
+    )
     context.warnings += table.warnings
     return table
 
@@ -119,7 +121,7 @@ class KeyColumns:
 
     def keys(self, row: Row) -> Attributes:
         keys = self._cells(row, self.columns)
-        if self.results and LIFETIME_KEYS.isdisjoint(keys.keys() - {"at"}):
+        if self.results and (LIFETIME_KEYS & FIRST_KEYS).isdisjoint(keys.keys() - {"at"}):
             keys |= self._cells(row, self.results)
         elif self.results:
             self._warn_once(f"beside a law, the column '{next(iter(self.results.values()))}' is ignored", "", row)

@@ -216,3 +216,9 @@ def test_a_column_named_like_an_added_key_by_chance(heading, cell):
     parts = rbd.loads(f"name;mttf;mttr;{heading}\nA;1000;5;{cell}\nB;1,000.0;5;\n", "csv")
     links = rbd.loads(f'graph {{ source -- sink [mttf=500, {heading}="{cell}"] }}', "dot")
     assert [parts.reliability(500), links.reliability(500)] == pytest.approx([math.exp(-1)] * 2)
+
+
+def test_the_rates_of_a_safety_table():
+    system = rbd.loads("name,lambda_du (FIT),lambda_dd (FIT),lambda_s\nA,200,800,1e-5", "csv")
+    assert (system.reliability(1000), system.warnings) == (pytest.approx(math.exp(-1e-3)), ())
+    assert rbd.loads("name,reliability,lambda_du\nA,0.9,0.5", "csv").reliability(1000) == pytest.approx(0.9)
