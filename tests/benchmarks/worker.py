@@ -59,7 +59,7 @@ def peak_bytes():
 
 def main():
     request = json.load(sys.stdin)
-    resource.setrlimit(resource.RLIMIT_AS, (request["memory"], request["memory"]))
+    resource.setrlimit(resource.RLIMIT_AS, (request["memory"], resource.RLIM_INFINITY))
     clock = cpu_seconds if request["cpu"] else time.perf_counter
     with contextlib.redirect_stdout(sys.stderr):
         prepare = getattr(importlib.import_module(request["module"]), request["kind"])
