@@ -3,16 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from rbd.display import DIGITS, number, probability
 
 ErrorKind = Literal["exact", "bounds", "ci"]
 ERROR_KINDS: tuple[ErrorKind, ...] = ("exact", "bounds", "ci")
 """From the strongest claim to the weakest. The last two are the endings of the keys that hold the interval."""
+
+COMPLEMENTS = {
+    "reliability": "unreliability",
+    "availability": "unavailability",
+    "apparent_availability": "apparent_unavailability",
+}
+COMPLEMENTS |= {other: name for name, other in COMPLEMENTS.items()}
+_PROBABILITIES = frozenset({"utilisation", "operational_readiness"})
+
+Array = NDArray[np.float64]
 
 
 def weakest(kinds: Iterable[ErrorKind]) -> ErrorKind:
@@ -82,15 +95,15 @@ class Estimate:
         """A monotone function of it."""
         return combined(function, self)
 
-    def shown(self, interval: bool = True) -> str:
+    def shown(self, interval: bool = True, digits: int = DIGITS) -> str:
         """For people: only the digits that the error supports, then the interval, rounded outwards."""
         rest = self.complement
         if math.isnan(self.value) or not any(one.high > one.low for one in (self, rest or self)):
-            return probability(self.value, rest.value) if rest else number(self.value)
+            return probability(self.value, rest.value, digits) if rest else number(self.value, digits)
         near_one = rest is not None and rest.value < min(0.01, self.value)
         small = rest if rest and near_one else self
         error = small.relative_error
-        digits = min(max(math.ceil(-math.log10(error)), 1), DIGITS) if 0 < error < 1 else 1 if error else DIGITS
+        digits = min(max(math.ceil(-math.log10(error)), 1), digits) if 0 < error < 1 else 1 if error else digits
         value = _rounded(small.value, digits)
         ends = min(digits + 1, DIGITS)
         low, high = _rounded(small.low, ends, ROUND_FLOOR), _rounded(small.high, ends, ROUND_CEILING)
@@ -98,6 +111,52 @@ class Estimate:
             [_one_minus(x) for x in (value, high, low)] if near_one else [number(float(x)) for x in (value, low, high)]
         )
         return f"{texts[0]} [{texts[1]}, {texts[2]}]" if interval else texts[0]
+
+
+class Band(NamedTuple):
+    """A row of Estimates of one kind, as arrays."""
+
+    value: Array
+    low: Array
+    high: Array
+    kind: ErrorKind = "exact"
+
+    @classmethod
+    def exact(cls, values: ArrayLike) -> Band:
+        row = np.atleast_1d(np.asarray(values, float))
+        return cls(row, row, row)
+
+    @classmethod
+    def between(cls, low: ArrayLike, high: ArrayLike) -> Band:
+        """Proven bounds, in either order, around their middle."""
+        ends = np.sort(np.reshape(np.array([low, high], float), (2, -1)), axis=0)
+        return cls(np.where(ends[1] == np.inf, ends[0], ends.mean(axis=0)), ends[0], ends[1], "bounds")
+
+    @classmethod
+    def of(cls, estimates: Estimate | Sequence[Estimate]) -> Band:
+        row = [estimates] if isinstance(estimates, Estimate) else estimates
+        value, low, high = np.array([(one.value, one.low, one.high) for one in row], float).reshape(-1, 3).T
+        return cls(value, low, high, weakest(one.kind for one in row))
+
+    @classmethod
+    def stacked(cls, ends: Array, kind: ErrorKind) -> Band:
+        """From the values alone, or from the values, the lower ends and the upper ends."""
+        if len(ends) == 1:
+            return cls.exact(ends[0])
+        value, low, high = (np.atleast_1d(row) for row in ends)
+        return cls.between(low, high) if kind == "bounds" else cls(np.clip(value, low, high), low, high, kind)
+
+    def known(self) -> list[float | None]:
+        return [None if math.isnan(value) else value for value in self.value.tolist()]
+
+    def estimates(self) -> list[Estimate]:
+        if self.kind == "exact":
+            return [*map(Estimate, self.value.tolist())]
+        rows = zip(self.value.tolist(), self.low.tolist(), self.high.tolist(), strict=True)
+        return [
+            Estimate(value) if math.isnan(value) else Estimate(value, (low, high), self.kind)
+            for value, low, high in rows
+        ]
 
 
 def combined(function: Callable[..., float], *estimates: Estimate) -> Estimate:
@@ -165,11 +224,32 @@ class Estimated:
         inexact = {key: one for key, one in estimates.items() if one.interval}
         return cls(**values | {key: one.known for key, one in estimates.items()}, _inexact=inexact or None)
 
+    @classmethod
+    def rows(cls, **columns: Sequence[Any] | Band | None) -> tuple[Any, ...]:
+        """A result for each place in these columns, the first of which is a list. A column that is None stays empty."""
+        length = len(next(iter(columns.values())) or ())
+        if all(column.kind == "exact" for column in columns.values() if isinstance(column, Band)):
+            cells = {
+                key: column.known() if isinstance(column, Band) else column or [None] * length
+                for key, column in columns.items()
+            }
+            return tuple(map(cls, *(cells[one.name] for one in fields(cls) if not one.kw_only)))
+        cells = {
+            key: column.estimates() if isinstance(column, Band) else column or [None] * length
+            for key, column in columns.items()
+        }
+        return tuple(cls.of(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True))
+
     def estimate(self, key: str, complement: str | None = None) -> Estimate:
-        """A field with its error. For a probability, name the field that holds its complement."""
+        """A field with its error. A probability comes with its complement: the field that is named, or its usual one."""
+        found, other = self._estimate(key), complement or COMPLEMENTS.get(key)
+        if other and other in self.__dataclass_fields__:
+            return found.as_probability(self._estimate(other))
+        return found.as_probability() if (other or key in _PROBABILITIES) and not found.complement else found
+
+    def _estimate(self, key: str) -> Estimate:
         value = getattr(self, key)
-        found = (self._inexact or {}).get(key) or Estimate(math.nan if value is None else value)
-        return found.as_probability(self.estimate(complement)) if complement else found
+        return (self._inexact or {}).get(key) or Estimate(math.nan if value is None else value)
 
     def shown(self, key: str, complement: str | None = None, unit: str = "") -> str:
         """A field as a cell of a table."""

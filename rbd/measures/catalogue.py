@@ -60,7 +60,7 @@ def _of_life(title: str, unit: Unit, argument: Argument, better: int) -> Measure
 
 
 def _with_repair(title: str, unit: Unit, argument: Argument, better: int) -> Measure:
-    return Measure(title, unit, argument, better, "repair.availability.read", is_repaired)
+    return Measure(title, unit, argument, better, "availability.read", is_repaired)
 
 
 MEASURES = {

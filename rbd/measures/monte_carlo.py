@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 
 from rbd.errors import InputError, LimitError
 from rbd.laws.law import Array, Law
-from rbd.measures.leaves import leaf_laws
-from rbd.measures.lifetime import system_lifetime
 from rbd.measures.reliability import after_age, as_levels, lifetime
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.assembly import Assembly
+from rbd.routing.leaves import leaf_laws
 from rbd.solvers.simulation.batches import Effort
 from rbd.solvers.simulation.reliability import Question, simulate_reliability
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
 from rbd.solvers.simulation.subject import Subject
+from rbd.structure.lifetime import system_lifetime
 from rbd.structure.planner import make_plan
 
 MOST_TIMES = 10_000

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.display import round_grid
+from rbd.display import Table, number, probability, round_grid
 from rbd.errors import InputError, Unanswerable
-from rbd.estimates import Estimate
-from rbd.laws.law import Array, Curves, Law
-from rbd.laws.survey import UNDERFLOW
+from rbd.estimates import Estimate, Estimated
+from rbd.laws.law import Array, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times, default_times
+from rbd.remedies import Command, Option
+from rbd.routing.findings import Findings, Route, described
+from rbd.routing.lifetimes import after_age
+from rbd.solvers.contract import Question
 
-__all__ = ["Evaluation", "Life", "Point", "default_times", "evaluate", "measure"]
+CURVES = ("reliability", "unreliability", "density", "hazard")
+ROUGH = 0.2
+"""The tolerance for a life that serves only to choose times."""
+_NOT_COHERENT = "in a structure with 'not', a failure can make the system work again"
+_WORDS = {"mttf": "mean life", "sd": "deviation of life"}
 
 
 @dataclass(frozen=True)
-class Point:
+class Point(Estimated):
     """The curves at one time. In a model without time, only the two probabilities are given."""
 
     t: float | None
@@ -31,7 +39,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Life:
+class Life(Estimated):
     """The time at which the reliability falls to a level."""
 
     reliability: float
@@ -39,8 +47,33 @@ class Life:
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """What ``eval`` answers. With ``given``, all of it is on condition of survival to that age."""
+class Evaluation(Estimated):
+    """The measures of a system's life, as ``System.eval`` gives them.
+
+    Attributes
+    ----------
+    points : tuple of Point
+        For each time: ``t``, ``reliability``, ``unreliability``, ``density`` and ``hazard``.
+    mttf, sd : float or None
+        The mean and the standard deviation of the life; None in a model without time.
+    life : tuple of Life
+        For each ``reliability`` that was asked for, the time ``t`` at which it is reached.
+    method : str
+        How the structure was solved, or the weightiest of the solvers in ``routes``.
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` (proven) or ``KEY_ci`` (95%).
+    given : float or None
+        An age. All figures are on condition of survival to it.
+    notes : tuple of str
+    routes : tuple of Route
+
+    Examples
+    --------
+    >>> import rbd
+    >>> result = rbd.loads("{blocks: {pump: {mttf: 1000}}, graph: parallel(2 * pump)}").eval(500)
+    >>> round(result.points[0].reliability, 4), round(result.mttf), result.exact
+    (0.8452, 1500, True)
+    """
 
     points: tuple[Point, ...]
     mttf: float | None
@@ -50,11 +83,32 @@ class Evaluation:
     exact: bool = True
     given: float | None = None
     notes: tuple[str, ...] = ()
+    routes: tuple[Route, ...] = ()
 
-
-def lifetime(study: Study, with_repair: bool = False) -> Law:
-    """The law of the time to the first failure of the system."""
-    return study.lifetime_with_repair if with_repair else study.lifetime
+    def tables(self, title: str | None = None, unit: str = "h") -> Iterator[Table]:
+        """For people, with times in this unit."""
+        if self.given is not None:
+            title = f"{title or 'The system'}, given that it works at {number(self.given)} {unit}"
+        rows = [
+            (f"Life to reliability {probability(life.reliability)}", life.shown("t", unit=unit)) for life in self.life
+        ]
+        rows.append(("Method", f"{self.method} (exact)" if self.exact else described(self.routes)))
+        if (
+            self.mttf is None
+            and len({(point.reliability, point.density) for point in self.points}) == 1
+            and self.points[0].density is None
+        ):
+            yield Table(
+                (), [*((key.capitalize(), self.points[0].shown(key)) for key in CURVES[:2]), *rows], title or ""
+            )
+            return
+        keys = CURVES if any(point.density is not None for point in self.points) else CURVES[:2]
+        header = (f"t, {unit}", "Reliability", "Unreliability", f"Density, 1/{unit}", f"Hazard, 1/{unit}")
+        yield Table(
+            header[: 1 + len(keys)], [(number(point.t), *map(point.shown, keys)) for point in self.points], title or ""
+        )
+        moments = {"Mean life (MTTF)": "mttf", "Standard deviation": "sd"}
+        yield Table((), [*((words, self.shown(key, unit=unit)) for words, key in moments.items()), *rows])
 
 
 def evaluate(
@@ -64,70 +118,101 @@ def evaluate(
     given: float | None = None,
     with_repair: bool = False,
 ) -> Evaluation:
-    """All measures of a study."""
-    law = lifetime(study, with_repair)
-    result = measure(law, t, life, given, getattr(law, "method", None) or study.plan.method)
-    if not with_repair and study.model.has_repair:
-        note = "repair is ignored here; --with-repair counts it, and 'rbd availability' gives the share of time up"
-        return replace(result, notes=(note, *result.notes))
+    """All measures of a study. Without times, a round grid is chosen."""
+    times, levels = None if t is None else as_times(t).ravel(), as_levels(life).ravel().tolist()
+    given = None if given is None else float(as_times(given))
+    timed, coherent = is_timed(study, with_repair), study.router.modules.written.coherent
+    if not coherent and (levels or given is not None):
+        raise Unanswerable(f"there is no {'life' if levels else 'survival to an age'}: {_NOT_COHERENT}")
+    if times is None and timed:
+        times = life_grid(study, with_repair, given)
+    wanted = ["unreliability", *["life"] * bool(levels), *["mttf"] * (timed and coherent)]
+    also = ("density", "hazard", "sd") if timed and coherent else ()
+    found = life_values(study, wanted, [0.0] if times is None else times.tolist(), levels, given, with_repair, also)
+    stamps = [None] if times is None else times.tolist()
+    result: Evaluation = Evaluation.of(
+        points=Point.rows(t=stamps, **{name: found.values.get(name) for name in CURVES}),
+        mttf=found["mttf"],
+        sd=found["sd"],
+        life=Life.rows(reliability=levels, t=found.values.get("life")),
+        method=found.method,
+        exact=found.exact,
+        given=given,
+        notes=(
+            *(() if with_repair else _repair_ignored(study)),
+            *found.notes,
+            *(_left_out(found, coherent) if timed else ()),
+        ),
+        routes=found.routes,
+    )
     return result
 
 
-def measure(
-    law: Law, t: ArrayLike | None = None, life: ArrayLike = (), given: float | None = None, method: str = "auto"
-) -> Evaluation:
-    """All measures of any lifetime. Without times, a round grid is chosen."""
-    times = None if t is None else as_times(t).ravel()
-    levels = as_levels(life).ravel()
-    age = 0.0 if given is None else float(as_times(given))
-    law = law if given is None else after_age(law, age)
-    ends = age + law.life(levels) if len(levels) else levels
-    lives = tuple(map(Life, levels.tolist(), ends.tolist()))
-    if not law.timed:
-        r, q, _ = (float(curve[0]) for curve in law.curves(np.zeros(1)))
-        points = tuple(Point(time, r, q, None, None) for time in ([None] if times is None else times.tolist()))
-        return Evaluation(points, None, None, lives, method, given=given)
-    if times is None:
-        times = default_times(law) if given is None else _grid_from(age, default_times(law)[-1])
-    curves, hazard = curves_and_hazard(law, times, age)
-    points = tuple(map(Point, times.tolist(), curves.r.tolist(), curves.q.tolist(), _known(curves.f), _known(hazard)))
-    mttf, sd = _known(np.array([age + law.mean(), math.sqrt(law.variance())]))
-    notes = [f"the {name} could not be settled to full precision, and is left out" for name in _unsettled(mttf, sd)]
-    return Evaluation(points, mttf, sd, lives, method, given=given, notes=tuple(notes))
+def life_values(
+    study: Study,
+    wanted: Iterable[str],
+    times: Iterable[float] = (),
+    levels: Iterable[float] = (),
+    given: float | None = None,
+    with_repair: bool = False,
+    also: Iterable[str] = (),
+) -> Findings:
+    """Some values of the life, by whichever route."""
+    kind = study.router.life_kind(with_repair)
+    return study.router.ask(Question(kind, frozenset(wanted), tuple(times), tuple(levels), given, also=frozenset(also)))
+
+
+def values_of(study: Study, name: str, at: Array | None, with_repair: bool) -> Findings:
+    """One measure, at times or at levels, after a check that it has a meaning."""
+    timed = is_timed(study, with_repair)
+    if name in CURVES[:2]:
+        if timed and at is None:
+            raise Unanswerable(f"the {name} of this system changes with time", f"give a time, as in {name}(1000)")
+        return life_values(
+            study, ["unreliability"], [0.0] if at is None else at.ravel().tolist(), with_repair=with_repair
+        )
+    if not timed:
+        raise Unanswerable(
+            f"a model without time has no {_WORDS.get(name, name)}", "give a block a rate, an mttf or another law"
+        )
+    if not study.router.modules.written.coherent:
+        raise Unanswerable(f"there is no {_WORDS.get(name, name)}: {_NOT_COHERENT}")
+    row = [] if at is None else at.ravel().tolist()
+    return life_values(study, [name], () if name == "life" else row, row if name == "life" else (), None, with_repair)
 
 
 def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
     """One measure of the catalogue."""
-    law, at = lifetime(study, with_repair), np.array([argument or 0.0])
-    if name in ("reliability", "unreliability"):
-        if law.timed and argument is None:
-            raise Unanswerable(f"the {name} of this system changes with time", f"write {name}(1000)")
-        r, q, _ = (Estimate(float(curve[0])) for curve in law.curves(at))
-        return r.as_probability(q) if name == "reliability" else q.as_probability(r)
-    if not law.timed:
-        raise Unanswerable(f"a model without time has no {name}", "give a block a rate or another law")
-    if name in ("mttf", "sd"):
-        return Estimate(float(law.mean() if name == "mttf" else math.sqrt(law.variance())))
-    return Estimate(float((law.curves(at).f if name == "density" else getattr(law, name)(at))[0]))
+    return values_of(study, name, None if argument is None else np.array([argument]), with_repair)[name]
 
 
-def after_age(law: Law, age: float) -> Law:
-    from rbd.laws.residual import Residual
+def is_timed(study: Study, with_repair: bool = False) -> bool:
+    """Whether the reliability changes with time."""
+    if life := study.router.exact_life(with_repair):
+        return life.law.timed
+    modules = study.router.modules
+    lives = (block.life for block in modules.blocks.values())
+    return any(not isinstance(life, LawSpec) or life.timed for life in lives)
 
-    return Residual(law, age)
+
+def life_grid(study: Study, with_repair: bool = False, given: float | None = None) -> Array:
+    """Round times that run until the reliability is down to about 0.1, or has levelled off."""
+    if not study.router.modules.written.coherent:
+        marks = [mark for law in study.laws for mark in law.landmarks()]
+        return np.array(round_grid(float(np.median(marks)) if marks else 1.0))
+    if life := study.router.exact_life(with_repair):
+        grid = default_times(after_age(life.law, given))
+        return grid if given is None else given + np.array(round_grid(grid[-1]))
+    return (given or 0.0) + np.array(round_grid(rough_life(study, 0.1, with_repair, given) - (given or 0.0)))
 
 
-def curves_and_hazard(law: Law, times: Array, age: float = 0.0) -> tuple[Curves, Array]:
-    """At times that count from zero, for a law that starts at an age. One pass, unless R underflows."""
-    since = np.maximum(times - age, 0.0)
-    curves = law.curves(since)
-    curves = curves._replace(f=np.where(times < age, 0.0, curves.f))
-    faint = curves.r <= UNDERFLOW
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        hazard = np.array(curves.f / curves.r)
-    if faint.any():
-        hazard[faint] = law.hazard(since[faint])
-    return curves, hazard
+def rough_life(study: Study, level: float, with_repair: bool = False, given: float | None = None) -> float:
+    """About when the reliability falls to a level, on a route that is not exact."""
+    rough = study.varied(tolerance=ROUGH, time_limit=study.time_limit / 4) if study.accepted_error else study
+    time = life_values(rough, ["life"], (), [level], given, with_repair)["life"].value
+    if not (given or 0.0) < time < math.inf:
+        raise InputError(f"the reliability does not fall to {level:g} in time", f"choose the times with {Option('t')}")
+    return time
 
 
 def as_levels(reliability: ArrayLike) -> Array:
@@ -140,13 +225,18 @@ def as_levels(reliability: ArrayLike) -> Array:
     return levels
 
 
-def _grid_from(age: float, span: float) -> Array:
-    return np.asarray(age + np.array(round_grid(span)))
+def _repair_ignored(study: Study) -> Iterator[str]:
+    if study.model.has_repair:
+        counted = Option("with_repair", True)
+        yield f"repair is ignored here; {counted} counts it, and {Command('availability')} gives the share of time up"
 
 
-def _known(values: Array) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
-
-
-def _unsettled(mttf: float | None, sd: float | None) -> list[str]:
-    return [name for name, value in (("mean life", mttf), ("standard deviation", sd)) if value is None]
+def _left_out(found: Findings, coherent: bool) -> Iterator[str]:
+    if not coherent:
+        yield f"{_NOT_COHERENT}: these are the chances that it works at each time, and it has no mean life, density or hazard"
+    elif found.exact:
+        for key, name in (("mttf", "mean life"), ("sd", "standard deviation")):
+            if math.isnan(found[key].value):
+                yield f"the {name} could not be settled to full precision, and is left out"
+    elif missing := [name for name in ("density", "hazard", "mttf", "sd") if name not in found.values]:
+        yield f"this route does not give {', '.join(missing)}"

@@ -11,7 +11,7 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -61,6 +61,8 @@ class Question:
     given: float | None = None
     span: float | None = None
     discount: float = 0.0
+    also: frozenset[str] = frozenset()
+    """Further values to give, if the route has them, at whatever precision they come."""
 
     @property
     def repair(self) -> bool:
@@ -110,6 +112,10 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
+
+    def within(self, seconds: float) -> Budget:
+        """The same, with so many seconds from now."""
+        return replace(self, deadline=time.monotonic() + seconds)
 
 
 class Offer(NamedTuple):

@@ -12,8 +12,8 @@ from rbd.errors import LimitError
 from rbd.expressions.symbolic import HeldNumber, released
 from rbd.measures.formulas.latex import LaTeX
 from rbd.measures.formulas.notation import Notation, SymPyNotation
-from rbd.measures.formulas.sheet import Nested, atoms
 from rbd.measures.formulas.typesetting import typeset
+from rbd.structure.symbolic.sheet import Nested, atoms
 
 LONGEST_WRITTEN_OUT = 200_000
 DEEPEST_WRITTEN_OUT = 40

@@ -8,8 +8,8 @@ import sympy
 from sympy import Add, Expr, Mul, S
 
 from rbd.expressions.symbolic import HeldNumber, power
-from rbd.measures.formulas.rules import INDEX, ways
-from rbd.measures.formulas.sheet import TIME, Sheet, split_by_time
+from rbd.structure.symbolic.rules import INDEX, ways
+from rbd.structure.symbolic.sheet import TIME, Sheet, split_by_time
 
 
 def density_of(reliability: Expr) -> Expr:

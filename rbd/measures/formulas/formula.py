@@ -13,8 +13,6 @@ from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.formulas.flows import Flows, density_of
 from rbd.measures.formulas.leaves import block_symbols, leaf_specs, notes_on_blocks, notes_on_counts
 from rbd.measures.formulas.means import mean_life, mean_of_stages
-from rbd.measures.formulas.rules import plan_formula
-from rbd.measures.formulas.sheet import TIME, Nested, Sheet
 from rbd.measures.formulas.symbols import parameter_symbols, with_plain_names
 from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.formulas.tidying import tidied, tidied_fraction, tidied_ratio
@@ -22,6 +20,8 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Gate
 from rbd.model.unfold import SharedShockError
 from rbd.structure.plan import Plan
+from rbd.structure.symbolic.rules import plan_formula
+from rbd.structure.symbolic.sheet import TIME, Nested, Sheet
 
 LIFE_MEASURES = {"reliability": "P", "unreliability": "Q", "density": "f", "hazard": "h", "mttf": "MTTF"}
 REPAIR_MEASURES = {

@@ -10,14 +10,14 @@ import sympy
 from sympy import Expr
 
 from rbd.laws.law import LawSpec
-from rbd.measures.formulas.sheet import too_long
-from rbd.measures.leaves import leaf_laws, leaf_spec
 from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.blocks import block_symbol
 from rbd.model.counts import count_parameters
 from rbd.model.lives import law_key
 from rbd.model.model import Model
+from rbd.routing.leaves import leaf_laws, leaf_spec
+from rbd.structure.symbolic.sheet import too_long
 
 MOST_DIFFERENT_LEAVES = 10_000
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import sympy
 from sympy import Add, Expr, Mul, S
 
-from rbd.measures.formulas.rules import INDEX
-from rbd.measures.formulas.sheet import TIME, Nested, Sheet, split_by_time
 from rbd.measures.formulas.terms import Monomial, Terms, multiplied_out, rational
 from rbd.measures.formulas.tidying import MOST_TERMS_FACTORED, by_time, tidied, tidied_fraction
+from rbd.structure.symbolic.rules import INDEX
+from rbd.structure.symbolic.sheet import TIME, Nested, Sheet, split_by_time
 
 LONGEST_INTEGRAND = 20_000
 """Up to this size an integrand is written out, so that no definition hides the time from its integral."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy
 from sympy import Add, Expr, Mul
 
-from rbd.measures.formulas.sheet import TIME
+from rbd.structure.symbolic.sheet import TIME
 
 Name = tuple[tuple[str, int], ...]
 

@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator
 import sympy
 from sympy import Expr
 
-from rbd.measures.formulas.sheet import TIME, Nested, atoms
 from rbd.model.model import Model
 from rbd.model.parameters import in_order
+from rbd.structure.symbolic.sheet import TIME, Nested, atoms
 
 _SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"

@@ -14,7 +14,7 @@ from fractions import Fraction
 import sympy
 from sympy import Add, Expr, Mul
 
-from rbd.measures.formulas.sheet import Sheet, atoms, exponential, split_by_time
+from rbd.structure.symbolic.sheet import Sheet, atoms, exponential, split_by_time
 
 Exact = int | Fraction
 Monomial = frozenset[tuple[Expr, Exact]]

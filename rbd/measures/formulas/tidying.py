@@ -14,8 +14,8 @@ import sympy
 from sympy import Add, Expr, Mul
 
 from rbd.measures.formulas.ordering import ordered_terms
-from rbd.measures.formulas.sheet import MOST_CONDENSED, TIME, Nested, Sheet, product, size
 from rbd.measures.formulas.terms import Exact, Monomial, Terms, multiplied_out, rational, short_parts, term_expression
+from rbd.structure.symbolic.sheet import MOST_CONDENSED, TIME, Nested, Sheet, product, size
 
 MOST_TERMS_SHOWN = 250
 MOST_TERMS_IN_A_PART = 8

@@ -14,7 +14,7 @@ from sympy import Expr, S
 from rbd.expressions.symbolic import HeldNumber
 from rbd.measures.formulas.notation import Notation
 from rbd.measures.formulas.ordering import ordered_factors, ordered_terms
-from rbd.measures.formulas.sheet import MOST_DIGITS, digits
+from rbd.structure.symbolic.sheet import MOST_DIGITS, digits
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 """How tightly a piece of writing holds together."""

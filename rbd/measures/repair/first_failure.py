@@ -9,16 +9,16 @@ from rbd.behaviour.arithmetic import Floats
 from rbd.errors import InputError
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Curves, Law
-from rbd.measures.leaves import leaf_laws
-from rbd.measures.lifetime import system_lifetime
 from rbd.measures.repair.dependence import Dependence, Piece, as_assembly
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Standby, units_of
 from rbd.model.model import StateGraph
+from rbd.routing.leaves import leaf_laws
 from rbd.solvers.markov.behaviours import Behaviours, is_repaired
 from rbd.solvers.markov.generator import explore
 from rbd.solvers.markov.nesting import machine_of
 from rbd.solvers.markov.passage import time_in
+from rbd.structure.lifetime import system_lifetime
 
 
 @dataclass(frozen=True)

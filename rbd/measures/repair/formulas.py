@@ -10,12 +10,12 @@ from sympy import Expr, S
 
 from rbd.behaviour.arithmetic import Symbols
 from rbd.errors import InputError, LimitError
-from rbd.measures.leaves import leaf_spec
 from rbd.measures.repair.cycles import members_of, steady_cycles
 from rbd.measures.repair.dependence import Dependence, Piece, Pieces, as_assembly
 from rbd.measures.repair.first_failure import needs_chain
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Gate, counted_items
+from rbd.routing.leaves import leaf_spec
 from rbd.solvers.markov.behaviours import NotMarkov
 from rbd.solvers.markov.generator import Rules, explore
 from rbd.solvers.markov.machines.machine import TooManyStates

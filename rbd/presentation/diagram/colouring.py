@@ -9,13 +9,13 @@ import numpy as np
 from rbd.display import number, probability
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves
-from rbd.measures.leaves import leaf_laws
 from rbd.measures.study import Study
 from rbd.model.assembly import GROUPS, CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out
 from rbd.presentation.diagram.captions import short_number
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.shading import Scale, Shading
 from rbd.progress import task
+from rbd.routing.leaves import leaf_laws
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
 from rbd.studies.importance import importance

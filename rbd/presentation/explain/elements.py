@@ -8,15 +8,15 @@ from sympy import Expr
 
 from rbd.errors import LimitError
 from rbd.laws.reading import LAW_KEYS
-from rbd.measures.formulas.sheet import TIME, Nested, size
 from rbd.measures.formulas.symbols import parameter_symbols, with_plain_names
-from rbd.measures.leaves import leaf_spec
 from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby
 from rbd.model.blocks import DANGEROUS_RATES
 from rbd.model.common_cause import written_factors
 from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.explanation import Element
+from rbd.routing.leaves import leaf_spec
+from rbd.structure.symbolic.sheet import TIME, Nested, size
 
 LONGEST_LAW = 150
 

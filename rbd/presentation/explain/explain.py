@@ -11,7 +11,6 @@ import numpy as np
 from rbd.display import counted
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Curves
-from rbd.measures.leaves import leaf_spec
 from rbd.measures.study import Study
 from rbd.measures.times import default_times
 from rbd.model.assembly import Standby
@@ -23,6 +22,7 @@ from rbd.presentation.explain.explanation import Explanation, State
 from rbd.presentation.explain.order import groups_of, items_of, reading_order
 from rbd.presentation.explain.states import check_size, working_states
 from rbd.presentation.explain.steps import MOST_MEMBERS, listed, quasi_element
+from rbd.routing.leaves import leaf_spec
 from rbd.structure.numbers import evaluate_all
 
 MOST_ELEMENTS = 60

@@ -10,10 +10,10 @@ from sympy import Expr
 
 from rbd.display import Table, number, probability
 from rbd.measures.formulas.notation import Notation
-from rbd.measures.formulas.sheet import size
 from rbd.measures.formulas.typesetting import typeset
 from rbd.presentation.explain.explanation import SYSTEM, Element, Explanation, Quantity, QuasiElement
 from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS, listed
+from rbd.structure.symbolic.sheet import size
 
 TABLE_DIGITS = 4
 ROOM_FOR_NUMBERS = 76

@@ -8,8 +8,6 @@ import sympy
 from sympy import Expr, S
 
 from rbd.display import counted
-from rbd.measures.formulas.rules import step_formula
-from rbd.measures.formulas.sheet import Nested, Sheet
 from rbd.measures.formulas.symbols import with_plain_names
 from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.study import Study
@@ -19,6 +17,8 @@ from rbd.presentation.explain.elements import law_formula
 from rbd.presentation.explain.explanation import SYSTEM, Given, QuasiElement
 from rbd.presentation.explain.order import Condition, constant_of
 from rbd.structure.plan import Bdd, Pivot, Step
+from rbd.structure.symbolic.rules import step_formula
+from rbd.structure.symbolic.sheet import Nested, Sheet
 
 MOST_MEMBERS = 40
 MOST_MEMBERS_IN_WORDS = 12

@@ -11,12 +11,12 @@ import numpy as np
 
 from rbd.errors import RBDError
 from rbd.laws.law import Array, Law, LawSpec
-from rbd.measures.leaves import leaf_spec
 from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Standby
 from rbd.model.lives import law_key
 from rbd.model.model import Model
 from rbd.model.parameters import parameter_values, with_values
+from rbd.routing.leaves import leaf_spec
 from rbd.studies.derivatives.closed_forms import Term, closed_terms
 from rbd.studies.derivatives.differences import Stencil, law_samples, stencil_at
 from rbd.studies.variables import Variables

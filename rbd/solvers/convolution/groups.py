@@ -1,4 +1,4 @@
-"""The law of a standby group: from a Markov chain where there is one, else by convolution."""
+"""The law of a standby group with one item at work, as a sum of lifetimes."""
 
 from __future__ import annotations
 
@@ -12,12 +12,10 @@ from rbd.expressions import Expression
 from rbd.laws.convolution import Passage
 from rbd.laws.family import PROBABILITY
 from rbd.laws.law import Law, LawSpec
-from rbd.laws.stages import summed
+from rbd.laws.stages import Stages, summed
 from rbd.laws.succession import Succession, check_convolutions, relay
-from rbd.measures.standby_items import BoundItem, ItemSpec
-from rbd.model.assembly import Standby
-from rbd.model.model import Model
-from rbd.solvers.markov.lifetimes import is_markov, standby_life
+from rbd.remedies import Command
+from rbd.solvers.convolution.items import BoundItem, ItemSpec
 
 if TYPE_CHECKING:
     import sympy
@@ -25,29 +23,8 @@ if TYPE_CHECKING:
 MOST_ITEMS_IN_FORMULA = 1000
 
 
-def standby_spec(model: Model, values: Mapping[str, float], group: Standby) -> LawSpec:
-    """The law of the group, or a LimitError where only simulation can give it."""
-    if is_markov(model, values, group):
-        return standby_life(model, values, group)
-    if group.shocks:
-        raise _no_exact_method(group, "a common cause strikes only some of its items, which are not exponential")
-    items = tuple(ItemSpec.of(model, values, item) for item in group.items)
-    if group.need == sum(group.counts):
-        return ItemSpec.in_series(items, group)
-    if group.need > 1:
-        raise _no_exact_method(group, f"{group.need:,} of its items work at once and age")
-    waiting = [item for index, item in enumerate(items) if index or group.counts[0] > 1]
-    if any(item.has_warm_group(values) for item in waiting):
-        raise _no_exact_method(group, "a warm standby group waits inside it, and its items are not exponential")
-    return RelaySpec(items, group.counts, group.switch)
-
-
-def _no_exact_method(group: Standby, reason: str) -> LimitError:
-    return LimitError(f"standby group '{group.name}' has no exact solution: {reason}; use 'rbd simulate'")
-
-
 @dataclass(frozen=True, eq=False)
-class Relay(Succession):
+class StandbyLife(Succession):
     """Items that work one after another, each of which may have failed while it waited."""
 
     items: tuple[BoundItem, ...]
@@ -60,7 +37,7 @@ class Relay(Succession):
 
 
 @dataclass(frozen=True, eq=False)
-class RelaySpec(LawSpec):
+class StandbySpec(LawSpec):
     """A standby group with one item at work. ``counts`` says how many there are of each item."""
 
     items: tuple[ItemSpec, ...]
@@ -87,7 +64,19 @@ class RelaySpec(LawSpec):
         if switch == 0 and not any(item.warm for item in items):
             return items[0].law
         check_convolutions(sum(self.counts) - 1)
-        return Relay(tuple(item for item, count in zip(items, self.counts, strict=True) for _ in range(count)), switch)
+        return StandbyLife(
+            tuple(item for item, count in zip(items, self.counts, strict=True) for _ in range(count)), switch
+        )
+
+    def convolutions(self, values: Mapping[str, float]) -> int:
+        """How many its law takes. Cold items behind a sure switch are summed by doubling, or in closed form."""
+        switch = PROBABILITY.value("switch", self.switch, values) if self.switch else 1.0
+        if switch not in (0, 1) or any(
+            item.bound(values).warm for item in self.items[switch == 1 and self.counts[0] == 1 :]
+        ):
+            return sum(self.counts) - 1
+        law = self.bind(values)
+        return sum(n.bit_length() + n.bit_count() - 1 for _, n in law.counts) - 1 if isinstance(law, Stages) else 0
 
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         from rbd.laws.sum_formulas import check_nesting, sum_reliability
@@ -117,7 +106,9 @@ class RelaySpec(LawSpec):
 
     def _in_turn(self) -> list[ItemSpec]:
         if sum(self.counts) > MOST_ITEMS_IN_FORMULA:
-            raise LimitError(f"a standby group in a formula may have {MOST_ITEMS_IN_FORMULA:,} items; use 'rbd eval'")
+            raise LimitError(
+                f"a standby group in a formula may have {MOST_ITEMS_IN_FORMULA:,} items; use {Command('eval')}"
+            )
         return [item for item, count in zip(self.items, self.counts, strict=True) for _ in range(count)]
 
 

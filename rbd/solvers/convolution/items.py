@@ -14,10 +14,10 @@ from rbd.laws.batch import LawBatch
 from rbd.laws.convolution import Passage, Spare
 from rbd.laws.family import RATE
 from rbd.laws.law import Array, Curves, Law, LawSpec
-from rbd.measures.leaves import leaf_spec
-from rbd.measures.lifetime import system_lifetime
-from rbd.model.assembly import Assembly, Gate, Standby, Unit, units_in
+from rbd.model.assembly import Assembly, Gate, Leaf, Standby, Unit
 from rbd.model.model import Model
+from rbd.remedies import Command
+from rbd.structure.lifetime import system_lifetime
 from rbd.structure.numbers import NumericPass
 from rbd.structure.plan import Plan
 from rbd.structure.planner import make_plan
@@ -30,23 +30,17 @@ LONGEST_ITEM_FORMULA = 2000
 
 @dataclass(frozen=True, eq=False)
 class ItemSpec(LawSpec):
-    """A law and an idle rate for each leaf of the Plan. ``inner_idle_rates`` are those inside standby groups."""
+    """A law and an idle rate for each leaf of the Plan."""
 
     plan: Plan
     specs: tuple[LawSpec, ...]
     idle_rates: tuple[Expression | None, ...]
-    inner_idle_rates: tuple[Expression, ...] = ()
 
     @classmethod
-    def of(cls, model: Model, values: Mapping[str, float], item: Assembly) -> ItemSpec:
+    def of(cls, model: Model, item: Assembly, specs: Mapping[Leaf, LawSpec]) -> ItemSpec:
         plan = make_plan(item)
-        inner = (unit for leaf in plan.leaves if isinstance(leaf, Standby) for unit in units_in(leaf))
-        return cls(
-            plan,
-            tuple(leaf_spec(model, values, leaf) for leaf in plan.leaves),
-            tuple(model.blocks[leaf.block].idle_rate if isinstance(leaf, Unit) else None for leaf in plan.leaves),
-            tuple(rate for unit in inner if (rate := model.blocks[unit.block].idle_rate)),
-        )
+        idle = (model.blocks[leaf.block].idle_rate if isinstance(leaf, Unit) else None for leaf in plan.leaves)
+        return cls(plan, tuple(specs[leaf] for leaf in plan.leaves), tuple(idle))
 
     @classmethod
     def in_series(cls, items: Sequence[ItemSpec], group: Standby) -> ItemSpec:
@@ -66,9 +60,6 @@ class ItemSpec(LawSpec):
     def plain(self) -> LawSpec:
         """The law of the one block, if that is all there is."""
         return self.specs[0] if _copies_in_series(self.plan) == [1] else self
-
-    def has_warm_group(self, values: Mapping[str, float]) -> bool:
-        return any(not rate.parameters <= values.keys() or rate.evaluate(values) for rate in self.inner_idle_rates)
 
     def bind(self, values: Mapping[str, float]) -> Law:
         return self.bound(values).law
@@ -90,8 +81,8 @@ class ItemSpec(LawSpec):
         """The chance to be sound after the wait, and then to work up to the age, if one is given."""
         import sympy
 
-        from rbd.measures.formulas.rules import plan_formula
-        from rbd.measures.formulas.sheet import Nested, Sheet
+        from rbd.structure.symbolic.rules import plan_formula
+        from rbd.structure.symbolic.sheet import Nested, Sheet
 
         leaves = [
             sympy.exp(-wait * rate.symbolic(symbols) if rate else 0)
@@ -101,7 +92,9 @@ class ItemSpec(LawSpec):
         sheet, names = Sheet(), {leaf: sympy.Dummy() for leaf in leaves}
         whole = plan_formula(sheet, self.plan, {index: names[leaf] for index, leaf in enumerate(leaves)})
         if Nested(whole, tuple(sheet.values.items())).written_out_size > LONGEST_ITEM_FORMULA:
-            raise LimitError("an item of a standby group is too large for a formula; 'rbd eval' gives its numbers")
+            raise LimitError(
+                f"an item of a standby group is too large for a formula; {Command('eval')} gives its numbers"
+            )
         written = {name: leaf for leaf, name in names.items()}
         for name, value in sheet.values.items():
             written[name] = value.xreplace(written)

@@ -12,11 +12,11 @@ from collections.abc import Mapping, Sequence
 import sympy
 from sympy import Add, Expr, Mul, S
 
-from rbd.measures.formulas.sheet import MOST_DEFINITIONS, MOST_DIGITS, Sheet, too_long
 from rbd.model.assembly import Gate
 from rbd.progress import task
 from rbd.structure.fold import Arithmetic, fold
 from rbd.structure.plan import Bdd, Plan, Step, shape_of
+from rbd.structure.symbolic.sheet import MOST_DEFINITIONS, MOST_DIGITS, Sheet, too_long
 
 MOST_BINOMIAL_TERMS = 4
 """A longer binomial sum is written with a summation sign."""

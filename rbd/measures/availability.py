@@ -1,0 +1,269 @@
+"""The measures of a repaired system: in the steady state, and at times after a start as new."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbd.display import Table, number
+from rbd.errors import LimitError, Mistakes, Unanswerable
+from rbd.estimates import Estimate, Estimated, combined, ratio
+from rbd.expressions import HOURS_IN
+from rbd.expressions.units import length_in
+from rbd.laws.law import Array, Law, LawSpec
+from rbd.measures.study import Study
+from rbd.measures.times import as_times
+from rbd.model.ranges import value_in_range
+from rbd.remedies import Command
+from rbd.routing.findings import Findings, Route, described
+from rbd.routing.modules import comes_back, has_lifetime
+
+_OVER_TIME = ("availability", "unavailability", "failure_flow", "expected_failures")
+_FROM_FAILURES = (
+    "utilisation",
+    "mean_up_time",
+    "mean_down_time",
+    "failure_frequency",
+    "failure_flow",
+    "expected_failures",
+)
+
+
+@dataclass(frozen=True)
+class AvailabilityPoint(Estimated):
+    """The measures at one time after a start as new. One that has no route is None."""
+
+    t: float
+    availability: float | None
+    unavailability: float | None
+    operational_readiness: float | None
+    failure_flow: float | None
+    expected_failures: float | None
+
+
+@dataclass(frozen=True)
+class Availability(Estimated):
+    """The steady state of a repaired system, as ``System.availability`` gives it.
+
+    Attributes
+    ----------
+    availability, unavailability : float
+        The shares of time up and down. With periodic tests they are the means over the settled cycle.
+    apparent_availability : float or None
+        The share of time up if failures that are not yet noticed count as none.
+    utilisation : float or None
+        The availability, less the planned down time that goes with each failure.
+    mean_up_time, mean_down_time, failure_frequency : float or None
+        The mean lengths of a spell up and of a spell down, and the failures in a unit of time.
+    downtime_per_year : float or None
+        In the model's unit of time.
+    points : tuple of AvailabilityPoint
+        For each time that was asked for: ``t``, ``availability``, ``unavailability``, ``operational_readiness``,
+        ``failure_flow`` and ``expected_failures``.
+    method : str
+        The weightiest of the solvers in ``routes``.
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` (proven) or ``KEY_ci`` (95%).
+    states : int
+        Those of the chains that were solved for the steady state.
+    time_unit : str
+    notes : tuple of str
+    routes : tuple of Route
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 90, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> round(pair.availability().unavailability, 12)
+    0.01
+    """
+
+    availability: float
+    unavailability: float
+    apparent_availability: float | None
+    utilisation: float | None
+    mean_up_time: float | None
+    mean_down_time: float | None
+    failure_frequency: float | None
+    downtime_per_year: float | None
+    points: tuple[AvailabilityPoint, ...]
+    method: str
+    exact: bool
+    states: int
+    time_unit: str
+    notes: tuple[str, ...] = ()
+    routes: tuple[Route, ...] = ()
+
+    def tables(self, title: str | None = None) -> list[Table]:
+        """The steady state and any points, for people."""
+        unit = self.time_unit
+        rows = [("Availability", self.shown("availability")), ("Unavailability", self.shown("unavailability"))]
+        if self.downtime_per_year is not None:
+            rows.append(("Down time in a year", _duration(self.estimate("downtime_per_year"), unit)))
+        for key in ("apparent_availability", "utilisation"):
+            if (value := getattr(self, key)) is not None and value != self.availability:
+                rows.append((key.replace("_", " ").capitalize(), self.shown(key)))
+        rows += [
+            ("Mean up time", self.shown("mean_up_time", unit=unit)),
+            ("Mean down time", self.shown("mean_down_time", unit=unit)),
+            ("Failure frequency", self.shown("failure_frequency", unit=f"per {unit}")),
+            ("Method", described(self.routes)),
+        ]
+        steady = Table((), rows, f"{title}, in the steady state" if title else "Steady state")
+        header = (f"t, {unit}", "Availability", "Unavailability", "Readiness", f"Flow, 1/{unit}", "Expected failures")
+        keys = (*_OVER_TIME[:2], "operational_readiness", *_OVER_TIME[2:])
+        cells = [(number(point.t), *map(point.shown, keys)) for point in self.points]
+        return [steady, Table(header, cells)] if cells else [steady]
+
+
+def availability(study: Study, times: ArrayLike = ()) -> Availability:
+    """The steady state, and a point for each time. A measure over time that has no route is None, with a note."""
+    t = as_times(times).ravel()
+    require_repairs(study)
+    found = study.router.steady(["unavailability", *(["failure_frequency"] if study.accepted_error else [])])
+    values = _steady_values(study, found)
+    points, others, notes = _points(study, t, values) if len(t) else ((), [], [])
+    if "failure_frequency" not in found.values:
+        notes.append(f"the failure frequency and the mean times are left out: {_without_failures(study)}")
+    routes = (*found.routes, *(route for one in others for route in one.routes if route.error != "exact"))
+    result: Availability = Availability.of(
+        **values,
+        points=points,
+        method=found.method,
+        exact=all(one.exact for one in (found, *others)),
+        states=found.states,
+        time_unit=study.model.time_unit,
+        notes=tuple(
+            dict.fromkeys([*_assumptions(study, found), *(x for one in (found, *others) for x in one.notes), *notes])
+        ),
+        routes=tuple(dict.fromkeys(routes)),
+    )
+    return result
+
+
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+    """One measure of the catalogue."""
+    require_repairs(study)
+    router = study.router
+    if name in _FROM_FAILURES and not router.modules.written.coherent:
+        raise Unanswerable(f"there is no {name}: {_without_failures(study)}")
+    if argument is None or (argument == math.inf and name in _OVER_TIME):
+        wanted = ["unavailability"] * (name != "failure_frequency") + ["failure_frequency"] * (name in _FROM_FAILURES)
+        values = _steady_values(study, router.steady(wanted))
+        return values[name] if argument is None else _at_infinity(values)[name]
+    if name == "operational_readiness":
+        return router.readiness([argument])[name]
+    return router.over_time([argument], ["unavailability" if name == "availability" else name])[name]
+
+
+def require_repairs(study: Study) -> None:
+    mistakes = Mistakes(study.model.file)
+    for name, description in study.router.modules.blocks.items():
+        if description.repair is None and has_lifetime(description) and not comes_back(description):
+            remedy = f"add mttr, repair_rate or repair; {Command('eval')} answers for blocks that stay failed"
+            mistakes.add("it has a lifetime but no repair", remedy, description.line, f"block '{name}'")
+    mistakes.raise_if_any()
+
+
+def _without_failures(study: Study) -> str:
+    if study.router.modules.written.coherent:
+        return "this route has no bounds on them"
+    return "in a structure with 'not', a repair can take the system down as well as a failure"
+
+
+def _steady_values(study: Study, found: Findings) -> dict[str, Estimate]:
+    up, down, frequency = found["availability"], found["unavailability"], found["failure_frequency"]
+    planned = study.model.repair.planned_downtime
+    outage = value_in_range("planned_downtime", planned, study.values) if planned else 0.0
+    year = length_in("y", study.model.time_unit) or math.nan
+    hides = any(block.hidden for block in study.router.modules.blocks.values())
+    values = {
+        "availability": up,
+        "unavailability": down,
+        "apparent_availability": found["apparent_unavailability"].as_probability().opposite() if hides else up,
+        "utilisation": combined(lambda share, rate: share / (1 + rate * outage), up, frequency).as_probability()
+        if outage
+        else up,
+        "mean_up_time": ratio(up, frequency),
+        "mean_down_time": ratio(down, frequency),
+        "failure_frequency": frequency,
+        "downtime_per_year": down.through(lambda share: share * year),
+    }
+    return values | {name: found[name] for name in ("mean_up_time", "mean_down_time") if name in found.values}
+
+
+def _at_infinity(steady: dict[str, Estimate]) -> dict[str, Estimate]:
+    frequency = steady["failure_frequency"]
+    return steady | {
+        "failure_flow": frequency,
+        "expected_failures": Estimate(math.inf if frequency.value > 0 else math.nan),
+    }
+
+
+def _points(
+    study: Study, t: Array, steady: dict[str, Estimate]
+) -> tuple[tuple[AvailabilityPoint, ...], list[Findings], list[str]]:
+    router, finite = study.router, t[t < math.inf].tolist()
+    answered: list[Findings] = []
+    notes: list[str] = []
+
+    def attempt(what: str, ask: Callable[[], Findings]) -> Findings:
+        try:
+            answered.append(ask())
+        except (LimitError, Unanswerable) as error:
+            notes.append(f"{what} is left out: {error}")
+            return Findings({})
+        return answered[-1]
+
+    course = (
+        attempt("the course over time", lambda: router.over_time(finite, also=_OVER_TIME)) if finite else Findings({})
+    )
+    ready = attempt("operational readiness", lambda: router.readiness(t.tolist())).row("operational_readiness", len(t))
+    rows = iter(zip(*(course.row(name, len(finite)) for name in _OVER_TIME), strict=True))
+    limits = tuple(_at_infinity(steady)[name] for name in _OVER_TIME)
+    points = (
+        AvailabilityPoint.of(
+            t=time,
+            operational_readiness=chance,
+            **dict(zip(_OVER_TIME, next(rows) if time < math.inf else limits, strict=True)),
+        )
+        for time, chance in zip(t.tolist(), ready, strict=True)
+    )
+    return tuple(points), answered, notes
+
+
+def _assumptions(study: Study, found: Findings) -> Iterator[str]:
+    """Those behind the steady state that the user may not expect."""
+    blocks, floats = study.router.modules.blocks, study.floats
+    lives = {id(one.life): (name, one.life) for name, one in reversed(blocks.items())}.values()
+    laws = {
+        name: floats.law(spec)
+        for name, spec in lives
+        if isinstance(spec, LawSpec) and spec.parameters <= study.values.keys()
+    }
+    if found["failure_frequency"].value > 0 and any(
+        not law.timed and law.curves(np.zeros(1)).q[0] for law in laws.values()
+    ):
+        yield "a block with a constant probability adds down time but no failures, and so raises the mean down time"
+    if name := next((name for name, law in laws.items() if _has_fixed_age(law)), None):
+        yield f"block '{name}' can fail at a fixed age; its cycles are taken to keep step with no other block's"
+
+
+def _has_fixed_age(law: Law) -> bool:
+    ages = np.array(breaks) if (breaks := law.breaks()) else None
+    return ages is not None and bool((law.curves(np.nextafter(ages, 0)).r - law.curves(ages).r > 1e-9).any())
+
+
+def _duration(time: Estimate, time_unit: str) -> str:
+    """In the largest unit of which there are at least two.
+
+    >>> _duration(Estimate(0.876), "h"), _duration(Estimate(100), "h")
+    ('52.6 min', '4.17 d')
+    """
+    hours = float(HOURS_IN[time_unit])
+    unit = next((unit for unit in ("d", "h", "min") if time.value * hours >= 2 * HOURS_IN[unit]), "s")
+    return f"{time.through(lambda value: value * hours / float(HOURS_IN[unit])).shown(digits=3)} {unit}"

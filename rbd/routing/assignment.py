@@ -1,0 +1,175 @@
+"""Which solver takes each module of a Partition, and what they answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from rbd.behaviour.arithmetic import Floats
+from rbd.display import counted
+from rbd.errors import Mistakes
+from rbd.estimates import ErrorKind, weakest
+from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Standby, Unit, copies_in
+from rbd.model.lives import blaming, block_of, law_key
+from rbd.model.model import Model
+from rbd.routing.findings import Route
+from rbd.routing.leaves import PlainBlocks, place_of
+from rbd.routing.modules import Partition
+from rbd.routing.solvers import Choice, choose
+from rbd.solvers.closed import blocks
+from rbd.solvers.contract import Answer, Budget, Kind, Module, Question, Refusal, Solver
+
+MOST_ROUTES = 20
+"""Beyond this many modules, those of one solver are told together."""
+
+
+@dataclass(eq=False)
+class Assignment:
+    """The different blocks that have closed forms, and the different modules, each with its choice or refusal.
+
+    ``rows`` numbers the leaves of the Partition: first by the ``blocks``, then by the ``modules``.
+    """
+
+    partition: Partition
+    floats: Floats
+    blocks: list[Unit | CommonCauseEvent] = field(default_factory=list)
+    modules: list[Module] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    refused: tuple[Module, Refusal] | None = None
+    rows: list[int] = field(default_factory=list)
+    block_count: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        partition: Partition,
+        question: Question,
+        budget: Budget,
+        errors: Collection[ErrorKind],
+        first: Collection[Solver] = (),
+        leaves: Collection[int] | None = None,
+    ) -> Assignment:
+        """For the ``leaves`` that are given, or else all that matter. It ends at the first module that is refused."""
+        model, kind = partition.problem.model, question.kind
+        found = cls(partition, partition.problem.floats)
+        plain = PlainBlocks(partition.untied_model, kind)
+        known: dict[Hashable, int] = {}
+        places = [0] * len(partition.inner)
+        for leaf in _leaves_in_use(partition, kind) if leaves is None else leaves:
+            inner = partition.inner[leaf]
+            if inner in plain and inner not in partition.tied and inner.cause not in partition.striking:  # type: ignore[union-attr]
+                assert isinstance(inner, (Unit, CommonCauseEvent))
+                key = law_key(model, inner)
+                if key not in known and found._is_closed(inner, kind):
+                    known[key] = len(found.blocks)
+                    found.blocks.append(inner)
+                if key in known:
+                    places[leaf] = known[key]
+                    found.block_count += 1
+                    continue
+            module = partition.module(leaf)
+            key = leaf if kind is Kind.REWARDS else (module.model is model, _shape(model, module.assembly))
+            if key not in known:
+                choice = found._choice(module, question, budget, errors, first)
+                if isinstance(choice, Refusal):
+                    found.refused = module, choice
+                    return found
+                known[key] = ~len(found.modules)
+                found.modules.append(module)
+                found.choices.append(choice)
+            places[leaf] = known[key]
+        found.rows = [place if place >= 0 else len(found.blocks) + ~place for place in places]
+        return found
+
+    def _is_closed(self, leaf: Unit | CommonCauseEvent, kind: Kind) -> bool:
+        model = self.partition.problem.model
+        if kind is not Kind.OVER_TIME:
+            return blocks.has_closed_form(model.blocks[block_of(model, leaf)], kind, self.floats)
+        with blaming(model, block := block_of(model, leaf)):
+            return blocks.has_closed_form(model.blocks[block], kind, self.floats)
+
+    def _choice(
+        self,
+        module: Module,
+        question: Question,
+        budget: Budget,
+        errors: Collection[ErrorKind],
+        first: Collection[Solver],
+    ) -> Choice | Refusal:
+        mistakes = Mistakes(module.model.file)
+        with mistakes.at(*(place_of(module.model, module.leaf) if module.leaf else ())):
+            return choose(module, question, budget, errors, self.partition.problem.accepted_error is not None, first)
+        mistakes.raise_if_any()
+        raise AssertionError
+
+    @property
+    def error(self) -> ErrorKind:
+        return weakest(choice.offer.error for choice in self.choices)
+
+    @cached_property
+    def copies(self) -> list[int]:
+        """How many physical things each leaf of the Partition stands for."""
+        outer = self.partition.outer
+        counts = zip(outer.parts, copies_in(outer.parts, outer.root), strict=True)
+        return [count for part, count in counts if not isinstance(part, GROUPS)]
+
+    def answers(self, question: Question, budget: Budget) -> list[Answer]:
+        """Modules that are not solved exactly share the time that is left, and each samples with a seed of its own."""
+        answers, mistakes = [], Mistakes(self.partition.problem.model.file)
+        waiting = sum(choice.offer.error != "exact" for choice in self.choices)
+        for number, (module, (solver, offer)) in enumerate(zip(self.modules, self.choices, strict=True)):
+            exact = offer.error == "exact"
+            own = budget.within(math.inf if exact else budget.seconds_left / waiting)
+            waiting -= not exact
+            with mistakes.at(*(place_of(module.model, module.leaf) if module.leaf else ())):
+                answers.append(solver.solve(module, question, replace(own, seed=budget.seed + (number << 32))))
+        mistakes.raise_if_any()
+        return answers
+
+    def routes(self, answers: Sequence[Answer] = ()) -> tuple[Route, ...]:
+        """As they were taken; without the answers, as they are offered."""
+        works = [(one.error, one.states, one.samples) for one in answers]
+        works = works or [(offer.error, offer.states, 0) for _, offer in self.choices]
+        routes = [
+            Route(one.name, choice.solver.title, *work)
+            for one, choice, work in zip(self.modules, self.choices, works, strict=True)
+        ]
+        if len(routes) > MOST_ROUTES:
+            alike: dict[tuple[str, ErrorKind], list[Route]] = {}
+            for route in routes:
+                alike.setdefault((route.solver, route.error), []).append(route)
+            routes = [_together(some) for some in alike.values()]
+        name = self.blocks[0].name if self.block_count == 1 else counted(self.block_count, "single block")
+        return (*([Route(name, blocks.TITLE)] if self.blocks else []), *routes)
+
+
+def _together(routes: list[Route]) -> Route:
+    states, samples = sum(route.states for route in routes), sum(route.samples for route in routes)
+    return (
+        replace(routes[0], module=counted(len(routes), "module"), states=states, samples=samples)
+        if routes[1:]
+        else routes[0]
+    )
+
+
+def _leaves_in_use(partition: Partition, kind: Kind) -> Sequence[int]:
+    """A block on no path costs money like any other. Mistakes in lifetimes are told before any long solve."""
+    if kind in (Kind.REWARDS, Kind.LIFETIME) or partition.plan is None:
+        return range(len(partition.inner))
+    return partition.plan.used_leaves
+
+
+def _shape(model: Model, assembly: Assembly) -> Hashable:
+    """Equal for modules that differ in their names alone."""
+
+    def of(part: object) -> Hashable:
+        if isinstance(part, Unit) and part.cause is None:
+            return model.blocks[part.block], part.copy
+        if isinstance(part, Standby):
+            rest = (value for name, value in vars(part).items() if name not in ("name", "items"))
+            return (*(_shape(model, item) for item in part.items), *rest)
+        return part._replace(name=None) if isinstance(part, Gate) else part  # type: ignore[return-value]
+
+    return assembly.root, *map(of, assembly.parts)

@@ -1,0 +1,164 @@
+"""A Problem: one Model with the options for solving it, and the stages on the way to its solved structure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self
+
+from rbd.behaviour.arithmetic import Floats
+from rbd.errors import InputError, Mistakes
+from rbd.laws.law import Law
+from rbd.model.assembly import Assembly
+from rbd.model.counts import count_parameters
+from rbd.model.model import Call, Junction, Model, items_in
+from rbd.model.parameters import parameter_values, with_values
+from rbd.model.unfold import SharedShockError, unfold
+from rbd.remedies import Option
+from rbd.routing.leaves import leaf_laws
+from rbd.structure.plan import Plan
+from rbd.structure.planner import DEFAULT_MEMORY, make_plan
+
+MODES = ("open", "short")
+TIME_LIMIT = 60.0
+"""Seconds for reaching a tolerance."""
+
+_STRUCTURE = ("assembly", "plan", "exact_plan")
+_EFFORT = {"tolerance", "time_limit", "seed", "cluster"}
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Each stage is made when it is first asked for, and kept.
+
+    ``expand`` and ``shocks`` are those of ``unfold``; ``method``, ``max_memory`` and ``pivots`` those of ``make_plan``.
+    """
+
+    model: Model
+    method: str = "auto"
+    max_memory: float = DEFAULT_MEMORY
+    mode: str = "open"
+    expand: bool = False
+    shocks: bool = True
+    pivots: tuple[str, ...] = ()
+    tolerance: float | None = None
+    time_limit: float = TIME_LIMIT
+    seed: int = 0
+    cluster: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.mode not in MODES:
+            raise InputError(f"there is no failure mode '{self.mode}'", "choose open or short")
+        if not self.time_limit > 0:
+            raise InputError(f"the time limit is {self.time_limit:g}", "give a number of seconds above 0")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"the seed is {self.seed!r}", "give a whole number, 0 or more")
+        if self.mode == "short":
+            _check_short_mode(self.model)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def accepted_error(self) -> float | None:
+        """The tolerance of the options, or else that of the model."""
+        return self.tolerance or (self.model.tolerance and self.model.tolerance.evaluate({}))
+
+    @cached_property
+    def values(self) -> Mapping[str, float]:
+        """The parameters that have a value."""
+        return parameter_values(self.model)
+
+    @cached_property
+    def floats(self) -> Floats:
+        """It keeps the laws that it has bound to the values."""
+        return Floats(self.values)
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        copies_apart = self.expand or self.method == "enumerate" or any("[" in name for name in self.pivots)
+        return unfold(self.model, self.values, copies_apart, self.shocks and self.mode == "open")
+
+    @cached_property
+    def has_independent_leaves(self) -> bool:
+        """False if a common cause ties part of a standby group to blocks outside it, so that there is no ``assembly``."""
+        try:
+            return bool(self.assembly)
+        except SharedShockError:
+            return False
+
+    @cached_property
+    def plan(self) -> Plan:
+        """In short mode it is the dual, so that "works" means "is not shorted" for leaves and system alike."""
+        return vars(self).get("exact_plan") or self.in_mode(
+            make_plan(self.assembly, self.method, self.max_memory, self.pivots)
+        )
+
+    @cached_property
+    def exact_plan(self) -> Plan | None:
+        """The ``plan``, or None if the structure is past the memory, or with a tolerance would take too long."""
+        if "plan" in vars(self) or self.pivots:
+            return self.plan
+        plan = self.plan_of(self.assembly)
+        return plan and self.in_mode(plan)
+
+    def plan_of(self, assembly: Assembly) -> Plan | None:
+        """The same for any structure, in the open mode."""
+        return make_plan(assembly, self.method, self.max_memory)
+
+    def in_mode(self, plan: Plan) -> Plan:
+        return plan.dual() if self.mode == "short" else plan
+
+    @cached_property
+    def laws(self) -> list[Law]:
+        """One for each of ``plan.leaves``. They need no Plan, so their mistakes come before any long solve."""
+        return leaf_laws(self.model, self.values, self.assembly.leaves, self.mode)
+
+    def with_parameters(self, changes: Mapping[str, object]) -> Self:
+        """The same at other values. Unless a count changes, it keeps the solved structure."""
+        other = replace(self, model=with_values(self.model, changes))
+        if self._solved and all(other.values.get(name) == self.values.get(name) for name in self._counts):
+            vars(other).update(self._solved, _counts=self._counts)
+        return other
+
+    def with_model(self, model: Model) -> Self:
+        """The same for a model that differs in its blocks' values alone, and so has the same structure."""
+        other = replace(self, model=model)
+        vars(other).update(self._solved)
+        return other
+
+    def varied(self, **settings: Any) -> Self:
+        """The same model with other settings. Asking twice gives the same one, with all it has kept."""
+        changed = tuple(sorted((name, value) for name, value in settings.items() if value != getattr(self, name)))
+        if changed and changed not in self._variants:
+            self._variants[changed] = replace(self, **settings)
+            if _EFFORT.issuperset(dict(changed)):
+                vars(self._variants[changed]).update({name: one for name, one in self._solved.items() if one})
+        return self._variants[changed] if changed else self
+
+    @property
+    def _solved(self) -> dict[str, object]:
+        return {name: vars(self)[name] for name in _STRUCTURE if name in vars(self)}
+
+    @cached_property
+    def _variants(self) -> dict[object, Self]:
+        return {}
+
+    @cached_property
+    def _counts(self) -> frozenset[str]:
+        return count_parameters(self.model)
+
+
+def _check_short_mode(model: Model) -> None:
+    mistakes, remedy = Mistakes(model.file), f"ask for {Option('mode', 'open')}"
+    for graph in (model.graph, *model.subsystems.values()):
+        for name, node in graph.nodes.items():
+            if isinstance(node, Junction) and node.need:
+                mistakes.add(f"voter '{name}' has no short mode", remedy, graph.line)
+        for item in items_in(graph):
+            if isinstance(item, Call) and item.function not in ("series", "parallel", "bridge"):
+                kinds = {"standby": "a standby group", "k_of_n": "k_of_n is a voter, which"}
+                mistakes.add(f"{kinds.get(item.function, item.function)} has no short mode", remedy, item.line)
+    mistakes.raise_if_any()

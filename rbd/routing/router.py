@@ -1,0 +1,300 @@
+"""The one way from a question about a system to its answer: modules, a solver for each, and a pass over the Plan."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rbd.errors import InputError, LimitError, Unanswerable
+from rbd.estimates import Band, ErrorKind, Estimate, total
+from rbd.laws.constant import NEVER_FAILS
+from rbd.laws.law import Law
+from rbd.remedies import Option
+from rbd.routing.assignment import Assignment
+from rbd.routing.findings import Findings, Route
+from rbd.routing.leaves import leaf_laws
+from rbd.routing.lifetimes import bounded_values, exact_values
+from rbd.routing.modules import Modules, Partition
+from rbd.routing.problem import Problem
+from rbd.routing.solvers import Choice, choose
+from rbd.solvers.contract import UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
+from rbd.structure.lifetime import system_lifetime
+
+UNASKED_SECONDS = 3.0
+"""For bounds that nobody asked for, so that a refusal comes within five seconds."""
+SHARE_FOR_BOUNDS = 1 / 3
+"""Of the time limit, where sampling could take over."""
+MOST_ROUNDS = 3
+
+LIVES = (Kind.LIFETIME, Kind.FIRST_FAILURE)
+_SAMPLED_BY_MODULE = (Kind.STEADY, Kind.REWARDS)
+_LEADING = frozenset({"unreliability", "unavailability"})
+"""If one of these is wanted, it alone decides whether bounds are good enough."""
+_BY_THE_CALENDAR = frozenset({"test", "replace.every"})
+_METHODS = ("simulation", "truncated", "markov", "periodic", "renewal", "semi-markov")
+
+
+class ExactLife(NamedTuple):
+    law: Law
+    routes: tuple[Route, ...]
+    method: str
+
+
+class Router:
+    """Asks a Problem's questions, and keeps the answers. Each gives Findings with the names of its Kind."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.modules = problem, Modules(problem)
+        self._partitions: dict[Kind, Partition] = {}
+        self._lives: dict[Kind, ExactLife | Assignment] = {}
+        self._found: dict[Question, Findings] = {}
+
+    def steady(self, wanted: Iterable[str] = ("unavailability",)) -> Findings:
+        """The long run, with the ``peak`` of the unavailability. With tests, it is the mean over the settled cycle."""
+        exact = (one for question, one in self._found.items() if question.kind is Kind.STEADY and one.exact)
+        return next(exact, None) or self.ask(Question(Kind.STEADY, frozenset(wanted)))
+
+    def span(self, span: float, wanted: Iterable[str] = ("unavailability",)) -> Findings:
+        """The same over a span from new."""
+        return self.ask(Question(Kind.SPAN, frozenset(wanted), span=span))
+
+    def over_time(
+        self, times: Iterable[float], wanted: Iterable[str] = ("unavailability",), also: Iterable[str] = ()
+    ) -> Findings:
+        """At times after a start as new. ``expected_failures`` is given only if it is named."""
+        return self.ask(Question(Kind.OVER_TIME, frozenset(wanted), tuple(times), also=frozenset(also)))
+
+    def readiness(self, times: Iterable[float]) -> Findings:
+        return self.ask(Question(Kind.READINESS, frozenset({"operational_readiness"}), tuple(times)))
+
+    def rewards(self, span: float | None = None, discount: float = 0.0) -> Findings:
+        """``rewards`` by reward and declared block: per unit of time in the long run, or in all over a span from new."""
+        return self.ask(Question(Kind.REWARDS, span=span, discount=discount))
+
+    def exact_life(self, with_repair: bool = False) -> ExactLife | None:
+        """The law of the time to the first failure; None if its route is not exact."""
+        return self._exact_life(Question(self.life_kind(with_repair)))
+
+    def life_kind(self, with_repair: bool) -> Kind:
+        if with_repair and self.problem.mode != "open":
+            remedy = f"leave out {Option('mode', 'short')} or {Option('with_repair', True)}"
+            raise InputError("repair is modelled for open failures only", remedy)
+        return Kind.FIRST_FAILURE if with_repair and self.modules.repair_matters else Kind.LIFETIME
+
+    def ask(self, question: Question) -> Findings:
+        """The answer by the best route. A LimitError says why there is none, and whether a tolerance would give one."""
+        if question.kind in LIVES and (life := self._exact_life(question)):
+            return Findings(exact_values(life.law, question), life.routes, life.method)
+        if question not in self._found:
+            self._found[question] = self._reached(question)
+        return self._found[question]
+
+    def forecast(self, kind: Kind) -> tuple[Route, ...]:
+        """The routes that a question would take, with a tolerance if it needs one. No module is solved."""
+        question, partition = Question(kind, times=(1.0,)), self._partition(kind)
+        assignment = self._assignment(question, self._budget(), kind in _SAMPLED_BY_MODULE, range(len(partition.inner)))
+        if not assignment.refused:
+            return assignment.routes()
+        if sampler := self._sampler(question):
+            return (Route(self.modules.whole(kind).name, sampler.solver.title, sampler.offer.error),)
+        raise self._refusal(question, assignment.refused)
+
+    def _reached(self, question: Question) -> Findings:
+        """Exactly, or by bounds; and if those cannot reach the tolerance, by sampling."""
+        tolerance, budget = self.problem.accepted_error, self._budget()
+        names = question.wanted & _LEADING or question.wanted
+        cached = self._lives.get(question.kind)
+        by_module = tolerance is not None and question.kind in _SAMPLED_BY_MODULE
+        assignment = cached if isinstance(cached, Assignment) else self._assignment(question, budget, by_module)
+        refused = assignment.refused or self._out_of_step(assignment)
+        if refused:
+            if tolerance is None or not (sampler := self._sampler(question)):
+                raise self._refusal(question, refused)
+            return self._noted(self._sampled(sampler, question, budget), question)
+        bounded = assignment.error == "bounds" or assignment.partition.plan is None
+        sampler = self._sampler(question) if bounded and tolerance else None
+        own = budget.within(budget.seconds_left * SHARE_FOR_BOUNDS) if sampler else budget
+        found = self._tightened(assignment, question, own, names)
+        if found.reached(names) > budget.tolerance or not names <= found.values.keys():
+            if tolerance is None and not found.exact:
+                raise self._too_loose(question, found, names)
+            if sampler and (other := self._sampled(sampler, question, budget)).reached(names) < found.reached(names):
+                found = other
+        return self._noted(found, question)
+
+    def _tightened(
+        self, assignment: Assignment, question: Question, budget: Budget, names: Collection[str]
+    ) -> Findings:
+        """The structure may magnify the modules' errors. If so, they are asked again for smaller ones."""
+        asked, found = budget, self._combined(assignment, question, budget)
+        for _ in range(MOST_ROUNDS - 1):
+            reached = found.reached(names)
+            if reached <= budget.tolerance or not budget.seconds_left:
+                break
+            asked = replace(asked, tolerance=asked.tolerance * max(0.8 * budget.tolerance / reached, 0.01))
+            again = self._combined(assignment, question, asked)
+            if not again.reached(names) < reached:
+                break
+            found = again
+        return found
+
+    def _combined(self, assignment: Assignment, question: Question, budget: Budget) -> Findings:
+        asked = self._for_modules(question)
+        answers = assignment.answers(asked, budget)
+        routes, plans = assignment.routes(answers), [assignment.partition.plan]
+        notes = tuple(dict.fromkeys(note for answer in answers for note in answer.notes))
+        method = self._method(assignment)
+        if question.kind is Kind.REWARDS:
+            return Findings({}, routes, method, notes, _added_up(assignment, answers))
+        if plans[0] is None:
+            raise LimitError("the structure is past the memory limit")
+        if question.kind in LIVES:
+            worst, best = (system_lifetime(plans[-end], self._laws(assignment, answers, end)) for end in (0, 1))
+            values = bounded_values(worst, best, question)
+        else:
+            from rbd.routing.repaired import repaired_values
+
+            values = repaired_values(assignment, answers, plans, question)
+        if len(answers) == 1 and assignment.modules[0].whole and asked.kind is question.kind:
+            values |= {name: Band.of(value) for name, value in answers[0].values.items()}
+        return Findings(values, routes, method, notes)
+
+    def _sampled(self, sampler: Choice, question: Question, budget: Budget) -> Findings:
+        module, solver = self.modules.whole(question.kind), sampler.solver
+        answer = solver.solve(module, question, budget)
+        routes = (Route(module.name, solver.title, answer.error, answer.states, answer.samples),)
+        values = {name: Band.of(value) for name, value in answer.values.items()}
+        return Findings(values, routes, solver.name, answer.notes, answer.rewards)
+
+    def _exact_life(self, question: Question) -> ExactLife | None:
+        if question.kind not in self._lives:
+            budget = self._budget()
+            self._lives[question.kind] = assignment = self._assignment(question, budget, sampling=False)
+            if not assignment.refused and assignment.error == "exact":
+                answers = assignment.answers(question, budget)
+                laws, partition = self._laws(assignment, answers), assignment.partition
+                if plan := partition.plan:
+                    plain = question.kind is Kind.LIFETIME and not partition.striking
+                    method = plan.method if plain else self._method(assignment, plan.method)
+                    self._lives[question.kind] = ExactLife(
+                        system_lifetime(plan, laws), assignment.routes(answers), method
+                    )
+        life = self._lives[question.kind]
+        return life if isinstance(life, ExactLife) else None
+
+    def _laws(self, assignment: Assignment, answers: list[Answer], end: int = 0) -> list[Law]:
+        """One for each leaf: exact, or the worst or the best that it can be."""
+        problem = self.problem
+        laws = leaf_laws(assignment.partition.untied_model, problem.values, assignment.blocks, problem.mode)
+        for answer in answers:
+            law = answer.bounds[end] if answer.bounds else answer.law
+            assert isinstance(law, Law)
+            laws.append(law)
+        return [laws[row] if laws else NEVER_FAILS for row in assignment.rows]
+
+    def _partition(self, kind: Kind) -> Partition:
+        kind = Kind.STEADY if kind in (Kind.OVER_TIME, Kind.SPAN) else kind
+        if kind not in self._partitions:
+            self._check_meaning(kind)
+            self._partitions[kind] = self.modules.partition(kind)
+        return self._partitions[kind]
+
+    def _check_meaning(self, kind: Kind) -> None:
+        if kind is not Kind.LIFETIME and self.problem.mode != "open":
+            raise InputError("repair is modelled for open failures only", f"leave out {Option('mode', 'short')}")
+        if kind is not Kind.LIFETIME and not self.modules.written.coherent:
+            what = "while_down: stopped" if self.problem.model.repair.stopped_while_down else kind.value
+            if kind in (Kind.FIRST_FAILURE, Kind.READINESS) or self.problem.model.repair.stopped_while_down:
+                raise Unanswerable(
+                    f"{what} has no meaning for a structure with 'not'", "a failure can make it work again"
+                )
+
+    def _assignment(
+        self, question: Question, budget: Budget, sampling: bool, leaves: Collection[int] | None = None
+    ) -> Assignment:
+        first = []
+        if question.repair and self.modules.striking:
+            from rbd.routing.conditioning import Conditioning
+
+            first.append(Conditioning(self.problem))
+        errors: list[ErrorKind] = ["exact", "bounds", "ci"] if sampling else ["exact", "bounds"]
+        return Assignment.of(self._partition(question.kind), self._for_modules(question), budget, errors, first, leaves)
+
+    @staticmethod
+    def _for_modules(question: Question) -> Question:
+        if question.kind is not Kind.SPAN:
+            return question
+        assert question.span is not None
+        return replace(question, kind=Kind.OVER_TIME, times=(question.span,), span=None)
+
+    def _sampler(self, question: Question) -> Choice | None:
+        """One that takes the whole system."""
+        choice = choose(self.modules.whole(question.kind), question, self._budget(), ["ci"])
+        return None if isinstance(choice, Refusal) else choice
+
+    def _out_of_step(self, assignment: Assignment) -> tuple[Module, Refusal] | None:
+        """A sampled module has only its means, which will not do where its calendar keeps step with another's."""
+        periodic = [
+            (one, choice)
+            for one, choice in zip(assignment.modules, assignment.choices, strict=True)
+            if one.features & _BY_THE_CALENDAR
+        ]
+        sampled = (one for one, choice in periodic if choice.offer.error == "ci" and not one.whole)
+        return next(((one, Refusal("it follows a calendar")) for one in sampled), None)
+
+    def _budget(self) -> Budget:
+        problem, tolerance = self.problem, self.problem.accepted_error
+        seconds = problem.time_limit if tolerance else min(problem.time_limit, UNASKED_SECONDS)
+        deadline = time.monotonic() + seconds
+        return Budget(tolerance or UNASKED_TOLERANCE, deadline, problem.max_memory, problem.seed, problem.cluster)
+
+    @staticmethod
+    def _method(assignment: Assignment, otherwise: str = "independent") -> str:
+        """The name of the weightiest solver."""
+        names = [choice.solver.name for choice in assignment.choices]
+        return next(
+            (name for name in _METHODS if name in names), otherwise if set(names) <= {"convolution"} else names[0]
+        )
+
+    def _noted(self, found: Findings, question: Question) -> Findings:
+        """With a note if the tolerance was not reached."""
+        tolerance = self.problem.accepted_error
+        if not tolerance or (reached := found.reached(question.wanted)) <= tolerance:
+            return found
+        names = [name for name in sorted(question.wanted) if found.reached([name]) > tolerance]
+        note = f"the tolerance of {_percent(tolerance)} was not reached: the error of {' and '.join(names) or 'the rewards'}"
+        size = f"is up to {_percent(reached)}" if reached < math.inf else "has no bound"
+        return replace(found, notes=(*found.notes, f"{note} {size}; {Option('time_limit')} may give it longer"))
+
+    def _refusal(self, question: Question, refused: tuple[Module, Refusal]) -> LimitError:
+        module, (reason,) = refused
+        subject = "the system" if module.whole else f"'{module.name}'"
+        if self.problem.accepted_error is None and self._sampler(question):
+            advice = f"{Option('tolerance', '1%')} answers by sampling, with a 95% interval"
+            return LimitError(f"{question.kind.value} of {subject} has no exact route, because {reason}; {advice}")
+        return LimitError(f"{question.kind.value} of {subject} has no route, because {reason}")
+
+    def _too_loose(self, question: Question, found: Findings, names: Collection[str]) -> LimitError:
+        route, reached = next(route for route in found.routes if route.error != "exact"), found.reached(names)
+        apart = f"are within {_percent(reached)} only" if 0 < reached < 1 else "are still far apart"
+        return LimitError(
+            f"{question.kind.value} has no exact route, as '{route.module}' is too large, and its bounds ({route.solver}) "
+            f"{apart}; {Option('tolerance', '1%')} accepts a stated error"
+        )
+
+
+def _added_up(assignment: Assignment, answers: Sequence[Answer]) -> dict[tuple[str, str], Estimate]:
+    terms: dict[tuple[str, str], list[Estimate]] = {}
+    for row, copies in zip(assignment.rows, assignment.copies, strict=True):
+        for key, reward in (
+            answers[row - len(assignment.blocks)].rewards.items() if row >= len(assignment.blocks) else ()
+        ):
+            terms.setdefault(key, []).append(reward.through(float(copies).__mul__))
+    return {key: total(some) for key, some in terms.items()}
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if 1e-5 <= share < 1 else f"{share:.2g}"

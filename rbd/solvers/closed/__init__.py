@@ -1,0 +1,1 @@
+"""Single blocks and stopped series, in closed form."""

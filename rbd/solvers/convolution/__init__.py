@@ -1,0 +1,1 @@
+"""Standby groups with one item at work, for any laws, by convolution."""

@@ -1,0 +1,1 @@
+"""The fold over a Plan in SymPy, and the sheet that holds its definitions."""
