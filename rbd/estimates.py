@@ -241,7 +241,7 @@ class Estimated:
         return tuple(cls.of(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True))
 
     def estimate(self, key: str, complement: str | None = None) -> Estimate:
-        """A field with its error. A probability comes with its complement: the field that is named, or its usual one."""
+        """A field with its error. A probability has its complement: the field that is named, or its usual one."""
         found, other = self._estimate(key), complement or COMPLEMENTS.get(key)
         if other and other in self.__dataclass_fields__:
             return found.as_probability(self._estimate(other))

@@ -2,15 +2,16 @@
 
 from rbd.io.writing import Conversion
 from rbd.lifedata.results import Fit, LifeStatistics
+from rbd.measures.availability import Availability
 from rbd.measures.checking import Check
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.reliability import Evaluation
-from rbd.measures.repair.results import Availability
 from rbd.measures.repair.states import States
 from rbd.presentation.diagram.look import Picture
 from rbd.presentation.explain.explanation import Explanation
 from rbd.presentation.plots import Plot
 from rbd.presentation.report.page import Report
+from rbd.routing.findings import Route
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
 from rbd.studies.comparison import Comparison
 from rbd.studies.importance import Importance
@@ -35,6 +36,7 @@ __all__ = [
     "Picture",
     "Plot",
     "Report",
+    "Route",
     "Sensitivity",
     "SimulatedAvailability",
     "SimulatedLife",

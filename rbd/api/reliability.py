@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rbd.api.base import SystemBase
-from rbd.errors import InputError
-from rbd.laws.law import Array, Law
+from rbd.laws.law import Array
 from rbd.measures import reliability as measures
 from rbd.measures.times import Time, Times
 
@@ -45,8 +42,7 @@ class Reliability(SystemBase):
     def reliability(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
     def reliability(self, t: Times | None = None, *, with_repair: bool = False) -> float | Array:
         """The chance of no failure by ``t``. A model without time needs none."""
-        law = measures.lifetime(self._study, with_repair)
-        return _like_input(law.curves(self._times(_time_for(law, t))).r)
+        return self._values("reliability", self._times_if_any(t), with_repair)
 
     @overload
     def unreliability(self, t: Time | None = None, *, with_repair: bool = False) -> float: ...
@@ -54,8 +50,7 @@ class Reliability(SystemBase):
     def unreliability(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
     def unreliability(self, t: Times | None = None, *, with_repair: bool = False) -> float | Array:
         """The chance of a failure by ``t``, with all its digits however small it is."""
-        law = measures.lifetime(self._study, with_repair)
-        return _like_input(law.curves(self._times(_time_for(law, t))).q)
+        return self._values("unreliability", self._times_if_any(t), with_repair)
 
     @overload
     def density(self, t: Time, *, with_repair: bool = False) -> float: ...
@@ -63,7 +58,7 @@ class Reliability(SystemBase):
     def density(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
     def density(self, t: Times, *, with_repair: bool = False) -> float | Array:
         """The density of the time to failure."""
-        return _like_input(self._timed_law("density", with_repair).curves(self._times(t)).f)
+        return self._values("density", self._times(t), with_repair)
 
     @overload
     def hazard(self, t: Time, *, with_repair: bool = False) -> float: ...
@@ -71,7 +66,7 @@ class Reliability(SystemBase):
     def hazard(self, t: ManyTimes, *, with_repair: bool = False) -> Array: ...
     def hazard(self, t: Times, *, with_repair: bool = False) -> float | Array:
         """The failure rate of a system that has survived to ``t``; NaN where none can have."""
-        return _like_input(self._timed_law("hazard", with_repair).hazard(self._times(t)))
+        return self._values("hazard", self._times(t), with_repair)
 
     @overload
     def life(self, reliability: float, *, with_repair: bool = False) -> float: ...
@@ -79,28 +74,16 @@ class Reliability(SystemBase):
     def life(self, reliability: Numbers, *, with_repair: bool = False) -> Array: ...
     def life(self, reliability: ArrayLike, *, with_repair: bool = False) -> float | Array:
         """The time at which the reliability falls to this level; infinity if it never does."""
-        return _like_input(self._timed_law("life", with_repair).life(measures.as_levels(reliability)))
+        return self._values("life", measures.as_levels(reliability), with_repair)
 
     def mttf(self, *, with_repair: bool = False) -> float:
         """The mean time to failure; infinity if the system may last for ever."""
-        return float(self._timed_law("mean life", with_repair).mean())
+        return float(self._values("mttf", None, with_repair))
 
     def sd(self, *, with_repair: bool = False) -> float:
         """The standard deviation of the time to failure."""
-        return math.sqrt(self._timed_law("deviation of life", with_repair).variance())
+        return float(self._values("sd", None, with_repair))
 
-    def _timed_law(self, measure: str, with_repair: bool) -> Law:
-        law = measures.lifetime(self._study, with_repair)
-        if not law.timed:
-            raise InputError(f"a model without time has no {measure}", "give a block a rate, an mttf or another law")
-        return law
-
-
-def _time_for(law: Law, t: Times | None) -> Times:
-    if t is None and law.timed:
-        raise InputError("the reliability of this system changes with time", "give a time, as in reliability(1000)")
-    return 0.0 if t is None else t
-
-
-def _like_input(values: Array) -> float | Array:
-    return values if np.ndim(values) else float(values)
+    def _values(self, name: str, at: Array | None, with_repair: bool) -> float | Array:
+        values = measures.numbers_of(self._study, name, at, with_repair)
+        return values if values.ndim else float(values)

@@ -9,7 +9,7 @@ from rbd.api.base import SystemBase
 from rbd.measures.times import Times
 
 if TYPE_CHECKING:
-    from rbd.measures.repair.results import Availability
+    from rbd.measures.availability import Availability
     from rbd.measures.repair.states import States
 
 
@@ -24,7 +24,7 @@ class Repair(SystemBase):
         >>> round(pair.availability().mean_up_time, 6)
         600.0
         """
-        from rbd.measures.repair.availability import availability
+        from rbd.measures.availability import availability
 
         return availability(self._study, self._times(() if t is None else t))
 

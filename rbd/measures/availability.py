@@ -160,6 +160,12 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
     return router.over_time([argument], ["unavailability" if name == "availability" else name])[name]
 
 
+def steady_leaves(study: Study) -> Array | None:
+    """The availabilities and the unavailabilities of ``study.plan.leaves``, if the system's follow from those alone."""
+    require_repairs(study)
+    return study.router.steady_leaves()
+
+
 def require_repairs(study: Study) -> None:
     mistakes = Mistakes(study.model.file)
     for name, description in study.router.modules.blocks.items():

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from rbd.errors import InputError, LimitError
 from rbd.laws.law import Array, Law
-from rbd.measures.reliability import after_age, as_levels, lifetime
+from rbd.measures.reliability import as_levels
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.assembly import Assembly
 from rbd.routing.leaves import leaf_laws
+from rbd.routing.lifetimes import after_age
 from rbd.solvers.simulation.batches import Effort
 from rbd.solvers.simulation.reliability import Question, simulate_reliability
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
@@ -62,10 +63,10 @@ def exact_curve(study: Study, result: SimulatedLife | SimulatedAvailability, wit
     times = np.array([point.t for point in result.curve])
     try:
         if isinstance(result, SimulatedAvailability):
-            from rbd.measures.repair.availability import availability
+            from rbd.measures.availability import availability
 
             return np.array([point.availability for point in availability(study, times).points], float)
-        law = lifetime(study, with_repair)
+        law = study.exact_law(with_repair)
         if result.given is None:
             return law.curves(times).r
         return after_age(law, result.given).curves(np.maximum(times - result.given, 0.0)).r

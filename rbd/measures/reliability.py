@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.display import Table, number, probability, round_grid
-from rbd.errors import InputError, Unanswerable
+from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.estimates import Estimate, Estimated
 from rbd.laws.law import Array, LawSpec
 from rbd.measures.study import Study
@@ -181,6 +181,16 @@ def values_of(study: Study, name: str, at: Array | None, with_repair: bool) -> F
     return life_values(study, [name], () if name == "life" else row, row if name == "life" else (), None, with_repair)
 
 
+def numbers_of(study: Study, name: str, at: Array | None, with_repair: bool) -> Array:
+    """The same as bare numbers, in the shape of ``at``."""
+    if at is not None and not at.size:
+        return at
+    found = values_of(study, name, at, with_repair)
+    if name not in found.values:
+        raise LimitError(f"the route for this system gives no {_WORDS.get(name, name)}: {described(found.routes)}")
+    return found.values[name].value.reshape(np.shape(at))
+
+
 def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
     """One measure of the catalogue."""
     return values_of(study, name, None if argument is None else np.array([argument]), with_repair)[name]
@@ -233,7 +243,7 @@ def _repair_ignored(study: Study) -> Iterator[str]:
 
 def _left_out(found: Findings, coherent: bool) -> Iterator[str]:
     if not coherent:
-        yield f"{_NOT_COHERENT}: these are the chances that it works at each time, and it has no mean life, density or hazard"
+        yield f"{_NOT_COHERENT}: these are the chances that it works at each time, and it has no mean life or hazard"
     elif found.exact:
         for key, name in (("mttf", "mean life"), ("sd", "standard deviation")):
             if math.isnan(found[key].value):

@@ -13,9 +13,9 @@ from rbd.display import number
 from rbd.errors import InputError, nearest
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
-from rbd.measures.reliability import curves_and_hazard, lifetime
 from rbd.measures.study import Study
 from rbd.model.model import StateGraph
+from rbd.routing.lifetimes import curves_and_hazard
 
 LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
 REPAIR_CURVES = ("availability", "unavailability")
@@ -119,7 +119,7 @@ class _Span:
 def _life_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span, with_repair: bool) -> list[Panel]:
     if not of:
         return []
-    laws = [lifetime(study, with_repair) for _, study in variants]
+    laws = [study.exact_law(with_repair) for _, study in variants]
     t = span.grid([] if span.asked else [life_span(law) if law.timed else 0.0 for law in laws], POINTS)
     curves: dict[str, list[Curve]] = {measure: [] for measure in of}
     for (label, _), law, pace in zip(variants, laws, span.paces, strict=True):
@@ -133,14 +133,15 @@ def _life_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span, 
 def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span) -> list[Panel]:
     if not of:
         return []
-    from rbd.measures.repair.availability import RepairedSystem
+    from rbd.measures.availability import require_repairs
 
     t = span.grid([] if span.asked else [_settling_time(study) for _, study in variants], REPAIR_POINTS)
     curves: dict[str, list[Curve]] = {measure: [] for measure in of}
     for (label, study), pace in zip(variants, span.paces, strict=True):
-        up, down, _ = RepairedSystem(study).at(t * pace)
+        require_repairs(study)
+        found = study.router.over_time((t * pace).tolist())
         for measure, each in curves.items():
-            each.append(Curve(label, t, up if measure == "availability" else down))
+            each.append(Curve(label, t, found.values[measure].value))
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
 
 

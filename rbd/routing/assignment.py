@@ -11,7 +11,7 @@ from rbd.behaviour.arithmetic import Floats
 from rbd.display import counted
 from rbd.errors import Mistakes
 from rbd.estimates import ErrorKind, weakest
-from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Standby, Unit, copies_in
+from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, copies_in
 from rbd.model.lives import blaming, block_of, law_key
 from rbd.model.model import Model
 from rbd.routing.findings import Route
@@ -70,7 +70,7 @@ class Assignment:
                     found.block_count += 1
                     continue
             module = partition.module(leaf)
-            key = leaf if kind is Kind.REWARDS else (module.model is model, _shape(model, module.assembly))
+            key = leaf if kind is Kind.REWARDS else (module.model is model, _shape(model, module.assembly, {}))
             if key not in known:
                 choice = found._choice(module, question, budget, errors, first)
                 if isinstance(choice, Refusal):
@@ -161,15 +161,15 @@ def _leaves_in_use(partition: Partition, kind: Kind) -> Sequence[int]:
     return partition.plan.used_leaves
 
 
-def _shape(model: Model, assembly: Assembly) -> Hashable:
-    """Equal for modules that differ in their names alone."""
+def _shape(model: Model, assembly: Assembly, names: dict[str, int]) -> Hashable:
+    """Equal for modules that differ in their names alone. ``names`` numbers those that have been met."""
 
-    def of(part: object) -> Hashable:
+    def of(part: Part) -> Hashable:
         if isinstance(part, Unit) and part.cause is None:
-            return model.blocks[part.block], part.copy
+            return model.blocks[part.block], names.setdefault(part.name, len(names)), part[2:]
         if isinstance(part, Standby):
             rest = (value for name, value in vars(part).items() if name not in ("name", "items"))
-            return (*(_shape(model, item) for item in part.items), *rest)
-        return part._replace(name=None) if isinstance(part, Gate) else part  # type: ignore[return-value]
+            return (*(_shape(model, item, names) for item in part.items), *rest)
+        return part._replace(name=None) if isinstance(part, Gate) else part
 
     return assembly.root, *map(of, assembly.parts)

@@ -2,7 +2,7 @@
 
 The chance that the system is down, and its flow of failures, are polynomials with no negative coefficient in the
 modules' availabilities, unavailabilities and flows. So lower bounds on all of those give a lower bound on each, and
-upper bounds an upper one. Confidence intervals are treated alike, which holds however their errors depend on each other.
+upper bounds an upper one. Confidence intervals are treated alike, which holds however their errors are correlated.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ STEADY_NAMES = ("availability", "unavailability", "failure_frequency")
 class ModuleCurves:
     """The curves of independent modules: first of the ``blocks``, then one for each of the ``answers``.
 
-    A table of them is end x curve x module x time. Its ends are VALUE alone if all is exact, and else also LOW and HIGH.
+    A table is end x curve x module x time. Its ends are VALUE alone if all is exact, and else also LOW and HIGH.
     With ``settled`` the time is that in the settled cycle, and else that since a start as new.
     """
 

@@ -1,4 +1,4 @@
-"""A repaired system's curves integrated over time: over its settled cycle, over a span, and up to each of some times."""
+"""A repaired system's curves integrated over time: over its settled cycle, over a span, and up to some times."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ def _outages(system: Combination, t: Array) -> Array:
 
 
 def _panels(system: Combination, ends: Array, curves: list[int] | None = None) -> Panels:
-    """Panels that end at every break, and on which the integrals of these curves up to each of ``ends`` have settled."""
+    """Panels that end at every break, and on which the integrals of these curves up to ``ends`` have settled."""
     last, rows = float(ends[-1]), curves or [UP, DOWN, FLOW]
     breaks = np.unique(np.concatenate([ends[:0], *(one.breaks(last) for one in system.modules.processes.values())]))
     if len(breaks) > MOST_BREAKS:

@@ -52,7 +52,7 @@ def described(routes: Sequence[Route]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """``findings[name]`` is a value, and ``findings.row(name)`` one for each time. NaN is for one that the route lacks."""
+    """``findings[name]`` is a value, and ``findings.row(name)`` one for each time. NaN if the route lacks it."""
 
     values: Mapping[str, Band]
     routes: tuple[Route, ...] = ()

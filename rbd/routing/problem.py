@@ -83,7 +83,7 @@ class Problem:
 
     @cached_property
     def has_independent_leaves(self) -> bool:
-        """False if a common cause ties part of a standby group to blocks outside it, so that there is no ``assembly``."""
+        """False if a common cause ties part of a standby group to blocks outside it, so there is no ``assembly``."""
         try:
             return bool(self.assembly)
         except SharedShockError:

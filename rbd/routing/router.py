@@ -8,10 +8,12 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.estimates import Band, ErrorKind, Estimate, total
 from rbd.laws.constant import NEVER_FAILS
-from rbd.laws.law import Law
+from rbd.laws.law import Array, Law
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import Findings, Route
@@ -71,8 +73,21 @@ class Router:
         return self.ask(Question(Kind.READINESS, frozenset({"operational_readiness"}), tuple(times)))
 
     def rewards(self, span: float | None = None, discount: float = 0.0) -> Findings:
-        """``rewards`` by reward and declared block: per unit of time in the long run, or in all over a span from new."""
+        """By reward and declared block: per unit of time in the long run, or in all over a span from new."""
         return self.ask(Question(Kind.REWARDS, span=span, discount=discount))
+
+    def steady_leaves(self) -> Array | None:
+        """The exact availabilities and unavailabilities of the problem's own leaves, if each settles by itself."""
+        from rbd.routing.repaired import module_curves
+
+        if not self.modules.independent:
+            return None
+        question, budget = Question(Kind.STEADY), self._budget()
+        assignment = self._assignment(question, budget, False, range(len(self.problem.assembly.leaves)))
+        if assignment.refused or assignment.error != "exact":
+            return None
+        curves = module_curves(assignment, assignment.answers(question, budget), settled=True)
+        return None if curves.processes else curves.at(np.zeros(1))[0, :2, :, 0][:, assignment.rows]
 
     def exact_life(self, with_repair: bool = False) -> ExactLife | None:
         """The law of the time to the first failure; None if its route is not exact."""
@@ -265,7 +280,8 @@ class Router:
         if not tolerance or (reached := found.reached(question.wanted)) <= tolerance:
             return found
         names = [name for name in sorted(question.wanted) if found.reached([name]) > tolerance]
-        note = f"the tolerance of {_percent(tolerance)} was not reached: the error of {' and '.join(names) or 'the rewards'}"
+        missed = " and ".join(names) or "the rewards"
+        note = f"the tolerance of {_percent(tolerance)} was not reached: the error of {missed}"
         size = f"is up to {_percent(reached)}" if reached < math.inf else "has no bound"
         return replace(found, notes=(*found.notes, f"{note} {size}; {Option('time_limit')} may give it longer"))
 
@@ -281,8 +297,8 @@ class Router:
         route, reached = next(route for route in found.routes if route.error != "exact"), found.reached(names)
         apart = f"are within {_percent(reached)} only" if 0 < reached < 1 else "are still far apart"
         return LimitError(
-            f"{question.kind.value} has no exact route, as '{route.module}' is too large, and its bounds ({route.solver}) "
-            f"{apart}; {Option('tolerance', '1%')} accepts a stated error"
+            f"{question.kind.value} has no exact route, as '{route.module}' is too large, and its bounds "
+            f"({route.solver}) {apart}; {Option('tolerance', '1%')} accepts a stated error"
         )
 
 

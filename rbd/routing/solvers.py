@@ -68,7 +68,7 @@ def choose(
     hurry: bool = False,
     first: Collection[Solver] = (),
 ) -> Choice | Refusal:
-    """The offer with the strongest of these kinds of error, and among those the cheapest. With ``hurry``, see PATIENCE."""
+    """The offer with the strongest of these kinds of error, and of those the cheapest; for ``hurry`` see PATIENCE."""
     features = relevant(module.features, question.kind)
     choices: list[Choice] = []
     reasons: list[str] = []
@@ -104,7 +104,7 @@ def _undeclared(missing: list[set[str]]) -> str:
 
 
 def life_spec(module: Module) -> LawSpec | Refusal:
-    """The exact life without repair of one leaf, with its parameters still free, as formulas and derivatives need it."""
+    """The exact life without repair of one leaf, with its parameters still free, for formulas and derivatives."""
     leaf, features = module.leaf, relevant(module.features, Kind.LIFETIME) - _EVENTS
     assert leaf is not None
     if not isinstance(leaf, Standby) and features <= {"idle_rate", "states", "short"}:

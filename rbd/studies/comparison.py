@@ -14,7 +14,6 @@ from rbd.errors import InputError, RBDError
 from rbd.expressions import HOURS_IN
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
-from rbd.measures.reliability import lifetime
 from rbd.measures.study import Study
 from rbd.measures.times import as_times, default_times
 from rbd.model.model import Model, StateGraph
@@ -89,7 +88,7 @@ class _Design(NamedTuple):
 def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: bool = False) -> Comparison:
     """Without times, a round grid is taken over the life of the base design."""
     times = None if t is None else as_times(t).ravel()
-    old, new = (_Design(lifetime(one, with_repair), _unit_in(base.model, one.model)) for one in (base, other))
+    old, new = (_Design(one.exact_law(with_repair), _unit_in(base.model, one.model)) for one in (base, other))
     if times is None and (timed := [design for design in (old, new) if design.law.timed]):
         times = default_times(timed[0].law) * timed[0].unit
     (r, q, log_r), (new_r, new_q, new_log_r) = (one.at(np.zeros(1) if times is None else times) for one in (old, new))
@@ -125,7 +124,7 @@ def _unavailabilities(base: Study, other: Study) -> tuple[float, float, list[str
     blocks = (block for study in (base, other) for block in study.model.blocks.values())
     if base.mode != "open" or not any(block.repair or isinstance(block.life, StateGraph) for block in blocks):
         return math.nan, math.nan, []
-    from rbd.measures.repair.availability import availability
+    from rbd.measures.availability import availability
 
     try:
         return availability(base).unavailability, availability(other).unavailability, []

@@ -129,12 +129,12 @@ def importance(
 
 def _steady_state(study: Study, t: float | None) -> tuple[Mission, bool]:
     """The leaves' steady availabilities, and whether they really are independent, as the measures take them to be."""
-    from rbd.measures.repair.availability import steady_leaves
+    from rbd.measures.availability import steady_leaves
 
     if t is not None:
         raise InputError("importance for downtime is that of the steady state", "leave out -t, or --availability")
     if (leaves := steady_leaves(study)) is not None:
-        return Mission(None, leaves.r[:, 0], leaves.q[:, 0]), True
+        return Mission(None, leaves[0], leaves[1]), True
     if (leaves := steady_leaves(replace(study, model=replace(study.model, repair=RepairPolicy())))) is None:
         raise LimitError(
             "a common cause ties the outages of its blocks together, so they have no importance for downtime one by "
@@ -144,7 +144,7 @@ def _steady_state(study: Study, t: float | None) -> tuple[Mission, bool]:
         "importance is defined for independent blocks, so this is for a crew at every block and no stops; "
         "'rbd compare' weighs a change under the model's own repair policy"
     )
-    return Mission(None, leaves.r[:, 0], leaves.q[:, 0], (note,)), False
+    return Mission(None, leaves[0], leaves[1], (note,)), False
 
 
 def _figures(reverse: ReversePass, mission: Mission | None, effort: Effort | None) -> _Figures:

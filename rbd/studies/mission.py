@@ -13,7 +13,6 @@ from rbd.laws.law import Array, Law
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.model import Model
-from rbd.model.unfold import SharedShockError
 from rbd.structure.plan import Plan
 from rbd.structure.tree import as_tree
 
@@ -70,16 +69,8 @@ def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str
     return None, f"{subject} no value (give one with --set {unset[0]}=VALUE)"
 
 
-def has_independent_leaves(study: Study) -> bool:
-    """False if a common cause ties part of a standby group to blocks outside it."""
-    try:
-        return bool(study.assembly)
-    except SharedShockError:
-        return False
-
-
 def _check_leaves(study: Study) -> None:
-    if not has_independent_leaves(study):
+    if not study.has_independent_leaves:
         raise LimitError(
             "a common cause strikes part of a standby group and also blocks outside it, so the group is no unit of "
             "its own; use 'rbd compare' on the changes that you have in mind"

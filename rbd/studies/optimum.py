@@ -20,7 +20,6 @@ from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import (
     Mission,
     checked_time,
-    has_independent_leaves,
     ignored_repair,
     mission_of,
     time_asked,
@@ -164,7 +163,7 @@ def _search(
 ) -> dict[str, int]:
     """Through the Plan if the measure is the probability that independent blocks hold; else design by design."""
     in_standby = any(block.in_standby for block in blocks)
-    if not in_standby and has_independent_leaves(study):
+    if not in_standby and study.has_independent_leaves:
         mission, odds_goal = _as_probabilities(study, query, aim, goal)
         if mission:
             return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
@@ -192,11 +191,11 @@ def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal
 
 
 def _independent_repair(study: Study) -> Mission | None:
-    from rbd.measures.repair.availability import steady_leaves
+    from rbd.measures.availability import steady_leaves
 
     policy = study.model.repair
     leaves = None if policy.crews or policy.stopped_while_down else steady_leaves(study)
-    return leaves and Mission(None, leaves.r[:, 0], leaves.q[:, 0])
+    return None if leaves is None else Mission(None, leaves[0], leaves[1])
 
 
 def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:

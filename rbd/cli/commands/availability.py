@@ -8,7 +8,7 @@ import rbd
 from rbd.cli.options import Csv, Json, Times, routed_command
 from rbd.cli.output import emit, plain
 from rbd.cli.values import parse_times
-from rbd.measures.repair.results import Availability
+from rbd.measures.availability import Availability
 
 
 @routed_command
@@ -23,4 +23,6 @@ def command(system: rbd.System, times: Times = None, as_json: Json = False, as_c
 
 def _records(result: Availability) -> Iterable[object]:
     """The points, or without any, the steady state as one row."""
-    return result.points or [{key: value for key, value in plain(result).items() if key not in ("points", "notes")}]
+    return result.points or [
+        {key: value for key, value in plain(result).items() if key not in ("points", "notes", "routes")}
+    ]

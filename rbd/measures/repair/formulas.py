@@ -10,13 +10,13 @@ from sympy import Expr, S
 
 from rbd.behaviour.arithmetic import Symbols
 from rbd.errors import InputError, LimitError
-from rbd.measures.repair.cycles import members_of, steady_cycles
 from rbd.measures.repair.dependence import Dependence, Piece, Pieces, as_assembly
-from rbd.measures.repair.first_failure import needs_chain
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Gate, counted_items
+from rbd.model.assembly import Assembly, Gate, Standby, counted_items, units_of
+from rbd.model.model import StateGraph
 from rbd.routing.leaves import leaf_spec
-from rbd.solvers.markov.behaviours import NotMarkov
+from rbd.solvers.closed.cycles import series_of, steady_cycles
+from rbd.solvers.markov.behaviours import Behaviours, NotMarkov
 from rbd.solvers.markov.generator import Rules, explore
 from rbd.solvers.markov.machines.machine import TooManyStates
 from rbd.solvers.markov.nesting import machine_of
@@ -108,8 +108,8 @@ class _Solver:
         return self.of_piece(self.dependence.assembly if plan.steps else pieces[plan.root], rules, of)
 
     def of_piece(self, piece: Piece, rules: Rules, of: str) -> ChainFormula:
-        if of in _STEADY and (members := members_of(piece, rules, self._behaviours)):
-            up, down, flow, seems, _ = map(S, steady_cycles(members, self._behaviours))
+        if of in _STEADY and (counts := series_of(self._study.model, as_assembly(piece), rules.stopped)):
+            up, down, flow, seems, _ = map(S, steady_cycles(self._study.model, counts, self._behaviours.arithmetic))
             amounts = {"up": up, "down": down, "flow": flow, "seems": seems}
             return ChainFormula(_cancelled(_steady_measure(of, amounts, self._planned)))
         process = self._process(piece, rules)
@@ -217,3 +217,17 @@ def _product(pieces: Pieces, of_factor: Callable[[Piece], Expr | None]) -> Expr 
             return None
         factors.append(factor**count)
     return sympy.Mul(*factors)
+
+
+def needs_chain(piece: Piece, behaviours: Behaviours) -> bool:
+    """Whether the first failure of a piece is anything else than its life without repair."""
+    if isinstance(piece, Assembly):
+        return True
+    blocks = {unit.block: behaviours.model.blocks[unit.block] for unit in units_of(piece)}
+    if any(behaviours.cause_of.get(block) in behaviours.striking for block in blocks):
+        return True
+    return (
+        behaviours.repair
+        and isinstance(piece, Standby)
+        and any(one.repair or one.hidden or isinstance(one.life, StateGraph) for one in blocks.values())
+    )

@@ -12,7 +12,6 @@ from markupsafe import Markup
 
 from rbd.display import probability
 from rbd.errors import LimitError
-from rbd.measures.reliability import lifetime
 from rbd.model.assembly import Standby
 from rbd.presentation.canvas import MUTED, figure_svg
 from rbd.presentation.charts import LIFE_CURVES, REPAIR_CURVES, chart
@@ -89,7 +88,7 @@ def availability_section(subject: Subject) -> Iterator[Part]:
     yield from remarks(result.notes)
     with suppress(LimitError):
         if len(subject.leaves) <= MOST_LEAVES_WITH_REPAIR and result.states <= MOST_STATES_PLOTTED:
-            mean = subject.duration(lifetime(subject.study, with_repair=True).mean())
+            mean = subject.duration(subject.study.exact_law(with_repair=True).mean())
             yield Words(f"With redundant blocks under repair, the mean time to the first system failure is {mean}.")
     try:
         subject.allow(MOST_NODES_OVER_TIME, "rbd plot --of availability")

@@ -16,7 +16,6 @@ from markupsafe import Markup
 from rbd.display import number, probability, round_grid
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
-from rbd.measures.reliability import curves_and_hazard
 from rbd.model.assembly import Standby, Unit
 from rbd.presentation.diagram.colouring import box_curves
 from rbd.presentation.diagram.drawing import diagram_sheet
@@ -27,6 +26,7 @@ from rbd.presentation.lettering import printable
 from rbd.presentation.report.inputs import described
 from rbd.presentation.report.parts import LiveDiagram, Part, Remark, typographic
 from rbd.presentation.report.subject import Subject
+from rbd.routing.lifetimes import curves_and_hazard
 
 STOPS_IN_A_ROUND_STEP = 10
 

@@ -17,10 +17,10 @@ from rbd.presentation.report.parts import typographic
 from rbd.structure.plan import Bdd
 from rbd.studies.importance import Importance, importance
 from rbd.studies.minimal_sets import MinimalSets, cuts
-from rbd.studies.mission import has_independent_leaves, mission_if_known, time_asked
+from rbd.studies.mission import mission_if_known, time_asked
 
 if TYPE_CHECKING:
-    from rbd.measures.repair.results import Availability
+    from rbd.measures.availability import Availability
 
 Answer = TypeVar("Answer")
 
@@ -61,7 +61,7 @@ class Subject:
     def __init__(self, study: Study, t: float | None) -> None:
         self.study, self.model = study, study.model
         self.answers: dict[object, Any] = {}
-        self.plan = study.plan if has_independent_leaves(study) else None
+        self.plan = study.plan if study.has_independent_leaves else None
         """None where the whole system is one Markov chain."""
         self.why_no_numbers = mission_if_known(study, t)[1] if self.plan else ""
         self.has_numbers = not self.why_no_numbers
@@ -118,7 +118,7 @@ class Subject:
     @_asked_once
     def availability(self) -> Availability:
         """Raises LimitError also where only some blocks have a repair, which is no mistake in a report."""
-        from rbd.measures.repair.availability import availability
+        from rbd.measures.availability import availability
 
         try:
             return availability(self.study)

@@ -1,4 +1,4 @@
-"""The fast path for blocks that depend on no other: all of a system's together, with no Module and no Answer for each."""
+"""The fast path for blocks that depend on no other: all together, with no Module and no Answer for each."""
 
 from __future__ import annotations
 
