@@ -26,6 +26,22 @@ _SHAPES: dict[str, Schema] = {
     "law": _LAW,
     "tests": {"anyOf": [_TEST, {"type": "array", "items": _TEST}]},
 }
+_LAW_HELP = {
+    "p": "The chance that it works; with 'at', that it survives so long.",
+    "q": "The chance that it has failed; with 'at', that it fails by then.",
+    "at": "The age at which p or q holds, for an exponential law.",
+    "rate": "Failures in unit time; for a gamma or Weibull law, 1 / scale.",
+    "mttf": "The mean time to failure.",
+    "mtbf": "The same as mttf.",
+    "shape": "Above 1 the hazard rises with age, and below 1 it falls.",
+    "scale": "The characteristic life; for a Weibull law, the age by which 63% have failed.",
+    "mean": "The mean of the time itself.",
+    "sd": "The standard deviation of the time itself.",
+    "mu": "The mean of the time's logarithm.",
+    "sigma": "The standard deviation of the time's logarithm; for a Rayleigh law, its mode.",
+    "median": "The age by which half have failed.",
+    "error_factor": "The 95th percentile over the median.",
+}
 
 
 def schema() -> Schema:
@@ -79,7 +95,7 @@ def _law_keys() -> dict[str, Schema]:
     names = [name for family in Family.known for name in family.names]
     return {
         "law": _told({"anyOf": [{"enum": names}, {"type": "string"}]}, "The name of the lifetime law."),
-        **{key: _told(_VALUE, f"For the law: {', '.join(laws)}.") for key, laws in users.items()},
+        **{key: _told(_VALUE, _LAW_HELP.get(key, f"For the law: {', '.join(laws)}.")) for key, laws in users.items()},
         **{key: _told(_VALUE, f"The {key} as an expression in t.") for key in ("hazard", "density", "reliability")},
         "mixture": _told(_list({"$ref": "#/definitions/weighted"}), "Laws, each with a weight."),
         "stages": _told(_list(_LAW), "Laws whose lifetimes add up."),

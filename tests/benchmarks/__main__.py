@@ -23,7 +23,7 @@ def main():
     parser.add_argument("folder", nargs="?", type=Path, help="holds the real networks and the Aralia trees")
     parser.add_argument("--peers", metavar="PYTHON", help="a Python that has the other tools; without it, rbd alone")
     parser.add_argument("-k", action="append", metavar="WORD", help="only the rows with this word; repeatable")
-    parser.add_argument("--runs", type=int, default=5, help="timed runs of each input (default: 5)")
+    parser.add_argument("--runs", type=int, default=3, help="timed runs after warming up (default: 3)")
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a machine that is busy")
     parser.add_argument("--each", action="store_true", help="a row for each outside file as well")
     options = parser.parse_args()

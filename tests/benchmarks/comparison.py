@@ -10,14 +10,17 @@ from typing import NamedTuple
 ROOT = Path(__file__).parents[2]
 MOST_ADDRESS_SPACE = 6 * 2**30
 
-HEADER = "| Work | rbd | Peak | Peer | Time | Peak | Ratio | Answers |\n|---|--:|--:|---|--:|--:|--:|---|"
+HEADER = (
+    "| Work | First | Fresh | Warm | Peak | Peer | First | Fresh | Warm | Peak | Ratio | Warm ratio | Answers |\n"
+    "|---|--:|--:|--:|--:|---|--:|--:|--:|--:|--:|--:|---|"
+)
 
 
 class Bench(NamedTuple):
     peers_python: str | None
     runs: int
     cpu: bool
-    warm_up: float = 2.0
+    warm_up: float = 1.0
     """Seconds. A tool may load its compiled kernels only after some calls."""
 
 
@@ -31,9 +34,8 @@ class Outcome(NamedTuple):
     def answered(self):
         return {name: result for name, result in self.results.items() if "answer" in result}
 
-    @property
-    def seconds(self):
-        return sum(result["seconds"] for result in self.answered.values())
+    def seconds(self, kind):
+        return sum(result[kind] for result in self.answered.values())
 
     @property
     def refusal(self):
@@ -44,8 +46,9 @@ class Outcome(NamedTuple):
 
     def cells(self):
         if not self.answered:
-            return "", ""
-        return f"{self.seconds:.3g} s", f"{self.peak / 2**20:,.0f} MB" if self.peak else ""
+            return "", "", "", ""
+        times = (f"{self.seconds(kind):.3g} s" for kind in ("first", "seconds", "warm"))
+        return *times, f"{self.peak / 2**20:,.0f} MB" if self.peak else ""
 
 
 class Row(NamedTuple):
@@ -81,8 +84,10 @@ class Row(NamedTuple):
         return "agree on the {} of {} that the peer answers".format(*counts) if self.theirs.refusal else "agree"
 
     def __str__(self):
-        ratio = f"{self.theirs.seconds / self.ours.seconds:,.1f}" if self.ours.answered and self.theirs.answered else ""
-        cells = self.title, *self.ours.cells(), self.peer, *self.theirs.cells(), ratio, self.verdict
+        ours, theirs = self.ours, self.theirs
+        both = ours.answered and theirs.answered
+        ratios = (f"{theirs.seconds(kind) / ours.seconds(kind):,.1f}" if both else "" for kind in ("seconds", "warm"))
+        cells = self.title, *ours.cells(), self.peer, *theirs.cells(), *ratios, self.verdict
         return f"| {' | '.join(cells)} |"
 
 
@@ -90,7 +95,7 @@ def compared(work, inputs, bench, each=False):
     """A row for each peer, with the totals over the inputs; with ``each``, also one for every input."""
     ours = outcome_of(sys.executable, "tests.benchmarks.ours", work, inputs, bench)
     title = work.title if len(inputs) == 1 else f"{len(inputs)} {work.title}"
-    for peer in work.peers if bench.peers_python else [""]:
+    for peer in (bench.peers_python and work.peers) or [""]:
         theirs = Outcome({})
         if peer:
             theirs = outcome_of(bench.peers_python, f"tests.benchmarks.peers.{peer}", work, inputs, bench)

@@ -54,6 +54,12 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
     return lambda: simulated(histories).unavailability
 
 
+def edit(blocks):
+    from tests.benchmarks.editing import edit_on_the_page
+
+    return edit_on_the_page(blocks)
+
+
 def start_up():
     command = [sys.executable, "-m", "rbd", "eval", Path(__file__).parents[2] / "diagrams" / "bridge.yaml"]
     return lambda: subprocess.run(command, check=True, capture_output=True).returncode

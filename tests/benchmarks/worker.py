@@ -14,7 +14,8 @@ import sys
 import time
 from pathlib import Path
 
-ENOUGH_SECONDS = 20
+MOST_WARMING_CALLS = 12
+ENOUGH_SECONDS = 10
 """No further run of an input starts once its runs have taken this long."""
 
 
@@ -24,23 +25,34 @@ def cpu_seconds():
 
 
 def timed(call, runs, warm_up, clock):
-    """The median time and the answer, after warming up; or the reason that the tool gives for refusing."""
-    start = clock()
+    """The times and the answer, or the reason that the tool gives for refusing.
+
+    ``seconds`` is the median of the first three calls, which is what a user's script sees. Slow work is called less
+    often, and its last call counts as the warm one.
+    """
+
+    def calls(most, enough):
+        seconds = []
+        while len(seconds) < most and sum(seconds) < enough:
+            if "sympy" in sys.modules:  # or a formula would be remembered from the run before
+                sys.modules["sympy"].core.cache.clear_cache()
+            gc.collect()
+            start = clock()
+            answers[:] = [call()]
+            seconds.append(clock() - start)
+        return seconds
+
+    answers = []
     try:
-        answer = call()
-        while clock() - start < warm_up:
-            call()
+        cold = calls(3, ENOUGH_SECONDS)
+        quick = cold[-1] < warm_up
+        if quick:
+            calls(MOST_WARMING_CALLS, warm_up - sum(cold))
+        warm = calls(runs, ENOUGH_SECONDS) if quick else cold[-1:]
     except Exception as error:
         return {"refusal": f"{type(error).__name__}: {error}"}
-    seconds = []
-    while len(seconds) < runs and sum(seconds) < ENOUGH_SECONDS:
-        if "sympy" in sys.modules:  # or a formula would be remembered from the run before
-            sys.modules["sympy"].core.cache.clear_cache()
-        gc.collect()
-        start = clock()
-        call()
-        seconds.append(clock() - start)
-    return {"seconds": statistics.median(seconds), "answer": numbers(answer)}
+    times = {"first": cold[0], "seconds": statistics.median(cold), "warm": statistics.median(warm)}
+    return times | {"answer": numbers(answers[0])}
 
 
 def numbers(answer):

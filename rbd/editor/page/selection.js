@@ -111,5 +111,6 @@ export function showGraph(view) {
 export function titleOf(term) {
   if (term.kind === "copies") return `${term.word} ×`;
   if (term.kind === "function") return term.word === "k_of_n" ? `${term.settings.need} of n` : term.word;
-  return { graph: "everything", chain: "chain", stage: "side by side" }[term.kind] ?? term.word;
+  if (term.kind === "graph") return state.contents.graphs.find((graph) => graph.terms[0] === term)?.title ?? "";
+  return { chain: "chain", stage: "side by side" }[term.kind] ?? term.word;
 }

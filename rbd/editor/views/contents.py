@@ -63,6 +63,7 @@ def contents(source: Source, counts: Collection[str]) -> Contents:
 def _graph(graph: Graph) -> GraphView:
     ids = {term: term_id(graph, number) for number, term in enumerate(graph.terms)}
     terms = [
-        TermView(id, term.kind, term.word, term.parent and ids[term.parent], term.settings) for term, id in ids.items()
+        TermView(id, term.kind, term.word, ids[term.parent] if term.parent else None, term.settings)
+        for term, id in ids.items()
     ]
     return GraphView(graph.id, graph.title, terms, nodes_of(graph))
