@@ -88,19 +88,25 @@ class Symbols:
 
 
 class Placeholders:
-    """One half for what is not known: enough to see what a behaviour shares, whatever its parameters."""
+    """One half for what is not known: enough to see what a behaviour shares, and which ``parameters`` it reads."""
+
+    def __init__(self) -> None:
+        self.parameters: set[str] = set()
 
     def value(self, name: str, key: Key, expression: Expression) -> float:
+        self.parameters |= expression.parameters
         return 0.5 if expression.constant is None else expression.constant
 
     def shares(self, name: str, expression: Expression) -> tuple[float, float]:
+        self.parameters |= expression.parameters
         return 0.5, 0.5
 
     def chances(self, spec: LawSpec) -> tuple[float, float]:
-        return 0.5, 0.5
+        return self.mean(spec), 0.5
 
     def rate(self, spec: LawSpec) -> float:
-        return 0.5
+        return self.mean(spec)
 
     def mean(self, spec: LawSpec) -> float:
+        self.parameters |= spec.parameters
         return 0.5

@@ -17,6 +17,7 @@ those steps: failures last, and otherwise in the order of step 1.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -219,6 +220,14 @@ class Copies:
         if len(names) > 1:
             return ", ".join(names if len(names) <= 4 else (names[0], "…", names[-1]))
         return self.name if self.count == 1 else f"{self.count} × {self.name}"
+
+    @property
+    def census(self) -> Counter[str]:
+        """How many copies of each block there are in all."""
+        census = Counter([self.block] if self.block else [])
+        for child in self.component.children:
+            census.update(child.census)
+        return Counter({block: count * self.count for block, count in census.items()})
 
     @property
     def counted(self) -> str:

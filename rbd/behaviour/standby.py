@@ -66,7 +66,9 @@ def standby(
         children=tuple(runs),
         phrases=(*phrases, *switch.phrases),
     )
-    return Compiled(Copies(forgetful(component, site), names=(name,)), new_as_spare=False)
+    return Compiled(
+        Copies(forgetful(component, site) if context.lump else component, names=(name,)), new_as_spare=False
+    )
 
 
 def _on_duty(run: Copies, on_duty: Term, at_first: int) -> Phrase:

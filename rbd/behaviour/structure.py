@@ -81,7 +81,7 @@ class Structure:
         name = getattr(top, "name", None) or label(getattr(top, "rule", "network"), children)
         in_series = all(getattr(parts[step], "rule", "") == "series" for step in steps)
         return Compiled(
-            Copies(forgetful(component, self._site) if self._coherent else component, names=(name,)),
+            Copies(forgetful(component, self._site) if self._coherent and self._lump else component, names=(name,)),
             in_series and all(one.new_as_spare for one in inner.values()),
         )
 

@@ -29,7 +29,9 @@ class Dynamics:
         delays = [transition.delay for transition in behaviour.system.component.all_transitions]
         self.calendars = frozenset(delay for delay in delays if isinstance(delay, Calendar))
         self._queues = len({delay.queue for delay in delays if isinstance(delay, Served)})
+        self.census = behaviour.system.census
         self._until_down = until_down
+        self._end: State | None = None
         self._up = self.automaton.tables[UP]
         self._served, self._sorted = Memo(self._serve), Memo(_sorted)
 
@@ -55,6 +57,12 @@ class Dynamics:
         if self._queues:
             return self._dispatched(self.automaton.moves(number, NOTHING), queues)
         return [(rate, (other, ()), news) for rate, other, news in self.automaton.fresh_moves(number, NOTHING)]
+
+    def moves_to_one_end(self, state: State) -> list[Way]:
+        """The same, with the first down state that was met in place of every other."""
+        ways, up = self.moves(state), self._up
+        self._end = self._end or next((after for _, after, _ in ways if not up[after[0]]), None)
+        return [way if up[way[1][0]] else (way[0], self._end, way[2]) for way in ways] if self._end else ways
 
     def jumps(self, state: State, calendars: frozenset[Calendar]) -> list[Way]:
         """Where the instant at which these calendars ring leads, with its chances."""

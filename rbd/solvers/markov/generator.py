@@ -70,6 +70,10 @@ class StateSpace:
         """Whether each state is up if blocks with unnoticed failures count as working."""
         return np.array([self.machine.seems[state[0]] for state in self.states], dtype=bool)
 
+    @property
+    def apparently_up(self) -> Mask:
+        return self.seems
+
     @cached_property
     def chain(self) -> Chain:
         """The chain, if the rates are numbers."""

@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rbd.behaviour.arithmetic import Arithmetic, Floats, Symbols
+from rbd.behaviour.arithmetic import Arithmetic, Floats, Placeholders, Symbols
+from rbd.behaviour.compiler import compile_behaviour
+from rbd.behaviour.form import Behaviour
 from rbd.errors import LimitError
 from rbd.laws.law import Law, LawSpec
 from rbd.model.assembly import Assembly, Standby, Unit, units_in
 from rbd.model.model import Description, Graph, Model, StateGraph
-from rbd.solvers.markov.behaviours import Behaviours
-from rbd.solvers.markov.generator import Rules, StateSpace, generate
-from rbd.solvers.markov.machines.machine import MOST_STATES, TooManyStates
+from rbd.remedies import Command
+from rbd.solvers.markov.automata.automaton import MOST_STATES, TooManyStates
 from rbd.solvers.markov.passage import time_in
 from rbd.solvers.markov.phases import has_phases
+from rbd.solvers.markov.statespace import StateSpace, explore
 
 if TYPE_CHECKING:
     import sympy
@@ -57,32 +59,22 @@ class ChainSpec(LawSpec):
 
     @cached_property
     def parameters(self) -> frozenset[str]:
-        names: set[str] = set()
-        leaves = [self.leaf]
-        for leaf in leaves:
-            if isinstance(leaf, Standby):
-                names |= leaf.switch.parameters if leaf.switch else set()
-                leaves += [part for item in leaf.items for part in item.parts if isinstance(part, Unit | Standby)]
-                continue
-            block = self.model.blocks[leaf.block]
-            laws = (
-                [step[-1] for step in (*block.life.transitions, *block.life.starts)]
-                if isinstance(block.life, StateGraph)
-                else [block.life]
-            )
-            beta = None if leaf.cause is None else self.model.common_causes[leaf.cause].beta
-            names.update(*(source.parameters for source in (*laws, block.idle_rate, beta) if source))
-        return frozenset(names)
+        arithmetic = Placeholders()
+        self.behaviour(arithmetic)
+        return frozenset(arithmetic.parameters)
 
     @property
     def timed(self) -> bool:
         return True
 
+    def behaviour(self, arithmetic: Arithmetic) -> Behaviour:
+        striking = frozenset(self.leaf.shocks if isinstance(self.leaf, Standby) else ())
+        alone = Assembly([self.leaf], 0)
+        return compile_behaviour(self.model, {}, alone, arithmetic=arithmetic, repair=False, striking=striking)
+
     def space(self, arithmetic: Arithmetic, most_states: int = MOST_STATES) -> StateSpace:
         """The chain, in which nothing leaves a down state."""
-        striking = frozenset(self.leaf.shocks if isinstance(self.leaf, Standby) else ())
-        behaviours = Behaviours(self.model, arithmetic, repair=False, striking=striking)
-        return generate(Assembly([self.leaf], 0), behaviours, Rules(until_down=True, most_states=most_states))
+        return explore(self.behaviour(arithmetic), until_down=True, most_states=most_states)
 
     def bind(self, values: Mapping[str, float]) -> Law:
         space = self.space(Floats(values))
@@ -105,5 +97,6 @@ class ChainSpec(LawSpec):
             return Process.of(self.space(Symbols(symbols), MOST_SYMBOLIC_STATES))
         except TooManyStates:
             raise LimitError(
-                f"'{self.leaf.name}' has over {MOST_SYMBOLIC_STATES} states, too many for a formula; use `rbd eval`"
+                f"'{self.leaf.name}' has over {MOST_SYMBOLIC_STATES} states, too many for a formula; "
+                f"use {Command('eval')}"
             ) from None

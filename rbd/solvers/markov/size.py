@@ -39,7 +39,7 @@ def _combinations(component: Component) -> int:
 
 
 def _orders(system: Component) -> int:
-    """Those of the different blocks in one queue with one priority, but for as many as can be served at once."""
+    """The ways to choose which of the different blocks of one queue and priority are served, and to line up others."""
     waiting, components = Counter[tuple[Join, int]](), [system]
     servers = dict(system.variables)
     for component in components:
@@ -48,7 +48,12 @@ def _orders(system: Component) -> int:
         if len(served) == 1 and served[0].reads <= servers.keys() and _fails_freely(component):
             joins = {effect for one in component.transitions for effect in one.effects if isinstance(effect, Join)}
             waiting.update((join, sum(servers[name] for name in served[0].reads)) for join in joins)
-    return max((math.perm(n, min(max(n - busy, 0), 20)) for (_, busy), n in waiting.items()), default=1)
+    lines = [
+        sum(math.comb(n, busy) * math.perm(n - busy, length) for length in range(min(n - busy, 20) + 1))
+        for (_, busy), n in waiting.items()
+        if busy < n
+    ]
+    return max(lines, default=1)
 
 
 def _while_up(component: Component) -> int:

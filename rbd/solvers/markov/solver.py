@@ -1,87 +1,76 @@
-"""Modules whose times are all made of exponential phases, as Markov chains."""
+"""Modules whose times are all made of exponential phases, solved exactly as Markov chains."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rbd.behaviour.arithmetic import Floats
+from rbd.behaviour.compiler import FEATURES, compile_behaviour
+from rbd.behaviour.form import Behaviour, Calendar, Served
+from rbd.behaviour.stops import RUNNING
 from rbd.errors import LimitError
-from rbd.estimates import Estimate
-from rbd.laws.law import Array, Curves
-from rbd.model.ranges import value_in_range
-from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Process, Question, Refusal, Solver
+from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.markov.automata.automaton import MOST_STATES
 
 if TYPE_CHECKING:
-    from rbd.solvers.markov.generator import StateSpace
+    from rbd.solvers.markov.statespace import StateSpace
 
+LIVES = frozenset({Kind.LIFETIME, Kind.FIRST_FAILURE})
 MOST_READINESS_STATES = 40_000
 """For a chain that nothing but operational readiness needs."""
+SECONDS_PER_STATE = 2e-5
 
 
 class MarkovChain(Solver):
+    """Its estimate is the generation of the chain, which is kept. One that is sure to be too large is never begun."""
+
     name = "markov"
     title = "Markov chain"
-    questions = frozenset({Kind.LIFETIME, Kind.FIRST_FAILURE, Kind.STEADY, Kind.OVER_TIME, Kind.READINESS})
-    features = frozenset(
-        {"repair", "hidden", "detection", "idle_rate", "states", "standby", "standby.switch"}
-        | {"common_cause", "crews", "stopped_while_down"}
-    )
+    questions = frozenset(Kind) - {Kind.SPAN}
+    features = FEATURES
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
-        try:
-            size = _space(module, question.kind).size
-        except LimitError as error:
-            return Refusal(str(error).partition(";")[0])
-        return Offer("exact", size * 2e-5, size)
+        if not module.assembly.coherent and question.kind in {*LIVES, Kind.READINESS}:
+            return Refusal("a structure with 'not' has no first failure")
+        space = _space(module, question.kind)
+        return space if isinstance(space, Refusal) else Offer("exact", space.size * SECONDS_PER_STATE, space.size)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        from rbd.solvers.markov.passage import time_in
-        from rbd.solvers.markov.steady import limit
-        from rbd.solvers.markov.transient import Transient
+        from rbd.solvers.markov.answers import answer
 
         space = _space(module, question.kind)
-        chain, up = space.chain, space.up
-        if question.kind in (Kind.LIFETIME, Kind.FIRST_FAILURE):
-            return Answer(law=time_in(chain, up), states=space.size)
-        rewards = np.column_stack([up, ~up, chain.rates_out_of(up), ~space.seems])
-        if question.kind is Kind.OVER_TIME:
-            return Answer(process=_FromNew(space, rewards[:, :3]), states=space.size)
-        if question.kind is Kind.READINESS:
-            spell = replace(chain, start=limit(chain)).within(up)
-            chances = Transient(spell, np.ones((spell.size, 1))).at(np.array(question.times))[0][:, 0]
-            return Answer(values={"operational_readiness": [*map(Estimate, chances.tolist())]}, states=space.size)
-        names = "availability", "unavailability", "failure_frequency", "apparent_unavailability"
-        return Answer(
-            values=dict(zip(names, map(Estimate, (limit(chain) @ rewards).tolist()), strict=True)), states=space.size
-        )
+        assert not isinstance(space, Refusal)
+        return answer(space, question)
 
 
-class _FromNew(Process):
-    def __init__(self, space: StateSpace, rewards: Array) -> None:
-        from rbd.solvers.markov.transient import Transient
+def behaviour_of(module: Module, kind: Kind) -> Behaviour:
+    """What a module does, as far as a kind of question is concerned."""
+    repair, lump = kind is not Kind.LIFETIME, kind is not Kind.REWARDS
+    return compile_behaviour(
+        module.model, module.values, module.assembly, repair=repair, striking=module.striking, lump=lump
+    )
 
-        self._chain, self._transient = space.chain, Transient(space.chain, rewards)
 
-    @property
-    def pace(self) -> float:
-        return float(self._chain.leaving.max())
-
-    def at(self, t: Array) -> Curves:
-        return Curves(*self._transient.at(t)[0].T)
+def _space(module: Module, kind: Kind) -> StateSpace | Refusal:
+    behaviour = behaviour_of(module, kind)
+    system = behaviour.system.component
+    delays = {type(transition.delay) for transition in system.all_transitions}
+    if Calendar in delays:
+        return Refusal("")
+    for_readiness_alone = kind is Kind.READINESS and Served not in delays and RUNNING not in system.declared
+    most = MOST_READINESS_STATES if for_readiness_alone else MOST_STATES
+    blocks = module if kind is Kind.REWARDS else None
+    return _explored(behaviour, tuple(sorted(module.values.items())), blocks, kind in LIVES, most)
 
 
 @lru_cache(4)
-def _space(module: Module, kind: Kind) -> StateSpace:
-    from rbd.solvers.markov.behaviours import Behaviours
-    from rbd.solvers.markov.generator import Rules, generate
+def _explored(
+    behaviour: Behaviour, values: object, blocks: Module | None, until_down: bool, most: int
+) -> StateSpace | Refusal:
+    """Equal Behaviours have one chain, if the ``values`` for their clocks are equal and no ``blocks`` are named."""
+    from rbd.solvers.markov.statespace import explore
 
-    policy, repair = module.model.repair, kind is not Kind.LIFETIME
-    crews = int(value_in_range("crews", policy.crews, module.values)) if policy.crews and repair else None
-    rules = Rules(crews, policy.stopped_while_down and repair, kind in (Kind.LIFETIME, Kind.FIRST_FAILURE))
-    if kind is Kind.READINESS and not (rules.crews or rules.stopped):
-        rules = rules._replace(most_states=MOST_READINESS_STATES)
-    return generate(module.assembly, Behaviours(module.model, Floats(module.values), repair, module.striking), rules)
+    try:
+        return explore(behaviour, until_down=until_down, merge_down=until_down, tallies=bool(blocks), most_states=most)
+    except LimitError as error:
+        return Refusal(str(error))

@@ -11,6 +11,7 @@ import numpy as np
 from rbd import progress
 from rbd.behaviour.arithmetic import Number
 from rbd.behaviour.form import APPARENTLY_UP, UP, Behaviour, Calendar
+from rbd.behaviour.terms import Term
 from rbd.laws.law import Array
 from rbd.model.collector import collector_paused
 from rbd.solvers.markov.automata.automaton import MOST_STATES, Tallied, TooManyStates
@@ -78,9 +79,10 @@ class StateSpace:
         tails, heads = np.array(self.moves.tails, dtype=np.intp), np.array(self.moves.heads, dtype=np.intp)
         return Chain(start, tails[rates > 0], heads[rates > 0], rates[rates > 0], np.zeros(self.size))
 
-    def values(self, name: str) -> Array:
-        """A variable or a definition of the outermost component, in each state."""
-        table = self.dynamics.automaton.tables[name]
+    def values(self, term: Term) -> Array:
+        """A term of the outermost component, such as UP or the Total of a child, in each state."""
+        automaton = self.dynamics.automaton
+        table = automaton.tables[term] if isinstance(term, str) else automaton.table_of(term)
         return np.array([table[number] for number, _ in self.states], dtype=float)
 
     def by_block(self, name: str) -> dict[str, Array]:
@@ -132,14 +134,16 @@ def explore(
     behaviour: Behaviour,
     *,
     until_down: bool = False,
+    merge_down: bool = False,
     tallies: bool = False,
     instants: Iterable[frozenset[Calendar]] | None = None,
     most_states: int = MOST_STATES,
 ) -> StateSpace:
     """The Markov chain of a Behaviour, breadth first, at a few microseconds for each transition.
 
-    With ``until_down`` nothing leaves a down state. Each of ``instants`` is a set of calendars that ring together, and
-    gets a jump; by default each calendar rings alone. Raises NotMarkov or TooManyStates.
+    With ``until_down`` nothing leaves a down state, and with ``merge_down`` too, one stands for all. Each of
+    ``instants`` is a set of calendars that ring together, and gets a jump; by default each rings alone.
+    Raises NotMarkov or TooManyStates.
     """
     dynamics = Dynamics(behaviour, until_down, tallies)
     if fewest_states(behaviour.system.component, until_down) > most_states:
@@ -148,9 +152,10 @@ def explore(
     space = StateSpace(dynamics, jumps={calendars: Steps() for calendars in ringing})
     for chance, state, _ in dynamics.starts():
         space.start[space.number(state)] = space.start.get(space.number(state), 0) + chance
+    moves = dynamics.moves_to_one_end if merge_down else dynamics.moves
     with progress.task("Generating states") as advance:
         for tail, state in enumerate(space.states):
-            space.enter(space.moves, tail, dynamics.moves(state))
+            space.enter(space.moves, tail, moves(state))
             for calendars, steps in space.jumps.items():
                 space.enter(steps, tail, dynamics.jumps(state, calendars))
             if len(space.states) > most_states:

@@ -22,9 +22,7 @@ def stationary(chain: Chain) -> Array:
     else:
         weights = _sparse(chain)
     if weights is None or not np.isfinite(weights).all():
-        raise LimitError(
-            f"the Markov chain of {chain.size:,} states could not be balanced to full precision; use `rbd simulate`"
-        )
+        raise LimitError(f"the Markov chain of {chain.size:,} states could not be balanced to full precision")
     return weights
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.laws.law import Array
+from rbd.numerics.quadrature import integrate
 from rbd.solvers.markov.chain import Chain, earnings
 from rbd.solvers.markov.squaring import Squaring
 from rbd.solvers.markov.steady import limit
@@ -44,6 +46,14 @@ class Transient:
         if not finite.all():
             means[~finite], ended[~finite] = earnings(self._limit[:-1], self._rewards), self._limit[-1]
         return means, ended
+
+    def accumulated(self, span: float, discount: float = 0.0) -> Array:
+        """The integral of each reward from 0 to ``span``, discounted at a continuous rate."""
+        if not span:
+            return np.zeros(self._columns)
+        fastest = max(float(self._chain.leaving.max()), discount, 1 / span)
+        edges = np.append(0.0, span * 16.0 ** -np.arange(math.log(16 * span * fastest, 16))[::-1])
+        return integrate(lambda t: self.at(t)[0].T * np.exp(-discount * t), edges).value
 
     def tail(self, t: Array) -> tuple[Array, Array]:
         """ln R and the hazard of the chain's end, at finite times so late that R underflows."""

@@ -66,7 +66,7 @@ class Uniformisation:
                 if len(self._history) > self._most_ticks:
                     raise LimitError(
                         f"following {len(self._state):,} states that far in time takes over {self._most_ticks:,} "
-                        "steps; ask for an earlier time, or use `rbd simulate`"
+                        "steps; ask for an earlier time"
                     )
                 for _ in range(CHECK_EVERY):
                     self._state = self._tick @ self._state

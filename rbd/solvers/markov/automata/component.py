@@ -23,7 +23,7 @@ from rbd.behaviour.form import (
     Set,
     Transition,
 )
-from rbd.behaviour.terms import operands
+from rbd.behaviour.terms import Term, operands
 from rbd.solvers.markov.automata.automaton import (
     MOST_STATES,
     Action,
@@ -31,6 +31,7 @@ from rbd.solvers.markov.automata.automaton import (
     Event,
     Joined,
     Left,
+    Memo,
     Move,
     News,
     Scope,
@@ -120,6 +121,11 @@ class ComponentAutomaton(Automaton):
     def value(self, name: str, number: int, scope: Scope) -> Any:
         state = self.states[number]
         return 0 if state is FORGOTTEN else Frame(self._names, state, scope)[name]
+
+    def table_of(self, term: Term) -> Memo:
+        """By number, the values of a term that needs nothing from outside."""
+        function, states = self._names.function(term), self.states
+        return Memo(lambda one: 0 if states[one] is FORGOTTEN else function(Frame(self._names, states[one], {})))
 
     def blocks(self, name: str, number: int, scope: Scope) -> Iterator[tuple[str, Any]]:
         if (state := self.states[number]) is FORGOTTEN:

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from rbd.solvers.markov.chain import Chain
-from rbd.solvers.markov.generator import StateSpace
+from rbd.solvers.markov.statespace import StateSpace
 from rbd.solvers.markov.steady import final_classes
 
 MOST_SYMBOLIC_STATES = 600
@@ -31,7 +31,7 @@ class Process:
         moves: list[dict[int, Expr]] = [{} for _ in range(space.size)]
         for (tail, head), rate in space.transitions().items():
             moves[tail][head] = sympy.S(rate)
-        classes = _numbered(list(zip(space.up, space.seems, strict=True)))
+        classes = _numbered(list(zip(space.up, space.apparently_up, strict=True)))
         while True:
             merged = [_merged(out, classes, classes[state]) for state, out in enumerate(moves)]
             finer = _numbered([(old, frozenset(out.items())) for old, out in zip(classes, merged, strict=True)])
@@ -43,7 +43,7 @@ class Process:
             _merged(space.start, classes, None),
             [merged[state] for state in first],
             [bool(space.up[state]) for state in first],
-            [bool(space.seems[state]) for state in first],
+            [bool(space.apparently_up[state]) for state in first],
         )
 
     @property
