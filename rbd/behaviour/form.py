@@ -277,6 +277,10 @@ class Component:
         """Its own, and those of all in it."""
         return frozenset(self.transitions).union(*(child.component.all_transitions for child in self.children))
 
+    def labels(self, delay: type[Delay]) -> set[str]:
+        """Those of all its transitions with one kind of delay."""
+        return {transition.label for transition in self.all_transitions if isinstance(transition.delay, delay)}
+
 
 @dataclass(frozen=True)
 class Behaviour:

@@ -66,9 +66,8 @@ def standby(
         children=tuple(runs),
         phrases=(*phrases, *switch.phrases),
     )
-    return Compiled(
-        Copies(forgetful(component, site) if context.lump else component, names=(name,)), new_as_spare=False
-    )
+    component = forgetful(component, site) if context.lump else component
+    return Compiled(Copies(component, names=(name,)), new_as_spare=False)
 
 
 def _on_duty(run: Copies, on_duty: Term, at_first: int) -> Phrase:

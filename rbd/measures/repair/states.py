@@ -9,7 +9,9 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from rbd.behaviour.arithmetic import Floats, Symbols
+from rbd.behaviour.arithmetic import Arithmetic, Floats, Symbols
+from rbd.behaviour.compiler import FEATURES, compile_behaviour
+from rbd.behaviour.form import Behaviour, Calendar
 from rbd.display import Table, number, probability
 from rbd.errors import LimitError
 from rbd.laws.law import Array
@@ -20,10 +22,11 @@ from rbd.measures.formulas.typesetting import typeset
 from rbd.measures.repair.dependence import Dependence
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
-from rbd.solvers.markov.behaviours import NotMarkov
-from rbd.solvers.markov.generator import Rules, StateSpace, generate
-from rbd.solvers.markov.machines.machine import TooManyStates
-from rbd.solvers.markov.nesting import machine_of
+from rbd.model.features import features_of
+from rbd.remedies import Command, Parameter
+from rbd.solvers.markov.automata.automaton import TooManyStates
+from rbd.solvers.markov.clocks import NotMarkov
+from rbd.solvers.markov.statespace import StateSpace, explore
 from rbd.solvers.markov.steady import limit
 from rbd.solvers.markov.transient import Transient
 
@@ -83,19 +86,19 @@ def _share(column: Sequence[float | None], index: int) -> str:
 def states(study: Study, times: ArrayLike = (), until_failure: bool = False) -> States:
     """One chain for the whole system, lumped. With ``until_failure`` nothing leaves a down state."""
     t = as_times(times).ravel()
-    dependence = Dependence(study)
-    space = _space(dependence, until_failure)
+    space = _space(study, until_failure)
     transitions = space.transitions()
     exact = {sympy.Symbol(name): sympy.Rational(repr(value)) for name, value in study.values.items()}
     distinct = {
-        rate: sympy.S(rate).xreplace(exact) for rate in {*space.rates, *transitions.values(), *space.start.values()}
+        rate: sympy.S(rate).xreplace(exact)
+        for rate in {*space.moves.weights, *transitions.values(), *space.start.values()}
     }
     unknown = sorted({symbol.name for value in distinct.values() for symbol in value.free_symbols})
     values = {rate: None if value.free_symbols else float(value) for rate, value in distinct.items()}
     if unknown:
         table = [[None] * (1 + len(t))] * space.size
     else:
-        machine_of(dependence.assembly, dependence.behaviours(Floats(study.values)))  # refuses values that make no law
+        _behaviour(study, Floats(study.values))  # refuses values that make no law
         table = _probabilities(space, values, t).tolist()
     texts = {rate: typeset(sympy.S(rate), Notation()) for rate in set(transitions.values())}
     return States(
@@ -118,28 +121,42 @@ def states(study: Study, times: ArrayLike = (), until_failure: bool = False) -> 
         equations=tuple(f"dP{i}/dt = {side}" for i, side in enumerate(_right_sides(space, Notation(), "P{}"))),
         latex=_aligned(_right_sides(space, LaTeX(), "P_{{{}}}")),
         time_unit=study.model.time_unit,
-        notes=(f"probabilities need a value for {', '.join(unknown)}; give it with --set",) if unknown else (),
+        notes=(f"probabilities need a value for {', '.join(unknown)}; give {Parameter(unknown[0])}",)
+        if unknown
+        else (),
     )
 
 
-def _space(dependence: Dependence, until_failure: bool) -> StateSpace:
-    rules = Rules(dependence.crews, dependence.stopped, until_failure, MOST_LISTED_STATES)
+def _behaviour(study: Study, arithmetic: Arithmetic) -> Behaviour:
+    dependence = Dependence(study)
+    if unknown := features_of(study.model, dependence.assembly) - FEATURES:
+        raise LimitError(f"a state graph cannot show {', '.join(map(repr, sorted(unknown)))}")
+    return compile_behaviour(
+        study.model, study.values, dependence.assembly, arithmetic=arithmetic, striking=dependence.striking
+    )
 
+
+def _space(study: Study, until_failure: bool) -> StateSpace:
     def generated(numeric: bool) -> StateSpace:
-        return generate(
-            dependence.assembly,
-            dependence.behaviours(Symbols(parameter_symbols(dependence.study.model, numeric))),
-            rules,
-        )
+        behaviour = _behaviour(study, Symbols(parameter_symbols(study.model, numeric)))
+        if by_calendar := behaviour.system.component.labels(Calendar):
+            raise LimitError(
+                f"a state graph has constant rates, and cannot show a '{min(by_calendar)}' at fixed times; "
+                f"{Command('availability')} gives the measures"
+            )
+        return explore(behaviour, until_down=until_failure, most_states=MOST_LISTED_STATES)
 
     try:
         try:
             return generated(numeric=False)
         except NotMarkov:  # the number of an Erlang law's stages may be a parameter
             return generated(numeric=True)
+    except NotMarkov as error:
+        raise LimitError(f"{error}, so there is no state graph; {Command('availability')} gives the measures") from None
     except TooManyStates:
         raise LimitError(
-            f"the system has over {MOST_LISTED_STATES:,} states, too many to list; `rbd availability` needs no list"
+            f"the system has over {MOST_LISTED_STATES:,} states, too many to list; "
+            f"{Command('availability')} needs no list"
         ) from None
 
 
@@ -149,7 +166,7 @@ def _description(space: StateSpace, index: int) -> str:
 
 def _probabilities(space: StateSpace, values: Mapping[object, float | None], t: Array) -> Array:
     """State x (steady, then each time)."""
-    rates = np.array([values[rate] for rate in space.rates], dtype=float)
+    rates = np.array([values[rate] for rate in space.moves.weights], dtype=float)
     chain = space.chain_with(rates, {state: values[chance] or 0.0 for state, chance in space.start.items()})
     course = Transient(chain).at(t)[0].T if len(t) else np.empty((chain.size, 0))
     return np.column_stack([limit(chain), course])

@@ -59,7 +59,7 @@ def _rewards(space: StateSpace, question: Question) -> dict[tuple[str, str], Est
 
 
 class FromNew(Process):
-    """``rewards`` has, for each state, whether it is up, is down, its failure rate, and whether it is known to be down."""
+    """``rewards`` has a column for each of STEADY_VALUES."""
 
     def __init__(self, chain: Chain, rewards: Array) -> None:
         self._chain, self._transient = chain, Transient(chain, rewards)

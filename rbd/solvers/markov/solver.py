@@ -54,10 +54,9 @@ def behaviour_of(module: Module, kind: Kind) -> Behaviour:
 def _space(module: Module, kind: Kind) -> StateSpace | Refusal:
     behaviour = behaviour_of(module, kind)
     system = behaviour.system.component
-    delays = {type(transition.delay) for transition in system.all_transitions}
-    if Calendar in delays:
+    if system.labels(Calendar):
         return Refusal("")
-    for_readiness_alone = kind is Kind.READINESS and Served not in delays and RUNNING not in system.declared
+    for_readiness_alone = kind is Kind.READINESS and not (system.labels(Served) or RUNNING in system.declared)
     most = MOST_READINESS_STATES if for_readiness_alone else MOST_STATES
     blocks = module if kind is Kind.REWARDS else None
     return _explored(behaviour, tuple(sorted(module.values.items())), blocks, kind in LIVES, most)

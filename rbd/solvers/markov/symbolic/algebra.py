@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr
 
 from rbd.errors import LimitError
+from rbd.remedies import Command
 
 MOST_TERMS = 250
 MOST_DENSE_TERMS = 20_000
@@ -25,7 +26,8 @@ Value = Any
 class TooLong(LimitError):
     def __init__(self) -> None:
         super().__init__(
-            "the formula of this Markov chain is too long to write; `rbd availability` and `rbd eval` give its numbers"
+            "the formula of this Markov chain is too long to write; "
+            f"{Command('availability')} and {Command('eval')} give its numbers"
         )
 
 
