@@ -85,7 +85,8 @@ class Opener:
 
     def _load(self, file: Path) -> rbd.System:
         names = "source", "sink", "terminals", "links", "nodes", "directed", "top", "encoding"
-        options = {name: getattr(self, name) for name in names} | {"include": tuple(self.include or ())}
+        options: dict[str, Any] = {name: getattr(self, name) for name in names}
+        options["include"] = tuple(self.include or ())
         options["parameters"] = parse_settings(self.settings).keys()
         if str(file) == "-":
             return rbd.loads(decode(unpacked(sys.stdin.buffer.read()), self.encoding).text, **options)

@@ -44,7 +44,7 @@ def tick_hours(tick: str, count: int) -> Fraction:
 
 def _hours(value: object) -> Fraction | None:
     if isinstance(value, datetime.timedelta):
-        nanoseconds = value.microseconds * 1000 + getattr(value, "nanoseconds", 0)  # which pandas has
+        nanoseconds: int = value.microseconds * 1000 + getattr(value, "nanoseconds", 0)  # which pandas has
         return value.days * 24 + (value.seconds + Fraction(nanoseconds, 10**9)) * _SECOND
     numpy = sys.modules.get("numpy")
     if numpy is None or not isinstance(value, numpy.timedelta64):

@@ -103,6 +103,10 @@ def _kinds_of(text: str, scope: Scope) -> list[Kind]:
     return kinds
 
 
+def _is_short(value: float) -> bool:
+    return len(Decimal(repr(value)).normalize().as_tuple().digits) <= 12
+
+
 def _has_unit(expression: Expression) -> bool:
     return any(operation == "unit" for operation, _ in expression.program)
 
@@ -178,7 +182,7 @@ class _Converter:
         if expression.constant is None or not power:
             return general
         value = parse_value(general, self.scope).evaluate({})
-        if len(Decimal(repr(value)).normalize().as_tuple().digits) <= 12:
+        if _is_short(value) or (len(expression.program) == 1 and not _is_short(expression.constant)):
             return repr(value).removesuffix(".0")
         with_unit = f"{expression.text}{' ' if power > 0 else '/'}{self.model.time_unit}"
         for text in (expression.text, with_unit):

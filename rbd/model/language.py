@@ -82,7 +82,7 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
         raise LimitError(f"functions are nested more than {DEEPEST_NESTING:,} deep; name parts of them as subsystems")
     if tokens.opens_chain():
         tokens.advance()
-        chain = yield _inner_chain(tokens, scope, depth, (yield _item(tokens, scope, depth + 1)))
+        chain: Item = yield _inner_chain(tokens, scope, depth, (yield _item(tokens, scope, depth + 1)))
         tokens.expect(")", "the ')' of the chain; for branches write parallel(...)")
         return chain
     if tokens.kind == "(" or (tokens.kind == NAME and tokens.following == "*"):

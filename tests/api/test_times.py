@@ -3,11 +3,10 @@ import math
 import pickle
 
 import numpy as np
+import pandas
 import pytest
 
 import rbd
-
-pandas = pytest.importorskip("pandas")
 
 PUMP = "time_unit: d\nblocks: {pump: {mttf: 10, mttr: 1, cost: 1}}\ngraph: pump"
 THREE_DAYS = [

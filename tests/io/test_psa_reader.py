@@ -166,6 +166,13 @@ def test_a_glm_event_is_a_repairable_block(on_demand):
     assert "availability(t=" in system.warnings[0]
 
 
+def test_an_exponential_event_beside_a_glm_event_stays_failed():
+    laws = {"u": tag("GLM", 0, 0.01, 0.05, TIME), "v": tag("exponential", 0.01, TIME)}
+    system = rbd.loads(tree(tag("and", "u", "v"), *(define("basic-event", *pair) for pair in laws.items())))
+    assert system.availability(10).points[0].unavailability == pytest.approx(math.expm1(-0.6) * math.expm1(-0.1) / 6)
+    assert system.unreliability(10) == pytest.approx(math.expm1(-0.1) ** 2)
+
+
 def test_the_warning_says_which_mean_of_a_histogram_is_taken():
     assert "as SCRAM takes it" in rbd.loads(one_event(tag("histogram", 0, tag("bin", 0.2, 3)))).warnings[0]
 

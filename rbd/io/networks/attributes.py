@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Container, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
-from rbd.errors import line_of, nearest
-from rbd.expressions import RESERVED, Scope
+from rbd.errors import InputError, line_of, nearest
+from rbd.expressions import RESERVED, Scope, parse_value
 from rbd.expressions.units import is_unit
 from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.json_reader import parse_json
@@ -142,7 +143,12 @@ def with_values(keys: Any, names: Container[str], value_of: Callable[[str], floa
         return {key: one if key in WORDS else with_values(one, names, value_of) for key, one in keys.items()}
     if isinstance(keys, list | tuple):
         return [with_values(one, names, value_of) for one in keys]
-    return _NAME.sub(number, keys) if isinstance(keys, str) else keys
+    if not isinstance(keys, str) or (text := _NAME.sub(number, keys)) == keys:
+        return keys
+    with suppress(InputError):  # plain arithmetic is worked out, unless a probability would lose digits
+        if not 0.99 < (result := parse_value(text, Scope(time_unit="")).evaluate({})) <= 1:
+            return repr(result)
+    return text
 
 
 def _parameters_in(text: str, time_unit: str) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 
-from rbd.errors import InputError
+from rbd.errors import InputError, line_of, located
 from rbd.expressions.program import TIME
 from rbd.io.context import Attributes
 from rbd.io.files.markup import Element
@@ -36,6 +36,15 @@ def written_out(probability: Term, value: Valuation) -> Attributes:
     if not starts_failed:
         return {"reliability": f"1 - {probability.enclosed}"}
     return _failed_at_start(at_start, {"reliability": f"(1 - {probability.enclosed}) / (1 - {at_start.enclosed})"})
+
+
+def never_repaired(keys: Attributes) -> Attributes:
+    """An exponential event as a chain that stays failed, which has an availability. Any other stays as it is."""
+    if keys.keys() - {"label"} != {"rate"}:
+        return keys
+    transition = located(f"working -> failed: {keys['rate']}", line_of(keys["rate"]))
+    labelled = {key: value for key, value in keys.items() if key != "rate"}
+    return {"states": {"up": ["working"], "transitions": [transition]}, **labelled}
 
 
 def _exponential(value: Valuation, speed: Term, rate: Term) -> Attributes:

@@ -16,6 +16,7 @@ from rbd.io.psa.common_cause import factors_of
 from rbd.io.psa.connectives import Outcome, connected
 from rbd.io.psa.expressions import Expressions, is_true
 from rbd.io.psa.includes import with_includes
+from rbd.io.psa.laws import never_repaired
 from rbd.io.psa.scopes import EVENTS, Definition, Definitions, content
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Wire
@@ -131,9 +132,17 @@ class _Tree:
         document: Document = {"name": top.scope.partition(".")[0] or top.name, "blocks": self._blocks(events)}
         subsystems = {name: single_node(node) for name, node in self.gates.items() if name in used}
         self._warn_of_readings(document["blocks"])
+        if self._has_repairable(blocks := document["blocks"]):
+            members = {name for cause in causes for name in cause.get("blocks", ())}
+            blocks.update({name: never_repaired(keys) for name, keys in blocks.items() if name not in members})
         sections = {"parameters": self.expressions.parameters, "common_cause": list(filter(None, causes))}
         document["graph"] = subsystems.pop(str(outcome))
         return document | {key: value for key, value in (sections | {"subsystems": subsystems}).items() if value}
+
+    def _has_repairable(self, blocks: dict[str, Attributes]) -> bool:
+        return "GLM" in self.expressions.met and any(
+            keys.keys() & {"repair_rate", "states"} for keys in blocks.values()
+        )
 
     def _warn_of_readings(self, blocks: dict[str, Attributes]) -> None:
         met = self.expressions.met
@@ -146,7 +155,7 @@ class _Tree:
                 "values; the format's own text averages the second values, weighted by the widths of the bins"
             )
             self.context.warn(cause, "for that reading, write the mean as a number", met["histogram"][0])
-        if "GLM" in met and any("repair_rate" in keys or "states" in keys for keys in blocks.values()):
+        if self._has_repairable(blocks):
             cause = "a GLM event is a repairable block, so the top event's probability is an unavailability"
             self.context.warn(cause, f"{Command('availability', Option('t', 1000))} gives it at a time", met["GLM"][0])
         if tests := met.get("periodic-test"):
