@@ -135,6 +135,9 @@ class _Converter:
         self.old_values[TIME] = self._times_length(TIME, 1)
         self.kept: set[str] = set()
         """The parameters in times and rates whose own power of time is not known."""
+        self.unconverted = {
+            expression.text for _, kind, expression in readings if kind in ("time", "rate") and expression.constant != 0
+        }
         self.done: dict[int, dict[str, Any]] = {}
 
     def document(self, document: dict[str, Any]) -> dict[str, Any]:
@@ -148,6 +151,11 @@ class _Converter:
                 converted["blocks"][name]["states"]["transitions"] = [
                     f'"{tail}" -> "{head}": {self._scaled(rate, -1)}' for tail, head, rate in graph.transitions
                 ]
+                self.unconverted -= {rate.text for _, _, rate in graph.transitions}
+        if self.unconverted:  # its reader took it out of a longer text
+            raise InputError(
+                f"'{min(self.unconverted)}' cannot be converted to another time unit", "keep the model's own"
+            )
         return converted
 
     def _keys(self, value: Any, key: str, beside: Mapping[str, Any] | None = None) -> Any:
@@ -163,6 +171,7 @@ class _Converter:
 
     def _value(self, key: str, reading: Reading, beside: Mapping[str, Any]) -> str:
         expression = reading.expression
+        self.unconverted.discard(expression.text)
         if key in _POWERS:
             return self._times_length(self._old(expression), -_POWERS[key])
         if key == "mu":

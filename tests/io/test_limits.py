@@ -6,11 +6,11 @@ import openpyxl
 import pytest
 
 import rbd
-from rbd.io import network
 from rbd.io.dot import parser as dot_parser
 from rbd.io.files import text
 from rbd.io.files.markup import parse_xml
 from rbd.io.files.workbooks import reading as workbook
+from rbd.io.networks import network
 
 NODES = " ".join(f"n{index}" for index in range(40))
 DEFAULTS = ", ".join(f"k{index}=1" for index in range(40))

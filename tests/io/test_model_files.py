@@ -133,7 +133,7 @@ def test_options_on_a_model_file():
     text = "blocks: {A: {p: 0.5}, B: , C: {cost: 1}}\ngraph: A -> B -> C"
     model = parse_model(text, options=ReadOptions(source="B", nodes="p=x", links="p=0.1"))
     assert reliability(model, x=0.9) == pytest.approx(0.81)
-    assert "--links has no effect" in warnings_of(model)
+    assert "links= has no effect" in warnings_of(model)
     with pytest.raises(InputError, match="no node 'D'"):
         parse_model(text, options=ReadOptions(sink="D"))
 

@@ -144,7 +144,9 @@ class _Translation:
         gives_way = isinstance(node, Junction) and name in link_names
         self.ids[key] = unique = located(self.names.fresh(f"node {name}" if gives_way else name), place.line)
         self.nodes[unique] = node or unique
-        label = self.reader.own_value(place.attributes, "label") or place.label
+        label = self.reader.own_value(place.attributes, "label")
+        if label is None and "label" not in place.attributes:
+            label = place.label
         if label is not None and str(label) not in ("", name):
             self.labels[unique] = str(label)
         elif unique != name:
