@@ -149,21 +149,20 @@ class Members:
     """The chain of some leaves that are struck together. Bit i of a pattern is set while leaf i works."""
 
     def __init__(self, module: Module, leaves: Sequence[Leaf]) -> None:
-        from rbd.behaviour.arithmetic import Floats
-        from rbd.solvers.markov.behaviours import Behaviours
-        from rbd.solvers.markov.generator import Rules, explore
-        from rbd.solvers.markov.machines.structure import Structure
-        from rbd.solvers.markov.nesting import machine_of
+        from rbd.behaviour.compiler import compile_behaviour
+        from rbd.behaviour.form import APPARENTLY_UP, UP
+        from rbd.behaviour.terms import Total
+        from rbd.solvers.markov.statespace import explore
         from rbd.solvers.markov.transient import Transient
 
-        behaviours = Behaviours(module.model, Floats(module.values), True, module.striking)
-        machines = [machine_of(Assembly([leaf], 0), behaviours) for leaf in leaves]
-        whole = Structure("", machines, len(machines))
-        space = explore(whole, behaviours, Rules())
-        own_states = np.array([whole.states[state[0]] for state in space.states]).T
-        self.chain, self.patterns = space.chain, 2 ** len(machines)
-        self.really = _patterns([machine.up for machine in machines], own_states)
-        self.apparently = _patterns([machine.seems for machine in machines], own_states)
+        count = len(leaves)
+        each = Assembly([*leaves, Gate(0, tuple(range(count)), (1,) * count)], count)
+        space = explore(compile_behaviour(module.model, module.values, each, striking=module.striking, lump=False))
+        self.chain, self.patterns = space.chain, 2**count
+        self.really, self.apparently = (
+            (2 ** np.arange(count) @ np.array([space.values(Total(leaf, view)) for leaf in range(count)])).astype(int)
+            for view in (UP, APPARENTLY_UP)
+        )
         self.transient = Transient(self.chain)
 
     @cached_property
@@ -182,11 +181,6 @@ class Members:
         r, q, _ = system
         fatal = np.where(q[:, after] < 0.5, q[:, after] - q[:, before], r[:, before] - r[:, after])
         return np.asarray((weights[:, self.chain.tails] * np.maximum(fatal, 0.0)) @ self.chain.rates)
-
-
-def _patterns(works: Sequence[Sequence[int]], own_states: Indices) -> Indices:
-    bits = [np.array(table)[states] for table, states in zip(works, own_states, strict=True)]
-    return np.asarray(2 ** np.arange(len(bits)) @ bits)
 
 
 class _Conditioned(Process):

@@ -1,4 +1,4 @@
-"""Formulas for a repaired system, from the same pieces and the same chains as its numbers."""
+"""Formulas for a repaired system, from the same modules and the same chains as its numbers."""
 
 from __future__ import annotations
 
@@ -9,17 +9,21 @@ import sympy
 from sympy import Expr, S
 
 from rbd.behaviour.arithmetic import Symbols
+from rbd.behaviour.compiler import FEATURES, compile_behaviour
+from rbd.behaviour.form import Calendar
 from rbd.errors import InputError, LimitError
-from rbd.measures.repair.dependence import Dependence, Piece, Pieces, as_assembly
+from rbd.measures.availability import require_repairs
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Gate, Standby, counted_items, units_of
-from rbd.model.model import StateGraph
-from rbd.routing.leaves import leaf_spec
-from rbd.solvers.closed.cycles import series_of, steady_cycles
-from rbd.solvers.markov.behaviours import Behaviours, NotMarkov
-from rbd.solvers.markov.generator import Rules, explore
-from rbd.solvers.markov.machines.machine import TooManyStates
-from rbd.solvers.markov.nesting import machine_of
+from rbd.model.assembly import Gate, Standby, counted_items, units_of
+from rbd.remedies import Command
+from rbd.routing.leaves import PlainBlocks, leaf_spec
+from rbd.routing.modules import Partition, comes_back
+from rbd.routing.solvers import relevant
+from rbd.solvers.closed.cycles import Cycles, series_of, steady_cycles
+from rbd.solvers.contract import Kind, Module
+from rbd.solvers.markov.automata.automaton import TooManyStates
+from rbd.solvers.markov.clocks import NotMarkov
+from rbd.solvers.markov.statespace import explore
 from rbd.solvers.markov.symbolic import lifetime
 from rbd.solvers.markov.symbolic.algebra import Algebra, TooLong, Value
 from rbd.solvers.markov.symbolic.balance import long_run
@@ -32,7 +36,7 @@ MOST_OPERATIONS_CANCELLED = 12
 _STEADY = {
     "availability": ("up", None),
     "unavailability": ("down", None),
-    "apparent_availability": ("seems", None),
+    "apparent_availability": ("apparently_up", None),
     "failure_frequency": ("flow", None),
     "mean_up_time": ("up", "flow"),
     "mean_down_time": ("down", "flow"),
@@ -60,15 +64,17 @@ def independent_pieces(
     if of not in _STEADY and of not in _AT_A_TIME:
         return None
     solver = _Solver(study, symbols)
-    solver.dependence.require_repairs()
-    plan, pieces, rules = solver.dependence.for_availability()
+    require_repairs(study)
+    partition = study.router.modules.partition(Kind.STEADY)
+    plan = _plan(partition)
     if not plan.steps:
         return None
     up = "point_availability" if of in _AT_A_TIME else of if of == "apparent_availability" else "availability"
     flow = None if of.endswith("availability") else "failure_flow" if of in _AT_A_TIME else "failure_frequency"
     pairs = {}
     for leaf in plan.used_leaves:
-        found = [solver.of_piece(pieces[leaf], rules, one) if one else ChainFormula(S.Zero) for one in (up, flow)]
+        module = partition.module(leaf)
+        found = [solver.of_module(module, one) if one else ChainFormula(S.Zero) for one in (up, flow)]
         if any(formula.definitions or formula.laplace for formula in found):
             return None
         pairs[leaf] = found[0].expression, found[1].expression
@@ -86,7 +92,7 @@ def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: b
     elif of in _OF_THE_LIFE:
         found = solver.life(of)
     else:
-        solver.dependence.require_repairs()
+        require_repairs(study)
         found = solver.readiness() if of == "operational_readiness" else solver.of_system(of)
     note = f"the chain's roots have no short closed form, so this is the Laplace transform, in {found.laplace}"
     return RepairFormula(found.expression, found.definitions, (note,) if found.laplace else (), found.laplace)
@@ -94,25 +100,28 @@ def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: b
 
 class _Solver:
     def __init__(self, study: Study, symbols: Mapping[str, Expr], repair: bool = True) -> None:
-        self.dependence = Dependence(study, repair)
+        self._modules, self._life = study.router.modules, Kind.FIRST_FAILURE if repair else Kind.LIFETIME
         self._study, self._symbols, self._t = study, symbols, symbols["t"]
         self._s = next(sympy.Symbol(name) for n in range(1, len(symbols) + 2) if (name := "s" * n) not in symbols)
-        self._behaviours = self.dependence.behaviours(Symbols(symbols))
+        self._arithmetic = Symbols(symbols)
         planned = study.model.repair.planned_downtime
         self._planned = planned.symbolic(symbols) if planned else S.Zero
         self._processes: dict[Hashable, Process] = {}
         self._formulas: dict[tuple[int, str], ChainFormula] = {}
 
     def of_system(self, of: str) -> ChainFormula:
-        plan, pieces, rules = self.dependence.for_availability()
-        return self.of_piece(self.dependence.assembly if plan.steps else pieces[plan.root], rules, of)
+        partition = self._modules.partition(Kind.STEADY)
+        plan = _plan(partition)
+        return self.of_module(self._modules.whole(Kind.STEADY) if plan.steps else partition.module(plan.root), of)
 
-    def of_piece(self, piece: Piece, rules: Rules, of: str) -> ChainFormula:
-        if of in _STEADY and (counts := series_of(self._study.model, as_assembly(piece), rules.stopped)):
-            up, down, flow, seems, _ = map(S, steady_cycles(self._study.model, counts, self._behaviours.arithmetic))
-            amounts = {"up": up, "down": down, "flow": flow, "seems": seems}
+    def of_module(self, module: Module, of: str) -> ChainFormula:
+        model = module.model
+        in_cycles = of in _STEADY and relevant(module.features, Kind.STEADY) <= Cycles.features
+        if in_cycles and (counts := series_of(model, module.assembly, model.repair.stopped_while_down)):
+            up, down, flow, apparent, _ = map(S, steady_cycles(model, counts, self._arithmetic))
+            amounts = {"up": up, "down": down, "flow": flow, "apparently_up": apparent}
             return ChainFormula(_cancelled(_steady_measure(of, amounts, self._planned)))
-        process = self._process(piece, rules)
+        process = self._process(module, Kind.STEADY)
         if (id(process), of) not in self._formulas:
             self._formulas[id(process), of] = self._of_process(process, of)
         return self._formulas[id(process), of]
@@ -132,26 +141,24 @@ class _Solver:
         return over_time(process, transform, self._t, self._s)
 
     def readiness(self) -> ChainFormula:
-        pieces = self.dependence.for_readiness(every_factor=True)
-
-        def of_factor(piece: Piece) -> Expr | None:
-            found = self.of_piece(piece, pieces.rules, "operational_readiness")
+        def of_factor(module: Module) -> Expr | None:
+            found = self.of_module(module, "operational_readiness")
             return None if found.laplace else found.expression
 
-        if (product := _product(pieces, of_factor)) is not None:
+        if (product := _product(self._modules.partition(Kind.READINESS, every_factor=True), of_factor)) is not None:
             return ChainFormula(product)
-        return self.of_piece(self.dependence.assembly, pieces.rules, "operational_readiness")
+        return self.of_module(self._modules.whole(Kind.READINESS), "operational_readiness")
 
     def life(self, of: str) -> ChainFormula:
-        pieces = self.dependence.for_first_failure(every_factor=True)
-        if (reliability := _product(pieces, lambda piece: self._reliability(piece, pieces.rules))) is not None:
+        factors = self._modules.partition(Kind.FIRST_FAILURE, every_factor=True)
+        if (reliability := _product(factors, self._reliability)) is not None:
             if of in ("reliability", "unreliability"):
                 return ChainFormula(reliability if of == "reliability" else 1 - reliability)
             density = -reliability.diff(self._t)
             return ChainFormula(density if of == "density" else density / reliability)
         if of == "hazard":
             raise LimitError("the chain's roots have no short closed form; ask for the reliability and the density")
-        process = self._process(self.dependence.assembly, pieces.rules)
+        process = self._process(self._modules.whole(self._life), self._life)
         transform = from_new(process, "flow" if of == "density" else "up", until_down=True)
         if of == "unreliability":
             return over_time(process, lambda algebra, s: 1 / s - transform(algebra, s), self._t, self._s)
@@ -159,7 +166,7 @@ class _Solver:
 
     def mean_life(self) -> ChainFormula:
         try:
-            process = self._process(self.dependence.assembly, self.dependence.for_first_failure().rules)
+            process = self._process(self._modules.whole(self._life), self._life)
         except (NotMarkov, TooLong):
             reliability = self.life("reliability")
             if reliability.laplace:
@@ -169,24 +176,47 @@ class _Solver:
             return ChainFormula(sympy.oo)
         return solved(process, lambda algebra: lifetime.up_time(algebra, process))
 
-    def _reliability(self, piece: Piece, rules: Rules) -> Expr | None:
-        if not isinstance(piece, Assembly) and not needs_chain(piece, self._behaviours):
-            return leaf_spec(self._study.model, self._study.values, piece).reliability(self._t, self._symbols)
-        process = self._process(piece, rules)
+    def _reliability(self, module: Module) -> Expr | None:
+        if module.leaf and not self._needs_chain(module):
+            return leaf_spec(module.model, module.values, module.leaf).reliability(self._t, self._symbols)
+        process = self._process(module, self._life)
         try:
             return lifetime.closed_reliability(process, self._t)
         except TooLong:
             return None
 
-    def _process(self, piece: Piece, rules: Rules) -> Process:
-        try:
-            machine = machine_of(as_assembly(piece), self._behaviours, queues=rules.crews is not None)
-            if (machine.key, rules) not in self._processes:
-                space = explore(machine, self._behaviours, rules._replace(most_states=MOST_SYMBOLIC_STATES))
-                self._processes[machine.key, rules] = Process.of(space)
-        except TooManyStates:
-            raise TooLong from None
-        return self._processes[machine.key, rules]
+    def _needs_chain(self, module: Module) -> bool:
+        """Whether the first failure of one leaf is anything else than its life without repair."""
+        if module.striking or self._life is Kind.LIFETIME:
+            return bool(module.striking)
+        if not isinstance(module.leaf, Standby):
+            return module.leaf not in PlainBlocks(module.model, self._life)
+        blocks = (module.model.blocks[unit.block] for unit in units_of(module.leaf))
+        return any(block.hidden or comes_back(block) for block in blocks)
+
+    def _process(self, module: Module, kind: Kind) -> Process:
+        numbers = f"{Command('availability' if kind is Kind.STEADY else 'eval')} gives the numbers"
+        if unknown := relevant(module.features, kind) - FEATURES:
+            raise LimitError(f"there is no formula with {', '.join(map(repr, sorted(unknown)))}; {numbers}")
+        behaviour = compile_behaviour(
+            module.model,
+            module.values,
+            module.assembly,
+            arithmetic=self._arithmetic,
+            repair=kind is not Kind.LIFETIME,
+            striking=module.striking,
+        )
+        if by_calendar := behaviour.system.component.labels(Calendar):
+            raise LimitError(f"there is no such formula with a '{min(by_calendar)}' at fixed times; {numbers}")
+        if (behaviour, kind) not in self._processes:
+            try:
+                space = explore(behaviour, until_down=kind is not Kind.STEADY, most_states=MOST_SYMBOLIC_STATES)
+            except TooManyStates:
+                raise TooLong from None
+            except NotMarkov as error:
+                raise NotMarkov(f"{error}, so there is no formula; {numbers}") from None
+            self._processes[behaviour, kind] = Process.of(space)
+        return self._processes[behaviour, kind]
 
 
 def _steady_measure(of: str, amounts: Mapping[str, Value], planned: Value) -> Value:
@@ -208,26 +238,18 @@ def _cancelled(value: Expr) -> Expr:
     return fraction if sympy.count_ops(fraction) <= sympy.count_ops(value) + 1 else value
 
 
-def _product(pieces: Pieces, of_factor: Callable[[Piece], Expr | None]) -> Expr | None:
+def _plan(partition: Partition) -> Plan:
+    if partition.plan is None:
+        raise LimitError("the structure is past the memory limit, and so too large for a formula")
+    return partition.plan
+
+
+def _product(partition: Partition, of_factor: Callable[[Module], Expr | None]) -> Expr | None:
     """The product over a Plan that is one series; None if a factor has no closed form."""
-    plan, factors = pieces.plan, []
+    plan, factors = _plan(partition), []
     step = plan.steps[-1] if plan.steps else None
     for leaf, count in counted_items(step) if isinstance(step, Gate) else [(plan.root, 1)]:
-        if (factor := of_factor(pieces.pieces[leaf])) is None:
+        if (factor := of_factor(partition.module(leaf))) is None:
             return None
         factors.append(factor**count)
     return sympy.Mul(*factors)
-
-
-def needs_chain(piece: Piece, behaviours: Behaviours) -> bool:
-    """Whether the first failure of a piece is anything else than its life without repair."""
-    if isinstance(piece, Assembly):
-        return True
-    blocks = {unit.block: behaviours.model.blocks[unit.block] for unit in units_of(piece)}
-    if any(behaviours.cause_of.get(block) in behaviours.striking for block in blocks):
-        return True
-    return (
-        behaviours.repair
-        and isinstance(piece, Standby)
-        and any(one.repair or one.hidden or isinstance(one.life, StateGraph) for one in blocks.values())
-    )

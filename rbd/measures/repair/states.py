@@ -19,11 +19,11 @@ from rbd.measures.formulas.latex import LaTeX
 from rbd.measures.formulas.notation import Notation
 from rbd.measures.formulas.symbols import parameter_symbols
 from rbd.measures.formulas.typesetting import typeset
-from rbd.measures.repair.dependence import Dependence
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
-from rbd.model.features import features_of
 from rbd.remedies import Command, Parameter
+from rbd.routing.solvers import relevant
+from rbd.solvers.contract import Kind
 from rbd.solvers.markov.automata.automaton import TooManyStates
 from rbd.solvers.markov.clocks import NotMarkov
 from rbd.solvers.markov.statespace import StateSpace, explore
@@ -128,12 +128,10 @@ def states(study: Study, times: ArrayLike = (), until_failure: bool = False) -> 
 
 
 def _behaviour(study: Study, arithmetic: Arithmetic) -> Behaviour:
-    dependence = Dependence(study)
-    if unknown := features_of(study.model, dependence.assembly) - FEATURES:
+    whole = study.router.modules.whole(Kind.STEADY)
+    if unknown := relevant(whole.features, Kind.STEADY) - FEATURES:
         raise LimitError(f"a state graph cannot show {', '.join(map(repr, sorted(unknown)))}")
-    return compile_behaviour(
-        study.model, study.values, dependence.assembly, arithmetic=arithmetic, striking=dependence.striking
-    )
+    return compile_behaviour(whole.model, whole.values, whole.assembly, arithmetic=arithmetic, striking=whole.striking)
 
 
 def _space(study: Study, until_failure: bool) -> StateSpace:

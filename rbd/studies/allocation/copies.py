@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from rbd.errors import InputError, Mistakes, nearest
 from rbd.expressions import Scope, parse_value
 from rbd.io.names import Names
 from rbd.measures.study import Study
-from rbd.model.assembly import Standby, Unit
+from rbd.model.assembly import Standby, Unit, copies_in
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, items_in
 from rbd.model.ranges import value_in_range
-from rbd.solvers.markov.coupling import copies_in
 
 
 class Priced(NamedTuple):
@@ -38,7 +38,7 @@ def priced_blocks(study: Study) -> list[Priced]:
     whole = study.varied(shocks=not model.common_causes).assembly
     assemblies = [(whole, 1)]
     for assembly, times in assemblies:
-        for index, count in copies_in(assembly).items():
+        for index, count in filter(itemgetter(1), enumerate(copies_in(assembly.parts, assembly.root))):
             if isinstance(part := assembly.parts[index], Standby):
                 assemblies += [(item, times * count * n) for item, n in zip(part.items, part.counts, strict=True)]
             elif isinstance(part, Unit):

@@ -59,11 +59,11 @@ def _nested(question: Callable[[Algebra], Value]) -> ChainFormula:
 
 
 def rewards(algebra: Algebra, process: Process, *wanted: str) -> Rewards:
-    """Any of ``up``, ``down``, ``seems`` and the ``flow`` of failures."""
+    """Any of ``up``, ``down``, ``apparently_up`` and the ``flow`` of failures."""
 
     def of_state(state: int) -> Mapping[Hashable, Value]:
         up = process.up[state]
-        amounts = {"up": int(up), "down": int(not up), "seems": int(process.seems[state])}
+        amounts = {"up": int(up), "down": int(not up), "apparently_up": int(process.apparently_up[state])}
         amounts["flow"] = process.failure_rate(state)
         return {name: algebra.of(amounts[name]) for name in wanted if amounts[name] != 0}
 

@@ -23,7 +23,7 @@ class Process:
     start: dict[int, Expr]
     moves: list[dict[int, Expr]]
     up: list[bool]
-    seems: list[bool]
+    apparently_up: list[bool]
 
     @classmethod
     def of(cls, space: StateSpace) -> Process:

@@ -1,1 +1,0 @@
-"""The parts of a diagram as state machines, nested as the diagram nests them."""
