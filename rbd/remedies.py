@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-SYSTEM_OPTIONS = frozenset({"max_memory", "tolerance", "time_limit"})
+SYSTEM_OPTIONS = frozenset({"max_memory", "tolerance", "time_limit", "mode"})
 """Those that the library takes through ``with_options``."""
 
 
@@ -33,13 +33,17 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Option(Remedy):
-    """A keyword of the library, with a value if one is advised. Its flag has dashes for the underscores."""
+    """A keyword of the library, with a value if one is advised. Its flag has dashes for the underscores.
+
+    It is the method's ``own`` if ``with_options`` has one of the same name, and that is not the one meant.
+    """
 
     name: str
     value: object = None
+    own: bool = False
 
     def in_library(self) -> str:
-        if self.name in SYSTEM_OPTIONS:
+        if self.name in SYSTEM_OPTIONS and not self.own:
             return f"with_options({self.name}={'...' if self.value is None else repr(self.value)})"
         return f"{self.name}=" if self.value is None else f"{self.name}={self.value!r}"
 
@@ -66,7 +70,9 @@ class Command(Remedy):
 
     def in_library(self) -> str:
         owner = "rbd" if self.name in ("fit", "example") else "System"
-        return f"{owner}.{self.name}({', '.join(option.in_library() for option in self.options)})"
+        before = "".join(f".{option.in_library()}" for option in self.options if option.name in SYSTEM_OPTIONS)
+        keywords = ", ".join(option.in_library() for option in self.options if option.name not in SYSTEM_OPTIONS)
+        return f"{owner}{before}.{self.name}({keywords})"
 
 
 _wording: ContextVar[Callable[[Remedy], str]] = ContextVar("wording", default=lambda remedy: remedy.in_library())

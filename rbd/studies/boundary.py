@@ -49,8 +49,9 @@ class Axis(NamedTuple):
 class Scan:
     """Samples a margin, which is None outside its domain. The domain is taken to be one interval."""
 
-    def __init__(self, margin: Callable[[float], float | None], axis: Axis) -> None:
-        self.axis = axis
+    def __init__(self, margin: Callable[[float], float | None], axis: Axis, blurred: Callable[[], bool] = bool) -> None:
+        """``blurred`` says when a margin has been met whose sign is in doubt, so that the scan can come no nearer."""
+        self.axis, self._blurred = axis, blurred
         self.samples: dict[int, float] = {}
         self.open_ends: set[int] = set()
         """The ends of the scan that are not ends of the domain."""
@@ -62,7 +63,7 @@ class Scan:
         return any(self._try(rank) for rank in (*first, *self.axis.landmarks(), *self.axis.last_resorts()))
 
     def crossing(self) -> tuple[int, int] | None:
-        """Two neighbouring ranks, of which the margin is negative at just one; None if it never changes sign."""
+        """Two ranks, neighbours unless it is blurred, with a negative margin at just one; None if there are none."""
         bracket = self._spread() or self._look_between()
         return bracket and self._narrowed(*bracket)
 
@@ -132,7 +133,7 @@ class Scan:
         """False position in its Illinois form, with a bisection whenever three steps have not halved the bracket."""
         at_low, at_high, moved = self.samples[low], self.samples[high], 0
         widths = [math.inf] * 3
-        while high - low > 1:
+        while high - low > 1 and (self.axis.whole or not self._blurred()):
             slow = high - low > widths[-3] / 2 or not 0 < abs(at_low - at_high) < math.inf
             widths.append(high - low)
             share = 0.5 if slow else at_low / (at_low - at_high)

@@ -10,9 +10,11 @@ import numpy as np
 from rbd.errors import InputError, LimitError
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Law
+from rbd.measures.reliability import is_timed, life_grid, rough_life
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.model import Model
+from rbd.remedies import Command, Option, Parameter
 from rbd.structure.plan import Plan
 from rbd.structure.tree import as_tree
 
@@ -46,10 +48,17 @@ def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, 
     """The time, and a note if it had to be chosen."""
     if t is not None:
         return checked_time(t), ()
-    if not study.lifetime.timed:
+    if not is_timed(study):
         return None, ()
-    t = early_time(study.lifetime)
-    return t, (f"no time was given, so this is at t = {t:g} {study.model.time_unit}; choose another with -t",)
+    if not study.router.modules.written.coherent:
+        t = float(life_grid(study)[1])
+    elif life := study.router.exact_life():
+        t = early_time(life.law)
+    else:
+        t = float(f"{rough_life(study, 1 - EARLY_SHARE):.0e}")
+    return t, (
+        f"no time was given, so this is at t = {t:g} {study.model.time_unit}; choose another with {Option('t')}",
+    )
 
 
 def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str]:
@@ -66,19 +75,20 @@ def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str
         if not unset:
             raise
     subject = f"'{unset[0]}' and {len(unset) - 1:,} more have" if unset[1:] else f"'{unset[0]}' has"
-    return None, f"{subject} no value (give one with --set {unset[0]}=VALUE)"
+    return None, f"{subject} no value (give one with {Parameter(unset[0])})"
 
 
 def _check_leaves(study: Study) -> None:
     if not study.has_independent_leaves:
         raise LimitError(
             "a common cause strikes part of a standby group and also blocks outside it, so the group is no unit of "
-            "its own; use 'rbd compare' on the changes that you have in mind"
+            f"its own; use {Command('compare')} on the changes that you have in mind"
         )
 
 
-def ignored_repair(model: Model, remedy: str = "--with-repair counts it") -> tuple[str, ...]:
+def ignored_repair(model: Model, remedy: str = "") -> tuple[str, ...]:
     """A note for an answer about the life without repair, if the model has any."""
+    remedy = remedy or f"{Option('with_repair', True)} counts it"
     return (f"repair is ignored here; {remedy}",) if model.has_repair else ()
 
 

@@ -8,10 +8,16 @@ from dataclasses import dataclass, replace
 
 from rbd.display import Table, number
 from rbd.errors import InputError, LimitError
-from rbd.estimates import Estimate
+from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
 from rbd.measures.catalogue import Query
+from rbd.measures.reliability import is_timed
 from rbd.measures.study import Study
+from rbd.model.features import model_features
 from rbd.model.model import Model
+from rbd.remedies import Command, Option
+from rbd.routing.findings import ERROR_WORDS
+from rbd.routing.solvers import relevant
+from rbd.solvers.contract import Kind
 from rbd.studies.allocation.by_trial import best_by_trial
 from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
 from rbd.studies.allocation.independent import best_independent
@@ -28,16 +34,41 @@ from rbd.studies.mission import (
 from rbd.studies.targets import TIE, Target, log_of, read_target
 
 TIME_LIMIT = 20.0
+_SHARE_FOR_A_DESIGN = 0.1
+"""Of the time limit, for reaching a tolerance."""
 
 _SURELY_MONOTONE = ("reliability", "unreliability", "life", "mttf")
 
 
 @dataclass(frozen=True)
-class Optimum:
-    """``copies`` is the number for each place of a block, and ``cost`` that of all of them, the first included.
+class Optimum(Estimated):
+    """The best numbers of copies, as ``System.optimize`` gives them.
 
-    ``achieved`` is the value of the ``measure`` that was optimised, and ``before`` its value with no copy added.
-    ``optimal`` is false if the search was cut short, so that a better design may exist.
+    Attributes
+    ----------
+    copies : dict of str to int
+        The number for each place of a block.
+    cost : float
+        That of all copies, the first included.
+    reliability, unreliability, t : float or None
+        Those of the design at the mission time, if there is one.
+    optimal : bool
+        False if the search was cut short, or went by values with an error, so that a better design may exist.
+    measure : str
+        What was optimised.
+    achieved, before : float
+        Its value for the design, and with no copy added.
+    notes : tuple of str
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` (proven) or ``KEY_ci`` (95%).
+
+    Examples
+    --------
+    >>> import rbd
+    >>> line = rbd.loads("{blocks: {A: {p: 0.8, cost: 2}, B: {p: 0.6, cost: 1}}, graph: A -> B}")
+    >>> best = line.optimize(budget=7)
+    >>> best.copies, best.cost, best.optimal
+    ({'A': 2, 'B': 3}, 7.0, True)
     """
 
     copies: dict[str, int]
@@ -52,6 +83,7 @@ class Optimum:
     _blocks: tuple[Priced, ...]
     _change: str
     notes: tuple[str, ...] = ()
+    exact: bool = True
 
     def records(self) -> list[dict[str, str | float]]:
         """A row for each block."""
@@ -99,28 +131,53 @@ def optimize(
         t, chosen = (t, ()) if availability else time_asked(study, t)
         query = Query("availability") if availability else Query("reliability", t, with_repair)
         goal = Goal("loss", _spare_money(blocks, budget or 0.0))
+    study = study.varied(time_limit=max(time_limit * _SHARE_FOR_A_DESIGN, 1.0))
     before = query.read(study)
-    copies = _search(study, blocks, query, aim, goal, clock)
+    errors: set[ErrorKind] = {before.kind}
+    copies = _search(study, blocks, query, aim, goal, clock, errors)
 
     improved = replace(study, model=with_copies(study.model, copies))
     achieved = query.read(improved)
     if aim and not aim.margin(achieved) >= -2 * TIE:
         raise _out_of_reach(aim, query.shown(achieved, unit), clock)
     t = query.argument if query.name in ("reliability", "unreliability") else t
-    known = t is not None or not (query.measure.repaired or improved.lifetime.timed)
+    known = t is not None or not (query.measure.repaired or is_timed(improved))
     works = Query("reliability", t, with_repair).read(improved) if known else None
-    r, q = (works.value, works.opposite().value) if works else (None, None)
-    change = f"{query.shown(achieved, unit)}, from {query.shown(before, unit)}"
-    notes = (*chosen, *_notes(study.model, blocks, query, clock))
-    figures = str(query), achieved.value, before.value
-    return Optimum(copies, _cost(blocks, copies), r, q, t, clock.proven, *figures, tuple(blocks), change, notes)
+    notes = [*chosen, *_notes(study.model, blocks, query, clock)]
+    if errors != {"exact"}:
+        notes.append(
+            f"designs were ranked by values with {ERROR_WORDS[weakest(errors)]}, so one within that error may be better"
+        )
+    if aim and aim.margins(achieved)[0] < -2 * TIE:
+        notes.append(
+            f"the target lies within the design's error; a smaller {Option('tolerance')} tells whether it is met"
+        )
+    optimum: Optimum = Optimum.of(
+        copies=copies,
+        cost=_cost(blocks, copies),
+        reliability=works,
+        unreliability=works and works.opposite(),
+        t=t,
+        optimal=clock.proven and errors == {"exact"},
+        measure=str(query),
+        achieved=achieved,
+        before=before,
+        _blocks=tuple(blocks),
+        _change=f"{query.shown(achieved, unit)}, from {query.shown(before, unit)}",
+        notes=tuple(notes),
+        exact=weakest(one.kind for one in (before, achieved, works or achieved)) == "exact",
+    )
+    return optimum
 
 
 def _check_question(study: Study, budget: float | None, target: str | None, availability: bool, seconds: float) -> None:
     if (budget is None) == (target is None):
-        raise InputError("give either a budget or a target", "as in --budget 40, or --target 'reliability >= 0.99'")
+        raise InputError(
+            "give either a budget or a target",
+            f"as in {Option('budget', 40)}, or {Option('target', 'reliability >= 0.99')}",
+        )
     if availability and target:
-        raise InputError("a target names its own measure", "write --target 'availability >= 0.999'")
+        raise InputError("a target names its own measure", f"write {Option('target', 'availability >= 0.999')}")
     if budget is not None and not 0 <= budget < math.inf:
         raise InputError(f"the budget is {budget:g}", "it must be a finite amount, 0 or more")
     if not seconds >= 0:
@@ -137,7 +194,7 @@ def _aim(target: Target, t: float | None) -> Target:
         raise InputError(f"'{target.text}' is no target that copies are bought for", remedy)
     if query.name in ("reliability", "unreliability") and t is not None:
         if query.argument not in (None, t):
-            raise InputError(f"the target is at {query.argument:g}, and -t is {t:g}", "give the time once")
+            raise InputError(f"the target is at {query.argument:g}, and the time is {t:g}", "give the time once")
         return replace(target, query=replace(query, argument=t))
     return target
 
@@ -159,22 +216,34 @@ def _spare_money(blocks: Sequence[Priced], budget: float) -> float:
 
 
 def _search(
-    study: Study, blocks: Sequence[Priced], query: Query, aim: Target | None, goal: Goal, clock: Clock
+    study: Study,
+    blocks: Sequence[Priced],
+    query: Query,
+    aim: Target | None,
+    goal: Goal,
+    clock: Clock,
+    errors: set[ErrorKind],
 ) -> dict[str, int]:
-    """Through the Plan if the measure is the probability that independent blocks hold; else design by design."""
+    """Through the Plan if the measure is the probability that independent blocks hold; else design by design.
+
+    ``errors`` gets the kinds of those that the designs have. All that are sampled have one seed.
+    """
     in_standby = any(block.in_standby for block in blocks)
-    if not in_standby and study.has_independent_leaves:
+    coherent = study.router.modules.written.coherent
+    if not in_standby and coherent and errors == {"exact"} and study.has_independent_leaves:
         mission, odds_goal = _as_probabilities(study, query, aim, goal)
         if mission:
             return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
 
     def loss_of(copies: Mapping[str, int]) -> float:
-        return _loss(query, query.read(replace(study, model=with_copies(study.model, copies))))
+        reading = query.read(replace(study, model=with_copies(study.model, copies)))
+        errors.add(reading.kind)
+        return _loss(query, reading)
 
     # A copy may keep a crew from another block, or leave a warm spare waiting, and so do harm.
     unrepaired = query.name in _SURELY_MONOTONE and not query.with_repair
     warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
-    return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and not warm)
+    return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and coherent and not warm)
 
 
 def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
@@ -193,20 +262,20 @@ def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal
 def _independent_repair(study: Study) -> Mission | None:
     from rbd.measures.availability import steady_leaves
 
-    policy = study.model.repair
-    leaves = None if policy.crews or policy.stopped_while_down else steady_leaves(study)
+    tying = relevant(model_features(study.model), Kind.STEADY)  # crews that suffice today may not with more copies
+    leaves = None if tying else steady_leaves(study)
     return None if leaves is None else Mission(None, leaves[0], leaves[1])
 
 
 def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:
     if clock.expired():
         return LimitError(
-            f"no design that meets '{aim.text}' was found in time, the best gives {best}; raise --time-limit"
+            f"no design that meets '{aim.text}' was found in time, the best gives {best}; raise {_longer()}"
         )
     reach = "that any number of copies gives" if clock.proven else "that was found"
     return InputError(
         f"'{aim.text}' is out of reach: the best {aim.query} {reach} is {best}",
-        "'rbd importance' shows what holds it back: a block without a cost, a common cause, or too few crews",
+        f"{Command('importance')} shows what holds it back: a block without a cost, a common cause, or too few crews",
     )
 
 
@@ -214,13 +283,24 @@ def _notes(model: Model, blocks: Sequence[Priced], query: Query, clock: Clock) -
     notes = (
         []
         if query.with_repair or query.measure.repaired
-        else [*ignored_repair(model, "--with-repair counts it, and --availability optimises down time")]
+        else [
+            *ignored_repair(
+                model,
+                f"{Option('with_repair', True)} counts it, and {Option('availability', True)} optimises down time",
+            )
+        ]
     )
     if many := tuple(block.name for block in blocks if block.places > 1):
         notes.append(f"every place of {brief(many)} gets the same number of copies; name them apart to let them differ")
     if shorting := tuple(block.name for block in blocks if model.blocks[block.name].short):
-        notes.append(f"copies of {brief(shorting)} make a short circuit more likely; see 'rbd compare --mode short'")
+        notes.append(
+            f"copies of {brief(shorting)} make a short circuit more likely; see {Command('compare')} with {Option('mode', 'short')}"
+        )
     if not clock.proven:
-        reason = "ran out of time; --time-limit gives it longer" if clock.expired() else "had to leave designs out"
+        reason = f"ran out of time; {_longer()} gives it longer" if clock.expired() else "had to leave designs out"
         notes.append(f"a better design may exist, as the search {reason}")
     return notes
+
+
+def _longer() -> Option:
+    return Option("time_limit", own=True)

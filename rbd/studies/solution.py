@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Literal
@@ -11,10 +12,12 @@ import numpy as np
 
 from rbd.display import DIGITS, Table, number
 from rbd.errors import InputError, LimitError, RBDError, Unanswerable
-from rbd.estimates import Estimate
+from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
+from rbd.measures.reliability import ROUGH
 from rbd.measures.study import Study
 from rbd.progress import Advance, task
-from rbd.remedies import Parameter
+from rbd.remedies import Command, Option, Parameter
+from rbd.routing.findings import ERROR_WORDS
 from rbd.studies.boundary import Axis, Scan
 from rbd.studies.mission import ignored_repair
 from rbd.studies.targets import TIE, Target, read_target
@@ -23,14 +26,36 @@ from rbd.studies.variables import whole_parameters
 Bound = Literal["at most", "at least"]
 
 _JUMP = 1e-6
+_ROUGH_SHARE, _PRECISE_SHARE = 1 / 30, 1 / 8
+"""Of the time limit, for one trial."""
 _ROUNDINGS = {"at most": ROUND_FLOOR, "at least": ROUND_CEILING, None: ROUND_HALF_EVEN}
 
 
 @dataclass(frozen=True)
-class Solution:
-    """``value`` meets the target, and gives the measure the value ``achieved``. It is an int for a count.
+class Solution(Estimated):
+    """The value of a parameter at which a target is just met, as ``System.solve`` gives it.
 
-    ``bound`` says on which side of it an inequality is met as well.
+    Attributes
+    ----------
+    parameter : str
+    value : float
+        It meets the target. It is an int for a count.
+    bound : {"at most", "at least"} or None
+        The side of the value on which an inequality is met as well.
+    target : str
+    achieved : float
+        The measure at that value.
+    notes : tuple of str
+    exact : bool
+        If it is false, ``value_bounds`` or ``value_ci`` holds the nearest values that are known to lie on either side.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> spares = rbd.loads("{parameters: {n: }, blocks: {pump: {p: 0.8}}, graph: parallel(n * pump)}")
+    >>> solution = spares.solve("n", "reliability >= 0.9999")
+    >>> solution.bound, solution.value
+    ('at least', 6)
     """
 
     parameter: str
@@ -40,11 +65,14 @@ class Solution:
     achieved: float
     _achieved: str
     notes: tuple[str, ...] = ()
+    exact: bool = True
 
     def table(self) -> Table:
-        """For people. The value is rounded towards the side that meets the target."""
-        answer = " ".join(filter(None, (self.bound, _rounded(self.value, self.bound))))
-        return Table((), [("Target", self.target), (self.parameter, answer), ("Achieved", self._achieved)])
+        """For people. An exact value is rounded towards the side that meets the target."""
+        value = self.shown("value") if self.estimate("value").interval else _rounded(self.value, self.bound)
+        rows = [("Target", self.target), (self.parameter, " ".join(filter(None, (self.bound, value))))]
+        error = [] if self.exact else [("In brackets", ERROR_WORDS[self.estimate("achieved").kind])]
+        return Table((), [*rows, ("Achieved", self._achieved), *error])
 
 
 def solve(study: Study, parameter: str, target: str, with_repair: bool = False) -> Solution:
@@ -54,38 +82,64 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
     axis = Axis(whole=parameter in whole_parameters(study.model))
     with task(f"Solving for {parameter}") as advance:
         trials = _Trials(unset, parameter, goal, TIE if axis.whole else 0.0, advance)
-        scan = Scan(trials.margin, axis)
+        scan = Scan(trials.margin, axis, lambda: bool(trials.undecided))
         if not scan.enter(study.values.get(parameter)):
             raise trials.refusal or InputError(f"{goal.query} is undefined for every value of '{parameter}'")
         crossing = scan.crossing()
-    ignored = () if with_repair or goal.query.measure.repaired else ignored_repair(study.model)
+        ignored = () if with_repair or goal.query.measure.repaired else ignored_repair(study.model)
+        if crossing and trials.error != "exact":
+            return _within_error(trials, axis, *map(axis.value, crossing), ignored)
     value, bound, notes = (
         _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials, ignored)
     )
     reading = trials.readings[value]
     if not crossing and not axis.whole and axis.rank(value) in scan.open_ends:
         value = math.copysign(math.inf, value)
-    shown = f"{goal.query} = {trials.shown(reading)}"
-    return Solution(parameter, value, bound, goal.text, reading.value, shown, notes + ignored)
+    return _solution(trials, value, bound, reading, notes + ignored)
+
+
+def _solution(
+    trials: _Trials, value: float | Estimate, bound: Bound | None, reading: Estimate, notes: tuple[str, ...]
+) -> Solution:
+    shown = f"{trials.target.query} = {trials.shown(reading)}"
+    figures = {"parameter": trials.parameter, "value": value, "bound": bound, "target": trials.target.text}
+    solution: Solution = Solution.of(
+        **figures, achieved=reading, _achieved=shown, notes=notes, exact=reading.kind == "exact"
+    )
+    return solution
 
 
 class _Trials:
-    """The target's measure at one value after another. A value that the model refuses lies outside the domain."""
+    """The target's measure at one value after another. A value that the model refuses lies outside the domain.
+
+    On a route that is not exact, a rough value does wherever it is clear of the target. All samples have one seed.
+    """
 
     def __init__(self, study: Study, parameter: str, target: Target, tie: float, advance: Advance) -> None:
         self.parameter, self.target = parameter, target
         self.readings: dict[float, Estimate] = {}
         self.refusal: RBDError | None = None
         self.limits: dict[float, LimitError] = {}
+        self.undecided: list[float] = []
+        """The values at which the measure's interval holds the target."""
         self._study, self._tie, self._advance = study, tie, advance
+        self._time_limit, self._deadline = study.time_limit, time.monotonic() + study.time_limit
+        self._tolerance = study.accepted_error
         self._unset = [name for name, value in study.model.parameters.items() if not value and name != parameter]
 
-    def margin(self, value: float) -> float | None:
+    @property
+    def error(self) -> ErrorKind:
+        return weakest(reading.kind for reading in self.readings.values())
+
+    def margin(self, value: float, precise: bool = False) -> float | None:
         self._advance(1)
+        if not precise and time.monotonic() > self._deadline and (self.limits or self.error != "exact"):
+            nearest = min(self.readings, key=lambda tried: abs(self.target.margin(self.readings[tried])))
+            raise LimitError(
+                f"the time ran out with {self.target.query} = {self.at(nearest)}; raise {Option('time_limit')}"
+            )
         try:
-            study = self._study.with_parameters({self.parameter: value})
-            with np.errstate(all="ignore"):  # the search goes to the very ends of the range of floats
-                reading = self.target.query.read(study)
+            study, reading = self._read(value, precise)
         except Unanswerable:
             raise
         except InputError as error:
@@ -102,7 +156,21 @@ class _Trials:
         if math.isnan(margin := self.target.margin(reading)):
             return None
         self.readings[value] = reading
+        least, most = self.target.margins(reading)
+        self.undecided += [value] * (least < 0 < most)
         return margin + self._tie
+
+    def _read(self, value: float, precise: bool) -> tuple[Study, Estimate]:
+        tolerance, study = self._tolerance, self._study.with_parameters({self.parameter: value})
+        steps = [(ROUGH, _ROUGH_SHARE)] if tolerance and tolerance < ROUGH and not precise else []
+        for accepted, share in (*steps, (tolerance, _PRECISE_SHARE)):
+            study = study.varied(tolerance=accepted, time_limit=share * self._time_limit)
+            with np.errstate(all="ignore"):  # the search goes to the very ends of the range of floats
+                reading = self.target.query.read(study)
+            least, most = self.target.margins(reading)
+            if not least - (most - least) / 2 < 0 < most + (most - least) / 2:
+                break
+        return study, reading
 
     def shown(self, reading: Estimate) -> str:
         return self.target.query.shown(reading, self._study.model.time_unit)
@@ -112,6 +180,53 @@ class _Trials:
 
 
 _Answer = tuple[float, Bound | None, tuple[str, ...]]
+
+
+def _within_error(trials: _Trials, axis: Axis, low: float, high: float, notes: tuple[str, ...]) -> Solution:
+    """The crossing of a measure that has an error, between the nearest values at which its side is beyond doubt."""
+    target = trials.target
+
+    def margin(value: float) -> float:
+        return target.margin(trials.readings[value])
+
+    rising = margin(high) > margin(low)
+    value = high if rising else low
+    if not axis.whole:
+        value = trials.undecided[0] if trials.undecided else value
+        ends = [end for end in _decided(trials, value, low, high) if end is not None]
+        slope = abs((margin(ends[-1]) - margin(ends[0])) / (ends[-1] - ends[0])) if len(ends) == 2 else 0.0
+        least, most = target.margins(trials.readings[value])
+        for way in (-1, 1) if slope else ():
+            for stride in (1.2, 2.4, 4.8):
+                step = (way * stride * (most - least) / 2 - (margin(value) if rising else -margin(value))) / slope
+                inside = ends[0] < value + step < ends[-1]
+                if (
+                    not inside
+                    or trials.margin(value + step, precise=True) is None
+                    or value + step not in trials.undecided
+                ):
+                    break
+    below, above = _decided(trials, value, low, high)
+    if axis.whole:
+        below, above = (below and below + 1, above) if rising else (below, above and above - 1)
+        notes += ("a neighbouring count is within the measure's error of the target",) * (below != above)
+    interval = -math.inf if below is None else below, math.inf if above is None else above
+    if not axis.whole and math.isfinite(interval[1] - interval[0]):
+        share = margin(interval[0]) / (margin(interval[0]) - margin(interval[1]))
+        between = interval[0] + share * (interval[1] - interval[0])
+        value = between if trials.margin(between, precise=True) is not None else value
+    elif axis.whole:
+        trials.margin(value, precise=True)
+    bound: Bound | None = ("at least" if rising else "at most") if target.relation or axis.whole else None
+    return _solution(trials, Estimate(value, interval, trials.error), bound, trials.readings[value], notes)
+
+
+def _decided(trials: _Trials, value: float, low: float, high: float) -> tuple[float | None, float | None]:
+    """The nearest values on either side whose margins surely have the signs that those of ``low`` and ``high`` have."""
+    meets = {tried: trials.target.margin(reading) >= 0 for tried, reading in trials.readings.items()}
+    sure = [tried for tried in meets if tried not in trials.undecided]
+    below = max((tried for tried in sure if tried <= value and meets[tried] == meets[low]), default=None)
+    return below, min((tried for tried in sure if tried >= value and meets[tried] == meets[high]), default=None)
 
 
 def _at_crossing(scan: Scan, trials: _Trials, low: int, high: int) -> _Answer:
@@ -167,7 +282,7 @@ def _without_crossing(scan: Scan, trials: _Trials, ignored: tuple[str, ...]) -> 
     elif 0 < abs(value) < 1e-100:  # the search has run to the end of the floats, since 0 itself is not allowed
         best = f"{trials.shown(trials.readings[value])}, as '{name}' nears 0"
     cause = f"'{target.text}' is out of reach: the best that {target.query} can be is {best}"
-    raise InputError(cause, "; ".join(("'rbd importance' shows which other blocks hold it back", *ignored)))
+    raise InputError(cause, "; ".join((f"{Command('importance')} shows which other blocks hold it back", *ignored)))
 
 
 def _rounded(value: float, bound: Bound | None) -> str:

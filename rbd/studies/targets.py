@@ -46,6 +46,14 @@ class Target:
         """By how much a reading meets the target, on a logarithmic scale; negative if it does not."""
         return self.side * (log_of(reading) - log_of(self.level))
 
+    def margins(self, reading: Estimate) -> tuple[float, float]:
+        """The least and the most that the margin can be, within the reading's error."""
+        rest = reading.complement
+        low = Estimate(reading.low, complement=rest and Estimate(rest.high))
+        high = Estimate(reading.high, complement=rest and Estimate(rest.low))
+        least, most = sorted(map(self.margin, (low, high)))
+        return least, most
+
 
 def read_target(text: str, time_unit: str = "h", with_repair: bool = False) -> Target:
     """The target in a text. Its values may carry units.

@@ -119,7 +119,7 @@ def test_a_search_cut_short_says_so_and_keeps_to_the_budget(monkeypatch):
     text = "blocks:\n  A, B, C, D, E: {p: 0.7, cost: 1}\ngraph: bridge(A, B, C, D, E)"
     hasty = rbd.loads(text).optimize(budget=12, time_limit=0)
     assert not hasty.optimal and hasty.cost <= 12 and hasty.reliability > hasty.before
-    assert "--time-limit" in hasty.notes[0]
+    assert "time_limit" in hasty.notes[0]
     monkeypatch.setattr(knapsack, "MOST_PAIRS", 4)
     lines = text.replace("bridge(A, B, C, D, E)", "parallel(series(A, B, C), series(D, E))")
     assert not rbd.loads(lines).optimize(budget=20).optimal

@@ -86,7 +86,7 @@ def test_the_value_shown_meets_the_target():
         ("p: x", "wall -> e", "reliability = 0.95", "0.87 at x = 1"),
         ("p: 0.8", "series(x * e)", "reliability >= 0.9", "0.8 at x = 1"),
         ("p: 0.8, cost: x", "e", "reliability >= 0.9", "whatever the value"),
-        ("rate: 1, mttr: x", "parallel(2 * e)", "mttf >= 9", "--with-repair counts it"),
+        ("rate: 1, mttr: x", "parallel(2 * e)", "mttf >= 9", "with_repair=True counts it"),
         ("mttf: x", "parallel(wall, e)", "reliability(1) <= 0.5", "0.87, as 'x' nears 0"),
         ("law: fixed, time: x", "e", "reliability(5) = 0.5", "jumps"),
         ("rate: x", "e", "reliability >= 0.9", "changes with time"),

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
 from rbd.cli.options import Csv, Json, Mode, Opener, Times, WithRepair, routed_command
-from rbd.cli.output import emit
+from rbd.cli.output import emit, plain
 from rbd.cli.values import parse_times
 from rbd.studies.comparison import Comparison
 
@@ -37,5 +36,5 @@ def command(
 
 
 def _records(result: Comparison) -> Iterator[dict[str, object]]:
-    gains = {"mttf_gain": result.mttf_gain, "unavailability_gain": result.unavailability_gain}
-    return (asdict(point) | gains for point in result.points)
+    gains = {key: value for key, value in plain(result).items() if key.startswith(("mttf_gain", "unavailability_gain"))}
+    return (plain(point) | gains for point in result.points)
