@@ -280,16 +280,8 @@ def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:
 
 
 def _notes(model: Model, blocks: Sequence[Priced], query: Query, clock: Clock) -> list[str]:
-    notes = (
-        []
-        if query.with_repair or query.measure.repaired
-        else [
-            *ignored_repair(
-                model,
-                f"{Option('with_repair', True)} counts it, and {Option('availability', True)} optimises down time",
-            )
-        ]
-    )
+    counted = f"{Option('with_repair', True)} counts it, and {Option('availability', True)} optimises down time"
+    notes = [] if query.with_repair or query.measure.repaired else [*ignored_repair(model, counted)]
     if many := tuple(block.name for block in blocks if block.places > 1):
         notes.append(f"every place of {brief(many)} gets the same number of copies; name them apart to let them differ")
     if shorting := tuple(block.name for block in blocks if model.blocks[block.name].short):
