@@ -286,7 +286,8 @@ def _notes(model: Model, blocks: Sequence[Priced], query: Query, clock: Clock) -
         notes.append(f"every place of {brief(many)} gets the same number of copies; name them apart to let them differ")
     if shorting := tuple(block.name for block in blocks if model.blocks[block.name].short):
         notes.append(
-            f"copies of {brief(shorting)} make a short circuit more likely; see {Command('compare')} with {Option('mode', 'short')}"
+            f"copies of {brief(shorting)} make a short circuit more likely; "
+            f"see {Command('compare', Option('mode', 'short'))}"
         )
     if not clock.proven:
         reason = f"ran out of time; {_longer()} gives it longer" if clock.expired() else "had to leave designs out"
