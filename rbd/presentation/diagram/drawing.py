@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from rbd.errors import InputError
 from rbd.measures.study import Study
@@ -14,8 +15,8 @@ from rbd.model.unfold import unfold
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.diagram.census import named_under
 from rbd.presentation.diagram.elements import Box
-from rbd.presentation.diagram.layout import lay_out
-from rbd.presentation.diagram.look import Look, Notes
+from rbd.presentation.diagram.layout import lay_out, packed
+from rbd.presentation.diagram.look import PAGE_WIDTH, Look, Notes
 from rbd.presentation.diagram.marks import Kind, Mark
 from rbd.presentation.diagram.networks import is_network
 from rbd.presentation.diagram.outline import cause_tag, outline
@@ -24,7 +25,7 @@ from rbd.presentation.diagram.sheet import Sheet, sheet_of
 from rbd.presentation.diagram.steps import step_assemblies
 from rbd.structure.reduction import reduce_assembly
 
-__all__ = ["Look", "diagram_sheet", "step_sheet"]
+__all__ = ["Look", "diagram_sheet", "diagram_sheets", "step_sheet"]
 
 EXAMPLE_COUNTS = ((3, 2), (4, 2), (3, 1), (6, 2), (12, 2), (1, 1))
 """Numbers of copies, and of those needed, that are tried in turn for counts without a value."""
@@ -35,18 +36,33 @@ MOST_EQUAL_CAPTIONS = 12
 
 
 def diagram_sheet(study: Study, look: Look | None = None) -> Sheet:
-    """The whole system. Only colours need parameter values and a solved Plan."""
-    model, look, notes = study.model, look or Look(), Notes()
+    """The whole system, with its folded parts below it. Only colours need parameter values and a solved Plan."""
+    look = look or Look()
+    (main, *parts), shading, notes = _diagrams(study, look)
+    marks = packed([main, packed(parts, look.width)], 0) if parts else main
+    return sheet_of(marks, study.model.name if look.title else None, notes, shading)
+
+
+def diagram_sheets(study: Study, look: Look) -> list[Sheet]:
+    """The same for a document, which breaks its pages between figures: the system with the legend, then each part."""
+    (main, *parts), shading, notes = _diagrams(study, look)
+    first = sheet_of(main, study.model.name if look.title else None, notes, shading)
+    return [first, *(replace(sheet_of(part, None, Notes()), fills=first.fills) for part in parts)]
+
+
+def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | None, Notes]:
+    model, notes = study.model, Notes()
     captions = Captions(model, study.values)
     whole = _unfolded(model, study.values, notes)
     reduced = reduce_assembly(whole)
     if look.layout == "map" or (look.layout == "auto" and is_network(model, reduced, look.max_boxes)):
         marks, shading = _map(study, captions, look, notes)
+        diagrams = [marks]
     else:
-        marks, shading = _blocks(study, reduced, captions, look, notes)
+        diagrams, shading = _blocks(study, reduced, captions, look, notes)
         notes.caveats += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
     notes.legend += _listed("Declared but not used", _unused(model))
-    return sheet_of(marks, model.name if look.title else None, notes, shading)
+    return diagrams, shading, notes
 
 
 def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | None:
@@ -58,7 +74,7 @@ def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | No
     if not assemblies:
         return None
     found = outline(assemblies, study.model, Captions(study.model, study.values), Look(captions=False), notes)
-    return sheet_of(lay_out(found), None, notes)
+    return sheet_of(packed(lay_out(found, PAGE_WIDTH), PAGE_WIDTH), None, notes)
 
 
 def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assembly:
@@ -79,7 +95,7 @@ def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assemb
 
 def _blocks(
     study: Study, reduced: Assembly, captions: Captions, look: Look, notes: Notes
-) -> tuple[list[Mark], Shading | None]:
+) -> tuple[list[list[Mark]], Shading | None]:
     model, graph = study.model, study.model.graph
     found = outline([("", reduced)], model, captions, look, notes)
     blocks = [box for box in found.boxes if box.kind is Kind.BLOCK]
@@ -92,7 +108,7 @@ def _blocks(
         f"{cause_tag(index)}: a common cause fails these blocks together, {captions.common_cause(cause)}."
         for index, cause in enumerate(model.common_causes)
         if cause_tag(index) in tags
-    ][:MOST_NAMES_LISTED]
+    ]
     shading = _shading(study, look, found.boxes, notes)
     if shading and look.figures:
         for box in found.boxes:
@@ -102,7 +118,7 @@ def _blocks(
         role if node in model.blocks else graph.labels.get(node, node)
         for node, role in ((graph.source, SOURCE), (graph.sink, SINK))
     )
-    return lay_out(found, (source, sink)), shading
+    return lay_out(found, look.width, (source, sink)), shading
 
 
 def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[list[Mark], Shading | None]:
@@ -112,7 +128,7 @@ def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[li
     marks = lay_out_map(model, captions if look.captions else None, notes)
     notes.legend += [
         f"A common cause fails these together, {captions.common_cause(cause)}: {_some(cause.blocks)}."
-        for cause in model.common_causes[:MOST_NAMES_LISTED]
+        for cause in model.common_causes
     ]
     return marks, _shading(study, look, marks, notes)
 

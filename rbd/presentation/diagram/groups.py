@@ -24,7 +24,7 @@ from rbd.presentation.diagram.marks import (
 
 BRANCH_GAP = 10.0
 SWITCH_LENGTH = 16.0
-WORTH_FOLDING = 1.3
+WORTH_FOLDING = 1.08
 PAGE_HEIGHT = 700.0
 MOST_IN_ONE_COLUMN = 16
 """More parallel branches than this, if they are higher than a page, stand in several columns."""
@@ -54,12 +54,13 @@ def folded(pieces: Sequence[Tile], row: float) -> tuple[list[Mark], Point, Point
     return marks, (lines[0].entry, 0.0), (lines[-1].exit, y)
 
 
-def parallel(pieces: Sequence[Tile], voter: Mark | None = None) -> Tile:
+def parallel(pieces: Sequence[Tile], row: float, voter: Mark | None = None) -> Tile:
     """One above another between two rails; with a voter, that sits on the second rail."""
     width = max(piece.width for piece in pieces) + 2 * GAP - 4
     levels = _levels(pieces)
-    if len(pieces) > MOST_IN_ONE_COLUMN and levels[-1] - levels[0] > PAGE_HEIGHT:
-        columns = max(math.ceil(math.sqrt((levels[-1] - levels[0]) / (width + GAP))), 2)
+    height = levels[-1] - levels[0]
+    columns = min(max(math.ceil(math.sqrt(height / (width + GAP))), 2), int(row / (width + GAP)))
+    if len(pieces) > MOST_IN_ONE_COLUMN and height > PAGE_HEIGHT and columns > 1:
         bank = _bank(pieces, width, math.ceil(len(pieces) / columns))
         return _in_line([bank, tile([voter], voter.rect.left, voter.rect.right)]) if voter else bank
     radius = voter.rect.width / 2 if voter else 0.0
@@ -123,9 +124,8 @@ def _rows(pieces: Sequence[Tile], longest: float) -> list[list[Tile]]:
             used += piece.width + GAP
         return rows
 
-    widest = max(piece.width for piece in pieces)
-    longest = max(longest, widest)
-    if len(filled(max(WORTH_FOLDING * longest, 1.5 * widest))) == 1:
+    longest = max(longest, *(piece.width for piece in pieces))
+    if len(filled(WORTH_FOLDING * longest)) == 1:
         return [list(pieces)]
     count = len(filled(longest))
     while len(filled(longest - GAP)) == count and longest > GAP:

@@ -2,37 +2,41 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from rbd.model.assembly import PERFECT
 from rbd.presentation.diagram.boxes import Room, box_tile, framed, headed, negated, room_for, text_at, text_size, voter
 from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Negated, Outline, Spares
 from rbd.presentation.diagram.flows import flow_tile
-from rbd.presentation.diagram.groups import folded, parallel, series, switched
+from rbd.presentation.diagram.groups import WORTH_FOLDING, folded, parallel, series, switched
 from rbd.presentation.diagram.ladders import as_ladder, ladder_tile
 from rbd.presentation.diagram.marks import GAP, Kind, Mark, Point, Tile, around, bounds, contact, moved, tile, wire
-
-PAGE_WIDTH = 660.0
-"""A series folds at this length, unless the picture is so large that it would become a narrow strip."""
+from rbd.presentation.diagram.wrapping import wrapped
 
 DIAGRAM_GAP = 30.0
+UNFOLDED = 1e9
+TERMINALS = 110.0
+"""The width that the two ends take, with their names."""
 
 
-def lay_out(outline: Outline, terminals: tuple[str, str] | None = None) -> list[Mark]:
-    """All diagrams of the outline, side by side as far as they fit. ``terminals`` names the ends of the first."""
-    room = room_for(outline.boxes, PAGE_WIDTH)
-    cell = (max(room.box_width, room.caption_width) + 2 * GAP) * (room.box_height + 2 * GAP)
-    room = room_for(outline.boxes, max(PAGE_WIDTH, math.sqrt(2.5 * cell * len(outline.boxes))))
-    diagrams = [
+def lay_out(outline: Outline, width: float, terminals: tuple[str, str] | None = None) -> list[list[Mark]]:
+    """The marks of each diagram of the outline, within a width. ``terminals`` names the ends of the first."""
+    room = room_for(outline.boxes, width - TERMINALS)
+    return [
         _diagram(heading, element, room, None if index else terminals)
         for index, (heading, element) in enumerate(outline.diagrams)
     ]
-    page = max(room.row, *(bounds(diagram).width for diagram in diagrams))
+
+
+def packed(diagrams: Sequence[list[Mark]], width: float) -> list[Mark]:
+    """Diagrams side by side as far as they fit, and else one below another."""
+    page = max(width, *(bounds(diagram).width for diagram in diagrams))
     marks: list[Mark] = []
     x = y = bottom = 0.0
-    for index, diagram in enumerate(diagrams):
+    for diagram in diagrams:
         rect = bounds(diagram)
-        if x and (x + rect.width > page or (index == 1 and terminals)):
+        if x and x + rect.width > page:
             x, y = 0.0, bottom + DIAGRAM_GAP
         marks += moved(diagram, x - rect.left, y - rect.top)
         x, bottom = x + rect.width + DIAGRAM_GAP, max(bottom, y + rect.height)
@@ -61,6 +65,12 @@ def _beside(name: str, terminal: Point, side: int) -> Mark:
 
 
 def _tile(element: Element, room: Room) -> Tile:
+    """What is too wide is cut into rows, except inside a mesh, which is cut as a whole."""
+    piece = _whole(element, room)
+    return piece if room.upright or piece.width < WORTH_FOLDING * room.row else wrapped(piece, room.row)
+
+
+def _whole(element: Element, room: Room) -> Tile:
     match element:
         case Box():
             return box_tile(element, room)
@@ -74,23 +84,26 @@ def _tile(element: Element, room: Room) -> Tile:
         case Group(need, total, items) if need == total:
             return series([_tile(item, room.inner()) for item in items], room.row)
         case Group():
-            return _branches(element, [_tile(item, room.inner()) for item in element.items])
+            return _branches(element, [_tile(item, room.inner()) for item in element.items], room)
         case Spares(group, working, heading):
             pieces = switched([_tile(item, room.inner()) for item in group.items], working)
-            return headed(_branches(group, pieces), heading, room)
+            return headed(_branches(group, pieces, room), heading, room)
         case Mesh():
-            return _mesh(element, room.inner())
+            return _mesh(element, room)
 
 
-def _branches(group: Group, pieces: list[Tile]) -> Tile:
-    return parallel(pieces, voter(group.need, group.total) if group.need != 1 else None)
+def _branches(group: Group, pieces: list[Tile], room: Room) -> Tile:
+    return parallel(pieces, room.row, voter(group.need, group.total) if group.need != 1 else None)
 
 
 def _mesh(mesh: Mesh, room: Room) -> Tile:
+    def level(item: Element) -> Tile:
+        return _tile(item, room.inner() if isinstance(item, Framed) else replace(room, row=UNFOLDED))
+
     ladder = as_ladder(mesh.net)
     if ladder is None:
-        return flow_tile(mesh.net, {part: _tile(item, room) for part, item in mesh.items.items()})
-    top, bottom = ([_tile(mesh.items[part], room) for part in parts] for parts in (ladder.top, ladder.bottom))
+        return flow_tile(mesh.net, {part: level(item) for part, item in mesh.items.items()})
+    top, bottom = ([level(mesh.items[part]) for part in parts] for parts in (ladder.top, ladder.bottom))
     rungs = [
         (rung, None if rung.part == PERFECT else _tile(mesh.items[rung.part], room.turned())) for rung in ladder.rungs
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from rbd.errors import InputError, nearest
 
@@ -10,12 +11,27 @@ MOST_BOXES = 500
 HIGHEST_BOX_LIMIT = 10_000
 
 LAYOUTS = ("auto", "blocks", "map")
-COLORS = ("importance", "reliability")
+PAGE_WIDTH = 720.0
+"""In points. Shrunk to the text of an A4 page, a picture of this width still has names of 6.5 points."""
+
+Color = Literal[
+    "importance",
+    "reliability",
+    "downtime",
+    "birnbaum",
+    "criticality",
+    "fussell_vesely",
+    "diagnostic",
+    "raw",
+    "rrw",
+    "structural",
+]
+COLORS: tuple[str, ...] = get_args(Color)
 
 
 @dataclass(frozen=True)
 class Look:
-    """``depth`` is the number of levels of subsystems that are opened; None opens all.
+    """``depth`` is the number of levels of subsystems that are opened; None shows all, large ones apart.
 
     With ``figures``, a coloured box has its value printed below it.
     """
@@ -29,15 +45,18 @@ class Look:
     frames: bool = True
     title: bool = True
     figures: bool = False
+    width: float = PAGE_WIDTH
 
     def __post_init__(self) -> None:
         for name, value, known in (("layout", self.layout, LAYOUTS), ("color", self.color or COLORS[0], COLORS)):
             if value not in known:
-                raise InputError(f"unknown {name} '{value}'", nearest(str(value), known) or f"use {' or '.join(known)}")
+                raise InputError(f"unknown {name} '{value}'", nearest(str(value), known) or f"use {', '.join(known)}")
         if self.depth is not None and self.depth < 0:
             raise InputError(f"the depth is {self.depth}", "give 0 to close every subsystem, or more to open some")
         if not 1 <= self.max_boxes <= HIGHEST_BOX_LIMIT:
             raise InputError(f"cannot draw at most {self.max_boxes} boxes", f"give 1 to {HIGHEST_BOX_LIMIT}")
+        if not self.width >= PAGE_WIDTH / 2:
+            raise InputError(f"the width is {self.width:g} points", f"give {PAGE_WIDTH / 2:g} or more")
         if self.t is not None and not self.t >= 0:
             raise InputError(f"the time is {self.t}", "give a time of zero or more")
         if self.t is not None and self.color is None:

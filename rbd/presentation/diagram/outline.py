@@ -28,6 +28,10 @@ FAIR_SHARE = 12
 """The boxes that an item without a name should have; a long list of such items is cut short before they get fewer."""
 
 WIRES_FOR_A_BOX = 4
+MOST_IN_A_FIGURE = 40
+"""In a figure of more boxes than this, each subsystem of at least FEWEST_FOLDED gets a figure of its own."""
+
+FEWEST_FOLDED = 6
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class _Place:
     passed: Counter[str] = field(default_factory=Counter)
     """The numbers of each name that earlier copies have taken."""
     standby: str | None = None
+    crowded: bool | None = None
+    """Whether its figure is too large to open subsystems; None at a figure's top."""
 
     @property
     def part(self) -> Part:
@@ -125,7 +131,9 @@ class _Outliner:
             return self._kept(replace(box, key=place.standby or box.key, shared=place.shared))
         if self._too_deep(place):
             return self._closed(place, place.name or "")
-        if place.nesting > MOST_NESTING or (place.nesting and place.census.drawn_apart(place.index)):
+        if place.nesting > MOST_NESTING or (
+            place.nesting and (place.census.drawn_apart(place.index) or self._folds(place))
+        ):
             return self._pointer(place)
         if budget < _least_boxes(part):
             self.cut_short = True
@@ -145,7 +153,7 @@ class _Outliner:
                 detail.pointers.clear()
         for detail in self.waiting:
             for box in detail.pointers:
-                box.caption = ("drawn below",)
+                box.caption = ("drawn below" if box.text == detail.name else f"like {detail.name} below",)
         return diagrams
 
     def _block(self, leaf: Unit | CommonCauseEvent, name: str) -> Box:
@@ -157,6 +165,9 @@ class _Outliner:
         caption = (name,) if label != name and self.look.captions else ()
         tag = "" if leaf.cause is None else cause_tag(leaf.cause)
         return Box(Kind.BLOCK, label, caption, leaf.name, tag=tag, law=law, name=name)
+
+    def _folds(self, place: _Place) -> bool:
+        return bool(place.crowded and place.name and self.look.depth is None and place.boxes >= FEWEST_FOLDED)
 
     def _too_deep(self, place: _Place) -> bool:
         return bool(place.name) and self.look.depth is not None and place.subsystems >= self.look.depth
@@ -177,16 +188,17 @@ class _Outliner:
     def _pointer(self, place: _Place) -> Box:
         if (place.census, place.index) not in self.apart:
             name = shown_name(place.name or f"part {len(self.apart) + 1}", {})
-            detail = _Detail(replace(place, nesting=0, shared=False), name)
+            detail = _Detail(replace(place, nesting=0, shared=False, crowded=None), name)
             self.apart[place.census, place.index] = detail
             self.waiting.append(detail)
         detail = self.apart[place.census, place.index]
-        detail.pointers.append(self._closed(place, detail.name))
+        detail.pointers.append(self._closed(place, place.name or detail.name))
         return detail.pointers[-1]
 
     def _opened(self, place: _Place, budget: int) -> Element:
         part = place.part
-        place = replace(place, subsystems=place.subsystems + bool(place.name))
+        crowded = place.crowded or (place.crowded is None and place.boxes > MOST_IN_A_FIGURE)
+        place = replace(place, subsystems=place.subsystems + bool(place.name), crowded=crowded)
         if isinstance(part, Net):
             parts = list(dict.fromkeys(part.items))
             return Mesh(part, dict(zip(parts, self._elements([*map(place.inside, parts)], budget), strict=True)))
