@@ -8,7 +8,7 @@ from typing import Literal
 from rbd.api.base import SystemBase
 from rbd.errors import RBDError
 from rbd.measures.times import Time
-from rbd.presentation.diagram.look import MOST_BOXES, Look, Picture
+from rbd.presentation.diagram.look import MOST_BOXES, PAGE_WIDTH, Color, Look, Picture
 
 
 class Drawing(SystemBase):
@@ -19,13 +19,14 @@ class Drawing(SystemBase):
         path: str | os.PathLike[str],
         *,
         depth: int | None = None,
-        color: Literal["importance", "reliability"] | None = None,
+        color: Color | None = None,
         t: Time | None = None,
         layout: Literal["auto", "blocks", "map"] = "auto",
         max_boxes: int = MOST_BOXES,
         captions: bool = True,
         frames: bool = True,
         title: bool = True,
+        width: float = PAGE_WIDTH,
     ) -> Picture:
         """Write the diagram to a ``.svg``, ``.png``, ``.pdf`` or ``.dot`` file.
 
@@ -35,7 +36,7 @@ class Drawing(SystemBase):
         from rbd.presentation.diagram.pictures import save_picture
 
         look = Look(
-            depth, color, self._time(t), layout, max_boxes, captions, frames, title, figures=captions and bool(color)
+            depth, color, self._time(t), layout, max_boxes, captions, frames, title, captions and bool(color), width
         )
         return save_picture(self._study, path, look)
 

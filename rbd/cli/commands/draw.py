@@ -11,7 +11,7 @@ import rbd
 from rbd.cli.options import Json, Time, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
-from rbd.presentation.diagram.look import MOST_BOXES
+from rbd.presentation.diagram.look import COLORS, MOST_BOXES, PAGE_WIDTH, Color
 
 
 @model_command
@@ -22,7 +22,8 @@ def command(
         int | None, Option("--depth", metavar="N", help="Open N levels of subsystems; 0 shows each as one box.")
     ] = None,
     color: Annotated[
-        Literal["importance", "reliability"] | None, Option("--color", help="Shade the blocks by their value at -t.")
+        Color | None,
+        Option("--color", metavar="BY", help=f"Shade the blocks by one of: {', '.join(COLORS)}."),
     ] = None,
     time: Time = None,
     layout: Annotated[
@@ -31,6 +32,7 @@ def command(
     max_boxes: Annotated[
         int, Option("--max-boxes", metavar="N", help="Abridge a larger model to N boxes.")
     ] = MOST_BOXES,
+    width: Annotated[float, Option("--width", metavar="PT", help="Wrap the diagram at this many points.")] = PAGE_WIDTH,
     no_captions: Annotated[bool, Option("--no-captions", help="Leave out the law below each block.")] = False,
     no_frames: Annotated[bool, Option("--no-frames", help="Leave out the frames around subsystems.")] = False,
     no_title: Annotated[bool, Option("--no-title", help="Leave out the model's name.")] = False,
@@ -50,5 +52,6 @@ def command(
         captions=not no_captions,
         frames=not no_frames,
         title=not no_title,
+        width=width,
     )
     emit(picture, as_json, text=lambda: [f"Wrote {picture.path}"])

@@ -22,6 +22,7 @@ from rbd.presentation.diagram.look import Look
 from rbd.presentation.diagram.marks import TEXT_SIZE, Mark
 
 MOST_BOXES = 2_000
+WIDTH = 1000.0
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def declared_name(name: str, declared: Collection[str]) -> str:
 
 def _drawing(study: Study, view: str, opened: bool) -> Drawing:
     model = _in_view(study.model, view)
-    look = Look(depth=None if opened else 0, title=False, max_boxes=MOST_BOXES)
+    look = Look(depth=len(model.subsystems) if opened else 0, title=False, max_boxes=MOST_BOXES, width=WIDTH)
     sheet = diagram_sheet(study if model is study.model else Study(model), look)
     prefix, declared = _prefix(study, view), {*model.blocks, *model.subsystems}
     marks = [_mark(mark, prefix, declared) for mark in sheet.marks]

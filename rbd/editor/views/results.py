@@ -108,11 +108,13 @@ def importance(text: str, revision: int, time: str, keys: list[str], pinned: str
     """The colours of the boxes with these keys, and the darkest of them."""
     study = study_of(text, revision)
     t = mission_time(study, time, None if pinned is None else study_of(pinned))
-    shading = shading_for(study, Look(color="importance", t=t), set(keys), Notes())
+    shading = shading_for(
+        study, Look(color="importance" if headline(study.model) is LIFE else "downtime", t=t), set(keys), Notes()
+    )
     fills, declared = shading.fills(), {*study.model.blocks, *study.model.subsystems}
-    top = sorted(shading.values.items(), key=lambda entry: -abs(entry[1]))[:MOST_RANKED]
+    top = sorted(shading.values.items(), key=lambda entry: -entry[1])[:MOST_RANKED]
     ranks = [
-        Rank(key, declared_name(key, declared), number(value, 3), abs(value / (top[0][1] or 1)), fills[key])
+        Rank(key, declared_name(key, declared), number(value, 3), value / (top[0][1] or 1), fills[key])
         for key, value in top
     ]
     return Colouring(shading.title, fills, RAMP, list(shading.ticks.items()), ranks)

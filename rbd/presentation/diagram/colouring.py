@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from rbd.display import number, probability
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves
+from rbd.measures.catalogue import is_timed
 from rbd.measures.study import Study
-from rbd.model.assembly import GROUPS, CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out
+from rbd.model.assembly import CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out, units_of
 from rbd.presentation.diagram.captions import short_number
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.shading import Scale, Shading
@@ -23,38 +25,72 @@ from rbd.studies.mission import mission_of
 
 FIGURES = 3
 
+_MEASURES = {
+    "importance": ("birnbaum", "Birnbaum importance", "importance"),
+    "birnbaum": ("birnbaum", "Birnbaum importance", "importance"),
+    "criticality": ("criticality", "Criticality", "criticality"),
+    "fussell_vesely": ("fussell_vesely", "Fussell-Vesely importance", "FV"),
+    "diagnostic": ("diagnostic", "Diagnostic importance", "diagnostic"),
+    "raw": ("raw", "Risk achievement worth", "RAW"),
+    "rrw": ("rrw", "Risk reduction worth", "RRW"),
+    "structural": ("structural", "Structural importance", "structural"),
+    "downtime": ("criticality", "Share of down time that a perfect block would remove", "share"),
+}
+"""For each colour, the measure of importance, the legend's title, and the word below a box."""
+
 
 def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -> Shading:
     """The shading for the boxes with these keys."""
-    mission = mission_of(study, look.t)
-    notes.advice += mission.notes
-    t = mission.t or 0.0
-    when = f" at t = {number(t)} {study.model.time_unit}" if any(law.timed for law in study.laws) else ""
     parts = _parts(study, keys)
     kinds = {name: type(study.assembly.parts[index]) for name, index in parts.items()}
     if Standby in kinds.values():
         notes.legend.append("A standby group is coloured as a whole.")
-    if study.model.has_repair:
+    if study.model.has_repair and look.color not in ("downtime", "structural"):
         notes.caveats.append("The colours leave repair aside.")
-    if look.color == "importance":
-        values = _importances(study, parts, t)
-        scale = Scale.over(map(abs, values.values()))
-        if {*GROUPS} & {*kinds.values()}:
-            notes.legend.append("A closed subsystem has the colour of its most important block.")
-        own = {
-            name: f"{_whose(kind)}importance {short_number(values[name], FIGURES)}"
-            for name, kind in kinds.items()
-            if kind not in GROUPS
-        }
-        if any(value < 0 for value in values.values()):
-            notes.legend.append("An importance below 0, where a failure helps, is coloured by its size.")
-        values = {name: abs(value) for name, value in values.items()}
-        return Shading(f"Birnbaum importance{when}", values, scale, {x: short_number(x) for x in scale.ticks()}, own)
-    curves = box_curves(study, keys, np.array([t]))
+    if look.color in _MEASURES:
+        return _by_importance(study, look, parts, notes)
+    mission = mission_of(study, look.t)
+    notes.advice += mission.notes
+    curves = box_curves(study, keys, np.array([mission.t or 0.0]))
     values = {name: float(curve.q[0]) for name, curve in curves.items()}
     scale = Scale.over(values.values())
     own = {name: f"{_whose(kinds[name])}R = {probability(curves[name].r[0], q, FIGURES)}" for name, q in values.items()}
-    return Shading(f"Reliability{when}", values, scale, {q: probability(1 - q, q) for q in scale.ticks()}, own)
+    ticks = {q: probability(1 - q, q) for q in scale.ticks()}
+    return Shading(f"Reliability{_when(study, mission.t)}", values, scale, ticks, own)
+
+
+def _by_importance(study: Study, look: Look, parts: dict[str, int], notes: Notes) -> Shading:
+    measure, title, word = _MEASURES[look.color or ""]
+    repaired = look.color == "downtime"
+    if not repaired and measure != "structural":
+        notes.advice += mission_of(study, look.t).notes
+    found = importance(study, look.t, availability=repaired, fussell_vesely=measure == "fussell_vesely")
+    known = {name: value for name, row in found.blocks.items() if (value := getattr(row, measure)) is not None}
+    values = {name: known[name] for name in parts if name in known}
+    own = {
+        name: f"{_whose(type(study.assembly.parts[parts[name]]))}{word} {short_number(value, FIGURES)}"
+        for name, value in values.items()
+    }
+    for name in parts.keys() - found.blocks.keys():
+        leaves = taken_out(study.assembly, parts[name]).leaves
+        blocks = (one for leaf in leaves if not isinstance(leaf, CommonCauseEvent) for one in (leaf, *units_of(leaf)))
+        values[name] = max((known.get(one.name, 0.0) for one in blocks), key=abs, default=0.0)
+    remarks = {
+        "A closed subsystem has the colour of its most important block.": len(values) > len(own),
+        "An importance below 0, where a failure helps, is coloured by its size.": min(values.values(), default=0) < 0,
+        "A white box has no such figure.": len(values) < len(parts),
+        "The figures behind the colours are not exact; 'importance' gives their errors.": not found.exact,
+    }
+    notes.legend += [text for text, holds in remarks.items() if holds]
+    sizes = {name: abs(values[name]) for name in parts if name in values}
+    scale = Scale.over([size for size in sizes.values() if size < math.inf])
+    ticks = {x: short_number(x) for x in scale.ticks()}
+    return Shading(title + ("" if measure == "structural" else _when(study, found.t)), sizes, scale, ticks, own)
+
+
+def _when(study: Study, t: float | None) -> str:
+    timed = t is not None and is_timed(study.model)
+    return f" at t = {number(t)} {study.model.time_unit}" if timed else ""
 
 
 def box_curves(study: Study, keys: Collection[str], times: Array) -> dict[str, Curves]:
@@ -92,14 +128,3 @@ def _whose(kind: type) -> str:
 
 def _parts(study: Study, keys: Collection[str]) -> dict[str, int]:
     return {part.name: index for index, part in enumerate(study.assembly.parts) if part.name and part.name in keys}
-
-
-def _importances(study: Study, parts: dict[str, int], t: float) -> dict[str, float]:
-    values = {name: row.birnbaum or 0.0 for name, row in importance(study, t, fussell_vesely=False).blocks.items()}
-    for name, index in parts.items():
-        if name not in values:
-            inside = taken_out(study.assembly, index).leaves
-            values[name] = max(
-                (values[leaf.name] for leaf in inside if not isinstance(leaf, CommonCauseEvent)), key=abs, default=0.0
-            )
-    return {name: values[name] for name in parts}

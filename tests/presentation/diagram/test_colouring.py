@@ -91,3 +91,17 @@ def test_without_a_time_one_is_chosen_and_told():
 def test_every_box_that_has_a_name_gets_a_colour(color, seed):
     sheet = sheet_for(random_diagram(seed), color=color, t=100.0, depth=seed % 2 or None, figures=True)
     assert {mark.key for mark in sheet.marks} - {None} == sheet.fills.keys() and not faults(sheet)
+
+
+@pytest.mark.parametrize(
+    ("color", "captions"),
+    [
+        ("downtime", {"share 0.908", "share 0.0826"}),
+        ("structural", {"structural 0.5"}),
+    ],
+)
+def test_other_measures_colour_a_repaired_series(color, captions):
+    """Of an unavailability of 0.109, a perfect a removes 0.099 and a perfect b 0.009."""
+    model = "blocks: {a: {mttf: 9, mttr: 1}, b: {mttf: 99, mttr: 1}}\ngraph: a -> b"
+    sheet = sheet_for(model, color=color, figures=True)
+    assert captions <= {line for mark in sheet.marks for line in mark.lines}

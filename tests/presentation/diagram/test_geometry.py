@@ -82,6 +82,40 @@ def test_folding_keeps_the_wiring(graph):
     assert not wiring.forks_without_dots() and set(names) <= set(texts(sheet))
 
 
+def long_mesh(kind):
+    if kind == "ladder":
+        rails = [
+            f"source>{r}0 {r}15>sink " + " ".join(f"{r}{n}>j{r}{n} j{r}{n}>{r}{n + 1}" for n in range(15)) for r in "ab"
+        ]
+        return wired(" ".join([*rails, *(f"ja{n}-t{n} t{n}-jb{n}" for n in (2, 3, 8, 12))]))
+    ends = [f"source>m{row}_0 m{row}_13>sink" for row in range(3)]
+    steps = [f"m{row}_{n}>m{(row + turn) % 3}_{n + 1}" for row in range(3) for n in range(13) for turn in (0, 1)]
+    return wired(" ".join([*ends, *steps]))
+
+
+@pytest.mark.parametrize("kind", ["ladder", "layers"])
+def test_a_long_mesh_is_wrapped_to_the_page_and_keeps_its_wiring(kind):
+    model, draw = long_mesh(kind), random.Random(0)
+    sheet = sheet_for(model.text, layout="blocks")
+    assert not faults(sheet) and sheet.width < 780 < sheet_for(model.text, layout="blocks", width=9999).width
+    states = [{name for name in model.blocks if draw.random() < 0.8} for _ in range(200)]
+    works = {name: sum((name in state) << bit for bit, state in enumerate(states)) for name in model.blocks}
+    right = sum(model.works(state) << bit for bit, state in enumerate(states))
+    assert 10 < right.bit_count() < 190
+    assert Wiring(sheet).carried(works, 2**200 - 1) == right
+
+
+def test_large_subsystems_get_figures_of_their_own_and_the_legend_has_every_cause():
+    units = {f"unit{n}": f"series(parallel(2 * a{n}), k_of_n(2, 4 * b{n}))" for n in range(10)}
+    blocks = {f"{letter}{n}": {"q": 0.1} for letter in "ab" for n in range(10)}
+    causes = [{"blocks": [f"a{n}"], "beta": 0.1} for n in range(10)]
+    model = {"blocks": blocks, "subsystems": units, "graph": " -> ".join(units), "common_cause": causes}
+    sheet = sheet_for(json.dumps(model))
+    assert texts(sheet, Kind.SUBSYSTEM) == texts(sheet, Kind.HEADING) == list(units)
+    assert len(marks_of(sheet, Kind.BLOCK)) == 60 and sheet.width < 780 and not faults(sheet)
+    assert sum(note.startswith("CC") for note in texts(sheet, Kind.NOTE)) == 10
+
+
 def test_the_reader_notices_what_is_wrong():
     model = wired("source>a source>b source>c a>d b>d b>e c>e d>sink e>sink")
     sheet = sheet_for(model.text)
