@@ -12,6 +12,7 @@ from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.durations import duration_text
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Wire
+from rbd.model.shapes import as_flag
 
 Value = float | str | timedelta
 """A number, an expression over parameters, or a timedelta for a time."""
@@ -95,10 +96,57 @@ def not_(item: Structure, name: str | None = None) -> Structure:
 
 
 def standby(
-    *items: Structure, need: Value | None = None, switch: Value | None = None, name: str | None = None
+    *items: Structure,
+    need: Value | None = None,
+    switch: Value | None = None,
+    failback: bool = False,
+    name: str | None = None,
 ) -> Structure:
-    """The first ``need`` items work and the rest wait. Each changeover succeeds with probability ``switch``."""
-    return _Group("standby", items, name, need=need, switch=switch)
+    """A group in which the first items work and the rest wait to take over.
+
+    Parameters
+    ----------
+    *items : Block or group
+        In the order in which they are called. One that waits in several groups goes to the first that needs it.
+    need : int or str, default 1
+        How many work at once.
+    switch : float or str, default 1
+        The chance that a changeover succeeds.
+    failback : bool, default False
+        Whether a repaired item takes over again from a later one.
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.standby(2 * rbd.Block("pump", mttf=1000))).mttf())
+    2000
+    """
+    return _Group("standby", items, name, need=need, switch=switch, failback=failback)
+
+
+def sharing(k: Value, *items: Structure, exponent: Value | None = None, name: str | None = None) -> Structure:
+    """A k-of-n group that shares a load: m survivors out of n each age (n/m)**exponent times as fast.
+
+    Parameters
+    ----------
+    k : int or str
+        How many items must work.
+    *items : Block or group
+        All of them work from the start.
+    exponent : float or str, default 1
+        How strongly the load speeds up ageing; 0 gives ``k_of_n``.
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.sharing(1, 2 * rbd.Block("fan", mttf=1000), exponent=2)).mttf())
+    750
+    """
+    return _Group("sharing", items, name, need=k, exponent=exponent)
 
 
 def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -164,8 +212,9 @@ class _Writer:
         items: list[Item] = []
         for one in structure.items:
             items.append(self.block(one) if isinstance(one, Block) else (yield self.item(one)))
-        need, switch = (self.value(structure.settings.get(key)) for key in ("need", "switch"))
-        call = Call(structure.function, tuple(items), need, switch)
+        need, switch, exponent = (self.value(structure.settings.get(key)) for key in ("need", "switch", "exponent"))
+        failback = as_flag("failback", structure.settings.get("failback", False))
+        call = Call(structure.function, tuple(items), need, switch, failback=failback, exponent=exponent)
         return self.subsystem(structure, call) if structure.name or structure in self.repeated else call
 
     def subsystem(self, group: _Group, call: Call) -> str:

@@ -53,10 +53,11 @@ class System(Reliability, Formulas, Repair, Design, Simulation, Drawing, Reporti
         name: str | None = None,
         time_unit: str = "h",
         parameters: Mapping[str, Value | None] | None = None,
-        repair: Mapping[str, Value] | None = None,
+        repair: Mapping[str, object] | None = None,
+        costs: Mapping[str, object] | None = None,
         common_cause: Sequence[Mapping[str, object]] = (),
     ) -> None:
-        keys = {"name": name, "time_unit": time_unit, "parameters": parameters, "repair": repair}
+        keys = {"name": name, "time_unit": time_unit, "parameters": parameters, "repair": repair, "costs": costs}
         self._study = Study(build_model(document_of(structure, keys | {"common_cause": common_cause})))
 
     @classmethod

@@ -9,12 +9,18 @@ from typing import Any
 from rbd.behaviour import (
     common_cause,
     crews,
+    failback,
     hand_written,
     hidden_failures,
+    imperfect_repair,
     life,
+    load_sharing,
     proof_tests,
     repair,
+    replacement,
+    shared_blocks,
     standby,
+    stocks,
     stops,
     structure,
 )
@@ -32,9 +38,11 @@ from rbd.model.model import Model
 RULES: tuple[Callable[[Draft], None], ...] = (
     repair.repair,
     crews.wait_for_crew,
+    stocks.wait_for_part,
     hidden_failures.hidden_failures,
     life.own_failures,
     proof_tests.proof_tests,
+    replacement.replacement,
     common_cause.common_cause,
     hand_written.hand_written,
 )
@@ -42,6 +50,7 @@ RULES: tuple[Callable[[Draft], None], ...] = (
 
 FEATURES = frozenset({"cost"}).union(
     *(file.FEATURES for file in (common_cause, crews, hand_written, hidden_failures, life, repair, standby, stops)),
+    *(file.FEATURES for file in (failback, imperfect_repair, load_sharing, replacement, shared_blocks, stocks)),
     proof_tests.FEATURES,
     structure.FEATURES,
 )
@@ -92,7 +101,10 @@ class Compiler:
 
     def leaf(self, leaf: Leaf, site: Site) -> Compiled:
         if isinstance(leaf, Standby):
-            return standby.standby(leaf, self._context, site, self.assembly)
+            group = load_sharing.load_sharing if leaf.exponent else standby.standby
+            return group(leaf, self._context, site, self.assembly)
+        if isinstance(leaf, Unit) and leaf.shared:
+            return shared_blocks.place_of(leaf, self._context, site, self.leaf)
         model = self._context.model
         block = block_of(model, leaf)
         cause = self._context.cause_of.get(block)

@@ -7,13 +7,13 @@ from collections.abc import Hashable, Mapping
 from rbd.behaviour.arithmetic import Placeholders
 from rbd.behaviour.compiler import Compiler
 from rbd.behaviour.draft import Context
-from rbd.behaviour.stops import outermost_site
+from rbd.behaviour.stops import RUNNING, outermost_site
 from rbd.laws.reading import LAW_KEYS
 from rbd.model.assembly import GROUPS, Assembly, Leaf, Unit, below
 from rbd.model.model import Model
 
 _OWN_AFFAIRS = LAW_KEYS | {"mttr", "repair_rate", "repair", "hidden", "detection_time", "detection", "label", "cost"}
-_OWN_AFFAIRS |= {"test", "lambda_du", "lambda_dd", "lambda_s"}
+_OWN_AFFAIRS |= {"test", "lambda_du", "lambda_dd", "lambda_s", "replace", "repair_cost", "restoration"}
 """Keys whose values cannot change what a block shares, so that 100,000 blocks are compiled as a few."""
 
 
@@ -36,14 +36,16 @@ def ties(
         if not isinstance(leaf := assembly.parts[index], GROUPS):
             kind = _kind(leaf, context)
             if kind not in shared:
-                shared[kind] = compiler.leaf(leaf, site).copies.component.shared
+                names = compiler.leaf(leaf, site).copies.component.shared
+                further = (context.resources[name].shared for name in names - {RUNNING} if name in context.resources)
+                shared[kind] = names.union(*further)
             for name in shared[kind]:
                 tied.setdefault(name, set()).add(index)
     return tied
 
 
 def _kind(leaf: Leaf, context: Context) -> Hashable:
-    if isinstance(leaf, Unit) and leaf.block not in context.cause_of:
+    if isinstance(leaf, Unit) and not leaf.shared and leaf.block not in context.cause_of:
         description = context.model.blocks[leaf.block]
         if description.keys.keys() <= _OWN_AFFAIRS:
             return frozenset(description.keys), getattr(description.life, "timed", None)

@@ -63,13 +63,14 @@ class Context:
     def census(self) -> Counter[str]:
         """How many physical blocks there are of each of the model's."""
         census: Counter[str] = Counter()
-        waiting = [(self.assembly, 1)]
+        waiting, shared = [(self.assembly, 1)], set()
         for inner, times in waiting:
             for part, copies in zip(inner.parts, copies_in(inner.parts, inner.root), strict=True):
                 if copies and isinstance(part, Standby):
                     waiting += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
-                elif copies and isinstance(part, Unit):
+                elif copies and isinstance(part, Unit) and part not in shared:
                     census[part.block] += times * copies
+                    shared.update([part] if part.shared else [])
         return census
 
     @cached_property
@@ -80,13 +81,15 @@ class Context:
 class Site(NamedTuple):
     """Where a block stands: whether it is at work and no spare, and whether the system is running and not stopped.
 
-    ``on_repair`` is what the end of its repair does to the ``level`` standby groups around it.
+    ``on_repair`` is what the end of its repair does to the ``level`` standby groups around it. ``load`` is how many
+    times as fast it ages at work.
     """
 
     works: Term = 1
     running: Term = 1
     on_repair: tuple[Effect, ...] = ()
     level: int = 0
+    load: Term = 1
 
 
 class Draft:
@@ -95,7 +98,8 @@ class Draft:
     ``noticed`` is what a failure leads to once it is known, and ``failure`` what it leads to when it happens.
     ``after`` has effects for every transition of a label, whichever rule writes it. The block is up while all terms
     of ``up`` hold, and apparently up while it is sound or in one of the ``unnoticed`` conditions, and all of
-    ``apparently_up`` hold.
+    ``apparently_up`` hold. ``called_off`` has the conditions on the way to a repair that it may leave early, each with
+    the effects of that.
     """
 
     def __init__(self, context: Context, site: Site, leaf: Unit | CommonCauseEvent) -> None:
@@ -112,6 +116,7 @@ class Draft:
         self.up: list[Term] = [self.is_in(SOUND)]
         self.apparently_up: list[Term] = []
         self.unnoticed: list[int] = []
+        self.called_off: dict[int, tuple[Effect, ...]] = {}
         self._failure: tuple[Outcome, ...] | None = None
         self._conditions = 2
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rbd.behaviour.draft import AT_ONCE, CONDITION, Draft
 from rbd.behaviour.form import APPARENTLY_UP, FAILURE, REPAIR, UP, Immediate, Outcome, Phrase, Rate, Set, surely
 from rbd.behaviour.life import START, idle_delay
-from rbd.behaviour.terms import Within
+from rbd.behaviour.terms import Within, all_of
 from rbd.errors import InputError
 from rbd.laws.family import PROBABILITY, RATE
 from rbd.model.model import StateGraph
@@ -37,7 +37,7 @@ def hand_written(draft: Draft) -> None:
         was_up, is_up = tail in graph.up, head in graph.up
         if was_up or repair:
             label = CHANGE if was_up == is_up else FAILURE if was_up else REPAIR
-            delay = Rate(rate, draft.site.works if was_up else 1)
+            delay = Rate(rate, all_of(draft.site.works, draft.site.load) if was_up else 1)
             draft.add(label, draft.is_in(number[tail]), delay, surely(Set(CONDITION, number[head])))
     idle = idle_delay(draft)
     if repair and 0 not in (idle.rate, idle.speed):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rbd.behaviour.draft import AT_ONCE, CONDITION, FAILED, SOUND, Draft
 from rbd.behaviour.form import FAILURE, Age, Immediate, Outcome, Rate, Set
+from rbd.behaviour.imperfect_repair import age_left
 from rbd.behaviour.terms import all_of, negation
 from rbd.laws.family import RATE
 from rbd.laws.law import LawSpec
@@ -24,9 +25,9 @@ def own_failures(draft: Draft) -> None:
     if not isinstance(life, LawSpec):
         return
     if life.timed:
-        draft.add(FAILURE, sound, draft.delay(LIFE, life, all_of(site.running, site.works)), draft.failure)
+        draft.add(FAILURE, sound, draft.delay(LIFE, life, all_of(site.running, site.works, site.load)), draft.failure)
         draft.add(FAILURE, sound, idle_delay(draft), draft.failure)
-        draft.after[FAILURE].append(Age(LIFE))
+        draft.after[FAILURE].append(Age(LIFE, age_left(draft)))
         return
     draft.variables[CONDITION] = untried = draft.condition("untried")
     p, q = draft.arithmetic.chances(life)

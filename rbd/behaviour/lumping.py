@@ -49,7 +49,7 @@ def is_new_as_spare(block: Component, site: Site) -> bool:
         delay = transition.delay
         if transition.label != FAILURE:
             return not isinstance(delay, Calendar) and transition.label != CHANGE
-        at_work_only = isinstance(delay, Rate) and delay.speed == all_of(site.running, site.works)
+        at_work_only = isinstance(delay, Rate) and delay.speed == all_of(site.running, site.works, site.load)
         return at_work_only or (noticed and not isinstance(delay, Clock))
 
     plain = len(block.variables) == 1 and definitions[UP] == Draft.is_in(SOUND)

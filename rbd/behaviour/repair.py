@@ -24,6 +24,7 @@ def repair(draft: Draft) -> None:
         in_repair = draft.condition("in repair")
         draft.add(REPAIR, draft.is_in(in_repair), draft.delay(REPAIR_TIME, law), surely(Set(CONDITION, SOUND)))
         draft.noticed = surely(Set(CONDITION, in_repair))
+        draft.called_off[in_repair] = ()
     elif draft.context.repair and draft.description.tests:
         in_repair = draft.condition("in repair")
         draft.add(REPAIR, draft.is_in(in_repair), Immediate(_LAST), surely(Set(CONDITION, SOUND)))

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from rbd.behaviour.arithmetic import Number
 from rbd.behaviour.draft import Context, Site
+from rbd.behaviour.failback import one_by_one
 from rbd.behaviour.form import (
     APPARENTLY_UP,
     UP,
@@ -26,15 +27,13 @@ from rbd.behaviour.form import (
     surely,
 )
 from rbd.behaviour.lumping import CHANGEOVER, forgetful, only_decays, queued_by
+from rbd.behaviour.roles import AT_WORK, IS_ON_DUTY, ON_DUTY, OUT, READY, ROLE, SPARE, VACANCIES
+from rbd.behaviour.shared_blocks import as_shared_spare
 from rbd.behaviour.structure import Compiled, label
 from rbd.behaviour.terms import Term, Total, Within, all_of, equals, negation, sum_of
 from rbd.model.assembly import Assembly, Standby
 
 FEATURES = {"standby", "standby.switch"}
-ROLE = "role"
-SPARE, ON_DUTY, OUT = range(3)
-VACANCIES = "vacancies"
-AT_WORK = "at work"
 
 
 def standby(
@@ -42,19 +41,23 @@ def standby(
 ) -> Compiled:
     """Neighbouring equal items are counted together, unless a spare's written place could tell of its state."""
     switch = _Switch(site, context.arithmetic.shares("switch", group.switch) if group.switch else (1, 0))
+    group = one_by_one(group) if group.failback else group
     runs: list[Copies] = []
     for assembly, count in zip(group.items, group.counts, strict=True):
         item, new_as_spare = compile_item(assembly, switch.inside)
         alike = new_as_spare or only_decays(item.component)
         ordered = not alike or bool(item.component.children and queued_by(item.component))
-        run = Copies(switch.with_role(item), count, ordered, names=(replace(item, count=count).name,))
+        in_group = switch.with_role(item, group.failback)
+        if spare := getattr(assembly.leaves[0], "spare", ""):
+            in_group = as_shared_spare(in_group, spare, switch.inside.works, context)
+        run = Copies(in_group, count, ordered, names=(replace(item, count=count).name,))
         if context.lump and runs and not ordered and runs[-1].component == run.component:
             runs[-1] = replace(runs[-1], count=runs[-1].count + count, names=(*runs[-1].names, run.name))
         else:
             runs.append(run)
     phrases, left = [], group.need
     for place, run in enumerate(runs):
-        first, on_duty = min(left, run.count), Total(place, "on duty")
+        first, on_duty = min(left, run.count), Total(place, IS_ON_DUTY)
         runs[place], left = replace(run, leading=(first, Set(ROLE, ON_DUTY))), left - first
         phrases += [] if first == run.count else [_on_duty(run, on_duty, first)]
     name = label("standby", runs) if group.name.startswith("standby(") else group.name
@@ -67,6 +70,7 @@ def standby(
         phrases=(*phrases, *switch.phrases),
     )
     component = forgetful(component, site) if context.lump else component
+    component = with_failback(component, switch.priority, switch.without_risk) if group.failback else component
     return Compiled(Copies(component, names=(name,)), new_as_spare=False)
 
 
@@ -82,16 +86,16 @@ class _Switch:
 
     def __init__(self, site: Site, chances: tuple[Number, Number]) -> None:
         level = site.level + 1
-        self._site, self._chances, self._priority = site, chances, 3 * level
+        self._site, self._chances, self.priority = site, chances, 3 * level
         self._works, self._stuck, self._repaired = (f"{name} {level}" for name in ("works", "stuck", "repaired"))
         self._risky = chances[1] != 0
-        on_repair = (Set(self._stuck, 0), Set(self._repaired, 1)) * self._risky
+        self.without_risk = on_repair = (Set(self._stuck, 0), Set(self._repaired, 1)) * self._risky
         self.inside = site._replace(works=self._works, on_repair=(*site.on_repair, *on_repair), level=level)
         self.variables = ((self._stuck, 0), (self._repaired, 0)) * self._risky
         self.transitions = (self._transition(self._repaired, 0, surely(Set(self._repaired, 0))),) * self._risky
         self.phrases = (Phrase(self._stuck, "", "changeover failed in "),) * self._risky
 
-    def with_role(self, item: Copies) -> Component:
+    def with_role(self, item: Copies, failback: bool) -> Component:
         """An item, and what it is to the group."""
         sound, vacant = Total(0, APPARENTLY_UP), Within(VACANCIES, 1)
         spare, on_duty, out = (equals(ROLE, role) for role in (SPARE, ON_DUTY, OUT))
@@ -108,7 +112,9 @@ class _Switch:
             outcomes = Outcome(start[0].effects, succeeds), Outcome((Set(self._stuck, 1),), fails)
             tried = all_of(spare, vacant, negation(self._stuck))
             transitions.append(self._transition(tried, 1, tuple(one for one in outcomes if one.chance != 0)))
-        definitions = {"on duty": on_duty, AT_WORK: all_of(on_duty, Total(0, UP))}
+        definitions = {IS_ON_DUTY: on_duty, AT_WORK: all_of(on_duty, Total(0, UP))} | (
+            {READY: spare} if failback else {}
+        )
         return Component(
             variables=((ROLE, SPARE),),
             definitions=(*definitions.items(), (self._works, all_of(self._site.works, AT_WORK))),
@@ -118,4 +124,4 @@ class _Switch:
         )
 
     def _transition(self, guard: Term, urgency: int, outcomes: tuple[Outcome, ...]) -> Transition:
-        return Transition(guard, Immediate(self._priority + urgency), outcomes, CHANGEOVER)
+        return Transition(guard, Immediate(self.priority + urgency), outcomes, CHANGEOVER)

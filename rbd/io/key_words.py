@@ -20,7 +20,7 @@ FIRST_KEYS = frozenset(
 """The block keys of the first release. Any other may head a column by chance: see ``added_keys``."""
 RESULT_WORDS = frozenset({"availability", "unavailability"})
 """Keys that a table or a graph also has as mere results, beside the law that they follow from."""
-WORDS = frozenset({*DATA_KEYS, "law", "label", "data", "states"})
+WORDS = frozenset({*DATA_KEYS, "law", "label", "data", "states", "crew"})
 """The keys whose values are not numbers or expressions."""
 
 SYNONYMS = {

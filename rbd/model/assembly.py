@@ -24,12 +24,15 @@ class Unit(NamedTuple):
 
     With a ``cause`` (an index into ``model.common_causes``) it stands for its own share of the failures only.
     A block whose tests are staggered knows which ``copy`` it is, and of how many, in the nearest ``n * X`` around it.
+    One that is ``shared`` has places in several standby items, or in one and outside: see ``shared_blocks.py``.
     """
 
     name: str
     block: str
     cause: int | None = None
     copy: tuple[int, int] = (1, 1)
+    shared: bool = False
+    spare: str = ""
 
 
 class CommonCauseEvent(NamedTuple):
@@ -43,7 +46,7 @@ class CommonCauseEvent(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Standby:
-    """A standby group. Its items stand nowhere else, so each is an Assembly of its own.
+    """A standby group. Each item is an Assembly of its own. With an ``exponent`` none waits: they share a load.
 
     ``shocks`` lists the common causes that strike inside the group and are not a CommonCauseEvent part outside it.
     """
@@ -54,6 +57,8 @@ class Standby:
     need: int
     switch: Expression | None = None
     shocks: tuple[int, ...] = ()
+    failback: bool = False
+    exponent: Expression | None = None
 
 
 class Gate(NamedTuple):

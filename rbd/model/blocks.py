@@ -10,6 +10,7 @@ from rbd.errors import InputError, Mistakes, line_of, located
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
 from rbd.laws.reading import LAW_KEYS, read_inner_law, read_law
+from rbd.model.maintenance import check_maintained, read_replacement, read_stock
 from rbd.model.model import Description, StateGraph
 from rbd.model.proof_tests import read_tests
 from rbd.model.ranges import read_setting
@@ -52,6 +53,12 @@ KEYS = {
     "lambda_du": BlockKey(read_setting, "The rate of dangerous failures that go unnoticed."),
     "lambda_dd": BlockKey(read_setting, "The rate of dangerous failures that are noticed at once."),
     "lambda_s": BlockKey(read_setting, "The rate of safe failures, which vote to trip."),
+    "replace": BlockKey(read_replacement, "Planned renewal, at an age or by the calendar.", "replace"),
+    "repair_cost": BlockKey(read_setting, "The price of one repair, charged when the block fails."),
+    "restoration": BlockKey(read_setting, "The share of its age that a repair takes away: 1 is as new, 0 as old."),
+    "stock": BlockKey(read_stock, "The spare parts that all copies of the block share.", "stock"),
+    "priority": BlockKey(read_setting, "A free crew takes the highest first; 0 if absent."),
+    "crew": BlockKey(lambda _, raw, scope: as_text(raw), "The name of the crews that repair it.", "name"),
 }
 """A key that is read by ``read_setting`` also needs an entry in ``RANGES``. What is read fills the field of the
 Description that has the key's name, if there is one."""
@@ -84,6 +91,8 @@ def read_block(name: str, raw: object, scope: Scope) -> Description:
     life: LawSpec | StateGraph | None = None
     with mistakes.at():
         life = _life(keys, read, scope)
+        has_lifetime = isinstance(life, LawSpec) and life.timed
+        check_maintained(keys, has_lifetime, not keys.keys().isdisjoint({*RIVALS[0], "test"}), mistakes)
     _check_combination(keys, mistakes)
     mistakes.raise_if_any()
     derived = {
@@ -157,7 +166,7 @@ def _check_combination(keys: Mapping[str, object], mistakes: Mistakes) -> None:
         if len(given) > 1:
             mistakes.add(f"'{given[0]}' and '{given[1]}' are both given", "keep one", line_of(given[1]))
     detection = next((key for key in keys if key in RIVALS[1]), None)
-    if "hidden" in keys and not detection and "test" not in keys:
+    if "hidden" in keys and not detection and "test" not in keys and "replace" not in keys:
         mistakes.add("'hidden' has no time until a failure is noticed", "add test, detection_time or detection")
     if detection and keys.keys().isdisjoint({"hidden", "lambda_du", "test"}):
         mistakes.add(f"'{detection}' is given without 'hidden'", "add the share of failures that go unnoticed")

@@ -15,7 +15,7 @@ from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
 from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
 from rbd.model.parameters import read_parameters
-from rbd.model.policies import read_repair
+from rbd.model.policies import check_crews, check_failback, read_costs, read_repair
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 from rbd.model.terminals import with_terminals
@@ -23,7 +23,7 @@ from rbd.model.terminals import with_terminals
 FORMAT = 1
 TOP_KEYS = (
     *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
-    *("subsystems", "graph", "terminals", "repair", "common_cause", "tolerance"),
+    *("subsystems", "graph", "terminals", "repair", "costs", "common_cause", "tolerance"),
 )
 
 
@@ -46,7 +46,11 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     blocks = _read_blocks(raw_blocks, scope, mistakes)
     junctions = _read_junctions(keys.get("junctions"), scope, mistakes)
     _check_distinct({"block": raw_blocks, "subsystem": raw_subsystems, "junction": junctions}, mistakes)
+    known = len(mistakes.found)
     repair = read_repair(keys.get("repair"), scope, mistakes)
+    costs = read_costs(keys.get("costs"), scope, mistakes)
+    if len(mistakes.found) == known:
+        check_crews(blocks, repair, costs, mistakes)
 
     tolerance = None
     with mistakes.at(_line_of_key(keys, "tolerance")):
@@ -63,6 +67,8 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
         graph = _read_graph(keys["graph"], None, perfect, scope, checks, keys.get("terminals"))
     checks.check_together(raw_subsystems)
     graphs: dict[str | None, Graph] = {None: graph or Graph({}, ())} | subsystems
+    if not mistakes.found:
+        check_failback(graphs, blocks, mistakes)
     causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, graphs, scope, mistakes)
     mistakes.raise_if_any()
     assert graph is not None
@@ -72,7 +78,18 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     parameters |= {symbol: None for symbol in symbols if symbol not in parameters}
     warnings = tuple(checks.warnings.found)
     return Model(
-        graph, blocks, subsystems, parameters, repair, causes, name, time_unit, file, warnings, tolerance=tolerance
+        graph,
+        blocks,
+        subsystems,
+        parameters,
+        repair,
+        causes,
+        name,
+        time_unit,
+        file,
+        warnings,
+        tolerance=tolerance,
+        costs=costs,
     )
 
 

@@ -129,8 +129,9 @@ def _check_counts(item: Call | Copies) -> None:
         if item.count.constant is not None:
             copies_of(item, {})
         return
-    if item.switch and item.switch.constant is not None:
-        value_in_range("switch", item.switch, {})
+    for key, setting in (("switch", item.switch), ("exponent", item.exponent)):
+        if setting and setting.constant is not None:
+            value_in_range(key, setting, {})
     counts = [_constant_count(one) if isinstance(one, Copies) else 1 for one in item.items]
     if None not in counts and not (item.need and item.need.parameters):
         need_of(item, sum(filter(None, counts)), {})

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import count, pairwise
-from typing import NamedTuple, cast, get_args
+from typing import Any, NamedTuple, cast, get_args
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of, nearest
-from rbd.expressions import Expression, Scope, parse_value
+from rbd.expressions import Scope, parse_value
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Node, Wire
+from rbd.model.shapes import as_flag
 from rbd.model.tokens import END, NAME, Tokens, quoted, statements
 
 __all__ = ["parse_graph", "parse_item", "quoted"]
 
 FUNCTIONS: tuple[str, ...] = get_args(Function)
 DEEPEST_NESTING = 10_000
-MOST_WIRES = 5_000_000
+MOST_SETTINGS = {"standby": ("need", "switch", "failback"), "sharing": ("exponent",)}
+_WIRES = 5_000_000
 _WIRES = ("->", "--")
 
 
@@ -97,9 +99,9 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
             f"there is no function '{name}'", nearest(name, FUNCTIONS) or f"the functions are {', '.join(FUNCTIONS)}"
         )
     tokens.advance()
-    settings: dict[str, Expression] = {}
-    if name == "k_of_n":
-        with_count = "k_of_n starts with the number needed, as in k_of_n(2, A, B, C)"
+    settings: dict[str, Any] = {}
+    if name in ("k_of_n", "sharing"):
+        with_count = f"{name} starts with the number needed, as in {name}(2, A, B, C)"
         try:
             settings["need"] = parse_value(tokens.value_until(",", ")"), scope)
         except InputError as error:
@@ -115,7 +117,7 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
         if tokens.kind != ")":
             tokens.expect(",", f"a comma or the ')' of {name}(...)")
     tokens.advance()
-    return Call(cast(Function, str(name)), tuple(items), settings.get("need"), settings.get("switch"), line_of(name))
+    return Call(cast(Function, str(name)), tuple(items), line=line_of(name), **settings)
 
 
 def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Descent[Item]:
@@ -132,14 +134,16 @@ def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Desce
     return Call("series", tuple(items), line=line)
 
 
-def _setting(tokens: Tokens, scope: Scope, function: str, settings: dict[str, Expression]) -> None:
+def _setting(tokens: Tokens, scope: Scope, function: str, settings: dict[str, Any]) -> None:
     key = tokens.name()
-    if function != "standby" or key not in ("need", "switch"):
-        raise tokens.mistake(f"{function} has no setting '{key}'", "only standby has settings: need and switch")
+    if key not in _SETTINGS.get(function, ()):
+        remedy = "standby has the settings need, switch and failback, and sharing has exponent"
+        raise tokens.mistake(f"{function} has no setting '{key}'", remedy)
     if key in settings:
         raise tokens.mistake(f"'{key}' is given twice", "keep one")
     tokens.advance()
-    settings[key] = parse_value(tokens.value_until(",", ")"), scope)
+    text = tokens.value_until(",", ")")
+    settings[key] = as_flag(key, text) if key == "failback" else parse_value(text, scope)
 
 
 def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | None, imply: bool) -> Graph:

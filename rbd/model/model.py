@@ -13,18 +13,20 @@ from rbd.laws.law import LawSpec
 SOURCE = "source"
 SINK = "sink"
 
-Function = Literal["series", "parallel", "k_of_n", "bridge", "standby", "not"]
+Function = Literal["series", "parallel", "k_of_n", "bridge", "standby", "sharing", "not"]
 
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """A function of the graph language. ``need`` is the k of ``k_of_n`` or the ``need`` of ``standby``."""
+    """A function of the graph language. ``need`` is the k of ``k_of_n`` and ``sharing``, or that of ``standby``."""
 
     function: Function
     items: tuple[Item, ...]
     need: Expression | None = None
     switch: Expression | None = None
     line: int | None = None
+    failback: bool = False
+    exponent: Expression | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,25 @@ class ProofTest:
     skip_in_repair: bool = False
 
 
+@dataclass(frozen=True)
+class Replacement:
+    """A planned renewal: at an ``age``, or by the calendar in ``every`` period."""
+
+    age: Expression | None = None
+    every: Expression | None = None
+    duration: Expression | None = None
+    cost: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Parts for all copies of a block. Each failure orders one. ``cost`` is the price of one of the first ``count``."""
+
+    count: Expression
+    lead_time: LawSpec
+    cost: Expression | None = None
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Description:
     """All that is said of a block. ``keys`` is the same as it was written, for saving it again.
@@ -143,13 +164,41 @@ class Description:
     """Its plain values by key, whose ranges are checked when the parameters are known."""
     tests: tuple[ProofTest, ...] = ()
     lambda_s: Expression | None = None
+    replace: Replacement | None = None
+    repair_cost: Expression | None = None
+    restoration: Expression | None = None
+    stock: Stock | None = None
+    priority: Expression | None = None
+    crew: str | None = None
+
+    @property
+    def comes_back(self) -> bool:
+        """Whether anything can bring it back once it has failed."""
+        return bool(self.repair or self.tests or self.replace) or isinstance(self.life, StateGraph)
 
 
 @dataclass(frozen=True)
 class RepairPolicy:
+    """There are so many ``crews`` for all blocks, or else ``trades``: the number of crews of each name."""
+
     crews: Expression | None = None
     stopped_while_down: bool = False
     planned_downtime: Expression | None = None
+    trades: tuple[tuple[str, Expression], ...] = ()
+
+    @property
+    def crew_counts(self) -> dict[str, Expression]:
+        """By name. The crews for all blocks have the empty one."""
+        return {"": self.crews} if self.crews else dict(self.trades)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """``crews`` has the price of one crew for a unit of time, by its name; under the empty name, of any crew."""
+
+    downtime: Expression | None = None
+    discount: Expression | None = None
+    crews: tuple[tuple[str, Expression], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -186,11 +235,12 @@ class Model:
     file: str | None = None
     warnings: tuple[Mistake, ...] = ()
     tolerance: Expression | None = None
+    costs: Costs = Costs()
 
     @property
     def has_repair(self) -> bool:
-        """Whether any block has a repair law or a test. The moves of a state graph do not count."""
-        return any(block.repair or block.tests for block in self.blocks.values())
+        """Whether any block has a repair law, a test or a replacement. The moves of a state graph do not count."""
+        return any(block.repair or block.tests or block.replace for block in self.blocks.values())
 
 
 def items_in(graph: Graph) -> Iterator[Item]:

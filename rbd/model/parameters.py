@@ -9,7 +9,9 @@ from graphlib import CycleError, TopologicalSorter
 from rbd.errors import InputError, Mistakes, line_of, nearest
 from rbd.expressions import RESERVED, Expression, Scope, parse_value
 from rbd.model.common_cause import check_sum, written_factors
+from rbd.model.maintenance import check_replacement, maintenance_settings
 from rbd.model.model import Model, StateGraph
+from rbd.model.policies import policy_settings
 from rbd.model.proof_tests import check_duration, settings_of
 from rbd.model.ranges import value_in_range
 from rbd.model.shapes import as_list
@@ -66,6 +68,9 @@ def parameter_values(model: Model) -> dict[str, float]:
         for test in description.tests:
             with mistakes.at(element=f"block '{name}'"):
                 check_duration(test, values)
+        if description.replace:
+            with mistakes.at(element=f"block '{name}'"):
+                check_replacement(description.replace, values)
     for cause in model.common_causes:
         with mistakes.at(element="common_cause"):
             check_sum(cause, values)
@@ -81,13 +86,13 @@ def _settings(model: Model) -> Iterator[tuple[str, str, Expression]]:
     for name, description in model.blocks.items():
         for key, expression in description.settings:
             yield f"block '{name}'", key, expression
+        if description.replace or description.stock:
+            yield from ((f"block '{name}'", *setting) for setting in maintenance_settings(description))
         for test in description.tests:
             yield from ((f"block '{name}'", *setting) for setting in settings_of(test))
         if isinstance(description.life, StateGraph):
             yield from ((f"block '{name}'", "transition rate", one.rate) for one in description.life.transitions)
-    for key, setting in (("crews", model.repair.crews), ("planned_downtime", model.repair.planned_downtime)):
-        if setting:
-            yield "repair", key, setting
+    yield from policy_settings(model)
     for key, factors in (written for cause in model.common_causes for written in written_factors(cause)):
         yield from (("common_cause", key, factor) for factor in as_list(factors))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 
 from rbd.errors import InputError, line_of
@@ -27,7 +28,12 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(("coverage", "success", "start_failure", "restart_failure"), _SHARE),
     **dict.fromkeys(("lambda_du", "lambda_dd", "lambda_s", "rate"), _RATE),
     **dict.fromkeys(("first", "duration"), ("time", lambda value: value >= 0, "not be negative")),
-    "every": _DURATION,
+    **dict.fromkeys(("every", "age", "lead_time"), _DURATION),
+    **dict.fromkeys(("repair_cost", "exponent"), ("number", lambda value: value >= 0, "not be negative")),
+    **dict.fromkeys(("downtime", "discount", "wage"), _RATE),
+    "restoration": _SHARE,
+    "priority": ("number", math.isfinite, "be a finite number"),
+    "count": ("number", lambda value: value >= 0 and value.is_integer(), "be a whole number, 0 or more"),
     "repair_rate": ("rate", lambda value: value > 0, "be above 0"),
     "planned_downtime": ("time", lambda value: value >= 0, "not be negative"),
     "cost": ("number", lambda value: value >= 0, "not be negative"),
@@ -76,7 +82,7 @@ def need_of(call: Call, total: int, values: Mapping[str, float]) -> int:
         raise InputError(f"{call.function} has no items", "give it at least one copy", call.line)
     if call.need is None:
         return total if call.function == "series" else 1
-    need = int(value_in_range("k" if call.function == "k_of_n" else "need", call.need, values))
+    need = int(value_in_range("need" if call.function == "standby" else "k", call.need, values))
     if need > total:
         raise InputError(f"{call.function} needs {need} of its {total} items", "need fewer, or add items", call.line)
     return need

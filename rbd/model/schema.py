@@ -11,6 +11,8 @@ from rbd.laws.family import Family
 from rbd.model.blocks import KEYS
 from rbd.model.build import FORMAT
 from rbd.model.common_cause import FACTOR_LISTS
+from rbd.model.maintenance import REPLACE_SETTINGS
+from rbd.model.policies import COST_SETTINGS
 from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 
 Schema = dict[str, Any]
@@ -24,6 +26,9 @@ _TEST = {"$ref": "#/definitions/test"}
 _SHAPES: dict[str, Schema] = {
     "value": _VALUE,
     "law": _LAW,
+    "name": _NAME,
+    "replace": {"$ref": "#/definitions/replace"},
+    "stock": {"$ref": "#/definitions/stock"},
     "tests": {"anyOf": [_TEST, {"type": "array", "items": _TEST}]},
 }
 _LAW_HELP = {
@@ -67,12 +72,22 @@ def schema() -> Schema:
             "The nodes that must work and be joined to one another, in place of a source and a sink; or 'all'.",
         ),
         repair=_told(_repair(), "How repairs are organised."),
+        costs=_told(_costs(), "What down time and crews cost, and how later costs are discounted."),
         common_cause=_told({"anyOf": [_list(_cause()), _cause(), {"type": "null"}]}, "Common-cause groups."),
     )
     value = {"type": ["number", "string"], "description": "A number, or an expression over parameters, with any unit."}
     definitions = {
         "value": value,
         "test": _test(),
+        "replace": _keys(optional=False, **{key: _told(_VALUE, text) for key, text in REPLACE_SETTINGS.items()})
+        | {"oneOf": [{"required": ["age"]}, {"required": ["every"]}]},
+        "stock": _keys(
+            "count",
+            "lead_time",
+            count=_told(_VALUE, "How many parts are kept."),
+            lead_time=_told({"anyOf": [_VALUE, _LAW]}, "Until an ordered part comes: an exponential mean, or a law."),
+            cost=_told(_VALUE, "The price of each part that is kept; the block's own cost if absent."),
+        ),
         "law": _keys(optional=False, **_law_keys(), mttr=_told(_VALUE, "In a repair law, the same as mttf.")),
         "weighted": _keys(
             "weight", optional=False, weight=_told(_VALUE, "Its share; the weights add up to 1."), **_law_keys()
@@ -125,10 +140,15 @@ def _block_keys() -> dict[str, Schema]:
 def _repair() -> Schema:
     return _keys(
         optional=True,
-        crews=_told({"anyOf": [_VALUE, {"type": "null"}]}, "Repairs at one time; unlimited if absent."),
+        crews=_told({"anyOf": [_VALUE, _mapping(_VALUE)]}, "Repairs at one time, or by crew; unlimited if absent."),
         while_down=_told({"enum": ["running", "stopped"]}, "Whether blocks go on failing while the system is down."),
         planned_downtime=_told(_VALUE, "The mean planned outage per failure cycle."),
     )
+
+
+def _costs() -> Schema:
+    crews = _told({"anyOf": [_VALUE, _mapping(_VALUE)]}, "The price of one crew for a unit of time, or that by name.")
+    return _keys(optional=True, crews=crews, **{key: _told(_VALUE, text) for key, text in COST_SETTINGS.items()})
 
 
 def _cause() -> Schema:

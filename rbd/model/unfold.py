@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
+from rbd.expressions import Expression
 from rbd.model.assembly import (
     PERFECT,
     Assembly,
@@ -31,6 +32,7 @@ from rbd.model.meaning import holds
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph
 from rbd.model.naming import Numbering
 from rbd.model.ranges import copies_of, need_of, value_in_range
+from rbd.model.shared_blocks import repeat_in, shared_between_leaves, with_shared_marked
 from rbd.model.terminals import joined_nodes
 
 MOST_PARTS = 1_000_000
@@ -40,12 +42,16 @@ _BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, Fal
 
 
 class SharedShockError(LimitError):
-    """A common cause ties a standby group to blocks outside it, so the group is no independent leaf."""
+    """A common cause or a shared block ties a standby group to blocks outside it, so it is no independent leaf."""
 
 
 @collector_paused()
 def unfold(
-    model: Model, values: Mapping[str, float], expand: bool = False, shocks: bool = True, striking: Collection[int] = ()
+    model: Model,
+    values: Mapping[str, float],
+    expand: bool = False,
+    shocks: bool = True,
+    striking: Collection[int] | None = None,
 ) -> Assembly:
     """The physical things of a model, in time linear in the size of the result.
 
@@ -57,7 +63,8 @@ def unfold(
 
     With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
     sure to fail; one that a group can survive is listed in that group. The causes in ``striking`` are left to the
-    blocks' behaviour: they have no events, and their members may stay counts.
+    blocks' behaviour: they have no events, and their members may stay counts. Unless ``striking`` is given, even
+    empty, or ``shocks`` is off, the leaves must be independent.
     """
     mistakes = Mistakes(model.file)
     with mistakes.at():
@@ -102,9 +109,10 @@ class _Unfolding:
         expand: bool,
         shocks: bool,
         events: Sequence[list[CommonCauseEvent]] = (),
-        striking: Collection[int] = (),
+        striking: Collection[int] | None = None,
     ) -> None:
-        self.events, self.striking = events, striking
+        self.events, self.striking = events, striking or ()
+        self.must_be_independent, self.shares_blocks = shocks and striking is None, False
         self.member_names: dict[int, list[str]] = {}
         self.model, self.values, self.expand, self.shocks = model, values, expand, shocks
         self.cause_of = {block: index for index, cause in enumerate(model.common_causes) for block in cause.blocks}
@@ -115,6 +123,8 @@ class _Unfolding:
 
     def assembly(self) -> Assembly:
         root = descend(self.graph(self.model.graph, _Place(self.parts, Numbering()), None))
+        if self.shares_blocks:
+            return self.with_shared_blocks(root)
         for cause, groups in self.inner_shocks.items():
             if groups > 1 or any(event.cause == cause for event in self.event_parts):
                 raise SharedShockError(
@@ -122,6 +132,20 @@ class _Unfolding:
                     "that group, for which there is no exact method; use 'rbd simulate'"
                 )
         return Assembly(self.parts, root)
+
+    def with_shared_blocks(self, root: int) -> Assembly:
+        """A shared block is known by its name, so every copy must have its own."""
+        if not self.expand:
+            striking = None if self.must_be_independent else self.striking
+            again = _Unfolding(self.model, self.values, True, self.shocks, self.events, striking)
+            assembly, self.member_names = again.assembly(), again.member_names
+            return assembly
+        assembly = with_shared_marked(Assembly(self.parts, root))
+        if self.must_be_independent and (name := shared_between_leaves(assembly)):
+            raise SharedShockError(f"'{name}' is shared by a standby group, which is therefore no independent unit")
+        if self.must_be_independent and self.inner_shocks:
+            raise SharedShockError("a common cause strikes part of a standby group, in a model with shared blocks")
+        return assembly
 
     def add(self, part: Part, place: _Place) -> int:
         self.size += 1
@@ -148,13 +172,10 @@ class _Unfolding:
 
     def known(self, name: str, place: _Place) -> int:
         parts, index = place.things[name]
-        if parts is not place.parts:
-            raise InputError(
-                f"'{name}' is in a standby group and also stands elsewhere",
-                f"an item of standby stands nowhere else; for spares of one kind write standby(2 * {name})",
-                line_of(name),
-            )
-        return index
+        if parts is place.parts:
+            return index
+        self.shares_blocks = True
+        return repeat_in(place.parts, parts, index)
 
     def is_block(self, item: object) -> TypeGuard[str]:
         return item in self.model.blocks
@@ -233,7 +254,7 @@ class _Unfolding:
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
         counted = [self.counted(item) if isinstance(item, Copies) else (item, None) for item in call.items]
         need = need_of(call, sum(1 if count is None else count for _, count in counted), self.values)
-        if call.function == "standby":
+        if call.function in ("standby", "sharing"):
             return int((yield self.standby(call, counted, need, place, name)))
         items: list[int] = []
         counts: list[int] = []
@@ -298,12 +319,14 @@ class _Unfolding:
                 items += yield self.copies(item, count, place, apart=False, own_parts=True)
             if len(items) > first:
                 labels.append(_label(items[first][0]) + (", ..." if count and count > 1 else ""))
-        if call.switch and call.switch.parameters <= self.values.keys():
-            value_in_range("switch", call.switch, self.values)
-        name = (
-            name or f"standby({', '.join(labels) if len(labels) <= 4 else labels[0].removesuffix(', ...') + ', ...'})"
-        )
-        group = Standby(name, tuple(one for one, _ in items), tuple(count for _, count in items), need, call.switch)
+        exponent = (call.exponent or Expression.whole(1)) if call.function == "sharing" else None
+        for key, setting in (("switch", call.switch), ("exponent", exponent)):
+            if setting and setting.parameters <= self.values.keys():
+                value_in_range(key, setting, self.values)
+        listed = ", ".join(labels) if len(labels) <= 4 else labels[0].removesuffix(", ...") + ", ..."
+        assemblies, counts = zip(*items, strict=True)
+        name = name or f"{call.function}({listed})"
+        group = Standby(name, assemblies, counts, need, call.switch, failback=call.failback, exponent=exponent)
         if not self.shocks or place.parts is not self.parts:
             return self.add(group, place)
         causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None}.difference(self.striking))

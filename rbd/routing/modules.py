@@ -105,7 +105,7 @@ class Modules:
     def written(self) -> Assembly:
         """The system as it was written, without the events of the striking causes."""
         problem = self.problem
-        if not self.striking:
+        if not self.striking and problem.has_independent_leaves:
             return problem.assembly
         return unfold(problem.model, problem.values, problem.expand, striking=self.striking)
 

@@ -23,9 +23,10 @@ FAR_QUICKER = 10
 """With a tolerance, an exact route that takes longer than PATIENCE gives way to one that is so many times quicker."""
 
 _EVENTS = {f"common_cause{field}" for field in ("", ".beta_detected", ".mgl", ".alpha", ".phi")}
-_PRICES = {"cost", "test.cost"}
-_NEVER_SOLVED = {"cost", "planned_downtime", "lambda_s"}
+_PRICES = {"test.cost"}
+_NEVER_SOLVED = {"cost", "costs", "repair_cost", "replace.cost", "stock.cost", "planned_downtime", "lambda_s"}
 _OF_REPAIR = {"repair", "hidden", "detection", "test", "crews", "stopped_while_down"}
+_OF_REPAIR |= {"replace", "restoration", "stock", "trades", "crew", "priority"}
 IGNORED: dict[Kind, set[str]] = dict.fromkeys(Kind, _NEVER_SOLVED | _PRICES) | {
     Kind.LIFETIME: _NEVER_SOLVED | _PRICES | _OF_REPAIR,
     Kind.REWARDS: _NEVER_SOLVED,

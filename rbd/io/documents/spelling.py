@@ -116,7 +116,7 @@ class Spelling:
         """The whole model."""
         graph = self.lines(self.model.graph)
         sections = self.sections({self.name(name): self.keys(name) for name in self.model.blocks})
-        policies = {key: sections.pop(key) for key in ("repair", "common_cause") if key in sections}
+        policies = {key: sections.pop(key) for key in ("repair", "costs", "common_cause") if key in sections}
         return sections | {"graph": graph} | ({"terminals": self.terminals} if self.terminals else {}) | policies
 
     def sections(self, blocks: dict[str, Attributes]) -> Document:
@@ -125,10 +125,12 @@ class Spelling:
         subsystems = {name: self.lines(graph) for name, graph in model.subsystems.items()}
         voters = {name: junction.need and {"need": spelt(junction.need)} for name, junction in self.junctions.items()}
         policy = {
-            "crews": repair.crews,
+            "crews": repair.crews or dict(repair.trades),
             "while_down": "stopped" if repair.stopped_while_down else None,
             "planned_downtime": repair.planned_downtime,
         }
+        wages = dict(model.costs.crews)
+        costs = {"downtime": model.costs.downtime, "discount": model.costs.discount, "crews": wages.get("", wages)}
         sections = {
             "name": model.name,
             "time_unit": None if model.time_unit == "h" else model.time_unit,
@@ -138,6 +140,7 @@ class Spelling:
             "junctions": voters if any(voters.values()) else list(voters),
             "subsystems": subsystems | self.subsystems,
             "repair": spelt({key: value for key, value in policy.items() if value}),
+            "costs": spelt({key: value for key, value in costs.items() if value}),
             "common_cause": [self._common_cause(cause) for cause in model.common_causes],
         }
         sections["parameters"] = self._parameters(sections)
@@ -227,13 +230,14 @@ class Spelling:
             words.append(f"{_operand(item.count)} * ")
             yield self._item(item.item, words)
         else:
-            is_vote = item.function == "k_of_n"
+            is_vote = item.function in ("k_of_n", "sharing")
             words.append(f"{item.function}({_operand(item.need)}, " if is_vote and item.need else f"{item.function}(")
             for place, inner in enumerate(item.items):
                 words.append(", " if place else "")
                 yield self._item(inner, words)
-            settings = {} if is_vote else {"need": item.need, "switch": item.switch}
-            words += [*(f", {key}={_operand(value)}" for key, value in settings.items() if value), ")"]
+            settings = {"exponent": item.exponent} if is_vote else {"need": item.need, "switch": item.switch}
+            words += [*(f", {key}={_operand(value)}" for key, value in settings.items() if value)]
+            words.append(", failback=true)" if item.failback else ")")
 
 
 def _operand(value: Expression) -> str:

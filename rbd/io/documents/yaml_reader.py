@@ -201,7 +201,11 @@ def _unclosed(value: object) -> bool:
 
 def _open_brackets(text: str) -> int:
     bare = re.sub(r'"[^"]*"', "", text)
-    return bare.count("(") - bare.count(")") if re.search(r"\b(series|parallel|k_of_n|bridge|standby)\(", bare) else 0
+    return (
+        bare.count("(") - bare.count(")")
+        if re.search(r"\b(series|parallel|k_of_n|bridge|standby|sharing)\(", bare)
+        else 0
+    )
 
 
 def _merged(mapping: dict[str, Any]) -> dict[str, Any]:

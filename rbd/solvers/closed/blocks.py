@@ -17,7 +17,7 @@ from rbd.solvers.contract import Kind
 
 NAME = "independent"
 TITLE = "closed form"
-FEATURES = frozenset({"repair", "hidden", "detection", "idle_rate"})
+FEATURES = frozenset({"repair", "hidden", "detection", "idle_rate", "crew", "priority"})
 
 
 def has_closed_form(description: Description, kind: Kind, floats: Floats) -> bool:

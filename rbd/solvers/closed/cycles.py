@@ -42,7 +42,9 @@ class Cycles(Solver):
     name = "semi-markov"
     title = "semi-Markov cycles"
     questions = frozenset({Kind.STEADY, Kind.READINESS, Kind.REWARDS})
-    features = frozenset({"repair", "hidden", "detection", "idle_rate", "crews", "stopped_while_down"})
+    features = frozenset(
+        {"repair", "hidden", "detection", "idle_rate", "crews", "trades", "crew", "priority", "stopped_while_down"}
+    )
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         if question.span is not None or not series_of(
