@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from rbd.behaviour.arithmetic import Number
 from rbd.behaviour.draft import Context, Site
-from rbd.behaviour.failback import one_by_one
+from rbd.behaviour.failback import one_by_one, with_failback
 from rbd.behaviour.form import (
     APPARENTLY_UP,
     UP,

@@ -17,8 +17,8 @@ __all__ = ["parse_graph", "parse_item", "quoted"]
 
 FUNCTIONS: tuple[str, ...] = get_args(Function)
 DEEPEST_NESTING = 10_000
-MOST_SETTINGS = {"standby": ("need", "switch", "failback"), "sharing": ("exponent",)}
-_WIRES = 5_000_000
+_SETTINGS = {"standby": ("need", "switch", "failback"), "sharing": ("exponent",)}
+MOST_WIRES = 5_000_000
 _WIRES = ("->", "--")
 
 
@@ -137,7 +137,7 @@ def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Desce
 def _setting(tokens: Tokens, scope: Scope, function: str, settings: dict[str, Any]) -> None:
     key = tokens.name()
     if key not in _SETTINGS.get(function, ()):
-        remedy = "standby has the settings need, switch and failback, and sharing has exponent"
+        remedy = "only standby has settings (need, switch and failback), and sharing (exponent)"
         raise tokens.mistake(f"{function} has no setting '{key}'", remedy)
     if key in settings:
         raise tokens.mistake(f"'{key}' is given twice", "keep one")
