@@ -45,7 +45,7 @@ def tick_hours(tick: str, count: int) -> Fraction:
 def _hours(value: object) -> Fraction | None:
     if isinstance(value, datetime.timedelta):
         nanoseconds: int = value.microseconds * 1000 + getattr(value, "nanoseconds", 0)  # which pandas has
-        return value.days * 24 + (value.seconds + Fraction(nanoseconds, 10**9)) * _SECOND
+        return Fraction((value.days * 86400 + value.seconds) * 10**9 + nanoseconds, 3600 * 10**9)
     numpy = sys.modules.get("numpy")
     if numpy is None or not isinstance(value, numpy.timedelta64):
         return None
