@@ -12,7 +12,7 @@ from rbd.errors import InputError
 from rbd.expressions.units import hours_in
 
 _SECOND = Fraction(1, 3600)
-_NUMPY_TICKS = {
+_NUMPY_TICKS: dict[str, Fraction] = {
     **{tick: hours_in(unit) for tick, unit in zip("YMWDhms", ("y", "mo", "week", "d", "h", "min", "s"), strict=True)},
     **{f"{prefix}s": _SECOND / 1000**power for power, prefix in enumerate("munpfa", 1)},
 }
