@@ -12,6 +12,7 @@ from rbd.errors import LimitError
 from rbd.model.assembly import Assembly, Gate
 from rbd.model.meaning import holds
 from rbd.progress import task
+from rbd.remedies import Option
 from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd, Plan
 
 MOST_ENUMERATED = 25
@@ -27,7 +28,7 @@ def truth_table(assembly: Assembly) -> NDArray[np.bool_]:
     if count > MOST_ENUMERATED:
         raise LimitError(
             f"{count:,} blocks have 2^{count} states, and enumeration stops at {MOST_ENUMERATED} blocks; "
-            "use --method auto, which is exact too"
+            f"use {Option('method', 'auto')}, which is exact too"
         )
     if any(max(part.counts) > 1 for part in assembly.parts if isinstance(part, Gate)):
         raise ValueError("enumeration needs every copy as a leaf of its own")

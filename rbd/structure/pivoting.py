@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import replace
 
-from rbd.model.assembly import PERFECT, Gate, Net, Not, arcs_of, items_of, with_items
+from rbd.model.assembly import GROUPS, PERFECT, Gate, Group, Net, Not, arcs_of, items_of, with_items
 from rbd.model.connectivity import Ways
 from rbd.structure.circuit import Circuit
 from rbd.structure.reduction import reduce_net
@@ -33,6 +33,11 @@ class Core:
     @property
     def monotone(self) -> bool:
         return not any(isinstance(self.circuit.parts[index], Not) for index in self.groups)
+
+    @property
+    def parts(self) -> dict[int, Group]:
+        """The groups, each after its items."""
+        return {index: part for index in self.groups if isinstance(part := self.circuit.parts[index], GROUPS)}
 
     def given(self, variable: int, constant: int) -> int:
         """The simpler system in which a variable always holds, or never does."""

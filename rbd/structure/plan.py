@@ -18,6 +18,8 @@ from rbd.model.assembly import Gate, Leaf, Not, copies_in
 FAILS = 0
 WORKS = 1
 ROOT = 2
+UNDECIDED = -1
+"""In place of a node that a search for bounds has dropped. A Plan has none."""
 
 MOST_COMPARED_NODES = 10_000
 
@@ -73,6 +75,15 @@ class Bdd:
     @property
     def bytes(self) -> int:
         return self.low.nbytes + self.high.nbytes
+
+    @property
+    def complete(self) -> bool:
+        return bool(min(self.low.min(), self.high.min()) != UNDECIDED)
+
+    def decided(self, terminal: int) -> Bdd:
+        """With this terminal in place of what is undecided."""
+        low, high = (np.where(side == UNDECIDED, np.int32(terminal), side) for side in (self.low, self.high))
+        return replace(self, low=low, high=high, monotone=False)
 
     def holds(self, items: Sequence[bool]) -> bool:
         """Whether it works in one state of its items."""

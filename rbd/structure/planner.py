@@ -2,51 +2,98 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Literal, TypeGuard, get_args
+from typing import Literal, NamedTuple, TypeGuard, get_args
+
+import numpy as np
 
 from rbd.errors import InputError, LimitError, nearest
-from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Not, Part, items_of
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Group, Net, Not, Part, items_of
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import entangled, modules
+from rbd.remedies import Command, Option
 from rbd.structure.circuit import NEVER, Circuit
+from rbd.structure.cores.memory import Room, spare_memory, too_large
 from rbd.structure.pivoting import Core
-from rbd.structure.plan import Pivot, Plan, Step, over
+from rbd.structure.plan import ROOT, Bdd, Pivot, Plan, Step, over
 from rbd.structure.reduction import reduce_assembly
+from rbd.structure.rewriting import rewritten
 
 Method = Literal["auto", "decompose", "pivot", "enumerate"]
 METHODS: tuple[str, ...] = get_args(Method)
 DEFAULT_MEMORY = 4 * 2**30
 MOST_PIVOTS = 200_000
 
+_NO_NODES = np.array([ROOT]), np.empty(0, np.int32), np.empty(0, np.int32)
+
+
+class Draft(NamedTuple):
+    """A Plan in which a stand-in, over the same items, takes the place of each core that was too large.
+
+    ``unsolved`` has the groups of those cores by their value, and ``number`` the value of each part that they refer to.
+    """
+
+    plan: Plan
+    unsolved: dict[int, dict[int, Group]]
+    number: dict[int, int]
+
 
 def make_plan(
     assembly: Assembly, method: str = "auto", max_memory: float = DEFAULT_MEMORY, pivots: Sequence[str] = ()
 ) -> Plan:
     """Solve the structure. ``pivots`` names blocks or subsystems to take as special elements before any others."""
+    if (plan := plan_within(assembly, method, max_memory, pivots=pivots)) is None:
+        raise too_large(max_memory)
+    return plan
+
+
+def plan_within(
+    assembly: Assembly,
+    method: str = "auto",
+    max_memory: float = DEFAULT_MEMORY,
+    seconds: float = math.inf,
+    pivots: Sequence[str] = (),
+) -> Plan | None:
+    """The same, or None if its decision diagrams take more memory or time than this.
+
+    The growth of a diagram's first levels or gates is watched, so a hopeless one is given up within seconds.
+    """
     if method not in METHODS:
         raise InputError(f"there is no method '{method}'", f"choose one of {', '.join(METHODS)}")
     if method == "enumerate":
         from rbd.structure.enumeration import enumerated_plan
 
         return enumerated_plan(assembly)
-    reduced = reduce_assembly(assembly)
-    planner = _Planner(Circuit(reduced.parts), method != "decompose", max_memory)
-    planner.choose(pivots, reduced.root)
-    descend(planner.solve(reduced.root, ()))
-    return planner.plan(reduced.root)
+    planner = _Planner(assembly, method != "decompose", max_memory, time.monotonic() + seconds, all_or_none=True)
+    planner.choose(pivots)
+    draft = planner.draft()
+    return None if planner.unsolved else draft.plan
+
+
+def draft_plan(assembly: Assembly, max_memory: float, deadline: float = math.inf) -> Draft:
+    """Solve as much of the structure as fits."""
+    return _Planner(assembly, True, max_memory, deadline, all_or_none=False).draft()
 
 
 class _Planner:
     """Gives each group that is needed a step. Until the end, steps refer to parts of the circuit."""
 
-    def __init__(self, circuit: Circuit, may_pivot: bool, max_memory: float) -> None:
-        self.circuit, self.may_pivot, self.max_memory = circuit, may_pivot, max_memory
+    def __init__(
+        self, assembly: Assembly, may_pivot: bool, max_memory: float, deadline: float, all_or_none: bool
+    ) -> None:
+        reduced = reduce_assembly(assembly)
+        self.circuit, self.root = Circuit(reduced.parts), reduced.root
+        self.may_pivot, self.max_memory, self.deadline, self.all_or_none = may_pivot, max_memory, deadline, all_or_none
         self.steps: dict[int, Step] = {}
+        self.unsolved: dict[int, dict[int, Group]] = {}
         self.chosen: dict[int, list[int]] = {}
         """The special elements that the user chose, by the group in which to pivot on them."""
         self.pivots = self.bdd_bytes = 0
+        self.rewriting = False
+        """Whether the core at hand comes out of a rewritten one."""
 
     def solve(self, root: int, atoms: Collection[int]) -> Descent[None]:
         """Solve a group whose atoms are solved already, and independent of one another."""
@@ -83,18 +130,39 @@ class _Planner:
             where = f"subsystem '{part.name}'" if part.name else "this system"
             raise LimitError(
                 f"{where} has a bridge or a shared block, so series, parallel and k-of-n groups cannot solve it; "
-                "use --method pivot"
+                f"use {Option('method', 'pivot')}"
             )
         if (bundled := core.bundled()) != core.root:
             yield self.solve(bundled, core.variables)
             return _alias(bundled, part.name)
         if (on := core.special_element()) is not None:
             return (yield from self.pivot(core, on))
-        from rbd.structure.cores.build import build_bdd
+        return (yield from self.diagram(core))
 
-        diagram = build_bdd(self.circuit.parts, core.root, core.variables, self.max_memory, self.bdd_bytes)
+    def diagram(self, core: Core) -> Descent[Step]:
+        """A circuit of gates that has no small diagram as it stands is rewritten first."""
+        from rbd.structure.cores.build import build_bdd, first_try
+
+        groups, name, diagram = core.parts, self.circuit.parts[core.root].name, None
+        if not (self.unsolved and self.all_or_none):
+            room = Room(spare_memory(self.max_memory - self.bdd_bytes), self.deadline, self.max_memory > DEFAULT_MEMORY)
+            gates = not any(isinstance(group, Net) for group in groups.values())
+            diagram = first_try(groups, room) if gates else None
+            if gates and not diagram and not self.rewriting:
+                self.rewriting = True
+                simpler = self.circuit.real(rewritten(self.circuit, core.root, core.variables))
+                if simpler != core.root:
+                    yield self.solve(simpler, core.variables)
+                self.rewriting = False
+                if simpler != core.root:
+                    return _alias(simpler, name)
+            diagram = diagram or build_bdd(groups, room)
+        if diagram is None:
+            self.unsolved[core.root] = groups
+            variables = tuple(sorted(core.variables))
+            return Bdd(variables, *_NO_NODES, name, core.monotone)
         self.bdd_bytes += diagram.bytes
-        return replace(diagram, name=part.name)
+        return replace(diagram, name=name)
 
     def solve_apart(self, gate: Gate, sets: list[list[int]], core: Core) -> Descent[Step]:
         items, counts = [], []
@@ -109,7 +177,7 @@ class _Planner:
     def pivot(self, core: Core, on: int) -> Descent[Step]:
         self.pivots += 1
         if self.pivots > MOST_PIVOTS:
-            raise LimitError(f"solving this takes more than {MOST_PIVOTS:,} pivots; use 'rbd simulate'")
+            raise LimitError(f"solving this takes more than {MOST_PIVOTS:,} pivots; use {Command('simulate')}")
         name = self.circuit.parts[core.root].name
         works, fails = core.given(on, PERFECT), core.given(on, NEVER)
         for simpler in (works, fails):
@@ -128,11 +196,11 @@ class _Planner:
         self.steps[failed := self.circuit.negation(on)] = Not(on)
         return Gate(2, (failed, fails), (1, 1), name) if works == NEVER else Gate(1, (failed, works), (1, 1), name)
 
-    def choose(self, names: Sequence[str], root: int) -> None:
+    def choose(self, names: Sequence[str]) -> None:
         """Give each named element to the smallest core that holds it, or failing that to the whole system."""
         if not names:
             return
-        parts = self.circuit.parts
+        parts, root = self.circuit.parts, self.root
         groups = modules(parts, root, ())
         independent = set(groups)
         cores = [one for one in groups if not self.is_plain(parts[one], independent)]
@@ -157,8 +225,9 @@ class _Planner:
             yield self.solve(simpler, ())
         return Pivot(on, works, fails, self.circuit.parts[index].name, core.monotone)
 
-    def plan(self, root: int) -> Plan:
-        """The steps that lead to the root, numbered after the leaves."""
+    def draft(self) -> Draft:
+        """Solve the whole, and number the steps that lead to it after the leaves."""
+        descend(self.solve(root := self.root, ()))
         leaves = {index: part for index, part in enumerate(self.circuit.parts) if not isinstance(part, GROUPS)}
         number = {index: place for place, index in enumerate(leaves)}
         steps: list[Step] = []
@@ -181,7 +250,8 @@ class _Planner:
             number[index] = len(leaves) + len(steps)
             steps.append(over(step, tuple(number[item] for item in step.items), step.name))
         method = "diagram" if self.bdd_bytes else "pivot" if self.pivots else "decompose"
-        return Plan(tuple(leaves.values()), tuple(steps), number[root], method)
+        unsolved = {number[index]: groups for index, groups in self.unsolved.items() if index in number}
+        return Draft(Plan(tuple(leaves.values()), tuple(steps), number[root], method), unsolved, number)
 
 
 def _alias(index: int, name: str | None) -> Gate:

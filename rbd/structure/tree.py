@@ -14,6 +14,8 @@ from typing import cast
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate, Not
 from rbd.model.modules import modules
+from rbd.remedies import Option
+from rbd.structure.cores.memory import Room
 from rbd.structure.plan import Bdd, Pivot, Plan, Step, over
 
 MOST_VOTING_NODES = 4_000_000
@@ -51,7 +53,7 @@ def counts_of(step: Step) -> tuple[int, ...]:
 
 def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable, Bdd], memory: float) -> Bdd:
     """The Bdd of a Pivot, down to the independent values below it."""
-    from rbd.structure.cores.boolean.contest import circuit_bdd
+    from rbd.structure.cores.boolean.contest import circuit_bdd, quick_bdd
 
     inner, seen = [root], {root}
     for value in inner:
@@ -59,20 +61,22 @@ def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable,
         seen.update(fresh)
         inner += fresh
     circuit, variables = _circuit(plan, sorted(inner))
-    shape = tuple(circuit.items())
+    shape, room = tuple(circuit.items()), Room(memory)
     if shape not in shapes:
-        if (diagram := circuit_bdd(circuit, memory)) is None:
-            raise LimitError("the shared blocks of this system make its decision diagram too large; raise --max-memory")
+        if (diagram := quick_bdd(circuit, room) or circuit_bdd(circuit, room)) is None:
+            raise LimitError(
+                f"the shared blocks of this system make its diagram too large; raise {Option('max_memory')}"
+            )
         shapes[shape] = diagram
     return replace(shapes[shape], items=tuple(variables[item] for item in shapes[shape].items))
 
 
-def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Step], dict[int, int]]:
-    """The steps without counts, numbered in a way that depends on their shape alone; and their variables."""
+def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Element], dict[int, int]]:
+    """The steps without Pivots or counts, numbered in a way that depends on their shape alone; and their variables."""
     fresh = count()
     numbers: dict[tuple[int, int], int] = {}
     variables: dict[int, int] = {}
-    circuit: dict[int, Step] = {}
+    circuit: dict[int, Element] = {}
 
     def number(value: int, copy: int) -> int:
         if (value, copy) not in numbers:
@@ -80,16 +84,24 @@ def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Step], dict[int, i
             variables[numbers[value, copy]] = value
         return numbers[value, copy]
 
+    def added(element: Element) -> int:
+        circuit[index := next(fresh)] = element
+        return index
+
     for value in inner:
         step = plan.step(value)
         if isinstance(step, Gate):
             _check_size(step)
         copies = zip(step.items, counts_of(step), strict=True)
         items = tuple(number(item, copy) for item, times in copies for copy in range(times))
-        numbers[value, 0] = whole = next(fresh)
-        circuit[whole] = (
-            Gate(step.need, items, (1,) * len(items)) if isinstance(step, Gate) else over(step, items, None)
-        )
+        if isinstance(step, Pivot):
+            on, works, fails = items
+            fails = fails if step.monotone else added(Gate(2, (added(Not(on)), fails), (1, 1)))
+            numbers[value, 0] = added(Gate(1, (added(Gate(2, (on, works), (1, 1))), fails), (1, 1)))
+        elif isinstance(step, Gate):
+            numbers[value, 0] = added(Gate(step.need, items, (1,) * len(items)))
+        else:
+            numbers[value, 0] = added(cast(Element, over(step, items, None)))
     return circuit, variables
 
 

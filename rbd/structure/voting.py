@@ -11,6 +11,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
+from rbd.remedies import Command
 from rbd.structure.arithmetic import mirrored, rows_of
 
 MOST_OPERATIONS = 2 * 10**9
@@ -36,7 +37,9 @@ def at_least(need: int, items: Curves, counts: Sequence[int]) -> Curves:
     if need * sum(min(count, need) * count.bit_length() for count in counts) > MOST_OPERATIONS // (
         1 if floats else 100
     ):
-        raise LimitError(f"{need:,} of {total:,} items that differ are too many to count exactly; use 'rbd simulate'")
+        raise LimitError(
+            f"{need:,} of {total:,} items that differ are too many to count exactly; use {Command('simulate')}"
+        )
     cases, at_once = items.r.shape[1], max(1, _CELLS_AT_ONCE // need)
     if cases > at_once:
         groups = (rows_of(items, np.s_[:, start : start + at_once]) for start in range(0, cases, at_once))

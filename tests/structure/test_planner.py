@@ -86,7 +86,7 @@ def test_an_unknown_pivot_is_refused_with_a_hint():
 
 @pytest.mark.parametrize("graph", ["bridge(A, B, C, D, E)", "parallel(series(A, B), series(A, C), D, E)"])
 def test_decompose_stops_at_a_core(graph):
-    with pytest.raises(rbd.LimitError, match="--method pivot"):
+    with pytest.raises(rbd.LimitError, match="method='pivot'"):
         plan_of(f"{BRIDGE}graph: {graph}", method="decompose")
 
 
@@ -134,5 +134,5 @@ def test_enumeration_past_one_batch_of_states_and_past_its_limit():
     text = "parameters: {n: 20}\nblocks: {e: {p: 0.5}}\ngraph: k_of_n(10, n * e)"
     system = rbd.loads(text).with_options(method="enumerate")
     assert system.reliability() == pytest.approx(0.5 + math.comb(20, 10) / 2**21)
-    with pytest.raises(rbd.LimitError, match="--method auto"):
+    with pytest.raises(rbd.LimitError, match="method='auto'"):
         system.with_parameters(n=100).reliability()

@@ -15,6 +15,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
 from rbd.progress import task
+from rbd.remedies import Command
 from rbd.structure.bdd import loops
 from rbd.structure.compiling import worth_compiling
 from rbd.structure.gate_gradient import Partials
@@ -38,7 +39,7 @@ def bdd_partials(diagram: Bdd, items: Curves, refine: bool) -> Partials:
     if diagram.size > MOST_NODES:
         raise LimitError(
             f"importance needs a decision diagram of at most {MOST_NODES:,} nodes, and this one has {diagram.size:,}"
-            "; use rbd compare on the changes that you have in mind",
+            f"; use {Command('compare')} on the changes that you have in mind",
         )
     r, q, _ = items
     compiled = worth_compiling(SECONDS_A_NODE * diagram.size * r.shape[1])

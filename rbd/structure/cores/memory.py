@@ -1,4 +1,4 @@
-"""How much memory the process can still get. Taking more would have it killed, whatever its budget."""
+"""What solving a core may take. More memory than the process can get would have it killed, whatever its budget."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+from rbd.errors import LimitError
+from rbd.remedies import Option
 
 PROC, CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 
@@ -14,6 +18,34 @@ MARGIN = 0.8
 
 RESERVED_ADDRESSES = 2**29
 """Threads and libraries claim about so much address space, though they use little of it."""
+
+
+class Room(NamedTuple):
+    """Bytes, and a deadline on the clock of ``time.monotonic``. A ``patient`` search tries any circuit to the end."""
+
+    bytes: float
+    deadline: float = math.inf
+    patient: bool = False
+
+    def within(self, most: float) -> Room:
+        return self._replace(bytes=min(self.bytes, most))
+
+
+def spare_memory(max_memory: float) -> float:
+    return min(max_memory, free_memory())
+
+
+def too_large(max_memory: float) -> LimitError:
+    """The refusal of a structure whose diagrams do not fit."""
+    if free_memory() < max_memory:
+        limit, remedy = "the memory that this machine can spare", "use a larger machine"
+    else:
+        amount = f"{max_memory / 2**30:.3g} GB" if max_memory >= 1e9 else f"{max_memory / 2**20:.3g} MB"
+        limit, remedy = f"{amount} of memory", f"allow more with {Option('max_memory')}"
+    return LimitError(
+        f"the exact solution of this structure does not fit in {limit}; "
+        f"{remedy}, or ask for its probability alone with {Option('tolerance', '1%')}"
+    )
 
 
 def free_memory() -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rbd.errors import LimitError
+from rbd.remedies import Option
 from rbd.structure.sets.recipes import Choice, Listed, Recipes
 
 MOST_DIGITS = 200_000
@@ -109,9 +110,13 @@ def _some_of(value: Any, count: int, taken: int) -> Any:
 
 def _check_digits(digits: float) -> None:
     if digits > MOST_DIGITS:
-        raise LimitError(f"the number of minimal sets has some {MOST_DIGITS:,} digits or more; use a low --max-order")
+        raise LimitError(
+            f"the number of minimal sets has some {MOST_DIGITS:,} digits or more; use a low {Option('max_order')}"
+        )
 
 
 def _check_products(products: int) -> None:
     if products > MOST_PRODUCTS:
-        raise LimitError(f"counting the minimal sets takes over {MOST_PRODUCTS:,} products; use a low --max-order")
+        raise LimitError(
+            f"counting the minimal sets takes over {MOST_PRODUCTS:,} products; use a low {Option('max_order')}"
+        )

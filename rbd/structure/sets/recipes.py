@@ -17,6 +17,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate
+from rbd.remedies import Option
 from rbd.structure.fold import fold
 from rbd.structure.plan import Bdd, Plan, Step, shape_of
 from rbd.structure.sets.family import Family, Kind, minimal_family
@@ -147,7 +148,9 @@ def _family(diagram: Bdd, kind: Kind, orders: tuple[int, ...], max_order: int | 
     try:
         return minimal_family(diagram, kind, orders, max_order if orders and max_order else 0)
     except Exhausted:
-        advice = "a lower --max-order" if max_order else "--max-order to look at the small ones only"
+        advice = (
+            f"a lower {Option('max_order')}" if max_order else f"{Option('max_order')} to look at the small ones only"
+        )
         raise LimitError(
             f"the minimal sets of a core of {len(diagram.items):,} parts are too intricate; use {advice}"
         ) from None

@@ -5,9 +5,10 @@ import itertools
 import numpy as np
 
 from rbd.laws.law import Curves
-from rbd.model.assembly import PERFECT, Edge, Gate, Net, Unit
+from rbd.model.assembly import PERFECT, Edge, Gate, Net, Unit, below
 from rbd.structure.bdd.numbers import evaluate_bdd
 from rbd.structure.cores.build import build_bdd
+from rbd.structure.cores.memory import Room
 from rbd.structure.plan import FAILS, ROOT, WORKS
 
 
@@ -111,7 +112,12 @@ def grid(rows, columns, **failing):
 
 def bdd_of(parts, max_memory=2**30):
     variables = [index for index, part in enumerate(parts) if isinstance(part, Unit)]
-    return build_bdd(parts, len(parts) - 1, variables, max_memory)
+    return diagram_of(parts, variables, max_memory)
+
+
+def diagram_of(parts, variables, max_memory):
+    inside = below(parts, len(parts) - 1, variables)
+    return build_bdd({index: parts[index] for index in inside if index not in variables}, Room(max_memory))
 
 
 def reliability(diagram, p):

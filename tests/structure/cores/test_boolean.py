@@ -33,8 +33,8 @@ def gate(need, items):
     [
         variable_order.as_written,
         variable_order.small_first,
-        partial(variable_order.heaviest_first, loyalty=5.0, closing=True),
-        partial(variable_order.heaviest_first, loyalty=1.0, closing=False),
+        partial(variable_order.heaviest_first, loyalty=5.0),
+        partial(variable_order.heaviest_first, loyalty=1.0),
     ],
 )
 @pytest.mark.parametrize("effort", [100, 10**6])

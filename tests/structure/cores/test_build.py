@@ -1,21 +1,20 @@
 """Every way to a diagram gives the truth table that enumeration gives."""
 
-import math
 import random
 import tracemalloc
 
 import pytest
 
 from rbd.errors import LimitError
-from rbd.model.assembly import Gate
-from rbd.structure.cores import build
-from rbd.structure.cores.build import build_bdd
+from rbd.model.assembly import Assembly, Gate
 from rbd.structure.cores.frontier import node_order
+from rbd.structure.planner import make_plan
 from tests.structure.cores.bdd_checks import (
     KINDS,
     all_states,
     bdd_of,
     core_of,
+    diagram_of,
     followed,
     grid,
     holds,
@@ -36,7 +35,7 @@ def check_agreement(cores):
         parts = [*units(COUNT), *core]
         expected = holds(parts, STATES)
         if expected.any() and not expected.all():
-            diagram = build_bdd(parts, len(parts) - 1, range(COUNT), MEMORY)
+            diagram = diagram_of(parts, range(COUNT), MEMORY)
             assert len(set(diagram.items)) == len(diagram.items)
             assert (followed(diagram, STATES) == expected).all(), core
             checked += 1
@@ -75,18 +74,16 @@ def test_a_densely_wired_network_that_is_too_wide_for_a_sweep(monkeypatch):
 
 
 def test_a_network_past_the_budget_is_refused_with_advice():
-    with pytest.raises(LimitError, match=r"4 MB of memory.*--max-memory.*rbd simulate"):
-        bdd_of(grid(11, 11), max_memory=2**22)
+    parts = grid(11, 11)
+    with pytest.raises(LimitError, match=r"4 MB of memory.*max_memory.*tolerance"):
+        make_plan(Assembly(parts, len(parts) - 1), max_memory=2**22)
 
 
 def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatch):
     monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
-    monkeypatch.setattr(build, "SECOND_CHANCE", 1e-4)
-    monkeypatch.setattr(build, "free_memory", lambda: math.inf)
     tracemalloc.start()
     try:
-        with pytest.raises(LimitError, match="4 GB"):
-            bdd_of(grid(20, 20), max_memory=2**32)
+        assert bdd_of(grid(20, 20), max_memory=2**32) is None
         assert tracemalloc.get_traced_memory()[1] < 2**27
     finally:
         tracemalloc.stop()
@@ -95,5 +92,4 @@ def test_a_hopeless_network_is_refused_long_before_the_budget_is_used(monkeypatc
 def test_a_circuit_past_the_budget_is_refused():
     chance = random.Random(9)
     pairs = [Gate(2, tuple(chance.sample(range(150), 2)), (1, 1)) for _ in range(600)]
-    with pytest.raises(LimitError, match="--max-memory"):
-        bdd_of([*units(150), *pairs, Gate(1, tuple(range(150, 750)), (1,) * 600)], max_memory=2**21)
+    assert bdd_of([*units(150), *pairs, Gate(1, tuple(range(150, 750)), (1,) * 600)], max_memory=2**21) is None

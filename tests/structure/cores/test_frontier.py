@@ -16,6 +16,7 @@ from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import sweep
 from rbd.structure.cores.frontier.two_way import two_way_frontier
+from rbd.structure.cores.memory import Room
 from tests.structure.cores.bdd_checks import (
     all_states,
     bdd_of,
@@ -50,7 +51,7 @@ def test_any_order_of_the_nodes_gives_the_same_function(frontier, kind, either_w
         net = random_net(chance, range(13), kind)
         if (network := network_of(net)).can_be_swept:
             order = chance.sample(list(network.nodes), len(network.nodes))
-            diagram = sweep(frontier(network, scheduled(network, order)), 2**30)
+            diagram = sweep(frontier(network, scheduled(network, order)), Room(2**30))
             assert (followed(diagram, states) == holds([*units(13), net], states)).all(), (net, order)
 
 
@@ -103,7 +104,7 @@ def test_every_slot_of_every_packing_is_usable(frontier, slots):
     network = network_of(net)
     schedule = scheduled(network, list(network.nodes))
     assert schedule.slots == slots
-    diagram = sweep(frontier(network, schedule), 2**30)
+    diagram = sweep(frontier(network, schedule), Room(2**30))
     assert (followed(diagram, states) == holds([*units(11), net], states)).all()
 
 
@@ -111,7 +112,7 @@ def test_states_of_several_words_give_the_same_diagram():
     network = network_of(grid(5, 6, nodes_fail=True)[-1])
     schedule = scheduled(network, list(network.nodes))
     spread = schedule._replace(slot={node: 6 * slot for node, slot in schedule.slot.items()}, slots=6 * schedule.slots)
-    narrow, wide = (sweep(two_way_frontier(network, one), 2**30) for one in (schedule, spread))
+    narrow, wide = (sweep(two_way_frontier(network, one), Room(2**30)) for one in (schedule, spread))
     assert np.array_equal(narrow.starts, wide.starts)
     assert reliability(wide, 0.7) == pytest.approx(reliability(narrow, 0.7), rel=1e-13)
 

@@ -7,8 +7,10 @@ import sys
 import pytest
 
 import rbd
-from rbd.structure.cores import build, memory
-from tests.structure.cores.bdd_checks import bdd_of, grid
+from rbd.model.assembly import Assembly
+from rbd.structure.cores import memory
+from rbd.structure.planner import make_plan
+from tests.structure.cores.bdd_checks import grid
 
 MB = 2**20
 
@@ -49,10 +51,11 @@ def test_free_memory_is_the_least_that_any_limit_leaves(system_files, files, meg
     assert memory.free_memory() == pytest.approx(memory.MARGIN * megabytes * MB)
 
 
-def test_a_machine_smaller_than_the_budget_is_named_as_the_cause(monkeypatch):
-    monkeypatch.setattr(build, "free_memory", lambda: 2 * MB)
+def test_a_machine_smaller_than_the_budget_is_named_as_the_cause(system_files):
+    system_files({"proc/meminfo": "MemAvailable: 2500 kB"})
+    parts = grid(10, 10)
     with pytest.raises(rbd.LimitError, match="the memory that this machine can spare"):
-        bdd_of(grid(10, 10))
+        make_plan(Assembly(parts, len(parts) - 1))
 
 
 def test_the_cores_of_a_system_share_one_budget():
@@ -71,7 +74,7 @@ def test_the_cores_of_a_system_share_one_budget():
         return system.with_options(max_memory=MB / 2)
 
     assert 0 < grids_in_series(1).reliability() < 0.9
-    with pytest.raises(rbd.LimitError, match="--max-memory"):
+    with pytest.raises(rbd.LimitError, match="max_memory"):
         grids_in_series(12).reliability()
 
 

@@ -11,7 +11,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 
 from rbd.model.assembly import PERFECT, Gate, Net, Not
 from rbd.model.meaning import signal_at_sink
-from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd, Pivot
+from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 Functions = Mapping[int, BDDFunction]
 Pulse = Callable[[], None]
@@ -33,7 +33,7 @@ class OrderedNet(NamedTuple):
         return tuple(part for _, _, part in sorted(found, reverse=True) if part != PERFECT)
 
 
-Element = Gate | Not | Pivot | OrderedNet | Bdd
+Element = Gate | Not | OrderedNet | Bdd
 
 
 def function_of(manager: BDDManager, element: Element, functions: Functions, pulse: Pulse) -> BDDFunction:
@@ -44,8 +44,6 @@ def function_of(manager: BDDManager, element: Element, functions: Functions, pul
         return _composed(manager, element, functions, pulse)
     if isinstance(element, Not):
         return ~functions[element.item]
-    if isinstance(element, Pivot):
-        return functions[element.on].ite(functions[element.works], functions[element.fails])
 
     def votes(need: int, inputs: list[BDDFunction]) -> BDDFunction:
         pulse()

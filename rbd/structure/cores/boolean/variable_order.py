@@ -8,6 +8,8 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 
 Inputs = Mapping[int, Sequence[int]]
 """The items of each gate, every gate after its items and the root last. Whatever is not a key is a variable."""
@@ -30,6 +32,14 @@ def small_first(inputs: Inputs) -> list[int]:
     return _depth_first(inputs, lambda items: sorted(items, key=lambda item: (size.get(item, 1.0), -uses[item])))
 
 
+def narrowest_first(inputs: Inputs) -> list[int]:
+    """The gates by the number of variables below them, each still after its items: an order in which to build them."""
+    below = {variable: 1 << place for place, variable in enumerate(as_written(inputs))}
+    for gate, items in inputs.items():
+        below[gate] = reduce(or_, map(below.__getitem__, items), 0)
+    return sorted(inputs, key=lambda gate: below[gate].bit_count())
+
+
 def _depth_first(inputs: Inputs, arranged: Callable[[Sequence[int]], Sequence[int]]) -> list[int]:
     order, seen, stack = [], set(), [list(inputs)[-1]]
     while stack:
@@ -43,11 +53,11 @@ def _depth_first(inputs: Inputs, arranged: Callable[[Sequence[int]], Sequence[in
     return order
 
 
-def heaviest_first(inputs: Inputs, loyalty: float, closing: bool) -> list[int]:
+def heaviest_first(inputs: Inputs, loyalty: float) -> list[int]:
     """Minato's dynamic weights: the root's weight flows down, and the variable that gets most is placed and removed.
 
     An item with a placed variable in it draws ``loyalty`` times the usual share, which keeps related variables
-    together. With ``closing``, a gate's last variable follows at once if no other gate has it.
+    together. A gate's last variable follows at once if no other gate has it.
     """
     rest = _Unplaced(inputs, loyalty)
     batch = 1 + len(rest.variables) * sum(map(len, inputs.values())) // MOST_EFFORT
@@ -58,8 +68,7 @@ def heaviest_first(inputs: Inputs, loyalty: float, closing: bool) -> list[int]:
         for variable in chosen:
             if variable in rest.variables:
                 order.append(rest.names[variable])
-                last_ones = rest.place(variable)
-                chosen += last_ones if closing else []
+                chosen += rest.place(variable)
     return order
 
 

@@ -12,22 +12,23 @@ from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
 from rbd.structure.cores.frontier.sweep import Frontier, sweep
 from rbd.structure.cores.frontier.terminal_set import terminal_set_frontier
 from rbd.structure.cores.frontier.two_way import two_way_frontier
+from rbd.structure.cores.memory import Room
 from rbd.structure.plan import Bdd
 
 TRIAL_MEMORY = 2**23
 
 
-def frontier_bdd(network: Network, max_memory: float) -> Bdd | None:
-    """A diagram with a level for each position that can fail; None if it does not fit in ``max_memory`` bytes."""
+def frontier_bdd(network: Network, room: Room) -> Bdd | None:
+    """A diagram with a level for each position that can fail; None if it does not fit in the room."""
     with progress.task("Ordering the network"):
         for order, final in orders(network):
-            frontier = _frontier(network, order)
-            if not final and frontier and (diagram := sweep(frontier, min(TRIAL_MEMORY, max_memory))):
+            frontier = frontier_of(network, order)
+            if not final and frontier and (diagram := sweep(frontier, room.within(TRIAL_MEMORY))):
                 return diagram
-    return sweep(frontier, max_memory) if frontier else None
+    return sweep(frontier, room) if frontier else None
 
 
-def _frontier(network: Network, order: list[int]) -> Frontier | None:
+def frontier_of(network: Network, order: list[int]) -> Frontier | None:
     """The sweep to make; None if the order is too wide for any state."""
     if network.acyclic:
         # The frontier of this sweep lies ahead of it, so its order is one that was searched from the far end.

@@ -5,7 +5,8 @@ What a state means is up to a Frontier (see two_way, one_way and mixed). Here it
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from rbd import progress
 from rbd.model.assembly import PERFECT
 from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.cores.frontier.distinct import distinct
-from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
+from rbd.structure.cores.memory import Room
+from rbd.structure.plan import FAILS, ROOT, UNDECIDED, WORKS, Bdd
 
 States = NDArray[Any]
 Flags = NDArray[np.bool_]
@@ -48,24 +50,42 @@ class Frontier(NamedTuple):
     verdict: Callable[[States, int], tuple[Flags, Flags]]
 
 
-def sweep(frontier: Frontier, max_memory: float) -> Bdd | None:
-    """The diagram, whose children all lie on the next level; None if it does not fit in ``max_memory`` bytes."""
+class Pruning(NamedTuple):
+    """Keep only the ``most`` likeliest states of each level, by these R and Q of the parts."""
+
+    odds: Mapping[int, tuple[float, float]]
+    most: int
+
+
+def sweep(frontier: Frontier, room: Room, pruning: Pruning | None = None) -> Bdd | None:
+    """The diagram, whose children all lie on the next level; None if it does not fit in the room."""
     moves = frontier.moves
     choices = [number for number, move in enumerate(moves) if move.part != PERFECT]
     states = frontier.start.copy()
     for move in moves[: choices[0]]:
         move.change(states)
     widths = np.array([moves[choice].width for choice in choices])
-    levels = _Levels(min(int(max_memory / 8), MOST_NODES))
+    levels = _Levels(min(int(room.bytes / 8), MOST_NODES))
+    chances = np.ones(1)
+    if pruning:  # levels grow no further than this, and both bounds need a copy of them
+        widths, room = np.zeros_like(widths), room.within(room.bytes / 3)
     reuse_freed_arrays()
     with progress.task("Solving the network", len(choices)) as advance:
         for level, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
-            if not _has_room(states, levels.size, widths[level:], max_memory):
+            if not _has_room(states, levels.size, widths[level:], room.bytes) or time.monotonic() > room.deadline:
                 return None
             states, child = distinct(_children(states, moves[choice:made]))
             works, fails = frontier.verdict(states, made)
             undecided = ~(works | fails)
-            levels.add(child, works, undecided)
+            ends = works.astype(np.int32)
+            if pruning:
+                r, q = pruning.odds[moves[choice].part]
+                chances = np.bincount(child, np.concatenate([chances * q, chances * r])) * undecided
+                if (extra := len(chances) - pruning.most) > 0:
+                    dropped = chances.argpartition(extra)[:extra]
+                    ends[dropped[undecided[dropped]]], undecided[dropped] = UNDECIDED, False
+                chances = chances[undecided]
+            levels.add(child, ends, undecided)
             states = states.compress(undecided, axis=1)
             advance(1)
             if not states.size:
@@ -117,12 +137,15 @@ class _Levels:
     def size(self) -> int:
         return self.starts[-1]
 
-    def add(self, child: NDArray[np.int32], works: Flags, undecided: Flags) -> None:
-        """Append a level. ``child`` gives the state of each low child, then of each high one."""
+    def add(self, child: NDArray[np.int32], ends: NDArray[np.int32], undecided: Flags) -> None:
+        """Append a level. ``child`` gives the state of each low child, then of each high one.
+
+        A state that is not ``undecided`` has its terminal in ``ends``.
+        """
         start, stop = self.size, self.size + len(child) // 2
         if stop > len(self.sides[0]):
             self._grow(stop)
-        node = np.where(undecided, undecided.cumsum(dtype=np.int32) + (stop - 1), works)
+        node = np.where(undecided, undecided.cumsum(dtype=np.int32) + (stop - 1), ends)
         for side, states in zip(self.sides, child.reshape(2, -1), strict=True):
             node.take(states, out=side[start:stop], mode="clip")
         self.starts.append(stop)
