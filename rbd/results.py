@@ -14,6 +14,7 @@ from rbd.presentation.report.page import Report
 from rbd.routing.findings import Route
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
 from rbd.studies.comparison import Comparison
+from rbd.studies.elasticities import Elasticities
 from rbd.studies.importance import Importance
 from rbd.studies.minimal_sets import MinimalSets
 from rbd.studies.optimum import Optimum
@@ -26,6 +27,7 @@ __all__ = [
     "ClosedForm",
     "Comparison",
     "Conversion",
+    "Elasticities",
     "Evaluation",
     "Explanation",
     "Fit",

@@ -38,6 +38,7 @@ Mode = Annotated[Literal["open", "short"], Option("--mode", help="The failure mo
 WithRepair = Annotated[
     bool, Option("--with-repair", help="Time to the first system failure while redundant blocks are repaired.")
 ]
+Of = Annotated[str | None, Option("--of", metavar="MEASURE", help="Another measure, such as failure_frequency.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
 Csv = Annotated[bool, Option("--csv", help="Print the table as CSV, at full precision.")]
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from rbd.estimates import Band
+from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.survey import UNDERFLOW
-from rbd.solvers.contract import Question
+from rbd.solvers.contract import Answer, Question
 
 
 def after_age(law: Law, age: float | None) -> Law:
@@ -79,3 +81,21 @@ def bounded_values(worst: Law, best: Law, question: Question) -> dict[str, Band]
                     *np.sqrt(np.maximum(squares - (means * alive / alive[::-1])[::-1] ** 2, 0.0))
                 )
     return values
+
+
+def chances_at(laws: Sequence[Law], answers: Sequence[Answer], t: float) -> Array:
+    """R and Q of some laws, and then of some modules: end x (R, Q) x row, with the ends that a Combination has."""
+    at = np.array([t])
+    table = np.empty((3, 2, len(laws) + len(answers)))
+    if laws:
+        table[:, :, : len(laws)] = np.array(curves_of(laws, at))[:2, :, 0]
+    for row, answer in enumerate(answers, len(laws)):
+        if answer.law or answer.bounds:
+            ends = np.array([law.curves(at)[:2] for law in answer.bounds or [answer.law] if isinstance(law, Law)])[
+                ..., 0
+            ]
+            table[:, :, row] = ends.mean(axis=0), ends.min(axis=0), ends.max(axis=0)
+        else:
+            bands = [Band.of(answer.values[name])[:3] for name in ("reliability", "unreliability")]
+            table[:, :, row] = np.array(bands)[..., 0].T
+    return table if any(answer.error != "exact" for answer in answers) else table[:1]

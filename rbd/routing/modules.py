@@ -56,8 +56,12 @@ class Partition:
     @cached_property
     def plan(self) -> Plan | None:
         """That of ``outer``; None if it has no exact one."""
-        own = self.problem.has_independent_leaves and self.outer is self.problem.assembly
-        return self.problem.exact_plan if own else self.problem.plan_of(self.outer)
+        return self.problem.exact_plan if self.is_plain else self.problem.plan_of(self.outer)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its modules are the leaves of the problem's own assembly."""
+        return self.problem.has_independent_leaves and self.outer is self.problem.assembly
 
     @cached_property
     def untied_model(self) -> Model:

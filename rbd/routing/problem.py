@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Integral
@@ -11,7 +11,7 @@ from typing import Any, Self
 from rbd.behaviour.arithmetic import Floats
 from rbd.errors import InputError, Mistakes
 from rbd.laws.law import Law
-from rbd.model.assembly import Assembly
+from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, with_items
 from rbd.model.counts import count_parameters
 from rbd.model.model import Call, Junction, Model, items_in
 from rbd.model.parameters import parameter_values, with_values
@@ -47,6 +47,8 @@ class Problem:
     time_limit: float = TIME_LIMIT
     seed: int = 0
     cluster: str | None = None
+    stand_ins: tuple[tuple[str, tuple[Unit, ...]], ...] = ()
+    """Leaves by name, each with the blocks that take its place, in series."""
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
@@ -78,8 +80,13 @@ class Problem:
 
     @cached_property
     def assembly(self) -> Assembly:
+        return self.unfolded()
+
+    def unfolded(self, striking: Collection[int] = ()) -> Assembly:
+        """The assembly without the events of some common causes."""
         copies_apart = self.expand or self.method == "enumerate" or any("[" in name for name in self.pivots)
-        return unfold(self.model, self.values, copies_apart, self.shocks and self.mode == "open")
+        assembly = unfold(self.model, self.values, copies_apart, self.shocks and self.mode == "open", striking)
+        return _with_stand_ins(assembly, dict(self.stand_ins)) if self.stand_ins else assembly
 
     @cached_property
     def has_independent_leaves(self) -> bool:
@@ -149,6 +156,19 @@ class Problem:
     @cached_property
     def _counts(self) -> frozenset[str]:
         return count_parameters(self.model)
+
+
+def _with_stand_ins(assembly: Assembly, stand_ins: Mapping[str, tuple[Unit, ...]]) -> Assembly:
+    parts: list[Part] = []
+    places: list[int] = []
+    for part in assembly.parts:
+        if units := not isinstance(part, GROUPS) and stand_ins.get(part.name):
+            series = Gate(len(units), tuple(range(len(parts), len(parts) + len(units))), (1,) * len(units))
+            parts += [*units, series]
+        else:
+            parts.append(with_items(part, places.__getitem__))
+        places.append(len(parts) - 1)
+    return Assembly(parts, places[assembly.root])
 
 
 def _check_short_mode(model: Model) -> None:

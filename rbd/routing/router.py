@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import Findings, Route
 from rbd.routing.leaves import leaf_laws
-from rbd.routing.lifetimes import bounded_values, exact_values
+from rbd.routing.lifetimes import bounded_values, chances_at, exact_values
 from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
 from rbd.routing.solvers import Choice, choose
@@ -43,6 +43,15 @@ class ExactLife(NamedTuple):
     law: Law
     routes: tuple[Route, ...]
     method: str
+
+
+class LeafChances(NamedTuple):
+    """That each of the problem's own leaves works and is down, with the exact Plan, or the worst and the best."""
+
+    r: Band
+    q: Band
+    plans: list[Plan]
+    error: ErrorKind
 
 
 class Router:
@@ -76,18 +85,47 @@ class Router:
         """By reward and declared block: per unit of time in the long run, or in all over a span from new."""
         return self.ask(Question(Kind.REWARDS, span=span, discount=discount))
 
-    def steady_leaves(self) -> Array | None:
-        """The exact availabilities and unavailabilities of the problem's own leaves, if each settles by itself."""
+    def leaves(self, question: Question) -> LeafChances | None:
+        """In the steady state, or at the one time of a life. None unless the system's chances follow from these alone."""
         from rbd.routing.repaired import module_curves
 
-        if not self.modules.independent:
+        partition, budget = self._partition(question.kind), self._budget()
+        if not partition.is_plain:
             return None
-        question, budget = Question(Kind.STEADY), self._budget()
-        assignment = self._assignment(question, budget, False, range(len(self.problem.assembly.leaves)))
-        if assignment.refused or assignment.error != "exact":
+        sampling = self.problem.accepted_error is not None
+        assignment = self._assignment(question, budget, sampling, range(len(partition.inner)))
+        if assignment.refused or self._out_of_step(assignment):
             return None
-        curves = module_curves(assignment, assignment.answers(question, budget), settled=True)
-        return None if curves.processes else curves.at(np.zeros(1))[0, :2, :, 0][:, assignment.rows]
+        if not sampling and (assignment.error != "exact" or partition.plan is None):
+            self.ask(question)  # which refuses bounds that are too far apart
+        answers = assignment.answers(question, budget)
+        if question.kind is Kind.LIFETIME:
+            laws = leaf_laws(partition.untied_model, self.problem.values, assignment.blocks, self.problem.mode)
+            table = chances_at(laws, answers, question.times[0])
+        elif any(answer.process for answer in answers):
+            return None
+        else:
+            table = module_curves(assignment, answers, settled=True).at(np.zeros(1))[:, :2, :, 0]
+        error = weakest(answer.error for answer in answers)
+        r, q = (Band.stacked(table[:, side, assignment.rows], error) for side in (0, 1))
+        plans = self._plans(partition, lambda: q.value, budget)
+        return LeafChances(r, q, plans, weakest([error, "bounds" if plans[1:] else "exact"]))
+
+    def steady_leaves(self) -> Array | None:
+        """The availabilities and the unavailabilities of the ``leaves``, if all is exact."""
+        question = Question(Kind.STEADY)
+        partition = self._partition(question.kind)
+        if not partition.is_plain or partition.plan is None:
+            return None
+        offered = self._assignment(question, self._budget(), False, range(len(partition.inner)))
+        found = self.leaves(question) if offered.error == "exact" and not offered.refused else None
+        return found and np.array([found.r.value, found.q.value])
+
+    def _plans(self, partition: Partition, q: Callable[[], Array], budget: Budget) -> list[Plan]:
+        """The exact Plan; or the worst and the best, made to be close where the leaves fail with the chances ``q``."""
+        if partition.plan:
+            return [partition.plan]
+        raise LimitError("the structure is past the memory limit")
 
     def exact_life(self, with_repair: bool = False) -> ExactLife | None:
         """The law of the time to the first failure; None if its route is not exact."""

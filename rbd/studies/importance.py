@@ -1,40 +1,55 @@
-"""Which block matters: seven measures of importance for every block, from one reverse pass."""
+"""Which block matters: seven measures of importance for every block.
+
+They come from one reverse pass if the blocks are independent, and else from solving the system twice for each block.
+See Rausand, Barros and Høyland, "System Reliability Theory", third edition, 2021, chapter 7.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from rbd.display import Table, counted, number
-from rbd.errors import InputError, LimitError, nearest
+from rbd.display import Table, counted
+from rbd.errors import InputError, nearest
+from rbd.estimates import Band, Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.law import Array
+from rbd.measures.availability import require_repairs
+from rbd.measures.catalogue import LESS, Query
 from rbd.measures.study import Study
-from rbd.model.assembly import Unit
+from rbd.model.assembly import Assembly, Leaf, Unit
 from rbd.model.labels import Labels, labels_of
-from rbd.model.model import RepairPolicy
+from rbd.progress import task
+from rbd.remedies import Option
+from rbd.routing.findings import ERROR_WORDS
+from rbd.routing.router import LeafChances
+from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import Gradient, ReversePass
 from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
+from rbd.structure.tree import as_tree
 from rbd.studies.copy_names import CopyNames
-from rbd.studies.mission import Mission, ignored_repair, mission_if_known, tree_of
+from rbd.studies.mission import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
+from rbd.studies.variants import with_cause, with_leaf
 
 MEASURES = ("birnbaum", "criticality", "fussell_vesely", "diagnostic", "raw", "rrw", "structural")
 MOST_BLOCKS = 250_000
 """Beyond this many, the copies of a block are given once, under the name of the first."""
 _HEADER = ("Block", "Birnbaum", "Criticality", "Fussell-Vesely", "Diagnostic", "RAW", "RRW", "Structural")
+_UNKNOWN = Estimate(math.nan)
 
 
-@dataclass(frozen=True, slots=True)
-class BlockImportance:
+@dataclass(frozen=True)
+class BlockImportance(Estimated):
     """With Q the system's unreliability and q the block's. A measure that is 0/0, or was left out, is None."""
 
     birnbaum: float | None
     """Q(block failed) - Q(block sound)."""
     criticality: float | None
-    """birnbaum q / Q: the share of Q that a perfect block would remove."""
+    """1 - Q(block sound) / Q: the share of Q that a perfect block would remove."""
     fussell_vesely: float | None
     """P(some minimal cut that holds the block has failed) / Q."""
     diagnostic: float | None
@@ -50,17 +65,39 @@ class BlockImportance:
 
 
 @dataclass(frozen=True)
-class Importance:
-    """``blocks`` is ranked, the most important first. For downtime, ``unreliability`` is the steady unavailability."""
+class Importance(Estimated):
+    """The blocks ranked by how much they matter, as ``System.importance`` gives them.
+
+    Attributes
+    ----------
+    t : float or None
+    unreliability : float or None
+        The system's value of the ``measure``: for down time, the steady unavailability.
+    blocks : dict of str to BlockImportance
+        The most important first. Each has ``birnbaum``, ``criticality``, ``fussell_vesely``, ``diagnostic``, ``raw``,
+        ``rrw`` and ``structural``, and the declared ``block``.
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` (proven) or ``KEY_ci`` (95% or more).
+    notes : tuple of str
+    measure : str
+        What the blocks matter for.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> line = rbd.loads("{blocks: {tank: {q: 0.01}, pump: {q: 0.2}}, graph: tank -> parallel(2 * pump)}")
+    >>> round(line.importance().blocks["tank"].birnbaum, 12)
+    0.96
+    """
 
     t: float | None
     unreliability: float | None
     blocks: dict[str, BlockImportance]
     exact: bool = True
-    """False if limited crews or stops had to be left out of account."""
     notes: tuple[str, ...] = ()
     labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
     """What the table calls the nodes and links of a network."""
+    measure: str = "unreliability"
 
     def table(self, most_rows: int | None = None) -> Table:
         """A row for each block, with copies that do not differ folded into one."""
@@ -74,11 +111,13 @@ class Importance:
 
 
 class _Figures(NamedTuple):
-    """A row for each of the MEASURES and a column for each leaf, NaN where there is no figure."""
+    """For some of the MEASURES, a value for each leaf of the ``assembly``, and then for each of the common ``causes``."""
 
-    table: Array
-    unreliability: float | None
+    assembly: Assembly
+    columns: dict[str, Band]
+    total: Estimate
     notes: list[str]
+    causes: tuple[str, ...] = ()
 
 
 def importance(
@@ -88,104 +127,186 @@ def importance(
     fussell_vesely: bool = True,
     by: str = "criticality",
     patient: bool = False,
+    of: str | None = None,
 ) -> Importance:
-    """The importance of every block at ``t``, or with ``availability`` for the steady unavailability.
+    """The importance of every block at ``t``, with ``availability`` for down time, or for the measure ``of``.
 
-    A standby group is one unit, and the shock of a common cause another. The blocks are ranked ``by`` one measure.
+    A standby group is one unit, and a common cause another. The blocks are ranked ``by`` one measure.
     The Fussell-Vesely importance gets a second or two, or if ``patient`` about a minute.
     """
     if by not in MEASURES:
         raise InputError(f"there is no importance measure '{by}'", nearest(by, MEASURES) or ", ".join(MEASURES))
-    mission: Mission | None
-    if availability:
-        mission, exact = _steady_state(study, t)
-        notes = list(mission.notes)
+    effort = (PATIENT if patient else BRIEF) if fussell_vesely else None
+    t, query = None if t is None else checked_time(t), measure_asked(study, t, availability, of)
+    if query is None and (unknown := why_no_numbers(study)):
+        t, notes = None, [f"only the structural importance is given: {unknown}"]
+        figures = _by_reverse_pass(study, None, None)
     else:
-        (mission, unknown), exact = mission_if_known(study, t), True
-        notes = list(mission.notes) if mission else [f"only the structural importance is given: {unknown}"]
-        notes += ignored_repair(study.model, "--availability gives the importance for down time")
-    reverse = ReversePass(tree_of(study))
-    figures = _figures(reverse, mission, (PATIENT if patient else BRIEF) if fussell_vesely else None)
-    names = CopyNames(study.assembly)
-    copies = [names.copies(leaf) for leaf in range(len(reverse.tree.leaves))]
-    if sum(copies) > max(MOST_BLOCKS, len(copies)):
-        notes.append(f"there are {sum(copies):,} blocks, so the first of each run of copies stands for them all")
-        copies = [1] * len(copies)
-    rows = np.where(np.isnan(figures.table), np.array(None), figures.table).T.tolist()
-    blocks = {}
-    for leaf in _ranked(figures.table, by):
-        part = reverse.tree.leaves[leaf]
-        row = BlockImportance(*rows[leaf], block=part.block if isinstance(part, Unit) else part.name)  # type: ignore[misc]
-        blocks.update({names.name(leaf, copy): row for copy in range(copies[leaf])})
-    return Importance(
-        mission.t if mission else None,
-        figures.unreliability,
-        blocks,
-        exact,
-        (*notes, *figures.notes),
-        labels_of(study.model),
+        t, chosen = (t, ()) if query else time_asked(study, t)
+        counted_repair = f"{Option('availability', True)} gives the importance for down time"
+        notes = [*chosen, *(() if query else ignored_repair(study.model, counted_repair))]
+        query = query or Query("unreliability", t)
+        figures = _figures(study, query, effort)
+    error = weakest(band.kind for band in figures.columns.values())
+    notes += [*figures.notes, *[f"the figures in brackets are {ERROR_WORDS[error]}"] * (error != "exact")]
+    result: Importance = Importance.of(
+        t=t,
+        unreliability=figures.total,
+        blocks=_rows(figures, by, notes),
+        exact=error == "exact",
+        notes=tuple(notes),
+        labels=labels_of(study.model),
+        measure=query.name if query else "unreliability",
     )
+    return result
 
 
-def _steady_state(study: Study, t: float | None) -> tuple[Mission, bool]:
-    """The leaves' steady availabilities, and whether they really are independent, as the measures take them to be."""
-    from rbd.measures.availability import steady_leaves
-
-    if t is not None:
-        raise InputError("importance for downtime is that of the steady state", "leave out -t, or --availability")
-    if (leaves := steady_leaves(study)) is not None:
-        return Mission(None, leaves[0], leaves[1]), True
-    if (leaves := steady_leaves(replace(study, model=replace(study.model, repair=RepairPolicy())))) is None:
-        raise LimitError(
-            "a common cause ties the outages of its blocks together, so they have no importance for downtime one by "
-            "one; use 'rbd importance -t', or 'rbd compare' on the changes that you have in mind"
+def _figures(study: Study, query: Query, effort: Effort | None) -> _Figures:
+    if query.measure.better != LESS:
+        raise InputError(
+            f"importance is for a measure of which less is better, and not for {query.name}",
+            "name one such as unavailability",
         )
-    note = (
-        "importance is defined for independent blocks, so this is for a crew at every block and no stops; "
-        "'rbd compare' weighs a change under the model's own repair policy"
-    )
-    return Mission(None, leaves[0], leaves[1], (note,)), False
+    leaves = None
+    if query.name == "unreliability" and not query.with_repair:
+        leaves = study.router.leaves(Question(Kind.LIFETIME, frozenset({query.name}), (query.argument or 0.0,)))
+    elif query == Query("unavailability"):
+        require_repairs(study)
+        leaves = study.router.leaves(Question(Kind.STEADY, frozenset({query.name})))
+    if leaves is None:
+        return _by_solving_again(study, query)
+    return _by_reverse_pass(study, leaves, effort) if leaves.error == "exact" else _by_two_passes(study, leaves)
 
 
-def _figures(reverse: ReversePass, mission: Mission | None, effort: Effort | None) -> _Figures:
+def _by_reverse_pass(study: Study, chances: LeafChances | None, effort: Effort | None) -> _Figures:
+    reverse = ReversePass(tree_of(study))
     leaves = len(reverse.tree.leaves)
     half = np.full(leaves, 0.5)
-    cases = [(mission.r, mission.q), (half, half)] if mission else [(half, half)]
-    r, q = (np.stack(columns, axis=1) for columns in zip(*cases, strict=True))
-    gradient = reverse.at(r, q)
-    table = np.full((len(MEASURES), leaves), math.nan)
-    table[-1] = gradient.birnbaum[:leaves, -1]
+    cases = [(chances.r.value, chances.q.value), (half, half)] if chances else [(half, half)]
+    gradient = reverse.at(*(np.stack(columns, axis=1) for columns in zip(*cases, strict=True)))
+    columns = {"structural": gradient.birnbaum[:leaves, -1]}
     notes = [] if gradient.resolved else ["a Birnbaum importance below 1e-20 of the unreliability has fewer digits"]
-    if mission is None:
-        return _Figures(table, None, notes)
-    total = float(gradient.values.q[reverse.tree.root, 0])
-    covered = cut_coverage(reverse, gradient, effort)[:leaves] if effort else np.full(leaves, math.nan)
-    table[:-1] = _ratios(gradient, mission.q, covered, total)
-    if effort and (missing := int(np.isnan(covered).sum())):
-        notes.append(
-            f"the exact Fussell-Vesely importance of {counted(missing, 'block')} would take too long, and is left out; "
-            "it lies between the criticality and the diagnostic importance"
-            + ("" if effort is PATIENT else ", and --fussell-vesely tries for longer")
-        )
+    total, coherent = math.nan, reverse.tree.coherent
+    if chances:
+        total = float(gradient.values.q[reverse.tree.root, 0])
+        covered = cut_coverage(reverse, gradient, effort)[:leaves] if effort and coherent else np.full(leaves, math.nan)
+        columns |= zip(MEASURES, _ratios(gradient, chances.q.value, covered, total, coherent), strict=False)
+        if effort and not coherent:
+            notes.append(
+                "with 'not', a failure can help: such a block's Birnbaum importance is negative, and there is no Fussell-Vesely importance"
+            )
+        elif effort and (missing := int(np.isnan(covered).sum())):
+            notes.append(
+                f"the exact Fussell-Vesely importance of {counted(missing, 'block')} would take too long, and is left "
+                "out; it lies between the criticality and the diagnostic importance"
+                + ("" if effort is PATIENT else f", and {Option('fussell_vesely', True)} tries for longer")
+            )
     if total == 0:
         notes.append("the system's unreliability is 0, or below 1e-308, so the measures relative to it are undefined")
-    return _Figures(table, total, notes)
+    return _Figures(study.assembly, {name: Band.exact(one) for name, one in columns.items()}, Estimate(total), notes)
 
 
-def _ratios(gradient: Gradient, q: Array, covered: Array, total: float) -> list[Array]:
+def _ratios(gradient: Gradient, q: Array, covered: Array, total: float, coherent: bool) -> list[Array]:
     birnbaum, sound = gradient.birnbaum[: len(q), 0], gradient.sound[: len(q), 0]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         shares = np.minimum(np.stack([birnbaum * q, covered, (sound + birnbaum) * q]) / total, 1.0)
-        return [birnbaum, *shares, np.maximum((sound + birnbaum) / total, 1.0), np.maximum(total / sound, 1.0)]
+        return [birnbaum, *shares, *np.maximum([(sound + birnbaum) / total, total / sound], float(coherent))]
 
 
-def _ranked(table: Array, by: str) -> list[int]:
-    """The leaves, by one measure and then by others. Those that differ only by rounding stay in reading order."""
-    with np.errstate(divide="ignore"):
-        keys = np.log(np.nan_to_num(table[[-1, 0, MEASURES.index(by)]], posinf=math.inf)).round(10)
-    ranked: list[int] = np.lexsort(-keys).tolist()
+def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
+    """At the worst and at the best that the leaves and the structure can be."""
+    r, q, kind = chances.r, chances.q, chances.error
+    ends = []
+    for plan, works, fails in ((chances.plans[-1], r.high, q.low), (chances.plans[0], r.low, q.high)):
+        reverse = ReversePass(as_tree(plan, study.max_memory))
+        gradient = reverse.at(works[:, None], fails[:, None])
+        sound, birnbaum = gradient.sound[: len(works), 0], gradient.birnbaum[: len(works), 0]
+        ends.append((gradient.values.q[reverse.tree.root], sound, sound + birnbaum))
+    (total,), sound, failed = (Band.between(*pair)._replace(kind=kind).estimates() for pair in zip(*ends, strict=True))
+    columns = _from_totals(total, sound, failed)
+    columns["diagnostic"] = Band.of(
+        [
+            ratio(combined(float.__mul__, *pair), total).through(lambda x: min(x, 1.0))
+            for pair in zip(failed, q.estimates(), strict=True)
+        ]
+    )
+    if len(chances.plans) == 1:
+        columns["structural"] = _by_reverse_pass(study, None, None).columns["structural"]
+    return _Figures(study.assembly, columns, total, [])
+
+
+def _by_solving_again(study: Study, query: Query) -> _Figures:
+    modules = study.router.modules
+    leaves, causes, names = modules.written.leaves, sorted(modules.striking), CopyNames(modules.written)
+    total = query.read(study)
+    each = study.varied(time_limit=study.time_limit / (2 * (len(leaves) + len(causes))))
+
+    def variants(works: bool) -> Iterator[Study | None]:
+        yield from (with_leaf(each, leaf, works, names.copies(index)) for index, leaf in enumerate(leaves))
+        yield from (with_cause(each, cause, works) for cause in causes)
+
+    sound, failed = list[Estimate](), list[Estimate]()
+    with task("Solving for each block", 2 * (len(leaves) + len(causes))) as advance:
+        for works, found in ((True, sound), (False, failed)):
+            for variant in variants(works):
+                found.append(query.read(variant) if variant else _UNKNOWN)
+                advance(1)
+    columns = _from_totals(total, sound, failed)
+    titles = tuple(study.model.common_causes[cause].name for cause in causes)
+    if study.has_independent_leaves and study.exact_plan:
+        plain = _by_reverse_pass(study, None, None).columns["structural"].value
+        known = dict(zip((leaf.name for leaf in study.assembly.leaves), plain.tolist(), strict=True))
+        columns["structural"] = Band.exact(
+            [known.get(name, math.nan) for name in (*(leaf.name for leaf in leaves), *titles)]
+        )
+    note = (
+        "the system was solved with each block perfect, and with it down for good and taking no crew; "
+        "the Fussell-Vesely and the diagnostic importance need independent blocks"
+    )
+    return _Figures(modules.written, columns, total, [note], titles)
+
+
+def _from_totals(total: Estimate, sound: list[Estimate], failed: list[Estimate]) -> dict[str, Band]:
+    """From the system's value as it is, with each block sound, and with each failed."""
+
+    def rounded_off(share: float) -> float:
+        return 0.0 if abs(share) < 1e-12 else share
+
+    return {
+        "birnbaum": Band.of([combined(float.__sub__, *pair) for pair in zip(failed, sound, strict=True)]),
+        "criticality": Band.of([ratio(one, total).through(lambda rest: rounded_off(1 - rest)) for one in sound]),
+        "raw": Band.of([ratio(one, total) for one in failed]),
+        "rrw": Band.of([ratio(total, one) for one in sound]),
+    }
+
+
+def _rows(figures: _Figures, by: str, notes: list[str]) -> dict[str, BlockImportance]:
+    """Every copy by name, ranked."""
+    leaves, names = figures.assembly.leaves, CopyNames(figures.assembly)
+    copies = [names.copies(leaf) for leaf in range(len(leaves))]
+    if sum(copies) > max(MOST_BLOCKS, len(copies)):
+        notes.append(f"there are {sum(copies):,} blocks, so the first of each run of copies stands for them all")
+        copies = [1] * len(copies)
+    declared = [*map(_declared, leaves), *figures.causes]
+    rows = BlockImportance.rows(block=declared, **{name: figures.columns.get(name) for name in MEASURES})
+    keys = [figures.columns[name].value for name in ("structural", "birnbaum", by) if name in figures.columns]
+    blocks = {}
+    for row in _ranked(np.array(keys)):
+        named = [names.name(row, copy) for copy in range(copies[row])] if row < len(leaves) else [declared[row]]
+        blocks.update(dict.fromkeys(named, rows[row]))
+    return blocks
+
+
+def _declared(leaf: Leaf) -> str:
+    return leaf.block if isinstance(leaf, Unit) else leaf.name
+
+
+def _ranked(keys: Array) -> list[int]:
+    """By the last row, and then by the others. Those that differ only by rounding stay in reading order."""
+    fraction, exponent = np.frexp(np.nan_to_num(keys, posinf=1e300))
+    ranked: list[int] = np.lexsort(-np.ldexp(fraction.round(10), exponent)).tolist()
     return ranked
 
 
 def _shown(row: BlockImportance) -> tuple[str, tuple[str, ...]]:
-    return row.block, tuple(number(getattr(row, measure), 4) for measure in MEASURES)
+    return row.block, tuple(row.estimate(measure).shown(digits=4) for measure in MEASURES)

@@ -11,21 +11,24 @@ from itertools import islice
 from rbd.display import Table, probability
 from rbd.errors import InputError
 from rbd.measures.study import Study
+from rbd.model.assembly import Leaf, Standby, units_in
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
+from rbd.remedies import Option
 from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
+from rbd.studies.variants import survives
 
 DEFAULT_LIMIT = 1000
 MOST_NAMES = 5_000_000
 """In all the listed sets together."""
 LONGEST_SET = 200_000
 MOST_SINGLE_POINTS = 10_000
-# Without --max-order the count is split by order only where that costs next to nothing.
+# Without a highest order the count is split by order only where that costs next to nothing.
 MOST_BLOCKS_BY_ORDER = 1000
 MOST_NODES_BY_ORDER = 20_000
 _NAMES_IN_A_ROW = 40
@@ -33,10 +36,30 @@ _NAMES_IN_A_ROW = 40
 
 @dataclass(frozen=True)
 class MinimalSets:
-    """``count`` is that of all sets within ``max_order``, however many ``sets`` lists.
+    """The minimal cut sets or path sets, as ``System.cuts`` and ``System.paths`` give them.
 
-    The probability of a cut set is that all its blocks have failed, and of a path set that all work, at ``t``.
-    ``single_points`` are the blocks whose failure alone fails the system; they are given with the cut sets.
+    Attributes
+    ----------
+    kind : {"cut", "path"}
+    count : int
+        That of all sets within ``max_order``, however many are listed.
+    sets : tuple of tuple of str
+        The first of them, the smallest first. A standby group is one member.
+    probabilities : tuple of float or None
+        That all blocks of a cut set have failed at ``t``, or that all of a path set work.
+    by_order : dict of int to int or None
+        How many sets there are of each size.
+    single_points : tuple of str
+        With the cut sets, the blocks whose failure alone fails the system. A standby group with a spare is none.
+    max_order : int or None
+    t : float or None
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> rbd.loads("{blocks: {tank: , pump: }, graph: tank -> parallel(2 * pump)}").cuts().single_points
+    ('tank',)
     """
 
     kind: Kind
@@ -92,9 +115,9 @@ def brief(names: tuple[str, ...]) -> str:
 
 def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | None, limit: int) -> MinimalSets:
     if max_order is not None and max_order < 1:
-        raise InputError(f"--max-order is {max_order}", "it must be 1 or more")
+        raise InputError(f"{Option('max_order', max_order)} is too low", "it must be 1 or more")
     if limit < 0:
-        raise InputError(f"--limit is {limit}", "it must be 0 or more")
+        raise InputError(f"{Option('limit', limit)} is too low", "it must be 0 or more")
     mission, unknown = mission_if_known(study, t) if limit else (None, "")
     notes = [f"no probabilities: {unknown}"] if unknown else []
     if mission:
@@ -125,12 +148,24 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         tuple(tuple(names.name(*member) for member in members) for members in found),
         None if chances is None else tuple(math.prod(chances[leaf] for leaf, _ in members) + 0.0 for members in found),
         by_order,
-        tuple(names.name(*member) for (member,) in singles[:MOST_SINGLE_POINTS]),
+        tuple(
+            name
+            for (one,) in singles[:MOST_SINGLE_POINTS]
+            for name in _single_points(tree.leaves[one[0]], names.name(*one))
+        ),
         max_order,
         mission.t if mission else None,
         tuple(notes),
         labels_of(study.model),
     )
+
+
+def _single_points(leaf: Leaf, name: str) -> list[str]:
+    """Those of a leaf that is a cut by itself. A standby group with a spare has none but what all its items need."""
+    if not isinstance(leaf, Standby) or leaf.need == sum(leaf.counts):
+        return [name]
+    needed = dict.fromkeys(unit.name for unit in units_in(leaf) if unit.shared)
+    return [block for block in needed if not survives(leaf, lambda unit, block=block: unit.name == block)]  # type: ignore[misc]
 
 
 def _counts(recipes: Recipes, blocks: int) -> tuple[int, dict[int, int] | None]:

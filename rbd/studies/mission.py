@@ -10,11 +10,15 @@ import numpy as np
 from rbd.errors import InputError, LimitError
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Law
+from rbd.measures.catalogue import Query
 from rbd.measures.reliability import is_timed, life_grid, rough_life
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
+from rbd.model.assembly import Assembly, Standby
 from rbd.model.model import Model
 from rbd.remedies import Command, Option, Parameter
+from rbd.routing.solvers import life_spec
+from rbd.solvers.contract import Module, Refusal
 from rbd.structure.plan import Plan
 from rbd.structure.tree import as_tree
 
@@ -67,21 +71,48 @@ def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str
         checked_time(t)
     _check_leaves(study)
     try:
-        return mission_of(study, t), ""
+        return (None, unknown) if (unknown := why_no_numbers(study)) else (mission_of(study, t), "")
     except LimitError as error:
         return None, str(error)
+
+
+def why_no_numbers(study: Study) -> str:
+    """Empty unless the life of some block needs a parameter that has no value."""
+    unset = [name for name in study.model.parameters if name not in study.values]
+    try:
+        if unset:
+            study.router.exact_life()
     except InputError:
-        unset = [name for name in study.model.parameters if name not in study.values]
-        if not unset:
-            raise
-    subject = f"'{unset[0]}' and {len(unset) - 1:,} more have" if unset[1:] else f"'{unset[0]}' has"
-    return None, f"{subject} no value (give one with {Parameter(unset[0])})"
+        subject = f"'{unset[0]}' and {len(unset) - 1:,} more have" if unset[1:] else f"'{unset[0]}' has"
+        return f"{subject} no value (give one with {Parameter(unset[0])})"
+    return ""
+
+
+def measure_asked(study: Study, t: float | None, availability: bool, of: str | None) -> Query | None:
+    """The measure that a study of the blocks is for; None for the life without repair."""
+    if of is None and not availability:
+        return None
+    chosen = Option("of", of) if of else Option("availability", True)
+    if t is not None or (of and availability):
+        other = Option("t") if t is not None else Option("availability", True)
+        steady = "it is for the steady state" if of is None else "a measure names its own time"
+        raise InputError(f"{chosen} and {other} are both given, but {steady}", "leave out one")
+    return Query.parse(of or "unavailability", study.model.time_unit)
+
+
+def has_leaf_laws(study: Study) -> bool:
+    """Whether the structure has an exact Plan, over independent leaves whose laws are known in their parameters."""
+    if not (study.has_independent_leaves and study.router.exact_life() and study.exact_plan):
+        return False
+    groups = (leaf for leaf in study.assembly.leaves if isinstance(leaf, Standby))
+    modules = (Module(study.model, study.values, Assembly([group], 0), group.name) for group in groups)
+    return not any(isinstance(life_spec(module), Refusal) for module in modules)
 
 
 def _check_leaves(study: Study) -> None:
     if not study.has_independent_leaves:
         raise LimitError(
-            "a common cause strikes part of a standby group and also blocks outside it, so the group is no unit of "
+            "a common cause or a shared block ties a standby group to blocks outside it, so the group is no unit of "
             f"its own; use {Command('compare')} on the changes that you have in mind"
         )
 

@@ -8,28 +8,32 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rbd.display import Table, number
+from rbd.display import Table
 from rbd.errors import LimitError
+from rbd.estimates import Estimate, Estimated, combined, ratio
 from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
+from rbd.measures.reliability import is_timed, life_values
 from rbd.measures.study import Study
 from rbd.model.labels import Labels, labels_of
+from rbd.remedies import Command, Option
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
 from rbd.studies.derivatives.block_slopes import BlockSlopes
 from rbd.studies.derivatives.differences import stencil_at
 from rbd.studies.derivatives.leaf_slopes import Doubts, LeafSlopes
 from rbd.studies.derivatives.mean_life import integrated
+from rbd.studies.elasticities import differences, ranked, variables
 from rbd.studies.minimal_sets import brief
-from rbd.studies.mission import ignored_repair, mission_of, tree_of
+from rbd.studies.mission import has_leaf_laws, ignored_repair, mission_of, time_asked, tree_of
 from rbd.studies.variables import whole_parameters
 
 LEAST_ACCURACY = 1e-4
 """A derivative whose relative error may be larger than this is left out."""
 
 
-@dataclass(frozen=True, slots=True)
-class Derivatives:
+@dataclass(frozen=True)
+class Derivatives(Estimated):
     """By one variable x, whose value is ``value``. ``_log`` is d ln y / d ln x: the percent of y for a percent of x.
 
     A block without a constant rate has no ``value``, and only the ``_log`` figures, for a factor on its hazard.
@@ -44,8 +48,28 @@ class Derivatives:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
-    """The system's figures and their derivatives, ranked by the effect on the reliability at ``t``."""
+class Sensitivity(Estimated):
+    """The derivatives of the reliability and the mean life, as ``System.sensitivity`` gives them.
+
+    Attributes
+    ----------
+    t, reliability, unreliability, mttf : float or None
+        The time, and the system's figures.
+    blocks, parameters : dict of str to Derivatives
+        By each block's failure rate and by each parameter, the largest effect on the reliability first. Each has the
+        variable's ``value``, ``reliability`` and ``mttf`` (dy/dx), and ``reliability_log``, ``unreliability_log`` and
+        ``mttf_log`` (d ln y / d ln x).
+    notes : tuple of str
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` or ``KEY_ci``.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.loads("{blocks: {pump: {rate: 0.001}}, graph: pump}").sensitivity(100).blocks["pump"]
+    >>> round(pump.reliability_log, 9), round(pump.mttf_log, 9)
+    (-0.1, -1.0)
+    """
 
     t: float | None
     reliability: float
@@ -56,6 +80,7 @@ class Sensitivity:
     notes: tuple[str, ...] = ()
     labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
     """What the table calls the nodes and links of a network."""
+    exact: bool = True
 
     def tables(self, most_rows: int | None = None) -> list[Table]:
         """One for the blocks and one for the parameters, without the columns that are empty."""
@@ -68,8 +93,11 @@ class Sensitivity:
 
 def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sensitivity:
     """One reverse pass gives all derivatives at ``t``, and one more for each point of the mean life's integral."""
+    if not has_leaf_laws(study):
+        return _by_differences(study, t, mttf)
+    mttf &= study.assembly.coherent
     mission = mission_of(study, t)
-    slopes, life = _Slopes(study, mission.t or 0.0), study.lifetime
+    slopes, life = _Gradient(study, mission.t or 0.0), study.lifetime
     at = np.array([mission.t or 0.0])
     r, q, _ = (float(curve[0]) for curve in life.curves(at))
     by_reliability, notes = slopes.at(at, refine=True)[:, 0], [*mission.notes]
@@ -89,25 +117,58 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
     table = np.column_stack([x, by_reliability, *logs[:2], by_mean, logs[2]]) + 0.0
     table[np.ix_([value is None for value in slopes.values], [0, 1, 4])] = math.nan
     rows = np.where(np.isnan(table), np.array(None), table).tolist()
-    ranked = np.argsort(-np.nan_to_num(np.abs(x * by_reliability), nan=-1), kind="stable").tolist()
+    order = np.argsort(-np.nan_to_num(np.abs(x * by_reliability), nan=-1), kind="stable").tolist()
     blocks = len(slopes.blocks.rates)
     notes += [
         *slopes.notes(),
-        *ignored_repair(study.model, "'rbd importance --availability' ranks blocks by down time"),
+        *ignored_repair(study.model, _for_down_time()),
     ]
     return Sensitivity(
         mission.t,
         r,
         q,
         None if math.isnan(mean) else mean,
-        {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row < blocks},
-        {slopes.names[row]: Derivatives(*rows[row]) for row in ranked if row >= blocks},
+        {slopes.names[row]: Derivatives(*rows[row]) for row in order if row < blocks},
+        {slopes.names[row]: Derivatives(*rows[row]) for row in order if row >= blocks},
         tuple(notes),
         labels_of(study.model),
     )
 
 
-class _Slopes:
+def _for_down_time() -> str:
+    return f"{Option('availability', True)} gives the derivatives of the unavailability"
+
+
+def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
+    """Over any route: the system is solved twice for each variable."""
+    t, chosen = time_asked(study, t)
+    names = ["unreliability", *["mttf"] * (mttf and is_timed(study) and study.router.modules.written.coherent)]
+
+    def read(moved: Study) -> list[Estimate]:
+        found = life_values(moved, names, [t or 0.0])
+        return [found[name] for name in names]
+
+    notes, totals = [*chosen], read(study)
+    listed, q, r = variables(study, notes, repairs=False), totals[0], totals[0].opposite()
+    found, mean = differences(study, listed, read, totals, notes), totals[1] if totals[1:] else Estimate(math.nan)
+    groups: dict[str, dict[str, Derivatives]] = {"blocks": {}, "parameters": {}}
+    for one in ranked(listed, {one: logs[0] for one, logs in found.items()}):
+        by_q, by_mean, x = found[one][0], found[one][-1] if totals[1:] else mean, Estimate(one.value or math.nan)
+        groups[one.kind][one.name] = Derivatives.of(
+            value=one.value,
+            reliability=combined(lambda log, y, x: -log * y / x, by_q, q, x),
+            reliability_log=combined(lambda log, odds: -log * odds, by_q, ratio(q, r)),
+            unreliability_log=by_q,
+            mttf=combined(lambda log, y, x: log * y / x, by_mean, mean, x),
+            mttf_log=by_mean,
+        )
+    notes += ignored_repair(study.model, _for_down_time())
+    figures = {"t": t, "reliability": r, "unreliability": q, "mttf": mean, "exact": q.kind == "exact"}
+    result: Sensitivity = Sensitivity.of(**figures, **groups, notes=tuple(notes), labels=labels_of(study.model))
+    return result
+
+
+class _Gradient:
     """The derivatives of the system's reliability, in rows: first by the blocks, then by the parameters."""
 
     def __init__(self, study: Study, t: float) -> None:
@@ -163,7 +224,8 @@ class _Slopes:
             notes += [f"there is no derivative by '{name}': {reason}" for name, reason in doubts.refusals.items()]
         if self.counts:
             notes.append(
-                f"a count has no derivative: {brief(tuple(sorted(self.counts)))}; use 'rbd solve' or 'rbd compare'"
+                f"a count has no derivative: {brief(tuple(sorted(self.counts)))}; "
+                f"use {Command('solve')} or {Command('compare')}"
             )
         return notes
 
@@ -186,6 +248,6 @@ def _table(kind: str, value: str, rows: Mapping[str, Derivatives], most_rows: in
     }
     shown = list(rows.items())[:most_rows]
     keys = [key for key in titles if any(getattr(row, key) is not None for _, row in shown)]
-    cells = [[name, *(number(getattr(row, key), 4) for key in keys)] for name, row in shown]
+    cells = [[name, *(row.estimate(key).shown(digits=4) for key in keys)] for name, row in shown]
     title = f"The first {len(shown):,} of {len(rows):,}" if len(shown) < len(rows) else ""
     return Table([kind, *map(titles.__getitem__, keys)], cells, title, text_columns=1)

@@ -8,10 +8,11 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, Time, routed_command
-from rbd.cli.output import emit
+from rbd.cli.options import Csv, Json, Mode, Of, Time, routed_command
+from rbd.cli.output import emit, plain
 from rbd.cli.values import parse_time
-from rbd.display import Table, number, probability
+from rbd.display import Table, number
+from rbd.measures import catalogue
 from rbd.studies.importance import MEASURES, Importance
 
 Downtime = Annotated[bool, Option("--availability", help="Importance for the steady unavailability, with repair.")]
@@ -28,6 +29,7 @@ def command(
     system: rbd.System,
     time: Time = None,
     availability: Downtime = False,
+    of: Of = None,
     by: By = "criticality",
     fussell_vesely: FussellVesely = None,
     limit: Rows = 50,
@@ -38,18 +40,19 @@ def command(
     """Which block matters: seven measures of importance, ranked."""
     t = parse_time(time, system.time_unit)
     result = system.with_options(mode=mode).importance(
-        t, availability=availability, fussell_vesely=fussell_vesely, by=by.lower().replace("-", "_")
+        t, availability=availability, of=of, fussell_vesely=fussell_vesely, by=by.lower().replace("-", "_")
     )
 
     def text() -> Iterator[Table | str]:
         yield result.table(limit)
         if result.unreliability is not None:
             when = "" if result.t is None else f" at {number(result.t)} {system.time_unit}"
-            yield f"{'Unavailability' if availability else 'Unreliability'}{when}: {probability(result.unreliability)}"
+            title = catalogue.MEASURES[result.measure].title
+            yield f"{title}{when}: {result.shown('unreliability')}"
 
     emit(result, as_json, as_csv, text=text, records=lambda: _records(result))
 
 
 def _records(result: Importance) -> Iterator[dict[str, object]]:
     for name, row in result.blocks.items():
-        yield {"block": name} | {measure: getattr(row, measure) for measure in MEASURES}
+        yield {"block": name} | plain(row) | {"block": name}

@@ -1,0 +1,233 @@
+"""The derivatives of any measure of the catalogue, by differences, and so over any route."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.display import Table, number
+from rbd.errors import InputError, LimitError
+from rbd.estimates import Estimate, Estimated, combined, weakest
+from rbd.laws.law import LawSpec
+from rbd.measures.catalogue import Query
+from rbd.measures.study import Study
+from rbd.model.assembly import units_of
+from rbd.model.labels import Labels, labels_of
+from rbd.progress import task
+from rbd.remedies import Command
+from rbd.routing.findings import ERROR_WORDS
+from rbd.structure.gradient import ReversePass
+from rbd.studies.minimal_sets import brief
+from rbd.studies.mission import tree_of
+from rbd.studies.variables import whole_parameters
+from rbd.studies.variants import with_hazards, with_repair_rates
+
+SMALLEST_STEP = 1e-4
+LARGEST_STEP = 0.25
+"""In the logarithm of a variable. Between them the step is the cube root of the measure's relative error."""
+
+
+@dataclass(frozen=True)
+class Elasticity(Estimated):
+    """By one variable x. A block without a constant rate has no ``value``, and x is a factor on its hazard."""
+
+    value: float | None
+    derivative: float | None
+    elasticity: float | None
+    """d ln y / d ln x: the percent of the measure for a percent of x."""
+
+
+@dataclass(frozen=True)
+class Elasticities(Estimated):
+    """The derivatives of one measure, as ``System.sensitivity`` gives them with ``availability`` or ``of``.
+
+    Attributes
+    ----------
+    measure : str
+    value : float or None
+        The system's value of it.
+    blocks, repairs, parameters : dict of str to Elasticity
+        By each block's failure rate, by the rate of each exponential repair, and by each parameter, the largest effect
+        first. Each has the variable's ``value``, the ``derivative``, and the ``elasticity`` d ln y / d ln x.
+    exact : bool
+        If it is false, each inexact ``KEY`` has ``KEY_bounds`` or ``KEY_ci``.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pump = rbd.loads("{blocks: {pump: {mttf: 90, mttr: 10}}, graph: pump}").sensitivity(availability=True)
+    >>> round(pump.blocks["pump"].elasticity, 6), round(pump.repairs["pump"].elasticity, 6)
+    (0.9, -0.9)
+    """
+
+    measure: str
+    value: float | None
+    blocks: dict[str, Elasticity]
+    repairs: dict[str, Elasticity]
+    parameters: dict[str, Elasticity]
+    exact: bool = True
+    notes: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
+
+    def tables(self, most_rows: int | None = None) -> list[Table]:
+        """One for each kind of variable, and the measure itself."""
+        groups = (
+            ("Block", "Failure rate", self.blocks),
+            ("Block", "Repair rate", self.repairs),
+            ("Parameter", "Value", self.parameters),
+        )
+        tables = []
+        for kind, value, rows in (group for group in groups if group[2]):
+            cells = [
+                [
+                    self.labels[name] if kind == "Block" else name,
+                    number(row.value, 4),
+                    *(row.estimate(key).shown(digits=4) for key in ("derivative", "elasticity")),
+                ]
+                for name, row in list(rows.items())[:most_rows]
+            ]
+            title = f"The first {len(cells):,} of {len(rows):,}" if len(cells) < len(rows) else ""
+            tables.append(Table((kind, value, "dy/dx", "dlny/dlnx"), cells, title, text_columns=1))
+        return [*tables, Table((), [(f"y = {self.measure}", self.shown("value"))])]
+
+
+class Variable(NamedTuple):
+    """``moved`` gives the study with the variable multiplied by a factor."""
+
+    kind: str
+    name: str
+    value: float | None
+    moved: Callable[[Study, float], Study]
+
+
+def elasticities(study: Study, query: Query) -> Elasticities:
+    total, notes = query.read(study), list[str]()
+    listed = variables(study, notes, repairs=query.measure.repaired or query.with_repair)
+    found = _through_leaves(study, listed, total) if query == Query("unavailability") else {}
+    rest = [one for one in listed if one not in found]
+    found |= {
+        one: row[0] for one, row in differences(study, rest, lambda moved: [query.read(moved)], [total], notes).items()
+    }
+    groups: dict[str, dict[str, Elasticity]] = {"blocks": {}, "repairs": {}, "parameters": {}}
+    for one in ranked(listed, found):
+        slope = found[one]
+        derivative = combined(lambda log, y: log * y / one.value, slope, total) if one.value else None  # noqa: B023
+        groups[one.kind][one.name] = Elasticity.of(value=one.value, derivative=derivative, elasticity=slope)
+    exact = weakest(one.kind for one in (total, *found.values())) == "exact"
+    result: Elasticities = Elasticities.of(
+        measure=str(query), value=total, **groups, exact=exact, notes=tuple(notes), labels=labels_of(study.model)
+    )
+    return result
+
+
+def variables(study: Study, notes: list[str], repairs: bool) -> list[Variable]:
+    """Each block's hazard, with ``repairs`` the rate of each exponential repair, and each parameter that is no count."""
+    model, floats, found = study.model, study.floats, list[Variable]()
+    used = {
+        name: one
+        for name, one in model.blocks.items()
+        if name in study.router.modules.blocks and isinstance(one.life, LawSpec)
+    }
+    for name, block in used.items():
+        assert isinstance(block.life, LawSpec)
+        found.append(Variable("blocks", name, floats.rate(block.life), partial(_moved, with_hazards, name)))
+    rates = {name: floats.rate(block.repair) for name, block in used.items() if repairs and block.repair}
+    found += [
+        Variable("repairs", name, rate, partial(_moved, with_repair_rates, name))
+        for name, rate in rates.items()
+        if rate
+    ]
+    if others := tuple(name for name, rate in rates.items() if not rate):
+        notes.append(f"the repair of {brief(others)} has no constant rate; make its mean a parameter to see its effect")
+    counts = whole_parameters(model)
+    if counts:
+        notes.append(
+            f"a count has no derivative: {brief(tuple(sorted(counts)))}; use {Command('solve')} or {Command('compare')}"
+        )
+    real = (name for name in model.parameters if name in study.values and name not in counts)
+    return [
+        *found,
+        *(Variable("parameters", name, study.values[name], partial(_with_parameter, name)) for name in real),
+    ]
+
+
+def differences(
+    study: Study,
+    listed: Sequence[Variable],
+    read: Callable[[Study], list[Estimate]],
+    totals: list[Estimate],
+    notes: list[str],
+) -> dict[Variable, list[Estimate]]:
+    """d ln y / d ln x for each variable, and each of the values that are ``read``. All samples have one seed."""
+    error = weakest(total.kind for total in totals)
+    step = min(max(max(total.relative_error for total in totals) ** (1 / 3), SMALLEST_STEP), LARGEST_STEP)
+    each, found = study.varied(time_limit=study.time_limit / (2 * len(listed) or 1)), {}
+    if error != "exact" and listed:
+        notes.append(
+            f"each derivative is the slope across {200 * step:.2g}% of its variable, with {ERROR_WORDS[error]} in brackets"
+        )
+
+    def slope(above: float, below: float, width: float) -> float:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(np.log(np.divide(above, below)) / width)
+
+    with task("Taking differences", len(listed)) as advance:
+        for one in listed:
+            advance(1)
+            sides, reason = {0.0: totals}, "it is 0"
+            for way in (step, -step) if one.value != 0 else ():
+                try:
+                    sides[way] = read(one.moved(each, math.exp(way)))
+                except (InputError, LimitError) as refusal:
+                    reason = str(refusal).splitlines()[0]
+            if len(sides) == 1:
+                notes.append(f"there is no derivative by '{one.name}': {reason}")
+            pairs = zip(sides[max(sides)], sides[min(sides)], strict=True)
+            found[one] = [combined(partial(slope, width=max(sides) - min(sides)), *pair) for pair in pairs]
+    return found
+
+
+def ranked(listed: Sequence[Variable], slopes: Mapping[Variable, Estimate]) -> list[Variable]:
+    """The largest effect first."""
+    return sorted(listed, key=lambda one: 1.0 if slopes[one].known is None else -float(f"{abs(slopes[one].value):.6e}"))
+
+
+def _moved(change: Callable[[Study, Collection[str], float], Study], block: str, study: Study, factor: float) -> Study:
+    return change(study, {block}, factor)
+
+
+def _with_parameter(name: str, study: Study, factor: float) -> Study:
+    return study.with_parameters({name: study.values[name] * factor})
+
+
+def _through_leaves(study: Study, listed: Sequence[Variable], total: Estimate) -> dict[Variable, Estimate]:
+    """For the steady unavailability of independent leaves: the blocks that are alone in theirs all move at once."""
+    if total.kind != "exact" or not total.value or (chances := study.router.steady_leaves()) is None:
+        return {}
+    blocks = [{unit.block for unit in units_of(leaf)} for leaf in study.assembly.leaves]
+    tied = set[str]().union(
+        *(some for some in blocks if len(some) > 1), *(one.blocks for one in study.model.common_causes)
+    )
+    reverse = ReversePass(tree_of(study))
+    weights = (
+        reverse.at(chances[0][:, None], chances[1][:, None]).birnbaum[: len(blocks), 0]
+        * reverse.tree.copies()[: len(blocks)]
+    )
+    found = {}
+    for kind, change in (("blocks", with_hazards), ("repairs", with_repair_rates)):
+        alone = {one.name: one for one in listed if one.kind == kind and one.name not in tied}
+        above, below = (
+            change(study, alone, math.exp(way)).router.steady_leaves() for way in (SMALLEST_STEP, -SMALLEST_STEP)
+        )
+        if above is not None and below is not None:
+            sums = dict.fromkeys(alone, 0.0)
+            for some, part in zip(blocks, (weights * (above[1] - below[1])).tolist(), strict=True):
+                sums.update({block: sums[block] + part for block in some if block in sums})
+            found |= {alone[block]: Estimate(part / (2 * SMALLEST_STEP * total.value)) for block, part in sums.items()}
+    return found
