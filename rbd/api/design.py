@@ -14,6 +14,7 @@ from rbd.measures.times import Time, Times
 
 if TYPE_CHECKING:
     from rbd.studies.comparison import Comparison
+    from rbd.studies.elasticities import Elasticities
     from rbd.studies.importance import Importance
     from rbd.studies.minimal_sets import MinimalSets
     from rbd.studies.optimum import Optimum
@@ -48,6 +49,7 @@ class Design(SystemBase):
         availability: bool = False,
         fussell_vesely: bool | None = None,
         by: str = "criticality",
+        of: str | None = None,
     ) -> Importance:
         """Seven measures of importance for every block, ranked ``by`` one; with ``availability``, for downtime.
 
@@ -57,10 +59,12 @@ class Design(SystemBase):
         from rbd.studies.importance import importance
 
         return importance(
-            self._study, self._time(t), availability, fussell_vesely is not False, by, patient=bool(fussell_vesely)
+            self._study, self._time(t), availability, fussell_vesely is not False, by, bool(fussell_vesely), of
         )
 
-    def sensitivity(self, t: Time | None = None, *, mttf: bool = True) -> Sensitivity:
+    def sensitivity(
+        self, t: Time | None = None, *, mttf: bool = True, availability: bool = False, of: str | None = None
+    ) -> Sensitivity | Elasticities:
         """The derivatives of the reliability and the mean life by each block's rate and each parameter.
 
         >>> import rbd
@@ -68,9 +72,12 @@ class Design(SystemBase):
         >>> round(pump.reliability_log, 9), round(pump.mttf_log, 9)
         (-0.1, -1.0)
         """
+        from rbd.studies.elasticities import elasticities
+        from rbd.studies.mission import measure_asked
         from rbd.studies.sensitivity import sensitivity
 
-        return sensitivity(self._study, self._time(t), mttf)
+        query = measure_asked(self._study, self._time(t), availability, of)
+        return elasticities(self._study, query) if query else sensitivity(self._study, self._time(t), mttf)
 
     def solve(self, parameter: str, target: str, *, with_repair: bool = False) -> Solution:
         """The value of a parameter that just meets a target. InputError gives the best value if it is out of reach.

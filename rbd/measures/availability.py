@@ -127,7 +127,7 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
     found = study.router.steady(["unavailability", *(["failure_frequency"] if study.accepted_error else [])])
     values = _steady_values(study, found)
     points, others, notes = _points(study, t, values) if len(t) else ((), [], [])
-    if "failure_frequency" not in found.values:
+    if math.isnan(values["failure_frequency"].value):
         notes.append(f"the failure frequency and the mean times are left out: {_without_failures(study)}")
     routes = (*found.routes, *(route for one in others for route in one.routes if route.error != "exact"))
     result: Availability = Availability.of(
@@ -183,6 +183,7 @@ def _without_failures(study: Study) -> str:
 
 def _steady_values(study: Study, found: Findings) -> dict[str, Estimate]:
     up, down, frequency = found["availability"], found["unavailability"], found["failure_frequency"]
+    frequency = frequency if study.router.modules.written.coherent else Estimate(math.nan)
     planned = study.model.repair.planned_downtime
     outage = value_in_range("planned_downtime", planned, study.values) if planned else 0.0
     year = length_in("y", study.model.time_unit) or math.nan
@@ -199,7 +200,9 @@ def _steady_values(study: Study, found: Findings) -> dict[str, Estimate]:
         "failure_frequency": frequency,
         "downtime_per_year": down.through(lambda share: share * year),
     }
-    return values | {name: found[name] for name in ("mean_up_time", "mean_down_time") if name in found.values}
+    return values | {
+        name: found[name] for name in ("mean_up_time", "mean_down_time") if name in found.values and frequency.known
+    }
 
 
 def _at_infinity(steady: dict[str, Estimate]) -> dict[str, Estimate]:
@@ -214,6 +217,7 @@ def _points(
     study: Study, t: Array, steady: dict[str, Estimate]
 ) -> tuple[tuple[AvailabilityPoint, ...], list[Findings], list[str]]:
     router, finite = study.router, t[t < math.inf].tolist()
+    coherent = router.modules.written.coherent
     answered: list[Findings] = []
     notes: list[str] = []
 
@@ -226,10 +230,20 @@ def _points(
         return answered[-1]
 
     course = (
-        attempt("the course over time", lambda: router.over_time(finite, also=_OVER_TIME)) if finite else Findings({})
+        attempt("the course over time", lambda: router.over_time(finite, also=_OVER_TIME[: 4 if coherent else 2]))
+        if finite
+        else Findings({})
     )
     ready = attempt("operational readiness", lambda: router.readiness(t.tolist())).row("operational_readiness", len(t))
-    rows = iter(zip(*(course.row(name, len(finite)) for name in _OVER_TIME), strict=True))
+    rows = iter(
+        zip(
+            *(
+                (course if coherent or name in _OVER_TIME[:2] else Findings({})).row(name, len(finite))
+                for name in _OVER_TIME
+            ),
+            strict=True,
+        )
+    )
     limits = tuple(_at_infinity(steady)[name] for name in _OVER_TIME)
     points = (
         AvailabilityPoint.of(

@@ -73,10 +73,10 @@ def _ends_of(answer: Answer, t: Array, apparent: bool) -> Array:
 class Combination:
     """``plans`` has the exact Plan, or the worst and the best. ``rows`` says which module each of their leaves is."""
 
-    def __init__(self, plans: Sequence[Plan], rows: Sequence[int], modules: ModuleCurves) -> None:
+    def __init__(self, plans: Sequence[Plan], rows: Sequence[int], modules: ModuleCurves, coherent: bool) -> None:
         self.modules, self.plans, self._rows = modules, plans, rows
         self._passes = [NumericPass(plan, rows) for plan in plans]
-        self.coherent = all(plan.coherent for plan in plans)
+        self.coherent = coherent
         self.error = weakest([*(answer.error for answer in modules.answers), "bounds" if plans[1:] else "exact"])
 
     def at(self, t: Array, apparent: bool = False) -> Array:

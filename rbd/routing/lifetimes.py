@@ -13,6 +13,8 @@ from rbd.laws.law import Array, Curves, Law
 from rbd.laws.survey import UNDERFLOW
 from rbd.solvers.contract import Answer, Question
 
+MOST_CASES = 4
+
 
 def after_age(law: Law, age: float | None) -> Law:
     if age is None:
@@ -99,3 +101,15 @@ def chances_at(laws: Sequence[Law], answers: Sequence[Answer], t: float) -> Arra
             bands = [Band.of(answer.values[name])[:3] for name in ("reliability", "unreliability")]
             table[:, :, row] = np.array(bands)[..., 0].T
     return table if any(answer.error != "exact" for answer in answers) else table[:1]
+
+
+def typical_chances(laws: Sequence[Law], question: Question) -> Array:
+    """The leaves' unreliabilities (leaf x case) at a few of the times that matter to a question."""
+    times = sorted({*question.times, question.given or 0.0} - {0.0})
+    if question.levels or not times:
+        middle = next((law for law in laws[len(laws) // 2 :] if law.timed), None) or max(
+            laws, key=lambda law: law.timed
+        )
+        times += middle.quantile(np.array([0.02, 0.1, 0.3])).tolist() if middle.timed else [0.0]
+    picked = np.unique(np.linspace(0, len(times) - 1, MOST_CASES).round().astype(int))
+    return curves_of(laws, np.array(times)[picked]).q

@@ -25,7 +25,6 @@ from rbd.model.assembly import (
 )
 from rbd.model.features import block_features, features_of, model_features
 from rbd.model.model import Description, Model, RepairPolicy
-from rbd.model.unfold import unfold
 from rbd.routing.cutting import gate_of, independent_parts, split
 from rbd.routing.problem import Problem
 from rbd.routing.solvers import relevant
@@ -111,7 +110,7 @@ class Modules:
         problem = self.problem
         if not self.striking and problem.has_independent_leaves:
             return problem.assembly
-        return unfold(problem.model, problem.values, problem.expand, striking=self.striking)
+        return problem.unfolded(self.striking)
 
     @cached_property
     def blocks(self) -> dict[str, Description]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -19,11 +20,13 @@ from rbd.model.unfold import SharedShockError, unfold
 from rbd.remedies import Option
 from rbd.routing.leaves import leaf_laws
 from rbd.structure.plan import Plan
-from rbd.structure.planner import DEFAULT_MEMORY, make_plan
+from rbd.structure.planner import DEFAULT_MEMORY, make_plan, plan_within
 
 MODES = ("open", "short")
 TIME_LIMIT = 60.0
 """Seconds for reaching a tolerance."""
+PLAN_SECONDS = 5.0
+"""With a tolerance, a structure that takes longer than this to solve is bounded instead."""
 
 _STRUCTURE = ("assembly", "plan", "exact_plan")
 _EFFORT = {"tolerance", "time_limit", "seed", "cluster"}
@@ -113,7 +116,7 @@ class Problem:
 
     def plan_of(self, assembly: Assembly) -> Plan | None:
         """The same for any structure, in the open mode."""
-        return make_plan(assembly, self.method, self.max_memory)
+        return plan_within(assembly, self.method, self.max_memory, PLAN_SECONDS if self.accepted_error else math.inf)
 
     def in_mode(self, plan: Plan) -> Plan:
         return plan.dual() if self.mode == "short" else plan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,11 +33,20 @@ def module_curves(assignment: Assignment, answers: Sequence[Answer], settled: bo
 
 
 def repaired_values(
-    assignment: Assignment, answers: Sequence[Answer], plans: Sequence[Plan], question: Question
+    assignment: Assignment,
+    answers: Sequence[Answer],
+    plans_for: Callable[[Callable[[], Array]], Sequence[Plan]],
+    question: Question,
 ) -> dict[str, Band]:
-    """A value that this route does not give is left out."""
-    system = Combination(plans, assignment.rows, module_curves(assignment, answers, question.kind is Kind.STEADY))
-    t = np.array(question.times, float)
+    """A value that this route does not give is left out. ``plans_for`` may ask for the leaves' typical chances."""
+    modules, t = module_curves(assignment, answers, question.kind is Kind.STEADY), np.array(question.times, float)
+
+    def typical() -> Array:
+        late = np.array([question.span or t.max(initial=0.0)])
+        table = _readiness(modules, t) if question.kind is Kind.READINESS else modules.at(late)
+        return table[VALUE, DOWN, assignment.rows, -1:]
+
+    system = Combination(plans_for(typical), assignment.rows, modules, assignment.partition.outer.coherent)
     found: dict[str, Array | None]
     if question.kind is Kind.READINESS:
         found = {"operational_readiness": system.of(_readiness(system.modules, t))[:, UP]}

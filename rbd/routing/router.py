@@ -11,19 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.errors import InputError, LimitError, Unanswerable
-from rbd.estimates import Band, ErrorKind, Estimate, total
+from rbd.estimates import Band, ErrorKind, Estimate, total, weakest
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import Findings, Route
 from rbd.routing.leaves import leaf_laws
-from rbd.routing.lifetimes import bounded_values, chances_at, exact_values
+from rbd.routing.lifetimes import bounded_values, chances_at, exact_values, typical_chances
 from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
 from rbd.routing.solvers import Choice, choose
 from rbd.solvers.contract import UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
 from rbd.structure.lifetime import system_lifetime
+from rbd.structure.plan import Plan
 
 UNASKED_SECONDS = 3.0
 """For bounds that nobody asked for, so that a refusal comes within five seconds."""
@@ -37,6 +38,7 @@ _LEADING = frozenset({"unreliability", "unavailability"})
 """If one of these is wanted, it alone decides whether bounds are good enough."""
 _BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 _METHODS = ("simulation", "truncated", "markov", "periodic", "renewal", "semi-markov")
+STRUCTURE_BOUNDS = Route("the structure", "decision diagrams of its likeliest states", "bounds")
 
 
 class ExactLife(NamedTuple):
@@ -86,7 +88,7 @@ class Router:
         return self.ask(Question(Kind.REWARDS, span=span, discount=discount))
 
     def leaves(self, question: Question) -> LeafChances | None:
-        """In the steady state, or at the one time of a life. None unless the system's chances follow from these alone."""
+        """In the steady state, or at the one time of a life. None unless the system's follow from these alone."""
         from rbd.routing.repaired import module_curves
 
         partition, budget = self._partition(question.kind), self._budget()
@@ -125,7 +127,13 @@ class Router:
         """The exact Plan; or the worst and the best, made to be close where the leaves fail with the chances ``q``."""
         if partition.plan:
             return [partition.plan]
-        raise LimitError("the structure is past the memory limit")
+        from rbd.structure.bounds.refinement import bounding_plans
+
+        short = self.problem.mode == "short"
+        plans = bounding_plans(
+            partition.outer, 1 - q() if short else q(), budget.tolerance, budget.deadline, budget.max_memory
+        )
+        return [plan.dual() for plan in reversed(plans)] if short else list(plans)
 
     def exact_life(self, with_repair: bool = False) -> ExactLife | None:
         """The law of the time to the first failure; None if its route is not exact."""
@@ -169,12 +177,21 @@ class Router:
             return self._noted(self._sampled(sampler, question, budget), question)
         bounded = assignment.error == "bounds" or assignment.partition.plan is None
         sampler = self._sampler(question) if bounded and tolerance else None
-        own = budget.within(budget.seconds_left * SHARE_FOR_BOUNDS) if sampler else budget
+        own = (
+            budget.within(budget.seconds_left * SHARE_FOR_BOUNDS)
+            if sampler and sampler.offer.seconds < budget.seconds_left
+            else budget
+        )
         found = self._tightened(assignment, question, own, names)
         if found.reached(names) > budget.tolerance or not names <= found.values.keys():
             if tolerance is None and not found.exact:
                 raise self._too_loose(question, found, names)
-            if sampler and (other := self._sampled(sampler, question, budget)).reached(names) < found.reached(names):
+            if (
+                sampler
+                and budget.seconds_left
+                and (other := self._sampled(sampler, question, budget)).reached(names)
+                < (found.reached(names) if names <= found.values.keys() else math.inf)
+            ):
                 found = other
         return self._noted(found, question)
 
@@ -195,24 +212,25 @@ class Router:
         return found
 
     def _combined(self, assignment: Assignment, question: Question, budget: Budget) -> Findings:
-        asked = self._for_modules(question)
-        answers = assignment.answers(asked, budget)
-        routes, plans = assignment.routes(answers), [assignment.partition.plan]
+        asked, partition = self._for_modules(question), assignment.partition
+        bounded = question.kind is not Kind.REWARDS and partition.plan is None
+        answers = assignment.answers(asked, budget.within(budget.seconds_left / 2) if bounded else budget)
+        routes, method = assignment.routes(answers), self._method(assignment)
         notes = tuple(dict.fromkeys(note for answer in answers for note in answer.notes))
-        method = self._method(assignment)
         if question.kind is Kind.REWARDS:
             return Findings({}, routes, method, notes, _added_up(assignment, answers))
-        if plans[0] is None:
-            raise LimitError("the structure is past the memory limit")
         if question.kind in LIVES:
-            worst, best = (system_lifetime(plans[-end], self._laws(assignment, answers, end)) for end in (0, 1))
-            values = bounded_values(worst, best, question)
+            laws = [self._laws(assignment, answers, end) for end in (0, 1)]
+            plans = self._plans(partition, lambda: typical_chances(laws[0], question), budget)
+            values = bounded_values(system_lifetime(plans[0], laws[0]), system_lifetime(plans[-1], laws[1]), question)
         else:
             from rbd.routing.repaired import repaired_values
 
-            values = repaired_values(assignment, answers, plans, question)
+            values = repaired_values(assignment, answers, lambda q: self._plans(partition, q, budget), question)
         if len(answers) == 1 and assignment.modules[0].whole and asked.kind is question.kind:
             values |= {name: Band.of(value) for name, value in answers[0].values.items()}
+        if bounded:
+            routes, method = (*routes, STRUCTURE_BOUNDS), "bounds"
         return Findings(values, routes, method, notes)
 
     def _sampled(self, sampler: Choice, question: Question, budget: Budget) -> Findings:
@@ -333,11 +351,15 @@ class Router:
 
     def _too_loose(self, question: Question, found: Findings, names: Collection[str]) -> LimitError:
         route, reached = next(route for route in found.routes if route.error != "exact"), found.reached(names)
-        apart = f"are within {_percent(reached)} only" if 0 < reached < 1 else "are still far apart"
-        return LimitError(
-            f"{question.kind.value} has no exact route, as '{route.module}' is too large, and its bounds "
-            f"({route.solver}) {apart}; {Option('tolerance', '1%')} accepts a stated error"
-        )
+        if not names <= found.values.keys():
+            state = f"its bounds give no {', '.join(sorted(set(names) - found.values.keys()))}"
+        else:
+            state = f"its bounds are within {_percent(reached)} only" if reached < 1 else "its bounds are far apart"
+        cause = f"'{route.module}' has too many states"
+        if route is STRUCTURE_BOUNDS:
+            cause = f"its structure needs more than {Option('max_memory')} allows"
+        advice = f"{Option('tolerance', '1%')} accepts a stated error"
+        return LimitError(f"{question.kind.value} has no exact route, because {cause}, and {state}; {advice}")
 
 
 def _added_up(assignment: Assignment, answers: Sequence[Answer]) -> dict[tuple[str, str], Estimate]:

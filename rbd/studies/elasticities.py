@@ -127,7 +127,7 @@ def elasticities(study: Study, query: Query) -> Elasticities:
 
 
 def variables(study: Study, notes: list[str], repairs: bool) -> list[Variable]:
-    """Each block's hazard, with ``repairs`` the rate of each exponential repair, and each parameter that is no count."""
+    """Each block's hazard, with ``repairs`` each constant rate of repair, and each parameter that is no count."""
     model, floats, found = study.model, study.floats, list[Variable]()
     used = {
         name: one
@@ -170,7 +170,8 @@ def differences(
     each, found = study.varied(time_limit=study.time_limit / (2 * len(listed) or 1)), {}
     if error != "exact" and listed:
         notes.append(
-            f"each derivative is the slope across {200 * step:.2g}% of its variable, with {ERROR_WORDS[error]} in brackets"
+            f"each derivative is the slope across {200 * step:.2g}% of its variable, "
+            f"with {ERROR_WORDS[error]} in brackets"
         )
 
     def slope(above: float, below: float, width: float) -> float:

@@ -111,7 +111,7 @@ class Importance(Estimated):
 
 
 class _Figures(NamedTuple):
-    """For some of the MEASURES, a value for each leaf of the ``assembly``, and then for each of the common ``causes``."""
+    """For some of the MEASURES, a value for each leaf of the ``assembly``, then for each of the common ``causes``."""
 
     assembly: Assembly
     columns: dict[str, Band]
@@ -193,7 +193,8 @@ def _by_reverse_pass(study: Study, chances: LeafChances | None, effort: Effort |
         columns |= zip(MEASURES, _ratios(gradient, chances.q.value, covered, total, coherent), strict=False)
         if effort and not coherent:
             notes.append(
-                "with 'not', a failure can help: such a block's Birnbaum importance is negative, and there is no Fussell-Vesely importance"
+                "with 'not', a failure can help: such a block's Birnbaum importance is negative, "
+                "and there is no Fussell-Vesely importance"
             )
         elif effort and (missing := int(np.isnan(covered).sum())):
             notes.append(

@@ -131,13 +131,8 @@ def test_importance_for_downtime():
     assert result.exact
 
 
-def test_importance_for_downtime_says_that_it_ignores_crews():
-    result = rbd.loads(REPAIRED + "repair: {crews: 1}").importance(availability=True)
-    assert not result.exact and "crew" in result.notes[0]
-
-
 def test_a_standby_group_is_one_unit_and_a_time_is_chosen():
     text = "blocks: {A: {rate: 1e-4}, e: {rate: 1e-3}}\nsubsystems: {pumps: standby(2 * e)}\ngraph: A -> pumps"
     result = rbd.loads(text).importance()
     assert result.blocks["A"].birnbaum == pytest.approx((1 + result.t / 1000) * math.exp(-result.t / 1000))
-    assert set(result.blocks) == {"A", "pumps"} and "-t" in result.notes[0]
+    assert set(result.blocks) == {"A", "pumps"} and "t=" in result.notes[0]

@@ -95,7 +95,7 @@ def test_a_billion_copies_are_named_but_never_expanded():
     system = system_of("series(1000000000 * parallel(2 * e))")
     assert system.cuts(limit=2).sets == (("e[1]", "e[2]"), ("e[3]", "e[4]"))
     assert system.paths(max_order=5).count == 0
-    with pytest.raises(rbd.LimitError, match="--max-order"):
+    with pytest.raises(rbd.LimitError, match="max_order"):
         system.paths()
 
 
@@ -108,7 +108,7 @@ def test_a_set_too_long_to_print_is_counted_and_noted():
 def test_symbolic_blocks_have_sets_without_probabilities():
     result = rbd.loads("blocks: {A: , B: }\ngraph: parallel(A, B)").paths()
     assert (result.sets, result.probabilities) == ((("A",), ("B",)), None)
-    assert "--set p_A" in result.notes[0]
+    assert "with_parameters(p_A=" in result.notes[0]
 
 
 def test_a_common_cause_is_a_single_point_of_failure():
@@ -140,7 +140,7 @@ def test_paths_of_a_grid_are_its_self_avoiding_walks(monkeypatch):
 def test_too_many_nodes_are_a_limit_with_advice(monkeypatch):
     monkeypatch.setattr(store, "FIRST_ROOM", 16)
     monkeypatch.setattr(family, "MOST_NODES", 16)
-    with pytest.raises(rbd.LimitError, match="--max-order"):
+    with pytest.raises(rbd.LimitError, match="max_order"):
         grid(4).cuts()
 
 
