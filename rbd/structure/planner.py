@@ -183,6 +183,8 @@ class _Planner:
         for simpler in (works, fails):
             if simpler >= 0:
                 yield self.solve(simpler, core.variables)
+        if works == fails < 0:
+            return Gate(int(works == NEVER), (), (), name)
         if works == fails or (works, fails) == (PERFECT, NEVER):
             return _alias(works if works == fails else on, name)
         if works == PERFECT:

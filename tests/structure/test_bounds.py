@@ -52,8 +52,8 @@ def test_bounds_on_networks_hold_and_close():
 
 @pytest.mark.parametrize("negation", [0, 0.15])
 def test_bounds_on_circuits_hold_and_close(negation):
-    texts = (RandomCircuit(seed, 24, 30, negation).text() for seed in range(12))
-    gaps = [checked_gap(unfold(parse_model(text), {}), seed, 0.1) for seed, text in enumerate(texts)]
+    texts = (RandomCircuit(seed, 30, 45, negation).text() for seed in range(12))
+    gaps = [checked_gap(unfold(parse_model(text), {}), seed, 3) for seed, text in enumerate(texts)]
     assert sum(gap > 1e-12 for gap in gaps) > 3
 
 

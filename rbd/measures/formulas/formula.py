@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import sympy
 from sympy import Add, Expr, S
 
-from rbd.errors import InputError, nearest
+from rbd.errors import InputError, Unanswerable, nearest
 from rbd.laws.law import LawSpec
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.formulas.flows import Flows, density_of
@@ -42,6 +42,7 @@ REPAIR_MEASURES = {
 
 MOST_HAZARDS_CANCELLED = 12
 
+_OF_A_STATE = {name for name in LIFE_MEASURES | REPAIR_MEASURES if name.endswith(("reliability", "availability"))}
 _TRANSIENT = (
     "point_availability",
     "point_unavailability",
@@ -61,6 +62,10 @@ def closed_form(
     measure = _measure(of)
     if terms not in ("time", "blocks"):
         raise InputError(f"a formula cannot be in '{terms}'", "ask for it in time or in blocks")
+    if (with_repair or measure not in _OF_A_STATE) and not study.router.modules.written.coherent:
+        asked = "the first failure with repair" if measure in _OF_A_STATE else measure.replace("_", "-")
+        remedy = "a failure can make it work again; ask for its reliability or its availability"
+        raise Unanswerable(f"{asked} has no meaning for a structure with 'not'", remedy)
     symbols = parameter_symbols(study.model, numeric)
     if terms == "blocks":
         form = _in_blocks(study, measure, with_repair)
