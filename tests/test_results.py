@@ -22,6 +22,8 @@ def test_every_result_has_a_public_frozen_type(tmp_path, monkeypatch):
         system.plot("b.svg"),
         system.report("c.html"),
         system.save("d.json"),
+        system.sensitivity(availability=True),
+        system.availability().routes[0],
     ]
     assert {type(one) for one in found} == {getattr(results, name) for name in results.__all__}
     assert all(dataclasses.is_dataclass(one) and one.__dataclass_params__.frozen for one in found)
