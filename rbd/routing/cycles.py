@@ -80,14 +80,23 @@ def _panels(system: Combination, ends: Array, curves: list[int] | None = None) -
         raise LimitError(f"this span holds {len(breaks):,} tests or replacements, and the limit is {MOST_BREAKS:,}")
     first = 1 / max(1 / last, system.modules.pace)
     edges = np.unique(np.concatenate([[0.0], first * 16.0 ** np.arange(math.log(last / first, 16)), breaks, ends]))
+    tolerance = max([TOLERANCE, *(getattr(one, "accuracy", 0.0) for one in system.modules.processes.values())])
+
+    def finite(t: Array) -> Array:
+        """A new block whose hazard falls has an infinite flow for an instant, which adds nothing to the integral."""
+        with np.errstate(invalid="ignore"):
+            table = system.at(t)
+        if (known := np.isfinite(table[:, FLOW])).any():
+            table[:, FLOW] = np.where(known, table[:, FLOW], 0.0)
+        return table
 
     def excess(panels: Panels) -> Array:
         values = np.nan_to_num(panels.values[0, rows])
         so_far = np.cumsum(panels.integrals(values), axis=-1)[:, np.searchsorted(panels.high, ends)]
-        allowed = TOLERANCE * so_far[:, np.searchsorted(ends, panels.high)] + 1e-300
+        allowed = tolerance * so_far[:, np.searchsorted(ends, panels.high)] + 1e-300
         return np.asarray((panels.errors(values) / allowed).max(axis=0))
 
-    return refine(system.at, edges[edges <= last], excess)
+    return refine(finite, edges[edges <= last], excess)
 
 
 def _common_period(periods: list[float]) -> float:

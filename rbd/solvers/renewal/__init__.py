@@ -1,0 +1,1 @@
+"""Renewal theory: blocks of any laws that are repaired and replaced each by itself."""

@@ -1,0 +1,153 @@
+"""The Markov renewal equations of a block on one Grid: how often it enters each condition, and the chance of each.
+
+Entries at exact times, such as the start and a chain of fixed delays after it, are atoms and are followed exactly.
+The rest is a density, found cell by cell. See Çinlar, "Introduction to Stochastic Processes", 1975, chapter 10.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.law import Array
+from rbd.solvers.renewal.cells import TERMS, Delay, Grid, Masses, delayed
+
+UP, DOWN, KNOWN_DOWN, FAILURES, REPLACEMENTS = CURVES = range(5)
+"""Three chances, and the densities of the block's failures and of its planned replacements."""
+MOST_ATOMS = 10_000
+NEGLIGIBLE = 1e-17
+
+
+@dataclass(frozen=True)
+class Condition:
+    """It lasts for its delay, and is followed by others with some chances; or by ``at_limit``, if that comes first.
+
+    The first of a block's conditions is the one in which it works. ``curves`` are those that it adds its chance to.
+    """
+
+    delay: Delay
+    curves: tuple[int, ...]
+    following: Mapping[int, float] = field(default_factory=dict)
+    at_limit: int | None = None
+
+    def fixed_steps(self) -> Iterator[tuple[float, int, float]]:
+        """The time, the next condition and the chance of each way out that has a chance of its own."""
+        for time, chance in zip(*self.delay.atoms, strict=True):
+            yield from ((time, other, chance * share) for other, share in self.following.items())
+        if self.at_limit is not None:
+            yield self.delay.limit, self.at_limit, self.delay.outlasts
+
+
+class Solution(NamedTuple):
+    """The CURVES on a grid, without what follows directly from the atoms."""
+
+    grid: Grid
+    curves: Array
+
+
+def snapped(time: float) -> float:
+    """Sums of the same delays in another order come out as one time."""
+    return float(f"{time:.13g}")
+
+
+def atoms_of(conditions: Sequence[Condition], end: float) -> list[Masses]:
+    """For each condition, the exact times up to the end at which it may be entered, with their chances."""
+    steps = [list(condition.fixed_steps()) for condition in conditions]
+    found: list[defaultdict[float, float]] = [defaultdict(float) for _ in conditions]
+    waiting, chances = [(0.0, 0)], {(0.0, 0): 1.0}
+    for _ in range(MOST_ATOMS):
+        if not waiting:
+            return [Masses(np.array(list(one)), np.array(list(one.values()))) for one in found]
+        time, condition = entry = heapq.heappop(waiting)
+        found[condition][time] += (chance := chances.pop(entry))
+        for delay, other, share in steps[condition]:
+            if (entry := (snapped(time + delay), other))[0] <= end and chance * share > NEGLIGIBLE:
+                if entry not in chances:
+                    heapq.heappush(waiting, entry)
+                chances[entry] = chances.get(entry, 0.0) + chance * share
+    raise LimitError(f"its fixed times follow one another over {MOST_ATOMS:,} times")
+
+
+def from_atoms(conditions: Sequence[Condition], atoms: Sequence[Masses], t: Array) -> Array:
+    """What the atoms add to the CURVES directly, at times in ascending order."""
+    curves = np.zeros((len(CURVES), len(t)))
+    for place, (condition, entries) in enumerate(zip(conditions, atoms, strict=True)):
+        delay = condition.delay
+        for time, chance in zip(*entries, strict=True):
+            some = slice(*np.searchsorted(t, [time, (time + delay.end) * (1 + 1e-9)]))
+            if some.start == some.stop:
+                continue
+            ages = t[some] - time
+            for kink in delay.breaks:
+                passed = t[some] >= snapped(time + kink)
+                ages = np.where(passed, np.maximum(ages, kink), np.minimum(ages, np.nextafter(kink, 0)))
+            r, _, f = delay.law.curves(ages)
+            curves[condition.curves, some] += np.where(ages < delay.limit, chance * r, 0.0)
+            curves[FAILURES, some] += np.where(ages < delay.limit, chance * f, 0.0) if place == 0 else 0.0
+    return curves
+
+
+def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Grid) -> Solution:
+    sources = np.zeros((len(conditions), grid.size, TERMS))
+    kernels: list[tuple[int, Array, Array]] = []
+    stays = []
+    for place, (condition, entries) in enumerate(zip(conditions, atoms, strict=True)):
+        delay = condition.delay
+        density, survival = delay.quadrature(grid.end, grid.edges(delay.end))
+        shares = np.zeros(len(conditions))
+        shares[list(condition.following)] = list(condition.following.values())
+        sources += shares[:, None, None] * _after_atoms(delay, entries, grid)
+        kernels.append((place, shares, grid.kernel(density, delay.atoms)))
+        stays.append(grid.kernel(survival))
+    if (planned := conditions[0].at_limit) is not None:
+        limit = Masses(np.array([conditions[0].delay.limit]), np.array([conditions[0].delay.outlasts]))
+        kernels.append((0, np.eye(len(conditions))[planned], grid.kernel(limit)))
+    entered = _marched(sources, kernels)
+    curves = np.zeros((len(CURVES), grid.size, TERMS))
+    for condition, function, stay in zip(conditions, entered, stays, strict=True):
+        curves[list(condition.curves)] += delayed(function, stay)
+    curves[FAILURES] = delayed(entered[0], kernels[0][2])
+    curves[REPLACEMENTS] = 0.0 if planned is None else entered[planned]
+    return Solution(grid, curves)
+
+
+def _after_atoms(delay: Delay, entries: Masses, grid: Grid) -> Array:
+    """The density with which a delay ends that was begun at these times."""
+    total = np.zeros((grid.size, TERMS))
+    by_offset: dict[float, Array] = {}
+    for time, chance in zip(*entries, strict=True):
+        cell = math.floor(time / grid.step + 1e-9)
+        offset = max(round(time / grid.step - cell, 9), 0.0) * grid.step
+        if cell < grid.size:
+            if offset not in by_offset:
+                times, weights = delay.quadrature(grid.end, grid.edges(delay.end) - offset)[0]
+                by_offset[offset] = grid.density_of(Masses(times + offset, weights))
+            part = by_offset[offset][: grid.size - cell]
+            total[cell : cell + len(part)] += chance * part
+    return total
+
+
+def _marched(sources: Array, kernels: Sequence[tuple[int, Array, Array]]) -> Array:
+    """The densities of entry: condition x cell x term. A kernel has the condition left, and the next ones' shares."""
+    count, size, _ = sources.shape
+    within = np.zeros((count, TERMS, count, TERMS))
+    for place, shares, kernel in kernels:
+        within[place] += kernel[0][:, None, :] * shares[:, None]
+    settle = np.linalg.inv(np.eye(count * TERMS) - within.reshape(count * TERMS, -1))
+    onwards = np.kron(np.array([shares for _, shares, _ in kernels]), np.eye(TERMS)) @ settle
+    starts = sources.transpose(1, 0, 2).reshape(size, -1) @ settle
+    entered, arriving = np.zeros((count, size * TERMS)), np.zeros((len(kernels), TERMS))
+    pasts = [(entered[place], kernel[:0:-1].reshape(-1, TERMS).copy()) for place, _, kernel in kernels]
+    for now, start in zip(range(0, size * TERMS, TERMS), starts, strict=True):
+        for row, (past, weights) in enumerate(pasts):
+            reach = min(now, len(weights))
+            arriving[row] = past[now - reach : now] @ weights[len(weights) - reach :]
+        entered[:, now : now + TERMS] = (start + arriving.ravel() @ onwards).reshape(count, TERMS)
+    return entered.reshape(count, size, TERMS)

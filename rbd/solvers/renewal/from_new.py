@@ -1,0 +1,191 @@
+"""A block in time after a start as new, on grids that are refined until two in a row agree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.bounded import Fixed
+from rbd.laws.law import Array, Curves
+from rbd.numerics.quadrature import integrate
+from rbd.solvers.contract import Process
+from rbd.solvers.renewal.cells import Delay, Grid, Masses, nodes_between
+from rbd.solvers.renewal.equations import (
+    CURVES,
+    DOWN,
+    FAILURES,
+    KNOWN_DOWN,
+    REPLACEMENTS,
+    UP,
+    Condition,
+    Solution,
+    atoms_of,
+    from_atoms,
+    snapped,
+    solution,
+)
+from rbd.solvers.renewal.minimal_repair import minimal_solution
+from rbd.solvers.renewal.upkeep import NEVER, Upkeep
+
+AGREEMENT = 1e-6
+"""Between two grids, of which the finer is used: at the times asked for, and in the mean and the mean square."""
+MOST_CELLS = 100_000
+MOST_WORK = 5e7
+"""Cells, times the cells that the longest delay spans."""
+_STRIDE = 8
+"""Each grid serves the times from its end down to this part of it, so that early times have fine cells."""
+_NOTHING = 1e-40
+_WORKS, _REPAIR = 0, 1
+
+
+class FromNew(Process):
+    """Up to ``end``, and accurate at each of ``times``. The calendar is left to ``ByCalendar``."""
+
+    accuracy = AGREEMENT / 10
+
+    def __init__(self, block: Upkeep, end: float, times: Sequence[float] = ()) -> None:
+        self.block, self._end, self._times = block, end, np.array([time for time in times if time > 0])
+        self._conditions = _conditions(block)
+        self._atoms = atoms_of(self._conditions[:1] if block.age_left else self._conditions, end)
+        self._scales = [min(one.delay.limit, float(one.delay.law.life(np.array([0.4]))[0])) for one in self._conditions]
+        earliest = min(1e-3 / self.pace, float(self._times.min(initial=end)))
+        self._deepest = int(self._level(np.array([earliest]))[0])
+        self._solutions: dict[int, Solution] = {}
+        self.curves(np.append(self._times, end))
+
+    @property
+    def pace(self) -> float:
+        return 1 / min([self._end, *filter(None, self._scales)])
+
+    def curves(self, t: Array) -> Array:
+        """CURVES x time."""
+        order = np.argsort(t)
+        t, curves = t[order], np.empty((len(CURVES), len(t)))
+        found = self._exact_part(t)
+        levels = np.minimum(self._level(t), self._deepest)
+        for level in np.unique(levels[t > 0]).astype(int).tolist():
+            if level not in self._solutions:
+                self._solutions[level] = self._refined(self._end / _STRIDE**level)
+            grid, functions = self._solutions[level]
+            some = (levels == level) & (t > 0)
+            found[:, some] += grid.values(functions, t[some])
+        curves[:, order] = np.maximum(found, 0.0)
+        return curves
+
+    def at(self, t: Array) -> Curves:
+        curves = self.curves(t)
+        up, down = curves[[UP, DOWN]] / (curves[UP] + curves[DOWN])
+        return Curves(up, down, curves[FAILURES] + curves[REPLACEMENTS] * (self.block.duration > 0))
+
+    def apparent(self, t: Array) -> Array | None:
+        return self.curves(t)[KNOWN_DOWN] if self.block.hidden else None
+
+    def breaks(self, end: float) -> Array:
+        kinks = zip(self._conditions, self._atoms, strict=False)
+        times = np.unique([snapped(a + b) for one, atoms in kinks for a in atoms.times for b in (0, *one.delay.breaks)])
+        return np.asarray(times[(times > 0) & (times <= end)])
+
+    def outages(self, t: Array) -> Array:
+        failures, replacements = self._instants()
+        chances = np.zeros(len(t))
+        for instants in (failures, replacements) if self.block.duration else (failures,):
+            for time, chance in zip(*instants, strict=True):
+                chances[t == time] += chance
+        return chances
+
+    def totals(self, end: float, discount: float) -> Array:
+        """The integrals of the CURVES up to a time, discounted, with the failures and replacements at exact times."""
+        if end <= 0:
+            return np.zeros(len(CURVES))
+        first = min(end, 1 / max(self.pace, discount))
+        edges = np.unique([0, *(first * 4.0 ** np.arange(math.log(end / first, 4))), *self.breaks(end), end])
+
+        def discounted(t: Array) -> Array:
+            return np.asarray(np.nan_to_num(self.curves(t), posinf=0.0) * np.exp(-discount * t))
+
+        totals = integrate(discounted, edges, tolerance=self.accuracy).value
+        for curve, (times, chances) in zip((FAILURES, REPLACEMENTS), self._instants(), strict=True):
+            totals[curve] += chances[times <= end] @ np.exp(-discount * times[times <= end])
+        return totals
+
+    def _instants(self) -> tuple[Masses, Masses]:
+        """The failures and the replacements that come at exact times."""
+        works, starts = self._conditions[_WORKS], self._atoms[_WORKS]
+        times = [snapped(start + life) for start in starts.times for life in works.delay.atoms.times]
+        failures = Masses(np.array(times), np.outer(starts.weights, works.delay.atoms.weights).ravel())
+        return failures, Masses(np.zeros(0), np.zeros(0)) if works.at_limit is None else self._atoms[works.at_limit]
+
+    def _exact_part(self, t: Array) -> Array:
+        return from_atoms(self._conditions[: len(self._atoms)], self._atoms, t)
+
+    def _level(self, t: Array) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.asarray(np.maximum(np.floor(np.log(self._end / t) / math.log(_STRIDE) - 1e-9), 0.0))
+
+    def _refined(self, end: float) -> Solution:
+        times = np.sort(self._times[(self._times <= end * (1 + 1e-6)) & (self._times > end / _STRIDE)])
+        step, rough = self._first_step(end), None
+        longest = max(one.delay.end for one in self._conditions[self.block.age_left > 0 :])
+        while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
+            grid = Grid(step, size)
+            if self.block.age_left:
+                fine = minimal_solution(self._conditions[_WORKS].delay, self._conditions[_REPAIR].delay, grid)
+            else:
+                fine = solution(self._conditions, self._atoms, grid)
+            if rough and self._agree(rough, fine, end, times):
+                return fine
+            step, rough = step / 2, fine
+        raise LimitError(f"its laws are too sharp to follow its renewals as far as {end:g}")
+
+    def _first_step(self, end: float) -> float:
+        """Fixed times come to lie on edges. No cell holds several cycles unless their rhythm is long lost."""
+        early, late = np.minimum(self.block.life.life(np.array([0.75, 0.25])), min(self.block.age, 1e100)).tolist()
+        cycle = sum(self._scales[:2])
+        blurred = cycle == math.inf or (late - early) ** 2 * end > 100 * cycle**3
+        step = end / (2 * _STRIDE) if blurred or not cycle else min(end / (2 * _STRIDE), cycle)
+        unit = _common_unit([time for one in self._conditions for time in one.delay.breaks if 0 < time <= end])
+        return unit * 2.0 ** math.floor(math.log2(step / unit)) if unit else step
+
+    def _agree(self, rough: Solution, fine: Solution, end: float, times: Array) -> bool:
+        edges = fine.grid.edges()
+        t, weights = (x.ravel() for x in nodes_between(np.unique(np.clip(edges, end / _STRIDE, end)), 6))
+        before, after = (one.grid.values(one.curves, t) for one in (rough, fine))
+        whole, change = after + self._exact_part(t), after - before
+        scales = np.abs(whole).max(axis=1, keepdims=True) + 1e-300
+        whole, change = whole / scales, change / scales * (scales > _NOTHING)
+        in_mean = np.abs(change @ weights) <= AGREEMENT * (np.abs(whole) @ weights)
+        in_square = change**2 @ weights <= AGREEMENT * (whole**2 @ weights)
+        before, after = (one.grid.values(one.curves, times) for one in (rough, fine))
+        allowed = AGREEMENT * np.abs(after + self._exact_part(times)) + 1e-14 * scales + _NOTHING
+        return bool(in_mean.all() and in_square.all() and (np.abs(after - before) <= allowed).all())
+
+
+def _conditions(block: Upkeep) -> list[Condition]:
+    life, known = Delay(block.life, block.age), (DOWN, KNOWN_DOWN)
+    if block.age_left:
+        return [Condition(life, (UP,)), Condition(Delay(block.repair), known)]
+    others = [Condition(Delay(block.repair), known, {_WORKS: 1.0} if block.repair != NEVER else {})]
+    following, at_limit = {_REPAIR: block.noticed}, None
+    if block.hidden:
+        others.append(Condition(Delay(block.detection), (DOWN,), {_REPAIR: 1.0}))
+        following[len(others)] = block.hidden
+    if block.age < math.inf:
+        others.append(Condition(Delay(Fixed(block.duration)), known, {_WORKS: 1.0}))
+        at_limit = len(others)
+    return [Condition(life, (UP,), following, at_limit), *others]
+
+
+def _common_unit(times: Sequence[float]) -> float:
+    """A time of which all of these are small multiples; failing that, their sum."""
+    if not times:
+        return 0.0
+    shares = [Fraction(time / max(times)).limit_denominator(2048) for time in times]
+    parts = math.lcm(*(share.denominator for share in shares))
+    exact = all(
+        math.isclose(share * max(times), time, rel_tol=1e-12) for share, time in zip(shares, times, strict=True)
+    )
+    return max(times) / parts if exact and parts <= 2048 else sum(times)

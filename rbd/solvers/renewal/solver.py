@@ -1,0 +1,102 @@
+"""Which questions about a lone block renewal theory answers, whatever its laws."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+from rbd.errors import LimitError
+from rbd.estimates import Estimate
+from rbd.laws.law import LawSpec
+from rbd.model.assembly import Unit
+from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.renewal.by_calendar import ByCalendar
+from rbd.solvers.renewal.equations import DOWN, FAILURES, REPLACEMENTS
+from rbd.solvers.renewal.first_failure import Renewed
+from rbd.solvers.renewal.from_new import FromNew
+from rbd.solvers.renewal.long_run import long_run
+from rbd.solvers.renewal.upkeep import Upkeep
+
+Rewards = tuple[float, float, float]
+_REWARDS = ("failures", "replacements", "down_time")
+
+
+class Renewal(Solver):
+    """Whether the equations converge is known only by solving them, so its estimate does, within a limit of work."""
+
+    name = "renewal"
+    title = "renewal equations"
+    questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.REWARDS, Kind.FIRST_FAILURE})
+    features = frozenset(
+        {"repair", "hidden", "detection", "idle_rate", "crews", "trades", "crew", "priority", "stopped_while_down"}
+        | {"restoration", "replace", "replace.age", "replace.every", "replace.duration"}
+    )
+
+    def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
+        unit = module.leaf
+        life = module.model.blocks[unit.block].life if isinstance(unit, Unit) else None
+        if not (isinstance(life, LawSpec) and life.timed):
+            return Refusal("")
+        found = self._found(module, question)
+        return found if isinstance(found, Refusal) else Offer("exact")
+
+    def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
+        found, unit = self._found(module, question), module.leaf
+        assert isinstance(unit, Unit) and not isinstance(found, Refusal)
+        if isinstance(found, Answer):
+            return found
+        return Answer(rewards={(name, unit.block): Estimate(one) for name, one in zip(_REWARDS, found, strict=True)})
+
+    @staticmethod
+    def _found(module: Module, question: Question) -> Answer | Rewards | Refusal:
+        assert isinstance(module.leaf, Unit)
+        return _solved(Upkeep.of(module.model.blocks[module.leaf.block], module.values), question)
+
+
+@lru_cache(4096)
+def _solved(block: Upkeep, question: Question) -> Answer | Rewards | Refusal:
+    try:
+        if question.kind is Kind.FIRST_FAILURE:
+            period = min(block.age, block.every - block.early)
+            return Answer(law=block.life if period == math.inf else Renewed(block.life, period, block.duration > 0))
+        if question.kind is Kind.OVER_TIME:
+            return Answer(process=_in_time(block, max(question.times, default=0.0) or 1.0, question.times))
+        if question.span is not None:
+            totals = _in_time(block, question.span or 1.0).totals(question.span, question.discount)
+            return totals[FAILURES].item(), totals[REPLACEMENTS].item(), totals[DOWN].item()
+        return _settled(block, question.kind)
+    except LimitError as error:
+        return Refusal(str(error))
+
+
+def _settled(block: Upkeep, kind: Kind) -> Answer | Rewards:
+    if block.every < math.inf:
+        _check_in_time(block)
+        process = ByCalendar(block, settled=True)
+        if kind is Kind.STEADY:
+            return Answer(process=process)
+        rates = process.totals(block.every, 0.0) / block.every
+        return rates[FAILURES].item(), rates[REPLACEMENTS].item(), rates[DOWN].item()
+    if block.age_left and block.found_by_age:
+        raise LimitError("its repairs are imperfect, and its hidden failures may be found by replacement")
+    run = long_run(block)
+    down = run.unnoticed + run.known_down
+    if kind is Kind.REWARDS:
+        return run.failures, run.replacements, down
+    values = {"availability": run.up, "unavailability": down, "failure_frequency": run.outages}
+    values["apparent_unavailability"] = run.known_down
+    endless = block.age_left == 1 and block.age == math.inf
+    notes = ("a block with restoration 0 and no replacement ages without end; the long run is the limit of that",)
+    return Answer(values={name: Estimate(value) for name, value in values.items()}, notes=notes * endless)
+
+
+def _in_time(block: Upkeep, end: float, times: tuple[float, ...] = ()) -> FromNew | ByCalendar:
+    _check_in_time(block)
+    return ByCalendar(block, False, end, times) if block.every < math.inf else FromNew(block, end, times)
+
+
+def _check_in_time(block: Upkeep) -> None:
+    if block.found_by_age:
+        raise LimitError("its failures may be found by replacement at an age, which is solved for the long run alone")
+    if block.age_left and (block.age_left < 1 or block.hidden or block.age < math.inf or block.life.breaks()):
+        raise LimitError("its imperfect repairs are solved for the long run alone, and without a calendar")
