@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 DIGITS = 6
 MOST_NINES = 12
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def number(value: float | None, digits: int = DIGITS) -> str:
@@ -66,3 +69,41 @@ class Table:
     title: str = ""
     text_columns: int = 0
     """How many of the first columns hold words, and so align left."""
+
+
+def as_text(parts: Iterable[Table | str], heading: Callable[[str], str] = str) -> str:
+    """Tables and paragraphs for a terminal."""
+    return "\n\n".join(harmless(part) if isinstance(part, str) else "\n".join(_lines(part, heading)) for part in parts)
+
+
+def harmless(text: str) -> str:
+    """Control characters in a name would be commands to a terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def _lines(table: Table, heading: Callable[[str], str]) -> Iterator[str]:
+    """Columns as wide as their contents: a number is never cut or wrapped to fit."""
+    rows = [[harmless(cell).replace("\n", " ") for cell in row] for row in (table.header, *table.rows) if row]
+    columns = max(map(len, rows), default=0)
+    widths = [max(_width(row[column]) for row in rows if column < len(row)) for column in range(columns)]
+    left = table.text_columns if table.header else columns
+
+    def line(row: Sequence[str]) -> str:
+        gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=False))
+        cells = enumerate(zip(row, gaps, strict=True))
+        return "  ".join(cell + gap if column < left else gap + cell for column, (cell, gap) in cells).rstrip()
+
+    if table.title:
+        yield heading(harmless(table.title))
+    if table.header:
+        yield heading(line(rows.pop(0)))
+        yield "  ".join("-" * width for width in widths)
+    yield from map(line, rows)

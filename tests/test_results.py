@@ -1,16 +1,24 @@
 import dataclasses
+import json
+import math
+
+import pytest
 
 import rbd
 from rbd import results
 
+MODEL = "{parameters: {lam: 0.01}, blocks: {'<i>': {rate: lam, mttr: 1, cost: 1}}, graph: '\"<i>\"'}"
 
-def test_every_result_has_a_public_frozen_type(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    system = rbd.loads("{parameters: {lam: 0.01}, blocks: {A: {rate: lam, mttr: 1, cost: 1}}, graph: A}")
+
+@pytest.fixture(scope="module")
+def found(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    system = rbd.loads(MODEL)
     table = rbd.fit([1, 2, 4], "exponential")
-    found = [
+    return [
         *(ask() for ask in (system.eval, system.check, system.closed_form, system.explain)),
         *(ask() for ask in (system.availability, system.states, system.cuts, system.importance, system.sensitivity)),
+        system.sensitivity(availability=True),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),
         system.optimize(budget=2, t=1),
@@ -18,12 +26,29 @@ def test_every_result_has_a_public_frozen_type(tmp_path, monkeypatch):
         system.simulate(n=10, availability=True),
         table,
         table.fits[0],
-        system.draw("a.svg"),
-        system.plot("b.svg"),
-        system.report("c.html"),
-        system.save("d.json"),
-        system.sensitivity(availability=True),
-        system.availability().routes[0],
+        system.draw(folder / "a.svg"),
+        system.plot(folder / "b.svg"),
+        system.report(folder / "c.html"),
+        system.save(folder / "d.json"),
     ]
-    assert {type(one) for one in found} == {getattr(results, name) for name in results.__all__}
+
+
+def test_every_result_has_a_public_frozen_type(found):
+    assert {type(one) for one in found} == {getattr(results, name) for name in results.__all__} - {results.Route}
     assert all(dataclasses.is_dataclass(one) and one.__dataclass_params__.frozen for one in found)
+
+
+def test_every_result_is_at_home_in_a_notebook(found):
+    for result in found:
+        assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) == result.to_dict()
+        assert len(result.to_frame()) >= 1
+        assert repr(result).startswith(f"<{type(result).__name__}: ") and len(repr(result)) < 200
+        assert "<i>" not in result._repr_html_() and str(result)
+
+
+def test_a_frame_holds_numbers():
+    frame = rbd.loads("{blocks: {A: {rate: 0.01}}, graph: A}").eval([0, 100]).to_frame()
+    assert frame["reliability"].tolist() == pytest.approx([1, math.exp(-1)])
+    assert frame.attrs["exact"] is True
+    ranks = rbd.loads("{blocks: {A: {p: 0.9}}, graph: A}").importance().to_frame().set_index("block")
+    assert ranks.loc["A", "rrw"] == math.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,7 @@ def simulate(
             result = simulated_availability(study, effort, times, curve=plot is not None)
         else:
             result = simulated_life(study, effort, times, life, age, with_repair, curve=plot is not None)
+    result = replace(result, time_unit=study.model.time_unit)
     if result.stopped_by == "interrupt":
         raise Interrupted(result)
     if plot is not None:

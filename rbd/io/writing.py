@@ -12,6 +12,7 @@ from rbd.io.documents.spelling import Spelling
 from rbd.io.files.output import check_target, write_whole
 from rbd.io.networks.model_network import Export
 from rbd.model.model import SINK, SOURCE, Model
+from rbd.records import Result
 from rbd.remedies import Command
 
 WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "dot", "graphml": "graphml"}
@@ -19,12 +20,15 @@ WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "d
 
 
 @dataclass(frozen=True)
-class Conversion:
+class Conversion(Result):
     """A file that was written. ``notes`` says what its format could not hold."""
 
     output: str
     format: str
     notes: tuple[str, ...] = ()
+
+    def tables(self) -> list[str]:
+        return [f"Wrote {self.output}"]
 
 
 def save_model(model: Model, path: str | os.PathLike[str], format: str | None = None) -> Conversion:

@@ -10,11 +10,10 @@ import numpy as np
 from rbd.laws.law import Array
 from rbd.lifedata.empirical import failures_between
 from rbd.lifedata.estimators import Estimator
-from rbd.lifedata.results import GoodnessOfFit, Interval
+from rbd.lifedata.results import RESAMPLES, GoodnessOfFit, Interval
 from rbd.lifedata.sample import Sample
 
 LEAST_EXPECTED = 5
-RESAMPLES = 1999
 LARGEST_RESAMPLE = 300
 FEWEST_FOR_KOLMOGOROV = 4
 

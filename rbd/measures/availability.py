@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from rbd.laws.law import Array, Law, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.ranges import value_in_range
+from rbd.records import Result
 from rbd.remedies import Command
 from rbd.routing.findings import Findings, Route, described
 from rbd.routing.modules import comes_back, has_lifetime
@@ -46,7 +47,7 @@ class AvailabilityPoint(Estimated):
 
 
 @dataclass(frozen=True)
-class Availability(Estimated):
+class Availability(Estimated, Result):
     """The steady state of a repaired system, as ``System.availability`` gives it.
 
     Attributes
@@ -118,6 +119,10 @@ class Availability(Estimated):
         keys = (*_OVER_TIME[:2], "operational_readiness", *_OVER_TIME[2:])
         cells = [(number(point.t), *map(point.shown, keys)) for point in self.points]
         return [steady, Table(header, cells)] if cells else [steady]
+
+    def records(self) -> Iterable[object]:
+        """The points, or without any, the steady state as one row."""
+        return self.points or super().records()
 
 
 def availability(study: Study, times: ArrayLike = ()) -> Availability:

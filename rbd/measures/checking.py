@@ -9,10 +9,11 @@ from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
 from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in
 from rbd.model.counts import count_parameters
+from rbd.records import Result
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Result):
     """A model without mistakes. ``blocks`` counts every copy, and is None while a count has no value."""
 
     blocks: int | None

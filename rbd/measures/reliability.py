@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from rbd.estimates import Estimate, Estimated
 from rbd.laws.law import Array, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times, default_times
+from rbd.records import Result
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings, Route, described
 from rbd.routing.lifetimes import after_age
@@ -47,7 +48,7 @@ class Life(Estimated):
 
 
 @dataclass(frozen=True)
-class Evaluation(Estimated):
+class Evaluation(Estimated, Result):
     """The measures of a system's life, as ``System.eval`` gives them.
 
     Attributes
@@ -84,9 +85,11 @@ class Evaluation(Estimated):
     given: float | None = None
     notes: tuple[str, ...] = ()
     routes: tuple[Route, ...] = ()
+    time_unit: str = field(default="h", metadata={"json": False})
 
-    def tables(self, title: str | None = None, unit: str = "h") -> Iterator[Table]:
+    def tables(self, title: str | None = None, unit: str | None = None) -> Iterator[Table]:
         """For people, with times in this unit."""
+        unit = unit or self.time_unit
         if self.given is not None:
             title = f"{title or 'The system'}, given that it works at {number(self.given)} {unit}"
         rows = [
@@ -109,6 +112,9 @@ class Evaluation(Estimated):
         )
         moments = {"Mean life (MTTF)": "mttf", "Standard deviation": "sd"}
         yield Table((), [*((words, self.shown(key, unit=unit)) for words, key in moments.items()), *rows])
+
+    def records(self) -> tuple[Point, ...]:
+        return self.points
 
 
 def evaluate(
@@ -138,6 +144,7 @@ def evaluate(
         method=found.method,
         exact=found.exact,
         given=given,
+        time_unit=study.model.time_unit,
         notes=(
             *(() if with_repair else _repair_ignored(study)),
             *found.notes,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ from matplotlib.ticker import Formatter
 from rbd.presentation.canvas import PALETTE, figure_svg, new_figure
 from rbd.presentation.charts import Chart, Panel
 from rbd.presentation.lettering import shorten, superscript
+from rbd.records import Result
 
 MOST_DECADES = 12
 """A logarithmic axis shows no more than this below its highest value."""
@@ -35,7 +37,7 @@ _TITLES = {
 
 
 @dataclass(frozen=True)
-class Plot:
+class Plot(Result):
     """The numbers of each curve, their matplotlib figure, and the file that it was written to, if any."""
 
     path: str | None
@@ -45,6 +47,19 @@ class Plot:
 
     def _repr_svg_(self) -> str:
         return figure_svg(self.figure)
+
+    def _repr_html_(self) -> str:
+        return self._repr_svg_()
+
+    def tables(self) -> list[str]:
+        return [f"Wrote {self.path}" if self.path else repr(self)]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        """A row for each point of each curve."""
+        for panel in self.panels:
+            for curve in panel.curves:
+                for x, y in zip(curve.x, curve.y, strict=True):
+                    yield {"measure": panel.measure, "curve": curve.label, panel.against or "t": x, "value": y}
 
 
 def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None, width: float | None = None) -> Figure:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from rbd.measures.reliability import is_timed, life_grid, life_values
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.model import Model
+from rbd.records import Result, plain
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS, Findings
 
@@ -40,7 +42,7 @@ class ComparisonPoint(Estimated):
 
 
 @dataclass(frozen=True)
-class Comparison(Estimated):
+class Comparison(Estimated, Result):
     """Two designs side by side, as ``System.compare`` gives them. A gain above 1 means that the other is the better.
 
     Attributes
@@ -94,6 +96,13 @@ class Comparison(Estimated):
             hours = (down.through(float(HOURS_IN["y"]).__mul__).shown() for down in downs)
             rows.append(["Down time in a year, h", *hours, gain])
         return Table(("", base, other, "Gain"), rows, text_columns=1)
+
+    def tables(self) -> list[Table]:
+        return [self.table()]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        gains = {key: one for key, one in plain(self).items() if key.startswith(("mttf_gain", "unavailability_gain"))}
+        return (plain(point) | gains for point in self.points)
 
 
 class _Design(NamedTuple):

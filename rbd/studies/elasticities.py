@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import units_of
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
+from rbd.records import Result, plain
 from rbd.remedies import Command
 from rbd.routing.findings import ERROR_WORDS
 from rbd.structure.gradient import ReversePass
@@ -43,7 +44,7 @@ class Elasticity(Estimated):
 
 
 @dataclass(frozen=True)
-class Elasticities(Estimated):
+class Elasticities(Estimated, Result):
     """The derivatives of one measure, as ``System.sensitivity`` gives them with ``availability`` or ``of``.
 
     Attributes
@@ -95,6 +96,10 @@ class Elasticities(Estimated):
             title = f"The first {len(cells):,} of {len(rows):,}" if len(cells) < len(rows) else ""
             tables.append(Table((kind, value, "dy/dx", "dlny/dlnx"), cells, title, text_columns=1))
         return [*tables, Table((), [(f"y = {self.measure}", self.shown("value"))])]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        for kind, rows in (("block", self.blocks), ("repair", self.repairs), ("parameter", self.parameters)):
+            yield from ({"kind": kind, "name": name} | plain(row) for name, row in rows.items())
 
 
 class Variable(NamedTuple):

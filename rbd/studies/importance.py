@@ -24,6 +24,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Leaf, Unit
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
+from rbd.records import Result, plain
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS
 from rbd.routing.router import LeafChances
@@ -65,7 +66,7 @@ class BlockImportance(Estimated):
 
 
 @dataclass(frozen=True)
-class Importance(Estimated):
+class Importance(Estimated, Result):
     """The blocks ranked by how much they matter, as ``System.importance`` gives them.
 
     Attributes
@@ -108,6 +109,13 @@ class Importance(Estimated):
         cut = most_rows is not None and len(rows) > most_rows
         title = f"Importance: the first {most_rows} of {len(rows):,} rows" if cut else "Importance"
         return Table(_HEADER, rows[:most_rows], title, text_columns=1)
+
+    def tables(self) -> list[Table]:
+        return [self.table()]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        for name, row in self.blocks.items():
+            yield {"block": name} | plain(row) | {"block": name}
 
 
 class _Figures(NamedTuple):

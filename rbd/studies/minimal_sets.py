@@ -14,6 +14,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Standby, units_in
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
+from rbd.records import Result
 from rbd.remedies import Option
 from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
@@ -23,6 +24,7 @@ from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
 from rbd.studies.variants import survives
 
+ROWS_FOR_PEOPLE = 30
 DEFAULT_LIMIT = 1000
 MOST_NAMES = 5_000_000
 """In all the listed sets together."""
@@ -35,7 +37,7 @@ _NAMES_IN_A_ROW = 40
 
 
 @dataclass(frozen=True)
-class MinimalSets:
+class MinimalSets(Result):
     """The minimal cut sets or path sets, as ``System.cuts`` and ``System.paths`` give them.
 
     Attributes
@@ -88,6 +90,20 @@ class MinimalSets:
             row.append(probability(chance))
         header = ["Blocks", "Order", "Probability"][: 2 if self.probabilities is None else 3]
         return Table(header, rows, self.summary(), text_columns=1)
+
+    def tables(self) -> Iterator[Table | str]:
+        yield self.table() if self.sets else self.summary()
+        if self.by_order and len(self.by_order) > 1 and len(self.sets) < self.count:
+            rows = [(str(order), large_count(count)) for order, count in self.by_order.items()]
+            yield Table(("Order", "Sets"), rows[:ROWS_FOR_PEOPLE])
+        if self.single_points:
+            yield f"Single points of failure: {brief(self.labels.of(self.single_points))}"
+        elif self.kind == "cut" and () not in self.sets:
+            yield "No single point of failure."
+
+    def records(self) -> Iterator[dict[str, object]]:
+        for names, chance in zip(self.sets, self.probabilities or (None,) * len(self.sets), strict=True):
+            yield {"order": len(names), "probability": chance, "blocks": names}
 
 
 def cuts(study: Study, t: float | None = None, max_order: int | None = None, limit: int = DEFAULT_LIMIT) -> MinimalSets:

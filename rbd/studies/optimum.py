@@ -14,6 +14,7 @@ from rbd.measures.reliability import is_timed
 from rbd.measures.study import Study
 from rbd.model.features import model_features
 from rbd.model.model import Model
+from rbd.records import Result
 from rbd.remedies import Command, Option
 from rbd.routing.findings import ERROR_WORDS
 from rbd.routing.solvers import relevant
@@ -41,7 +42,7 @@ _SURELY_MONOTONE = ("reliability", "unreliability", "life", "mttf")
 
 
 @dataclass(frozen=True)
-class Optimum(Estimated):
+class Optimum(Estimated, Result):
     """The best numbers of copies, as ``System.optimize`` gives them.
 
     Attributes

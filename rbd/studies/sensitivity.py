@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +16,7 @@ from rbd.laws.law import Array
 from rbd.measures.reliability import is_timed, life_values
 from rbd.measures.study import Study
 from rbd.model.labels import Labels, labels_of
+from rbd.records import Result, plain
 from rbd.remedies import Command, Option
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
@@ -48,7 +49,7 @@ class Derivatives(Estimated):
 
 
 @dataclass(frozen=True)
-class Sensitivity(Estimated):
+class Sensitivity(Estimated, Result):
     """The derivatives of the reliability and the mean life, as ``System.sensitivity`` gives them.
 
     Attributes
@@ -89,6 +90,10 @@ class Sensitivity(Estimated):
             ("Parameter", "Value", self.parameters),
         )
         return [_table(kind, value, rows, most_rows) for kind, value, rows in groups if rows]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        for kind, rows in (("block", self.blocks), ("parameter", self.parameters)):
+            yield from ({"kind": kind, "name": name} | plain(row) for name, row in rows.items())
 
 
 def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sensitivity:

@@ -16,6 +16,7 @@ from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
 from rbd.measures.reliability import ROUGH
 from rbd.measures.study import Study
 from rbd.progress import Advance, task
+from rbd.records import Result
 from rbd.remedies import Command, Option, Parameter
 from rbd.routing.findings import ERROR_WORDS
 from rbd.studies.boundary import Axis, Scan
@@ -32,7 +33,7 @@ _ROUNDINGS = {"at most": ROUND_FLOOR, "at least": ROUND_CEILING, None: ROUND_HAL
 
 
 @dataclass(frozen=True)
-class Solution(Estimated):
+class Solution(Estimated, Result):
     """The value of a parameter at which a target is just met, as ``System.solve`` gives it.
 
     Attributes
@@ -73,6 +74,12 @@ class Solution(Estimated):
         rows = [("Target", self.target), (self.parameter, " ".join(filter(None, (self.bound, value))))]
         error = [] if self.exact else [("In brackets", ERROR_WORDS[self.estimate("achieved").kind])]
         return Table((), [*rows, ("Achieved", self._achieved), *error])
+
+    def tables(self) -> list[Table]:
+        return [self.table()]
+
+    def records(self) -> list[Solution]:
+        return [self]
 
 
 def solve(study: Study, parameter: str, target: str, with_repair: bool = False) -> Solution:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
 from rbd.cli.options import Csv, Json, Mode, Opener, Times, WithRepair, routed_command
-from rbd.cli.output import emit, plain
+from rbd.cli.output import emit
 from rbd.cli.values import parse_times
-from rbd.studies.comparison import Comparison
 
 Base = Annotated[Path, Argument(metavar="BASE", show_default=False, help="The present design.")]
 Other = Annotated[Path, Argument(metavar="OTHER", show_default=False, help="The design to hold against it.")]
@@ -32,9 +30,4 @@ def command(
     old, new = (system.with_options(mode=mode) for system in opener.all([base, other]))
     result = old.compare(new, parse_times(times, old.time_unit), with_repair=with_repair)
     names = (base.name, other.name) if base.name != other.name else (str(base), str(other))
-    emit(result, as_json, as_csv, text=lambda: [result.table(*names)], records=lambda: _records(result))
-
-
-def _records(result: Comparison) -> Iterator[dict[str, object]]:
-    gains = {key: value for key, value in plain(result).items() if key.startswith(("mttf_gain", "unavailability_gain"))}
-    return (plain(point) | gains for point in result.points)
+    emit(result, as_json, as_csv, text=lambda: [result.table(*names)])

@@ -29,7 +29,7 @@ def command(system: rbd.System, output: Output, format: Format = None, as_json: 
     """
     if str(output) != "-":
         result = system.convert(output, format)
-        emit(result, as_json, text=lambda: [f"Wrote {result.output}"])
+        emit(result, as_json)
         return
     if as_json:
         raise InputError("--json and '-o -' both want standard output", "for the model as JSON, write --to json")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import rbd
 from rbd.cli.options import Csv, Json, Mode, Time, model_command
-from rbd.cli.sets import Limit, MaxOrder, emit_sets, listed
+from rbd.cli.output import emit
+from rbd.cli.sets import Limit, MaxOrder, listed
 from rbd.cli.values import parse_time
 
 
@@ -23,4 +24,4 @@ def command(
     All are counted. The smallest are listed, the most probable first.
     """
     t, most = parse_time(time, system.time_unit), listed(limit, as_json or as_csv)
-    emit_sets(system.with_options(mode=mode).cuts(t, max_order=max_order, limit=most), as_json, as_csv)
+    emit(system.with_options(mode=mode).cuts(t, max_order=max_order, limit=most), as_json, as_csv)

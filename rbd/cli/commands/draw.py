@@ -54,4 +54,4 @@ def command(
         title=not no_title,
         width=width,
     )
-    emit(picture, as_json, text=lambda: [f"Wrote {picture.path}"])
+    emit(picture, as_json)

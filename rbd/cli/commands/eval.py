@@ -33,4 +33,4 @@ def command(
         method=method,
         mode=mode,
     )
-    emit(result, as_json, as_csv, text=lambda: result.tables(system.name, unit), records=lambda: result.points)
+    emit(result, as_json, as_csv, text=lambda: result.tables(system.name, unit))

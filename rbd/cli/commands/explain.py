@@ -35,4 +35,4 @@ def command(
     system = system.with_options(method=method, mode=mode)
     steps = system.explain(parse_times(times, system.time_unit), pivots=pivots or ())
     written = steps.markdown if markdown else steps.latex if latex else steps.__str__
-    emit(steps.to_dict() if as_json else steps, as_json, text=lambda: [written()])
+    emit(steps, as_json, text=lambda: [written()])

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from rbd.api.fitting import fit
-from rbd.cli.life_tables import tables
 from rbd.cli.options import Csv, Json, Lives, Times
 from rbd.cli.output import emit
 from rbd.cli.values import parse_lives, parse_time, parse_times
@@ -86,4 +85,4 @@ def command(
         plot=plot,
         fix=_fixed(fix or []),
     )
-    emit(result, as_json, as_csv, text=lambda: tables(result), records=lambda: result.points or result.intervals)
+    emit(result, as_json, as_csv)

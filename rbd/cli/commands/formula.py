@@ -36,4 +36,4 @@ def command(
     """
     system = system.with_options(method=method, mode=mode)
     form = system.closed_form(of, terms=terms, numeric=numeric, with_repair=with_repair)
-    emit(form.to_dict() if as_json else form, as_json, text=lambda: [form.latex() if latex else str(form)])
+    emit(form, as_json, text=lambda: [form.latex() if latex else str(form)])

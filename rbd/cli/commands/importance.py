@@ -9,11 +9,11 @@ from typer import Option
 
 import rbd
 from rbd.cli.options import Csv, Json, Mode, Of, Time, routed_command
-from rbd.cli.output import emit, plain
+from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number
 from rbd.measures import catalogue
-from rbd.studies.importance import MEASURES, Importance
+from rbd.studies.importance import MEASURES
 
 Downtime = Annotated[bool, Option("--availability", help="Importance for the steady unavailability, with repair.")]
 By = Annotated[str, Option("--by", metavar="MEASURE", help=f"Rank by one of: {', '.join(MEASURES)}.")]
@@ -50,9 +50,4 @@ def command(
             title = catalogue.MEASURES[result.measure].title
             yield f"{title}{when}: {result.shown('unreliability')}"
 
-    emit(result, as_json, as_csv, text=text, records=lambda: _records(result))
-
-
-def _records(result: Importance) -> Iterator[dict[str, object]]:
-    for name, row in result.blocks.items():
-        yield {"block": name} | plain(row) | {"block": name}
+    emit(result, as_json, as_csv, text=text)

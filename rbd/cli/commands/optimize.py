@@ -48,4 +48,4 @@ def command(
         output=output,
     )
     written = [] if output is None else [f"Wrote {output}"]
-    emit(result, as_json, as_csv, text=lambda: [*result.tables(), *written], records=result.records)
+    emit(result, as_json, as_csv, text=lambda: [*result.tables(), *written])

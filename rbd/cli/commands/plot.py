@@ -52,7 +52,7 @@ def command(
         log_time=log_time,
         title=title,
     )
-    emit(plot, as_json, text=lambda: [f"Wrote {plot.path}"])
+    emit(plot, as_json)
 
 
 def _values(text: str, time_unit: str) -> tuple[str, Sequence[float | str]]:

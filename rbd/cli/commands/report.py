@@ -31,4 +31,4 @@ def command(
     """
     t = parse_time(time, system.time_unit)
     report = system.with_options(mode=mode).report(output, t=t, pivots=pivots or (), title=title)
-    emit(report, as_json, text=lambda: [f"Wrote {report.path}"])
+    emit(report, as_json)

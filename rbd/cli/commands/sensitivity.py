@@ -9,7 +9,7 @@ from typer import Option
 
 import rbd
 from rbd.cli.options import Csv, Json, Mode, Of, Time, routed_command
-from rbd.cli.output import emit, plain
+from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 from rbd.display import Table, number
 from rbd.studies.sensitivity import Sensitivity
@@ -51,9 +51,4 @@ def command(
                 (), rows if result.mttf is None else [*rows, ("Mean life (MTTF)", result.shown("mttf", unit=unit))]
             )
 
-    emit(result, as_json, as_csv, text=text, records=lambda: _records(result))
-
-
-def _records(result: object) -> Iterator[dict[str, object]]:
-    for kind in ("block", "repair", "parameter"):
-        yield from ({"kind": kind, "name": name} | plain(row) for name, row in getattr(result, f"{kind}s", {}).items())
+    emit(result, as_json, as_csv, text=text)

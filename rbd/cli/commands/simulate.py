@@ -11,7 +11,6 @@ from typer import Option
 import rbd
 from rbd.cli.options import Csv, Given, Json, Lives, Mode, Times, WithRepair, model_command
 from rbd.cli.output import emit
-from rbd.cli.simulation_tables import records, tables
 from rbd.cli.values import parse_flag, parse_lives, parse_time, parse_times
 from rbd.errors import InputError
 
@@ -70,7 +69,7 @@ def command(
         )
     except Interrupted as interruption:
         result = interruption.result
-    emit(result, as_json, as_csv, text=lambda: tables(result, system.name, unit), records=lambda: records(result))
+    emit(result, as_json, as_csv, text=lambda: result.tables(system.name))
     if result.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)
 

@@ -32,4 +32,4 @@ def command(
     'rbd eval' and 'rbd availability'.
     """
     result = system.with_options(mode=mode).solve(parameter, target, with_repair=with_repair)
-    emit(result, as_json, as_csv, text=lambda: [result.table()], records=lambda: [result])
+    emit(result, as_json, as_csv)

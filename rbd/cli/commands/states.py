@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +11,6 @@ import rbd
 from rbd.cli.options import Csv, Json, Times, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
-from rbd.display import Table
-from rbd.measures.repair.states import States
 
 Output = Annotated[
     Path | None, Option("-o", "--output", metavar="OUT", help="Draw the graph as .svg, .png, .pdf or .dot.")
@@ -40,14 +37,4 @@ def command(
     Interchangeable blocks are lumped: a state says how many of them have failed, and not which.
     """
     graph = system.states(parse_times(times, system.time_unit), until_failure=until_failure, output=output)
-    emit(graph, as_json, as_csv, text=lambda: [graph.latex] if latex else _text(graph), records=lambda: _records(graph))
-
-
-def _text(graph: States) -> list[Table | str]:
-    return [graph.table(), "\n".join(["Kolmogorov equations", *graph.equations])]
-
-
-def _records(graph: States) -> Iterator[dict[str, object]]:
-    for state in graph.states:
-        row = {"name": state.name, "description": state.description, "up": state.up, "probability": state.probability}
-        yield row | {f"t={t!r}": chance for t, chance in zip(graph.times, state.probabilities, strict=True)}
+    emit(graph, as_json, as_csv, text=lambda: [graph.latex] if latex else graph.tables())

@@ -13,6 +13,7 @@ from rbd.expressions.symbolic import HeldNumber, released
 from rbd.measures.formulas.latex import LaTeX
 from rbd.measures.formulas.notation import Notation, SymPyNotation
 from rbd.measures.formulas.typesetting import typeset
+from rbd.records import Result
 from rbd.structure.symbolic.sheet import Nested, atoms
 
 LONGEST_WRITTEN_OUT = 200_000
@@ -22,7 +23,7 @@ DIGITS_KEPT = 60
 
 
 @dataclass(frozen=True)
-class ClosedForm:
+class ClosedForm(Result):
     """``letter(variable) = expression``, with the definitions of the names in it, each using only earlier ones."""
 
     letter: str
@@ -94,6 +95,19 @@ class ClosedForm:
             return None
         number = released(value).evalf(30)
         return probability(float(number), float(1 - number)) if number.is_Float else None
+
+    def tables(self) -> list[str]:
+        return [str(self)]
+
+    def records(self) -> list[dict[str, str]]:
+        """A row for each definition, and last the measure, in SymPy's notation."""
+        return [{"name": name, "expression": value} for name, value in self.equations(SymPyNotation())]
+
+    def _repr_html_(self) -> str:
+        from rbd.measures.formulas.mathml import MathML, math_elements
+
+        sides = self.equations(MathML())
+        return "".join(f"<p>{math_elements(f'{left}<mo>=</mo>{right}')}</p>" for left, right in sides)
 
 
 def _substituted(value: Expr, values: dict[Expr, Expr]) -> Expr:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from rbd.measures.formulas.symbols import parameter_symbols
 from rbd.measures.formulas.typesetting import typeset
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
+from rbd.records import Result
 from rbd.remedies import Command, Parameter
 from rbd.routing.solvers import relevant
 from rbd.solvers.contract import Kind
@@ -54,7 +55,7 @@ class StateTransition:
 
 
 @dataclass(frozen=True)
-class States:
+class States(Result):
     states: tuple[State, ...]
     transitions: tuple[StateTransition, ...]
     times: tuple[float, ...]
@@ -74,6 +75,15 @@ class States:
             for i, state in enumerate(self.states)
         ]
         return Table(header, rows, text_columns=3)
+
+    def tables(self) -> list[Table | str]:
+        return [self.table(), "\n".join(["Kolmogorov equations", *self.equations])]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        for state in self.states:
+            row = {"name": state.name, "description": state.description, "up": state.up}
+            over_time = {f"t={t!r}": chance for t, chance in zip(self.times, state.probabilities, strict=True)}
+            yield row | {"probability": state.probability} | over_time
 
 
 def _share(column: Sequence[float | None], index: int) -> str:

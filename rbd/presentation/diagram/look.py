@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from rbd.errors import InputError, nearest
+from rbd.records import Result
 
 MOST_BOXES = 500
 HIGHEST_BOX_LIMIT = 10_000
@@ -76,8 +77,11 @@ class Notes:
 
 
 @dataclass(frozen=True)
-class Picture:
+class Picture(Result):
     """A file that was written. ``notes`` tell of all that it does not show."""
 
     path: str
     notes: tuple[str, ...] = ()
+
+    def tables(self) -> list[str]:
+        return [f"Wrote {self.path}"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from sympy import Expr
 
 from rbd.measures.formulas.notation import SymPyNotation
 from rbd.measures.formulas.typesetting import typeset
+from rbd.records import Result
 
 SYSTEM = "system"
 
@@ -72,7 +73,7 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Result):
     """The steps of a solution, each after those it uses; the last is the whole system.
 
     ``times`` is empty where a missing value leaves no numbers, and holds one None for a model without time.
@@ -130,6 +131,15 @@ class Explanation:
             for element in self.elements
             for name, symbol in zip(element.names, element.symbols, strict=True)
         ]
+
+    def tables(self) -> list[str]:
+        return [str(self)]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        """A row for each element and quasi-element at each time."""
+        for one in (*self._single_elements(), *self.steps):
+            for t, value in zip(self.times, one.values, strict=False):
+                yield {"name": one.name, "t": t, "reliability": value}
 
 
 def _quantity(quantity: Quantity) -> dict[str, object]:

@@ -21,17 +21,21 @@ from rbd.presentation.report.live_diagram import diagram_section
 from rbd.presentation.report.parts import Part, Remark, typographic
 from rbd.presentation.report.subject import Subject
 from rbd.progress import task
+from rbd.records import Result
 
 Writer = Callable[[Subject], Iterable[Part]]
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Result):
     """A report that was written, for the mission time ``t``. ``notes`` tell which sections are left out, and why."""
 
     path: str
     t: float | None
     notes: tuple[str, ...] = ()
+
+    def tables(self) -> list[str]:
+        return [f"Wrote {self.path}"]
 
 
 class Section(NamedTuple):

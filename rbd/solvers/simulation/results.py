@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from rbd.display import Table
+from rbd.records import Result
 from rbd.solvers.simulation.batches import Ending
 from rbd.solvers.simulation.intervals import Estimate, Interval
+from rbd.solvers.simulation.tables import records, tables
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class CurvePoint(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulated:
+class Simulated(Result):
     """How a result was reached. ``stopped_by`` is the bound that ended the run."""
 
     method: str = "simulation"
@@ -66,6 +70,13 @@ class Simulated:
     stopped_by: Ending
     curve: tuple[CurvePoint, ...] = field(default=(), repr=False, metadata={"json": False})
     notes: tuple[str, ...] = ()
+    time_unit: str = field(default="h", metadata={"json": False})
+
+    def tables(self, title: str | None = None) -> Iterator[Table | str]:
+        return tables(self, title, self.time_unit)
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        return records(self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rbd.cli.output import plain
 from rbd.display import Table, number, probability
-
-if TYPE_CHECKING:
-    from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
+from rbd.records import plain
 
 _INTERVAL = "95% interval"
 _MEASURES = {
@@ -34,7 +31,7 @@ _MEASURES = {
 }
 
 
-def tables(result: SimulatedLife | SimulatedAvailability, name: str | None, unit: str) -> Iterator[Table | str]:
+def tables(result: Any, name: str | None, unit: str) -> Iterator[Table | str]:
     """The measures over time, two to a table, then those of the whole life or the steady state."""
     title = name or ""
     if (given := getattr(result, "given", None)) is not None:
@@ -52,9 +49,9 @@ def tables(result: SimulatedLife | SimulatedAvailability, name: str | None, unit
     yield f"Simulated, not exact: {_effort(result, unit)}; seed {result.seed}."
 
 
-def records(result: SimulatedLife | SimulatedAvailability) -> Iterator[dict[str, Any]]:
+def records(result: Any) -> Iterator[dict[str, Any]]:
     """A row for each point, or one for the steady state, with the two ends of an interval in columns of their own."""
-    for row in map(plain, result.points or [result]):
+    for row in (plain(one, float) for one in result.points or [result]):
         record = {}
         for key, value in row.items():
             if key.endswith("_ci"):
@@ -64,7 +61,7 @@ def records(result: SimulatedLife | SimulatedAvailability) -> Iterator[dict[str,
         yield record
 
 
-def _overall(result: SimulatedLife | SimulatedAvailability, unit: str) -> Iterator[list[str]]:
+def _overall(result: Any, unit: str) -> Iterator[list[str]]:
     for holder in (*(point for point in result.points if point.t is None), result):
         for key, label in _MEASURES.items():
             value = getattr(holder, key, None)
@@ -75,11 +72,9 @@ def _overall(result: SimulatedLife | SimulatedAvailability, unit: str) -> Iterat
         yield [f"Life to reliability {probability(life.reliability)}, {unit}", *_cells(life, "t")]
 
 
-def _effort(result: SimulatedLife | SimulatedAvailability, unit: str) -> str:
-    from rbd.solvers.simulation.results import SimulatedAvailability
-
+def _effort(result: Any, unit: str) -> str:
     text = f"{result.histories:,} {'history' if result.histories == 1 else 'histories'}"
-    if isinstance(result, SimulatedAvailability):
+    if hasattr(result, "window"):
         text += f" of {_rounded(result.window, 3)} {unit} after a warm-up of {_rounded(result.warm_up, 3)} {unit}"
         text += f", and {result.point_histories:,} from the start" if result.point_histories else ""
     return text
