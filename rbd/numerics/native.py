@@ -1,0 +1,99 @@
+"""Machine code for loops over tables of records, through LLVM.
+
+Numba needs many seconds to compile a program of some hundred lines, and most of a second to load it again. Such a
+program is written in a small part of Python instead (see ``translation``), which LLVM compiles in a fraction of that.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, Generic, TypeVar, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rows = NDArray[Any]
+Row = TypeVar("Row")
+
+Small = Annotated[int, np.int32]
+"""A whole number that is stored in 32 bits."""
+
+_compiling = threading.Lock()
+
+
+class Record:
+    """A row of a table. Its annotations are its fields: numbers, truth values, and addresses of records and tables."""
+
+
+class Table(Generic[Row]):
+    """The address of an array. Nothing checks an index, and a negative one does not count from the end."""
+
+    def __getitem__(self, index: int) -> Row:
+        raise NotImplementedError
+
+    def __setitem__(self, index: int, value: Row) -> None:
+        raise NotImplementedError
+
+
+def bits_of(number: float) -> int:
+    """The 64 bits of a float. They rise with it, if it is positive."""
+    return int(np.float64(number).view(np.int64))
+
+
+def float_of(bits: int) -> float:
+    """The float that has these bits."""
+    return float(np.int64(bits).view(np.float64))
+
+
+def copy_words(target: Table[int], to: int, source: Table[int], start: int, count: int) -> None:
+    """Copy between tables that do not overlap. They may share their memory with tables of any other type."""
+    for word in range(count):
+        target[to + word] = source[start + word]
+
+
+@cache
+def fields_of(record: type) -> dict[str, Any]:
+    return get_type_hints(record, include_extras=True)
+
+
+@cache
+def dtype_of(kind: Any) -> np.dtype[Any]:
+    """How NumPy holds a number or a record. An address is held as a whole number."""
+    if isinstance(kind, type) and issubclass(kind, Record):
+        return np.dtype([(name, _stored(field)) for name, field in fields_of(kind).items()], align=True)
+    return _stored(kind)
+
+
+def _stored(kind: Any) -> np.dtype[Any]:
+    return np.dtype({float: np.float64, bool: np.bool_, Small: np.int32}.get(kind, np.int64))
+
+
+def native(function: Callable[[Any], None]) -> Callable[[Rows], None]:
+    """A function of one record, compiled with all that it calls. It runs without the GIL, on an array's first row."""
+    with _compiling:
+        call, _ = _compiled(function)
+    return lambda rows: call(rows.ctypes.data)
+
+
+@cache
+def _compiled(function: Callable[[Any], None]) -> tuple[Callable[[int], None], object]:
+    """The code, and the engine that owns its memory."""
+    from llvmlite import binding
+
+    from rbd.numerics.translation import ENTRY, translated
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(opt=2, jit=True)
+    module = binding.parse_assembly(translated(function))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    options = binding.create_pipeline_tuning_options(speed_level=2)
+    options.loop_unrolling = options.loop_vectorization = False
+    passes = binding.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(module, passes)
+    engine = binding.create_mcjit_compiler(module, machine)
+    engine.finalize_object()
+    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(engine.get_function_address(ENTRY)), engine

@@ -1,0 +1,57 @@
+"""What is to happen next: the alarms of the timed transitions, and the agenda of those that take no time."""
+
+from __future__ import annotations
+
+from rbd.solvers.simulation.kernel.tables import Machine
+
+NEXT = 1
+"""The row of the earliest alarm."""
+
+
+def schedule(machine: Machine, transition: int, time: float) -> None:
+    """Set an alarm, or cancel it with an infinite time. They form a tournament tree, in which the first wins a tie."""
+    alarms = machine.alarms
+    row = machine.width + transition
+    alarms[row].time = time
+    while row > NEXT:
+        left = row & -2
+        winner = alarms[left + (alarms[left + 1].time < alarms[left].time)]
+        row >>= 1
+        alarms[row].time, alarms[row].owner = winner.time, winner.owner
+
+
+def mark_stale(machine: Machine, cell: int) -> None:
+    """Have a clock, a gauge or a group looked at when the state has come to rest."""
+    if not machine.cells[cell].listed:
+        machine.cells[cell].listed = True
+        machine.stale[machine.trial.stale] = cell
+        machine.trial.stale += 1
+
+
+def put_on_agenda(machine: Machine, transition: int) -> None:
+    """The agenda is a heap with the lowest number on top."""
+    if machine.cells[transition].listed:
+        return
+    machine.cells[transition].listed = True
+    agenda, row = machine.agenda, machine.trial.waiting
+    machine.trial.waiting += 1
+    while row and agenda[(row - 1) >> 1] > transition:
+        agenda[row] = agenda[(row - 1) >> 1]
+        row = (row - 1) >> 1
+    agenda[row] = transition
+
+
+def drop_from_agenda(machine: Machine) -> None:
+    """Take the first off."""
+    agenda = machine.agenda
+    machine.cells[agenda[0]].listed = False
+    machine.trial.waiting -= 1
+    size = machine.trial.waiting
+    row, below = 0, 1
+    while below < size:
+        below += agenda[below + 1] < agenda[below]
+        if agenda[below] >= agenda[size]:
+            break
+        agenda[row] = agenda[below]
+        row, below = below, 2 * below + 1
+    agenda[row] = agenda[size]
