@@ -10,10 +10,11 @@ import itertools
 import math
 import os
 import secrets
+import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, Protocol, Self, TypeVar, get_args
@@ -35,6 +36,8 @@ FEWEST_HISTORIES = 100
 BATCH_COST = 50_000_000
 """Batches grow to about this many random draws, so that sending one to another machine pays."""
 
+
+_worker = threading.local()
 
 Ending = Literal["precision", "histories", "time", "interrupt"]
 
@@ -166,6 +169,12 @@ def _play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: i
     return tally
 
 
+def check_wanted() -> None:
+    """Long work in a batch calls this now and then, and so ends soon after its run has."""
+    if getattr(_worker, "dropped", None) and _worker.dropped.is_set():
+        raise CancelledError
+
+
 def _generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
@@ -190,7 +199,9 @@ def _results(
     executor = effort.executor
     if executor is None:
         jobs = min(jobs, _cores())
-        executor = ThreadPoolExecutor(jobs)
+        dropped = threading.Event()
+        executor = ThreadPoolExecutor(jobs, initializer=lambda: setattr(_worker, "dropped", dropped))
+        stack.callback(dropped.set)
         stack.callback(executor.shutdown, wait=False)
     waiting: deque[tuple[int, Future[Tally]]] = deque()
     stack.callback(lambda: [future.cancel() for _, future in waiting])

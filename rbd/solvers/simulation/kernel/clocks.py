@@ -6,7 +6,7 @@ import math
 
 from rbd.solvers.simulation.kernel.calendar import mark_stale, schedule
 from rbd.solvers.simulation.kernel.randomness import cumulative_hazard, exponential, time_at_hazard
-from rbd.solvers.simulation.kernel.tables import Clock, Machine
+from rbd.solvers.simulation.kernel.tables import NONE, Clock, Machine
 
 UNDRAWN = -1.0
 STAGE = math.log(4)
@@ -52,6 +52,10 @@ def _draw(machine: Machine, index: int) -> None:
     clock.halfway = transition.long_tailed and machine.branches and more > STAGE
     clock.exposure = spent + (STAGE if clock.halfway else more)
     clock.life = transition.scale * time_at_hazard(machine, transition.link, clock.exposure)
+    stage = NONE if transition.link == NONE else machine.laws[transition.link].then
+    while stage != NONE:
+        clock.life += time_at_hazard(machine, stage, exponential(machine, index))
+        stage = machine.laws[stage].then
     if more == math.inf:
         clock.life, clock.halfway = more, False
 

@@ -136,7 +136,7 @@ def _next_in_time(machine: Machine) -> int:
         clock.halfway = True
         split_delay(machine, index)
         return NONE
-    elif transition.fails and machine.branches:
+    elif transition.fails:
         weigh_failure(machine, index)
     trial.reached = machine.clocks[index].life
     set_age(machine, index, 0.0)

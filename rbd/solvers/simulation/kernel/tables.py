@@ -152,10 +152,14 @@ class Arc(Record):
 
 
 class Law(Record):
-    """Its pieces are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``."""
+    """Its pieces are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``.
+
+    If it is a stage in a sum, ``then`` is the next one.
+    """
 
     first: int
     most: float
+    then: int
 
 
 class Piece(Record):

@@ -1,0 +1,143 @@
+"""Runs the compiled event loop on a Program, and collects what it logs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.errors import InputError, LimitError
+from rbd.laws.law import Array
+from rbd.numerics.native import Rows, native
+from rbd.solvers.simulation.batches import check_wanted
+from rbd.solvers.simulation.kernel import tables
+from rbd.solvers.simulation.kernel.branching import MOST_DEBTS
+from rbd.solvers.simulation.kernel.loop import advance
+from rbd.solvers.simulation.layout.program import Program
+from rbd.solvers.simulation.layout.rows import table
+
+MOST_STEPS = 400_000_000
+"""In one call of ``Engine.play``, which is given work for about a thousandth of that."""
+
+MOST_PERIODS = 10_000_000
+"""In which the system is down, in one call. These are kept in memory."""
+
+_PAUSE = 1 << 20
+_LOG = 1 << 13
+
+
+class TooManyEvents(LimitError):
+    """The trajectories did not end within the steps allowed."""
+
+
+class Forcing(NamedTuple):
+    """The rates to which failures are raised: for each level of each group, and by the time for a group with none."""
+
+    levels: Array
+    epochs: Rows
+
+
+class Played(NamedTuple):
+    """The ``periods`` are rows of ``tables.Period``, and ``tallies`` has a row for each trajectory.
+
+    ``finished`` trajectories were played to their end, and ``state`` is that in which the last one was left.
+    """
+
+    periods: Rows
+    tallies: Array
+    levels: Rows
+    steps: int
+    finished: int
+    state: dict[str, Rows]
+
+
+def watches(count: int, opens: Array | float = 0.0, closes: Array | float = 0.0, overtime: float = 0.0) -> Rows:
+    """A trajectory that is up when it closes goes on until it fails, or for ``overtime``."""
+    return table(tables.Watch, count, opens=opens, closes=closes, limit=np.add(closes, overtime))
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    """Plays trajectories of one system. It keeps no state between calls, so threads can share it."""
+
+    program: Program
+    forcing: Forcing | None = None
+    discount: float = 0.0
+
+    @property
+    def size(self) -> float:
+        """About what the start of a trajectory costs, in steps."""
+        return 2 + len(self.program.state["clocks"]) / 4
+
+    @property
+    def words(self) -> int:
+        return len(self._fresh)
+
+    def never_repaired(self) -> Engine:
+        """The same system with the same luck, in which no repair ends and each calendar rings once."""
+        program, transitions = self.program, self.program.fixed["transitions"].copy()
+        transitions["period"] = math.inf
+        cells = program.state["cells"].copy()
+        cells["value"][np.flatnonzero(transitions["repairs"])] += 1
+        fixed, state = program.fixed | {"transitions": transitions}, program.state | {"cells": cells}
+        return Engine(replace(program, fixed=fixed, state=state))
+
+    def play(self, seed: int, watched: Rows, most_steps: int = MOST_STEPS) -> Played:
+        """A trajectory for each row of ``watches``. Raises TooManyEvents if they take more steps than given."""
+        played = self.sample(seed, watched, most_steps)
+        if played.finished < len(watched):
+            raise TooManyEvents(f"a history has not ended after {played.steps:,} events; ask about an earlier time")
+        return played
+
+    def sample(self, seed: int, watched: Rows, most_steps: int) -> Played:
+        """As much of those trajectories as takes so many steps."""
+        program, run = self.program, native(advance)
+        own = self._own_tables(watched)
+        state = self._views(own["state"])
+        state["trial"]["over"] = True
+        addresses = {name: rows.ctypes.data for name, rows in (program.fixed | own | state).items()}
+        numbers = {"words": self.words, "trajectories": len(watched), "trajectory": -1, "log_room": _LOG - 8}
+        machine = table(tables.Machine, 1, **addresses, **program.numbers, **numbers, seed=seed, discount=self.discount)
+        machine["branches"] = self.forcing is not None
+        row, pages, logged, last = machine[0], [table(tables.Period, 0)], 0, None
+        while row["trajectory"] < len(watched) and row["events"] < most_steps and logged < MOST_PERIODS:
+            check_wanted()
+            row["pause"], row["logged"] = min(row["events"] + _PAUSE, most_steps), 0
+            run(machine)
+            pages.append(own["log"][: row["logged"]].copy())
+            logged += row["logged"]
+            moment = int(row["trajectory"]), float(state["trial"]["now"][0])
+            if moment != (last and last[0]):
+                last = moment, int(row["events"])
+            elif last and row["events"] - last[1] > _PAUSE + 100 * self.size:
+                raise InputError("a block fails at once and is repaired at once, so time never moves", "give one a length")
+        finished = max(int(row["trajectory"]), 0)
+        return Played(np.concatenate(pages), own["tallies"], own["levels"], int(row["events"]), finished, state)
+
+    def _own_tables(self, watched: Rows) -> dict[str, Rows]:
+        program, forcing = self.program, self.forcing
+        return {name: rows.copy() for name, rows in program.scratch.items()} | {
+            "fresh": self._fresh,
+            "state": self._fresh.copy(),
+            "saved": np.empty((2 * MOST_DEBTS if forcing else 0, self.words), np.int64),
+            "levels": table(tables.Level, len(program.state["debts"]), rate=forcing.levels if forcing else 0.0),
+            "epochs": forcing.epochs if forcing else table(tables.Epoch, 1, end=math.inf),
+            "watches": watched,
+            "log": np.empty(_LOG, program.state["period"].dtype),
+            "tallies": np.zeros((len(watched), len(program.tallies))),
+        }
+
+    @cached_property
+    def _fresh(self) -> Rows:
+        parts = (np.frombuffer(rows.tobytes(), np.uint8) for rows in self.program.state.values())
+        return np.concatenate([np.pad(part, (0, -len(part) % 8)) for part in parts]).view(np.int64)
+
+    def _views(self, words: Rows) -> dict[str, Rows]:
+        views, start = {}, 0
+        for name, rows in self.program.state.items():
+            views[name] = np.frombuffer(words, rows.dtype, len(rows), start)
+            start += rows.nbytes + -rows.nbytes % 8
+        return views

@@ -1,0 +1,74 @@
+"""Which blocks back one another up. The items of a series do not, so their rare failures are explored one by one.
+
+Any other division would give the same expectations, with more scatter.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from rbd.behaviour.form import FAILURE, UP, Clock, Component, Rate
+from rbd.behaviour.terms import Product, Sum, Term, Total, Within, operands
+from rbd.model.connectivity import reached
+
+
+class Division(NamedTuple):
+    """A key for each child and each transition. Equal keys make a group; a child without one is divided in its turn."""
+
+    children: list[Hashable | None]
+    transitions: list[Hashable | None]
+
+
+def divided(component: Component) -> Division:
+    definitions = dict(component.definitions)
+    terms = list(_series(component, definitions, UP)) if UP in definitions else []
+    ties = [_children_read(definitions, term) for term in terms if not isinstance(term, Total)]
+    causes = {}
+    for place, transition in enumerate(component.transitions):
+        if transition.label == FAILURE and isinstance(transition.delay, Rate | Clock):
+            children = range(len(component.children))
+            struck = [child for child in children if transition.writes & component.children[child].component.shared]
+            causes[place] = struck or list(children)
+    leaders: dict[int, int] = {}
+
+    def leader(child: int) -> int:
+        while leaders.setdefault(child, child) != child:
+            leaders[child] = leaders[leaders[child]]
+            child = leaders[child]
+        return child
+
+    for tie in (*ties, *causes.values()):
+        for child in tie:
+            leaders[leader(child)] = leader(tie[0])
+    return Division(
+        [leader(child) if child in leaders else None for child in range(len(component.children))],
+        [leader(causes[place][0]) if causes.get(place) else None for place in range(len(component.transitions))],
+    )
+
+
+def _series(component: Component, definitions: dict[str, Term], top: Term) -> Iterator[Term]:
+    """Terms that must all hold. A Total among them needs all copies of its child."""
+    waiting, seen = [top], set()
+    while waiting:
+        term = waiting.pop()
+        if isinstance(term, str) and term in definitions:
+            waiting += [] if term in seen else [definitions[term]]
+            seen.add(term)
+        elif isinstance(term, Product):
+            waiting += term.terms
+        elif isinstance(term, Within):
+            items = term.term.terms if isinstance(term.term, Sum) else (term.term,)
+            if term.low == sum(component.children[one.child].count if isinstance(one, Total) else 1 for one in items):
+                waiting += items
+            else:
+                yield term
+        else:
+            yield term
+
+
+def _children_read(definitions: dict[str, Term], term: Term) -> list[int]:
+    def read_by(one: Hashable) -> list[Hashable]:
+        return list(operands(term if one is None else definitions.get(one, 0) if isinstance(one, str) else 0))
+
+    return sorted({one.child for one in reached(None, read_by) if isinstance(one, Total)})
