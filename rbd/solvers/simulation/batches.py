@@ -23,6 +23,7 @@ import numpy as np
 
 from rbd.errors import InputError
 from rbd.progress import task
+from rbd.remedies import Option
 from rbd.structure.allocator import reuse_freed_arrays
 
 REL_ERROR = 0.01
@@ -77,6 +78,8 @@ class Effort:
     seed: int = 0
     jobs: int | None = None
     executor: Executor | None = None
+    interruptible: bool = True
+    """Whether Ctrl-C gives what is known by then."""
 
     def __post_init__(self) -> None:
         for name, least in (("histories", 1), ("jobs", 1), ("seed", 0)):
@@ -98,9 +101,10 @@ class Effort:
             return self.time_limit or math.inf
         return TIME_LIMIT_FOR_PRECISION if self.rel_error else TIME_LIMIT
 
-    def halved(self) -> Effort:
-        """For one of two runs that share the time."""
-        return replace(self, time_limit=self.seconds / 2)
+    @property
+    def may_branch(self) -> bool:
+        """A given number of histories are plain ones."""
+        return self.histories is None
 
     def random(self, *stream: int) -> np.random.Generator:
         return _generator(self.seed, *stream)
@@ -136,28 +140,44 @@ def run(experiment: Experiment[Tally], effort: Effort, subject: str, stream: int
                 if shown >= 1:
                     break
         except KeyboardInterrupt:
-            if known is None:
+            if known is None or not effort.interruptible:
                 raise
             ending = "interrupt"
     assert known is not None
     return Outcome(*known, ending, _notes(ending, effort, subject, known[1]))
 
 
-def run_after(
-    first: Outcome[First], experiment: Experiment[Tally], effort: Effort, subject: str, stream: int
-) -> tuple[Outcome[First], Outcome[Tally] | None]:
-    """A second run. If Ctrl-C comes before it has anything to show, the first one's outcome is not lost."""
-    if first.ending == "interrupt":
-        return first, None
-    try:
-        return first, run(experiment, effort, subject, stream)
-    except KeyboardInterrupt:
-        return replace(first, ending="interrupt", notes=(*first.notes, f"interrupted before {subject}")), None
+class Runs:
+    """Several runs for one result. Each has an equal share of the time that those before it have left."""
 
+    def __init__(self, effort: Effort, count: int) -> None:
+        self.notes: list[str] = []
+        self.ending: Ending = "precision"
+        """That of the run cut shortest."""
+        self._effort, self._seconds, self._count, self._made = effort, effort.seconds, count, 0
 
-def ending_of(*outcomes: Outcome[Any] | None) -> Ending:
-    """The ending of several runs taken together: that of the one cut shortest."""
-    return max((outcome.ending for outcome in outcomes if outcome), key=get_args(Ending).index)
+    def expect(self, count: int) -> None:
+        """So many runs are still to come."""
+        self._count = self._made + count
+
+    def run(self, experiment: Experiment[Tally], subject: str, most_seconds: float = math.inf) -> Outcome[Tally] | None:
+        """None after Ctrl-C, if an earlier run has something to show."""
+        if self.ending == "interrupt":
+            return None
+        share, started = self._seconds / max(self._count - self._made, 1), time.monotonic()
+        effort = replace(self._effort, time_limit=max(share if share < math.inf else most_seconds, 1e-9))
+        try:
+            outcome = run(experiment, effort, subject, self._made)
+        except KeyboardInterrupt:
+            if not (self._made and effort.interruptible):
+                raise
+            self.ending = "interrupt"
+            self.notes.append(f"interrupted before {subject}")
+            return None
+        self._seconds, self._made = self._seconds - (time.monotonic() - started), self._made + 1
+        self.ending = max(self.ending, outcome.ending, key=get_args(Ending).index)
+        self.notes += outcome.notes
+        return outcome
 
 
 def _play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: int, size: int) -> Tally:
@@ -240,5 +260,5 @@ def _notes(ending: Ending, effort: Effort, subject: str, histories: int) -> tupl
     if ending == "interrupt":
         return (f"interrupted {done}",)
     if ending == "time":
-        return (f"stopped by the time limit {done}{short}; --time-limit gives it longer",)
+        return (f"stopped by the time limit {done}{short}; {Option('time_limit')} gives it longer",)
     return (f"stopped {done}{short}",) if ending == "histories" and short else ()

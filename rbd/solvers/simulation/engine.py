@@ -19,6 +19,10 @@ from rbd.solvers.simulation.kernel.loop import advance
 from rbd.solvers.simulation.layout.program import Program
 from rbd.solvers.simulation.layout.rows import table
 
+STEP_COST = 6
+"""A step of the loop, which is an event or one of its consequences, takes about as long as this many random draws."""
+
+STEPS_IN_CHUNK = 300_000
 MOST_STEPS = 400_000_000
 """In one call of ``Engine.play``, which is given work for about a thousandth of that."""
 
@@ -43,7 +47,7 @@ class Forcing(NamedTuple):
 class Played(NamedTuple):
     """The ``periods`` are rows of ``tables.Period``, and ``tallies`` has a row for each trajectory.
 
-    ``finished`` trajectories were played to their end, and ``state`` is that in which the last one was left.
+    ``finished`` trajectories were played to their end, which is all if it ``ended``, and ``state`` is that in which the last one was left.
     """
 
     periods: Rows
@@ -51,7 +55,17 @@ class Played(NamedTuple):
     levels: Rows
     steps: int
     finished: int
+    ended: bool
     state: dict[str, Rows]
+
+
+def chunk_for(steps: float) -> int:
+    """How many trajectories with this many steps each to play at a time."""
+    return max(int(STEPS_IN_CHUNK / steps), 1)
+
+
+def seed_from(random: np.random.Generator) -> int:
+    return int(random.integers(1 << 63))
 
 
 def watches(count: int, opens: Array | float = 0.0, closes: Array | float = 0.0, overtime: float = 0.0) -> Rows:
@@ -76,6 +90,20 @@ class Engine:
     def words(self) -> int:
         return len(self._fresh)
 
+    @property
+    def left_to_chance(self) -> Rows:
+        """For each transition, whether it chooses among outcomes at the start, as a constant probability does."""
+        transitions, cells = self.program.fixed["transitions"], self.program.state["cells"]
+        at_start = (transitions["kind"] == tables.IMMEDIATE) & (cells["value"][: len(transitions)] == 0)
+        return np.asarray(at_start & (np.diff(transitions["outcomes"], append=0) > 1))
+
+    @property
+    def alone_in_group(self) -> Rows:
+        """For each transition, whether its block is in series with all the others."""
+        state = self.program.state
+        sizes = np.diff(state["groups"]["levels"], append=len(state["debts"])) - 1
+        return np.asarray(np.append(sizes, 0)[self.program.fixed["transitions"]["group"]] == 1)
+
     def never_repaired(self) -> Engine:
         """The same system with the same luck, in which no repair ends and each calendar rings once."""
         program, transitions = self.program, self.program.fixed["transitions"].copy()
@@ -88,7 +116,7 @@ class Engine:
     def play(self, seed: int, watched: Rows, most_steps: int = MOST_STEPS) -> Played:
         """A trajectory for each row of ``watches``. Raises TooManyEvents if they take more steps than given."""
         played = self.sample(seed, watched, most_steps)
-        if played.finished < len(watched):
+        if not played.ended:
             raise TooManyEvents(f"a history has not ended after {played.steps:,} events; ask about an earlier time")
         return played
 
@@ -115,7 +143,7 @@ class Engine:
             elif last and row["events"] - last[1] > _PAUSE + 100 * self.size:
                 raise InputError("a block fails at once and is repaired at once, so time never moves", "give one a length")
         finished = max(int(row["trajectory"]), 0)
-        return Played(np.concatenate(pages), own["tallies"], own["levels"], int(row["events"]), finished, state)
+        return Played(np.concatenate(pages), own["tallies"], own["levels"], int(row["events"]), finished, finished == len(watched), state)
 
     def _own_tables(self, watched: Rows) -> dict[str, Rows]:
         program, forcing = self.program, self.forcing

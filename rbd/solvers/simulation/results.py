@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rbd.display import Table
+from rbd.estimates import Estimate
 from rbd.records import Result
 from rbd.solvers.simulation.batches import Ending
-from rbd.solvers.simulation.intervals import Estimate, Interval
+from rbd.solvers.simulation.statistics.intervals import Interval
 from rbd.solvers.simulation.tables import records, tables
 
 
@@ -133,6 +135,7 @@ def with_intervals(**estimates: Estimate | None) -> dict[str, Any]:
     """The fields ``KEY`` and ``KEY_ci`` for each estimate."""
     fields: dict[str, Any] = {}
     for key, estimate in estimates.items():
+        estimate = None if estimate is None or math.isnan(estimate.value) else estimate
         fields[key] = estimate and float(estimate.value)
         fields[f"{key}_ci"] = estimate and (float(estimate.low), float(estimate.high))
     return fields

@@ -1,107 +1,140 @@
-"""How long a history must run to forget that everything started as new, judged from the laws of its blocks."""
+"""How long a trajectory must run to forget that everything started as new, judged from the laws of its transitions."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from rbd.laws.constant import NEVER_FAILS
+from rbd.behaviour.form import Calendar
+from rbd.errors import LimitError
 from rbd.laws.law import Law
-from rbd.solvers.simulation.subject import Behaviour, Chain
+from rbd.numerics.native import Rows
+from rbd.solvers.simulation.engine import Engine, watches
+from rbd.solvers.simulation.layout.program import Timed
 
-MEMORIES = 12
+MEMORIES = 6
 """The warm-up, in units of the slowest time constant."""
 
-WINDOW = 4
+WINDOW = 8
 """The time watched, in warm-ups."""
 
-EVENTS_WATCHED = 200
-MOST_EVENTS = 5_000_000
+STEPS_WATCHED = 300
+MOST_STEPS = 8_000_000
 MOST_CYCLES = 500
 """Blocks with nearly fixed cycles drift out of step slowly; this caps their time constant."""
 
-MOST_STATES = 300
-
-
-class Pace(NamedTuple):
-    """Of one block: its time constant, its events in unit time, and the length of an outage met by chance."""
-
-    memory: float
-    rate: float
-    outage: float = 0.0
-    repair: float = 0.0
+_TRIAL_STEPS = 10_000
 
 
 class Schedule(NamedTuple):
-    """``outage`` is the longest that a system outage is expected to last, and ``rate`` the events in unit time.
+    """``outage`` is the longest that a system outage is expected to last, and ``rate`` the steps in unit time.
 
-    It is infinite if a whole history can be one outage, as it is when a constant probability fails.
+    It is infinite if a whole trajectory can be one outage, as it is when a constant probability fails. ``period`` is
+    the longest of any calendar. A ``settled`` schedule has the warm-up that the laws ask for.
     """
 
     memory: float
     warm_up: float
-    window: float
     outage: float
     rate: float
+    period: float
+    settled: bool
     notes: tuple[str, ...]
 
+    @property
+    def window(self) -> float:
+        """A whole number of periods."""
+        window = WINDOW * self.warm_up
+        return math.ceil(window / self.period) * self.period if 0 < self.period < window else window
 
-def schedule_for(census: Mapping[tuple[Behaviour, bool], int], crews: int | None) -> Schedule:
-    """The warm-up and the window for blocks that behave in these ways, as spares or not."""
-    paces = [(_pace(*kind), count) for kind, count in census.items()]
-    rate = sum(pace.rate * count for pace, count in paces)
-    outage = max((pace.outage for pace, _ in paces), default=0.0)
-    blocks = sum(census.values())
-    if crews and crews < blocks and rate:
-        outage = max(outage, _queue_memory(paces, crews, sum(count for (_, spare), count in census.items() if spare)))
-    memory = max([outage, *(pace.memory for pace, _ in paces)]) or 1.0
-    # A constant probability is drawn once a history, so it is better served by many short ones.
-    constants = any(_left_to_chance(one.life) for one, _ in census)
-    events = 2 * blocks if constants else max(EVENTS_WATCHED, 4 * blocks)
-    warm_up = max(MEMORIES * memory, events / rate / WINDOW if rate else 0.0)
+    def lengthened(self) -> Schedule | None:
+        """With trajectories several times as long; None if they would be too long."""
+        longer = self._replace(warm_up=8 * self.warm_up)
+        return longer if 0 < longer.rate * longer.window < MOST_STEPS else None
+
+
+def too_long(time: float) -> LimitError:
+    return LimitError(
+        f"a history up to the time {time:g} has more than {MOST_STEPS:,} events; "
+        "ask about an earlier time, or about the steady state"
+    )
+
+
+def step_rate(engine: Engine) -> float:
+    """The steps in unit time of a trajectory that goes on for long; 0 if it comes to a stop."""
+    rates = []
+    for seed in range(8 if engine.left_to_chance.any() else 1):
+        trial = engine.sample(seed, watches(1, closes=math.inf), int(_TRIAL_STEPS + 40 * engine.size))
+        now = float(trial.state["trial"]["now"][0])
+        if not (now or trial.ended):
+            engine.play(seed, watches(1))  # which tells that time never moves
+        rates.append(trial.steps / now if now and not trial.ended else 0.0)
+    return max(rates)
+
+
+def schedule_for(engine: Engine, passing: Collection[int] = ()) -> Schedule:
+    """The warm-up and the window. The transitions in ``passing`` end a trajectory, and so leave no memory."""
+    program, rate = engine.program, step_rate(engine)
+    running = engine.play(0, watches(1)).state["clocks"]["speed"] > 0
+    components = [timed for timed in program.components if not all(one.numbers[0] in passing for one in timed)]
+    memories, outages = zip((0.0, 0.0), *(_memory_and_outage(timed, running) for timed in components), strict=True)
+    calendars = [one.law for timed in components for one in timed if isinstance(one.law, Calendar)]
+    period = max((float(one.period or 0.0) for one in calendars), default=0.0)
+    outage, memory = max(outages) + period, max([*memories, *(float(one.first) for one in calendars)]) + period or 1.0
+    # A queue or a row of spares fills at no pace that a law tells, but within a few failures of each block.
+    coupled = len(program.state["seats"]) or not all(running[one.numbers].any() for one in _failures(components))
+    # A constant probability is drawn once a trajectory, so it is better served by many short ones.
+    constants = bool(engine.left_to_chance.any())
+    steps = max(4 * engine.size, 0 if constants else STEPS_WATCHED, 60 * engine.size * bool(coupled))
+    most = max(MOST_STEPS, 40 * engine.size) / (WINDOW + 2) / rate if rate else math.inf
+    warm_up = min(max(MEMORIES * memory, steps / rate / WINDOW if rate else 0.0), most)
     notes = []
-    if rate * warm_up * (WINDOW + 2) > max(MOST_EVENTS, 10 * blocks):
-        warm_up = max(MOST_EVENTS, 10 * blocks) / rate / (WINDOW + 2)
+    if not (settled := warm_up >= MEMORIES * memory):
         notes.append(
-            f"the blocks' time scales lie too far apart for a history of {MOST_EVENTS:,} events to be sure of "
+            f"the blocks' time scales lie too far apart for a history of {MOST_STEPS:,} events to be sure of "
             "forgetting its start; the intervals do not allow for that"
         )
-    laws = (law for one, _ in census for law in (one.life, one.repair, one.detection) if isinstance(law, Law))
-    if any(law.timed and law.constant_rate is None and not math.isfinite(law.variance()) for law in laws):
+    laws = {one.law for timed in components for one in timed if isinstance(one.law, Law)}
+    if any(law.constant_rate is None and not math.isfinite(law.variance()) for law in laws):
         notes.append("a law has no finite variance, so the steady state may lie beyond any history")
-    return Schedule(memory, warm_up, WINDOW * warm_up, math.inf if constants else outage, rate, tuple(notes))
+    return Schedule(memory, warm_up, math.inf if constants else outage, rate, period, settled, tuple(notes))
 
 
-def _left_to_chance(life: Law | Chain) -> bool:
-    return isinstance(life, Law) and not life.timed and life != NEVER_FAILS
+def _failures(components: list[list[Timed]]) -> list[Timed]:
+    return [one for timed in components for one in timed if one.fails]
 
 
-def _pace(behaviour: Behaviour, spare: bool) -> Pace:
-    life, idle_rate, repair, hidden, detection = behaviour
-    if isinstance(life, Chain):
-        return _chain_pace(life, spare)
-    idle_rate = idle_rate if spare else 0.0
-    if not life.timed or not (life.constant_rate != 0 or idle_rate):
-        return Pace(0.0, 0.0)
-    up, up_variance = _moments(life) if life.constant_rate != 0 else (1 / idle_rate, 1 / idle_rate**2)
-    (mending, mending_variance), (noticing, noticing_variance) = _moments(repair), _moments(detection)
-    outage = _met_by_chance(mending, mending_variance) + _met_by_chance(noticing, noticing_variance)
-    cycle = up + mending + hidden * noticing
-    variance = up_variance + mending_variance + hidden * (noticing_variance + (1 - hidden) * noticing * noticing)
-    rate = (2 + hidden) * max(1 / cycle if cycle else 0.0, idle_rate / (1 + idle_rate * mending))
-    if life.constant_rate and not spare and 4 * outage < up:  # such a block remembers nothing but its outages
-        return Pace(outage, rate, outage, mending)
+def _memory_and_outage(timed: list[Timed], running: Rows) -> tuple[float, float]:
+    """The time constant of a component, and the length of an outage of it that is met by chance."""
+    laws = [(one.law, one) for one in timed if isinstance(one.law, Law) and one.law.constant_rate != 0]
+    lives = [law for law, one in laws if one.fails]
+    # A delay that runs from the start and is not exponential renews a sound block.
+    renewals = [law for law, one in laws if not (one.fails or law.constant_rate) and running[one.numbers].any()]
+    delays = [_moments(law) for law, one in laws if not one.fails and law not in renewals]
+    outage = sum(_met_by_chance(*moments) for moments in delays)
+    if not lives:
+        return outage, outage
+    life = min(lives, key=_moments)
+    up, variance = _moments(life)
+    always_at_risk = all(running[one.numbers].all() for law, one in laws if law is life)
+    comes_back = any(not one.fails for one in timed) or not timed[0].of_block
+    if life.constant_rate and always_at_risk and comes_back and not renewals and 4 * outage < up:
+        return outage, outage  # such a block remembers nothing but its outages
+    cycle, variance = up + sum(mean for mean, _ in delays), variance + sum(spread for _, spread in delays)
     drift = min(cycle * cycle / (2 * math.pi**2 * variance), MOST_CYCLES) if variance > 1e-20 * cycle * cycle else 4
-    return Pace(max(_met_by_chance(up, up_variance), outage, drift * cycle), rate, outage, mending)
+    # Blocks that are renewed at an age keep in step until they fail.
+    ages = np.array([_moments(law)[0] for law in renewals])
+    in_step = ages / np.maximum(life.curves(ages).q, 1 / MOST_CYCLES)
+    return max(_met_by_chance(up, variance), outage, drift * cycle, *in_step.tolist()), outage
 
 
-def _moments(law: Law | None) -> tuple[float, float]:
+@lru_cache(1024)
+def _moments(law: Law) -> tuple[float, float]:
     """The mean and the variance; for a law without them, those of an exponential law that covers its bulk."""
-    if law is None:
-        return 0.0, 0.0
     if math.isfinite(law.variance()):
         return law.mean(), law.variance()
     mean = law.mean() if math.isfinite(law.mean()) else max(law.landmarks(), default=1.0)
@@ -111,34 +144,3 @@ def _moments(law: Law | None) -> tuple[float, float]:
 def _met_by_chance(mean: float, variance: float) -> float:
     """The mean length of the period that covers a given moment, where long ones weigh more."""
     return mean + variance / mean if mean else 0.0
-
-
-def _chain_pace(chain: Chain, spare: bool) -> Pace:
-    """From the eigenvalues of the generator. A chain too large for that is taken to pass through all its states."""
-    exits = np.array([sum(rate for _, rate in moves) for moves in chain.moves])
-    stays = np.divide(1, exits, out=np.zeros(len(exits)), where=exits > 0)
-    outage = float(stays[~np.array(chain.up)].sum())
-    if len(exits) > MOST_STATES or not exits.any():
-        return Pace(float(stays.sum()), float(exits.mean()), outage)
-    generator = -np.diag(exits)
-    for state, moves in enumerate(chain.moves):
-        for target, rate in moves:
-            generator[target, state] += rate
-    decays, vectors = np.linalg.eig(generator)
-    steady = np.abs(vectors[:, decays.real.argmax()])
-    memory = float(-1 / decays.real[decays.real < -1e-14 * exits.max()].max())
-    rate = float(steady @ exits / steady.sum()) if exits.all() else 1 / memory
-    return Pace(max(memory, float(stays.sum())) if spare else memory, rate, min(outage, memory))
-
-
-def _queue_memory(paces: list[tuple[Pace, int]], crews: int, spares: int) -> float:
-    """That of a queue with endless arrivals; but blocks run out, so no more than a cycle of them all."""
-    repairs = [(pace, count) for pace, count in paces if pace.repair]
-    if not repairs:
-        return 0.0
-    service = max(pace.outage for pace, _ in repairs)
-    load = sum(pace.rate / 2 * pace.repair * count for pace, count in repairs) / crews
-    cycle = 2 * sum(count for _, count in repairs) / sum(pace.rate * count for pace, count in repairs)
-    all_in_turn = sum(pace.repair * count for pace, count in repairs) / crews
-    longest = cycle + all_in_turn + spares * spares * service / (10 * crews)
-    return min(service / (1 - math.sqrt(load)) ** 2, longest) if load < 1 else longest

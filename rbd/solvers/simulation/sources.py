@@ -1,120 +1,176 @@
-"""Chooses how the lifetimes of a system are drawn, and foresees what no sample can show."""
+"""The ways to draw from one module: event by event, or by the fast path for lifetimes without repair."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from rbd.behaviour.compiler import FEATURES, compile_behaviour
+from rbd.behaviour.coupling import ties
+from rbd.behaviour.form import Behaviour
+from rbd.errors import LimitError, Mistakes
 from rbd.laws.constant import NEVER_FAILS, Constant
-from rbd.laws.law import Array, Law
-from rbd.model.assembly import Assembly, Leaf, Standby, units_in
+from rbd.laws.law import Array, Law, LawSpec
+from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit, units_of
+from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.unfold import unfold
-from rbd.solvers.simulation.lifetimes import Lifetimes, Source
-from rbd.solvers.simulation.subject import Subject
+from rbd.solvers.contract import Kind, Module, relevant
+from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
+from rbd.solvers.simulation.layout.program import laid_out
+from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
 
-if TYPE_CHECKING:
-    from rbd.solvers.simulation.events.engine import Engine
+FAST_FEATURES = frozenset(
+    {"short", "idle_rate", "states", "standby", *(name for name in FEATURES if name.startswith(("standby.", "common_")))}
+)
+"""Those that the fast path honours. It leaves the inside of each standby group and state graph to the event loop."""
 
-EVENT_COST = 8
-"""An event takes about as long as this many random draws."""
-
-EVENTS_IN_CHUNK = 200_000
-TRIAL_EVENTS = 20_000_000
-"""If a few histories take more than this, first failures are out of reach."""
+TRIAL_STEPS = 20_000_000
+"""If a few histories take more than this, their first failures are out of reach."""
 
 _TRIAL_HISTORIES = 8
-
-
-def chunk_for(events: float) -> int:
-    """How many histories with this many events each to play at a time."""
-    return max(int(EVENTS_IN_CHUNK / events), 1)
+_PROBES = 200
 
 
 @dataclass(frozen=True)
 class FirstFailures:
-    """Times to the first system failure, event by event. A history that outlasts the horizon counts as endless."""
+    """Times to the first system failure, event by event. A history that outlasts the horizon counts as endless.
+
+    So does one that would never fail even without repair, if there is a ``probe`` that tells.
+    """
 
     engine: Engine
-    events: float
+    steps: float
     horizon: float = math.inf
+    probe: Engine | None = None
 
     @classmethod
-    def tried(cls, engine: Engine, horizon: float = math.inf) -> FirstFailures:
-        """With the work of a history found by a trial. Raises TooManyEvents if the trial does not end."""
-        trial = engine.play(np.random.default_rng(0), np.zeros(_TRIAL_HISTORIES), horizon, TRIAL_EVENTS)
-        return cls(engine, engine.size + trial.events / _TRIAL_HISTORIES, horizon)
+    def tried(cls, engine: Engine, horizon: float = math.inf, most_steps: int = TRIAL_STEPS) -> FirstFailures | None:
+        """With the work of a history found by a trial; None if the trial does not end."""
+        source = cls(engine, engine.size, horizon)
+        if horizon == math.inf and engine.program.fixed["transitions"]["repairs"].any():
+            probe = engine.never_repaired()
+            probed = probe.sample(0, watches(_PROBES, overtime=math.inf), int(most_steps / 100 + 10 * engine.size))
+            lasting = np.count_nonzero(probed.periods["fell"]) < probed.finished
+            source = replace(source, probe=probe if lasting or engine.left_to_chance.any() else None)
+        trial = engine.sample(0, source._watches(0, _TRIAL_HISTORIES), most_steps)
+        return replace(source, steps=engine.size + trial.steps / trial.finished) if trial.ended else None
 
     @property
     def chunk(self) -> int:
-        return chunk_for(self.events)
+        return chunk_for(self.steps)
 
     @property
     def cost(self) -> float:
-        return EVENT_COST * self.events
+        return STEP_COST * self.steps
 
     def sample(self, random: np.random.Generator, size: int) -> Array:
-        periods = self.engine.play(random, np.zeros(size), self.horizon)
-        lives = np.full(size, np.inf)
-        lives[periods.history[~periods.up]] = periods.start[~periods.up]
-        return lives
+        seed = seed_from(random)
+        return _lives(self.engine, seed, self._watches(seed, size))
+
+    def _watches(self, seed: int, size: int) -> Array:
+        watched = watches(size, overtime=self.horizon)
+        if self.probe:
+            watched["limit"][_lives(self.probe, seed, watched) == math.inf] = 0.0
+        return watched
 
 
-def engine_of(subject: Subject, assembly: Assembly, repaired: bool) -> Engine:
-    from rbd.solvers.simulation.events.engine import Engine
-
-    return Engine(subject, assembly, repaired)
-
-
-def unrepaired(subject: Subject, assembly: Assembly) -> Source:
-    """Lifetimes without repair, from an assembly without shocks.
-
-    Only standby groups need events, unless a common cause reaches into one: then the whole system does.
-    """
-    groups = [leaf for leaf in assembly.leaves if isinstance(leaf, Standby)]
-    if any(unit.cause is not None for group in groups for unit in units_in(group)):
-        return FirstFailures.tried(engine_of(subject, assembly, repaired=False))
-    if subject.model.common_causes and not subject.short:
-        assembly = unfold(subject.model, subject.values)
-
-    def group_of(group: Standby) -> Source:
-        return FirstFailures.tried(engine_of(subject, Assembly([group], 0), repaired=False))
-
-    return Lifetimes(subject, assembly, group_of)
+def _lives(engine: Engine, seed: int, watched: Array) -> Array:
+    periods, lives = engine.play(seed, watched).periods, np.full(len(watched), math.inf)
+    falls = periods[periods["fell"]][::-1]
+    lives[falls["trajectory"]] = falls["start"]
+    return lives
 
 
-def blocks_of(leaves: Sequence[Leaf]) -> list[Leaf]:
-    """The leaves, with the blocks of each standby group in its place."""
-    return [block for leaf in leaves for block in (units_in(leaf) if isinstance(leaf, Standby) else [leaf])]
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """A module, with or without its repairs. What is made for it is kept."""
 
+    module: Module
+    repair: bool
+    _laws: dict[Hashable, Law | None] = field(default_factory=dict)
 
-def has_long_tail(subject: Subject, assembly: Assembly) -> bool:
-    """Whether blocks without a finite variance can keep the system up alone. Then no sample bounds its mean life."""
-    blocks = blocks_of(assembly.leaves)
-    laws = subject.laws_of(blocks)
-    long = {law for law in set(laws) if not math.isfinite(law.variance())}
-    lasting = {block for block, law in zip(blocks, laws, strict=True) if law in long}
-    if not lasting:
-        return False
+    @cached_property
+    def behaviour(self) -> Behaviour:
+        module = self.module
+        if unknown := relevant(module.features, Kind.REWARDS if self.repair else Kind.LIFETIME) - FEATURES:
+            raise LimitError(f"{', '.join(repr(name) for name in sorted(unknown))} cannot be simulated event by event")
+        return compile_behaviour(
+            module.model, module.values, module.assembly, repair=self.repair, striking=module.striking, lump=False
+        )
 
-    def laws_of(leaves: Sequence[Leaf]) -> list[Law]:
-        return [NEVER_FAILS if leaf in lasting else Constant(0.0, 1.0) for leaf in leaves]
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(laid_out(self.behaviour))
 
-    def group_of(group: Standby) -> Source:
-        return _Certain(0.0 if lasting.isdisjoint(units_in(group)) else math.inf)
+    @cached_property
+    def branching_engine(self) -> Engine:
+        """Without its ``forcing``, which depends on the question."""
+        return Engine(laid_out(self.behaviour, grouped=True))
 
-    extreme = Lifetimes(replace(subject, laws_of=laws_of), assembly, group_of)
-    return bool(extreme.sample(np.random.default_rng(0), 1)[0])
+    def tallying_engine(self, discount: float) -> Engine:
+        return Engine(laid_out(self.behaviour, tallied=True), discount=discount)
 
+    @cached_property
+    def unrepaired(self) -> Source:
+        """Lifetimes without repair: by the fast path, unless something ties the inside of a leaf to other blocks."""
+        module = self.module
+        groups = [leaf for leaf in module.assembly.leaves if not isinstance(leaf, Unit | CommonCauseEvent)]
+        struck = any(unit.cause in module.striking for group in groups for unit in units_of(group))
+        shared = groups and ties(module.model, module.values, module.assembly, False, frozenset())
+        fast = relevant(module.features, Kind.LIFETIME) <= FAST_FEATURES and (module.whole or not module.striking)
+        if struck or shared or not fast:
+            return self._whole_lives(self.engine)
+        assembly = unfold(module.model, module.values) if module.striking else module.assembly
+        return Lifetimes(assembly, self.laws_of, self._played, module.mode == "short")
 
-@dataclass(frozen=True)
-class _Certain:
-    life: float
-    chunk: int = EVENTS_IN_CHUNK
-    cost: float = 0.0
+    def laws_of(self, leaves: Sequence[Leaf]) -> list[Law | None]:
+        """The lifetime law of each leaf that has one of its own. All mistakes are told at once."""
+        model, mistakes = self.module.model, Mistakes(self.module.model.file)
+        keys = [law_key(model, leaf) for leaf in leaves]
+        for key, leaf in zip(keys, leaves, strict=True):
+            if key not in self._laws and isinstance(leaf, Unit | CommonCauseEvent):
+                self._laws[key], block = None, block_of(model, leaf)
+                with mistakes.at(model.blocks[block].line, f"block '{block}'"):
+                    life = life_of(model, leaf, self.module.mode)
+                    self._laws[key] = life.bind(self.module.values) if isinstance(life, LawSpec) else None
+        mistakes.raise_if_any()
+        return [self._laws.get(key) for key in keys]
 
-    def sample(self, random: np.random.Generator, size: int) -> Array:
-        return np.full(size, self.life)
+    @cached_property
+    def timed(self) -> bool:
+        """Whether anything happens after time 0."""
+        return any(law is None or law.timed for law in self.laws_of(self._blocks))
+
+    @cached_property
+    def has_long_tail(self) -> bool:
+        """Whether blocks without a finite variance can keep the system up alone. Then no sample bounds its mean life."""
+        laws = self.laws_of(self._blocks)
+        long = {law for law in set(laws) if law and not math.isfinite(law.variance())}
+        lasting = {block for block, law in zip(self._blocks, laws, strict=True) if law in long}
+        if not (lasting and self.timed):
+            return False
+
+        def extremes(leaves: Sequence[Leaf]) -> list[Law | None]:
+            return [Constant(0.0, 1.0) if lasting.isdisjoint(units_of(leaf) or [leaf]) else NEVER_FAILS for leaf in leaves]
+
+        system = Lifetimes(self.module.assembly, extremes, self._played, self.module.mode == "short")
+        return bool(system.sample(np.random.default_rng(0), 1)[0])
+
+    @cached_property
+    def _blocks(self) -> list[Leaf]:
+        return [block for leaf in self.module.assembly.leaves for block in units_of(leaf) or [leaf]]
+
+    def _played(self, leaf: Leaf) -> Source:
+        alone = replace(self.module, assembly=Assembly([leaf], 0), striking=frozenset())
+        return self._whole_lives(Simulator(alone, repair=False).engine)
+
+    @staticmethod
+    def _whole_lives(engine: Engine) -> Source:
+        source = FirstFailures.tried(engine, most_steps=int(TRIAL_STEPS + 1000 * engine.size))
+        if source is None:
+            raise LimitError(f"a life without repair has not ended after {TRIAL_STEPS:,} events")
+        return source

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import rbd
-from rbd.solvers.simulation import intervals
-from rbd.solvers.simulation.moments import Moments
+from rbd.solvers.simulation.statistics import intervals
+from rbd.solvers.simulation.statistics.moments import Moments
 
 RUNS = 200
 FEWEST = 180

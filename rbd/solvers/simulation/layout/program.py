@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Timed:
 
     law: Law | Calendar
     fails: bool
+    of_block: bool
     numbers: Rows
 
 
@@ -43,6 +45,15 @@ class Program:
     """The name and the block of each."""
     components: list[list[Timed]]
     knows_hazards: bool
+    long_tailed: bool
+    """Whether some delay that is no failure has a long tail."""
+
+    @cached_property
+    def largest_counts(self) -> dict[int, float]:
+        """By tally, the most that one event adds to it."""
+        counts = self.fixed["effects"][self.fixed["effects"]["kind"] == tables.COUNT]
+        counts = counts[np.argsort(counts["number"])]
+        return dict(zip(counts["target"].tolist(), counts["number"].tolist(), strict=True))
 
 
 def blocks_in(component: Component) -> int:
@@ -96,11 +107,11 @@ class _Linker:
             "apparently_up": int(number[written.apparently_up.first]),
         }
         components = [
-            [Timed(law, fails, number[first : first + size]) for law, fails, (first, size) in delays]
+            [Timed(*delay, number[first : first + size]) for *delay, (first, size) in delays]
             for delays in written.delays
             if delays
         ]
-        return Program(fixed, state, scratch, numbers, list(written.tallies), components, not written.laws.summed)
+        return Program(fixed, state, scratch, numbers, list(written.tallies), components, not written.laws.summed, bool(written.transitions["long_tailed"].any()))
 
     def _first(self, kind: int) -> int:
         return int(np.count_nonzero(self._kinds < kind))

@@ -36,6 +36,7 @@ class Delay(NamedTuple):
 
     law: Law | form.Calendar
     fails: bool
+    of_block: bool
     cells: Span
 
 
@@ -161,7 +162,7 @@ class Writer:
         fields: dict[str, float | Span] = {}
         if isinstance(delay, form.Calendar):
             fields = {"scale": float(delay.first), "period": float(delay.period or math.inf)}
-            self.delays[-1].append(Delay(delay, False, cell))
+            self.delays[-1].append(Delay(delay, False, bool(scope.copies.block), cell))
         elif not isinstance(delay, form.Immediate):
             conditions += self._factors(scope, delay.speed, cell, of_hazard=False)
             ages = False
@@ -174,7 +175,7 @@ class Writer:
             link, scale = self.laws.use(law, ages)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
-            self.delays[-1].append(Delay(law, fails, cell))
+            self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), cell))
         network.add_to(cell, Form.total(condition.negated() for condition in conditions), scope.size)
         return fields
 

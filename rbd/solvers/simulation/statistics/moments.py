@@ -29,7 +29,7 @@ class Moments:
 
     @classmethod
     def of(cls, values: Array) -> Moments:
-        """Of values that are not negative. The last axis runs over the histories."""
+        """The last axis runs over the histories."""
         count = values.shape[-1]
         with np.errstate(over="ignore", invalid="ignore"):
             mean = values.sum(axis=-1) / max(count, 1)

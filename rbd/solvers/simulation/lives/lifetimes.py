@@ -14,12 +14,12 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Array, Law
-from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Gate, Net, Standby, Unit, counted_items, items_of
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Leaf, Net, copies_in, counted_items, items_of
+from rbd.remedies import Command
 from rbd.solvers.simulation.arcs import ArcNet, as_arcs
-from rbd.solvers.simulation.copies import with_copies_as_blocks
-from rbd.solvers.simulation.elimination import without_sparse_nets
-from rbd.solvers.simulation.ranks import Ranked
-from rbd.solvers.simulation.subject import Subject, multiplicities
+from rbd.solvers.simulation.lives.copies import LawsOf, with_copies_as_blocks
+from rbd.solvers.simulation.lives.elimination import without_sparse_nets
+from rbd.solvers.simulation.lives.ranks import Ranked
 from rbd.structure.reduction import reduce_assembly
 
 MOST_HELD = 1 << 25
@@ -70,7 +70,7 @@ class _Core:
         return cls(arcs, laws, tuple((part, 1) for part in inputs), dual)
 
     def lives(self, random: np.random.Generator, size: int, given: Iterable[Array]) -> Array:
-        from rbd.solvers.simulation.cores import net_lives
+        from rbd.solvers.simulation.lives.cores import net_lives
 
         drawn = (law.sample(random, count * size).reshape(size, count) for law, count in self.laws)
         table = np.column_stack([*given, *drawn, np.full(size, -math.inf if self.dual else math.inf)])
@@ -79,7 +79,7 @@ class _Core:
 
 
 @dataclass(frozen=True)
-class _Group:
+class _Played:
     source: Source
     inputs: tuple[tuple[int, int], ...] = ()
 
@@ -91,28 +91,29 @@ class _Group:
 class Lifetimes:
     """The cost of a history is about the number of distinct parts, times the copies of those that are structures.
 
-    ``group_of`` gives the lifetimes of a standby group.
+    ``played`` gives the lifetimes of a leaf that has no law. With ``short``, the blocks' times are those of their short
+    circuits, and the system lasts until these form a path.
     """
 
-    def __init__(self, subject: Subject, assembly: Assembly, group_of: Callable[[Standby], Source]) -> None:
-        assembly, known = with_copies_as_blocks(reduce_assembly(assembly), subject)
+    def __init__(self, assembly: Assembly, laws_of: LawsOf, played: Callable[[Leaf], Source], short: bool) -> None:
+        assembly, known = with_copies_as_blocks(reduce_assembly(assembly), laws_of, short)
         assembly = without_sparse_nets(assembly)
-        self._root, self._copies = assembly.root, multiplicities(assembly)
+        self._root, self._copies = assembly.root, copies_in(assembly.parts, assembly.root)
         parts = {index: part for index, part in enumerate(assembly.parts) if self._copies[index]}
-        blocks = {index: part for index, part in parts.items() if isinstance(part, Unit | CommonCauseEvent)}
-        own = [block for block in blocks.values() if block not in known]
-        known |= zip(own, subject.laws_of(own), strict=True)
-        laws = {index: known[block] for index, block in blocks.items()}
+        leaves = {index: part for index, part in parts.items() if not isinstance(part, GROUPS)}
+        own = [leaf for leaf in leaves.values() if leaf not in known]
+        known |= {leaf: law for leaf, law in zip(own, laws_of(own), strict=True) if law}
+        laws = {index: known[leaf] for index, leaf in leaves.items() if leaf in known}
         positions = Counter(item for part in parts.values() for item in items_of(part))
         private = {index: law for index, law in laws.items() if positions[index] == 1}
-        self._steps: dict[int, Ranked | _Core | _Group] = {}
+        self._steps: dict[int, Ranked | _Core | _Played] = {}
         for index, part in parts.items():
             if isinstance(part, Gate):
-                self._steps[index] = _gate(part, private, subject.short)
+                self._steps[index] = _gate(part, private, short)
             elif isinstance(part, Net):
-                self._steps[index] = _Core.of(part, private, subject.short)
-            elif isinstance(part, Standby):
-                self._steps[index] = _Group(group_of(part))
+                self._steps[index] = _Core.of(part, private, short)
+            elif index not in laws:
+                self._steps[index] = _Played(played(leaves[index]))
             elif index not in private:
                 self._steps[index] = Ranked.of(1, [(laws[index], 1)])
         self._last_reader = {item: index for index, step in self._steps.items() for item, _ in step.inputs}
@@ -131,7 +132,7 @@ class Lifetimes:
         cost, widest, calls = 1.0, 0, len(self._steps)
         for index, step in self._steps.items():
             copies = self._copies[index]
-            if isinstance(step, _Group):
+            if isinstance(step, _Played):
                 cost += copies * step.source.cost
                 continue
             if isinstance(step, Ranked):
@@ -145,7 +146,7 @@ class Lifetimes:
         if held > MOST_HELD:
             raise LimitError(
                 f"one history would need {held:,} lifetimes, and the limit is {MOST_HELD:,}; "
-                "copies (n * X) cost nothing in 'rbd eval'"
+                f"copies (n * X) cost nothing in {Command('eval')}"
             )
         wanted = min(max(_DRAWS_IN_CHUNK / cost, min(_CHUNKS[0], 2 * calls)), _CHUNKS[1])
         return cost, max(int(min(wanted, _HELD_IN_CHUNK / held)), 1)

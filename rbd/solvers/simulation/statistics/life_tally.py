@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rbd.estimates import Estimate
 from rbd.laws.law import Array
-from rbd.solvers.simulation import intervals
-from rbd.solvers.simulation.histogram import Histogram
-from rbd.solvers.simulation.intervals import Estimate
-from rbd.solvers.simulation.moments import Moments
+from rbd.solvers.simulation.statistics import intervals
+from rbd.solvers.simulation.statistics.histogram import Histogram
+from rbd.solvers.simulation.statistics.intervals import at_most, sampled, scaled
+from rbd.solvers.simulation.statistics.moments import Moments
 
-ENDLESS = Estimate(math.inf, math.inf, math.inf)
+ENDLESS = sampled(math.inf, math.inf, math.inf)
 
 _FEW_TIMES = 24  # comparing with each of these costs no more than one sort
 
@@ -51,7 +52,7 @@ class LifeTally:
         return self.count - self.moments.count
 
     @property
-    def stillborn(self) -> int:
+    def failed_at_start(self) -> int:
         """How many were failed from the start."""
         return self.moments.count - self.histogram.total
 
@@ -64,15 +65,15 @@ class LifeTally:
     def rates(self, index: int, t: float, start: float) -> tuple[Estimate | None, Estimate | None]:
         """The density and the hazard at one of the times, from the failures in a narrow window after ``start``."""
         failed = int(self.failed[index])
-        window = self.histogram.window(t, min(failed - self.stillborn, self.count - self.endless - failed), start)
+        window = self.histogram.window(t, min(failed - self.failed_at_start, self.count - self.endless - failed), start)
         if window is None:
             return None, None
-        density = intervals.proportion(window.inside, self.count).times(1 / window.width)
-        at_risk = self.count - self.stillborn - window.before
+        density = scaled(intervals.proportion(window.inside, self.count), 1 / window.width)
+        at_risk = self.count - self.failed_at_start - window.before
         if failed == self.count or not at_risk:
             return density, None
         share = intervals.proportion(window.inside, at_risk)
-        return density, Estimate(*(-math.log1p(-q) / window.width if q < 1 else math.inf for q in share))
+        return density, share.through(lambda q: -math.log1p(-q) / window.width if q < 1 else math.inf)
 
     def mean(self) -> Estimate:
         return ENDLESS if self.endless else intervals.mean_of(self.moments)
@@ -83,14 +84,14 @@ class LifeTally:
     def life(self, reliability: float) -> Estimate:
         """The time at which the reliability falls to a value, between two order statistics that hold for any law."""
         if reliability == 1:
-            return Estimate(0.0, 0.0, 0.0)
+            return sampled(0.0, 0.0, 0.0)
         low, high = intervals.ranks_around(1 - reliability, self.count)
         rank = min(max(math.ceil((1 - reliability) * self.count - 1e-9), 1), self.count)
-        return Estimate(self._ranked(rank).value, self._ranked(low).low, self._ranked(high).high)
+        return sampled(self._ranked(rank).value, self._ranked(low).low, self._ranked(high).high)
 
     def _ranked(self, rank: int) -> Estimate:
-        if rank <= self.stillborn:
-            return Estimate(0.0, 0.0, 0.0)
+        if rank <= self.failed_at_start:
+            return sampled(0.0, 0.0, 0.0)
         if rank > self.moments.count:
             return ENDLESS
-        return Estimate(*self.histogram.bin_at(rank - self.stillborn)).at_most(float(self.moments.largest))
+        return at_most(sampled(*self.histogram.bin_at(rank - self.failed_at_start)), float(self.moments.largest))

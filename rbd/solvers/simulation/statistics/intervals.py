@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple
 
 from scipy import special
 
-from rbd.solvers.simulation.moments import Moments
+from rbd.estimates import Estimate
+from rbd.solvers.simulation.statistics.moments import Moments
 
 TAIL = 0.025
 Z = 1.959963984540054
@@ -21,26 +21,20 @@ OUTSIZE = 4
 Interval = tuple[float, float]
 
 
-class Estimate(NamedTuple):
-    value: float
-    low: float
-    high: float
+def sampled(value: float, low: float, high: float) -> Estimate:
+    return Estimate(float(value), (float(low), float(high)), "ci")
 
-    @property
-    def error(self) -> float:
-        """Half the width of the interval, relative to the value."""
-        if self.low == self.high:
-            return 0.0
-        return (self.high - self.low) / (2 * self.value) if 0 < self.value < math.inf else math.inf
 
-    def complement(self) -> Estimate:
-        return Estimate(1 - self.value, 1 - self.high, 1 - self.low)
+def complement(share: Estimate) -> Estimate:
+    return share.through(lambda value: 1 - value)
 
-    def times(self, factor: float) -> Estimate:
-        return Estimate(*(factor * value for value in self))
 
-    def at_most(self, bound: float) -> Estimate:
-        return Estimate(*(min(value, bound) for value in self))
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    return estimate.through(lambda value: value * factor)
+
+
+def at_most(estimate: Estimate, bound: float) -> Estimate:
+    return estimate.through(lambda value: min(value, bound))
 
 
 def proportion(hits: int, trials: int) -> Estimate:
@@ -51,13 +45,13 @@ def proportion(hits: int, trials: int) -> Estimate:
     """
     low = special.betaincinv(hits, trials - hits + 1, TAIL) if hits else 0.0
     high = special.betaincinv(hits + 1, trials - hits, 1 - TAIL) if hits < trials else 1.0
-    return Estimate(hits / trials, float(low), float(high))
+    return sampled(hits / trials, low, high)
 
 
 def count(seen: int) -> Estimate:
     """The expected number of independent rare events, with the exact Poisson interval."""
     low = special.gammaincinv(seen, TAIL) if seen else 0.0
-    return Estimate(float(seen), float(low), float(special.gammaincinv(seen + 1, 1 - TAIL)))
+    return sampled(float(seen), float(low), float(special.gammaincinv(seen + 1, 1 - TAIL)))
 
 
 def mean(size: int, average: float, squares: float, unseen: float) -> Estimate:
@@ -68,15 +62,15 @@ def mean(size: int, average: float, squares: float, unseen: float) -> Estimate:
     """
     total = size * average
     if size < 2 or not math.isfinite(squares):
-        return Estimate(average, 0.0, math.inf)
+        return sampled(average, 0.0, math.inf)
     if not total or squares <= 1e-24 * total * average:  # all alike: only what was never seen can differ
-        return Estimate(average, average * TAIL ** (1 / size), average + max(unseen, average) * UNSEEN / size)
+        return sampled(average, average * TAIL ** (1 / size), average + max(unseen, average) * UNSEEN / size)
     spread = squares / total * size / (size - 1) * (float(special.stdtrit(size - 1, TAIL)) / Z) ** 2
     low = spread * float(special.gammaincinv(total / spread, TAIL))
     extra = max(unseen, OUTSIZE * spread)
     spread = (spread * total + extra * extra) / (total + extra)
     high = spread * float(special.gammaincinv((total + extra) / spread, 1 - TAIL))
-    return Estimate(average, low / size, high / size)
+    return sampled(average, low / size, high / size)
 
 
 def mean_of(values: Moments, unseen: float = 0.0) -> Estimate:
@@ -91,11 +85,11 @@ def deviation_of(values: Moments) -> Estimate | None:
     if n < 2:
         return None
     if variance <= 1e-24 * float(values.mean) * float(values.mean):
-        return Estimate(0.0, 0.0, float(values.mean) * math.sqrt(UNSEEN / n))
+        return sampled(0.0, 0.0, float(values.mean) * math.sqrt(UNSEEN / n))
     # The floor is the scatter of a normal law, which a small sample is apt to understate.
     scatter = max(float(values.fourths) - n * variance * variance, 2 * variance * variance * min(n, 50))
     farthest = float(values.largest - values.mean)
-    return Estimate(*map(math.sqrt, mean(n, variance, scatter, farthest * farthest)))
+    return mean(n, variance, scatter, farthest * farthest).through(math.sqrt)
 
 
 def ratio_of(top: Moments, bottom: Moments, product: Moments, unseen: float) -> Estimate | None:
@@ -103,14 +97,14 @@ def ratio_of(top: Moments, bottom: Moments, product: Moments, unseen: float) -> 
     n, amount, events = top.count, float(top.mean), float(bottom.mean)
     if not events:
         return None
-    ratio, freedom = amount / events, min(n, n * events) - 1
+    ratio, freedom = amount / events, min(n, n * events / min(float(bottom.largest), 1.0)) - 1
     if freedom < 1 or not amount:
-        return Estimate(ratio, 0.0, math.inf)
+        return sampled(ratio, 0.0, math.inf)
     covariance = n * (float(product.mean) - amount * events)
     squares = max(float(top.squares + ratio * ratio * bottom.squares) - 2 * ratio * covariance, 0.0)
     error = math.sqrt(squares * n / (n - 1) + unseen * unseen) / (n * amount)
     factor = math.exp(min(-float(special.stdtrit(freedom, TAIL)) * error, 700))
-    return Estimate(ratio, ratio / factor, ratio * factor)
+    return sampled(ratio, ratio / factor, ratio * factor)
 
 
 def ranks_around(share: float, size: int) -> tuple[int, int]:
