@@ -200,7 +200,9 @@ def averaged(experiment: Averages, runs: Runs) -> Averaged:
     assert outcome
     while outcome.ending == "precision" and experiment.drift(outcome.tally):
         schedule = experiment.schedule.lengthened()
-        longer = schedule and replace(experiment, schedule=schedule, steps=experiment.steps * schedule.window / experiment.window)
+        longer = schedule and replace(
+            experiment, schedule=schedule, steps=experiment.steps * schedule.window / experiment.window
+        )
         if not (longer and (again := runs.run(longer, subject))):
             break
         experiment, outcome = longer, again

@@ -141,9 +141,19 @@ class Engine:
             if moment != (last and last[0]):
                 last = moment, int(row["events"])
             elif last and row["events"] - last[1] > _PAUSE + 100 * self.size:
-                raise InputError("a block fails at once and is repaired at once, so time never moves", "give one a length")
+                raise InputError(
+                    "a block fails at once and is repaired at once, so time never moves", "give one a length"
+                )
         finished = max(int(row["trajectory"]), 0)
-        return Played(np.concatenate(pages), own["tallies"], own["levels"], int(row["events"]), finished, finished == len(watched), state)
+        return Played(
+            np.concatenate(pages),
+            own["tallies"],
+            own["levels"],
+            int(row["events"]),
+            finished,
+            finished == len(watched),
+            state,
+        )
 
     def _own_tables(self, watched: Rows) -> dict[str, Rows]:
         program, forcing = self.program, self.forcing

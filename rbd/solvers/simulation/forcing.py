@@ -7,7 +7,7 @@ failure, which spends the same effort on every level. Only steps are counted, ne
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -54,7 +54,9 @@ class Trial(NamedTuple):
 
     def hits(self, played: Played) -> Array:
         periods, last = played.periods, max(self.instants, default=None)
-        chosen = periods["fell"] if last is None else periods["down"] & (periods["start"] <= last) & (last < periods["end"])
+        chosen = (
+            periods["fell"] if last is None else periods["down"] & (periods["start"] <= last) & (last < periods["end"])
+        )
         return np.asarray(periods["weight"][chosen])
 
     def trajectories(self, played: Played) -> float:

@@ -92,11 +92,21 @@ class AtTimes(_Weighted):
         if not self.until_failure:
             down = at_most(down, 1.0).as_probability()
             failures = failures if time else sampled(0.0, 0.0, 0.0)
-            return {"availability": down.opposite(), "unavailability": down, "failure_flow": flow, "expected_failures": failures}
+            return {
+                "availability": down.opposite(),
+                "unavailability": down,
+                "failure_flow": flow,
+                "expected_failures": failures,
+            }
         alive = complement(at_most(self._mean(tally, 0), 1.0)) if tally.mean[0] else Estimate(1.0)
         failed = at_most(ratio(failures, alive), 1.0).as_probability()
         density = ratio(flow, alive)
-        return {"reliability": failed.opposite(), "unreliability": failed, "density": density, "hazard": ratio(density, failed.opposite())}
+        return {
+            "reliability": failed.opposite(),
+            "unreliability": failed,
+            "density": density,
+            "hazard": ratio(density, failed.opposite()),
+        }
 
     def _rows(self, periods: Rows) -> Iterator[Array]:
         start, since = periods["start"], self.given if self.until_failure else 0.0
@@ -168,7 +178,9 @@ class LongLife(_Weighted):
         if reliability in (0, 1):
             return sampled(*(0.0 if reliability else math.inf,) * 3)
         hazard = self._hazard(tally)
-        rest = combined(lambda spent, rate: (-math.log(reliability) - spent) * _inverse(rate), self._spent(tally), hazard)
+        rest = combined(
+            lambda spent, rate: (-math.log(reliability) - spent) * _inverse(rate), self._spent(tally), hazard
+        )
         return rest.through(lambda time: self._shift + self.opens + time) if rest.low >= 0 else None
 
     def values(self, tally: Moments, time: float) -> dict[str, Estimate]:
@@ -176,7 +188,12 @@ class LongLife(_Weighted):
         hazard, since = self._hazard(tally), time - self._shift - self.opens
         total = combined(lambda spent, rate: spent + rate * since, self._spent(tally), hazard)
         alive, failed = total.through(lambda value: math.exp(-value)), total.through(lambda value: -math.expm1(-value))
-        return {"reliability": alive, "unreliability": failed, "density": combined(lambda r, h: r * h, alive, hazard), "hazard": hazard}
+        return {
+            "reliability": alive,
+            "unreliability": failed,
+            "density": combined(lambda r, h: r * h, alive, hazard),
+            "hazard": hazard,
+        }
 
     @property
     def _shift(self) -> float:

@@ -85,7 +85,9 @@ class Lives:
         return bool(not at_start or tally.failed[index] or not (tally.histogram.total or "mttf" in self.wanted))
 
 
-def simulate_reliability(simulator: Simulator, question: Question, effort: Effort, curve: bool = False) -> SimulatedLife:
+def simulate_reliability(
+    simulator: Simulator, question: Question, effort: Effort, curve: bool = False
+) -> SimulatedLife:
     """The measures of ``eval``, estimated. Without times, it takes some that show the fall of the reliability."""
     return _Estimation(simulator, question, effort, curve).result()
 
@@ -189,7 +191,9 @@ class _Estimation:
                 lives = replace(lives, source=whole, times=(), watched=(), wanted=self._wanted)
                 if (ended := runs.run(lives, "whole lives", batches.TIME_LIMIT)) and ended.tally.count:
                     self._take_whole(ended.tally)
-                    runs.notes.append(f"the mean life and the lives are from {ended.histories:,} histories followed to their end")
+                    runs.notes.append(
+                        f"the mean life and the lives are from {ended.histories:,} histories followed to their end"
+                    )
         for one in rare:
             if weighted := runs.run(one, f"the time up to {one.times[-1]:g}"):
                 self._points |= {t: dict(one.values(weighted.tally, t)) for t in one.times}

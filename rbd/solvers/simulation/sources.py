@@ -24,7 +24,13 @@ from rbd.solvers.simulation.layout.program import laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
 
 FAST_FEATURES = frozenset(
-    {"short", "idle_rate", "states", "standby", *(name for name in FEATURES if name.startswith(("standby.", "common_")))}
+    {
+        "short",
+        "idle_rate",
+        "states",
+        "standby",
+        *(name for name in FEATURES if name.startswith(("standby.", "common_"))),
+    }
 )
 """Those that the fast path honours. It leaves the inside of each standby group and state graph to the event loop."""
 
@@ -155,7 +161,9 @@ class Simulator:
             return False
 
         def extremes(leaves: Sequence[Leaf]) -> list[Law | None]:
-            return [Constant(0.0, 1.0) if lasting.isdisjoint(units_of(leaf) or [leaf]) else NEVER_FAILS for leaf in leaves]
+            return [
+                Constant(0.0, 1.0) if lasting.isdisjoint(units_of(leaf) or [leaf]) else NEVER_FAILS for leaf in leaves
+            ]
 
         system = Lifetimes(self.module.assembly, extremes, self._played, self.module.mode == "short")
         return bool(system.sample(np.random.default_rng(0), 1)[0])

@@ -95,7 +95,9 @@ class Transient:
         return {
             "availability": up.as_probability(failed),
             "unavailability": failed,
-            "failure_flow": scaled(intervals.count(window.inside), 1 / (n * window.width)) if window else Estimate(math.nan),
+            "failure_flow": scaled(intervals.count(window.inside), 1 / (n * window.width))
+            if window
+            else Estimate(math.nan),
             "expected_failures": intervals.mean(n, failures / n, squares, 1.0) if t else sampled(0.0, 0.0, 0.0),
         }
 
@@ -118,7 +120,12 @@ class OverTime:
     """
 
     def __init__(
-        self, simulator: Simulator, effort: Effort, times: Sequence[float], wanted: Collection[str], grid: Sequence[float] = ()
+        self,
+        simulator: Simulator,
+        effort: Effort,
+        times: Sequence[float],
+        wanted: Collection[str],
+        grid: Sequence[float] = (),
     ) -> None:
         engine, rate, every = simulator.engine, step_rate(simulator.engine), np.unique([*times, *grid])
         if not rate * every[-1] <= MOST_STEPS:

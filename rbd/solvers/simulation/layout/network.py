@@ -219,7 +219,9 @@ class Network:
     def _cases(self, one: Form, other: Form, size: int) -> Iterator[Form]:
         for values in itertools.product(range(one.low, one.high + 1), range(other.low, other.high + 1)):
             if all(values):
-                both = (self._within(form, value, value, size) for form, value in zip((one, other), values, strict=True))
+                both = (
+                    self._within(form, value, value, size) for form, value in zip((one, other), values, strict=True)
+                )
                 yield self._within(Form.total(both), 2, 2, size).times(values[0] * values[1])
 
     def _connected(self, scope: Scope, term: Connected) -> Form:

@@ -90,7 +90,9 @@ class _Linker:
         written, number = self._written, self._number
         fixed = self._transitions() | self._watchers() | written.laws.tables() | written.network.net_tables()
         groups = self._groups(fixed)
-        changes = [table(tables.Change, len(cells), cell=number[cells], amount=by) for cells, by in written.first_changes]
+        changes = [
+            table(tables.Change, len(cells), cell=number[cells], amount=by) for cells, by in written.first_changes
+        ]
         fixed["first_changes"] = np.concatenate([table(tables.Change, 0), *changes])
         scratch = {name: fixed.pop(name) for name in ("nodes", "trail")}
         scratch["changes"] = table(tables.Change, np.count_nonzero(fixed["watchers"]["kind"] == tables.VALUE))
@@ -111,7 +113,16 @@ class _Linker:
             for delays in written.delays
             if delays
         ]
-        return Program(fixed, state, scratch, numbers, list(written.tallies), components, not written.laws.summed, bool(written.transitions["long_tailed"].any()))
+        return Program(
+            fixed,
+            state,
+            scratch,
+            numbers,
+            list(written.tallies),
+            components,
+            not written.laws.summed,
+            bool(written.transitions["long_tailed"].any()),
+        )
 
     def _first(self, kind: int) -> int:
         return int(np.count_nonzero(self._kinds < kind))
@@ -136,7 +147,12 @@ class _Linker:
         columns = {name: written.factors[name] for name in ("first", "of_hazard", "last")}
         factors = table(tables.Factor, len(order), cell=number[written.factors["cell"]], **columns)[order]
         order, rows["outcomes"] = by_owner(number[written.outcomes["transition"]], count)
-        tables_ = {"transitions": rows, "nets": net_rows, "factors": factors, "numbers": np.array(written.numbers, float)}
+        tables_ = {
+            "transitions": rows,
+            "nets": net_rows,
+            "factors": factors,
+            "numbers": np.array(written.numbers, float),
+        }
         return tables_ | self._outcomes(order)
 
     def _outcomes(self, order: Rows) -> dict[str, Rows]:
@@ -148,14 +164,22 @@ class _Linker:
         rows["amount"][joins] = lanes[rows["amount"][joins]]
         sorting, starts = by_owner(np.argsort(order)[effects["outcome"]], len(order))
         chances = np.append(written.outcomes["chance"][order], 0.0)
-        return {"outcomes": table(tables.Outcome, len(starts), chance=chances, effects=starts), "effects": rows[sorting]}
+        return {
+            "outcomes": table(tables.Outcome, len(starts), chance=chances, effects=starts),
+            "effects": rows[sorting],
+        }
 
     def _watchers(self) -> dict[str, Rows]:
         watchers, number = self._written.network.watchers, self._number
         columns = {name: watchers[name] for name in ("low", "high", "linear", "weight")}
         targets = number[watchers["target"]]
         rows = table(
-            tables.Watcher, watchers.size, target=targets, kind=self._kinds[targets], net=number[watchers["net"]], **columns
+            tables.Watcher,
+            watchers.size,
+            target=targets,
+            kind=self._kinds[targets],
+            net=number[watchers["net"]],
+            **columns,
         )
         order, starts = by_owner(number[watchers["cell"]], len(self._kinds))
         return {"watchers": rows[order], "first_watchers": starts}
@@ -185,7 +209,9 @@ class _Linker:
             "period": table(tables.Period, 1, weight=1.0),
             "cells": table(tables.Cell, len(kinds), value=values, listed=stale | waiting),
             "clocks": table(tables.Clock, len(transitions), life=UNDRAWN, hazard=1.0),
-            "alarms": _alarms(np.where(transitions["kind"] == CALENDAR, transitions["scale"], np.inf)[: self._first(NET)]),
+            "alarms": _alarms(
+                np.where(transitions["kind"] == CALENDAR, transitions["scale"], np.inf)[: self._first(NET)]
+            ),
             "stale": _list(stale, np.count_nonzero(np.isin(kinds, (CLOCK, CALENDAR, GROUP, GAUGE)))),
             "agenda": _list(waiting, np.count_nonzero(np.isin(kinds, (NET, IMMEDIATE, QUEUE))) + 1),
             "seats": table(tables.Seat, written.seats.size, lane=NONE, served=self._number[written.seats["served"]]),

@@ -124,6 +124,12 @@ def _fitted(law: Law, starts: Array, widths: Array, slack: float) -> tuple[Rows,
         cubics = np.where(good[:, None], cubics / widths[:, None] ** np.arange(4), 0.0)
     constant, linear, square, cube = cubics.T
     pieces = table(
-        tables.Piece, len(starts), start=starts, constant=constant + times[:, 0], linear=linear, square=square, cube=cube
+        tables.Piece,
+        len(starts),
+        start=starts,
+        constant=constant + times[:, 0],
+        linear=linear,
+        square=square,
+        cube=cube,
     )
     return pieces, good | (first == math.inf)

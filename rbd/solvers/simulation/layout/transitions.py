@@ -64,7 +64,9 @@ class Writer:
         self._awaited: set[tuple[Span, str]] = set()
         root = self._declare(behaviour.system, None)
         self._write(root, np.zeros(1, np.int64), None if grouped else NO_GROUP, "")
-        self.up, self.apparently_up = (self.network.cell(self.network.truth(root, one), 1) for one in (UP, APPARENTLY_UP))
+        self.up, self.apparently_up = (
+            self.network.cell(self.network.truth(root, one), 1) for one in (UP, APPARENTLY_UP)
+        )
 
     def _declare(self, copies: Copies, parent: Scope | None) -> Scope:
         component = copies.component
