@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.errors import InputError, LimitError
-from rbd.laws.law import Array, Law
+from rbd.errors import InputError, LimitError, Unanswerable
+from rbd.laws.law import Array
+from rbd.measures.availability import availability, require_repairs
 from rbd.measures.reliability import as_levels
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
-from rbd.model.assembly import Assembly
-from rbd.routing.leaves import leaf_laws
+from rbd.remedies import Command, Option
 from rbd.routing.lifetimes import after_age
+from rbd.solvers.contract import Kind, Question
+from rbd.solvers.simulation.availability import simulate_availability
 from rbd.solvers.simulation.batches import Effort
-from rbd.solvers.simulation.reliability import Question, simulate_reliability
+from rbd.solvers.simulation.lives.copies import QUICK_MEMORY
+from rbd.solvers.simulation.reliability import simulate_reliability
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
-from rbd.solvers.simulation.subject import Subject
-from rbd.structure.lifetime import system_lifetime
-from rbd.structure.planner import make_plan
+from rbd.solvers.simulation.sources import Simulator
 
 MOST_TIMES = 10_000
-QUICK_MEMORY = 64 << 20
-"""An exact solve that needs more is not waited for."""
 
 
 def simulated_life(
@@ -40,10 +37,16 @@ def simulated_life(
 ) -> SimulatedLife:
     """The measures of ``eval``, estimated."""
     age = None if given is None else float(as_times(given))
-    question = Question(_times(t), as_levels(life).ravel().tolist(), age, curve)
-    result = simulate_reliability(_subject(study), _assembly(study, with_repair), question, effort, with_repair)
+    simulator = _simulator(study, with_repair)
+    if not simulator.module.assembly.coherent:
+        remedy = f"{Command('eval', Option('tolerance', '1%'))} samples the chance that it works at a time"
+        raise Unanswerable("a structure with 'not' has no lifetime, as a failure can make it work again", remedy)
+    kind, levels = Kind.FIRST_FAILURE if with_repair else Kind.LIFETIME, tuple(as_levels(life).ravel().tolist())
+    question = Question(kind, frozenset({"unreliability", "mttf", "life"}), tuple(_times(t)), levels, age)
+    result = simulate_reliability(simulator, question, effort, curve)
     if not with_repair and study.model.has_repair:
-        note = "repair is ignored here; --with-repair counts it, and --availability gives the share of time up"
+        counted, share = Option("with_repair", True), Option("availability", True)
+        note = f"repair is ignored here; {counted} counts it, and {share} gives the share of time up"
         return replace(result, notes=(note, *result.notes))
     return result
 
@@ -52,19 +55,17 @@ def simulated_availability(
     study: Study, effort: Effort, t: ArrayLike | None = None, curve: bool = False
 ) -> SimulatedAvailability:
     """The measures of ``availability``, estimated."""
-    from rbd.solvers.simulation.availability import simulate_availability
-
-    return simulate_availability(_subject(study), _assembly(study, repaired=True), _times(t), effort, curve)
+    simulator = _simulator(study, repair=True)
+    require_repairs(study)
+    return simulate_availability(simulator, _times(t), effort, curve)
 
 
 def exact_curve(study: Study, result: SimulatedLife | SimulatedAvailability, with_repair: bool) -> Array | None:
     """The exact values at the times of a result's curve; None where no exact route gives them readily."""
-    study = study.varied(max_memory=min(study.max_memory, QUICK_MEMORY))
+    study = study.varied(max_memory=min(study.max_memory, QUICK_MEMORY), tolerance=None)
     times = np.array([point.t for point in result.curve])
     try:
         if isinstance(result, SimulatedAvailability):
-            from rbd.measures.availability import availability
-
             return np.array([point.availability for point in availability(study, times).points], float)
         law = study.exact_law(with_repair)
         if result.given is None:
@@ -74,24 +75,12 @@ def exact_curve(study: Study, result: SimulatedLife | SimulatedAvailability, wit
         return None
 
 
-def _subject(study: Study) -> Subject:
-    short = study.mode == "short"
-    laws_of = partial(leaf_laws, study.model, study.values, mode=study.mode)
-    return Subject(study.model, study.values, laws_of, partial(_compose, short=short), short)
-
-
-def _assembly(study: Study, repaired: bool) -> Assembly:
-    if repaired and study.mode == "short":
-        raise InputError("short circuits are not repaired", "leave out --mode short")
-    return study.varied(expand=repaired, shocks=False, method="auto", pivots=()).assembly
-
-
-def _compose(assembly: Assembly, laws: Sequence[Law], short: bool) -> Law | None:
-    try:
-        plan = make_plan(assembly, max_memory=QUICK_MEMORY)
-    except LimitError:
-        return None
-    return system_lifetime(plan.dual() if short else plan, laws)
+def _simulator(study: Study, repair: bool) -> Simulator:
+    if repair and study.mode == "short":
+        raise InputError("short circuits are not repaired", f"leave out {Option('mode', 'short')}")
+    if repair and study.model.repair.stopped_while_down and not study.router.modules.written.coherent:
+        raise Unanswerable("while_down: stopped has no meaning for a structure with 'not'", "leave it out")
+    return Simulator(study.varied(method="auto", pivots=()).router.modules.whole(Kind.STEADY), repair)
 
 
 def _times(t: ArrayLike | None) -> list[float]:

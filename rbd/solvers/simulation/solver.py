@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from rbd.behaviour.compiler import FEATURES
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
@@ -18,6 +20,8 @@ class Simulation(Solver):
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         if not module.assembly.coherent and question.kind in (Kind.FIRST_FAILURE, Kind.READINESS):
             return Refusal("a structure with 'not' has no first failure")
+        if math.inf in question.times:
+            return Refusal("no history reaches an infinite time")
         blocks = len(module.assembly.parts)
         return Offer("ci", LOADING_SECONDS + 1e-5 * (10 + blocks) / budget.tolerance**2)
 

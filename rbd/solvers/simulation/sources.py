@@ -18,7 +18,8 @@ from rbd.laws.law import Array, Law, LawSpec
 from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit, units_of
 from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.unfold import unfold
-from rbd.solvers.contract import Kind, Module, relevant
+from rbd.routing.solvers import relevant
+from rbd.solvers.contract import Kind, Module
 from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
 from rbd.solvers.simulation.layout.program import laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
