@@ -13,7 +13,7 @@ from rbd.laws.law import LawSpec
 from rbd.model.assembly import Standby
 from rbd.model.lives import life_of
 from rbd.model.model import StateGraph
-from rbd.solvers.contract import Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.contract import Budget, Kind, Module, Offer, Question, Refusal, Solver, relevant
 from rbd.solvers.convolution.solver import Convolution
 
 QUICK = 0.05
@@ -23,15 +23,6 @@ FAR_QUICKER = 10
 """With a tolerance, an exact route that takes longer than PATIENCE gives way to one that is so many times quicker."""
 
 _EVENTS = {f"common_cause{field}" for field in ("", ".beta_detected", ".mgl", ".alpha", ".phi")}
-_PRICES = {"test.cost"}
-_NEVER_SOLVED = {"cost", "costs", "repair_cost", "replace.cost", "stock.cost", "planned_downtime", "lambda_s"}
-_OF_REPAIR = {"repair", "hidden", "detection", "test", "crews", "stopped_while_down"}
-_OF_REPAIR |= {"replace", "restoration", "stock", "trades", "crew", "priority"}
-IGNORED: dict[Kind, set[str]] = dict.fromkeys(Kind, _NEVER_SOLVED | _PRICES) | {
-    Kind.LIFETIME: _NEVER_SOLVED | _PRICES | _OF_REPAIR,
-    Kind.REWARDS: _NEVER_SOLVED,
-}
-"""The features, with any keys inside them, that cannot change a module's answer to a kind of question."""
 
 
 def solvers() -> Iterator[Solver]:
@@ -43,6 +34,9 @@ def solvers() -> Iterator[Solver]:
 
     yield MarkovChain()
     yield _convolution()
+    from rbd.solvers.simulation.solver import Simulation
+
+    yield Simulation()
 
 
 @cache
@@ -53,12 +47,6 @@ def _convolution() -> Convolution:
 class Choice(NamedTuple):
     solver: Solver
     offer: Offer
-
-
-def relevant(features: Collection[str], kind: Kind) -> set[str]:
-    """The features that a solver must declare for this kind of question."""
-    ignored = IGNORED[kind]
-    return {name for name in features if name not in ignored and name.partition(".")[0] not in ignored}
 
 
 def choose(

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -45,6 +45,23 @@ class Kind(Enum):
     """``operational_readiness`` at each time: the chance, in the steady state, of being up and staying up so long."""
     REWARDS = "the failures and costs of the blocks"
     """``Answer.rewards``: per unit of time in the long run, or with a ``span``, the totals from new, discounted."""
+
+
+_PRICES = {"test.cost"}
+_NEVER_SOLVED = {"cost", "costs", "repair_cost", "replace.cost", "stock.cost", "planned_downtime", "lambda_s"}
+_OF_REPAIR = {"repair", "hidden", "detection", "test", "crews", "stopped_while_down"}
+_OF_REPAIR |= {"replace", "restoration", "stock", "trades", "crew", "priority"}
+IGNORED: dict[Kind, set[str]] = dict.fromkeys(Kind, _NEVER_SOLVED | _PRICES) | {
+    Kind.LIFETIME: _NEVER_SOLVED | _PRICES | _OF_REPAIR,
+    Kind.REWARDS: _NEVER_SOLVED,
+}
+"""The features, with any keys inside them, that cannot change a module's answer to a kind of question."""
+
+
+def relevant(features: Collection[str], kind: Kind) -> set[str]:
+    """The features that a solver must declare for this kind of question."""
+    ignored = IGNORED[kind]
+    return {name for name in features if name not in ignored and name.partition(".")[0] not in ignored}
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class Forcing(NamedTuple):
 class Played(NamedTuple):
     """The ``periods`` are rows of ``tables.Period``, and ``tallies`` has a row for each trajectory.
 
-    ``finished`` trajectories were played to their end, which is all if it ``ended``, and ``state`` is that in which the last one was left.
+    ``finished`` trajectories were played to their end: all, if it ``ended``. The last one was left in ``state``.
     """
 
     periods: Rows

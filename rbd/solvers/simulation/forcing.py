@@ -1,7 +1,7 @@
 """Whether trajectories should branch (see ``kernel.branching``), and at which rates failures are then forced.
 
 Pilot runs open one level after another. The rate at a level is such that each visit to it brings about one further
-failure, which spends the same effort on every level. Only steps are counted, never seconds, so a seed still decides all.
+failure, which spends the same effort on every level. Only steps are counted, never seconds, so a seed decides all.
 """
 
 from __future__ import annotations

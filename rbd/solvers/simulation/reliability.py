@@ -41,7 +41,7 @@ Values = dict[str, Estimate | None]
 
 @dataclass(frozen=True)
 class Lives:
-    """Plain lifetimes. Their precision is that of the ``wanted`` values: at the ``watched`` times, and of whole lives."""
+    """Plain lifetimes. The precision is that of ``wanted`` values: at the ``watched`` times, and of whole lives."""
 
     source: Source
     times: Sequence[float]

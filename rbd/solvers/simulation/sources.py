@@ -18,8 +18,7 @@ from rbd.laws.law import Array, Law, LawSpec
 from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit, units_of
 from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.unfold import unfold
-from rbd.routing.solvers import relevant
-from rbd.solvers.contract import Kind, Module
+from rbd.solvers.contract import Kind, Module, relevant
 from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
 from rbd.solvers.simulation.layout.program import laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
@@ -154,7 +153,7 @@ class Simulator:
 
     @cached_property
     def has_long_tail(self) -> bool:
-        """Whether blocks without a finite variance can keep the system up alone. Then no sample bounds its mean life."""
+        """Whether blocks without a finite variance can keep the system up alone. No sample then bounds its mean."""
         laws = self.laws_of(self._blocks)
         long = {law for law in set(laws) if law and not math.isfinite(law.variance())}
         lasting = {block for block, law in zip(self._blocks, laws, strict=True) if law in long}

@@ -91,10 +91,9 @@ def test_a_repaired_grid_agrees_with_the_exact_answer():
     assert near(simulated, "failure_frequency", exact.failure_frequency)
 
 
-def test_failures_too_rare_to_wait_for_leave_the_mission_alone(monkeypatch):
-    monkeypatch.setattr("rbd.solvers.simulation.sources.TRIAL_EVENTS", 100_000)
+def test_failures_too_rare_to_wait_for_leave_the_mission_alone():
     system = rbd.loads("{blocks: {A: {rate: 1e-4, mttr: 1}}, graph: parallel(4 * A)}")
     result = system.simulate(1000, n=100, seed=1, with_repair=True)
     assert (result.points[0].reliability, result.mttf) == (1, None)
     with pytest.raises(rbd.LimitError, match="too rare"):
-        system.simulate(with_repair=True)
+        system.simulate(n=100, with_repair=True)

@@ -24,18 +24,18 @@ def inside(result, truths):
 @pytest.mark.parametrize(("hits", "trials"), [(0, 50), (1, 50), (17, 40), (40, 40), (3, 10**9)])
 def test_a_share_has_the_exact_binomial_interval(hits, trials):
     expected = stats.binomtest(hits, trials).proportion_ci()
-    assert intervals.proportion(hits, trials)[1:] == pytest.approx(expected, rel=1e-6, abs=1e-11)
+    assert intervals.proportion(hits, trials).interval == pytest.approx(expected, rel=1e-6, abs=1e-11)
 
 
 def test_a_count_has_the_exact_poisson_interval():
-    assert intervals.count(0) == pytest.approx((0, 0, 3.689), abs=1e-3)
-    assert intervals.count(10) == pytest.approx((10, 4.795, 18.390), abs=1e-3)
+    assert intervals.count(0).interval == pytest.approx((0, 3.689), abs=1e-3)
+    assert intervals.count(10).interval == pytest.approx((4.795, 18.390), abs=1e-3)
 
 
 def test_the_interval_of_a_mean_tends_to_the_normal_one():
     values = np.random.default_rng(1).exponential(size=200_000)
     expected = stats.norm.interval(0.95, values.mean(), stats.sem(values))
-    assert intervals.mean_of(Moments.of(values))[1:] == pytest.approx(expected, abs=1e-4)
+    assert intervals.mean_of(Moments.of(values)).interval == pytest.approx(expected, abs=1e-4)
 
 
 def test_moments_pool_without_losing_a_small_spread():

@@ -224,7 +224,7 @@ class Epoch(Record):
 
 
 class Watch(Record):
-    """A trajectory is tallied from ``opens`` to ``closes``. It goes on from there to ``limit`` while the system is up."""
+    """A trajectory is tallied from ``opens`` to ``closes``. It then goes on to ``limit`` while the system is up."""
 
     opens: float
     closes: float

@@ -182,7 +182,7 @@ class Writer:
         return fields
 
     def _factors(self, scope: Scope, term: Term, cell: Span, of_hazard: bool) -> list[Form]:
-        """Write a speed or a hazard. Returns those factors of a speed that are truth values, and so part of the guard."""
+        """Write a speed or a hazard. Returns the factors of a speed that are truth values, and so part of the guard."""
         monomials: list[Monomial] = self.network.polynomial(scope, term) if term != 1 else []
         truths = []
         if len(monomials) == 1 and not of_hazard:
