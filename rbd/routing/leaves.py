@@ -12,9 +12,9 @@ from rbd.model.features import block_features, model_features
 from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.model import Description, Model
 from rbd.remedies import Command, Option
-from rbd.routing.solvers import life_spec, relevant
+from rbd.routing.solvers import life_spec
 from rbd.solvers.closed import blocks
-from rbd.solvers.contract import Kind, Module, Refusal
+from rbd.solvers.contract import Kind, Module, Refusal, relevant
 
 
 class PlainBlocks:

@@ -27,8 +27,7 @@ from rbd.model.features import block_features, features_of, model_features
 from rbd.model.model import Description, Model, RepairPolicy
 from rbd.routing.cutting import gate_of, independent_parts, split
 from rbd.routing.problem import Problem
-from rbd.routing.solvers import relevant
-from rbd.solvers.contract import Kind, Module
+from rbd.solvers.contract import Kind, Module, relevant
 from rbd.structure.plan import Plan
 from rbd.structure.reduction import reduce_assembly
 

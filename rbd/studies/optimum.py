@@ -17,8 +17,7 @@ from rbd.model.model import Model
 from rbd.records import Result
 from rbd.remedies import Command, Option
 from rbd.routing.findings import ERROR_WORDS
-from rbd.routing.solvers import relevant
-from rbd.solvers.contract import Kind
+from rbd.solvers.contract import Kind, relevant
 from rbd.studies.allocation.by_trial import best_by_trial
 from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
 from rbd.studies.allocation.independent import best_independent

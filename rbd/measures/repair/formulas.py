@@ -18,9 +18,8 @@ from rbd.model.assembly import Gate, Standby, counted_items, units_of
 from rbd.remedies import Command
 from rbd.routing.leaves import PlainBlocks, leaf_spec
 from rbd.routing.modules import Partition, comes_back
-from rbd.routing.solvers import relevant
 from rbd.solvers.closed.cycles import Cycles, series_of, steady_cycles
-from rbd.solvers.contract import Kind, Module
+from rbd.solvers.contract import Kind, Module, relevant
 from rbd.solvers.markov.automata.automaton import TooManyStates
 from rbd.solvers.markov.clocks import NotMarkov
 from rbd.solvers.markov.statespace import explore

@@ -23,8 +23,7 @@ from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.records import Result
 from rbd.remedies import Command, Parameter
-from rbd.routing.solvers import relevant
-from rbd.solvers.contract import Kind
+from rbd.solvers.contract import Kind, relevant
 from rbd.solvers.markov.automata.automaton import TooManyStates
 from rbd.solvers.markov.clocks import NotMarkov
 from rbd.solvers.markov.statespace import StateSpace, explore
