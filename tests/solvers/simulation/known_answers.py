@@ -9,7 +9,7 @@ import rbd
 
 
 class Known(NamedTuple):
-    """``key`` is that of the answer in the result of ``simulate`` with these options; of its point, if it has a time."""
+    """``key`` is that of the answer in the result of ``simulate`` with these options; with a time, of its point."""
 
     text: str
     options: dict

@@ -6,8 +6,8 @@ import pytest
 
 import rbd
 from rbd.model.assembly import Edge, Net
-from rbd.solvers.simulation.lives import elimination
 from rbd.solvers.simulation.arcs import as_arcs
+from rbd.solvers.simulation.lives import elimination
 from rbd.solvers.simulation.lives.cores import net_lives
 from tests.random_models import exponential, random_model
 from tests.solvers.simulation.random_systems import misses
