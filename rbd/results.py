@@ -13,7 +13,7 @@ from rbd.presentation.plots import Plot
 from rbd.presentation.report.page import Report
 from rbd.routing.findings import Route
 from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
-from rbd.studies.comparison import Comparison
+from rbd.studies.comparison import Comparison, Comparisons
 from rbd.studies.elasticities import Elasticities
 from rbd.studies.importance import Importance
 from rbd.studies.minimal_sets import MinimalSets
@@ -26,6 +26,7 @@ __all__ = [
     "Check",
     "ClosedForm",
     "Comparison",
+    "Comparisons",
     "Conversion",
     "Elasticities",
     "Evaluation",

@@ -21,6 +21,7 @@ def found(tmp_path_factory):
         system.sensitivity(availability=True),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),
+        system.compare([system, system]),
         system.optimize(budget=2, t=1),
         system.simulate(n=10),
         system.simulate(n=10, availability=True),

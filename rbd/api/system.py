@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from rbd.presentation.plots import Plot
     from rbd.presentation.report.page import Report
     from rbd.solvers.simulation.results import SimulatedAvailability, SimulatedLife
-    from rbd.studies.comparison import Comparison
+    from rbd.studies.comparison import Comparison, Comparisons
     from rbd.studies.elasticities import Elasticities
     from rbd.studies.importance import Importance
     from rbd.studies.minimal_sets import MinimalSets
@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from rbd.studies.sensitivity import Sensitivity
     from rbd.studies.solution import Solution
 
+Designs = Sequence["System"] | Mapping[str, "System"]
 Numbers = Array | Sequence[float]
 ManyTimes = NDArray[Any] | list[Any] | tuple[Time, ...] | range
 
@@ -778,12 +779,19 @@ class System:
 
         return solve(self._study, parameter, target, with_repair)
 
-    def compare(self, other: System, t: Times | None = None, *, with_repair: bool = False) -> Comparison:
-        """What another design gains over this one. Every gain is above 1 if the other is the better.
+    @overload
+    def compare(self, other: System, t: Times | None = None, *, with_repair: bool = False) -> Comparison: ...
+    @overload
+    def compare(self, other: Designs, t: Times | None = None, *, with_repair: bool = False) -> Comparisons: ...
+    def compare(
+        self, other: System | Designs, t: Times | None = None, *, with_repair: bool = False
+    ) -> Comparison | Comparisons:
+        """What other designs gain over this one, in every measure that they have. Above 1, the other is the better.
 
         Parameters
         ----------
-        other : System
+        other : System, or sequence or mapping of System
+            A mapping names its designs.
         t : float, str, timedelta or array_like of them, optional
             Without any, a round grid over the life of this design.
         with_repair : bool
@@ -792,6 +800,7 @@ class System:
         Returns
         -------
         rbd.results.Comparison
+            For one other design; for a sequence or a mapping, ``rbd.results.Comparisons``.
 
         Examples
         --------
@@ -800,11 +809,22 @@ class System:
         >>> round(pair.compare(pair.with_copies({"pump": 2})).mttf_gain, 3)
         1.389
         """
-        from rbd.studies.comparison import compare
+        from rbd.studies.comparison import compare, compare_all, design_names
 
-        if not isinstance(other, System):
-            raise InputError(f"a {type(other).__name__} is no system to compare with", "open it with rbd.load")
-        return compare(self._study, other._study, self._times_if_any(t), with_repair)
+        if isinstance(other, System):
+            return compare(self._study, other._study, self._times_if_any(t), with_repair)
+        systems = (
+            [*other.values()] if isinstance(other, Mapping) else other if isinstance(other, list | tuple) else [other]
+        )
+        if wrong := [type(one).__name__ for one in systems if not isinstance(one, System)]:
+            raise InputError(f"a {wrong[0]} is no system to compare with", "open it with rbd.load")
+        studies = [one._study for one in systems]
+        base, *names = (
+            ["Base", *map(str, other)] if isinstance(other, Mapping) else design_names([self._study, *studies])
+        )
+        return compare_all(
+            self._study, base, dict(zip(names, studies, strict=True)), self._times_if_any(t), with_repair
+        )
 
     def optimize(
         self,

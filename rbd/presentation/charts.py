@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from rbd.laws.law import Array, Law
 from rbd.measures.study import Study
 from rbd.model.model import StateGraph
 from rbd.routing.lifetimes import curves_and_hazard
+from rbd.studies.comparison import design_names
 
 LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
 REPAIR_CURVES = ("availability", "unavailability")
@@ -74,7 +74,7 @@ def chart(
             raise InputError(f"there is no curve of '{measure}'", nearest(measure, known) or f"plot {', '.join(known)}")
     if not studies or not of:
         raise InputError("there is nothing to plot", "name a system and a measure")
-    named = dict(zip(_labels(studies), studies, strict=True))
+    named = dict(zip(design_names(studies), studies, strict=True))
     title, unit = next(iter(named)) if len(named) == 1 else "", studies[0].model.time_unit
     if not any(map(_has_time, studies)):
         return Chart(title, unit, tuple(_against_parameter(named, measure, vary or {}) for measure in of))
@@ -212,16 +212,6 @@ def _too_many(curves: int) -> InputError:
 
 def _shown(value: float | str) -> str:
     return value if isinstance(value, str) else number(float(value))
-
-
-def _labels(studies: Sequence[Study]) -> list[str]:
-    """The models' names if those differ, else their files', else numbers."""
-    files = [study.model.file or "" for study in studies]
-    names = [study.model.name or Path(file).stem for study, file in zip(studies, files, strict=True)]
-    for labels in (names, [Path(file).name for file in files], files):
-        if len(set(labels)) == len(labels) and (all(labels) or len(labels) == 1):
-            return labels
-    return [f"{name or 'System'} ({count})" for count, name in enumerate(names, 1)]
 
 
 def _units_in(unit: str, study: Study) -> float:

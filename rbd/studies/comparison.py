@@ -1,10 +1,11 @@
-"""Two designs side by side, and what the second gains."""
+"""Designs side by side, and what each gains over the first."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from rbd.estimates import Band, Estimate, Estimated, ratio, weakest
 from rbd.expressions import HOURS_IN
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array
-from rbd.measures.catalogue import Query
+from rbd.measures.catalogue import LESS, MEASURES, MORE, Query
 from rbd.measures.reliability import is_timed, life_grid, life_values
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
@@ -24,6 +25,12 @@ from rbd.model.model import Model
 from rbd.records import Result, plain
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS, Findings
+
+_UNKNOWN = Estimate(math.nan)
+_TOLD_OTHERWISE = ("availability", "unavailability", "downtime_per_year")
+_LIKE_AVAILABILITY = ("apparent_availability", "utilisation")
+_RANKS = ("sil", "sil_high_demand", "fault_tolerance")
+"""Their ratios mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,16 @@ class ComparisonPoint(Estimated):
 
 
 @dataclass(frozen=True)
+class ComparedMeasure(Estimated):
+    """One more measure of both designs. The gain is None if neither way is the better, or a design lacks it."""
+
+    measure: str
+    base: float | None
+    other: float | None
+    gain: float | None
+
+
+@dataclass(frozen=True)
 class Comparison(Estimated, Result):
     """Two designs side by side, as ``System.compare`` gives them. A gain above 1 means that the other is the better.
 
@@ -54,6 +71,8 @@ class Comparison(Estimated, Result):
     base_mttf, other_mttf : float or None
     base_unavailability, other_unavailability : float or None
         Given if both designs are repaired.
+    measures : tuple of ComparedMeasure
+        Every other ``measure`` that the designs have, such as ``pfd_avg``, with its ``base``, ``other`` and ``gain``.
     time_unit : str
         That of the base design, in which all times are.
     notes : tuple of str
@@ -78,6 +97,7 @@ class Comparison(Estimated, Result):
     time_unit: str
     notes: tuple[str, ...] = ()
     exact: bool = True
+    measures: tuple[ComparedMeasure, ...] = ()
 
     def table(self, base: str = "Base", other: str = "Other") -> Table:
         """A row for each measure, under these names for the two designs."""
@@ -95,6 +115,11 @@ class Comparison(Estimated, Result):
             rows.append(["Unavailability", *(down.as_probability().shown() for down in downs), gain])
             hours = (down.through(float(HOURS_IN["y"]).__mul__).shown() for down in downs)
             rows.append(["Down time in a year, h", *hours, gain])
+        for one in self.measures:
+            measure = MEASURES[one.measure]
+            sides = (one.estimate(side) for side in ("base", "other"))
+            cells = (side.as_probability().shown() if measure.unit == "probability" else side.shown() for side in sides)
+            rows.append([", ".join(filter(None, (measure.title, measure.unit_in(unit)))), *cells, one.shown("gain")])
         return Table(("", base, other, "Gain"), rows, text_columns=1)
 
     def tables(self) -> list[Table]:
@@ -102,7 +127,57 @@ class Comparison(Estimated, Result):
 
     def records(self) -> Iterator[dict[str, object]]:
         gains = {key: one for key, one in plain(self).items() if key.startswith(("mttf_gain", "unavailability_gain"))}
+        for one in self.measures:
+            for side, value in list(plain(one).items())[1:]:
+                gains[_column(one.measure, side)] = value
         return (plain(point) | gains for point in self.points)
+
+
+@dataclass(frozen=True)
+class Comparisons(Result):
+    """Several designs, each held against the same base, as ``System.compare`` gives them for a list or a mapping.
+
+    Attributes
+    ----------
+    base : str
+        The name of the base design.
+    designs : dict of str to Comparison
+    notes : tuple of str
+    exact : bool
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pumps = rbd.loads("{parameters: {n: 1}, blocks: {pump: {mttf: 1000}}, graph: parallel(n * pump)}")
+    >>> found = pumps.compare({"two": pumps.with_parameters(n=2), "three": pumps.with_parameters(n=3)})
+    >>> {name: round(one.mttf_gain, 3) for name, one in found.designs.items()}
+    {'two': 1.5, 'three': 1.833}
+    """
+
+    base: str
+    designs: dict[str, Comparison]
+    notes: tuple[str, ...] = ()
+    exact: bool = True
+
+    def tables(self) -> list[Table]:
+        """A row for each measure; a column for each design, followed by its gain."""
+        tables = [{row[0]: row[1:] for row in one.table().rows} for one in self.designs.values()]
+        bases = {label: cells[0] for table in tables for label, cells in table.items()}
+        rows = [
+            [label, base, *(cell for table in tables for cell in table.get(label, "---")[1:])]
+            for label, base in bases.items()
+        ]
+        header = ("", self.base, *(heading for name in self.designs for heading in (name, "Gain")))
+        return [Table(header, rows, text_columns=1)]
+
+    def records(self) -> Iterator[dict[str, object]]:
+        return ({"design": name} | row for name, one in self.designs.items() for row in one.records())
+
+
+def _column(measure: str, key: str) -> str:
+    """``base_pfh`` and ``pfh_gain``, as the columns of the reliability are named; an interval's ending stays last."""
+    side, line, ending = key.partition("_")
+    return (f"{measure}_gain" if side == "gain" else f"{side}_{measure}") + line + ending
 
 
 class _Design(NamedTuple):
@@ -120,6 +195,27 @@ class _Design(NamedTuple):
 
     def log_reliability(self, t: Array) -> Array:
         return self.study.exact_law(self.with_repair).log_reliability(t / self.unit)
+
+
+def design_names(studies: Sequence[Study]) -> list[str]:
+    """The models' names if those differ, else their files', else numbers."""
+    files = [study.model.file or "" for study in studies]
+    names = [study.model.name or Path(file).stem for study, file in zip(studies, files, strict=True)]
+    for labels in (names, [Path(file).name for file in files], files):
+        if len(set(labels)) == len(labels) and (all(labels) or len(labels) == 1):
+            return labels
+    return [f"{name or 'System'} ({count})" for count, name in enumerate(names, 1)]
+
+
+def compare_all(
+    base: Study, name: str, others: Mapping[str, Study], t: ArrayLike | None = None, with_repair: bool = False
+) -> Comparisons:
+    """Each of the others against the base design, which goes by this name."""
+    if not others:
+        raise InputError("there is no design to compare with", "give one or more")
+    designs = {label: compare(base, other, t, with_repair) for label, other in others.items()}
+    notes = tuple(dict.fromkeys(note for one in designs.values() for note in one.notes))
+    return Comparisons(name, designs, notes, all(one.exact for one in designs.values()))
 
 
 def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: bool = False) -> Comparison:
@@ -145,10 +241,16 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
         base_unreliability=Band.of(q),
         other_unreliability=Band.of(new_q),
     )
-    down, new_down, notes = _unavailabilities(base, other)
+    notes: list[str] = []
+    down, new_down = _both("unavailability", designs, notes)
+    if math.isnan(down.value) != math.isnan(new_down.value):
+        notes += ["down time is left out: one of the designs has no repair"] * (not notes)
+        down = new_down = _UNKNOWN
+    further = list(_further(designs, notes))
     if not with_repair and (base.model.has_repair or other.model.has_repair):
         notes.append(f"the reliability and the mean life ignore repair; {Option('with_repair', True)} counts it")
-    error = weakest([old.error, new.error, down.kind, new_down.kind])
+    sides = [one.estimate(side) for one in further for side in ("base", "other")]
+    error = weakest([old.error, new.error, down.kind, new_down.kind, *(one.kind for one in sides)])
     notes += [*old.notes, *new.notes, *[f"the figures in brackets are {ERROR_WORDS[error]}"] * (error != "exact")]
     mttf, new_mttf = (
         found["mttf"].through(float(one.unit).__mul__) for found, one in zip((old, new), designs, strict=True)
@@ -164,6 +266,7 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
         time_unit=base.model.time_unit,
         notes=tuple(dict.fromkeys(notes)),
         exact=error == "exact",
+        measures=tuple(further),
     )
     return comparison
 
@@ -175,11 +278,30 @@ def _unit_in(base: Model, other: Model) -> float:
     return length
 
 
-def _unavailabilities(base: Study, other: Study) -> tuple[Estimate, Estimate, list[str]]:
-    query, unknown = Query("unavailability"), Estimate(math.nan)
-    if base.mode != "open" or not any(query.measure.fits(study.model) for study in (base, other)):
-        return unknown, unknown, []
-    try:
-        return query.read(base), query.read(other), []
-    except RBDError as error:
-        return unknown, unknown, [f"down time is left out: {str(error).splitlines()[0]}"]
+def _further(designs: Sequence[_Design], notes: list[str]) -> Iterator[ComparedMeasure]:
+    """The measures of the catalogue that need no time, but for those that have fields of their own or repeat one."""
+    for name, measure in MEASURES.items():
+        if measure.repaired and measure.argument in ("", "optional T") and name not in _TOLD_OTHERWISE:
+            old, new = _both(name, designs, notes)
+            repeats = name in _LIKE_AVAILABILITY and all(
+                one.value == usual.value
+                for one, usual in zip((old, new), _both("availability", designs, notes), strict=True)
+            )
+            if not (repeats or (math.isnan(old.value) and math.isnan(new.value))):
+                gain = {MORE: ratio(new, old), LESS: ratio(old, new)}.get(measure.better, _UNKNOWN)
+                yield ComparedMeasure.of(measure=name, base=old, other=new, gain=_UNKNOWN if name in _RANKS else gain)
+
+
+def _both(name: str, designs: Sequence[_Design], notes: list[str]) -> tuple[Estimate, Estimate]:
+    """A measure of each design, in the base design's unit of time. A note says why a design that should has none."""
+    query, found = Query(name), []
+    for study, unit, _ in designs:
+        try:
+            value = query.read(study) if study.mode == "open" and query.measure.fits(study.model) else _UNKNOWN
+        except RBDError as error:
+            value, cause = _UNKNOWN, str(error).splitlines()[0]
+            what = "down time" if name == "unavailability" else f"the measure {name}"
+            notes += [f"{what} is left out: {cause}"] * (not any(note.endswith(cause) for note in notes))
+        factor = {"time": unit, "rate": 1 / unit}.get(query.measure.unit)
+        found.append(value.through(float(factor).__mul__) if factor else value)
+    return found[0], found[1]
