@@ -15,9 +15,12 @@ from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
 from rbd.measures.reliability import is_timed, life_values
 from rbd.measures.study import Study
+from rbd.model.assembly import Standby
 from rbd.model.labels import Labels, labels_of
 from rbd.records import Result, plain
 from rbd.remedies import Command, Option
+from rbd.routing.leaves import leaf_spec
+from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
 from rbd.studies.derivatives.block_slopes import BlockSlopes
@@ -98,7 +101,7 @@ class Sensitivity(Estimated, Result):
 
 def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sensitivity:
     """One reverse pass gives all derivatives at ``t``, and one more for each point of the mean life's integral."""
-    if not has_leaf_laws(study):
+    if not has_leaf_laws(study) or _needs_equal_spares(study):
         return _by_differences(study, t, mttf)
     mttf &= study.assembly.coherent
     mission = mission_of(study, t)
@@ -138,6 +141,13 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
         tuple(notes),
         labels_of(study.model),
     )
+
+
+def _needs_equal_spares(study: Study) -> bool:
+    """Whether the law of some group holds only while its spares are alike, so that one cannot move by itself."""
+    groups = (leaf for leaf in study.assembly.leaves if isinstance(leaf, Standby))
+    specs = (leaf_spec(study.model, study.values, one) for one in groups if 1 < one.need < sum(one.counts) - 1)
+    return any(isinstance(spec, PositionsSpec) for spec in specs)
 
 
 def _for_down_time() -> str:

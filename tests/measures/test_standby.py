@@ -144,10 +144,51 @@ def test_a_convolution_is_left_as_an_integral_in_a_formula():
     assert float(formula.subs("t", 80).evalf(12)) == close(group.reliability(80), 1e-8)
 
 
-@pytest.mark.parametrize("graph", ["standby(3 * A, need=2)", "standby(200 * A, switch=0.9)"])
-def test_what_only_simulation_can_answer_says_so(graph):
-    with pytest.raises(rbd.LimitError, match="rbd simulate"):
-        system(graph, A="law: weibull, shape: 2, scale: 100").reliability(1)
+def test_several_ageing_items_at_work_with_one_warm_spare():
+    a, b, spare = stats.weibull_min(2, scale=100), stats.weibull_min(0.7, scale=300), stats.lognorm(0.5, scale=60)
+    group = system(
+        "standby(A, B, S, need=2, switch=0.9)",
+        A="law: weibull, shape: 2, scale: 100",
+        B="law: weibull, shape: 0.7, scale: 300",
+        S=f"law: lognormal, mu: {math.log(60)}, sigma: 0.5, idle_rate: 0.003",
+    )
+
+    def replaced(law, t):
+        return 0.9 * integral(lambda s: law.pdf(s) * math.exp(-0.003 * s) * spare.sf(t - s), t)
+
+    assert group.reliability(80) == close(
+        a.sf(80) * b.sf(80) + replaced(a, 80) * b.sf(80) + replaced(b, 80) * a.sf(80), 1e-8
+    )
+    assert group.density(80) == close((group.reliability(79.99) - group.reliability(80.01)) / 0.02, 1e-6)
+    assert group.eval(0).points[0].unreliability == 0 and group.eval(80).exact
+
+
+def test_several_positions_share_cold_spares_as_their_chain_says():
+    """Two stages of one rate are a gamma law that the chain can follow, and a Weibull of shape 1 is exponential."""
+    graph, t = "standby(2 * A, B, 3 * S, need=3, switch=0.95)", np.array([1e-3, 50, 2000])
+    blocks = {"A": "law: gamma, shape: 2, rate: 0.01", "S": "law: gamma, shape: 2, rate: 0.03"}
+    chain = system(graph, B="rate: 0.02", **blocks).eval(t)
+    summed = system(graph, B="law: weibull, shape: 1.000000000001, scale: 50", **blocks).eval(t)
+    assert (chain.routes[0].solver, summed.routes[0].solver) == ("Markov chain", "convolution")
+    for key in ("reliability", "unreliability", "density"):
+        assert [getattr(one, key) for one in summed.points] == close([getattr(one, key) for one in chain.points], 1e-7)
+    assert (summed.mttf, summed.sd) == close((chain.mttf, chain.sd), 1e-8)
+
+
+def test_a_tiny_unreliability_of_worn_pumps_keeps_its_digits():
+    """Early on, both pumps fail with the chance x**2, and one and its spare with x**2 / 6, where x = (t / scale)**2."""
+    pumps = system("standby(3 * A, need=2)", A="law: weibull, shape: 2, scale: 1000")
+    assert pumps.unreliability(0.01) == close(1e-20 * (1 + 2 / 6), 1e-7)
+    assert float(pumps.formula().subs("t", 800).evalf(12)) == close(pumps.reliability(800), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("graph", "cause"),
+    [("standby(3 * A, B, need=2)", "spares differ"), ("standby(200 * A, switch=0.9)", "199 convolutions")],
+)
+def test_what_only_sampling_can_answer_says_so(graph, cause):
+    with pytest.raises(rbd.LimitError, match=cause):
+        system(graph, A="law: weibull, shape: 2, scale: 100", B="rate: 1").reliability(1)
 
 
 def test_a_constant_probability_cannot_wait():

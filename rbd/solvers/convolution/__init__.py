@@ -1,1 +1,1 @@
-"""Standby groups with one item at work, for any laws, by convolution."""
+"""Standby groups of any laws, by convolution."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from rbd.laws.law import LawSpec
-from rbd.model.assembly import Assembly, Leaf, Standby, units_in
+from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, units_of
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 SECONDS_A_CONVOLUTION = 0.1
@@ -34,8 +35,9 @@ class Convolution(Solver):
             return spec
         from rbd.laws.succession import MOST_CONVOLUTIONS
         from rbd.solvers.convolution.groups import StandbySpec
+        from rbd.solvers.convolution.positions import PositionsSpec
 
-        count = spec.convolutions(module.values) if isinstance(spec, StandbySpec) else 0
+        count = spec.convolutions(module.values) if isinstance(spec, StandbySpec | PositionsSpec) else 0
         if count > MOST_CONVOLUTIONS:
             return Refusal(f"it needs {count:,} convolutions, and the limit is {MOST_CONVOLUTIONS}")
         return Offer("exact", SECONDS_A_CONVOLUTION * max(count, 1))
@@ -54,9 +56,9 @@ class Convolution(Solver):
         assert isinstance(group, Standby)
         if module.striking:
             return Refusal("a common cause strikes its items")
-        if 1 < group.need < sum(group.counts):
-            return Refusal(f"{group.need:,} of its items work at once and age")
-        waiting = group.items[group.counts[0] == 1 :] if group.need < sum(group.counts) else ()
+        working, waiting = _at_the_start(group)
+        if group.need > 1 and (reason := _order_matters(module, waiting)):
+            return Refusal(f"{group.need:,} of its items work at once and age, and {reason}")
         if any(_is_warm(module, leaf) for item in waiting for leaf in item.leaves if isinstance(leaf, Standby)):
             return Refusal("a warm standby group waits inside it")
         specs: dict[Leaf, LawSpec] = {}
@@ -64,10 +66,54 @@ class Convolution(Solver):
             if isinstance(spec := self._inner(replace(module, assembly=Assembly([leaf], 0))), Refusal):
                 return spec
             specs[leaf] = spec
-        items = tuple(ItemSpec.of(module.model, item, specs) for item in group.items)
-        return StandbySpec(items, group.counts, group.switch) if waiting else ItemSpec.in_series(items, group)
+        items = {item: ItemSpec.of(module.model, item, specs) for item in group.items}
+        if not waiting:
+            return ItemSpec.in_series([items[item] for item in group.items], group)
+        if group.need == 1:
+            return StandbySpec(tuple(items[item] for item in group.items), group.counts, group.switch)
+        from rbd.solvers.convolution.positions import PositionsSpec
+
+        kinds: dict[Hashable, Assembly] = {}
+        counts = Counter[Assembly]()
+        for item, count in working.items():
+            counts[kinds.setdefault(_kind(module, item), item)] += count
+        spare = items[next(iter(waiting))]
+        return PositionsSpec(
+            tuple(map(items.__getitem__, counts)), (*counts.values(),), spare, waiting.total(), group.switch
+        )
 
 
-def _is_warm(module: Module, group: Standby) -> bool:
-    rates = (rate for unit in units_in(group) if (rate := module.model.blocks[unit.block].idle_rate))
+def _at_the_start(group: Standby) -> tuple[Counter[Assembly], Counter[Assembly]]:
+    """The items that work, and those that wait."""
+    working, waiting = Counter[Assembly](), Counter[Assembly]()
+    for item, count in zip(group.items, group.counts, strict=True):
+        needed = min(count, group.need - working.total())
+        working[item] += needed
+        waiting[item] += count - needed
+    return +working, +waiting
+
+
+def _order_matters(module: Module, spares: Counter[Assembly]) -> str:
+    """Why it makes a difference which working item fails first; empty if it makes none."""
+    if spares.total() < 2:
+        return ""
+    if len({_kind(module, item) for item in spares}) > 1:
+        return "its spares differ"
+    return "its spares are warm" * any(_is_warm(module, leaf) for item in spares for leaf in item.leaves)
+
+
+def _kind(module: Module, item: Assembly) -> Hashable:
+    """Equal for items that differ in their names alone."""
+
+    def of(part: Part) -> Hashable:
+        if isinstance(part, Unit):
+            block = module.model.blocks[part.block]
+            return block.life, block.idle_rate, part.cause
+        return part._replace(name=None) if isinstance(part, Gate) else part
+
+    return item.root, *map(of, item.parts)
+
+
+def _is_warm(module: Module, leaf: Leaf) -> bool:
+    rates = (rate for unit in units_of(leaf) if (rate := module.model.blocks[unit.block].idle_rate))
     return any(not rate.parameters <= module.values.keys() or rate.evaluate(module.values) for rate in rates)
