@@ -73,6 +73,19 @@ class Panels:
         rounding = 2 * EPSILON * self.high * np.ptp(integrand, axis=-1)
         return np.asarray(np.maximum(roughness(integrand * self.stretch) - rounding, 0.0))
 
+    @property
+    def edges(self) -> Array:
+        return np.append(self.low, self.high[-1])
+
+    def interpolated(self, t: Array) -> Array:
+        """The function at a row of times inside the panels."""
+        panel = np.minimum(np.searchsorted(self.high, t, "right"), len(self.high) - 1)
+        low, high = self.low[panel], self.high[panel]
+        start = np.where(low == 0, high / 2, low)
+        shares = np.where(low == 0, t / high, np.log(np.maximum(t / start, 1.0)) / np.log(high / start))
+        basis = chebyshev.chebvander(np.clip(2 * shares - 1, -1, 1), NODES - 1)
+        return np.asarray(np.einsum("...tk,tk->...t", (self.values @ TO_COEFFICIENTS)[..., panel, :], basis))
+
     def replacing(self, dropped: np.ndarray, others: Panels) -> Panels:
         """These panels with some exchanged for others, in order of time."""
         order = np.argsort(np.concatenate([self.low[~dropped], others.low]))

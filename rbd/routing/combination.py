@@ -74,7 +74,7 @@ class Combination:
     """``plans`` has the exact Plan, or the worst and the best. ``rows`` says which module each of their leaves is."""
 
     def __init__(self, plans: Sequence[Plan], rows: Sequence[int], modules: ModuleCurves, coherent: bool) -> None:
-        self.modules, self.plans, self._rows = modules, plans, rows
+        self.modules, self.plans, self.rows = modules, plans, rows
         self._passes = [NumericPass(plan, rows) for plan in plans]
         self.coherent = coherent
         self.error = weakest([*(answer.error for answer in modules.answers), "bounds" if plans[1:] else "exact"])
@@ -116,8 +116,8 @@ class Combination:
 
     @cached_property
     def _copies(self) -> list[Array]:
-        weights = (plan.copies()[: len(self._rows)] for plan in self.plans)
-        return [np.bincount(self._rows, np.array(one, float), self.modules.size).astype(float) for one in weights]
+        weights = (plan.copies()[: len(self.rows)] for plan in self.plans)
+        return [np.bincount(self.rows, np.array(one, float), self.modules.size).astype(float) for one in weights]
 
     def _pass(self, plan: int, curves: Array) -> Array:
         return np.array(self._passes[plan].system(lambda some: Curves(*curves[:, :, some]), curves.shape[-1]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbd.estimates import Band, Estimate
 from rbd.laws.law import Array
-from rbd.routing import cycles
+from rbd.routing import cycles, long_run
 from rbd.routing.assignment import Assignment
 from rbd.routing.combination import DOWN, FLOW, HIGH, LOW, UP, VALUE, Combination, ModuleCurves
 from rbd.solvers.closed.blocks import RepairedBlocks
@@ -58,7 +58,7 @@ def repaired_values(
     elif question.span is not None:
         found = cycles.span_mean(system, question.span)._asdict()
     else:
-        found = cycles.settled_mean(system)._asdict()
+        found = long_run.settled_mean(system)._asdict()
     return {
         name: Band.stacked(ends, system.error)
         for name, ends in found.items()

@@ -33,6 +33,10 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.markov.solver import MarkovChain
 
     yield MarkovChain()
+    from rbd.solvers.inspection.solver import Inspection
+    from rbd.solvers.markov.periodic.solver import PeriodicChain
+
+    yield from (PeriodicChain(), Inspection())
     yield _convolution()
     from rbd.solvers.simulation.solver import Simulation
 

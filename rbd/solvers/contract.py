@@ -154,6 +154,8 @@ class Process(ABC):
 
     period: float | None = None
     """The length of the settled cycle. ``at`` takes later times too."""
+    accuracy = 0.0
+    """The relative error of its curves, if that is more than rounding."""
 
     @abstractmethod
     def at(self, t: Array) -> Curves:
@@ -175,6 +177,46 @@ class Process(ABC):
     def apparent(self, t: Array) -> Array | None:
         """The chance of being known to be down; None if every failure is noticed at once."""
         return None
+
+    @property
+    def cycles(self) -> tuple[float, ...]:
+        """The ``period``. One whose calendars have no short common cycle has several, and overrides what follows."""
+        return (self.period,) if self.period else ()
+
+    def instants(self, cycle: float) -> Array:
+        """The breaks of one of its cycles."""
+        return self.breaks(cycle)
+
+    def delayed(self, delays: Sequence[float]) -> Process:
+        """The same with each of its cycles later by so much."""
+        return _Advanced(self, -delays[0] % self.cycles[0]) if delays[0] else self
+
+
+class _Advanced(Process):
+    def __init__(self, process: Process, lead: float) -> None:
+        self._process, self._lead = process, lead
+
+    @property
+    def pace(self) -> float:
+        return self._process.pace
+
+    def at(self, t: Array) -> Curves:
+        return self._process.at(self._own(t))
+
+    def breaks(self, end: float) -> Array:
+        breaks = self._process.breaks(end + self._lead)
+        return breaks[breaks > self._lead] - self._lead
+
+    def outages(self, t: Array) -> Array:
+        return self._process.outages(t + self._lead)
+
+    def apparent(self, t: Array) -> Array | None:
+        return self._process.apparent(self._own(t))
+
+    def _own(self, t: Array) -> Array:
+        """A time keeps to its side of a break, whatever the rounding of the sum."""
+        breaks = np.append(self.breaks(t.max(initial=0.0) * 1.001), np.inf)
+        return np.minimum(t + self._lead, (breaks[np.searchsorted(breaks, t, "right")] + self._lead) * (1 - 1e-11))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,111 @@
+"""Periodic instants: when they fall, which of them coincide, and after how long their pattern repeats."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd.errors import LimitError
+from rbd.numerics.arrays import Array
+
+SAME = 1e-12
+"""Times that differ by less than this share are one instant."""
+MOST_INSTANTS = 100_000
+MOST_ROUNDS = 512
+"""A common cycle is short if it is at most so many times the longest period."""
+
+
+def ratio_of(first: float, second: float, most: int = MOST_ROUNDS) -> tuple[int, int] | None:
+    """The longer period over the shorter in lowest terms, if the denominator is at most ``most``.
+
+    >>> ratio_of(730, 8760), ratio_of(1000, 8760), ratio_of(1, 2**0.5)
+    ((12, 1), (219, 25), None)
+    """
+    ratio = rest = max(first, second) / min(first, second)
+    (p, q), (before_p, before_q) = (1, 0), (0, 1)
+    while True:
+        whole = int(rest)
+        (p, q), (before_p, before_q) = (whole * p + before_p, whole * q + before_q), (p, q)
+        if q > most:
+            return None
+        if abs(p - q * ratio) <= SAME * p / 4:
+            return p, q
+        rest = 1 / (rest - whole)
+
+
+def common_cycles(periods: Iterable[float], most: int = MOST_ROUNDS) -> dict[float, float]:
+    """For each period, a short cycle that it has in common with as many others as can be.
+
+    >>> common_cycles([2, 3, 2**0.5])
+    {3: 6, 2: 6, 1.4142135623730951: 1.4142135623730951}
+    """
+    cycles: list[float] = []
+    members: list[list[float]] = []
+    for period in sorted(set(periods), reverse=True):
+        ratios = ((ratio_of(cycle, period, most), place) for place, cycle in enumerate(cycles))
+        rounds, place = min(((ratio[1], place) for ratio, place in ratios if ratio), default=(math.inf, 0))
+        if cycles and rounds * cycles[place] <= most * members[place][0]:
+            cycles[place] *= rounds
+            members[place].append(period)
+        else:
+            cycles.append(period)
+            members.append([period])
+    return {period: cycle for cycle, some in zip(cycles, members, strict=True) for period in some}
+
+
+def timetable(calendars: Sequence[tuple[float, float | None]], end: float) -> tuple[Array, list[tuple[int, ...]]]:
+    """The instants from 0 to ``end`` of calendars (first, period), and which of those ring at each.
+
+    >>> timetable([(2, 2), (1, 3)], 4)
+    (array([1., 2., 4.]), [(1,), (0,), (0, 1)])
+    """
+    end *= 1 + SAME
+    counts = [0 if first > end else (end - first) // period + 1 if period else 1 for first, period in calendars]
+    if not sum(counts) <= MOST_INSTANTS:
+        raise LimitError(f"this takes in more than {MOST_INSTANTS:,} tests or replacements; ask for a shorter time")
+    rings = sorted(
+        (first + step * (period or 0.0), number)
+        for number, ((first, period), count) in enumerate(zip(calendars, counts, strict=True))
+        for step in range(int(count))
+    )
+    times: list[float] = []
+    ringing: list[tuple[int, ...]] = []
+    for time, number in rings:
+        if times and time <= times[-1] * (1 + SAME):
+            ringing[-1] = tuple(sorted((*ringing[-1], number)))
+        else:
+            times.append(time)
+            ringing.append((number,))
+    return np.array(times, float), ringing
+
+
+def settled(first: float, period: float) -> float:
+    """The first instant, at or after 0, of a calendar that has always been running."""
+    rest = first % period
+    return 0.0 if min(rest, period - rest) <= SAME * max(abs(first), period) else rest
+
+
+def latest(instants: Array, t: Array, period: float | None = None) -> tuple[NDArray[np.intp], Array]:
+    """The last instant at or before each time, and the time since. They start with 0, and repeat in any ``period``."""
+    nudge = 2 * SAME * t
+    within = (t + nudge) % period if period else t + nudge
+    place = np.searchsorted(instants, within, "right") - 1
+    since = within - instants[place] - nudge
+    return place, np.where(since > SAME / 1000 * t, since, 0.0)
+
+
+def repeated(instants: Array, period: float, end: float) -> Array:
+    """Those of one period and of all later ones, above 0 and up to ``end``."""
+    if not len(instants) * end / period <= 10 * MOST_INSTANTS:
+        raise LimitError(f"this takes in more than {10 * MOST_INSTANTS:,} tests or replacements")
+    times = (period * np.arange(end * (1 + SAME) // period + 1)[:, None] + instants).ravel()
+    return np.asarray(times[(times > 0) & (times <= end * (1 + SAME))])
+
+
+def distinct(instants: Array) -> Array:
+    """In order. Of several that all but coincide, the last stands for all."""
+    ordered = np.unique(instants)
+    return np.asarray(ordered[np.diff(ordered, append=np.inf) > 10 * SAME * ordered])

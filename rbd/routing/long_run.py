@@ -1,0 +1,161 @@
+"""The long run of a repaired system whose modules may follow calendars.
+
+Calendars with a short common cycle keep step, and the mean is taken over that cycle. Others drift through all their
+phases, each as likely as any other. Parts that share no cycle are then independent, and are averaged apart; what cannot
+be taken apart is averaged over the phases as well as over the time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.law import Array, Curves
+from rbd.model.assembly import Gate, Unit
+from rbd.model.connectivity import reached
+from rbd.model.descent import Descent, descend
+from rbd.numerics.periods import common_cycles, ratio_of, repeated
+from rbd.numerics.sawtooth import phases
+from rbd.routing.combination import DOWN, Combination, ModuleCurves
+from rbd.routing.cycles import Means, span_mean
+from rbd.solvers.contract import Answer, Process
+from rbd.structure.fold import fold
+from rbd.structure.numbers import evaluate
+from rbd.structure.plan import Pivot, Plan, Step, over
+
+ROUNDS_IN_SERIES = 64
+"""In series, keeping step changes the mean by less than the square of a module's, so a common cycle is shorter."""
+CLOSE_STEP = 10_000
+"""Periods in the ratio p : q keep close step if p q is below this. Their phases matter by about 1 / (3 p q)."""
+
+
+def settled_mean(system: Combination) -> Means:
+    periods = {cycle for process in system.modules.processes.values() for cycle in process.cycles}
+    if not periods:
+        up, down, flow = system.at(np.zeros(1))[:, :, 0].T
+        return Means(up, down, flow, down, system.at(np.zeros(1), apparent=True)[:, DOWN, 0])
+    in_step = len(set(common_cycles(periods, ROUNDS_IN_SERIES).values())) == 1
+    if in_step or system.error != "exact" or not system.coherent:
+        return _over_phases(system)
+    return descend(_Parts(system).mean(system.plans[0].root))
+
+
+class _Parts:
+    """Takes a Plan apart from the top, for as long as the items of a step share no cycle."""
+
+    def __init__(self, system: Combination) -> None:
+        self._system, (self._plan,) = system, system.plans
+        cycles = {row: process.cycles for row, process in system.modules.processes.items()}
+        own = [{leaf: cycles[row]} if cycles.get(row) else {} for leaf, row in enumerate(system.rows)]
+        self._timed = fold(self._plan, own, lambda _, items: {k: v for item in items for k, v in item.items()})
+        """For each value of the Plan, the cycles of the leaves below it."""
+        self._means: dict[int, Means] = {}
+
+    def mean(self, index: int) -> Descent[Means]:
+        if index not in self._means:
+            whole = index < len(self._plan.leaves) or not self._timed[index]
+            self._means[index] = (
+                self._together(Gate(1, (index,), (1,))) if whole else (yield self._of_step(self._plan.step(index)))
+            )
+        return self._means[index]
+
+    def _of_step(self, step: Step) -> Descent[Means]:
+        groups, means = self._groups(step), []
+        if isinstance(step, Gate) and step.rule != "k_of_n":
+            for places in groups:
+                items, counts = (tuple(row[place] for place in places) for row in (step.items, step.counts))
+                some = Gate(sum(counts) if step.rule == "series" else 1, items, counts)
+                means.append((yield self.mean(items[0])) if counts == (1,) else self._together(some))
+            return _joined(Gate(len(means) if step.rule == "series" else 1, (), (1,) * len(means)), means)
+        counts = step.counts if isinstance(step, Gate) else (1,) * len(step.items)
+        copied = any(count > 1 and self._timed[item] for item, count in zip(step.items, counts, strict=True))
+        if len(groups) < len(step.items) or copied:
+            return self._together(step)
+        for item in step.items:
+            means.append((yield self.mean(item)))
+        return _joined(step, means)
+
+    def _groups(self, step: Step) -> list[list[int]]:
+        """The places of its items, in sets that share no cycle. Those of a pivot overlap, so its leaves must not."""
+        timed = [self._timed[item] for item in step.items]
+        periods = {period for leaves in timed for cycles in leaves.values() for period in cycles}
+        cycle_of = common_cycles(periods, ROUNDS_IN_SERIES) if step.rule == "series" else _cycles(periods)
+        if isinstance(step, Pivot):
+            every = [cycle_of[one] for cycles in (timed[0] | timed[1] | timed[2]).values() for one in cycles]
+            return [[0], [1], [2]] if len(every) == len(set(every)) else [[0, 1, 2]]
+        groups: list[tuple[set[float], list[int]]] = []
+        for place, leaves in enumerate(timed):
+            own = {cycle_of[period] for cycles in leaves.values() for period in cycles}
+            met = [group for group in groups if not own.isdisjoint(group[0])]
+            groups = [group for group in groups if own.isdisjoint(group[0])]
+            groups.append((own.union(*(more for more, _ in met)), [place, *(i for _, some in met for i in some)]))
+        return [places for _, places in groups]
+
+    def _together(self, top: Step) -> Means:
+        """The mean of one step, as a system of its own."""
+        plan, modules = self._plan, self._system.modules
+        count, fixed = len(plan.leaves), len(modules.blocks)
+        inside = sorted(reached(-1, lambda i: top.items if i < 0 else () if i < count else plan.step(i).items))[1:]
+        number, leaves = {index: place for place, index in enumerate(inside)}, [i for i in inside if i < count]
+        steps = [*(plan.step(index) for index in inside[len(leaves) :]), top]
+        renumbered = tuple(over(step, tuple(number[item] for item in step.items), None) for step in steps)
+        rows = [self._system.rows[leaf] for leaf in leaves]
+        kept = {row: place for place, row in enumerate(sorted({row for row in rows if row >= fixed}), fixed)}
+        curves = ModuleCurves(modules.blocks, [modules.answers[row - fixed] for row in kept], settled=True)
+        own = Plan(tuple(plan.leaves[leaf] for leaf in leaves), renumbered, len(inside))
+        return _over_phases(Combination([own], [kept.get(row, row) for row in rows], curves, True))
+
+
+def _joined(step: Step, means: Sequence[Means]) -> Means:
+    """A step over independent items. Their peaks coincide sooner or later."""
+    up, down, flow, peak, known = np.array(means)[:, :, 0].T
+    table = [[up, 1 - peak, 1 - known], [down, peak, known], [flow] * 3]
+    plan = Plan((Unit("", ""),) * len(means), (over(step, tuple(range(len(means))), None),), len(means))
+    whole = evaluate(plan, Curves(*np.swapaxes(table, 1, 2)))
+    return Means(whole.r[:1], whole.q[:1], whole.f[:1], whole.q[1:2], whole.q[2:])
+
+
+def _cycles(periods: Iterable[float]) -> dict[float, float]:
+    """Refuses periods that keep close step, but cannot all be followed through one cycle."""
+    cycle_of = common_cycles(periods)
+    for first, second in combinations(cycle_of, 2):
+        ratio = cycle_of[first] != cycle_of[second] and ratio_of(first, second)
+        if ratio and ratio[0] * ratio[1] < CLOSE_STEP:
+            raise LimitError(
+                f"the periods {second:g} and {first:g} keep step, but their common cycle with the others is too long "
+                "to follow; average over a span, such as the life of the plant"
+            )
+    return cycle_of
+
+
+def _over_phases(system: Combination) -> Means:
+    modules = system.modules
+    cycle_of = _cycles(cycle for process in modules.processes.values() for cycle in process.cycles)
+    cycles = sorted(set(cycle_of.values()), reverse=True)
+    if len(cycles) <= 1:
+        return span_mean(system, max(cycles, default=1.0), apparent=True)
+    instants: dict[float, list[Array]] = {cycle: [] for cycle in cycles}
+    for process in modules.processes.values():
+        for own in process.cycles:
+            instants[cycle_of[own]].append(repeated(process.instants(own), own, cycle_of[own]))
+    weights, found = [], []
+    for weight, delays in phases(cycles, [np.unique(np.concatenate(some)) for some in instants.values()], modules.pace):
+        delay_of = {period: delays[cycles.index(cycle)] for period, cycle in cycle_of.items()}
+        curves = ModuleCurves(modules.blocks, [_delayed(one, delay_of) for one in modules.answers], settled=True)
+        weights.append(weight)
+        shifted = Combination(system.plans, system.rows, curves, system.coherent)
+        found.append(span_mean(shifted, cycles[0], apparent=True))
+    table = np.array(found)
+    return Means(*np.tensordot(weights, table, 1))._replace(peak=Means(*table.max(axis=0)).peak)
+
+
+def _delayed(answer: Answer, delay_of: dict[float, float]) -> Answer:
+    if not (answer.process and answer.process.cycles):
+        return answer
+    delays = [delay_of[cycle] for cycle in answer.process.cycles]
+    ends = [end.delayed(delays) for end in answer.bounds or () if isinstance(end, Process)]
+    return replace(answer, process=answer.process.delayed(delays), bounds=(ends[0], ends[1]) if ends else None)

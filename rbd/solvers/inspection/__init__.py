@@ -1,0 +1,1 @@
+"""One block with proof tests and any laws: a renewal at each failure that a test finds."""

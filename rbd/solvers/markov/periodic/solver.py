@@ -1,0 +1,92 @@
+"""Modules that follow a calendar, and whose other times are all made of exponential phases."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from rbd.behaviour.compiler import FEATURES
+from rbd.behaviour.form import Behaviour, Calendar
+from rbd.errors import LimitError
+from rbd.numerics.periods import common_cycles
+from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.markov.solver import behaviour_of
+
+if TYPE_CHECKING:
+    from rbd.solvers.markov.statespace import StateSpace
+
+MOST_STATES = 2000
+"""Its matrices are dense."""
+SECONDS_PER_CUBE = 1e-9
+
+
+class _Explored(NamedTuple):
+    space: StateSpace
+    calendars: list[Calendar]
+
+
+class PeriodicChain(Solver):
+    name = "periodic"
+    title = "Markov chain with jumps"
+    questions = frozenset({Kind.FIRST_FAILURE, Kind.STEADY, Kind.OVER_TIME, Kind.READINESS, Kind.REWARDS})
+    features = FEATURES
+
+    def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
+        found = _chain_of(module, question.kind)
+        if isinstance(found, Refusal):
+            return found
+        return Offer("exact", 1e-3 + found.space.size**3 * SECONDS_PER_CUBE, found.space.size)
+
+    def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
+        from rbd.solvers.markov.periodic.process import JumpChain, from_new, long_run
+
+        found = _chain_of(module, question.kind)
+        assert not isinstance(found, Refusal)
+        states = found.space.size
+        if question.kind is Kind.REWARDS:
+            from rbd.solvers.markov.periodic.rewards import rewards
+
+            return Answer(rewards=rewards(*found, question), states=states)
+        if question.kind is Kind.FIRST_FAILURE:
+            from rbd.solvers.markov.periodic.first_failure import FirstFailure
+
+            return Answer(law=FirstFailure(JumpChain(*found)), states=states)
+        return Answer(
+            process=(long_run if question.kind is Kind.STEADY else from_new)(JumpChain(*found)), states=states
+        )
+
+
+@lru_cache(1024)
+def _chain_of(module: Module, kind: Kind) -> _Explored | Refusal:
+    behaviour = behaviour_of(module, kind)
+    delays = {transition.delay for transition in behaviour.system.component.all_transitions}
+    calendars = sorted(
+        (one for one in delays if isinstance(one, Calendar)), key=lambda one: (one.first, one.period or 0)
+    )
+    cycles = set(common_cycles(one.period for one in calendars if one.period).values())
+    if not cycles:
+        return Refusal("")
+    if kind is Kind.READINESS:
+        return Refusal("it follows a calendar")
+    if kind is Kind.FIRST_FAILURE and not module.assembly.coherent:
+        return Refusal("a structure with 'not' has no first failure")
+    if kind is Kind.FIRST_FAILURE and len(cycles) > 1:
+        return Refusal("its periods have no short common cycle")
+    return _explored(behaviour, calendars, kind)
+
+
+def _explored(behaviour: Behaviour, calendars: list[Calendar], kind: Kind) -> _Explored | Refusal:
+    from rbd.solvers.markov.periodic.process import instants_of
+    from rbd.solvers.markov.statespace import explore
+
+    try:
+        space = explore(
+            behaviour,
+            until_down=kind is Kind.FIRST_FAILURE,
+            tallies=kind is Kind.REWARDS,
+            instants=instants_of(calendars),
+            most_states=MOST_STATES,
+        )
+    except LimitError as error:
+        return Refusal(str(error))
+    return _Explored(space, calendars)
