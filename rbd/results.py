@@ -20,6 +20,7 @@ from rbd.studies.minimal_sets import MinimalSets
 from rbd.studies.optimum import Optimum
 from rbd.studies.sensitivity import Sensitivity
 from rbd.studies.solution import Solution
+from rbd.studies.sweep import Sweep
 
 __all__ = [
     "Availability",
@@ -45,4 +46,5 @@ __all__ = [
     "SimulatedLife",
     "Solution",
     "States",
+    "Sweep",
 ]

@@ -19,6 +19,7 @@ def found(tmp_path_factory):
         *(ask() for ask in (system.eval, system.check, system.closed_form, system.explain)),
         *(ask() for ask in (system.availability, system.states, system.cuts, system.importance, system.sensitivity)),
         system.sensitivity(availability=True),
+        system.sweep({"lam": [0.01, 0.02]}),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),
         system.compare([system, system]),

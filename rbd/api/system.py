@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from rbd.studies.optimum import Optimum
     from rbd.studies.sensitivity import Sensitivity
     from rbd.studies.solution import Solution
+    from rbd.studies.sweep import Sweep
 
 Designs = Sequence["System"] | Mapping[str, "System"]
 Numbers = Array | Sequence[float]
@@ -751,6 +752,37 @@ class System:
 
         query = measure_asked(self._study, self._time(t), availability, of)
         return elasticities(self._study, query) if query else sensitivity(self._study, self._time(t), mttf)
+
+    def sweep(
+        self, vary: Mapping[str, Any], of: str | Sequence[str] | None = None, *, with_repair: bool = False
+    ) -> Sweep:
+        """Measures at every combination of some parameters' values, in one batch where the route allows.
+
+        Parameters
+        ----------
+        vary : mapping of str to array_like
+            The values of each parameter, as numbers or as text such as ``"6 months"``. ``t`` gives the times of the
+            measures that name none.
+        of : str or sequence of str, optional
+            Such as ``"unreliability(1000)"``. If absent, ``pfd_avg``, ``unavailability``, ``mttf`` or ``reliability``:
+            the first that the model has.
+        with_repair : bool
+            Ask about the first failure of the system while its redundant blocks are repaired.
+
+        Returns
+        -------
+        rbd.results.Sweep
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pair = rbd.loads("{parameters: {life: }, blocks: {pump: {mttf: life}}, graph: parallel(2 * pump)}")
+        >>> pair.sweep({"life": [100, 200, "1 y"]}, "mttf").values["mttf"].round().tolist()
+        [150.0, 300.0, 13140.0]
+        """
+        from rbd.studies.sweep import sweep
+
+        return sweep(self._study, vary, of, with_repair)
 
     def solve(self, parameter: str, target: str, *, with_repair: bool = False) -> Solution:
         """The value of a parameter that just meets a target.

@@ -22,7 +22,7 @@ from rbd.remedies import worded_by
 COMMANDS = {
     "Reliability": ("eval", "formula", "explain"),
     "Repair": ("availability", "states"),
-    "Design": ("cuts", "paths", "importance", "sensitivity", "solve", "compare", "optimize"),
+    "Design": ("cuts", "paths", "importance", "sensitivity", "sweep", "solve", "compare", "optimize"),
     "Statistics": ("simulate", "fit"),
     "Pictures": ("edit", "draw", "plot", "report"),
     "Files": ("example", "check", "convert", "schema"),

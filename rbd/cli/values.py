@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -48,6 +49,43 @@ def parse_times(texts: Iterable[str] | None, time_unit: str, flag: str = "-t") -
 def parse_lives(texts: Iterable[str] | None) -> list[float]:
     """The reliabilities of ``--life``, which may be repeated or listed with commas."""
     return [parse_flag("--life", level) for text in texts or () for level in text.split(",")]
+
+
+def parse_grid(texts: Iterable[str] | None, time_unit: str) -> dict[str, list[float | str]]:
+    """The values of each ``--vary NAME=VALUES``: a list with commas, of values and of ranges.
+
+    >>> parse_grid(["n=1:3:1,8", "lam=1e-5:1e-3:x10"], "h")
+    {'n': [1.0, 2.0, 3.0, '8'], 'lam': [1e-05, 0.0001, 0.001]}
+    """
+    grid: dict[str, list[float | str]] = {}
+    for text in texts or ():
+        name, _, entries = (part.strip() for part in text.partition("="))
+        if not name or not entries:
+            remedy = "write --vary NAME=1,2,5 or --vary NAME=START:STOP:STEP"
+            raise InputError(f"--vary {text} gives no values", remedy)
+        if name in grid:
+            raise InputError(f"--vary {name} is given twice", "list all its values once, with commas")
+        if re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", entries):
+            raise InputError(f"--vary {text} can be read two ways", "a comma separates values")
+        grid[name] = []
+        for entry in filter(None, map(str.strip, entries.split(","))):
+            grid[name] += _steps(entry, time_unit) if ":" in entry else [entry]
+    return grid
+
+
+def _steps(entry: str, time_unit: str) -> list[float]:
+    ends, _, step = entry.rpartition(":")
+    factor = step.lstrip("xX×*")
+    values = [parse_flag("--vary", part, "any", time_unit) for part in (*ends.split(":"), factor)]
+    rises = len(values) == 3 and (values[2] > 0 if factor == step else values[2] > 1 and values[0] > 0)
+    if not rises or values[1] < values[0]:
+        raise InputError(f"--vary {entry} is no range", "write START:STOP:STEP upwards, as in 1:4:1 or 1e-6:1e-3:x10")
+    if factor == step:
+        return _range(f"--vary {entry}", values, MOST_TIMES)
+    count = int((math.log(values[1]) - math.log(values[0])) / math.log(values[2]) + 1e-9) + 1
+    if count > MOST_TIMES:
+        raise LimitError(f"--vary {entry} gives more than {MOST_TIMES:,} values; take a larger factor")
+    return [float(f"{Decimal(repr(values[0])) * Decimal(repr(values[2])) ** index:.14g}") for index in range(count)]
 
 
 def _range(written: str, values: list[float], room: int) -> list[float]:

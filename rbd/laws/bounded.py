@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from rbd.errors import InputError
-from rbd.laws.family import INSTANT, SPAN, Family
+from rbd.laws.family import INSTANT, SPAN, Family, anywhere
 from rbd.laws.law import Array, Curves, Law
 
 if TYPE_CHECKING:
@@ -35,11 +35,13 @@ class Uniform(Family):
     names = ("uniform",)
     keys: ClassVar = {"low": INSTANT, "high": SPAN}
     spellings = (("low", "high"),)
+    stackable = True
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
-        if keys["low"] >= keys["high"]:
-            raise InputError(f"high is {keys['high']:g}, but must be above low, which is {keys['low']:g}")
+    def from_keys(cls, **keys: Any) -> Law:
+        if anywhere(wrong := keys["low"] >= keys["high"]):
+            low, high = (np.extract(wrong, keys[name])[0] for name in ("low", "high"))
+            raise InputError(f"high is {high:g}, but must be above low, which is {low:g}")
         return cls(**keys)
 
     @classmethod
@@ -89,6 +91,7 @@ class Fixed(Family):
     names = ("fixed", "deterministic")
     keys: ClassVar = {"time": INSTANT}
     spellings = (("time",),)
+    stackable = True
 
     @classmethod
     def formula(cls, t: sympy.Expr, time: sympy.Expr) -> sympy.Expr:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from rbd.errors import InputError
-from rbd.laws.family import PROBABILITY, RATE, SPAN, Family, representable
-from rbd.laws.law import Array, Law
+from rbd.laws.family import PROBABILITY, RATE, SPAN, Family, anywhere, representable
+from rbd.laws.law import Array, Curves, Law
 
 if TYPE_CHECKING:
     import sympy
@@ -37,14 +37,15 @@ class Exponential(Family):
     stackable = True
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         if "at" not in keys:
-            rate = keys["rate"] if "rate" in keys else 1 / (keys.get("mttf") or keys["mtbf"])
-        elif keys["p"] == 0:
+            rate = keys["rate"] if "rate" in keys else 1 / keys["mttf" if "mttf" in keys else "mtbf"]
+        elif anywhere(keys["p"] == 0):
             raise InputError("no exponential law reaches a reliability of 0", "give p above 0, or leave 'at' out")
         else:
-            rate = abs(math.log1p(-keys["q"]) if keys["q"] < 0.5 else math.log(keys["p"])) / keys["at"]
-        return cls(rate and representable("rate", rate))
+            rate = np.abs(Curves(keys["p"], keys["q"], keys["q"]).log_r())
+            rate = (rate if rate.ndim else float(rate)) / keys["at"]
+        return cls(representable("rate", rate, may_be_zero=True))
 
     @classmethod
     def rate_formula(cls, **keys: sympy.Expr) -> sympy.Expr:
@@ -80,6 +81,9 @@ class Exponential(Family):
 
     def mean(self) -> float:
         return 1 / self.rate if self.rate else math.inf
+
+    def stacked_means(self) -> Array:
+        return np.asarray(1 / self.rate)
 
     def variance(self) -> float:
         return self.mean() * self.mean()

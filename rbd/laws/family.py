@@ -41,7 +41,7 @@ INSTANT = FACTOR._replace(kind="time")
 RATE = FACTOR._replace(kind="rate")
 POSITIVE_RATE = POSITIVE._replace(kind="rate")
 
-_COMPLEMENT = {"p": "q", "q": "p"}
+COMPLEMENT = {"p": "q", "q": "p"}
 
 
 class Family(Law):
@@ -61,13 +61,13 @@ class Family(Law):
     """Further sets of keys, each with the keys of a spelling as expressions in them."""
 
     stackable: ClassVar[bool] = False
-    """Whether ``curves``, ``log_reliability`` and ``hazard`` also work with columns of numbers for fields."""
+    """Whether ``from_keys``, ``curves``, ``log_reliability`` and ``hazard`` also work with arrays for the numbers."""
 
     def __init_subclass__(cls) -> None:
         Family.known.append(cls)
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         return cls(**keys)
 
     @classmethod
@@ -87,6 +87,10 @@ class Family(Law):
 
     def curves(self, t: Array) -> Curves:
         return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
+
+    def stacked_means(self) -> Array | None:
+        """The means of a law whose fields are arrays, where there is a quicker way than one by one."""
+        return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,8 +112,8 @@ class NamedSpec(LawSpec):
         numbers = {}
         for name, expression in self.keys:
             numbers[name] = self.family.keys[name].value(name, expression, values)
-            if name in _COMPLEMENT:
-                numbers[_COMPLEMENT[name]] = max(expression.complement(values), 0.0)
+            if name in COMPLEMENT:
+                numbers[COMPLEMENT[name]] = max(expression.complement(values), 0.0)
         return self.family.from_keys(**numbers)
 
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
@@ -123,11 +127,16 @@ class NamedSpec(LawSpec):
 
     def _symbolic(self, symbols: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
         keys = {name: expression.symbolic(symbols) for name, expression in self.keys}
-        return keys | {_COMPLEMENT[name]: 1 - value for name, value in keys.items() if name in _COMPLEMENT}
+        return keys | {COMPLEMENT[name]: 1 - value for name, value in keys.items() if name in COMPLEMENT}
 
 
-def representable(name: str, value: float) -> float:
-    """A derived parameter, refused if it has left the range of floats."""
-    if not 1e-302 < value < 1e302:
+def anywhere(condition: Any) -> bool:
+    """Whether it holds of one number, or of any in an array."""
+    return condition is True or (condition is not False and bool(condition.any()))
+
+
+def representable(name: str, value: Any, may_be_zero: bool = False) -> Any:
+    """A derived parameter, or an array of them, refused if it has left the range of floats."""
+    if anywhere(((value <= 1e-302) & ((value != 0) | (not may_be_zero))) | (value >= 1e302)):
         raise InputError(f"these values give a {name} outside 1e-302 to 1e302", "check them, or change the time_unit")
     return value

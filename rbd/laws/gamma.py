@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from rbd.laws.family import POSITIVE, POSITIVE_RATE, SPAN, Family, representable
+from rbd.laws.family import POSITIVE, POSITIVE_RATE, SPAN, Family, anywhere, representable
 from rbd.laws.inversion import times_at_hazard
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.survey import UNDERFLOW, Survey
@@ -33,10 +33,11 @@ class Gamma(Family):
         ("mean", "sd"): {"shape": "sqrt(mean / sd) ^ 4", "scale": "sd ^ 2 / mean"},  # the root refuses a negative sd
         ("shape", "mean"): {"shape": "shape", "scale": "mean / shape"},
     }
+    stackable = True
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
-        scale = keys.get("scale") or 1 / keys["rate"]
+    def from_keys(cls, **keys: Any) -> Law:
+        scale = keys["scale"] if "scale" in keys else 1 / keys["rate"]
         representable("mean", scale * keys["shape"])
         return cls(keys["shape"], representable("scale", scale))
 
@@ -82,15 +83,17 @@ class Gamma(Family):
             )
 
     def log_density(self, t: Array) -> Array:
-        from scipy.special import xlogy
+        from scipy.special import gammaln, xlogy
 
         k, x = self.shape, self._scaled(t)
-        if k < 1000:
-            return np.asarray(xlogy(k - 1, x) - x - math.lgamma(k) - math.log(self.scale))
-        # Stirling's series, with the terms of size k ln k cancelled on paper.
-        constant = -math.log(2 * math.pi * k) / 2 - 1 / (12 * k) + 1 / (360 * k**3) - math.log(self.scale)
-        with np.errstate(divide="ignore"):
-            return (k - 1) * np.where(x > k / 2, np.log1p((x - k) / k), np.log(x / k)) - (x - k) + constant
+        with np.errstate(all="ignore"):
+            plain = xlogy(k - 1, x) - x - gammaln(k) - np.log(self.scale)
+            if not anywhere(k >= 1000):
+                return np.asarray(plain)
+            # Stirling's series, with the terms of size k ln k cancelled on paper.
+            constant = -np.log(2 * math.pi * k) / 2 - 1 / (12 * k) + 1 / (360 * k * k * k) - np.log(self.scale)
+            series = (k - 1) * np.where(x > k / 2, np.log1p((x - k) / k), np.log(x / k)) - (x - k) + constant
+        return np.where(k >= 1000, series, plain)
 
     def log_reliability(self, t: Array) -> Array:
         curves = self.curves(t)
@@ -105,16 +108,19 @@ class Gamma(Family):
 
     def _far_hazard(self, t: Array, r: Array) -> Array:
         """The hazard where R underflows, from Legendre's continued fraction for the incomplete gamma function."""
-        hazard, far = np.ones(np.shape(t)), r <= UNDERFLOW
-        x = np.asarray(self._scaled(t))[far]
+        hazard, far = np.ones(np.shape(r)), r <= UNDERFLOW
+        x, shape, scale = (np.broadcast_to(one, hazard.shape)[far] for one in (self._scaled(t), self.shape, self.scale))
         fraction = x
         for n in range(30 if len(x) else 0, 0, -1):
-            fraction = x + (2 * n - 1 - self.shape) - n * (n - self.shape) / fraction
-        hazard[far] = fraction / x / self.scale
+            fraction = x + (2 * n - 1 - shape) - n * (n - shape) / fraction
+        hazard[far] = fraction / x / scale
         return hazard
 
     def mean(self) -> float:
         return self.shape * self.scale
+
+    def stacked_means(self) -> Array:
+        return np.asarray(self.mean())
 
     def variance(self) -> float:
         return self.shape * self.scale * self.scale

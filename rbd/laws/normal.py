@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -59,9 +59,10 @@ class Normal(Family):
     names: ClassVar[tuple[str, ...]] = ("normal", "gaussian")
     keys: ClassVar = {"mean": INSTANT, "sd": SPAN}
     spellings = (("mean", "sd"),)
+    stackable = True
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         return cls(keys["mean"], representable("deviation", keys["sd"]))
 
     @classmethod
@@ -126,7 +127,7 @@ class TruncatedNormal(Family, NumericLaw):
     spellings = (("mean", "sd"),)
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         return cls(keys["mean"], representable("deviation", keys["sd"]))
 
     @classmethod
@@ -179,6 +180,7 @@ class Lognormal(Family):
         ("mean", "error_factor"): {"mu": f"log(mean) - ({_SPREAD}) ^ 2 / 2", "sigma": _SPREAD},
         ("median", "sigma"): {"mu": "log(median)", "sigma": "sigma"},
     }
+    stackable = True
 
     @classmethod
     def formula(cls, t: sympy.Expr, mu: sympy.Expr, sigma: sympy.Expr) -> sympy.Expr:
@@ -211,6 +213,9 @@ class Lognormal(Family):
     def mean(self) -> float:
         with np.errstate(over="ignore"):
             return float(np.exp(self.mu + self.sigma * self.sigma / 2))
+
+    def stacked_means(self) -> Array:
+        return np.asarray(np.exp(self.mu + self.sigma * self.sigma / 2))
 
     def variance(self) -> float:
         with np.errstate(over="ignore"):

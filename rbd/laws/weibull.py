@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -46,12 +46,13 @@ class Weibull(Family):
     stackable = True
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         if "coefficient" in keys:
             with np.errstate(over="ignore"):
-                scale = float(np.power(keys["coefficient"], -1 / keys["shape"]))
+                scale = np.power(keys["coefficient"], -1 / keys["shape"])
+            scale = scale if scale.ndim else float(scale)
         else:
-            scale = keys.get("scale") or 1 / keys["rate"]
+            scale = keys["scale"] if "scale" in keys else 1 / keys["rate"]
         return cls(keys["shape"], representable("scale", scale))
 
     @classmethod
@@ -103,6 +104,11 @@ class Weibull(Family):
         with np.errstate(over="ignore"):
             return self.scale * float(np.exp(math.lgamma(1 + 1 / self.shape)))
 
+    def stacked_means(self) -> Array:
+        from scipy.special import gammaln
+
+        return np.asarray(self.scale * np.exp(gammaln(1 + 1 / self.shape)))
+
     def variance(self) -> float:
         x = 1 / self.shape
         if x < 5e-3:  # the two logarithms of gamma nearly cancel, so subtract their series term by term
@@ -130,7 +136,7 @@ class Rayleigh(Weibull):
     translations: ClassVar = {}
 
     @classmethod
-    def from_keys(cls, **keys: float) -> Law:
+    def from_keys(cls, **keys: Any) -> Law:
         return Weibull(2.0, representable("scale", keys["sigma"] * math.sqrt(2)))
 
     @classmethod

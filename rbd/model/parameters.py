@@ -6,8 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
+
 from rbd.errors import InputError, Mistakes, line_of, nearest
 from rbd.expressions import RESERVED, Expression, Scope, parse_value
+from rbd.expressions.samples import Array, Samples, parameters_in
 from rbd.model.common_cause import check_sum, written_factors
 from rbd.model.maintenance import check_replacement, maintenance_settings
 from rbd.model.model import Model, StateGraph
@@ -59,6 +62,43 @@ def parameter_values(model: Model) -> dict[str, float]:
         if name in given and given[name].parameters <= values.keys():
             with mistakes.at(element=f"parameter '{name}'"):
                 values[name] = given[name].evaluate(values)
+    _check_values(model, values, mistakes)
+    return values
+
+
+def parameter_samples(model: Model, columns: Mapping[str, Array]) -> Samples:
+    """The same for many values of some parameters, with a column too for each that is worked out from those."""
+    mistakes = Mistakes(model.file)
+    fixed: dict[str, float] = {}
+    varying = dict(columns)
+    samples = Samples(fixed, varying, max(map(len, columns.values()), default=1))
+    given = {name: value for name, value in model.parameters.items() if value and name not in columns}
+    for name in in_order(given):
+        if name in given and all(used in fixed or used in varying for used in given[name].parameters):
+            with mistakes.at(element=f"parameter '{name}'"):
+                if samples.varies(given[name].parameters):
+                    varying[name] = samples.evaluate(given[name])
+                else:
+                    fixed[name] = given[name].evaluate(fixed)
+    mistakes.raise_if_any()
+    for element, key, expression in _settings(model):
+        used = expression.parameters
+        if samples.varies(used) and all(name in fixed or name in varying for name in used):
+            with mistakes.at(element=element):
+                values = samples.evaluate(expression)
+                broken = np.flatnonzero(values % 1)[:1]  # a range is an interval, or its whole numbers
+                for row in samples.rows(used, np.array([values.argmin(), values.argmax(), *broken])):
+                    value_in_range(key, expression, row)
+    mistakes.raise_if_any()
+    graphs = [one.life.starts for one in model.blocks.values() if isinstance(one.life, StateGraph)]
+    calendars = [(one.tests, one.replace) for one in model.blocks.values() if one.tests or one.replace]
+    together = parameters_in(graphs, calendars, [cause for cause in model.common_causes if cause.by_subsets])
+    for sample in samples.distinct(together)[0].tolist() if samples.varies(together) else ():
+        _check_values(model, samples.row(sample), mistakes)
+    return samples
+
+
+def _check_values(model: Model, values: Mapping[str, float], mistakes: Mistakes) -> None:
     for element, key, expression in _settings(model) if values else ():
         if expression.parameters and expression.parameters <= values.keys():
             with mistakes.at(element=element):
@@ -79,7 +119,6 @@ def parameter_values(model: Model) -> dict[str, float]:
             with mistakes.at(element=f"block '{name}'"):
                 check_starts(description.life, values)
     mistakes.raise_if_any()
-    return values
 
 
 def _settings(model: Model) -> Iterator[tuple[str, str, Expression]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +9,7 @@ from typer import Argument, Option
 
 from rbd.cli.options import Json, Mode, Opener, WithRepair, routed_command
 from rbd.cli.output import emit
-from rbd.cli.values import parse_times
-from rbd.errors import InputError
+from rbd.cli.values import parse_grid, parse_times
 
 _MEASURES = "reliability (default), unreliability, density, hazard, availability or unavailability. Repeatable."
 _VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A model without time is plotted against the parameter."
@@ -46,19 +44,10 @@ def command(
         of=[measure.strip().lower() for text in of or ["reliability"] for measure in text.split(",")],
         t=parse_times(times, first.time_unit),
         beside=others,
-        vary=dict(_values(text, first.time_unit) for text in vary or ()),
+        vary=parse_grid(vary, first.time_unit),
         with_repair=with_repair,
         log=log,
         log_time=log_time,
         title=title,
     )
     emit(plot, as_json)
-
-
-def _values(text: str, time_unit: str) -> tuple[str, Sequence[float | str]]:
-    name, _, values = (part.strip() for part in text.partition("="))
-    if not name or not values:
-        raise InputError(f"--vary {text} gives no values", "write --vary NAME=1,2,5 or --vary NAME=START:STOP:STEP")
-    if ":" in values:
-        return name, parse_times([values], time_unit, "--vary") or []
-    return name, [value.strip() for value in values.split(",") if value.strip()]

@@ -16,6 +16,7 @@ import numpy as np
 from rbd.behaviour.arithmetic import Arithmetic, Floats, Number
 from rbd.errors import InputError
 from rbd.estimates import Estimate
+from rbd.laws.family import anywhere
 from rbd.laws.law import Array, Law, LawSpec
 from rbd.laws.survey import Survey
 from rbd.model.assembly import Assembly, Gate, Unit
@@ -101,9 +102,9 @@ def steady_cycles(model: Model, counts: Counts, arithmetic: Arithmetic) -> Stead
         with blaming(model, block):
             rate = copies * _failure_rate(description, arithmetic)
             failures += rate
-            if rate != 0 and description.repair:
+            if anywhere(rate != 0) and description.repair:
                 repair += rate * _mean(arithmetic, description.repair, "repair time")
-            if rate != 0 and description.hidden and description.detection:
+            if anywhere(rate != 0) and description.hidden and description.detection:
                 hidden = arithmetic.shares("hidden", description.hidden)[0]
                 unnoticed += rate * hidden * _mean(arithmetic, description.detection, "detection time")
     cycle = 1 + repair + unnoticed
