@@ -55,6 +55,7 @@ class Assignment:
         model, kind = partition.problem.model, question.kind
         found = cls(partition, partition.problem.floats)
         plain = PlainBlocks(partition.untied_model, kind)
+        closed_for = kind if kind is not Kind.REWARDS else Kind.STEADY if question.span is None else Kind.OVER_TIME
         known: dict[Hashable, int] = {}
         places = [0] * len(partition.inner)
         for leaf in _leaves_in_use(partition, kind) if leaves is None else leaves:
@@ -62,7 +63,7 @@ class Assignment:
             if inner in plain and inner not in partition.tied and inner.cause not in partition.striking:  # type: ignore[union-attr]
                 assert isinstance(inner, (Unit, CommonCauseEvent))
                 key = law_key(model, inner)
-                if key not in known and found._is_closed(inner, kind):
+                if key not in known and found._is_closed(inner, closed_for):
                     known[key] = len(found.blocks)
                     found.blocks.append(inner)
                 if key in known:

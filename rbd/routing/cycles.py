@@ -37,6 +37,12 @@ def span_mean(system: Combination, span: float, apparent: bool = False) -> Means
     return Means(up, down, flow, peak_of(panels.values[:, DOWN]), known)
 
 
+def discounted_mean(system: Combination, span: float, discount: float) -> Array:
+    """The means of the two chances from time 0 on, each moment weighted by its present value: end x curve."""
+    panels = _panels(system, np.array([span]), [UP, DOWN], discount)
+    return np.asarray(panels.integrals(panels.values).sum(axis=-1) * discount / -np.expm1(-discount * span))
+
+
 def expected_failures(system: Combination, t: Array) -> Array:
     """The integral of the flow up to each finite time, with the outages at fixed instants: end x time."""
     ends = np.unique(t[t > 0])
@@ -60,7 +66,7 @@ def _outages(system: Combination, t: Array) -> Array:
     return np.asarray(np.maximum(system.of(after)[:, DOWN] - system.of(before)[:, DOWN], 0.0))
 
 
-def _panels(system: Combination, ends: Array, curves: list[int]) -> Panels:
+def _panels(system: Combination, ends: Array, curves: list[int], discount: float = 0.0) -> Panels:
     """Panels that end at every break, and on which the integrals of these curves up to ``ends`` have settled."""
     processes = system.modules.processes.values()
     breaks = np.unique(np.concatenate([ends[:0], *(one.breaks(float(ends[-1])) for one in processes)]))
@@ -74,6 +80,7 @@ def _panels(system: Combination, ends: Array, curves: list[int]) -> Panels:
             table = system.at(t)
         if (known := np.isfinite(table[:, FLOW])).any():
             table[:, FLOW] = np.where(known, table[:, FLOW], 0.0)
-        return table
+        return table * np.exp(-discount * t) if discount else table
 
-    return panels_between(finite, breaks, ends, system.modules.pace, lambda values: values[VALUE, curves], tolerance)
+    pace = max(system.modules.pace, discount)
+    return panels_between(finite, breaks, ends, pace, lambda values: values[VALUE, curves], tolerance)

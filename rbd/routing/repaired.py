@@ -55,6 +55,9 @@ def repaired_values(
         found = {"availability": curves[:, UP], "unavailability": curves[:, DOWN], "failure_flow": curves[:, FLOW]}
         if "expected_failures" in question.wanted | question.also and not np.isnan(curves[:, FLOW]).all():
             found["expected_failures"] = cycles.expected_failures(system, t)
+    elif question.span is not None and question.discount:
+        means = cycles.discounted_mean(system, question.span, question.discount)
+        found = {"availability": means[:, UP], "unavailability": means[:, DOWN]}
     elif question.span is not None:
         found = cycles.span_mean(system, question.span)._asdict()
     else:

@@ -33,13 +33,13 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.markov.solver import MarkovChain
 
     yield MarkovChain()
-    from rbd.solvers.renewal.solver import Renewal
-
-    yield Renewal()
     from rbd.solvers.inspection.solver import Inspection
     from rbd.solvers.markov.periodic.solver import PeriodicChain
 
     yield from (PeriodicChain(), Inspection())
+    from rbd.solvers.renewal.solver import Renewal
+
+    yield Renewal()
     yield _convolution()
     from rbd.solvers.simulation.solver import Simulation
 

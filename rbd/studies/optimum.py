@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from rbd.display import Table, number
 from rbd.errors import InputError, LimitError
@@ -42,14 +42,14 @@ _SURELY_MONOTONE = ("reliability", "unreliability", "life", "mttf")
 
 @dataclass(frozen=True)
 class Optimum(Estimated, Result):
-    """The best numbers of copies, as ``System.optimize`` gives them.
+    """The best numbers of copies, and for a life-cycle cost also of parts and crews, as ``System.optimize`` gives them.
 
     Attributes
     ----------
     copies : dict of str to int
         The number for each place of a block.
     cost : float
-        That of all copies, the first included.
+        That of all copies, the first included; for a life-cycle cost, with the stocks.
     reliability, unreliability, t : float or None
         Those of the design at the mission time, if there is one.
     optimal : bool
@@ -61,6 +61,9 @@ class Optimum(Estimated, Result):
     notes : tuple of str
     exact : bool
         If it is false, each inexact ``KEY`` has ``KEY_bounds`` (proven) or ``KEY_ci`` (95%).
+    stocks, crews : dict of str to int
+        For a life-cycle cost: the parts to keep for each block, and the crews of each trade. Those that repair all
+        blocks have the empty name.
 
     Examples
     --------
@@ -84,13 +87,19 @@ class Optimum(Estimated, Result):
     _change: str
     notes: tuple[str, ...] = ()
     exact: bool = True
+    stocks: dict[str, int] = field(default_factory=dict)
+    crews: dict[str, int] = field(default_factory=dict)
+    _before: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    _bought: str = ""
 
     def records(self) -> list[dict[str, str | float]]:
-        """A row for each block."""
-        return [
+        """A row for each block, stock and trade."""
+        copies: list[dict[str, str | float]] = [
             {"block": name, "places": places, "copies": self.copies[name], "cost": cost * places * self.copies[name]}
             for name, cost, places, _ in self._blocks
         ]
+        copies += [{"block": name, "stock": count} for name, count in self.stocks.items()]
+        return copies + [{"trade": name, "crews": count} for name, count in self.crews.items()]
 
     def tables(self) -> list[Table]:
         """The design, and what it achieves."""
@@ -103,11 +112,19 @@ class Optimum(Estimated, Result):
             for block in self._blocks
         ]
         summary = [
-            ("Cost", f"{number(self.cost, 10)}, from {number(_cost(self._blocks, {}), 10)}"),
+            ("Cost", self._bought or f"{number(self.cost, 10)}, from {number(_cost(self._blocks, {}), 10)}"),
             (self.measure[0].upper() + self.measure[1:], self._change),
             ("Optimal", "yes, proven" if self.optimal else "not proven: the best design found"),
         ]
-        return [Table(("Block", "Copies", "Price", "Cost"), rows, text_columns=1), Table((), summary)]
+        resources = [
+            [f"parts for {name}" if kind == "stocks" else name or "crews", str(getattr(self, kind)[name]), str(count)]
+            for (kind, name), count in self._before.items()
+        ]
+        tables = [
+            Table(("Block", "Copies", "Price", "Cost"), rows, text_columns=1),
+            Table(("Stock or crew", "Number", "Before"), resources, text_columns=1),
+        ]
+        return [*(table for table in tables if table.rows), Table((), summary)]
 
 
 def optimize(
@@ -174,7 +191,8 @@ def _check_question(study: Study, budget: float | None, target: str | None, avai
     if (budget is None) == (target is None):
         raise InputError(
             "give either a budget or a target",
-            f"as in {Option('budget', 40)}, or {Option('target', 'reliability >= 0.99')}",
+            f"as in {Option('budget', 40)}, or {Option('target', 'reliability >= 0.99')}; "
+            f"{Option('over', '20y')} weighs life-cycle cost",
         )
     if availability and target:
         raise InputError("a target names its own measure", f"write {Option('target', 'availability >= 0.999')}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Literal
 
@@ -33,22 +33,44 @@ _ROUNDINGS = {"at most": ROUND_FLOOR, "at least": ROUND_CEILING, None: ROUND_HAL
 
 
 @dataclass(frozen=True)
+class TargetReading(Estimated):
+    """A target, and the value that its measure has at the solution."""
+
+    target: str
+    achieved: float
+    _shown: str
+
+    @classmethod
+    def at(cls, target: Target, reading: Estimate, time_unit: str) -> TargetReading:
+        shown = f"{target.query} = {target.query.shown(reading, time_unit)}"
+        found: TargetReading = cls.of(target=target.text, achieved=reading, _shown=shown)
+        return found
+
+
+@dataclass(frozen=True)
 class Solution(Estimated, Result):
-    """The value of a parameter at which a target is just met, as ``System.solve`` gives it.
+    """The values of parameters that just meet targets, or make a measure best, as ``System.solve`` gives them.
 
     Attributes
     ----------
     parameter : str
+        The first, if there are several.
     value : float
-        It meets the target. It is an int for a count.
+        It meets the target. It is an int for a count, and infinite for the time of a replacement that never pays.
     bound : {"at most", "at least"} or None
         The side of the value on which an inequality is met as well.
-    target : str
+    target : str or None
     achieved : float
-        The measure at that value.
+        At that value: the measure that was optimised, or else that of the first target.
     notes : tuple of str
     exact : bool
         If it is false, ``value_bounds`` or ``value_ci`` holds the nearest values that are known to lie on either side.
+    values : dict of str to float
+        The value of each parameter.
+    objective : str or None
+        Such as ``"minimize cost_rate"``.
+    targets : tuple of TargetReading
+        Each ``target``, and what is ``achieved`` for it.
 
     Examples
     --------
@@ -62,24 +84,36 @@ class Solution(Estimated, Result):
     parameter: str
     value: float
     bound: Bound | None
-    target: str
+    target: str | None
     achieved: float
     _achieved: str
     notes: tuple[str, ...] = ()
     exact: bool = True
-
-    def table(self) -> Table:
-        """For people. An exact value is rounded towards the side that meets the target."""
-        value = self.shown("value") if self.estimate("value").interval else _rounded(self.value, self.bound)
-        rows = [("Target", self.target), (self.parameter, " ".join(filter(None, (self.bound, value))))]
-        error = [] if self.exact else [("In brackets", ERROR_WORDS[self.estimate("achieved").kind])]
-        return Table((), [*rows, ("Achieved", self._achieved), *error])
+    values: dict[str, float] = field(default_factory=dict)
+    objective: str | None = None
+    targets: tuple[TargetReading, ...] = ()
 
     def tables(self) -> list[Table]:
         return [self.table()]
 
-    def records(self) -> list[Solution]:
-        return [self]
+    def records(self) -> list[dict[str, object]]:
+        """A row for each parameter."""
+        (row,) = map(dict, super().records())  # type: ignore[arg-type, var-annotated]
+        row = {key: cell for key, cell in row.items() if key != "objective" or cell}
+        return [row | {"parameter": name, "value": value} for name, value in self.values.items()]
+
+    def table(self) -> Table:
+        """For people. An exact value is rounded towards the side that meets the target."""
+        values = {name: _rounded(value, self.bound) for name, value in self.values.items()}
+        values |= {self.parameter: self.shown("value")} if self.estimate("value").interval else {}
+        rows = [
+            *([("Aim", self.objective)] if self.objective else []),
+            *(("Target", one.target) for one in self.targets),
+            *((name, " ".join(filter(None, (self.bound, value)))) for name, value in values.items()),
+            *(("Achieved", one) for one in [self._achieved] * bool(self.objective) + [t._shown for t in self.targets]),
+        ]
+        error = [] if self.exact else [("In brackets", ERROR_WORDS[self.estimate("achieved").kind])]
+        return Table((), [*rows, *error])
 
 
 def solve(study: Study, parameter: str, target: str, with_repair: bool = False) -> Solution:
@@ -108,10 +142,16 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
 def _solution(
     trials: _Trials, value: float | Estimate, bound: Bound | None, reading: Estimate, notes: tuple[str, ...]
 ) -> Solution:
-    shown = f"{trials.target.query} = {trials.shown(reading)}"
+    met = TargetReading.at(trials.target, reading, trials.time_unit)
     figures = {"parameter": trials.parameter, "value": value, "bound": bound, "target": trials.target.text}
     solution: Solution = Solution.of(
-        **figures, achieved=reading, _achieved=shown, notes=notes, exact=reading.kind == "exact"
+        **figures,
+        achieved=reading,
+        _achieved=met._shown,
+        notes=notes,
+        exact=reading.kind == "exact",
+        values={trials.parameter: value.value if isinstance(value, Estimate) else value},
+        targets=(met,),
     )
     return solution
 
@@ -123,7 +163,7 @@ class _Trials:
     """
 
     def __init__(self, study: Study, parameter: str, target: Target, tie: float, advance: Advance) -> None:
-        self.parameter, self.target = parameter, target
+        self.parameter, self.target, self.time_unit = parameter, target, study.model.time_unit
         self.readings: dict[float, Estimate] = {}
         self.refusal: RBDError | None = None
         self.limits: dict[float, LimitError] = {}
@@ -180,7 +220,7 @@ class _Trials:
         return study, reading
 
     def shown(self, reading: Estimate) -> str:
-        return self.target.query.shown(reading, self._study.model.time_unit)
+        return self.target.query.shown(reading, self.time_unit)
 
     def at(self, value: float) -> str:
         return f"{self.shown(self.readings[value])} at {self.parameter} = {number(value)}"

@@ -18,8 +18,9 @@ Partials = dict[str, float]
 
 
 def whole_parameters(model: Model) -> set[str]:
-    """The counts, the number of crews, and the parameters that those are worked out from."""
-    whole = set(count_parameters(model)).union(model.repair.crews.parameters if model.repair.crews else ())
+    """The counts, the numbers of crews and of parts in stock, and the parameters that those are worked out from."""
+    counts = [*model.repair.crew_counts.values(), *(one.stock.count for one in model.blocks.values() if one.stock)]
+    whole = set(count_parameters(model)).union(*(count.parameters for count in counts))
     for name in reversed(in_order(model.parameters)):
         if name in whole and (value := model.parameters[name]):
             whole |= value.parameters

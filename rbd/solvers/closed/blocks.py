@@ -75,6 +75,19 @@ class RepairedBlocks:
         now = up + down * np.exp(-settled)
         return np.array([now, -down * np.expm1(-settled), failure * now])
 
+    def rewards(self, span: float | None, discount: float) -> Array:
+        """The failures and the down time, by block: in a unit of time, or discounted over a span as ``at`` has it."""
+        if span is None:
+            return self.steady[[2, 1]]
+        (failure, repair), down = self._rates, self.steady[1]
+
+        def annuity(rates: Array) -> Array:
+            return np.where(rates > 0, -np.expm1(-rates * span) / np.where(rates > 0, rates, 1.0), span)
+
+        whole = annuity(np.array(discount))
+        time_down = down * (whole - np.where(repair > 0, annuity(discount + failure + repair), 0.0))
+        return np.array([failure * (whole - time_down), time_down])
+
     def readiness(self, t: Array) -> Array:
         """By block and time."""
         rows = [

@@ -62,8 +62,10 @@ class Cycles(Solver):
             return Answer(values={"operational_readiness": [*map(Estimate, chances.tolist())]})
         up, down, frequency, _, apparent = steady_cycles(model, counts, floats)
         if question.kind is Kind.REWARDS:
-            rates = {block: up * count * _failure_rate(model.blocks[block], floats) for block, count in counts.items()}
-            return Answer(rewards={("failures", block): Estimate(rate) for block, rate in rates.items()})
+            alone = {block: steady_cycles(model, {block: count}, floats) for block, count in counts.items()}
+            rewards = {("failures", block): one.frequency / one.up for block, one in alone.items()}
+            rewards |= {("down_time", block): one.down / one.up for block, one in alone.items()}
+            return Answer(rewards={key: Estimate(up * for_time_up) for key, for_time_up in rewards.items()})
         values = {
             "availability": up,
             "unavailability": down,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 
 from rbd.estimates import Estimate
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Question
@@ -67,6 +68,8 @@ def _averages(simulator: Simulator, question: Question, effort: Effort) -> Answe
     missions = question.times if question.kind is Kind.READINESS else ()
     discount = (question.discount if question.span is not None else 0.0) if question.kind is Kind.REWARDS else None
     experiment = averages_for(simulator, effort, question.wanted, question.span, missions, discount)
+    if question.kind is Kind.SPAN:
+        experiment = replace(experiment, discount=question.discount)
     runs = Runs(effort, 1)
     found = averaged(experiment, runs)
     experiment, tally = found.experiment, found.outcome.tally

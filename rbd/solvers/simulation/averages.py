@@ -42,6 +42,8 @@ class Averages:
     span: float | None
     missions: Sequence[float]
     wanted: Collection[str]
+    discount: float = 0.0
+    """Over a span, the shares of time are those of its present value."""
 
     @property
     def window(self) -> float:
@@ -65,8 +67,13 @@ class Averages:
         owners, weights = periods["trajectory"], periods["weight"]
         start, end, rose = ((periods[time] - opens[owners]) / window for time in ("start", "end", "rose"))
 
+        def worth(shares: Array) -> Array:
+            decay = -self.discount * window
+            return np.expm1(decay * shares) / math.expm1(decay) if decay else shares
+
         def share(which: Rows, since: Array = start, until: Array = end, high: float = 1.0) -> Array:
-            return np.bincount(owners, which * weights * (until.clip(0, high) - since.clip(0, high)), histories)
+            lengths = worth(until.clip(0, high)) - worth(since.clip(0, high))
+            return np.bincount(owners, which * weights * lengths, histories)
 
         down, fell = share(periods["down"]), periods["fell"]
         failures = np.bincount(owners, weights * (fell & (start > 0) & (start <= 1)), histories)
