@@ -96,7 +96,7 @@ class Estimate:
         return combined(function, self)
 
     def shown(self, interval: bool = True, digits: int = DIGITS) -> str:
-        """For people: only the digits that the error supports, then the interval, rounded outwards."""
+        """For people: the digits that the error supports, or that lie in the interval; then that, rounded outwards."""
         rest = self.complement
         if math.isnan(self.value) or not any(one.high > one.low for one in (self, rest or self)):
             return probability(self.value, rest.value, digits) if rest else number(self.value, digits)
@@ -104,6 +104,8 @@ class Estimate:
         small = rest if rest and near_one else self
         error = small.relative_error
         digits = min(max(math.ceil(-math.log10(error)), 1), digits) if 0 < error < 1 else 1 if error else digits
+        while digits < DIGITS and not small.low <= float(_rounded(small.value, digits)) <= small.high:
+            digits += 1
         value = _rounded(small.value, digits)
         ends = min(digits + 1, DIGITS)
         low, high = _rounded(small.low, ends, ROUND_FLOOR), _rounded(small.high, ends, ROUND_CEILING)

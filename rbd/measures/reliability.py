@@ -220,7 +220,8 @@ def life_grid(study: Study, with_repair: bool = False, given: float | None = Non
     if life := study.router.exact_life(with_repair):
         grid = default_times(after_age(life.law, given))
         return grid if given is None else given + np.array(round_grid(grid[-1]))
-    return (given or 0.0) + np.array(round_grid(rough_life(study, 0.1, with_repair, given) - (given or 0.0)))
+    # The start is left out: no sample can show that its unreliability is 0 to within a share of itself.
+    return (given or 0.0) + np.array(round_grid(rough_life(study, 0.1, with_repair, given) - (given or 0.0))[1:])
 
 
 def rough_life(study: Study, level: float, with_repair: bool = False, given: float | None = None) -> float:

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rbd.display import number
-from rbd.errors import InputError, nearest
+from rbd.errors import InputError, LimitError, Unanswerable, nearest
+from rbd.estimates import Band, ErrorKind, weakest
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
+from rbd.measures.availability import require_repairs
+from rbd.measures.reliability import life_grid, life_values, rough_life
 from rbd.measures.study import Study
 from rbd.model.model import StateGraph
-from rbd.routing.lifetimes import curves_and_hazard
+from rbd.remedies import Option
+from rbd.routing.findings import ERROR_WORDS, Findings, described
+from rbd.solvers.contract import Kind
 from rbd.studies.comparison import design_names
 
 LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
@@ -22,6 +27,7 @@ REPAIR_CURVES = ("availability", "unavailability")
 
 POINTS = 241
 REPAIR_POINTS = 81
+INEXACT_POINTS = 31
 MOST_CURVES = 28
 MOST_VALUES = 2_000
 SHARE_LEFT = 0.02
@@ -33,9 +39,19 @@ REPAIRS_SHOWN = 6
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """Unless it is exact, the truth lies between ``low`` and ``high``: for sure, or at 95% at each point."""
+
     label: str
     x: Array
     y: Array
+    low: Array | None = None
+    high: Array | None = None
+    error: ErrorKind = "exact"
+
+    @classmethod
+    def of(cls, label: str, x: Array, band: Band, factor: float = 1.0) -> Curve:
+        ends = () if band.kind == "exact" else (band.low * factor, band.high * factor)
+        return cls(label, x, band.value * factor, *ends, error=band.kind)  # type: ignore[misc]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +70,10 @@ class Chart:
     panels: tuple[Panel, ...]
     log_time: bool = False
     notes: tuple[str, ...] = ()
+
+    @property
+    def error(self) -> ErrorKind:
+        return weakest(curve.error for panel in self.panels for curve in panel.curves)
 
 
 def chart(
@@ -76,16 +96,20 @@ def chart(
         raise InputError("there is nothing to plot", "name a system and a measure")
     named = dict(zip(design_names(studies), studies, strict=True))
     title, unit = next(iter(named)) if len(named) == 1 else "", studies[0].model.time_unit
-    if not any(map(_has_time, studies)):
-        return Chart(title, unit, tuple(_against_parameter(named, measure, vary or {}) for measure in of))
-    variants = _variants(named, vary or {})
-    span = _Span(times, log_time, [_units_in(unit, study) for _, study in variants])
-    lives = _life_panels(variants, [one for one in of if one in LIFE_CURVES], span, with_repair)
-    repairs = _repair_panels(variants, [one for one in of if one in REPAIR_CURVES], span)
-    panels = {panel.measure: panel for panel in (*lives, *repairs)}
-    ignored = lives and not with_repair and any(one.model.has_repair for one in studies)
-    notes = ("repair is ignored in the curves of the life; --with-repair counts it",) if ignored else ()
-    return Chart(title, unit, tuple(panels[measure] for measure in dict.fromkeys(of)), log_time, notes)
+    notes: list[str] = []
+    if any(map(_has_time, studies)):
+        variants = _variants(named, vary or {})
+        span = _Span(times, log_time, [_units_in(unit, study) for _, study in variants])
+        lives = _life_panels(variants, [one for one in of if one in LIFE_CURVES], span, with_repair, notes)
+        repairs = _repair_panels(variants, [one for one in of if one in REPAIR_CURVES], span, notes)
+        panels = {panel.measure: panel for panel in (*lives, *repairs)}
+        if lives and not with_repair and any(one.model.has_repair for one in studies):
+            notes.append(f"repair is ignored in the curves of the life; {Option('with_repair', True)} counts it")
+    else:
+        panels, log_time = {measure: _against_parameter(named, measure, vary or {}) for measure in of}, False
+    found = Chart(title, unit, tuple(panels[measure] for measure in dict.fromkeys(of)), log_time)
+    notes += [f"the shaded bands are {ERROR_WORDS[found.error]}"] * (found.error != "exact")
+    return replace(found, notes=tuple(dict.fromkeys(notes)))
 
 
 def _has_time(study: Study) -> bool:
@@ -112,37 +136,68 @@ class _Span:
         ends = self.asked or [own / pace for own, pace in zip(own_ends, self.paces, strict=True)]
         start, end = min(self.asked) if len(set(self.asked)) > 1 else 0.0, max(ends)
         if not 0 <= start < end < math.inf:
-            raise InputError("the plot has no span of time", "give -t a finite end above zero")
+            raise InputError("the plot has no span of time", f"give {Option('t')} a finite end above zero")
         return np.geomspace(start or end / 1e4, end, points) if self.logarithmic else np.linspace(start, end, points)
 
 
-def _life_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span, with_repair: bool) -> list[Panel]:
+def _life_panels(
+    variants: list[tuple[str, Study]], of: list[str], span: _Span, with_repair: bool, notes: list[str]
+) -> list[Panel]:
     if not of:
         return []
-    laws = [study.exact_law(with_repair) for _, study in variants]
-    t = span.grid([] if span.asked else [life_span(law) if law.timed else 0.0 for law in laws], POINTS)
+    ends = [] if span.asked else [_end_of_life(study, with_repair) for _, study in variants]
     curves: dict[str, list[Curve]] = {measure: [] for measure in of}
-    for (label, _), law, pace in zip(variants, laws, span.paces, strict=True):
-        (r, q, f), hazard = curves_and_hazard(law, t * pace)
-        values = dict(zip(LIFE_CURVES, (r, q, f * pace, hazard * pace), strict=True))
-        for measure, each in curves.items():
-            each.append(Curve(label, t, values[measure]))
+    for (label, study), pace in zip(variants, span.paces, strict=True):
+        if not study.router.modules.written.coherent and not set(of) <= set(LIFE_CURVES[:2]):
+            raise Unanswerable("a structure with 'not' has no density or hazard", "plot its reliability")
+        exact = study.router.exact_life(with_repair) is not None
+        t, own = _share_of_work(study, span, ends, POINTS if exact else None, len(variants))
+        found = life_values(own, ["unreliability"], (t * pace).tolist(), with_repair=with_repair, also=of)
+        _add_curves(curves, label, t, found, pace)
+        notes += found.notes
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
 
 
-def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span) -> list[Panel]:
+def _end_of_life(study: Study, with_repair: bool) -> float:
+    if not study.router.modules.written.coherent:
+        return float(life_grid(study)[-1])
+    if life := study.router.exact_life(with_repair):
+        return life_span(life.law) if life.law.timed else 0.0
+    return rounded_up(rough_life(study, SHARE_LEFT, with_repair))
+
+
+def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span, notes: list[str]) -> list[Panel]:
     if not of:
         return []
-    from rbd.measures.availability import require_repairs
-
-    t = span.grid([] if span.asked else [_settling_time(study) for _, study in variants], REPAIR_POINTS)
+    ends = [] if span.asked else [_settling_time(study) for _, study in variants]
     curves: dict[str, list[Curve]] = {measure: [] for measure in of}
     for (label, study), pace in zip(variants, span.paces, strict=True):
         require_repairs(study)
-        found = study.router.over_time((t * pace).tolist())
-        for measure, each in curves.items():
-            each.append(Curve(label, t, found.values[measure].value))
+        exact = all(route.error == "exact" for route in study.router.forecast(Kind.OVER_TIME))
+        t, own = _share_of_work(study, span, ends, REPAIR_POINTS if exact else None, len(variants))
+        found = own.router.over_time((t * pace).tolist())
+        _add_curves(curves, label, t, found, pace)
+        notes += found.notes
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
+
+
+def _share_of_work(
+    study: Study, span: _Span, ends: Sequence[float], exact_points: int | None, curves: int
+) -> tuple[Array, Study]:
+    """A curve that is not exact has fewer points, none at 0, and its share of the time limit."""
+    if exact_points:
+        return span.grid(ends, exact_points), study
+    t = span.grid(ends, INEXACT_POINTS)
+    return t[t > 0], study.varied(time_limit=study.time_limit / curves)
+
+
+def _add_curves(curves: dict[str, list[Curve]], label: str, t: Array, found: Findings, pace: float) -> None:
+    for measure, each in curves.items():
+        rate = measure in ("density", "hazard")
+        if measure not in found.values and not found.exact:
+            raise LimitError(f"this route gives no {measure}: {described(found.routes)}; plot the reliability")
+        band = found.values.get(measure) or Band.exact(np.zeros(len(t)))  # without time nothing fails
+        each.append(Curve.of(label, t, band, pace if rate else 1.0))
 
 
 def _settling_time(study: Study) -> float:
@@ -164,7 +219,7 @@ def _against_parameter(named: dict[str, Study], measure: str, vary: Mapping[str,
     if not vary or measure not in ("reliability", "unreliability"):
         raise InputError(
             f"the model has no time in it, and so no curve of {measure} over time",
-            "give its blocks rates, or plot reliability against a parameter, as in --vary p=0:1:0.02",
+            f"give its blocks rates, or plot reliability against a parameter with {Option('vary')}",
         )
     (name, values), *others = vary.items()
     if not 0 < len(values) <= MOST_VALUES:
@@ -174,9 +229,9 @@ def _against_parameter(named: dict[str, Study], measure: str, vary: Mapping[str,
         points = []
         for value in values:
             study = study.with_parameters({name: value})  # from the one before, whose solved structure it keeps
-            r, q, _ = study.lifetime.curves(np.zeros(1))
-            points.append((study.values[name], (r if measure == "reliability" else q)[0]))
-        curves.append(Curve(label, *np.array(sorted(points)).T))
+            points.append((study.values[name], life_values(study, ["unreliability"], [0.0])[measure]))
+        x, y = zip(*sorted(points, key=lambda point: point[0]), strict=True)
+        curves.append(Curve.of(label, np.array(x), Band.of(y)))
     return Panel(measure, tuple(curves), name)
 
 
@@ -185,7 +240,7 @@ def _variants(named: dict[str, Study], vary: Mapping[str, Sequence[float | str]]
     variants = [(label if len(named) > 1 else "", study) for label, study in named.items()]
     for name, values in vary.items():
         if not len(values):
-            raise InputError(f"there are no values for '{name}'", f"write them as in --vary {name}=1,2,5")
+            raise InputError(f"there are no values for '{name}'", f"give {Option('vary')} one or more")
         if len(variants) * len(values) > MOST_CURVES * len(named):
             raise _too_many(len(variants) * len(values))
         nowhere = not any(name in study.model.parameters for _, study in variants)

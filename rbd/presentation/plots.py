@@ -13,10 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Formatter
 
+from rbd.estimates import weakest
 from rbd.presentation.canvas import PALETTE, figure_svg, new_figure
 from rbd.presentation.charts import Chart, Panel
 from rbd.presentation.lettering import shorten, superscript
 from rbd.records import Result
+from rbd.routing.findings import ERROR_WORDS
 
 MOST_DECADES = 12
 """A logarithmic axis shows no more than this below its highest value."""
@@ -44,6 +46,10 @@ class Plot(Result):
     panels: tuple[Panel, ...] = field(repr=False)
     notes: tuple[str, ...]
     figure: Figure = field(repr=False, metadata={"json": False})
+    exact: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["exact"] = all(curve.error == "exact" for panel in self.panels for curve in panel.curves)
 
     def _repr_svg_(self) -> str:
         return figure_svg(self.figure)
@@ -58,8 +64,11 @@ class Plot(Result):
         """A row for each point of each curve."""
         for panel in self.panels:
             for curve in panel.curves:
-                for x, y in zip(curve.x, curve.y, strict=True):
-                    yield {"measure": panel.measure, "curve": curve.label, panel.against or "t": x, "value": y}
+                for place, (x, y) in enumerate(zip(curve.x, curve.y, strict=True)):
+                    row = {"measure": panel.measure, "curve": curve.label, panel.against or "t": x, "value": y}
+                    if curve.low is not None and curve.high is not None:
+                        row[f"value_{curve.error}"] = [curve.low[place], curve.high[place]]
+                    yield row
 
 
 def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None, width: float | None = None) -> Figure:
@@ -112,6 +121,10 @@ def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
         marker = "o" if len(curve.x) <= MOST_MARKED_POINTS else ""
         style: dict[str, Any] = {"color": PALETTE[count % len(PALETTE)], "linestyle": _DASHES[count % len(_DASHES)]}
         lines += axes.plot(curve.x, np.where(np.isfinite(curve.y), curve.y, np.nan), marker=marker, ms=4, **style)
+        if curve.low is not None and curve.high is not None:
+            axes.fill_between(curve.x, curve.low, curve.high, color=style["color"], alpha=0.25, linewidth=0)
+    if (error := weakest(curve.error for curve in panel.curves)) != "exact":
+        axes.set_title(f"Shaded: {ERROR_WORDS[error]}", loc="right", fontsize=8, pad=3)
     return lines
 
 
@@ -128,7 +141,9 @@ def _scale(axes: Axes, panel: Panel, log: bool, log_time: bool) -> None:
     if log_time:
         axes.set_xscale("log")
     axes.margins(x=0.02 if panel.against else 0)
-    values = np.concatenate([curve.y for curve in panel.curves])
+    if not (log_time or panel.against) and all(0 < one.x[0] < 1.001 * (one.x[1] - one.x[0]) for one in panel.curves):
+        axes.set_xlim(left=0)  # a curve that is not exact has no point there
+    values = np.concatenate([row for curve in panel.curves for row in (curve.y, curve.high) if row is not None])
     positive = values[np.isfinite(values) & (values > 0)]
     if not len(positive):
         return

@@ -72,7 +72,7 @@ class Partition:
         model = problem.model if any(one in self.tied for one in leaves) else self.untied_model
         causes = {unit.cause for one in leaves for unit in units_of(one)}
         striking = self.striking.intersection(causes).union(*(getattr(one, "shocks", ()) for one in leaves))
-        name = assembly.parts[assembly.root].name or _listed([one.name for one in leaves])
+        name = assembly.parts[assembly.root].name or _listed(leaves)
         return Module(
             model, problem.values, assembly, name, problem.mode, len(self.inner) == 1 and self._alone, striking
         )
@@ -262,7 +262,9 @@ def _ties(problem: Problem, assembly: Assembly, repair: bool, striking: frozense
     return ties(problem.model, problem.values, assembly, repair, striking)
 
 
-def _listed(names: list[str]) -> str:
+def _listed(leaves: list[Leaf]) -> str:
+    """One leaf may stand for all copies of its block."""
+    names = list(dict.fromkeys(one.name.removesuffix("[1]") for one in leaves))
     return ", ".join(names if len(names) <= 4 else [names[0], names[1], "…", names[-1]])
 
 

@@ -157,11 +157,11 @@ class Router:
         """The routes that a question would take, with a tolerance if it needs one. No module is solved."""
         question, partition = Question(kind, times=(1.0,)), self._partition(kind)
         assignment = self._assignment(question, self._budget(), kind in _SAMPLED_BY_MODULE, range(len(partition.inner)))
-        if not assignment.refused:
+        if not (refused := assignment.refused or self._out_of_step(assignment)):
             return assignment.routes()
         if sampler := self._sampler(question):
             return (Route(self.modules.whole(kind).name, sampler.solver.title, sampler.offer.error),)
-        raise self._refusal(question, assignment.refused)
+        raise self._refusal(question, refused)
 
     def _reached(self, question: Question) -> Findings:
         """Exactly, or by bounds; and if those cannot reach the tolerance, by sampling."""
@@ -339,7 +339,9 @@ class Router:
         missed = " and ".join(names) or "the rewards"
         note = f"the tolerance of {_percent(tolerance)} was not reached: the error of {missed}"
         size = f"is up to {_percent(reached)}" if reached < math.inf else "has no bound"
-        return replace(found, notes=(*found.notes, f"{note} {size}; {Option('time_limit')} may give it longer"))
+        longer = str(Option("time_limit"))
+        others = (one for one in found.notes if longer not in one)  # a module's own word on it adds nothing
+        return replace(found, notes=(*others, f"{note} {size}; {longer} may give it longer"))
 
     def _refusal(self, question: Question, refused: tuple[Module, Refusal]) -> LimitError:
         module, (reason,) = refused
