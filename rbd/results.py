@@ -3,6 +3,7 @@
 from rbd.io.writing import Conversion
 from rbd.lifedata.results import Fit, LifeStatistics
 from rbd.measures.availability import Availability
+from rbd.measures.capacity import Capacity
 from rbd.measures.checking import Check
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.reliability import Evaluation
@@ -24,6 +25,7 @@ from rbd.studies.sweep import Sweep
 
 __all__ = [
     "Availability",
+    "Capacity",
     "Check",
     "ClosedForm",
     "Comparison",

@@ -7,7 +7,7 @@ import pytest
 import rbd
 from rbd import results
 
-MODEL = "{parameters: {lam: 0.01}, blocks: {'<i>': {rate: lam, mttr: 1, cost: 1}}, graph: '\"<i>\"'}"
+MODEL = "{parameters: {lam: 0.01}, blocks: {'<i>': {rate: lam, mttr: 1, cost: 1, capacity: 2}}, graph: '\"<i>\"'}"
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +18,7 @@ def found(tmp_path_factory):
     return [
         *(ask() for ask in (system.eval, system.check, system.closed_form, system.explain)),
         *(ask() for ask in (system.availability, system.states, system.cuts, system.importance, system.sensitivity)),
+        system.capacity(),
         system.sensitivity(availability=True),
         system.sweep({"lam": [0.01, 0.02]}),
         system.solve("lam", "mttf >= 10"),

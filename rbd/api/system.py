@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
     from rbd.io.writing import Conversion
     from rbd.measures.availability import Availability
+    from rbd.measures.capacity import Capacity
     from rbd.measures.formulas.closed_form import ClosedForm
     from rbd.measures.repair.states import States
     from rbd.presentation.explain.explanation import Explanation
@@ -84,6 +85,8 @@ class System:
     repair, costs : mapping, optional
         How repairs are organised, and what down time costs.
     common_cause : sequence of mapping
+    demand : float or str, optional
+        The system works while its capacity is at least this.
     tolerance : float or str, optional
         The relative error to accept where there is no exact answer.
 
@@ -105,12 +108,12 @@ class System:
         repair: Mapping[str, object] | None = None,
         costs: Mapping[str, object] | None = None,
         common_cause: Sequence[Mapping[str, object]] = (),
+        demand: Value | None = None,
         tolerance: float | str | None = None,
     ) -> None:
         keys = {"name": name, "time_unit": time_unit, "parameters": parameters, "repair": repair, "costs": costs}
-        self._study = Study(
-            build_model(document_of(structure, keys | {"common_cause": common_cause, "tolerance": tolerance}))
-        )
+        more = {"common_cause": common_cause, "demand": demand, "tolerance": tolerance}
+        self._study = Study(build_model(document_of(structure, keys | more)))
 
     @classmethod
     def _of(cls, study: Study) -> System:
@@ -213,7 +216,7 @@ class System:
         >>> pump.with_parameters(life=2000).mttf()
         2000.0
         """
-        return System._of(self._study.with_parameters({**(values or {}), **more}))
+        return System._of(self._study.with_parameters({**(values or {}), **more}, trial=False))
 
     def with_time_unit(self, unit: str) -> System:
         """The same system, whose answers, formulas and figures are in another unit of time.
@@ -528,6 +531,29 @@ class System:
         from rbd.measures.availability import availability
 
         return availability(self._study, self._times(() if t is None else t))
+
+    def capacity(self, t: Time | None = None) -> Capacity:
+        """The chance of each level of capacity, the expected capacity and the production availability.
+
+        Parameters
+        ----------
+        t : float, str or timedelta, optional
+            A time after a start as new. Without one, a system with repair is in its steady state.
+
+        Returns
+        -------
+        rbd.results.Capacity
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pump = rbd.Block("pump", p=0.9, capacity=50)
+        >>> round(rbd.System(rbd.parallel(3 * pump), demand=100).capacity().production_availability, 6)
+        0.9855
+        """
+        from rbd.measures.capacity import capacity
+
+        return capacity(self._study, self._time(t))
 
     def states(
         self, t: Times | None = None, *, until_failure: bool = False, output: str | os.PathLike[str] | None = None
@@ -1279,6 +1305,7 @@ class NetworkOptions(TypedDict, total=False):
     terminals: str | Collection[Hashable] | None
     links: str | Mapping[str, object] | None
     nodes: str | Mapping[str, object] | None
+    demand: float | str | None
     parameters: Collection[str]
 
 
@@ -1300,7 +1327,7 @@ def load(path: str | os.PathLike[str] | Frame, **options: Unpack[FileOptions]) -
     **options
         ``source`` and ``sink``, or ``terminals``, of a network; block keys for its ``links`` and ``nodes`` that have no
         law, and the ``parameters`` in those; ``directed`` for an edge table; the ``top`` gate of a fault tree and files
-        to ``include``; a text's ``encoding``.
+        to ``include``; a text's ``encoding``; a ``demand`` in place of the file's.
 
     Returns
     -------

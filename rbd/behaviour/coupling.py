@@ -13,7 +13,7 @@ from rbd.model.assembly import GROUPS, Assembly, Leaf, Unit, below
 from rbd.model.model import Model
 
 _OWN_AFFAIRS = LAW_KEYS | {"mttr", "repair_rate", "repair", "hidden", "detection_time", "detection", "label", "cost"}
-_OWN_AFFAIRS |= {"test", "lambda_du", "lambda_dd", "lambda_s", "replace", "repair_cost", "restoration"}
+_OWN_AFFAIRS |= {"test", "lambda_du", "lambda_dd", "lambda_s", "replace", "repair_cost", "restoration", "capacity"}
 """Keys whose values cannot change what a block shares, so that 100,000 blocks are compiled as a few."""
 
 

@@ -20,7 +20,7 @@ from rbd.cli.wording import as_flags
 from rbd.remedies import worded_by
 
 COMMANDS = {
-    "Reliability": ("eval", "formula", "explain"),
+    "Reliability": ("eval", "formula", "explain", "capacity"),
     "Repair": ("availability", "states"),
     "Design": ("cuts", "paths", "importance", "sensitivity", "sweep", "solve", "compare", "optimize"),
     "Statistics": ("simulate", "fit"),

@@ -59,6 +59,7 @@ class Opener:
     ] = None
     links: Annotated[str | None, _reading("--links", "KEYS", "Block keys for links without a law: p=0.9")] = None
     nodes: Annotated[str | None, _reading("--nodes", "KEYS", "The same for nodes: rate=1e-5,mttr=4")] = None
+    demand: Annotated[str | None, _reading("--demand", "AMOUNT", "The capacity that the system must have.")] = None
     directed: Annotated[bool, _reading("--directed", "", "The links of an edge table are one-way.")] = False
     top: Annotated[str | None, _reading("--top", "GATE", "The top gate of a fault tree that has several.")] = None
     include: Annotated[list[str] | None, _reading("--include", "FILE", "Another file of a fault tree.")] = None
@@ -85,7 +86,7 @@ class Opener:
         return systems
 
     def _load(self, file: Path) -> rbd.System:
-        names = "source", "sink", "terminals", "links", "nodes", "directed", "top", "encoding"
+        names = "source", "sink", "terminals", "links", "nodes", "demand", "directed", "top", "encoding"
         options: dict[str, Any] = {name: getattr(self, name) for name in names}
         options["include"] = tuple(self.include or ())
         options["parameters"] = parse_settings(self.settings).keys()

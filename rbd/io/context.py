@@ -30,7 +30,7 @@ class ReadOptions:
     ``source`` and ``sink`` pick the terminals, or ``terminals`` a set of them. ``links`` and ``nodes`` are block keys
     for those without a lifetime law, as a mapping or as text such as ``rate=1e-5,mttr=4``. ``directed`` makes the links
     of an edge table one-way, ``top`` picks the top gate of a fault tree, ``include`` names its other files, and
-    ``encoding`` overrides the guess.
+    ``encoding`` overrides the guess. A ``demand`` takes the place of any in the file.
     """
 
     source: Hashable | None = None
@@ -38,6 +38,7 @@ class ReadOptions:
     terminals: str | Collection[Hashable] | None = None
     links: str | Mapping[str, object] | None = None
     nodes: str | Mapping[str, object] | None = None
+    demand: float | str | None = None
     directed: bool = False
     top: str | None = None
     encoding: str | None = None

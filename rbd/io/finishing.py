@@ -37,6 +37,8 @@ def finished_model(document: Any, context: Context) -> Model:
     """The Model of a document, with the warnings of its reader."""
     if isinstance(document, dict) and isinstance(document.get("blocks"), dict):
         fit_data(document, context)
+    if isinstance(document, dict) and context.options.demand is not None:
+        document["demand"] = context.options.demand
     model = build_model(document, context.file, context.mistakes)
     return replace(model, warnings=(*context.warnings, *model.warnings))
 

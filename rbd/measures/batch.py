@@ -19,7 +19,7 @@ from rbd.laws.law import Array, Curves
 from rbd.laws.survey import UNDERFLOW
 from rbd.measures.catalogue import Query
 from rbd.measures.study import Study
-from rbd.model.counts import count_parameters
+from rbd.model.counts import structure_parameters
 from rbd.model.parameters import parameter_samples
 from rbd.routing.batch_lives import lives_at, moments_of
 from rbd.routing.batches import Batch, batch_of
@@ -82,7 +82,7 @@ def read_samples(study: Study, queries: Sequence[Query], columns: Mapping[str, A
     samples = parameter_samples(study.model, given)
     readings = [Readings(*np.full((2, samples.size), math.nan)) for _ in queries]
     study = study.varied(time_limit=study.time_limit / samples.size) if study.accepted_error else study
-    firsts, places = samples.distinct(count_parameters(study.model))
+    firsts, places = samples.distinct(structure_parameters(study.model))
     with progress.task("Evaluating", samples.size) as advance:
         for group in range(len(firsts)):
             members = np.flatnonzero(places == group)

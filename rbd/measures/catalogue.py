@@ -15,6 +15,7 @@ from rbd.expressions import Scope, parse_value
 from rbd.measures.reliability import as_levels
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
+from rbd.model.demand import has_capacity
 from rbd.model.model import Model, StateGraph
 
 Unit = Literal["probability", "rate", "time", "number", "per hour"]
@@ -63,6 +64,10 @@ def _with_repair(title: str, unit: Unit, argument: Argument, better: int) -> Mea
     return Measure(title, unit, argument, better, "availability.read", is_repaired)
 
 
+def _of_capacity(title: str, unit: Unit, better: int) -> Measure:
+    return Measure(title, unit, "optional T", better, "capacity.read", has_capacity)
+
+
 MEASURES = {
     "reliability": _of_life("Reliability", "probability", "optional T", MORE),
     "unreliability": _of_life("Unreliability", "probability", "optional T", LESS),
@@ -82,6 +87,9 @@ MEASURES = {
     "operational_readiness": _with_repair("Operational readiness", "probability", "T", MORE),
     "failure_flow": _with_repair("Failure flow", "rate", "T", LESS),
     "expected_failures": _with_repair("Expected failures", "number", "T", LESS),
+    "production_availability": _of_capacity("Production availability", "probability", MORE),
+    "expected_capacity": _of_capacity("Expected capacity", "number", MORE),
+    "expected_shortfall": _of_capacity("Expected shortfall", "number", LESS),
 }
 
 

@@ -12,7 +12,7 @@ from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import is_repaired
 from rbd.measures.study import Study
 from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in
-from rbd.model.counts import count_parameters
+from rbd.model.counts import structure_parameters
 from rbd.records import Result, plain
 from rbd.remedies import Option, Parameter
 from rbd.routing.findings import ERROR_WORDS, Route
@@ -96,7 +96,7 @@ def check(study: Study) -> Check:
                 with mistakes.at(description.line, f"block '{name}'"):
                     spec.bind(values)
     blocks = None
-    if count_parameters(model) <= values.keys():
+    if structure_parameters(model) <= values.keys():
         with mistakes.at():
             blocks = _block_count(study.varied(shocks=False).assembly)
     mistakes.raise_if_any()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
-from rbd.errors import LimitError, Mistake
+from rbd.errors import LimitError, Mistake, RBDError
 from rbd.laws.law import Law
 from rbd.model.lives import law_warnings
 from rbd.remedies import Command, Option
+from rbd.routing.demand import repeated_capacities
 from rbd.routing.problem import Problem
 from rbd.routing.router import Router
 
@@ -33,4 +35,8 @@ class Study(Problem):
 
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
-        return (*self.model.warnings, *law_warnings(self.model, self.values))
+        found = [*self.model.warnings, *law_warnings(self.model, self.values)]
+        if self.model.demand:
+            with suppress(RBDError):  # which is told when the structure is needed
+                found += repeated_capacities(self.model, self.varied(shocks=False).wired())
+        return tuple(found)

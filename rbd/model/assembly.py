@@ -75,6 +75,12 @@ class Gate(NamedTuple):
         return "series" if self.need == sum(self.counts) else "parallel" if self.need == 1 else "k_of_n"
 
 
+class Vote(Gate):
+    """A k-of-n group that needs all its items. It holds when a series would, but their capacities add up."""
+
+    __slots__ = ()
+
+
 class Not(NamedTuple):
     """Holds while its item does not. A structure with one is not coherent: a failure can make it work."""
 
@@ -234,7 +240,7 @@ def with_items(group: Part, new: Callable[[int], int]) -> Part:
     if isinstance(group, Not):
         return Not(new(group.item), group.name)
     if isinstance(group, Gate):
-        return Gate(group.need, tuple(map(new, group.items)), group.counts, group.name)
+        return type(group)(group.need, tuple(map(new, group.items)), group.counts, group.name)
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
     edges = tuple(edge if edge.part == PERFECT else edge._replace(part=new(edge.part)) for edge in group.edges)
     return replace(group, nodes=nodes, edges=edges)

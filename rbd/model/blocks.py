@@ -58,6 +58,7 @@ KEYS = {
     "restoration": BlockKey(read_setting, "The share of its age that a repair takes away: 1 is as new, 0 as old."),
     "stock": BlockKey(read_stock, "The spare parts that all copies of the block share.", "stock"),
     "priority": BlockKey(read_setting, "A free crew takes the highest first; 0 if absent."),
+    "capacity": BlockKey(read_setting, "How much it carries while it works; any amount if absent."),
     "crew": BlockKey(lambda _, raw, scope: as_text(raw), "The name of the crews that repair it.", "name"),
 }
 """A key that is read by ``read_setting`` also needs an entry in ``RANGES``. What is read fills the field of the

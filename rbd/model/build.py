@@ -11,6 +11,7 @@ from rbd.expressions import Scope
 from rbd.model.blocks import block_symbol, read_block
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import read_common_causes
+from rbd.model.demand import read_demand
 from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
 from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
@@ -23,7 +24,7 @@ from rbd.model.terminals import with_terminals
 FORMAT = 1
 TOP_KEYS = (
     *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
-    *("subsystems", "graph", "terminals", "repair", "costs", "common_cause", "tolerance"),
+    *("subsystems", "graph", "terminals", "demand", "repair", "costs", "common_cause", "tolerance"),
 )
 
 
@@ -69,6 +70,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     graphs: dict[str | None, Graph] = {None: graph or Graph({}, ())} | subsystems
     if not mistakes.found:
         check_failback(graphs, blocks, mistakes)
+    demand = read_demand(keys.get("demand"), blocks, graph, scope, mistakes)
     causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, graphs, scope, mistakes)
     mistakes.raise_if_any()
     assert graph is not None
@@ -90,6 +92,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
         warnings,
         tolerance=tolerance,
         costs=costs,
+        demand=demand,
     )
 
 

@@ -13,6 +13,12 @@ def count_parameters(model: Model) -> frozenset[str]:
     return frozenset(name for count in _counts(model) for name in count.parameters)
 
 
+def structure_parameters(model: Model) -> frozenset[str]:
+    """The counts; and if there is a demand, the parameters in that and in the capacities."""
+    amounts = [model.demand, *(block.capacity for block in model.blocks.values())] if model.demand else []
+    return count_parameters(model).union(*(amount.parameters for amount in amounts if amount))
+
+
 def _counts(model: Model) -> Iterator[Expression]:
     for graph in (model.graph, *model.subsystems.values()):
         yield from (node.need for node in graph.nodes.values() if isinstance(node, Junction) and node.need)

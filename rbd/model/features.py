@@ -33,10 +33,10 @@ SPELLINGS = {
 }
 """Keys that are another way to write a feature."""
 
-_NO_FEATURE = LAW_KEYS | {"label", "short"}
+_NO_FEATURE = LAW_KEYS | {"label", "short", "capacity"}
 _HOLD_LAWS = frozenset({"repair", "detection", "states"})
 _PLAIN_FIELDS = frozenset(
-    {"name", "line", "file", "warnings", "time_unit", "tolerance", "parameters", "subsystems"}
+    {"name", "line", "file", "warnings", "time_unit", "tolerance", "parameters", "subsystems", "demand"}
     | {"repair", "common_causes", "cause", "shocks", "beta", "voters", "members", "group_size", "copy"}
 )
 

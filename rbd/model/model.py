@@ -170,6 +170,7 @@ class Description:
     stock: Stock | None = None
     priority: Expression | None = None
     crew: str | None = None
+    capacity: Expression | None = None
 
     @property
     def comes_back(self) -> bool:
@@ -236,6 +237,7 @@ class Model:
     warnings: tuple[Mistake, ...] = ()
     tolerance: Expression | None = None
     costs: Costs = Costs()
+    demand: Expression | None = None
 
     @property
     def has_repair(self) -> bool:

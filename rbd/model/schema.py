@@ -71,6 +71,7 @@ def schema() -> Schema:
             {"anyOf": [_list(_NAME), {"type": "string"}]},
             "The nodes that must work and be joined to one another, in place of a source and a sink; or 'all'.",
         ),
+        demand=_told(_VALUE, "The system works while its capacity, the greatest flow through it, is at least this."),
         repair=_told(_repair(), "How repairs are organised."),
         costs=_told(_costs(), "What down time and crews cost, and how later costs are discounted."),
         common_cause=_told({"anyOf": [_list(_cause()), _cause(), {"type": "null"}]}, "Common-cause groups."),

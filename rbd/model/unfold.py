@@ -21,6 +21,7 @@ from rbd.model.assembly import (
     Part,
     Standby,
     Unit,
+    Vote,
     joining,
     units_in,
 )
@@ -65,7 +66,11 @@ def unfold(
     sure to fail; one that a group can survive is listed in that group. The causes in ``striking`` are left to the
     blocks' behaviour: they have no events, and their members may stay counts. Unless ``striking`` is given, even
     empty, or ``shocks`` is off, the leaves must be independent.
+
+    It is the structure as wired. A demand makes another of it, which is a Problem's ``assembly``.
     """
+    if model.demand:
+        raise LimitError("this command cannot honour 'demand'")
     mistakes = Mistakes(model.file)
     with mistakes.at():
         members: Mapping[int, list[str]] = {}
@@ -274,7 +279,8 @@ class _Unfolding:
         if call.function == "bridge":
             edges = tuple(Edge(tail, head, item, both) for (tail, head, both), item in zip(_BRIDGE, items, strict=True))
             return self.add(Net((PERFECT,) * 4, edges, 0, 1, {}, name), place)
-        return self.add(Gate(need, tuple(items), tuple(counts), name), place)
+        kind = Vote if call.function == "k_of_n" and need == sum(counts) else Gate
+        return self.add(kind(need, tuple(items), tuple(counts), name), place)
 
     def counted(self, item: Item) -> tuple[str | Call, int | None]:
         """The item under its counts, and their product; None if it is the thing itself and no copy."""

@@ -13,11 +13,12 @@ from rbd.behaviour.arithmetic import Floats
 from rbd.errors import InputError, Mistakes
 from rbd.laws.law import Law
 from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, with_items
-from rbd.model.counts import count_parameters
+from rbd.model.counts import structure_parameters
 from rbd.model.model import Call, Junction, Model, items_in
 from rbd.model.parameters import parameter_values, with_values
 from rbd.model.unfold import SharedShockError, unfold
 from rbd.remedies import Option
+from rbd.routing.demand import meeting_demand, without_conduits
 from rbd.routing.leaves import leaf_laws
 from rbd.structure.plan import Plan
 from rbd.structure.planner import DEFAULT_MEMORY, make_plan, plan_within
@@ -52,6 +53,8 @@ class Problem:
     cluster: str | None = None
     stand_ins: tuple[tuple[str, tuple[Unit, ...]], ...] = ()
     """Leaves by name, each with the blocks that take its place, in series."""
+    trial: bool = False
+    """Whether it is one of many designs that are tried, for which it is no mistake to fall short of the demand."""
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
@@ -88,8 +91,19 @@ class Problem:
     def unfolded(self, striking: Collection[int] = ()) -> Assembly:
         """The assembly without the events of some common causes."""
         copies_apart = self.expand or self.method == "enumerate" or any("[" in name for name in self.pivots)
-        assembly = unfold(self.model, self.values, copies_apart, self.shocks and self.mode == "open", striking)
+        if self.model.demand:
+            assembly = meeting_demand(
+                self.model, self.values, lambda apart: self.wired(apart or copies_apart, striking), not self.trial
+            )
+        else:
+            assembly = self.wired(copies_apart, striking)
+        assembly = without_conduits(self.model, assembly)
         return _with_stand_ins(assembly, dict(self.stand_ins)) if self.stand_ins else assembly
+
+    def wired(self, expand: bool = False, striking: Collection[int] = ()) -> Assembly:
+        """The blocks as they are wired, whatever the demand."""
+        shocks = self.shocks and self.mode == "open"
+        return unfold(replace(self.model, demand=None), self.values, expand or self.expand, shocks, striking)
 
     @cached_property
     def has_independent_leaves(self) -> bool:
@@ -126,9 +140,9 @@ class Problem:
         """One for each of ``plan.leaves``. They need no Plan, so their mistakes come before any long solve."""
         return leaf_laws(self.model, self.values, self.assembly.leaves, self.mode)
 
-    def with_parameters(self, changes: Mapping[str, object]) -> Self:
+    def with_parameters(self, changes: Mapping[str, object], trial: bool = True) -> Self:
         """The same at other values. Unless a count changes, it keeps the solved structure."""
-        other = replace(self, model=with_values(self.model, changes))
+        other = replace(self, model=with_values(self.model, changes), trial=trial)
         if self._solved and all(other.values.get(name) == self.values.get(name) for name in self._counts):
             vars(other).update(self._solved, _counts=self._counts)
         return other
@@ -158,7 +172,7 @@ class Problem:
 
     @cached_property
     def _counts(self) -> frozenset[str]:
-        return count_parameters(self.model)
+        return structure_parameters(self.model)
 
 
 def _with_stand_ins(assembly: Assembly, stand_ins: Mapping[str, tuple[Unit, ...]]) -> Assembly:
@@ -176,6 +190,8 @@ def _with_stand_ins(assembly: Assembly, stand_ins: Mapping[str, tuple[Unit, ...]
 
 def _check_short_mode(model: Model) -> None:
     mistakes, remedy = Mistakes(model.file), f"ask for {Option('mode', 'open')}"
+    if model.demand:
+        mistakes.add("a demand has no short mode", remedy, model.demand.line)
     for graph in (model.graph, *model.subsystems.values()):
         for name, node in graph.nodes.items():
             if isinstance(node, Junction) and node.need:

@@ -16,7 +16,6 @@ from rbd.model.assembly import Assembly, Leaf, Standby
 from rbd.model.counts import count_parameters
 from rbd.model.meaning import holds
 from rbd.model.model import Model
-from rbd.model.unfold import unfold
 from rbd.presentation.diagram.drawing import diagram_sheet
 from rbd.presentation.diagram.look import Look
 from rbd.presentation.diagram.marks import TEXT_SIZE, Mark
@@ -81,7 +80,8 @@ def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
     study = study_of(text, revision)
     model = replace(_in_view(study.model, view), common_causes=())
     prefix, names = _prefix(study, view), set(failed)
-    assembly = unfold(model, study.values, expand=True)
+    whole = not view.startswith("subsystems/")
+    assembly = replace(study, model=model if whole else replace(model, demand=None), expand=True, trial=True).assembly
 
     def works(leaf: Leaf) -> int:
         if prefix + leaf.name in names or not isinstance(leaf, Standby):

@@ -116,7 +116,7 @@ class Spelling:
         """The whole model."""
         graph = self.lines(self.model.graph)
         sections = self.sections({self.name(name): self.keys(name) for name in self.model.blocks})
-        policies = {key: sections.pop(key) for key in ("repair", "costs", "common_cause") if key in sections}
+        policies = {key: sections.pop(key) for key in ("demand", "repair", "costs", "common_cause") if key in sections}
         return sections | {"graph": graph} | ({"terminals": self.terminals} if self.terminals else {}) | policies
 
     def sections(self, blocks: dict[str, Attributes]) -> Document:
@@ -139,6 +139,7 @@ class Spelling:
             "blocks": blocks,
             "junctions": voters if any(voters.values()) else list(voters),
             "subsystems": subsystems | self.subsystems,
+            "demand": model.demand and spelt(model.demand),
             "repair": spelt({key: value for key, value in policy.items() if value}),
             "costs": spelt({key: value for key, value in costs.items() if value}),
             "common_cause": [self._common_cause(cause) for cause in model.common_causes],

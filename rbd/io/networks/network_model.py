@@ -14,6 +14,7 @@ from rbd.io.networks.attributes import PREFIX, KeyReader, has_law, scope_of
 from rbd.io.networks.defaults import Defaults
 from rbd.io.networks.network import Link, Network, Place, is_set
 from rbd.io.networks.terminals import find_terminal_set, find_terminals
+from rbd.model.demand import CONDUIT
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
 from rbd.remedies import Option
@@ -29,9 +30,12 @@ SECTIONS = (
     "repair",
     "common_cause",
     "tolerance",
+    "costs",
+    "demand",
 )
 """The parts of a model file that a network holds as attributes of the whole graph."""
 
+_ONLY_WITH_PREFIX = ("format", "costs", "demand")
 OWN_ATTRIBUTES = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
 _COORDINATES = (("x", "y"), ("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("X", "Y"))
 
@@ -97,9 +101,12 @@ class _Translation:
         for name, value in attributes.items():
             if name.startswith(PREFIX) and name not in known:
                 self.context.mistakes.add(f"unknown attribute '{name}'", nearest(name, known), line_of(value))
+        if "demand" in attributes and PREFIX + "demand" not in attributes and self.context.options.demand is None:
+            remedy = f"to use it, call it '{PREFIX}demand', or give {Option('demand')}"
+            self.context.warn("the attribute 'demand' is ignored", remedy, line_of(attributes["demand"]))
         document: Document = {}
         for section in SECTIONS:
-            value = self.reader.own_value(attributes, section, bare=section != "format")
+            value = self.reader.own_value(attributes, section, bare=section not in _ONLY_WITH_PREFIX)
             if value is not None:
                 document[section] = value if section == "name" else self.reader.value(section, value)
         for section in ("parameters", "blocks", "subsystems"):
@@ -126,6 +133,12 @@ class _Translation:
             return self.reader.shared(self.defaults[option].completed(keys, item))
         return keys
 
+    def _conduit(self, keys: Attributes, option: str) -> Attributes:
+        """The keys of a link or a junction that has no law, and so never fails, but limits the flow."""
+        if "capacity" in self.defaults[option].keys:
+            self.unused_defaults.discard(option)
+        return self.reader.shared(CONDUIT | {"capacity": keys["capacity"]})
+
     def _name(self, link: Link) -> str:
         name = self.reader.own_value(link.attributes, "name") if link.attributes else None
         return str(name) if is_set(name) or name == "NA" else ""
@@ -137,7 +150,7 @@ class _Translation:
         node = self._structure(place, name)
         keys = self._keys(place, None if node or name in (SOURCE, SINK) else "nodes")
         if node is None and not has_law(keys) and (links_fail or name in (SOURCE, SINK)):
-            node = Junction()
+            node, keys = (None, self._conduit(keys, "nodes")) if "capacity" in keys else (Junction(), keys)
         if node is not None and keys and place.attributes:
             self._refuse_keys(node, keys, place, name)
         # Links numbered like the nodes keep their numbers, since it is they that appear in the results.
@@ -190,6 +203,8 @@ class _Translation:
             ends = self.ids[link.tail], self.ids[link.head]
             tail, head = reversed(ends) if link.backward else ends
             two_way = link.two_way or link.attributes.get("dir") in ("both", "none")
+            if "capacity" in keys and not has_law(keys):
+                keys = self._conduit(keys, "links")
             if not has_law(keys):
                 self._add_wire(tail, head, two_way)
                 continue

@@ -13,7 +13,7 @@ from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.blocks import block_symbol
-from rbd.model.counts import count_parameters
+from rbd.model.counts import structure_parameters
 from rbd.model.lives import law_key
 from rbd.model.model import Model
 from rbd.routing.leaves import leaf_laws, leaf_spec
@@ -78,7 +78,7 @@ def notes_on_blocks(study: Study) -> tuple[str, ...]:
 
 def notes_on_counts(study: Study) -> tuple[str, ...]:
     """Parameters that count copies or votes shape the formula, so they cannot stay symbols."""
-    names = sorted(count_parameters(study.model) & study.values.keys())
+    names = sorted(structure_parameters(study.model) & study.values.keys())
     return (f"the formula is for {', '.join(f'{name} = {study.values[name]:g}' for name in names)}",) if names else ()
 
 

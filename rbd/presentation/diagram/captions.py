@@ -23,7 +23,7 @@ _SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient
 _SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
 _SHOWN = ["availability", "unavailability", "median", *_SHOWN]
 _SHOWN.insert(_SHOWN.index("sd"), "error_factor")
-_SHOWN += ["lambda_du", "lambda_dd", "lambda_s"]
+_SHOWN += ["lambda_du", "lambda_dd", "lambda_s", "capacity"]
 _SYMBOLS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "beta": "β", "beta_detected": "βD"}
 _SYMBOLS |= {"mgl": "MGL", "alpha": "α", "phi": "φ"}
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}

@@ -53,7 +53,9 @@ def diagram_sheets(study: Study, look: Look) -> list[Sheet]:
 def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | None, Notes]:
     model, notes = study.model, Notes()
     captions = Captions(model, study.values)
-    whole = _unfolded(model, study.values, notes)
+    whole = _unfolded(replace(model, demand=None), study.values, notes)
+    if model.demand:
+        notes.legend.append(f"The system works while it can carry a demand of {captions.setting(model.demand)}.")
     reduced = reduce_assembly(whole)
     if look.layout == "map" or (look.layout == "auto" and is_network(model, reduced, look.max_boxes)):
         marks, shading = _map(study, captions, look, notes)

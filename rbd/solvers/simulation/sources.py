@@ -128,7 +128,7 @@ class Simulator:
         struck = any(unit.cause in module.striking for group in groups for unit in units_of(group))
         shared = groups and ties(module.model, module.values, module.assembly, False, frozenset())
         fast = relevant(module.features, Kind.LIFETIME) <= FAST_FEATURES and (module.whole or not module.striking)
-        if struck or shared or not fast:
+        if struck or shared or not fast or (module.striking and module.model.demand):
             return self._whole_lives(self.engine)
         assembly = unfold(module.model, module.values) if module.striking else module.assembly
         return Lifetimes(assembly, self.laws_of, self._played, module.mode == "short")
