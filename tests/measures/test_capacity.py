@@ -73,7 +73,8 @@ def with_capacities(draw):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(6))
 def test_levels_and_demands_agree_with_enumeration(kind, seed):
-    model = random_model(kind, seed, law=with_capacities, size=7)
+    model = random_model(seed, kind, law=with_capacities, size=7)
+    model.blocks["b0"].setdefault("capacity", 4)
     expected = enumerated(model)
     assert levels(rbd.loads(model.text).capacity()) == pytest.approx(expected, rel=1e-9)
     for demand in {min(level, 1000) for level in expected} - {0}:
