@@ -96,7 +96,10 @@ def test_a_grid_of_links_agrees_with_its_cuts(directed):
     states = np.array(list(itertools.product((0, 1), repeat=12)))
     inner = sorted(graph)[1:-1]
     sides = [{(0, 0), *itertools.compress(inner, near)} for near in itertools.product((0, 1), repeat=7)]
-    cuts = [[(a in near) > (b in near) or (not directed and (a in near) < (b in near)) for a, b in graph.edges] for near in sides]
+    cuts = [
+        [(a in near) > (b in near) or (not directed and (a in near) < (b in near)) for a, b in graph.edges]
+        for near in sides
+    ]
     flows = (states * amounts @ np.array(cuts).T).min(axis=1)
     expected = np.bincount(flows, np.where(states, p, 1 - p).prod(axis=1))
     ends = {"source": (0, 0), "sink": (2, 2)}
@@ -114,7 +117,14 @@ def test_a_grid_of_links_agrees_with_its_cuts(directed):
         ("series(2 * parallel(2 * a))", {100: 0.81**2, 50: 0.99**2 - 0.81**2, 0: 1 - 0.99**2}),
         ("parallel(2 * parallel(2 * a))", {50 * n: math.comb(4, n) * 0.9**n * 0.1 ** (4 - n) for n in range(5)}),
         ("parallel(a, not(b))", {math.inf: 0.2, 50: 0.72, 0: 0.08}),
-        ("parallel(3 * a, 2 * c)", {50 * i + 20 * j: math.comb(3, i) * 0.9**i * 0.1 ** (3 - i) * math.comb(2, j) / 4 for i in range(4) for j in range(3)}),
+        (
+            "parallel(3 * a, 2 * c)",
+            {
+                50 * i + 20 * j: math.comb(3, i) * 0.9**i * 0.1 ** (3 - i) * math.comb(2, j) / 4
+                for i in range(4)
+                for j in range(3)
+            },
+        ),
     ],
 )
 def test_groups_and_copies(graph, expected):
@@ -125,7 +135,9 @@ def test_groups_and_copies(graph, expected):
         assert system(blocks, graph, demand=demand).reliability() == pytest.approx(met)
 
 
-@pytest.mark.parametrize(("capacity", "demand"), [("100/3", 100), (0.1, 0.3), ("sqrt(2)", "3 * sqrt(2)"), ("50%", "150%")])
+@pytest.mark.parametrize(
+    ("capacity", "demand"), [("100/3", 100), (0.1, 0.3), ("sqrt(2)", "3 * sqrt(2)"), ("50%", "150%")]
+)
 def test_sums_that_floats_would_miss(capacity, demand):
     three = system({"a": {"p": 0.9, "capacity": capacity}}, "parallel(3 * a)", demand=demand)
     assert three.reliability() == pytest.approx(0.729) == three.capacity().demand_met

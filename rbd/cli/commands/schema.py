@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
+
 import rbd
-from rbd.cli.output import emit
 
 
 def command() -> None:
     """Print the JSON Schema of a model file, for an editor to complete and check keys."""
-    emit(rbd.schema(), as_json=True, text=tuple)
+    print(json.dumps(rbd.schema(), ensure_ascii=False, indent=2))
