@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd.errors import InputError, LimitError, Unanswerable
-from rbd.estimates import Band, ErrorKind, Estimate, total, weakest
+from rbd.estimates import Band, ErrorKind, weakest
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
 from rbd.remedies import Option
@@ -21,6 +21,7 @@ from rbd.routing.leaves import leaf_laws
 from rbd.routing.lifetimes import bounded_values, chances_at, exact_values, typical_chances
 from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
+from rbd.routing.rewards import added_up, sums
 from rbd.routing.solvers import Choice, choose
 from rbd.solvers.contract import UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
 from rbd.structure.lifetime import system_lifetime
@@ -70,9 +71,9 @@ class Router:
         exact = (one for question, one in self._found.items() if question.kind is Kind.STEADY and one.exact)
         return next(exact, None) or self.ask(Question(Kind.STEADY, frozenset(wanted)))
 
-    def span(self, span: float, wanted: Iterable[str] = ("unavailability",)) -> Findings:
-        """The same over a span from new."""
-        return self.ask(Question(Kind.SPAN, frozenset(wanted), span=span))
+    def span(self, span: float, wanted: Iterable[str] = ("unavailability",), discount: float = 0.0) -> Findings:
+        """The same over a span from new. With a ``discount``: the two shares of time, weighted by present value."""
+        return self.ask(Question(Kind.SPAN, frozenset(wanted), span=span, discount=discount))
 
     def over_time(
         self, times: Iterable[float], wanted: Iterable[str] = ("unavailability",), also: Iterable[str] = ()
@@ -83,9 +84,11 @@ class Router:
     def readiness(self, times: Iterable[float]) -> Findings:
         return self.ask(Question(Kind.READINESS, frozenset({"operational_readiness"}), tuple(times)))
 
-    def rewards(self, span: float | None = None, discount: float = 0.0) -> Findings:
+    def rewards(
+        self, span: float | None = None, discount: float = 0.0, wanted: Iterable[str] = ("failures",)
+    ) -> Findings:
         """By reward and declared block: per unit of time in the long run, or in all over a span from new."""
-        return self.ask(Question(Kind.REWARDS, span=span, discount=discount))
+        return self.ask(Question(Kind.REWARDS, frozenset(wanted), span=span, discount=discount))
 
     def leaves(self, question: Question) -> LeafChances | None:
         """In the steady state, or at the one time of a life. None unless the system's follow from these alone."""
@@ -170,12 +173,12 @@ class Router:
         cached = self._lives.get(question.kind)
         by_module = tolerance is not None and question.kind in _SAMPLED_BY_MODULE
         assignment = cached if isinstance(cached, Assignment) else self._assignment(question, budget, by_module)
-        refused = assignment.refused or self._out_of_step(assignment)
+        refused = assignment.refused or (question.kind is not Kind.REWARDS and self._out_of_step(assignment))
         if refused:
             if tolerance is None or not (sampler := self._sampler(question)):
                 raise self._refusal(question, refused)
             return self._noted(self._sampled(sampler, question, budget), question)
-        bounded = assignment.error == "bounds" or assignment.partition.plan is None
+        bounded = assignment.error == "bounds" or (question.kind is not Kind.REWARDS and not assignment.partition.plan)
         sampler = self._sampler(question) if bounded and tolerance else None
         own = (
             budget.within(budget.seconds_left * SHARE_FOR_BOUNDS)
@@ -218,7 +221,8 @@ class Router:
         routes, method = assignment.routes(answers), self._method(assignment)
         notes = tuple(dict.fromkeys(note for answer in answers for note in answer.notes))
         if question.kind is Kind.REWARDS:
-            return Findings({}, routes, method, notes, _added_up(assignment, answers))
+            rewards = added_up(assignment, answers, question)
+            return Findings(sums(rewards, question.wanted), routes, method, notes, rewards)
         if question.kind in LIVES:
             laws = [self._laws(assignment, answers, end) for end in (0, 1)]
             plans = self._plans(partition, lambda: typical_chances(laws[0], question), budget)
@@ -238,6 +242,7 @@ class Router:
         answer = solver.solve(module, question, budget)
         routes = (Route(module.name, solver.title, answer.error, answer.states, answer.samples),)
         values = {name: Band.of(value) for name, value in answer.values.items()}
+        values |= sums(answer.rewards, question.wanted) if question.kind is Kind.REWARDS else {}
         return Findings(values, routes, solver.name, answer.notes, answer.rewards)
 
     def _exact_life(self, question: Question) -> ExactLife | None:
@@ -299,7 +304,7 @@ class Router:
         if question.kind is not Kind.SPAN:
             return question
         assert question.span is not None
-        return replace(question, kind=Kind.OVER_TIME, times=(question.span,), span=None)
+        return replace(question, kind=Kind.OVER_TIME, times=(question.span,), span=None, discount=0.0)
 
     def _sampler(self, question: Question) -> Choice | None:
         """One that takes the whole system."""
@@ -362,16 +367,6 @@ class Router:
             cause = f"its structure needs more than {Option('max_memory')} allows"
         advice = f"{Option('tolerance', '1%')} accepts a stated error"
         return LimitError(f"{question.kind.value} has no exact route, because {cause}, and {state}; {advice}")
-
-
-def _added_up(assignment: Assignment, answers: Sequence[Answer]) -> dict[tuple[str, str], Estimate]:
-    terms: dict[tuple[str, str], list[Estimate]] = {}
-    for row, copies in zip(assignment.rows, assignment.copies, strict=True):
-        for key, reward in (
-            answers[row - len(assignment.blocks)].rewards.items() if row >= len(assignment.blocks) else ()
-        ):
-            terms.setdefault(key, []).append(reward.through(float(copies).__mul__))
-    return {key: total(some) for key, some in terms.items()}
 
 
 def _percent(share: float) -> str:
