@@ -96,11 +96,8 @@ class Evaluation(Estimated, Result):
             (f"Life to reliability {probability(life.reliability)}", life.shown("t", unit=unit)) for life in self.life
         ]
         rows.append(("Method", f"{self.method} (exact)" if self.exact else described(self.routes)))
-        if (
-            self.mttf is None
-            and len({(point.reliability, point.density) for point in self.points}) == 1
-            and self.points[0].density is None
-        ):
+        constant = len({point.reliability for point in self.points}) == 1 and self.points[0].density is None
+        if self.mttf is None and constant and not any(note.startswith(_NOT_COHERENT) for note in self.notes):
             yield Table(
                 (), [*((key.capitalize(), self.points[0].shown(key)) for key in CURVES[:2]), *rows], title or ""
             )
@@ -245,8 +242,8 @@ def as_levels(reliability: ArrayLike) -> Array:
 
 def _repair_ignored(study: Study) -> Iterator[str]:
     if study.model.has_repair:
-        counted = Option("with_repair", True)
-        yield f"repair is ignored here; {counted} counts it, and {Command('availability')} gives the share of time up"
+        counted = f"{Option('with_repair', True)} counts it, and " * study.router.modules.written.coherent
+        yield f"repair is ignored here; {counted}{Command('availability')} gives the share of time up"
 
 
 def _left_out(found: Findings, coherent: bool) -> Iterator[str]:

@@ -34,6 +34,12 @@ MOST_SINGLE_POINTS = 10_000
 MOST_BLOCKS_BY_ORDER = 1000
 MOST_NODES_BY_ORDER = 20_000
 _NAMES_IN_A_ROW = 40
+_WITH_NEGATION = {
+    "cut": "with 'not', these are the least sets whose failure fails the system while all other blocks work; they are "
+    "not its prime implicants, and a further failure may make it work again",
+    "path": "with 'not', these are the least sets that keep the system working while all other blocks have failed; "
+    "a further working block may make it fail",
+}
 
 
 @dataclass(frozen=True)
@@ -144,6 +150,7 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
     chances = (mission.q if kind == "cut" else mission.r).tolist() if mission else None
 
     tree, names = tree_of(study), CopyNames(study.assembly)
+    notes += [] if tree.coherent else [_WITH_NEGATION[kind]]
     blocks = sum(tree.copies()[: len(tree.leaves)])
     recipes = recipes_of(tree, kind, max_order if max_order and max_order < blocks else None)
     count, by_order = _counts(recipes, blocks)

@@ -1,7 +1,4 @@
 import math
-import shutil
-import subprocess
-from xml.etree import ElementTree
 
 import pytest
 
@@ -10,6 +7,7 @@ from rbd.errors import InputError
 from rbd.io.reading import ReadOptions, parse_model
 from rbd.model.parameters import parameter_values
 from tests.io.reliability import reliability, warnings_of
+from tests.io.scram import by_scram
 
 TIME = "<system-mission-time/>"
 
@@ -117,13 +115,9 @@ def test_the_probability_of_the_top_event(text, expected):
     assert 1 - reliability(parse_model(text), 100) == pytest.approx(expected)
 
 
-@pytest.mark.skipif(not shutil.which("scram"), reason="needs SCRAM")
 @pytest.mark.parametrize(("text", "expected"), PROBABILITIES, ids=range(len(PROBABILITIES)))
-def test_scram_reads_the_expressions_alike(text, expected, tmp_path):
-    (path := tmp_path / "tree.xml").write_text(text)
-    done = subprocess.run(["scram", "--probability", "true", "--mission-time", "100", path], capture_output=True)
-    found = ElementTree.fromstring(done.stdout).find(".//sum-of-products").get("probability")
-    assert float(found) == pytest.approx(expected, rel=1e-5)
+def test_scram_reads_the_expressions_alike(text, expected):
+    assert by_scram(text)["probability"] == pytest.approx(expected, rel=1e-5)
 
 
 def test_parameters_can_be_set_and_deviates_are_told():

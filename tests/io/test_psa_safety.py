@@ -1,12 +1,9 @@
 """Periodic tests and common-cause models of Open-PSA. The expected values are those of SCRAM 0.16.2."""
 
-import shutil
-import subprocess
-from xml.etree import ElementTree
-
 import pytest
 
 import rbd
+from tests.io.scram import by_scram
 from tests.io.test_psa_reader import TIME, define, file_of, one_event, tag
 
 
@@ -46,22 +43,14 @@ TESTS = [
 ]
 
 
-def by_scram(text, t, folder):
-    (path := folder / "tree.xml").write_text(text)
-    flags = ["--probability", "true", "--ccf", "true", "--mission-time", str(t)]
-    done = subprocess.run(["scram", *flags, path], capture_output=True, check=True)
-    return float(ElementTree.fromstring(done.stdout).find(".//sum-of-products").get("probability"))
-
-
 @pytest.mark.parametrize(("text", "expected"), GROUPS, ids=range(len(GROUPS)))
 def test_groups(text, expected):
     assert rbd.loads(text).unreliability() == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.skipif(not shutil.which("scram"), reason="needs SCRAM")
-def test_the_expected_values_are_scrams(tmp_path):
+def test_the_expected_values_are_scrams():
     for text, t, expected in [*TESTS, *((text, 1, value) for text, value in GROUPS)]:
-        assert by_scram(text, t, tmp_path) == expected
+        assert by_scram(text, t)["probability"] == expected
 
 
 @pytest.mark.parametrize(

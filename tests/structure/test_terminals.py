@@ -6,6 +6,7 @@ import random
 
 import networkx as nx
 import pytest
+import sympy
 
 import rbd
 
@@ -52,6 +53,20 @@ def test_probability_and_cuts_agree_with_brute_force(directed):
         down = {failed for failed, _, up in table if not up}
         minimal = {cut for cut in down if not any(cut - {one} in down for one in cut)}
         assert set(map(frozenset, system.cuts().sets)) == minimal, seed
+        for name, row in system.importance().blocks.items():
+            failed, sound = ([(p, up) for out, p, up in table if (name in out) == state] for state in (True, False))
+            given = [math.fsum(p for p, up in rows if up) / math.fsum(p for p, _ in rows) for rows in (sound, failed)]
+            assert row.birnbaum == pytest.approx(given[0] - given[1], abs=1e-12), seed
+
+
+@pytest.mark.parametrize("size", [4, 5])
+def test_the_polynomial_of_a_complete_graph_is_gilberts(size):
+    p, joined = sympy.Symbol("p"), {1: 1}
+    for n in range(2, size + 1):
+        joined[n] = 1 - sum(math.comb(n - 1, k - 1) * joined[k] * (1 - p) ** (k * (n - k)) for k in range(1, n))
+    formula = rbd.from_networkx(nx.complete_graph(size), terminals="all", links="p=p").formula()
+    assert sympy.expand(sympy.sympify(str(formula)) - joined[size]) == 0
+    assert "/" not in str(formula)
 
 
 def test_frontier_search_agrees_with_enumeration():

@@ -88,7 +88,9 @@ def _gathered(terms: Terms) -> Expr:
     """The plain sum. The coefficient of each exponential, or one with fractions in it, is brought together."""
     gathered = by_time(terms, sympy.exp)
     fractions = any(power < 0 for monomial in terms for _, power in monomial)
-    if len(terms) <= MOST_TERMS_FACTORED and (fractions or any(gathered)):
+    if not (fractions or any(gathered)):
+        return Add(*gathered.values())
+    if len(terms) <= MOST_TERMS_FACTORED:
         gathered = {timed: tidied_fraction(value) if value.is_Add else value for timed, value in gathered.items()}
     return Add(*(_signed(product([value, term_expression(timed)])) for timed, value in gathered.items()))
 
