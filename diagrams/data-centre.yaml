@@ -9,7 +9,7 @@ blocks:
   ups: {mttf: 100000, mttr: 8}
   chiller: {mttf: 20000, mttr: 48}
 subsystems:
-  supply: standby(grid, generator, switch=start)
+  supply: standby(grid, generator, switch=start, failback=true)   # the grid takes over again when it is back
   cooling: standby(3 * chiller, need=2)
 graph: source -> supply -> k_of_n(3, 4 * ups) -> cooling -> sink
 repair: {crews: technicians}

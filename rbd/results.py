@@ -5,6 +5,7 @@ from rbd.lifedata.results import Fit, LifeStatistics
 from rbd.measures.availability import Availability
 from rbd.measures.capacity import Capacity
 from rbd.measures.checking import Check
+from rbd.measures.cost import Cost
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.reliability import Evaluation
 from rbd.measures.repair.states import States
@@ -31,6 +32,7 @@ __all__ = [
     "Comparison",
     "Comparisons",
     "Conversion",
+    "Cost",
     "Elasticities",
     "Evaluation",
     "Explanation",

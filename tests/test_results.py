@@ -23,6 +23,7 @@ def found(tmp_path_factory):
         system.sweep({"lam": [0.01, 0.02]}),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),
+        system.cost(100),
         system.compare([system, system]),
         system.optimize(budget=2, t=1),
         system.simulate(n=10),

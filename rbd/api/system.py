@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from rbd.io.writing import Conversion
     from rbd.measures.availability import Availability
     from rbd.measures.capacity import Capacity
+    from rbd.measures.cost import Cost
     from rbd.measures.formulas.closed_form import ClosedForm
     from rbd.measures.repair.states import States
     from rbd.presentation.explain.explanation import Explanation
@@ -509,13 +510,16 @@ class System:
         values = measures.numbers_of(self._study, name, at, with_repair)
         return values if values.ndim else float(values)
 
-    def availability(self, t: Times | None = None) -> Availability:
+    def availability(self, t: Times | None = None, *, blocks: bool | None = None) -> Availability:
         """The steady state with repair, and the course over time after a start as new.
 
         Parameters
         ----------
         t : float, str, timedelta or array_like of them, optional
             Each adds a point.
+        blocks : bool, optional
+            Whether to give each block's failures, time down and fill rate. If absent, a model with any key of a plant
+            gets them.
 
         Returns
         -------
@@ -530,7 +534,31 @@ class System:
         """
         from rbd.measures.availability import availability
 
-        return availability(self._study, self._times(() if t is None else t))
+        return availability(self._study, self._times(() if t is None else t), blocks)
+
+    def cost(self, over: Time | None = None) -> Cost:
+        """What repairs, replacements, tests, crews and down time cost, in all and by block.
+
+        Parameters
+        ----------
+        over : float, str or timedelta, optional
+            A span from new, for the discounted ``total``, which includes the purchase of blocks and stocks.
+
+        Returns
+        -------
+        rbd.results.Cost
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pump = rbd.loads("{blocks: {pump: {mttf: 90, mttr: 10, cost: 5000, repair_cost: 200}}, graph: pump}")
+        >>> cost = pump.cost(over=1000)
+        >>> round(cost.cost_rate, 9), round(cost.total)
+        (2.0, 7002)
+        """
+        from rbd.measures.cost import cost
+
+        return cost(self._study, self._time(over))
 
     def capacity(self, t: Time | None = None) -> Capacity:
         """The chance of each level of capacity, the expected capacity and the production availability.
@@ -810,15 +838,26 @@ class System:
 
         return sweep(self._study, vary, of, with_repair)
 
-    def solve(self, parameter: str, target: str, *, with_repair: bool = False) -> Solution:
-        """The value of a parameter that just meets a target.
+    def solve(
+        self,
+        parameter: str | Sequence[str],
+        target: str | Sequence[str] | None = None,
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        with_repair: bool = False,
+    ) -> Solution:
+        """The values of parameters that just meet targets, or that make a measure least or greatest.
 
         Parameters
         ----------
-        parameter : str
-            Its name. It need not have a value, and may be a count.
-        target : str
-            Such as ``"reliability(1000) >= 0.99"``. If it is out of reach, an InputError gives the best value.
+        parameter : str or sequence of str
+            The names. They need not have values, and may be counts.
+        target : str or sequence of str, optional
+            Such as ``"reliability(1000) >= 0.99"``. If it is out of reach, an InputError gives the best value. Without
+            a measure to optimise, several parameters need as many targets.
+        minimize, maximize : str, optional
+            A measure, such as ``"cost_rate"``, to optimise among the values that meet the targets.
         with_repair : bool
             Ask about the first failure of the system while its redundant blocks are repaired.
 
@@ -832,10 +871,15 @@ class System:
         >>> spares = rbd.loads("{parameters: {n: }, blocks: {pump: {p: 0.8}}, graph: parallel(n * pump)}")
         >>> spares.solve("n", "reliability >= 0.9999").value
         6
+        >>> belt = "{law: weibull, shape: 2.5, scale: 1000, mttr: 5, repair_cost: 1000, replace: {age: T, cost: 100}}"
+        >>> drive = rbd.loads("{parameters: {T: }, blocks: {belt: %s}, graph: belt}" % belt)
+        >>> round(drive.solve("T", minimize="cost_rate").value, -1)
+        360.0
         """
-        from rbd.studies.solution import solve
+        from rbd.studies.best_values import solve_for
 
-        return solve(self._study, parameter, target, with_repair)
+        parameters, targets = ([one] if isinstance(one, str) else list(one) for one in (parameter, target or ()))
+        return solve_for(self._study, parameters, targets, minimize, maximize, with_repair)
 
     @overload
     def compare(self, other: System, t: Times | None = None, *, with_repair: bool = False) -> Comparison: ...
@@ -889,6 +933,7 @@ class System:
         *,
         budget: float | None = None,
         target: str | None = None,
+        over: Time | None = None,
         t: Time | None = None,
         availability: bool = False,
         with_repair: bool = False,
@@ -903,6 +948,8 @@ class System:
             What all copies together may cost.
         target : str, optional
             As in ``solve``.
+        over : float, str or timedelta, optional
+            Choose copies, stocks and crews for the least life-cycle cost over this span, within any budget and target.
         t : float, str or timedelta, optional
             The mission time. If a model with time is given none, a round one is chosen, and a note says which.
         availability : bool
@@ -927,14 +974,23 @@ class System:
         """
         from rbd.io.files.output import check_target
         from rbd.io.writing import save_model
+        from rbd.studies.allocation.resources import with_crews, with_stocks
         from rbd.studies.optimum import optimize
 
         if output is not None:
             check_target(output, [self._study.model.file])
-        optimum = optimize(self._study, budget, target, self._time(t), availability, with_repair, time_limit)
+        if (span := self._time(over)) is None:
+            optimum = optimize(self._study, budget, target, self._time(t), availability, with_repair, time_limit)
+        elif t is not None or availability:
+            raise InputError("a life-cycle cost is optimised by itself", "give any other measure as a target")
+        else:
+            from rbd.studies.life_cycle import least_life_cycle_cost
+
+            optimum = least_life_cycle_cost(self._study, span, budget, target, with_repair, time_limit)
         if output is None:
             return optimum
-        written = save_model(self.with_copies(optimum.copies)._study.model, output)
+        copied = self.with_copies(optimum.copies)._study.model
+        written = save_model(with_crews(with_stocks(copied, optimum.stocks), optimum.crews), output)
         return replace(optimum, notes=optimum.notes + written.notes)
 
     def with_copies(self, copies: Mapping[str, int]) -> System:
@@ -1119,6 +1175,7 @@ class System:
         t: Times | None = None,
         beside: Sequence[System] = (),
         vary: Mapping[str, Sequence[float | str]] | None = None,
+        against: str | None = None,
         with_repair: bool = False,
         log: bool | None = None,
         log_time: bool = False,
@@ -1138,6 +1195,8 @@ class System:
             Others that share the chart.
         vary : mapping of str to sequence, optional
             Gives a curve for each value of a parameter.
+        against : str, optional
+            The parameter of ``vary`` to put on the x axis. It is the first, for a measure with no curve over time.
         with_repair : bool
             Ask about the first failure of the system while its redundant blocks are repaired.
         log, log_time : bool
@@ -1166,7 +1225,7 @@ class System:
             picture_format(path := os.fspath(path))
             check_target(path, inputs)
         times = [] if t is None else self._times(t).ravel().tolist()
-        curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time)
+        curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time, against)
         figure = chart_figure(curves, log, title)
         if path is not None:
             save_figure(figure, path, inputs)

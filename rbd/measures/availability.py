@@ -17,6 +17,7 @@ from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
+from rbd.measures.upkeep import BlockUpkeep, is_maintained, upkeep_of, upkeep_table
 from rbd.model.ranges import value_in_range
 from rbd.records import Result
 from rbd.remedies import Command
@@ -74,6 +75,9 @@ class Availability(Estimated, Result):
     time_unit : str
     notes : tuple of str
     routes : tuple of Route
+    blocks : tuple of BlockUpkeep
+        The longest down first: ``name``, ``copies``, ``failure_frequency``, ``replacement_frequency``,
+        ``unavailability``, ``fill_rate``, and ``expected_failures`` up to the last time, or without any in a year.
 
     Examples
     --------
@@ -98,6 +102,7 @@ class Availability(Estimated, Result):
     time_unit: str
     notes: tuple[str, ...] = ()
     routes: tuple[Route, ...] = ()
+    blocks: tuple[BlockUpkeep, ...] = ()
 
     def tables(self, title: str | None = None) -> list[Table]:
         """The steady state and any points, for people."""
@@ -118,15 +123,20 @@ class Availability(Estimated, Result):
         header = (f"t, {unit}", "Availability", "Unavailability", "Readiness", f"Flow, 1/{unit}", "Expected failures")
         keys = (*_OVER_TIME[:2], "operational_readiness", *_OVER_TIME[2:])
         cells = [(number(point.t), *map(point.shown, keys)) for point in self.points]
-        return [steady, Table(header, cells)] if cells else [steady]
+        tables = [steady, Table(header, cells)] if cells else [steady]
+        span = _last_time(point.t for point in self.points)
+        return [*tables, upkeep_table(self.blocks, span, unit)] if self.blocks else tables
 
     def records(self) -> Iterable[object]:
         """The points, or without any, the steady state as one row."""
         return self.points or super().records()
 
 
-def availability(study: Study, times: ArrayLike = ()) -> Availability:
-    """The steady state, and a point for each time. A measure over time that has no route is None, with a note."""
+def availability(study: Study, times: ArrayLike = (), blocks: bool | None = False) -> Availability:
+    """The steady state, and a point for each time. A measure over time that has no route is None, with a note.
+
+    If ``blocks`` is None, a model with any key of a plant gets them.
+    """
     t = as_times(times).ravel()
     require_repairs(study)
     found = study.router.steady(["unavailability", *(["failure_frequency"] if study.accepted_error else [])])
@@ -134,10 +144,14 @@ def availability(study: Study, times: ArrayLike = ()) -> Availability:
     points, others, notes = _points(study, t, values) if len(t) else ((), [], [])
     if math.isnan(values["failure_frequency"].value):
         notes.append(f"the failure frequency and the mean times are left out: {_without_failures(study)}")
+    upkeep: tuple[BlockUpkeep, ...] = ()
+    if blocks or (blocks is None and is_maintained(study.model)):
+        upkeep = _blocks(study, _last_time(t.tolist()), others, notes)
     routes = (*found.routes, *(route for one in others for route in one.routes if route.error != "exact"))
     result: Availability = Availability.of(
         **values,
         points=points,
+        blocks=upkeep,
         method=found.method,
         exact=all(one.exact for one in (found, *others)),
         states=found.states,
@@ -259,6 +273,24 @@ def _points(
         for time, chance in zip(t.tolist(), ready, strict=True)
     )
     return tuple(points), answered, notes
+
+
+def _last_time(times: Iterable[float]) -> float | None:
+    return max((time for time in times if 0 < time < math.inf), default=None)
+
+
+def _blocks(study: Study, span: float | None, answered: list[Findings], notes: list[str]) -> tuple[BlockUpkeep, ...]:
+    """They come at whatever precision the tolerance gives their failures, all added up."""
+    found = []
+    for over, what in [(None, "figures"), *[(span, "expected failures")] * bool(span)]:
+        try:
+            found.append(study.router.rewards(over))
+        except (LimitError, Unanswerable) as error:
+            notes.append(f"the blocks' {what} are left out: {error}")
+            found.append(Findings({}))
+    answered += found
+    blocks = [BlockUpkeep.of(**row) for row in upkeep_of(study, found[0], found[1] if span else None)]
+    return tuple(sorted(blocks, key=lambda block: -block.unavailability))
 
 
 def _assumptions(study: Study, found: Findings) -> Iterator[str]:

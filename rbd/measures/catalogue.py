@@ -33,6 +33,19 @@ def is_repaired(model: Model) -> bool:
     return model.has_repair or any(isinstance(block.life, StateGraph) for block in model.blocks.values())
 
 
+def has_running_costs(model: Model) -> bool:
+    """Whether anything but the purchase of its blocks has a price."""
+    prices = (
+        block.repair_cost or (block.replace and block.replace.cost) or any(test.cost for test in block.tests)
+        for block in model.blocks.values()
+    )
+    return is_repaired(model) and bool(model.costs.downtime or model.costs.crews or any(prices))
+
+
+def has_stock(model: Model) -> bool:
+    return any(block.stock for block in model.blocks.values())
+
+
 @dataclass(frozen=True)
 class Measure:
     """``argument`` is what stands in its brackets, and ``better`` is MORE, LESS or NEITHER.
@@ -87,6 +100,9 @@ MEASURES = {
     "operational_readiness": _with_repair("Operational readiness", "probability", "T", MORE),
     "failure_flow": _with_repair("Failure flow", "rate", "T", LESS),
     "expected_failures": _with_repair("Expected failures", "number", "T", LESS),
+    "cost_rate": Measure("Cost rate", "rate", "", LESS, "cost.read", has_running_costs),
+    "total_cost": Measure("Life-cycle cost", "number", "T", LESS, "cost.read", has_running_costs),
+    "fill_rate": Measure("Fill rate", "probability", "", MORE, "cost.read", has_stock),
     "production_availability": _of_capacity("Production availability", "probability", MORE),
     "expected_capacity": _of_capacity("Expected capacity", "number", MORE),
     "expected_shortfall": _of_capacity("Expected shortfall", "number", LESS),

@@ -14,6 +14,7 @@ from rbd.estimates import Band, ErrorKind, weakest
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
 from rbd.measures.availability import require_repairs
+from rbd.measures.catalogue import MEASURES
 from rbd.measures.reliability import life_grid, life_values, rough_life
 from rbd.measures.study import Study
 from rbd.model.model import StateGraph
@@ -21,6 +22,7 @@ from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS, Findings, described
 from rbd.solvers.contract import Kind
 from rbd.studies.comparison import design_names
+from rbd.studies.sweep import sweep
 
 LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
 REPAIR_CURVES = ("availability", "unavailability")
@@ -61,6 +63,8 @@ class Panel:
     measure: str
     curves: tuple[Curve, ...]
     against: str | None = None
+    title: str = ""
+    """The measure and its unit, for people, if it is plotted against a parameter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,21 +87,22 @@ def chart(
     vary: Mapping[str, Sequence[float | str]] | None = None,
     with_repair: bool = False,
     log_time: bool = False,
+    against: str | None = None,
 ) -> Chart:
     """A curve for each system and each value of the parameters to ``vary``.
 
-    The time runs from the first of ``times`` to the last, or from zero if there is one. Systems without time are
-    plotted against the parameter that is varied.
+    The time runs from the first of ``times`` to the last, or from zero if there is one. The x axis is the parameter
+    ``against``; or the first that is varied, if no system has time in it or a measure has no curve over time.
     """
-    for measure in of:
-        if measure not in (known := LIFE_CURVES + REPAIR_CURVES):
-            raise InputError(f"there is no curve of '{measure}'", nearest(measure, known) or f"plot {', '.join(known)}")
     if not studies or not of:
         raise InputError("there is nothing to plot", "name a system and a measure")
     named = dict(zip(design_names(studies), studies, strict=True))
     title, unit = next(iter(named)) if len(named) == 1 else "", studies[0].model.time_unit
     notes: list[str] = []
-    if any(map(_has_time, studies)):
+    if vary and not against and not (any(map(_has_time, studies)) and set(of) <= {*LIFE_CURVES, *REPAIR_CURVES}):
+        against = next(iter(vary))
+    if not against:
+        _check_curves(studies, of)
         variants = _variants(named, vary or {})
         span = _Span(times, log_time, [_units_in(unit, study) for _, study in variants])
         lives = _life_panels(variants, [one for one in of if one in LIFE_CURVES], span, with_repair, notes)
@@ -105,9 +110,12 @@ def chart(
         panels = {panel.measure: panel for panel in (*lives, *repairs)}
         if lives and not with_repair and any(one.model.has_repair for one in studies):
             notes.append(f"repair is ignored in the curves of the life; {Option('with_repair', True)} counts it")
+        shown = [panels[measure] for measure in dict.fromkeys(of)]
     else:
-        panels, log_time = {measure: _against_parameter(named, measure, vary or {}) for measure in of}, False
-    found = Chart(title, unit, tuple(panels[measure] for measure in dict.fromkeys(of)), log_time)
+        shown = _against_parameter(named, of, times, vary or {}, against, with_repair, notes)
+        x = shown[0].curves[0].x
+        log_time = bool(x[0] > 0 and (log_time or (len(x) > 2 and x[-1] > 8 * np.median(x) > 64 * x[0])))
+    found = Chart(title, unit, tuple(shown), log_time)
     notes += [f"the shaded bands are {ERROR_WORDS[found.error]}"] * (found.error != "exact")
     return replace(found, notes=tuple(dict.fromkeys(notes)))
 
@@ -215,24 +223,53 @@ def _settling_time(study: Study) -> float:
     return rounded_up(max((span for span in spans if 0 < span < math.inf), default=1.0))
 
 
-def _against_parameter(named: dict[str, Study], measure: str, vary: Mapping[str, Sequence[float | str]]) -> Panel:
-    if not vary or measure not in ("reliability", "unreliability"):
+def _against_parameter(
+    named: dict[str, Study],
+    of: Sequence[str],
+    times: Sequence[float],
+    vary: Mapping[str, Sequence[float | str]],
+    name: str,
+    with_repair: bool,
+    notes: list[str],
+) -> list[Panel]:
+    """Any measures of the catalogue. Those that are taken at a time and name none get the one that is given."""
+    if name not in vary:
+        raise InputError(f"there are no values for '{name}'", f"give them with {Option('vary')}")
+    if not 0 < len(vary[name]) <= MOST_VALUES:
+        raise InputError(f"there are {len(vary[name]):,} values for '{name}'", f"give 1 to {MOST_VALUES:,}")
+    if len(set(times)) > 1:
+        raise InputError("a plot against a parameter is at one time", "give one, or write it as in reliability(1000)")
+    grid = {name: vary[name], **({"t": times[:1]} if times and any(map(_has_time, named.values())) else {})}
+    unit, panels = next(iter(named.values())).model.time_unit, dict[str, Panel]()
+    for label, study in _variants(named, {other: values for other, values in vary.items() if other != name}):
+        if study.model.time_unit != unit:
+            raise InputError("the models have different units of time", "give them one time_unit")
+        found = sweep(study, grid, of, with_repair)
+        notes += [note for note in found.notes if not note.startswith("the values have")]
+        x = np.array(found.grid[name])
+        for query, readings in found._readings:
+            order, measure = np.argsort(x), query.measure
+            curve = Curve.of(label, x[order], Band(*(row[order] for row in readings.band[:3]), readings.kind))
+            title = measure.title + ("" if query.argument is None else f" at {number(query.argument)}")
+            title += f" {unit}" * (query.argument is not None and measure.argument != "P")
+            title += f", {measure.unit_in(unit)}" * bool(measure.unit_in(unit))
+            earlier = panels[str(query)].curves if str(query) in panels else ()
+            panels[str(query)] = Panel(str(query), (*earlier, curve), name, title)
+    return list(panels.values())
+
+
+def _check_curves(studies: Sequence[Study], of: Sequence[str]) -> None:
+    """With no parameter to vary, every measure must have a curve over time."""
+    for measure in of:
+        if measure not in (known := LIFE_CURVES + REPAIR_CURVES):
+            remedy = f"plot {', '.join(known)}; or any measure against a parameter with {Option('vary')}"
+            hint = measure.partition("(")[0] not in MEASURES and nearest(measure, [*known, *MEASURES])
+            raise InputError(f"there is no curve of '{measure}' over time", hint or remedy)
+    if not any(map(_has_time, studies)):
         raise InputError(
-            f"the model has no time in it, and so no curve of {measure} over time",
+            f"the model has no time in it, and so no curve of {of[0]} over time",
             f"give its blocks rates, or plot reliability against a parameter with {Option('vary')}",
         )
-    (name, values), *others = vary.items()
-    if not 0 < len(values) <= MOST_VALUES:
-        raise InputError(f"there are {len(values):,} values for '{name}'", f"give 1 to {MOST_VALUES:,}")
-    curves = []
-    for label, study in _variants(named, dict(others)):
-        points = []
-        for value in values:
-            study = study.with_parameters({name: value})  # from the one before, whose solved structure it keeps
-            points.append((study.values[name], life_values(study, ["unreliability"], [0.0])[measure]))
-        x, y = zip(*sorted(points, key=lambda point: point[0]), strict=True)
-        curves.append(Curve.of(label, np.array(x), Band.of(y)))
-    return Panel(measure, tuple(curves), name)
 
 
 def _variants(named: dict[str, Study], vary: Mapping[str, Sequence[float | str]]) -> list[tuple[str, Study]]:

@@ -86,7 +86,7 @@ def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None
             axes = figure.add_subplot(rows, columns, place)
             lines = _draw(axes, panel)
             _label(axes, panel, chart)
-            _scale(axes, panel, panel.measure in _LOGARITHMIC if log is None else log, chart.log_time)
+            _scale(axes, panel, panel.measure.partition("(")[0] in _LOGARITHMIC if log is None else log, chart.log_time)
         if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
             figure.legend(lines, labels, loc="outside lower center", ncols=legend_columns, handlelength=3)
         if heading := chart.title if title is None else title:
@@ -130,7 +130,7 @@ def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
 
 def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
     unit = f", 1/{chart.time_unit}" if panel.measure in _RATES else ""
-    axes.set_ylabel(_TITLES[panel.measure] + ("" if panel.against else "(t)") + unit)
+    axes.set_ylabel(panel.title or f"{_TITLES[panel.measure]}(t){unit}")
     axes.set_xlabel(panel.against or f"Time t, {chart.time_unit}")
     axes.xaxis.set_major_formatter(PlainTicks())
     axes.yaxis.set_major_formatter(PlainTicks())
@@ -153,7 +153,9 @@ def _scale(axes: Axes, panel: Panel, log: bool, log_time: bool) -> None:
         bottom = min(max(math.floor(math.log10(low)), top - MOST_DECADES, -300), top - 1)
         axes.set_ylim(10.0**bottom, 10.0**top * 1.15)
         axes.set_yscale("log", nonpositive="mask")
-    elif panel.measure in ("reliability", "availability") and values.min() > 0.5:
+    elif (panel.against and panel.measure != "reliability") or (
+        panel.measure in ("reliability", "availability") and values.min() > 0.5
+    ):
         axes.margins(y=0.05)
     else:
         axes.set_ylim(0, 1.03 if panel.measure == "reliability" else high * 1.08)

@@ -17,6 +17,9 @@ Budget = Annotated[str | None, Option("--budget", metavar="C", help="What all co
 Target = Annotated[
     str | None, Option("--target", metavar="'MEASURE >= X'", help="Meet this at the least cost; see 'rbd solve'.")
 ]
+Over = Annotated[
+    str | None, Option("--over", metavar="T", help="Choose copies, stocks and crews by life-cycle cost over T.")
+]
 Downtime = Annotated[bool, Option("--availability", help="Spend the budget on the steady availability, with repair.")]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="S", help="Seconds after which the best so far is given.")]
 Output = Annotated[
@@ -29,6 +32,7 @@ def command(
     system: rbd.System,
     budget: Budget = None,
     target: Target = None,
+    over: Over = None,
     time: Time = None,
     availability: Downtime = False,
     with_repair: WithRepair = False,
@@ -41,6 +45,7 @@ def command(
     result = system.optimize(
         budget=None if budget is None else parse_flag("--budget", budget),
         target=target,
+        over=over,
         t=parse_time(time, system.time_unit),
         availability=availability,
         with_repair=with_repair,

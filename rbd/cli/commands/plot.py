@@ -11,8 +11,8 @@ from rbd.cli.options import Json, Mode, Opener, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_grid, parse_times
 
-_MEASURES = "reliability (default), unreliability, density, hazard, availability or unavailability. Repeatable."
-_VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A model without time is plotted against the parameter."
+_MEASURES = "reliability (default), unreliability, density, hazard, (un)availability; with --vary, any measure."
+_VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A measure with no curve over time is plotted against it."
 
 
 @routed_command
@@ -25,6 +25,9 @@ def command(
         list[str] | None, Option("-t", "--time", metavar="T", help="The end of the time axis; twice, its start too.")
     ] = None,
     vary: Annotated[list[str] | None, Option("--vary", metavar="NAME=VALUES", help=_VARY)] = None,
+    against: Annotated[
+        str | None, Option("--against", metavar="NAME", help="Put this parameter of --vary on the x axis.")
+    ] = None,
     log: Annotated[
         bool | None, Option("--log/--linear", help="The scale of the measure; logarithmic for unreliability.")
     ] = None,
@@ -34,7 +37,7 @@ def command(
     with_repair: WithRepair = False,
     as_json: Json = False,
 ) -> None:
-    """Curves over time, for one system or several.
+    """Curves over time or against a parameter, for one system or several.
 
     Without -t, the time runs until nearly all failures have happened. --json also prints the points of each curve.
     """
@@ -45,6 +48,7 @@ def command(
         t=parse_times(times, first.time_unit),
         beside=others,
         vary=parse_grid(vary, first.time_unit),
+        against=against,
         with_repair=with_repair,
         log=log,
         log_time=log_time,

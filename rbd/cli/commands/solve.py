@@ -10,26 +10,37 @@ import rbd
 from rbd.cli.options import Csv, Json, Mode, WithRepair, routed_command
 from rbd.cli.output import emit
 
-Unknown = Annotated[str, Option("--for", metavar="NAME", help="The parameter to find, with or without a value.")]
-Target = Annotated[
-    str, Option("--target", metavar="'MEASURE >= X'", help="Such as 'reliability(1000) >= 0.99' or 'mttf = 5y'.")
+Unknowns = Annotated[
+    list[str], Option("--for", metavar="NAME", help="A parameter to find, with or without a value. Repeatable.")
 ]
+Targets = Annotated[
+    list[str] | None,
+    Option(
+        "--target", metavar="'MEASURE >= X'", help="Such as 'reliability(1000) >= 0.99' or 'mttf = 5y'. Repeatable."
+    ),
+]
+Least = Annotated[str | None, Option("--minimize", metavar="MEASURE", help="Make this least, such as cost_rate.")]
+Most = Annotated[str | None, Option("--maximize", metavar="MEASURE", help="Make this greatest, such as availability.")]
 
 
 @routed_command
 def command(
     system: rbd.System,
-    parameter: Unknown,
-    target: Target,
+    parameters: Unknowns,
+    targets: Targets = None,
+    minimize: Least = None,
+    maximize: Most = None,
     mode: Mode = "open",
     with_repair: WithRepair = False,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """The value of a parameter, real or a count, that just meets a target.
+    """The values of parameters, real or counts, that just meet targets, or that make a measure least or greatest.
 
-    The measure is reliability(T), unreliability(T), mttf, life(P), availability, unavailability, or any other key of
-    'rbd eval' and 'rbd availability'.
+    The measure is reliability(T), unreliability(T), mttf, life(P), availability, unavailability, cost_rate,
+    total_cost(T), fill_rate, or any other key of 'rbd eval' and 'rbd availability'.
     """
-    result = system.with_options(mode=mode).solve(parameter, target, with_repair=with_repair)
+    result = system.with_options(mode=mode).solve(
+        parameters, targets, minimize=minimize, maximize=maximize, with_repair=with_repair
+    )
     emit(result, as_json, as_csv)

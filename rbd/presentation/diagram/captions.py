@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from rbd.display import DIGITS, number, probability
@@ -42,9 +42,8 @@ class Captions:
         description = self._model.blocks[block]
         if description not in self._laws:
             keys = {key: self._known(value) if key in _SHOWN else value for key, value in description.keys.items()}
-            self._laws[description] = law_caption(keys, self._model.time_unit) + tuple(
-                map(self._test, description.tests)
-            )
+            tests, upkeep = map(self._test, description.tests), self._upkeep(description)
+            self._laws[description] = (*law_caption(keys, self._model.time_unit), *tests, *upkeep)
         return self._laws[description]
 
     def setting(self, expression: Expression) -> str:
@@ -56,6 +55,45 @@ class Captions:
             f"{_SYMBOLS[key]} = {', '.join(map(self.setting, as_list(factors)))}"
             for key, factors in written_factors(cause)
         )
+
+    def plant(self) -> Iterator[str]:
+        """Sentences on the crews and the costs of the whole system."""
+        repair, costs, per_time = self._model.repair, self._model.costs, f"/{self._model.time_unit}"
+        crews = [f"{trade} {self.setting(count)}".lstrip() for trade, count in repair.crew_counts.items()]
+        if crews:
+            yield f"Repair crews: {', '.join(crews)}."
+        prices = [("down time", costs.downtime), *((trade or "a crew", wage) for trade, wage in costs.crews)]
+        prices += [("discount", costs.discount)]
+        if given := [f"{name} {_value(self._known(price), per_time)}" for name, price in prices if price]:
+            yield f"Costs: {', '.join(given)}."
+
+    def _upkeep(self, block: Description) -> Iterator[str]:
+        unit, plan, stock = f" {self._model.time_unit}", block.replace, block.stock
+        if isinstance(law := block.keys.get("repair"), Mapping) and (phrases := law_caption(law, unit[1:])):
+            yield from (f"repair: {phrases[0]}", *phrases[1:])
+        if plan:
+            when = f"{'at age' if plan.age else 'every'} {_value(self._known(plan.age or plan.every), unit)}"
+            yield f"replace {when}"
+        if plan and (plan.duration or plan.cost):
+            takes = [f"takes {_value(self._known(plan.duration), unit)}"] if plan.duration else []
+            yield ", ".join(takes + ([f"costs {self.setting(plan.cost)}"] if plan.cost else []))
+        if stock and isinstance(written := block.keys["stock"], Mapping):
+            lead = written["lead_time"]
+            lead = ", ".join(law_caption(lead, unit[1:])) if isinstance(lead, Mapping) else self._known(lead)
+            yield f"stock {self.setting(stock.count)}" + (f" at {self.setting(stock.cost)}" if stock.cost else "")
+            yield f"lead time {_value(lead, unit)}"
+        settings = {"restoration": block.restoration, "repair costs": block.repair_cost}
+        yield from (f"{words} {self.setting(value)}" for words, value in settings.items() if value)
+        if block.crew or block.priority:
+            yield ", ".join(
+                filter(
+                    None,
+                    (
+                        block.crew and f"crew: {block.crew}",
+                        block.priority and f"priority {self.setting(block.priority)}",
+                    ),
+                )
+            )
 
     def _test(self, test: ProofTest) -> str:
         unit = f" {self._model.time_unit}"

@@ -63,6 +63,7 @@ def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | Non
     else:
         diagrams, shading = _blocks(study, reduced, captions, look, notes)
         notes.caveats += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
+    notes.legend += captions.plant() if look.captions else ()
     notes.legend += _listed("Declared but not used", _unused(model))
     return diagrams, shading, notes
 

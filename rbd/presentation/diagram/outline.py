@@ -220,6 +220,10 @@ class _Outliner:
             working += before < part.need
             before += slot.items if isinstance(slot, _Omitted) else 1
         heading = "standby" if part.need == 1 else f"standby, {part.need} working"
+        if part.exponent is not None:
+            heading = f"load sharing, exponent {self.captions.setting(part.exponent)}"
+            working = len(slots)
+        heading += ", fail-back" * part.failback
         if part.switch is not None and part.switch.constant != 1:
             heading += f", switch {self.captions.setting(part.switch)}"
         return Spares(Group(part.need, sum(part.counts), self._elements(slots, budget)), working, heading)
