@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-MOST_ADDRESS_SPACE = 6 * 2**30
 
 HEADER = (
     "| Work | First | Fresh | Warm | Peak | Peer | First | Fresh | Warm | Peak | Ratio | Warm ratio | Answers |\n"
@@ -105,7 +104,7 @@ def compared(work, inputs, bench, each=False):
 
 
 def outcome_of(python, module, work, inputs, bench):
-    request = {"module": module, "kind": work.kind, "inputs": inputs, "memory": MOST_ADDRESS_SPACE, **bench._asdict()}
+    request = {"module": module, "kind": work.kind, "inputs": inputs, "memory": work.memory, **bench._asdict()}
     try:
         done = subprocess.run(
             [python, "-m", "tests.benchmarks.worker"],

@@ -22,15 +22,17 @@ TERMINALS = {
 }
 """Far-apart nodes of the IEEE power test cases and of carrier networks from the Internet Topology Zoo."""
 
-LEFT_OUT_TREES = ("cea9601", "das9601", "das9701", "nus9601")
-"""Three Aralia trees have NOT or XOR gates, and so no block diagram. The fourth does not fit in memory."""
+WITH_NEGATION = ("cea9601", "das9601", "das9701")
+LEFT_OUT_TREES = (*WITH_NEGATION, "nus9601")
+"""The last fits in the memory of neither tool."""
 
 
-def grid(size):
-    """A square grid whose links fail, from one corner to the opposite one."""
-    links = [(f"{i}_{j}", f"{i}_{j + 1}") for i in range(size) for j in range(size - 1)]
-    links += [(f"{i}_{j}", f"{i + 1}_{j}") for i in range(size - 1) for j in range(size)]
-    return {"links": links, "source": "0_0", "sink": f"{size - 1}_{size - 1}", "link_p": 0.9, "node_p": None}
+def grid(width, length=None):
+    """A grid whose links fail, from one corner to the opposite one."""
+    length = length or width
+    links = [(f"{i}_{j}", f"{i}_{j + 1}") for i in range(length) for j in range(width - 1)]
+    links += [(f"{i}_{j}", f"{i + 1}_{j}") for i in range(length - 1) for j in range(width)]
+    return {"links": links, "source": "0_0", "sink": f"{length - 1}_{width - 1}", "link_p": 0.9, "node_p": None}
 
 
 def real_networks(folder):
@@ -39,6 +41,21 @@ def real_networks(folder):
         if path := next(folder.rglob(name), None):
             found[path.stem] = {"links": _links(path), "source": source, "sink": sink, "link_p": 0.9, "node_p": 0.99}
     return found
+
+
+def real_networks_in_rows(folder, copies=10):
+    """The sink of each copy is linked to the source of the next."""
+
+    def row(links, source, sink, **chances):
+        links = [(f"{tail}.{copy}", f"{head}.{copy}") for copy in range(copies) for tail, head in links]
+        links += [(f"{sink}.{copy}", f"{source}.{copy + 1}") for copy in range(copies - 1)]
+        return {"links": links, "source": f"{source}.0", "sink": f"{sink}.{copies - 1}", **chances}
+
+    return {name: row(**network) for name, network in real_networks(folder).items()}
+
+
+def all_terminals(folder):
+    return {name: {"links": network["links"], "link_p": 0.99} for name, network in real_networks(folder).items()}
 
 
 def _links(path):
@@ -55,6 +72,10 @@ def fault_trees(folder):
     """The Open-PSA files beside ``baobab1.xml``."""
     paths = sorted(path for known in folder.rglob("baobab1.xml") for path in known.parent.glob("*.xml"))
     return {path.stem: {"path": str(path.resolve())} for path in paths if path.stem not in LEFT_OUT_TREES}
+
+
+def trees_with_negation(folder):
+    return {name: {"path": str(path.resolve())} for name in WITH_NEGATION for path in folder.rglob(f"{name}.xml")}
 
 
 def group(need, count, rate):

@@ -9,10 +9,15 @@ import networkx as nx
 import rbd
 
 
-def network(links, source, sink, link_p, node_p):
+def network(links, source, sink, link_p, node_p, **options):
     graph = nx.MultiGraph(links)
-    nodes = node_p and {"p": node_p}
-    return lambda: rbd.from_networkx(graph, source=source, sink=sink, links={"p": link_p}, nodes=nodes).reliability()
+    keys = {"source": source, "sink": sink, "links": {"p": link_p}, "nodes": node_p and {"p": node_p}}
+    return lambda: rbd.from_networkx(graph, **keys).with_options(**options).reliability()
+
+
+def all_terminals(links, link_p):
+    graph = nx.MultiGraph(links)
+    return lambda: rbd.from_networkx(graph, terminals="all", links={"p": link_p}).reliability()
 
 
 def group(need, rates, times):

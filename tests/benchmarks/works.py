@@ -15,6 +15,8 @@ class Work(NamedTuple):
     peers: tuple[str, ...] = ("repyability",)
     tolerance: float = 1e-9
     most_seconds: float = 900
+    memory: int = 6 * 2**30
+    """Bytes of address space for each tool's process."""
 
 
 def _made(make, *arguments):
@@ -29,14 +31,21 @@ WORKS = (
     Work("10x10 grid", "network", _made(inputs.grid, 10), ("repyability", "graphillion")),
     Work("12x12 grid", "network", _made(inputs.grid, 12)),
     Work("13x13 grid", "network", _made(inputs.grid, 13)),
+    Work("14x14 grid", "network", _made(lambda: inputs.grid(14) | {"max_memory": "8GB"}), (), memory=12 * 2**30),
+    Work("10x100 grid", "network", _made(inputs.grid, 10, 100)),
+    Work("30x30 grid to 0.1%", "network", _made(lambda: inputs.grid(30) | {"tolerance": 1e-3}), ()),
     Work("real networks", "network", _outside(inputs.real_networks)),
+    Work("real networks, ten of each in a row", "network", _outside(inputs.real_networks_in_rows), ()),
+    Work("real networks, all terminals", "all_terminals", _outside(inputs.all_terminals), ("graphillion",)),
     Work("20,000 in series", "group", _made(inputs.group, 20_000, 20_000, 1e-8)),
     Work("200,000 in series", "group", _made(inputs.group, 200_000, 200_000, 1e-9)),
     Work("5,000 wired pairs, 1,000 times", "wired", _made(inputs.pairs, 5000, 1000)),
     Work("500 of 1,000", "group", _made(inputs.group, 500, 1000, 7e-4)),
     Work("12x30 one-way mesh", "wired", _made(inputs.mesh, 12, 30)),
+    Work("12x300 one-way mesh", "wired", _made(inputs.mesh, 12, 300)),
     Work("16x50 one-way mesh", "wired", _made(inputs.mesh, 16, 50)),
     Work("Aralia fault trees", "fault_tree", _outside(inputs.fault_trees), ("scram",), 1e-5),  # it prints six digits
+    Work("Aralia trees with negation", "fault_tree", _outside(inputs.trees_with_negation), ("scram",), 1e-5),
     Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",), most_seconds=60),
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
