@@ -1,0 +1,1 @@
+"""A safety function: how likely it is to fail on demand, how often it fails, and how often it trips without one."""

@@ -1,0 +1,154 @@
+"""What follows from the voting alone: how many failures a function survives, and when it trips without a demand.
+
+The trip rate is that of ISA-TR84.00.02: a channel that has failed safe votes to trip until it is repaired.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from rbd.errors import LimitError, Unanswerable
+from rbd.estimates import Estimate
+from rbd.expressions import Expression
+from rbd.laws.law import Curves
+from rbd.measures.safety.integrity import per_hour
+from rbd.measures.study import Study
+from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Gate, Net, Part, Unit, arcs_of, with_items
+from rbd.model.common_cause import share_of
+from rbd.model.connectivity import adjacency, reached
+from rbd.model.lives import block_of
+from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, items_in
+from rbd.remedies import Option
+from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.numbers import evaluate
+from rbd.structure.plan import Plan
+
+_ONE = Expression.whole(1)
+
+
+def fault_tolerance(study: Study) -> int | None:
+    """The size of the smallest cut set less one, common causes aside. None if nothing can fail the function."""
+    plan = _plan(study, replace(study, model=_with_calls(study.model, _static), shocks=False).assembly)
+    fewest = fold(plan, [1.0] * len(plan.leaves), _FewestFailures())[plan.root]
+    return None if fewest == math.inf else max(int(fewest) - 1, 0)
+
+
+class _FewestFailures(Arithmetic[float]):
+    def gate(self, gate: Gate, items: Sequence[float]) -> float:
+        left, total = sum(gate.counts) - gate.need + 1, 0.0
+        for fewest, count in sorted(zip(items, gate.counts, strict=True)):
+            total += fewest * min(count, left) if left > 0 else 0.0
+            left -= count
+        return math.inf if left > 0 else total
+
+    def negation(self, item: float) -> float:
+        raise AssertionError("a safety function is coherent")
+
+    def pivot(self, on: float, works: float, fails: float) -> float:
+        return min(works, on + fails)
+
+
+def spurious_trip_rate(study: Study) -> Estimate:
+    """Per hour; NaN if no block has ``lambda_s``. The structure that is solved holds while the function is at rest."""
+    model = study.model
+    if not any(block.lambda_s for block in study.router.modules.blocks.values()):
+        return Estimate(math.nan)
+    if model.demand:
+        raise Unanswerable("a system with a demand has no rule for tripping")
+    plan = _plan(study, _without_nets(replace(study, model=_with_calls(model, _at_rest)).assembly))
+    rows = []
+    for leaf in plan.leaves:
+        assert isinstance(leaf, Unit | CommonCauseEvent)
+        block = model.blocks[block_of(model, leaf)]
+        rate = (block.lambda_s * share_of(model, leaf, False)).evaluate(study.values) if block.lambda_s else 0.0
+        odds = rate * study.floats.mean(block.repair) if block.repair and rate else 0.0
+        rows.append([1 / (1 + odds), odds / (1 + odds), rate / (1 + odds)])
+    return per_hour(study, Estimate(float(evaluate(plan, Curves(*np.array(rows).T[:, :, None])).f[0])))
+
+
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+    """The measure of the catalogue."""
+    if not study.router.modules.written.coherent:
+        raise Unanswerable(f"a structure with 'not' has no {name}")
+    if math.isnan((rate := spurious_trip_rate(study)).value):
+        raise Unanswerable(f"there is no {name}: it needs blocks with lambda_s, and a time unit that is made of hours")
+    return rate
+
+
+def _plan(study: Study, assembly: Assembly) -> Plan:
+    if plan := study.plan_of(assembly):
+        return plan
+    raise LimitError(f"its structure needs more than {Option('max_memory')} allows")
+
+
+def _static(call: Call) -> Call:
+    """A group with spares has the cut sets of a voted one."""
+    return Call("k_of_n", call.items, call.need or _ONE) if call.function in ("standby", "sharing") else call
+
+
+def _at_rest(call: Call) -> Call:
+    """A group that needs k items trips when k of them do."""
+    if call.need is None:
+        return Call("series", call.items)
+    total = Expression.whole(0)
+    for item in call.items:
+        count = _ONE
+        while isinstance(item, Copies):
+            count, item = count * item.count, item.item
+        total += count
+    return Call("k_of_n", call.items, total - call.need + 1)
+
+
+def _with_calls(model: Model, changed: Callable[[Call], Call]) -> Model:
+    def of(graph: Graph) -> Graph:
+        new: dict[Item, Item] = {}
+        for item in reversed(list(items_in(graph))):
+            if isinstance(item, Call):
+                new[item] = changed(replace(item, items=tuple(new[inner] for inner in item.items)))
+            else:
+                new[item] = Copies(item.count, new[item.item]) if isinstance(item, Copies) else item
+        nodes = {key: node if isinstance(node, Junction) else new[node] for key, node in graph.nodes.items()}
+        return replace(graph, nodes=nodes)  # type: ignore[arg-type]
+
+    return replace(model, graph=of(model.graph), subsystems={name: of(one) for name, one in model.subsystems.items()})
+
+
+def _without_nets(assembly: Assembly) -> Assembly:
+    parts: list[Part] = []
+    places: list[int] = []
+    for part in assembly.parts:
+        part = with_items(part, places.__getitem__)
+        parts += _gates_at_rest(part, len(parts)) if isinstance(part, Net) else [part]
+        places.append(len(parts) - 1)
+    return Assembly(parts, places[assembly.root])
+
+
+def _gates_at_rest(net: Net, start: int) -> list[Gate]:
+    """A node trips with its own block, or with one of its inputs; a voter with as many as it needs."""
+    arcs, nodes = [arc[:2] for arc in arcs_of(net.edges)], range(len(net.nodes))
+    inputs = adjacency(nodes, [(head, tail) for tail, head in arcs])
+    live = reached(net.source, adjacency(nodes, arcs).__getitem__).keys() & reached(net.sink, inputs.__getitem__).keys()
+    if not net.voters:
+        return [_all_of([net.nodes[node] for node in sorted(live)])]
+    inputs = {node: [tail for tail in inputs[node] if tail in live] for node in live}
+    gates: list[Gate] = []
+    places: dict[int, int] = {}
+    try:
+        for node in TopologicalSorter(inputs).static_order():
+            votes = tuple(places[tail] for tail in inputs[node])
+            gates.append(Gate(max(len(votes) - net.voters.get(node, 1) + 1, 0), votes, (1,) * len(votes)))
+            gates.append(_all_of([start + len(gates) - 1, net.nodes[node]]))
+            places[node] = start + len(gates) - 1
+    except CycleError:
+        raise Unanswerable("a network with both voters and loops has no rule for tripping") from None
+    return gates or [_all_of([])]
+
+
+def _all_of(parts: list[int]) -> Gate:
+    items = tuple(dict.fromkeys(part for part in parts if part != PERFECT))
+    return Gate(len(items), items, (1,) * len(items))
