@@ -12,7 +12,7 @@ from rbd.cli.output import emit
 
 _MEASURES = (
     "reliability, unreliability, density, hazard or mttf; with repair: availability, point-availability, "
-    "mean-up-time, mean-down-time, or any other measure of 'rbd availability'."
+    "mean-up-time, mean-down-time, or any other measure of 'rbd availability'; with tests: pfd_avg or pfh."
 )
 
 

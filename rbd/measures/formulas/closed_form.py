@@ -24,12 +24,21 @@ DIGITS_KEPT = 60
 
 @dataclass(frozen=True)
 class ClosedForm(Result):
-    """``letter(variable) = expression``, with the definitions of the names in it, each using only earlier ones."""
+    """``letter(variable) = expression``, with the definitions of the names in it, each using only earlier ones.
+
+    PFDavg and PFH come with their ``leading`` term for small rates. If that is all there is, ``exact`` is false.
+    """
 
     letter: str
     variable: sympy.Symbol | None
     nested: Nested
     notes: tuple[str, ...] = ()
+    leading: Expr | None = None
+    exact: bool = True
+
+    @property
+    def leading_term(self) -> Expr | None:
+        return None if self.leading is None else released(self.leading)
 
     @property
     def expression(self) -> Expr:
@@ -47,17 +56,26 @@ class ClosedForm(Result):
         sides = [(typeset(name, notation), typeset(value, notation)) for name, value in self.nested.definitions]
         return [*sides, (left, typeset(self.nested.expression, notation))]
 
+    def _with_leading_term(self, notation: Notation, about: str) -> list[tuple[str, str, str]]:
+        """Left side, relation and right side."""
+        sides = self.equations(notation)
+        rows = [(left, "=", right) for left, right in sides if self.exact]
+        return rows if self.leading is None else [*rows, (sides[-1][0], about, typeset(self.leading, notation))]
+
     def __str__(self) -> str:
+        if self.leading is not None:
+            leading = " ".join(self._with_leading_term(Notation(), "≈")[-1])
+            return f"{ClosedForm(self.letter, None, self.nested)}\n{leading}" if self.exact else leading
         text = "\n".join(f"{left} = {right}" for left, right in self.equations(Notation()))
         value = self._plain_value()
         return text if value is None or text.endswith(f"= {value}") else f"{text} ≈ {value}"
 
     def latex(self) -> str:
         """One equation, or an ``aligned`` environment that starts with the definitions."""
-        sides = self.equations(LaTeX())
-        if len(sides) == 1:
-            return " = ".join(sides[0])
-        return "\\begin{aligned}\n" + " \\\\\n".join(" &= ".join(pair) for pair in sides) + "\n\\end{aligned}"
+        rows = self._with_leading_term(LaTeX(), "\\approx")
+        if len(rows) == 1:
+            return " ".join(rows[0])
+        return "\\begin{aligned}\n" + " \\\\\n".join("{} &{} {}".format(*row) for row in rows) + "\n\\end{aligned}"
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
@@ -66,7 +84,8 @@ class ClosedForm(Result):
         """What ``--json`` prints. Every expression in it is text that SymPy reads."""
         *definitions, (_, expression) = self.equations(SymPyNotation())
         return {
-            "expression": expression,
+            "expression": expression if self.exact else None,
+            **({} if self.leading is None else {"leading_term": typeset(self.leading, SymPyNotation())}),
             "definitions": [{"name": name, "expression": value} for name, value in definitions],
             "latex": self.latex(),
             "notes": list(self.notes),
@@ -74,6 +93,8 @@ class ClosedForm(Result):
 
     def written_out(self) -> Expr:
         """One expression, with every definition in its places and nothing multiplied out."""
+        if not self.exact:
+            raise LimitError("there is no short closed form; closed_form() gives the leading term")
         depths: dict[Expr, int] = {}
         for name, value in self.nested.definitions:
             depths[name] = 1 + max(depths.get(atom, 0) for atom in atoms(value))
@@ -101,13 +122,14 @@ class ClosedForm(Result):
 
     def records(self) -> list[dict[str, str]]:
         """A row for each definition, and last the measure, in SymPy's notation."""
-        return [{"name": name, "expression": value} for name, value in self.equations(SymPyNotation())]
+        rows = self._with_leading_term(SymPyNotation(), "≈")
+        return [{"name": name if sign == "=" else "leading_term", "expression": value} for name, sign, value in rows]
 
     def _repr_html_(self) -> str:
         from rbd.measures.formulas.mathml import MathML, math_elements
 
-        sides = self.equations(MathML())
-        return "".join(f"<p>{math_elements(f'{left}<mo>=</mo>{right}')}</p>" for left, right in sides)
+        rows = self._with_leading_term(MathML(), "≈")
+        return "".join(f"<p>{math_elements(f'{left}<mo>{sign}</mo>{right}')}</p>" for left, sign, right in rows)
 
 
 def _substituted(value: Expr, values: dict[Expr, Expr]) -> Expr:

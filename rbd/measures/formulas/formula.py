@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import sympy
 from sympy import Add, Expr, S
@@ -38,6 +39,7 @@ REPAIR_MEASURES = {
     "failure_flow": "w",
     "expected_failures": "W",
 }
+SAFETY_MEASURES = {"pfd_avg": "PFD_avg", "pfh": "PFH"}
 """Each measure, with the letter that stands for it."""
 
 MOST_HAZARDS_CANCELLED = 12
@@ -69,6 +71,10 @@ def closed_form(
     symbols = parameter_symbols(study.model, numeric)
     if terms == "blocks":
         form = _in_blocks(study, measure, with_repair)
+    elif measure in SAFETY_MEASURES:
+        from rbd.measures.formulas.periodic import periodic_formula
+
+        form = periodic_formula(study, measure, SAFETY_MEASURES[measure], symbols)
     elif measure in REPAIR_MEASURES or with_repair:
         form = _from_chains(study, measure, symbols)
     else:
@@ -77,11 +83,11 @@ def closed_form(
         except SharedShockError:
             form = _from_chains(study, measure, symbols, repair=False)
     notes = form.notes + (() if numeric else notes_on_counts(study))
-    return ClosedForm(form.letter, form.variable, with_plain_names(form.nested, symbols), notes)
+    return replace(form, nested=with_plain_names(form.nested, symbols), notes=notes)
 
 
 def _measure(of: str) -> str:
-    known = [name.replace("_", "-") for name in (*LIFE_MEASURES, *REPAIR_MEASURES)]
+    known = [name.replace("_", "-") for name in (*LIFE_MEASURES, *REPAIR_MEASURES, *SAFETY_MEASURES)]
     if of.replace("_", "-").lower() not in known:
         raise InputError(f"there is no formula of '{of}'", nearest(of, known) or f"choose from {', '.join(known)}")
     return of.replace("-", "_").lower()
