@@ -9,6 +9,7 @@ from rbd.measures.cost import Cost
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.reliability import Evaluation
 from rbd.measures.repair.states import States
+from rbd.measures.safety.assessment import Safety
 from rbd.presentation.diagram.look import Picture
 from rbd.presentation.explain.explanation import Explanation
 from rbd.presentation.plots import Plot
@@ -45,6 +46,7 @@ __all__ = [
     "Plot",
     "Report",
     "Route",
+    "Safety",
     "Sensitivity",
     "SimulatedAvailability",
     "SimulatedLife",

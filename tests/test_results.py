@@ -20,6 +20,7 @@ def found(tmp_path_factory):
         *(ask() for ask in (system.availability, system.states, system.cuts, system.importance, system.sensitivity)),
         system.capacity(),
         system.sensitivity(availability=True),
+        system.safety(),
         system.sweep({"lam": [0.01, 0.02]}),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),

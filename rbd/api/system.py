@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from rbd.measures.cost import Cost
     from rbd.measures.formulas.closed_form import ClosedForm
     from rbd.measures.repair.states import States
+    from rbd.measures.safety.assessment import Safety
     from rbd.presentation.explain.explanation import Explanation
     from rbd.presentation.plots import Plot
     from rbd.presentation.report.page import Report
@@ -582,6 +583,30 @@ class System:
         from rbd.measures.capacity import capacity
 
         return capacity(self._study, self._time(t))
+
+    def safety(self, *, over: Time | None = None) -> Safety:
+        """PFDavg, PFH, the SIL and the spurious trip rate of a safety function.
+
+        Parameters
+        ----------
+        over : float, str or timedelta, optional
+            Average over so long from new, such as the life of the plant, and not over the settled cycle of tests.
+
+        Returns
+        -------
+        rbd.results.Safety
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pair = rbd.loads("{blocks: {valve: {lambda_du: 1e-5, test: 1y}}, graph: parallel(2 * valve)}")
+        >>> result = pair.safety()
+        >>> round(result.pfd_avg, 6), result.sil, result.fault_tolerance
+        (0.002397, 2, 1)
+        """
+        from rbd.measures.safety.assessment import safety
+
+        return safety(self._study, self._time(over))
 
     def states(
         self, t: Times | None = None, *, until_failure: bool = False, output: str | os.PathLike[str] | None = None

@@ -21,7 +21,7 @@ from rbd.remedies import worded_by
 
 COMMANDS = {
     "Reliability": ("eval", "formula", "explain", "capacity"),
-    "Repair": ("availability", "cost", "states"),
+    "Repair": ("availability", "safety", "cost", "states"),
     "Design": ("cuts", "paths", "importance", "sensitivity", "sweep", "solve", "compare", "optimize"),
     "Statistics": ("simulate", "fit"),
     "Pictures": ("edit", "draw", "plot", "report"),

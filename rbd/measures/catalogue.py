@@ -46,6 +46,14 @@ def has_stock(model: Model) -> bool:
     return any(block.stock for block in model.blocks.values())
 
 
+def is_safety_function(model: Model) -> bool:
+    return any(block.tests or "lambda_du" in block.keys for block in model.blocks.values())
+
+
+def _trips(model: Model) -> bool:
+    return any(block.lambda_s for block in model.blocks.values())
+
+
 @dataclass(frozen=True)
 class Measure:
     """``argument`` is what stands in its brackets, and ``better`` is MORE, LESS or NEITHER.
@@ -81,6 +89,11 @@ def _of_capacity(title: str, unit: Unit, better: int) -> Measure:
     return Measure(title, unit, "optional T", better, "capacity.read", has_capacity)
 
 
+def _of_safety(title: str, unit: Unit, better: int) -> Measure:
+    """Its time is the span to average over."""
+    return Measure(title, unit, "optional T", better, "safety.integrity.read", is_safety_function)
+
+
 MEASURES = {
     "reliability": _of_life("Reliability", "probability", "optional T", MORE),
     "unreliability": _of_life("Unreliability", "probability", "optional T", LESS),
@@ -100,6 +113,11 @@ MEASURES = {
     "operational_readiness": _with_repair("Operational readiness", "probability", "T", MORE),
     "failure_flow": _with_repair("Failure flow", "rate", "T", LESS),
     "expected_failures": _with_repair("Expected failures", "number", "T", LESS),
+    "pfd_avg": _of_safety("PFDavg", "probability", LESS),
+    "pfd_max": _of_safety("Peak PFD", "probability", LESS),
+    "risk_reduction": _of_safety("Risk reduction", "number", MORE),
+    "pfh": _of_safety("PFH", "per hour", LESS),
+    "spurious_trip_rate": Measure("Spurious trip rate", "per hour", "", LESS, "safety.voting.read", _trips),
     "cost_rate": Measure("Cost rate", "rate", "", LESS, "cost.read", has_running_costs),
     "total_cost": Measure("Life-cycle cost", "number", "T", LESS, "cost.read", has_running_costs),
     "fill_rate": Measure("Fill rate", "probability", "", MORE, "cost.read", has_stock),

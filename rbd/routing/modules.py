@@ -166,6 +166,10 @@ class Modules:
     def _series(self) -> Assembly:
         tied = self._ties(self._with_all_blocks, repair=True) if self._off_path else {}
         sharing = set().union(*(leaves for name, leaves in tied.items() if name != RUNNING))
+        causes = self.problem.model.common_causes
+        counted = {cause for cause in self.striking if causes[cause].by_subsets}  # their events need all members
+        for index in self._off_path if counted else ():
+            sharing.update(index for unit in units_of(self._reduced.parts[index]) if unit.cause in counted)
         return self._series_with([index for index in self._off_path if index in sharing])
 
     @cached_property
