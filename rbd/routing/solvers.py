@@ -40,6 +40,11 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.renewal.solver import Renewal
 
     yield Renewal()
+    from rbd.solvers.markov.product_form import ProductForm
+    from rbd.solvers.markov.truncation.solver import TruncatedChain
+
+    yield ProductForm()
+    yield TruncatedChain()
     yield _convolution()
     from rbd.solvers.simulation.solver import Simulation
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
 from rbd.behaviour.draft import SOUND, Draft
 from rbd.behaviour.form import FAILURE, UP, Component, Copies, Join, Rate, Served
@@ -11,13 +10,18 @@ from rbd.behaviour.stops import RUNNING
 from rbd.behaviour.terms import Sum, Total, Within
 
 MANY = 10**12
+MOST_IN_LINE = 12
+
+Line = tuple[Join, int]
+"""A queue with one priority in it, and how many can be served at once."""
 
 
 def fewest_states(system: Component, until_down: bool) -> int:
     """Blocks that fail by themselves can all be failed in any number, and can have joined a queue in any order."""
-    if until_down or system.stays_failed or RUNNING in system.declared:
-        return _while_up(system)
-    return max(_combinations(system), _orders(system))
+    up_only = until_down or system.stays_failed or RUNNING in system.declared
+    lines = {line for block in _blocks(system) if (line := _line(block, system))}
+    in_line = (_orders(_sets(system, system, line, up_only), servers=line[1]) for line in lines)
+    return max(_while_up(system) if up_only else _combinations(system), *in_line, 1)
 
 
 def _fails_freely(block: Component) -> bool:
@@ -38,35 +42,51 @@ def _combinations(component: Component) -> int:
     return product
 
 
-def _orders(system: Component) -> int:
-    """The ways to choose which of the different blocks of one queue and priority are served, and to line up others."""
-    waiting, components = Counter[tuple[Join, int]](), [system]
-    servers = dict(system.variables)
-    for component in components:
-        components += (child.component for child in component.children)
-        served = [one for one in component.transitions if isinstance(one.delay, Served)]
-        if len(served) == 1 and served[0].reads <= servers.keys() and _fails_freely(component):
-            joins = {effect for one in component.transitions for effect in one.effects if isinstance(effect, Join)}
-            waiting.update((join, sum(servers[name] for name in served[0].reads)) for join in joins)
-    lines = [
-        sum(math.comb(n, busy) * math.perm(n - busy, length) for length in range(min(n - busy, 20) + 1))
-        for (_, busy), n in waiting.items()
-        if busy < n
-    ]
-    return max(lines, default=1)
-
-
 def _while_up(component: Component) -> int:
     """A k-of-n group stays up while as many of its blocks fail as it has to spare, and all its groups stay up."""
-    rule = dict(component.definitions).get(UP)
-    terms = () if not isinstance(rule, Within) else rule.term.terms if isinstance(rule.term, Sum) else (rule.term,)
-    places = [term.child for term in terms if isinstance(term, Total) and term.name == UP]
-    if not isinstance(rule, Within) or len(set(places)) < len(terms):
-        return 1
-    children: list[Copies] = [component.children[place] for place in places]
-    spare, product = sum(child.count for child in children) - rule.low, 1
+    (children, spare), product = _voters(component), 1
     for child in children:
         failing = min(spare, child.count) if _fails_freely(child.component) else 0
         spare -= failing
         product = min(product * (failing + 1) * _while_up(child.component), MANY)
     return product
+
+
+def _voters(component: Component) -> tuple[list[Copies], int]:
+    """The children of a k-of-n group, and how many it has to spare; none for anything else."""
+    rule = dict(component.definitions).get(UP)
+    terms = () if not isinstance(rule, Within) else rule.term.terms if isinstance(rule.term, Sum) else (rule.term,)
+    places = [term.child for term in terms if isinstance(term, Total) and term.name == UP]
+    if not isinstance(rule, Within) or len(set(places)) < len(terms):
+        return [], 0
+    children = [component.children[place] for place in places]
+    return children, sum(child.count for child in children) - rule.low
+
+
+def _blocks(component: Component) -> set[Component]:
+    return set[Component]().union(*(_blocks(child.component) for child in component.children)) or {component}
+
+
+def _line(block: Component, system: Component) -> Line | None:
+    served = [one for one in block.transitions if isinstance(one.delay, Served)]
+    joins = {effect for one in block.transitions for effect in one.effects if isinstance(effect, Join)}
+    if len(served) != 1 or len(joins) != 1 or not (served[0].reads <= system.declared and _fails_freely(block)):
+        return None
+    return joins.pop(), sum(value for name, value in system.variables if name in served[0].reads)
+
+
+def _sets(component: Component, system: Component, line: Line, up_only: bool) -> list[int]:
+    """By their size, how many sets of different blocks can be in a line together."""
+    children, spare = _voters(component) if up_only else (list(component.children), MOST_IN_LINE)
+    blocks = sum(_line(child.component, system) == line for child in children if not child.component.children)
+    counts = [math.comb(blocks, size) for size in range(min(spare, blocks, MOST_IN_LINE) + 1)]
+    for child in (child for child in children if child.component.children):
+        inner = _sets(child.component, system, line, up_only)
+        products = [(i + j, a * b) for i, a in enumerate(counts) for j, b in enumerate(inner) if i + j <= MOST_IN_LINE]
+        counts = [sum(ways for size, ways in products if size == wanted) for wanted in range(max(products)[0] + 1)]
+    return counts
+
+
+def _orders(sets: list[int], servers: int) -> int:
+    """Those that are not being served can stand in any order."""
+    return sum(ways * math.perm(size, max(size - servers, 0)) for size, ways in enumerate(sets))

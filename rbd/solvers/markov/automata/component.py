@@ -78,11 +78,11 @@ class ComponentAutomaton(Automaton):
     def __init__(self, component: Component, children: Sequence[list[Automaton]], around: Surroundings) -> None:
         flat = [automaton for copies in children for automaton in copies]
         super().__init__(flat, width=len(component.variables) + len(flat))
-        self._component, self._around = component, around
-        self._children: Slots = list(enumerate(flat, len(component.variables)))
-        places = iter(self._children)
+        self.component, self.block, self._around = component, around.block, around
+        self.children: Slots = list(enumerate(flat, len(component.variables)))
+        places = iter(self.children)
         self._names = names = Names(component, [[next(places) for _ in copies] for copies in children])
-        self._restless_children = [(place, child) for place, child in self._children if child.restless]
+        self._restless_children = [(place, child) for place, child in self.children if child.restless]
         own = [(one, names.function(one.guard)) for one in component.transitions]
         self._timed = [(*one, delay.rate, names.function(delay.speed)) for one, delay in _with(own, Rate)]
         self._immediate = sorted(((*one, delay.priority) for one, delay in _with(own, Immediate)), key=lambda x: -x[2])
@@ -90,7 +90,7 @@ class ComponentAutomaton(Automaton):
         calendar = [(*one, names.variables[due(own.index(one))]) for one, _ in _with(own, Calendar)]
         self._calendar = sorted(calendar, key=lambda entry: entry[0].label == FAILURE)
         joins = {effect for one in component.transitions for effect in one.effects if isinstance(effect, Join)}
-        self._tickets = {
+        self.tickets = {
             join.queue: Ticket(self, around.name, join.queue, (join.queue, -join.priority), around.ranked)
             for join in joins
         }
@@ -105,13 +105,13 @@ class ComponentAutomaton(Automaton):
         self._roused_by_news_alone = all(child.rests_alone for child in flat) and not by_itself
 
     def _read(self, kind: Any, by_children: list[tuple[str, ...]]) -> tuple[str, ...]:
-        terms = [term for one in self._component.transitions if isinstance(one.delay, kind) for term in one.terms]
-        ends = [APPARENTLY_UP] * self._component.stays_failed
+        terms = [term for one in self.component.transitions if isinstance(one.delay, kind) for term in one.terms]
+        ends = [APPARENTLY_UP] * self.component.stays_failed
         return tuple(sorted(self._names.outside([*terms, *ends, *(name for some in by_children for name in some)])))
 
     def start(self, changed: Set | None = None) -> int:
-        values = dict(self._component.variables) | ({changed.variable: changed.value} if changed else {})
-        return self.number((*values.values(), *(child.start() for _, child in self._children)))
+        values = dict(self.component.variables) | ({changed.variable: changed.value} if changed else {})
+        return self.number((*values.values(), *(child.start() for _, child in self.children)))
 
     def needs(self, name: str) -> frozenset[str]:
         if name not in self._needs:
@@ -131,9 +131,9 @@ class ComponentAutomaton(Automaton):
         if (state := self.states[number]) is FORGOTTEN:
             return
         frame = Frame(self._names, state, scope)
-        if self._around.block and name in self._component.declared:
-            yield self._around.block, frame[name]
-        for place, child in self._children:
+        if self.block and name in self.component.declared:
+            yield self.block, frame[name]
+        for place, child in self.children:
             yield from child.blocks(name, state[place], frame)
 
     def words(self, number: int, scope: Scope) -> list[str]:
@@ -141,8 +141,8 @@ class ComponentAutomaton(Automaton):
         if (state := self.states[number]) is FORGOTTEN:
             return [f"{name} failed"]
         frame, function = Frame(self._names, state, scope), self._names.function
-        words = [text for place, child in self._children for text in child.words(state[place], frame)]
-        for phrase in self._component.phrases:
+        words = [text for place, child in self.children for text in child.words(state[place], frame)]
+        for phrase in self.component.phrases:
             if not function(phrase.when)(frame):
                 continue
             subject = function(phrase.count)(frame) if phrase.count else name if phrase.named else ""
@@ -159,7 +159,7 @@ class ComponentAutomaton(Automaton):
         moves: list[Move] = []
         rousing: list[Move] = []
         quiet = moves if self._roused_by_news_alone else rousing
-        for place, child in self._children:
+        for place, child in self.children:
             for rate, other, news in child.moves(state[place], frame):
                 changed[place] = other
                 if news:
@@ -209,7 +209,7 @@ class ComponentAutomaton(Automaton):
                 return priority, self._fired(transition, state)
         if best:
             return best[0], self._lifted(state, where, best[1])
-        if self._component.stays_failed and not self.value(APPARENTLY_UP, number, scope):
+        if self.component.stays_failed and not self.value(APPARENTLY_UP, number, scope):
             return -math.inf, [(1, self.number(FORGOTTEN), ())]
         return None
 
@@ -217,7 +217,7 @@ class ComponentAutomaton(Automaton):
         if (state := self.states[number]) is FORGOTTEN:
             return []
         frame = Frame(self._names, state, scope)
-        for place, child in self._children:
+        for place, child in self.children:
             if moves := child.react(state[place], frame, event):
                 return self.rested(self._lifted(state, place, moves), scope)
         return self.rested(self._own_reaction(frame, event), scope)
@@ -242,7 +242,7 @@ class ComponentAutomaton(Automaton):
         if self.states[number] is FORGOTTEN:
             return number
         state = list(self.states[number])
-        for place, child in self._children:
+        for place, child in self.children:
             state[place] = child.rewritten(state[place], event)
         for transition, _, place in self._calendar:
             state[place] |= transition.delay in event.calendars
@@ -269,15 +269,15 @@ class ComponentAutomaton(Automaton):
                 place = variables[effect.variable]
                 state[place] = effect.value if kind is Set else state[place] + effect.amount
             elif kind is Join:
-                ticket = self._tickets[effect.queue]
+                ticket = self.tickets[effect.queue]
                 state[variables[place_in(effect.queue)]] = UNPLACED if ticket.ranked else 1
                 news.append(Joined(ticket))
             elif kind is Leave:
-                if effect.queue in self._tickets and state[place := variables[place_in(effect.queue)]]:
-                    news.append(Left(self._tickets[effect.queue], state[place]))
+                if effect.queue in self.tickets and state[place := variables[place_in(effect.queue)]]:
+                    news.append(Left(self.tickets[effect.queue], state[place]))
                     state[place] = 0
             elif kind is Count:
-                news += [Tallied(self._around.block, effect.tally, effect.amount)] * self._around.tallies
+                news += [Tallied(self.block, effect.tally, effect.amount)] * self._around.tallies
             else:
                 news.append(effect)
         return weight, self.number(tuple(state)), tuple(news)

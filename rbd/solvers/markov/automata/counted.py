@@ -31,7 +31,7 @@ class Counted(Automaton):
 
     def __init__(self, copies: Copies, one: Automaton, first: Sequence[tuple[int, int]]) -> None:
         super().__init__([one], width=4)
-        self._copies, self._one = copies, one
+        self._copies, self.one, self.count = copies, one, copies.count
         self._first = tuple(sorted((state, count) for state, count in first if count))
         self.timed_inputs, self.urgent_inputs, self.inputs = one.timed_inputs, one.urgent_inputs, one.inputs
         self.restless, self.rests_alone = one.restless, one.rests_alone
@@ -40,23 +40,23 @@ class Counted(Automaton):
         return self.number(self._first)
 
     def needs(self, name: str) -> frozenset[str]:
-        return self._one.needs(name)
+        return self.one.needs(name)
 
     def value(self, name: str, number: int, scope: Scope) -> Any:
         if self.needs(name):
-            return sum([self._one.value(name, one, scope) * count for one, count in self.states[number]])
-        table = self._one.tables[name]
+            return sum([self.one.value(name, one, scope) * count for one, count in self.states[number]])
+        table = self.one.tables[name]
         return sum([table[one] * count for one, count in self.states[number]])
 
     def blocks(self, name: str, number: int, scope: Scope) -> Iterator[tuple[str, Any]]:
         for one, count in self.states[number]:
-            yield from ((block, value * count) for block, value in self._one.blocks(name, one, scope))
+            yield from ((block, value * count) for block, value in self.one.blocks(name, one, scope))
 
     def words(self, number: int, scope: Scope) -> list[str]:
         """``2 × pump in repair``, or for a group ``2 × (pump in repair, valve queued)``."""
         name, counts = self._copies.name, Counter[str]()
         for one, count in self.states[number]:
-            counts[", ".join(self._one.words(one, scope))] += count
+            counts[", ".join(self.one.words(one, scope))] += count
         told = sorted(((text, count) for text, count in counts.items() if text), reverse=True)
         if self._copies.component.is_single:
             return [f"{count} {self._copies.counted}{text.removeprefix(name)}" for text, count in told]
@@ -67,13 +67,13 @@ class Counted(Automaton):
         return [
             (count * rate, self.number(_changed(state, one, other)), news)
             for one, count in state
-            for rate, other, news in self._one.moves(one, scope)
+            for rate, other, news in self.one.moves(one, scope)
         ]
 
     def _find_urgent(self, number: int, scope: Scope) -> Urgent:
         """Copies that change no variable outside do not compete, and all take their step at once."""
         state = self.states[number]
-        found = [(*urgent, one, count) for one, count in state if (urgent := self._one.urgent(one, scope))]
+        found = [(*urgent, one, count) for one, count in state if (urgent := self.one.urgent(one, scope))]
         if not found:
             return None
         highest = max(priority for priority, *_ in found)
@@ -85,7 +85,7 @@ class Counted(Automaton):
 
     def _react(self, number: int, scope: Scope, event: Event) -> list[Move]:
         state = self.states[number]
-        ready = [(moves, one, count) for one, count in state if (moves := self._one.react(one, scope, event))]
+        ready = [(moves, one, count) for one, count in state if (moves := self.one.react(one, scope, event))]
         if event.action is Action.SERVE and len(ready) > 1:
             raise LimitError(f"the copies of '{self._copies.name}' differ while they wait, and cannot be counted")
         return self._any_of(state, ready)
@@ -93,7 +93,7 @@ class Counted(Automaton):
     def _rewrite(self, number: int, event: Event) -> int:
         counts = Counter[int]()
         for one, count in self.states[number]:
-            counts[self._one.rewritten(one, event)] += count
+            counts[self.one.rewritten(one, event)] += count
         return self.number(tuple(sorted(counts.items())))
 
     def _any_of(self, state: State, ready: list[tuple[list[Move], int, int]]) -> list[Move]:
