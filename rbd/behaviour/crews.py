@@ -14,7 +14,9 @@ from rbd.model.ranges import value_in_range
 
 FEATURES = {"crews", "trades", "crew", "priority"}
 CREWS = "crews"
-"""The name of the queue, and of the variable that counts the free crews. A trade's name goes before it."""
+"""The variable that counts the free crews. A trade's name goes before it."""
+QUEUE = "repair by"
+"""It sorts after the queues for parts, so that all who get a part at one instant compete for the crews by priority."""
 
 
 def wait_for_crew(draft: Draft) -> None:
@@ -24,13 +26,14 @@ def wait_for_crew(draft: Draft) -> None:
         return
     free = f"{trade} {CREWS}".lstrip()
     context.resources[free] = Component(variables=((free, crews),))
+    queue = f"{QUEUE} {free}"
     priority = value_in_range("priority", description.priority, context.values) if description.priority else 0
     queued = draft.condition("queued")
-    draft.add("crew", Within(free, 1), Served(free), weighted(1, draft.noticed, Add(free, -1)))
+    draft.add("crew", Within(free, 1), Served(queue), weighted(1, draft.noticed, Add(free, -1)))
     draft.after[REPAIR].append(Add(free, 1))
     draft.called_off = {condition: (*effects, Add(free, 1)) for condition, effects in draft.called_off.items()}
-    draft.called_off[queued] = (Leave(free),)
-    draft.noticed = surely(Set(CONDITION, queued), Join(free, priority))
+    draft.called_off[queued] = (Leave(queue),)
+    draft.noticed = surely(Set(CONDITION, queued), Join(queue, priority))
 
 
 def trade_of(model: Model, description: Description) -> str | None:

@@ -40,10 +40,14 @@ def queued_by(component: Component) -> frozenset[object]:
     return frozenset(causes)
 
 
+def hides_failures(block: Component) -> bool:
+    definitions = dict(block.definitions)
+    return definitions[UP] != definitions[APPARENTLY_UP]
+
+
 def is_new_as_spare(block: Component, site: Site) -> bool:
     """Whether all copies of a block that wait and seem sound are in one state, so that any may be the next."""
-    definitions = dict(block.definitions)
-    noticed = definitions[UP] == definitions[APPARENTLY_UP]
+    noticed = not hides_failures(block)
 
     def is_harmless(transition: Transition) -> bool:
         delay = transition.delay
@@ -52,5 +56,5 @@ def is_new_as_spare(block: Component, site: Site) -> bool:
         at_work_only = isinstance(delay, Rate) and delay.speed == all_of(site.running, site.works, site.load)
         return at_work_only or (noticed and not isinstance(delay, Clock))
 
-    plain = len(block.variables) == 1 and definitions[UP] == Draft.is_in(SOUND)
+    plain = len(block.variables) == 1 and dict(block.definitions)[UP] == Draft.is_in(SOUND)
     return plain and all(map(is_harmless, block.transitions))

@@ -26,7 +26,7 @@ from rbd.behaviour.form import (
     Transition,
     surely,
 )
-from rbd.behaviour.lumping import CHANGEOVER, forgetful, only_decays, queued_by
+from rbd.behaviour.lumping import CHANGEOVER, forgetful, hides_failures, only_decays, queued_by
 from rbd.behaviour.roles import AT_WORK, IS_ON_DUTY, ON_DUTY, OUT, READY, ROLE, SPARE, VACANCIES
 from rbd.behaviour.shared_blocks import as_shared_spare
 from rbd.behaviour.structure import Compiled, label
@@ -45,6 +45,8 @@ def standby(
     runs: list[Copies] = []
     for assembly, count in zip(group.items, group.counts, strict=True):
         item, new_as_spare = compile_item(assembly, switch.inside)
+        # A fail-back can send an item to wait with a failure that nobody has noticed.
+        new_as_spare = new_as_spare and not (group.failback and hides_failures(item.component))
         alike = new_as_spare or only_decays(item.component)
         ordered = not alike or bool(item.component.children and queued_by(item.component))
         in_group = switch.with_role(item, group.failback)

@@ -11,7 +11,7 @@ from scipy.special import erfc
 import rbd
 from tests.random_models import random_model, repaired
 from tests.solvers.markov.plain_chain import PlainChain
-from tests.solvers.markov.plants import random_plant
+from tests.solvers.markov.plants import Group, Plant, random_plant, run_plant
 
 
 def system(blocks, graph, repair=""):
@@ -33,6 +33,18 @@ def test_one_block_has_its_textbook_measures():
     assert later.expected_failures == exactly(0.4 - 0.04 * math.expm1(-2.5))
 
 
+URGENT = Plant(
+    {
+        "b0": {"rate": 1, "repair_rate": 6, "stock": {"count": 1, "lead_time": 0.4}, "priority": 1},
+        "b1": {"rate": 1, "repair_rate": 2},
+    },
+    Group("k_of_n", ("b0", "b1")),
+    {"crews": 1},
+    [{"blocks": ["b0", "b1"], "beta": 0.25}],
+)
+"""When both are struck, the one that first needs a part from the shelf still gets the crew by its priority."""
+
+
 def struck_plant(seed):
     """Without crews or stops, and with up to two common causes of two blocks each."""
     plant = random_plant(seed, size=5)
@@ -43,7 +55,9 @@ def struck_plant(seed):
     return plant
 
 
-@pytest.mark.parametrize("plant", [*map(random_plant, range(120)), *map(struck_plant, range(30))])
+@pytest.mark.parametrize(
+    "plant", [*map(random_plant, range(90)), *map(struck_plant, range(30)), *map(run_plant, range(200, 260)), URGENT]
+)
 def test_every_measure_agrees_with_the_unlumped_chain(plant):
     plain, result = PlainChain(plant), rbd.loads(plant.text).availability(0.7)
     limit, (weights, failures), point = plain.limit(), plain.at(0.7), result.points[0]
@@ -148,11 +162,10 @@ def test_all_blocks_without_repair_are_named(run):
         ("rate: 1, mttr: 1", "parallel(300000 * e)", "200,000 states"),
     ],
 )
-def test_what_has_no_chain_points_to_simulation(run, block, graph, reason):
+def test_what_has_no_chain_says_why(run, block, graph, reason):
     outcome = run("availability model.yaml", f"blocks: {{e: {{{block}}}}}\ngraph: {graph}\nrepair: {{crews: 1}}")
     assert outcome.status == 3
     assert reason in outcome.err
-    assert "simulate" in outcome.err
 
 
 def test_a_measure_out_of_reach_is_null_with_a_note(run):

@@ -49,8 +49,8 @@ def test_the_result_names_its_route(keys, graph, method):
     assert system(f"e: {{{keys}}}", graph).eval(1, with_repair=True).method == method
 
 
-def test_a_redundant_block_that_ages_points_to_simulation():
-    with pytest.raises(rbd.LimitError, match=r"life of block 'w'.*simulate"):
+def test_a_redundant_block_that_ages_needs_a_tolerance():
+    with pytest.raises(rbd.LimitError, match=r"life of block 'w'.*tolerance"):
         system("w: {law: weibull, shape: 2, scale: 1000, mttr: 5}", "parallel(2 * w)").mttf(with_repair=True)
 
 

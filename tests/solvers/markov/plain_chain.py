@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import expm_multiply
 
-from tests.solvers.markov.plants import Copies, Group
+from tests.solvers.markov.plants import Copies
 
-SOUND, WORN, HIDDEN, QUEUED, REPAIR, DEAD = range(6)
+SOUND, WORN, HIDDEN, QUEUED, REPAIR, DEAD, NO_PART = range(7)
 BRIDGE_PATHS = ((0, 3), (1, 4), (0, 2, 4), (1, 2, 3))
 
 
@@ -21,6 +21,10 @@ class State(NamedTuple):
     duty: tuple
     """For each standby group, the places of the items on duty."""
     stuck: tuple
+    orders: tuple = ()
+    """The block's name for each part that is on its way."""
+    short: tuple = ()
+    """The blocks that wait for a part, in their turn."""
 
 
 def _with(values, index, value):
@@ -49,7 +53,7 @@ class PlainChain:
         self.start = np.array([starts.get(state, 0.0) for state in states])
         self.up = np.array([self._holds(self.root, state, True) for state in states])
         self.seems = np.array([self._holds(self.root, state, False) for state in states])
-        self._rates = rates
+        self._states, self._rates = states, rates
 
     @cached_property
     def generator(self):
@@ -64,7 +68,7 @@ class PlainChain:
 
     def limit(self):
         power = np.eye(self.size) + self.generator / 100
-        for _ in range(24):
+        for _ in range(40):
             power = power @ power
             power /= power.sum(axis=1, keepdims=True)
         return self.start @ power
@@ -74,6 +78,14 @@ class PlainChain:
         counting = np.block([[self.generator, self.flow[:, None]], [np.zeros((1, self.size + 1))]])
         *weights, failures = expm_multiply(counting.T * t, np.append(self.start, 0))
         return np.array(weights), failures
+
+    def time_spent(self, t):
+        """In each state, up to t."""
+        summing = np.block([[self.generator.T, self.start[:, None]], [np.zeros((1, self.size + 1))]])
+        return expm_multiply(summing * t, np.eye(self.size + 1)[-1])[:-1]
+
+    def copies_down(self, name):
+        return (np.array([state.blocks for state in self._states]) > WORN) @ (np.array(self.names) == name).astype(int)
 
     def stays_up(self, weights, t):
         return expm_multiply(self.generator[self.up][:, self.up].T * t, weights[self.up]).sum()
@@ -93,7 +105,7 @@ class PlainChain:
         for one in item.items:
             copies = [(one.item, {}) for _ in range(one.count)] if isinstance(one, Copies) else [(one, known)]
             items += [self._unfolded(*copy) for copy in copies]
-        node = Group(item.function, tuple(items), item.need, item.switch), len(self.groups)
+        node = item._replace(items=tuple(items)), len(self.groups)
         if item.function == "standby":
             self.groups.append(node[0])
         return node
@@ -144,6 +156,9 @@ class PlainChain:
                 yield from self._settled(keys["rate"], state, {block: WORN})
             else:
                 yield from self._failing(keys["rate"] * (1 - self.beta.get(self.names[block], 0)), state, [block])
+        for place, name in enumerate(state.orders):
+            after = state._replace(orders=state.orders[:place] + state.orders[place + 1 :])
+            yield from self._settled(1 / self.plant.blocks[name]["stock"]["lead_time"], after, {})
         for cause in self.plant.common_cause if running else ():
             sound = [i for i, name in enumerate(self.names) if name in cause["blocks"] and state.blocks[i] == SOUND]
             yield from self._failing(cause["beta"] * self.plant.blocks[cause["blocks"][0]]["rate"], state, sound)
@@ -156,14 +171,28 @@ class PlainChain:
                 yield from self._settled(rate * chance, state, dict(zip(blocks, fates, strict=True)))
 
     def _settled(self, rate, before, changes, mended=None):
-        """The crews take their turns, and then each group, from the innermost, fills its vacancies."""
-        blocks, queue = list(before.blocks), list(before.queue)
+        """Parts are handed out, the crews take their turns, and each group, from the innermost, fills its vacancies."""
+        blocks, queue, orders, short = map(list, (before.blocks, before.queue, before.orders, before.short))
         for block, condition in changes.items():
             blocks[block] = DEAD if condition == QUEUED and "repair_rate" not in self.keys[block] else condition
+            if blocks[block] == QUEUED and "stock" in self.keys[block]:
+                blocks[block], orders, short = NO_PART, [*orders, self.names[block]], [*short, block]
             queue += [block] * (blocks[block] == QUEUED)
-        while queue and blocks.count(REPAIR) < self.plant.repair.get("crews", math.inf):
-            blocks[queue.pop(0)] = REPAIR
-        ways = [(rate, before._replace(blocks=tuple(blocks), queue=tuple(queue)))]
+        for block in list(short):
+            name = self.names[block]
+            lacking = orders.count(name) - self.keys[block]["stock"]["count"]
+            if sum(self.names[other] == name for other in short) > lacking:
+                short.remove(block)
+                blocks[block], queue = QUEUED, [*queue, block]
+        crews = self.plant.repair.get("crews", math.inf)
+        queue.sort(key=lambda block: -self.keys[block].get("priority", 0))
+        for block in list(queue):
+            trade = self.keys[block].get("crew")
+            busy = sum(one == REPAIR and keys.get("crew") == trade for one, keys in zip(blocks, self.keys, strict=True))
+            if busy < (crews.get(trade, math.inf) if isinstance(crews, dict) else crews):
+                queue.remove(block)
+                blocks[block] = REPAIR
+        ways = [(rate, State(tuple(blocks), tuple(queue), before.duty, before.stuck, (*sorted(orders),), (*short,)))]
         for number in range(len(self.groups)):
             ways = [
                 (weight * chance, after)
@@ -193,4 +222,5 @@ class PlainChain:
                 yield chance * (1 - group.switch), outcome(True)
                 chance *= group.switch
             duty |= {place}
+        duty = frozenset(sound[: group.need]) if group.failback else duty
         yield chance, outcome(False)

@@ -18,6 +18,7 @@ class Group(NamedTuple):
     items: tuple
     need: int = 1
     switch: float = 1.0
+    failback: bool = False
 
 
 @dataclass
@@ -42,13 +43,37 @@ def _spelt(item):
     return {
         "k_of_n": f"k_of_n({item.need}, {items})",
         "bridge": f"bridge({items})",
-        "standby": f"standby({items}, need={item.need}, switch={item.switch})",
+        "standby": f"standby({items}, need={item.need}, switch={item.switch}{', failback=true' * item.failback})",
     }[item.function]
 
 
 def random_plant(seed, size=4, unrepaired=0.0):
     """About ``size`` physical blocks, each without repair with the chance ``unrepaired``."""
     return _Drawing(random.Random(seed), unrepaired).plant(size)
+
+
+def run_plant(seed, size=3, wear=1.0):
+    """A random plant with stocks, priorities, trades and fail-back, whose rates of failure are ``wear`` times as high."""
+    plant, draw = random_plant(seed, size), random.Random(-seed)
+    if trades := "crews" in plant.repair and draw.random() < 0.3:
+        plant.repair["crews"] = {"fitters": 1}
+    stocked = draw.choice([None, *plant.blocks])
+    for name, keys in plant.blocks.items():
+        plant.blocks[name] = keys = keys | {key: keys[key] * wear for key in ("rate", "idle_rate") if key in keys}
+        if "repair_rate" in keys:
+            keys |= {"stock": {"count": draw.randint(0, 2), "lead_time": 0.4}} if name == stocked else {}
+            keys |= {"crew": "fitters"} if trades and (name == "b0" or draw.random() < 0.7) else {}
+            waits = "crew" in keys if trades else "crews" in plant.repair
+            keys |= {"priority": draw.randint(1, 2)} if waits and draw.random() < 0.4 else {}
+
+    def failing_back(item):
+        if isinstance(item, Group):
+            failback = item.function == "standby" and draw.random() < 0.4
+            return item._replace(items=tuple(map(failing_back, item.items)), failback=failback)
+        return item._replace(item=failing_back(item.item)) if isinstance(item, Copies) else item
+
+    plant.graph = failing_back(plant.graph)
+    return plant
 
 
 class _Drawing:

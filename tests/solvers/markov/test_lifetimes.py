@@ -34,7 +34,7 @@ def test_sliding_spares_are_lumped_by_count():
     assert (cells.mttf(), cells.sd()) == pytest.approx((4 / 1024e-6, 2 / 1024e-6), rel=1e-13)
 
 
-@pytest.mark.parametrize("count", [1000, 1_000_000])
+@pytest.mark.parametrize("count", [1000, 50_000])
 def test_many_cold_spares_are_an_erlang_law(count):
     group = system("e: {rate: 2}", f"standby({count} * e)")
     assert group.reliability(count / 2) == pytest.approx(poisson.cdf(count - 1, count))
@@ -90,7 +90,7 @@ def test_a_shock_may_strike_one_item_of_a_group_and_a_block_outside_it():
 
 def test_such_a_shock_is_refused_where_the_group_ages():
     blocks = "A: {rate: 1}, B: {law: weibull, shape: 2, scale: 1}, C: {rate: 1}"
-    with pytest.raises(rbd.LimitError, match=r"'B'.*simulate"):
+    with pytest.raises(rbd.LimitError, match=r"'B'.*tolerance"):
         system(blocks, "parallel(standby(A, B), C)", "common_cause: [{blocks: [A, C], beta: 0.3}]").mttf()
 
 

@@ -29,5 +29,5 @@ def test_each_state_keeps_its_digits_at_any_time(count, failure):
 
 def test_a_time_out_of_reach_is_refused():
     method = Uniformisation(failed_among(300, 1.0, 1.0), np.ones((301, 1)), most_ticks=500)
-    with pytest.raises(LimitError, match="simulate"):
+    with pytest.raises(LimitError, match="ask for an earlier time"):
         method.at(np.array([100.0]))

@@ -78,7 +78,10 @@ class Action(Enum):
 
 
 class Event(NamedTuple):
-    """Something done from outside: to one copy by ``react``, or to all by ``rewritten``."""
+    """Something done from outside: to one copy by ``react``, or to all by ``rewritten``.
+
+    To SERVE with a ``place`` is to serve any of the copies that have it, for a look at all that could happen.
+    """
 
     action: Action
     ticket: Ticket | None = None

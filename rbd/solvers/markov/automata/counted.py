@@ -86,7 +86,7 @@ class Counted(Automaton):
     def _react(self, number: int, scope: Scope, event: Event) -> list[Move]:
         state = self.states[number]
         ready = [(moves, one, count) for one, count in state if (moves := self.one.react(one, scope, event))]
-        if event.action is Action.SERVE and len(ready) > 1:
+        if event.action is Action.SERVE and len(ready) > 1 and not event.place:
             raise LimitError(f"the copies of '{self._copies.name}' differ while they wait, and cannot be counted")
         return self._any_of(state, ready)
 

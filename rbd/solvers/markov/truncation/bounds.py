@@ -11,7 +11,6 @@ from functools import cached_property
 import numpy as np
 
 from rbd import progress
-from rbd.behaviour.form import APPARENTLY_UP
 from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.numeric import NumericLaw
@@ -87,8 +86,8 @@ class _Bounds:
     @cached_property
     def rewards(self) -> Array:
         """State x reward."""
-        up, apparent = self.cycles.up, self.cycles.exploration.space.values(APPARENTLY_UP) == 0
-        return np.column_stack([up, ~up, self.cycles.chain.rates_out_of(up), apparent])
+        up = self.cycles.up
+        return np.column_stack([up, ~up, self.cycles.chain.rates_out_of(up), ~self.cycles.apparently_up])
 
     @cached_property
     def most(self) -> Array:

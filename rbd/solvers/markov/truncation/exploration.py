@@ -11,16 +11,15 @@ Semal, "Bounds for the positive eigenvectors of nonnegative matrices and for the
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from rbd.behaviour.form import UP
+from rbd.behaviour.form import APPARENTLY_UP, UP
 from rbd.laws.law import Array
-from rbd.solvers.markov.chain import Chain, Mask
+from rbd.solvers.markov.chain import Mask
 from rbd.solvers.markov.dynamics import Dynamics
 from rbd.solvers.markov.statespace import StateSpace
 from rbd.solvers.markov.truncation.workload import Workload
@@ -76,27 +75,19 @@ class Exploration:
         self.explored.add(state)
 
 
-@dataclass(frozen=True, eq=False)
 class Cycles:
-    """What is known from an Exploration as it stands. Each array by cycle has a row for each state at rest."""
+    """What is known from an Exploration as it stands now. Each array by cycle has a row for each state at rest.
 
-    exploration: Exploration
+    The chain is followed in the states that are ``inside``.
+    """
 
-    @cached_property
-    def up(self) -> Mask:
-        return self.exploration.space.values(UP) > 0
-
-    @cached_property
-    def inside(self) -> Mask:
-        """The states in which the chain is followed."""
-        inside = np.zeros(len(self.up), bool)
-        inside[list(self.exploration.explored)] = True
-        return inside & self.up if self.exploration.until_down else inside
-
-    @cached_property
-    def chain(self) -> Chain:
-        space = self.exploration.space
-        return space.chain_with(np.array(space.moves.weights, dtype=float), {0: 1.0})
+    def __init__(self, exploration: Exploration) -> None:
+        self.exploration, space = exploration, exploration.space
+        self.up, self.apparently_up = space.values(UP) > 0, space.values(APPARENTLY_UP) > 0
+        self.inside = np.zeros(space.size, bool)
+        self.inside[list(exploration.explored)] = True
+        self.inside &= self.up | (not exploration.until_down)
+        self.chain = space.chain_with(np.array(space.moves.weights, dtype=float), {0: 1.0})
 
     @cached_property
     def pace(self) -> Array:

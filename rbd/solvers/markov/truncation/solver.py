@@ -50,7 +50,8 @@ def _alike(kind: Kind) -> Kind:
 @lru_cache(2)
 def _exploration(module: Module, kind: Kind) -> Exploration | Refusal:
     """It is kept, so that a closer tolerance or another question goes on from there."""
-    if len(module.assembly.leaves) > MOST_BLOCKS:
+    # A fail-back to an item that has failed unnoticed takes the system down, and is no failure of a block.
+    if len(module.assembly.leaves) > MOST_BLOCKS or {"standby.failback", "hidden"} <= module.features:
         return Refusal("")
     until_down = kind is Kind.FIRST_FAILURE
     try:

@@ -62,13 +62,15 @@ class Workload:
         self._system = system
         timed = [one for one in system.component.transitions if isinstance(one.delay, Rate)]
         self._orders = dict(_order(one) for one in timed if one.label != FAILURE)
+        causes = [(one.delay.rate, one.writes) for one in timed if one.label == FAILURE and isinstance(one.delay, Rate)]
+        self._strikes = frozenset[str]().union(*(names for _, names in causes))
+        """The variables that a common cause sets for an instant. No time passes, and nobody is served, meanwhile."""
         self._copies = dict(_blocks_in(system, 1))
         if system in self._copies or system.component.stays_failed or self._has_own_state():
             raise NoBound("")
         self._blocks = {block: self._block(block) for block in self._copies}
         self._work = {one: Memo(lambda number, one=one: self._work_of(one, number)) for one in system.inside}
         each = [(self._blocks[block], count) for block, count in self._copies.items()]
-        causes = [(one.delay.rate, one.writes) for one in timed if one.label == FAILURE and isinstance(one.delay, Rate)]
         self.load = sum(count * one.load for one, count in each) + sum(self._struck(causes))
         if self.load >= 1:
             raise NoBound("its blocks are down too much of the time for bounds")
@@ -181,17 +183,19 @@ class Workload:
 
     def _explored(self, automaton: ComponentAutomaton) -> dict[int, Options]:
         scopes = self._scopes(frozenset({*automaton.timed_inputs, *automaton.inputs}))
+        calm = [scope for scope in scopes if not any(scope.get(name) for name in self._strikes)]
         tickets = [ticket for one in automaton.inside for ticket in getattr(one, "tickets", {}).values()]
+        events = [Event(action, ticket, 1) for ticket in tickets for action in (Action.PLACE, Action.SERVE)]
         local: dict[int, Options] = {}
         found = [automaton.start()]
         for state in found:
             if state in local:
                 continue
-            urgent = [automaton.urgent(state, scope) for scope in scopes]
-            events = [Event(action, ticket, 1) for ticket in tickets for action in (Action.PLACE, Action.SERVE)]
-            served = [moves for scope in scopes for one in events if (moves := automaton.react(state, scope, one))]
-            timed = [automaton.moves(state, scope) for scope, step in zip(scopes, urgent, strict=True) if not step]
-            local[state] = options = Options(timed, [*served, *(step[1] for step in urgent if step)], bool(served))
+            urgent = [step[1] for scope in scopes if (step := automaton.urgent(state, scope))]
+            resting = [scope for scope in calm if not automaton.urgent(state, scope)]
+            served = [moves for scope in resting for one in events if (moves := automaton.react(state, scope, one))]
+            timed = [automaton.moves(state, scope) for scope in resting]
+            local[state] = options = Options(timed, [*served, *urgent], bool(served))
             found += {other for moves in (*timed, *options.instant) for _, other, _ in moves} - local.keys()
             if len(local) > MOST_LOCAL_STATES:
                 raise NoBound("one of its standby groups has too many states for bounds")

@@ -1,0 +1,88 @@
+"""Truncated chains, made to stop early on plants small enough for the unlumped chain: their bounds must hold."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from rbd.io.reading import parse_model
+from rbd.routing.modules import Modules
+from rbd.routing.problem import Problem
+from rbd.solvers.contract import Budget, Kind, Question
+from rbd.solvers.markov.truncation.solver import TruncatedChain
+from tests.solvers.markov.plain_chain import PlainChain
+from tests.solvers.markov.plants import Group, run_plant
+
+SEEDS = [seed for seed in range(31) if seed not in (0, 15, 29)]
+"""The others mix fail-back with hidden failures, which has no proof."""
+TIMES = np.array([0.05, 0.7, 30.0])
+
+
+@cache
+def plant_and_chain(seed):
+    """A standby group that is the whole system has no proof, so each gets a block beside it."""
+    plant = run_plant(seed, size=3 + (seed % 4 == 0), wear=0.05)
+    plant.blocks["last"] = {"rate": 0.03, "repair_rate": 1.5}
+    plant.graph = Group("k_of_n", (plant.graph, "last"), need=1 + seed % 2)
+    return plant, PlainChain(plant)
+
+
+def answers(text, question, solver):
+    """For the whole system, at ever closer tolerances."""
+    module = Modules(Problem(parse_model(text))).whole(question.kind)
+    assert solver.estimate(module, question, Budget()).error == "bounds"
+    return [solver.solve(module, question, Budget(tolerance)) for tolerance in (0.9, 0.1, 1e-6)]
+
+
+def holds(low, truth, high):
+    return np.all(low <= truth * (1 + 1e-8) + 1e-15) and np.all(truth * (1 - 1e-8) - 1e-15 <= high)
+
+
+def check_steady(found, plain):
+    rewards = np.transpose([plain.up, ~plain.up, plain.flow, ~plain.seems])
+    names = "availability", "unavailability", "failure_frequency", "apparent_unavailability"
+    for answer in found:
+        low, high = np.transpose([answer.values[name].interval for name in names])
+        assert holds(low, plain.limit() @ rewards, high)
+
+
+def check_over_time(found, plain):
+    truth = np.array([plain.at(t)[0] for t in TIMES]) @ np.transpose([plain.up, ~plain.up, plain.flow])
+    for answer in found:
+        low, high = (np.transpose(end.at(TIMES)) for end in answer.bounds)
+        assert holds(low, truth, high)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_steady_state_lies_within_the_bounds(seed):
+    plant, plain = plant_and_chain(seed)
+    found = answers(plant.text, Question(Kind.STEADY), TruncatedChain())
+    check_steady(found, plain)
+    assert found[-1].values["unavailability"].relative_error <= 1e-6
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_so_does_the_course_in_time(seed):
+    plant, plain = plant_and_chain(seed)
+    check_over_time(answers(plant.text, Question(Kind.OVER_TIME, times=tuple(TIMES)), TruncatedChain()), plain)
+
+
+@pytest.mark.parametrize("seed", SEEDS[1::2])
+def test_and_the_first_failure(seed):
+    plant, plain = plant_and_chain(seed)
+    truth = np.array([plain.stays_up(plain.start, t) for t in TIMES])
+    for answer in answers(plant.text, Question(Kind.FIRST_FAILURE, times=tuple(TIMES)), TruncatedChain()):
+        worst, best = answer.bounds
+        assert holds(worst.curves(TIMES).r, truth, best.curves(TIMES).r)
+        assert holds(worst.mean(), plain.mean_life(), best.mean())
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+@pytest.mark.parametrize("span", [None, 2.0])
+def test_and_the_time_that_each_block_is_down(seed, span):
+    plant, plain = plant_and_chain(seed)
+    weights = plain.limit() if span is None else plain.time_spent(span)
+    for answer in answers(plant.text, Question(Kind.REWARDS, span=span), TruncatedChain()):
+        for block in plant.blocks:
+            found = answer.rewards["down_time", block]
+            assert holds(found.low, weights @ plain.copies_down(block), found.high)
