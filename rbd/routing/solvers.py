@@ -40,7 +40,7 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.renewal.solver import Renewal
 
     yield Renewal()
-    from rbd.solvers.markov.product_form import ProductForm
+    from rbd.solvers.markov.crews.product_form import ProductForm
     from rbd.solvers.markov.truncation.solver import TruncatedChain
 
     yield ProductForm()

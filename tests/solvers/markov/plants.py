@@ -53,7 +53,7 @@ def random_plant(seed, size=4, unrepaired=0.0):
 
 
 def run_plant(seed, size=3, wear=1.0):
-    """A random plant with stocks, priorities, trades and fail-back, whose rates of failure are ``wear`` times as high."""
+    """A random plant with stocks, priorities, trades and fail-back, which fails ``wear`` times as fast."""
     plant, draw = random_plant(seed, size), random.Random(-seed)
     if trades := "crews" in plant.repair and draw.random() < 0.3:
         plant.repair["crews"] = {"fitters": 1}

@@ -12,7 +12,7 @@ from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
 from rbd.routing.problem import Problem
 from rbd.solvers.contract import Budget, Kind, Question, Refusal
-from rbd.solvers.markov.product_form import ProductForm
+from rbd.solvers.markov.crews.product_form import ProductForm
 from tests.solvers.markov.plain_chain import PlainChain
 from tests.solvers.markov.plants import Copies, Group, Plant, random_plant
 
@@ -65,7 +65,7 @@ def test_it_is_not_used_where_it_does_not_hold(keys):
 
 
 def test_sixty_worn_blocks_in_series_are_exact():
-    """A set of k blocks at one crew has the weight k! times the product of their loads, and only the empty one is up."""
+    """k blocks at one crew have the weight k! times the product of their loads. Only the empty one is up."""
     blocks = {f"b{i}": {"law": "uniform", "low": 0, "high": 2000 + 100 * i, "mttr": 8} for i in range(60)}
     model = {"blocks": blocks, "graph": f"series({', '.join(blocks)})", "repair": {"crews": 1}}
     sums = np.poly([-8 / (1000 + 50 * i) for i in range(60)])

@@ -215,7 +215,7 @@ class _FirstFailure(_Bounds):
 
     @cached_property
     def _lives(self) -> tuple[float, float, float]:
-        """The most that these can be: the mean time until it leaves or fails, the chance that it leaves, the mean life."""
+        """At most: the mean time until it leaves or fails, the chance that it leaves, the mean life."""
         cycles = self.cycles
         inside = cycles.earned(np.ones((len(cycles.up), 1)))
         time_inside, outside, lost = cycles.until_lost(np.column_stack([inside, cycles.time_outside, cycles.lost])).T
