@@ -14,10 +14,13 @@ from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 
 WORKSPACE = 2**25
 """Bytes for the values of the nodes in NumPy. Times are taken in groups small enough to keep to it."""
+IN_CACHE = 2**20
+"""If all nodes take no more than this, each gets a row of its own."""
 
 # What the pass costs in NumPy.
-SECONDS_A_LEVEL = 25e-6
-SECONDS_A_VALUE = 50e-9
+SECONDS_A_LEVEL = 10e-6
+SECONDS_A_VALUE = {2: 5e-9, 3: 20e-9}
+"""By the number of curves: without a flow, and with one."""
 
 
 def evaluate_bdd(diagram: Bdd, items: Curves) -> Curves:
@@ -42,40 +45,51 @@ def _finite_pass(diagram: Bdd, items: Curves) -> Curves:
     times = items.r.shape[1]
     values = np.stack(items, axis=1, dtype=np.float64)
     rows = ROOT + (1 << (diagram.live_nodes - 1).bit_length())
-    if times and worth_compiling(len(values) * SECONDS_A_LEVEL + diagram.size * times * SECONDS_A_VALUE):
+    curves = 3 if items.f.any() else 2
+    if times and worth_compiling(len(values) * SECONDS_A_LEVEL + diagram.size * times * SECONDS_A_VALUE[curves]):
         from rbd.structure.bdd.kernels import compiled_pass
 
         result = compiled_pass(diagram, values, rows)
     else:
-        result = np.empty((3, times))
-        rows = diagram.size if 24 * diagram.size * times <= WORKSPACE else rows  # with room for all, no row wraps
+        result = np.zeros((3, times))
+        rows = diagram.size if 8 * curves * diagram.size * times <= IN_CACHE else rows
         group = max(1, WORKSPACE // (24 * rows))
         for start in range(0, times, group):
-            result[:, start : start + group] = _numpy_pass(diagram, values[:, :, start : start + group], rows)
+            some = slice(start, start + group)
+            result[:curves, some] = _numpy_pass(diagram, values[:, :curves, some], rows)
     return Curves(np.minimum(result[0], 1.0), np.minimum(result[1], 1.0), result[2])
 
 
 def _numpy_pass(diagram: Bdd, items: Array, rows: int) -> Array:
-    """``items`` is level x (R, Q, f) x time, and the result is the root's (R, Q, f) x time."""
-    ring = np.empty((rows, *items.shape[1:]))
-    ring[FAILS], ring[WORKS] = [[0], [1], [0]], [[1], [0], [0]]
+    """``items`` is level x curve x time, and the result is the root's curve x time. The flow may be left out."""
+    ring = np.zeros((rows, *items.shape[1:]))
+    ring[FAILS, 1] = ring[WORKS, 0] = 1
+    wraps, flows = diagram.size > rows, items[:, 2:].any(axis=(1, 2)).tolist()
 
     def values(nodes: NDArray[np.int32]) -> Array:
-        wrapped = nodes if diagram.size <= rows else np.minimum(nodes, ROOT + (nodes - ROOT & rows - ROOT - 1))
-        return ring.take(wrapped, axis=0)
+        if wraps:
+            wrapped = nodes - ROOT
+            wrapped &= rows - ROOT - 1
+            wrapped += ROOT
+            nodes = np.minimum(nodes, wrapped, out=wrapped)
+        return ring.take(nodes, axis=0, mode="clip")
 
     starts = diagram.starts.tolist()
     for level in reversed(range(len(items))):
         start, stop = starts[level : level + 2]
-        r, q, f = items[level]
+        item = items[level]
         high, low = values(diagram.high[start:stop]), values(diagram.low[start:stop])
-        found = r * high + q * low
-        if f.any():
+        if flows[level]:
             # The item's Birnbaum importance, from whichever tail is the smaller and so has the digits.
             critical = np.where(high[:, 0] < low[:, 1], high[:, 0] - low[:, 0], low[:, 1] - high[:, 1])
-            found[:, 2] += f * critical
+        high *= item[0]
+        low *= item[1]
         first = ROOT + (start - ROOT) % (rows - ROOT)
-        before, after = found[: rows - first], found[rows - first :]
-        ring[first : first + len(before)], ring[ROOT : ROOT + len(after)] = before, after
+        inside = first + stop - start <= rows
+        found = np.add(high, low, out=ring[first : first + stop - start] if inside else high)
+        if flows[level]:
+            found[:, 2] += item[2] * critical
+        if not inside:
+            ring[first:], ring[ROOT : ROOT + len(found) - (rows - first)] = found[: rows - first], found[rows - first :]
     root: Array = ring[ROOT]
     return root

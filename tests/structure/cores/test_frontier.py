@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 from rbd.model.assembly import PERFECT
-from rbd.structure.cores.frontier import distinct as distinct_module
+from rbd.structure.cores.frontier import sweep as sweep_module
 from rbd.structure.cores.frontier.mixed import mixed_frontier
 from rbd.structure.cores.frontier.network import network_of
 from rbd.structure.cores.frontier.node_order import orders
 from rbd.structure.cores.frontier.schedule import MOST_SLOTS, scheduled
+from rbd.structure.cores.frontier.states import StateTable, by_sorting
 from rbd.structure.cores.frontier.sweep import sweep
 from rbd.structure.cores.frontier.two_way import two_way_frontier
 from rbd.structure.cores.memory import Room
@@ -33,7 +34,8 @@ from tests.structure.cores.bdd_checks import (
 
 @pytest.fixture(params=["sorted", "hashed"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(distinct_module, "worth_compiling", lambda seconds: request.param == "hashed")
+    monkeypatch.setattr(sweep_module, "FEW", 0 if request.param == "hashed" else math.inf)
+    monkeypatch.setattr(sweep_module, "BLOCK", 7)
 
 
 @pytest.mark.parametrize(
@@ -51,16 +53,23 @@ def test_any_order_of_the_nodes_gives_the_same_function(frontier, kind, either_w
         net = random_net(chance, range(13), kind)
         if (network := network_of(net)).can_be_swept:
             order = chance.sample(list(network.nodes), len(network.nodes))
-            diagram = sweep(frontier(network, scheduled(network, order)), Room(2**30))
+            inherit = frontier is two_way_frontier and not network.nodes_fail
+            diagram = sweep(frontier(network, scheduled(network, order, inherit)), Room(2**30))
             assert (followed(diagram, states) == holds([*units(13), net], states)).all(), (net, order)
 
 
 @pytest.mark.parametrize(("dtype", "rows"), [(np.uint64, 1), (np.uint64, 3), (np.uint8, 5), (np.uint16, 9)])
-def test_distinct_states(dtype, rows, either_way):
-    states = np.random.default_rng(0).choice(np.array([0, 1, np.iinfo(dtype).max], dtype), (rows, 2000))
-    kept, number = distinct_module.distinct(states)
-    assert (kept[:, number] == states).all()
-    assert kept.shape == np.unique(states, axis=1).shape
+def test_distinct_states(dtype, rows):
+    def verdict(states):
+        return states[0] == 1, states[-1] == 2
+
+    states = np.random.default_rng(0).choice(np.array([0, 1, 2, 3, np.iinfo(dtype).max], dtype), (rows, 2000))
+    table, (works, fails) = StateTable(states), verdict(states)
+    numbers, undecided = table.numbers(states, verdict), ~(works | fails)
+    for kept, number in (by_sorting(states, verdict), (table.states, numbers)):
+        assert (number[~undecided] == works[~undecided]).all()
+        assert (kept[:, number[undecided] - 2] == states[:, undecided]).all()
+        assert kept.shape == np.unique(states[:, undecided], axis=1).shape
 
 
 def test_the_ten_by_ten_grid():
@@ -88,7 +97,7 @@ def test_a_complete_graph_with_its_links_one_way_each_or_two_way(size):
     assert reliability(bdd_of(one_way), 1 - q) == pytest.approx(expected, rel=1e-12)
 
 
-@pytest.mark.parametrize("slots", [13, 14, 21, 22, 29, 30, MOST_SLOTS])
+@pytest.mark.parametrize("slots", [13, 14, 21, 22, 29, 30, 57, 58, MOST_SLOTS])
 @pytest.mark.parametrize("frontier", [two_way_frontier, mixed_frontier])
 def test_every_slot_of_every_packing_is_usable(frontier, slots):
     """A wheel whose hub comes last. Few of its many positions can fail, which keeps the states few."""

@@ -15,7 +15,8 @@ import numpy as np
 from rbd.model.assembly import PERFECT, arcs_of
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.schedule import Schedule
-from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
+from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.sweep import Frontier, Move
 
 ARRIVED, SOURCE_SLOT, SINK_SLOT, FIRST_SLOT = 0, 1, 2, 3
 FED, DRAINED = 1 << SOURCE_SLOT, 1 << SINK_SLOT
@@ -87,6 +88,6 @@ def _leave(slot: int, rows: States) -> None:
         rows &= ~rows.dtype.type(1 << slot)
 
 
-def _verdict(entered: dict[int, int], rows: States, made: int) -> tuple[Flags, Flags]:
+def _verdict(entered: dict[int, int], made: int, rows: States) -> tuple[Flags, Flags]:
     needed = sum(mark for mark, since in entered.items() if made >= since)
     return rows[ARRIVED] != 0, np.bitwise_or.reduce(rows, axis=0) & needed != needed

@@ -35,6 +35,10 @@ class Network:
         return bool(self.links) and not self.has_voters and any(part != PERFECT for part in parts)
 
     @cached_property
+    def nodes_fail(self) -> bool:
+        return any(part != PERFECT for part in self.nodes.values())
+
+    @cached_property
     def arcs(self) -> list[tuple[int, int]]:
         """Each (tail, head) along which the signal can pass."""
         return list(dict.fromkeys((tail, head) for tail, head, _ in arcs_of(self.links)))

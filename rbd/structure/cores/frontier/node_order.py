@@ -74,5 +74,4 @@ def _growth(network: Network) -> float:
     links_fail = any(link.part != PERFECT for link in network.links)
     if network.acyclic:
         return 2.0 if links_fail else 1.6
-    nodes_fail = any(part != PERFECT for part in network.nodes.values())
-    return 2.0 + 1.0 * links_fail + 0.8 * nodes_fail + 2.0 * (not network.two_way)
+    return 2.0 + 1.0 * links_fail + 0.8 * network.nodes_fail + 2.0 * (not network.two_way)

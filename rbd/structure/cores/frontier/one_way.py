@@ -10,7 +10,8 @@ import numpy as np
 from rbd.model.assembly import PERFECT, Edge
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.schedule import Slots
-from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
+from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.sweep import Frontier, Move
 
 ARRIVED = 0
 """The slot that is set once the signal has passed through the sink."""
@@ -67,5 +68,5 @@ def _clear(slot: int, states: States) -> None:
     states[slot // 64] &= 2**64 - 1 - (1 << slot % 64)
 
 
-def _verdict(states: States, made: int) -> tuple[Flags, Flags]:
-    return states[0] & 1 << ARRIVED != 0, np.bitwise_or.reduce(states, axis=0) == 0
+def _verdict(made: int, states: States) -> tuple[Flags, Flags]:
+    return states[0] & 1 << ARRIVED != 0, states[0] == 0 if len(states) == 1 else ~states.any(axis=0)

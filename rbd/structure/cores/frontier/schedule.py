@@ -50,9 +50,18 @@ class Schedule(NamedTuple):
     last_link: dict[int, Edge]
     slots: int
 
+    def leaving(self, node: int, link: Edge) -> list[int]:
+        """The ends that leave the frontier after a link of this node's visit, but for one whose slot the node took."""
+        ends = (end for end in link[:2] if self.last_link[end] is link)
+        return [end for end in ends if end == node or self.slot.get(end, -1) != self.slot.get(node)]
 
-def scheduled(network: Network, order: Sequence[int]) -> Schedule:
-    """Each link is crossed as soon as both its ends have entered; first those that let a node leave."""
+
+def scheduled(network: Network, order: Sequence[int], inherit: bool = False) -> Schedule:
+    """Each link is crossed as soon as both its ends have entered; first those that let a node leave.
+
+    With ``inherit``, a node whose first link is another's last takes over that one's slot. While such a link holds,
+    nothing changes on the frontier.
+    """
     position = {node: place for place, node in enumerate(order)}
     last_visit = {node: max(position[other] for other in others) for node, others in network.neighbours.items()}
     back: dict[int, list[tuple[int, int, Edge]]] = {node: [] for node in order}
@@ -62,13 +71,16 @@ def scheduled(network: Network, order: Sequence[int]) -> Schedule:
     links = {node: [link for _, _, link in sorted(back[node])] for node in order}
     last_link = {end: link for node in order for link in links[node] for end in link[:2]}
 
-    visits, slots, slot = [], Slots(), {}
+    visits, slots, slot = [], Slots(), dict[int, int]()
     for node in order:
         visits.append(Visit(node, links[node], slots.taken))
+        giver = None
         if node not in network.ends:
-            slot[node] = slots.take()
+            for link in links[node][:inherit]:
+                giver = next((end for end in link[:2] if end in slot and last_link[end] is link), None)
+            slot[node] = slots.take() if giver is None else slot[giver]
         for link in links[node]:
             for end in link[:2]:
-                if last_link[end] is link and end in slot:
+                if last_link[end] is link and end in slot and end != giver:
                     slots.release(slot[end])
     return Schedule(visits, slot, last_link, slots.count)

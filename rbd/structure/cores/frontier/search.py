@@ -33,7 +33,7 @@ def frontier_of(network: Network, order: list[int]) -> Frontier | None:
     if network.acyclic:
         # The frontier of this sweep lies ahead of it, so its order is one that was searched from the far end.
         return one_way_frontier(network if order[-1] == network.source else network.mirrored(), order[::-1])
-    schedule = scheduled(network, order)
+    schedule = scheduled(network, order, inherit=network.two_way and not network.nodes_fail)
     if schedule.slots > MOST_SLOTS:
         return None
     if network.terminals:

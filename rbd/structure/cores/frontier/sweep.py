@@ -1,13 +1,14 @@
 """The sweep itself: it grows a decision diagram level by level, with one node for each distinct state.
 
-What a state means is up to a Frontier (see two_way, one_way and mixed). Here it is a column of integers.
+What a state means is up to a Frontier (see two_way, terminal_set, one_way and mixed).
 """
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,16 @@ from numpy.typing import NDArray
 from rbd import progress
 from rbd.model.assembly import PERFECT
 from rbd.structure.allocator import reuse_freed_arrays
-from rbd.structure.cores.frontier.distinct import distinct
+from rbd.structure.cores.frontier.states import Flags, Numbers, States, StateTable, Verdict, by_sorting
 from rbd.structure.cores.memory import Room
 from rbd.structure.plan import FAILS, ROOT, UNDECIDED, WORKS, Bdd
 
-States = NDArray[Any]
-Flags = NDArray[np.bool_]
+Change = Callable[[States], object]
 
-BLOCK = 2**14
+FEW = 1500
+"""Fewer states than this are sorted, which takes fewer calls of NumPy than a table does."""
+
+BLOCK = 2**15
 """States are changed this many at a time, so that all the work on them stays in the processor's cache."""
 
 MOST_NODES = 2**31 - 1
@@ -32,22 +35,24 @@ TELLING_BYTES = 2**20
 
 
 class Move(NamedTuple):
-    """Changes states in place where ``part`` holds. Where it fails they stay as they are."""
+    """Changes states in place: in one way where ``part`` holds, and ``otherwise`` where it fails. None is no change."""
 
     part: int
-    change: Callable[[States], None]
+    change: Change | None
     width: int
+    otherwise: Change | None = None
 
 
 class Frontier(NamedTuple):
     """A problem as a first state and the moves on it.
 
-    ``verdict(states, made)`` says which states work and which fail, whatever follows the first ``made`` moves.
+    ``verdict(made, states)`` says which states work, and which of the others fail, whatever follows the first ``made``
+    moves. A state is judged again only after a change.
     """
 
     start: States
     moves: Sequence[Move]
-    verdict: Callable[[States, int], tuple[Flags, Flags]]
+    verdict: Callable[[int, States], tuple[Flags, Flags]]
 
 
 class Pruning(NamedTuple):
@@ -61,50 +66,82 @@ def sweep(frontier: Frontier, room: Room, pruning: Pruning | None = None) -> Bdd
     """The diagram, whose children all lie on the next level; None if it does not fit in the room."""
     moves = frontier.moves
     choices = [number for number, move in enumerate(moves) if move.part != PERFECT]
-    states = frontier.start.copy()
-    for move in moves[: choices[0]]:
-        move.change(states)
+    level = _Level(_changed(frontier.start, [move.change for move in moves[: choices[0]] if move.change]))
     widths = np.array([moves[choice].width for choice in choices])
-    levels = _Levels(min(int(room.bytes / 8), MOST_NODES))
-    chances = np.ones(1)
+    nodes = _Nodes(min(int(room.bytes / 8), MOST_NODES))
     if pruning:  # levels grow no further than this, and both bounds need a copy of them
         widths, room = np.zeros_like(widths), room.within(room.bytes / 3)
     reuse_freed_arrays()
     with progress.task("Solving the network", len(choices)) as advance:
-        for level, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
-            if not _has_room(states, levels.size, widths[level:], room.bytes) or time.monotonic() > room.deadline:
+        for depth, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
+            if not _has_room(level.states, nodes.size, widths[depth:], room.bytes) or time.monotonic() > room.deadline:
                 return None
-            states, child = distinct(_children(states, moves[choice:made]))
-            works, fails = frontier.verdict(states, made)
-            undecided = ~(works | fails)
-            ends = works.astype(np.int32)
-            if pruning:
-                r, q = pruning.odds[moves[choice].part]
-                chances = np.bincount(child, np.concatenate([chances * q, chances * r])) * undecided
-                if (extra := len(chances) - pruning.most) > 0:
-                    dropped = chances.argpartition(extra)[:extra]
-                    ends[dropped[undecided[dropped]]], undecided[dropped] = UNDECIDED, False
-                chances = chances[undecided]
-            levels.add(child, ends, undecided)
-            states = states.compress(undecided, axis=1)
+            part, change, _, otherwise = moves[choice]
+            later = [move.change for move in moves[choice + 1 : made] if move.change]
+            children = level.advance((otherwise, change), later, partial(frontier.verdict, made))
+            nodes.add(level.pruned(children, *pruning.odds[part], pruning.most) if pruning else children)
             advance(1)
-            if not states.size:
+            if not level.states.size:
                 break
-    return levels.diagram([moves[choice].part for choice in choices])
+    return nodes.diagram([moves[choice].part for choice in choices])
 
 
-def _children(states: States, moves: Sequence[Move]) -> States:
-    """The states after the moves if the first one's part fails, and then those if it holds."""
-    count = states.shape[1]
-    children = np.concatenate([states, states], axis=1)
-    for start in range(0, 2 * count, 2 * BLOCK):
-        stop = start + 2 * BLOCK
-        if stop > count:
-            moves[0].change(children[:, max(start, count) : stop])
-        block = children[:, start:stop]
-        for move in moves[1:]:
-            move.change(block)
-    return children
+class _Level:
+    """The undecided states that the sweep has come to, and for pruning the chance of each."""
+
+    def __init__(self, states: States) -> None:
+        self.states, self._chances = states, np.ones(1)
+        self._table: StateTable | None = None
+        """The one that holds just these states, if any."""
+
+    def advance(self, firsts: Sequence[Change | None], later: list[Change], verdict: Verdict) -> Numbers:
+        """Go on by each side's first change and the later ones. Returns the children's numbers (side x state).
+
+        A side that changes nothing keeps every state with its number, so that only the other needs looking up.
+        """
+        parents, count = self.states, self.states.shape[1]
+        if count < FEW:
+            both = np.concatenate([parents, parents], axis=1)
+            for block, change in zip((both[:, :count], both[:, count:]), firsts, strict=True):
+                if change:
+                    change(block)
+            for change in later:
+                change(both)
+            self._table, (self.states, numbers) = None, by_sorting(both, verdict)
+            return numbers.reshape(2, count)
+        sides = [[first, *later] if first else later for first in firsts]
+        kept = self._table if self._table and self._table.can_double and not all(sides) else None
+        self._table = table = kept or StateTable(parents)
+        children = np.empty((2, count), np.int32)
+        for numbers, changes in zip(children, sides, strict=True):
+            if kept and not changes:
+                numbers[:] = np.arange(ROOT, ROOT + count, dtype=np.int32)
+                continue
+            step = -(-count // -(-count // BLOCK))
+            for start in range(0, count, step):
+                block = slice(start, start + step)
+                numbers[block] = table.numbers(_changed(parents[:, block], changes), verdict)
+        self.states = table.states
+        return children
+
+    def pruned(self, children: Numbers, r: float, q: float, most: int) -> Numbers:
+        """The children that ``advance`` gave, with all but the likeliest states dropped."""
+        flows = np.concatenate([self._chances * q, self._chances * r])
+        self._chances = np.bincount(children.ravel(), flows, ROOT + self.states.shape[1])[ROOT:]
+        if (extra := len(self._chances) - most) <= 0:
+            return children
+        kept = np.sort(self._chances.argpartition(extra)[extra:])
+        number = np.full(ROOT + len(self._chances), UNDECIDED, np.int32)
+        number[:ROOT], number[ROOT + kept] = (FAILS, WORKS), np.arange(ROOT, ROOT + most)
+        self.states, self._chances, self._table = self.states.take(kept, axis=1), self._chances[kept], None
+        return number.take(children)
+
+
+def _changed(states: States, changes: list[Change]) -> States:
+    states = states.copy()
+    for change in changes:
+        change(states)
+    return states
 
 
 def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory: float) -> bool:
@@ -121,7 +158,7 @@ def _has_room(states: States, nodes: int, widths: NDArray[np.int64], max_memory:
     return bool(8 * (nodes + to_come) <= 2 * max_memory)
 
 
-class _Levels:
+class _Nodes:
     """The arrays of a Bdd while they grow.
 
     Room that is not yet written takes no memory. So they grow in few and large steps, the last of which ends at the
@@ -137,23 +174,20 @@ class _Levels:
     def size(self) -> int:
         return self.starts[-1]
 
-    def add(self, child: NDArray[np.int32], ends: NDArray[np.int32], undecided: Flags) -> None:
-        """Append a level. ``child`` gives the state of each low child, then of each high one.
-
-        A state that is not ``undecided`` has its terminal in ``ends``.
-        """
-        start, stop = self.size, self.size + len(child) // 2
+    def add(self, children: Numbers) -> None:
+        """Append a level, given the numbers of its low and its high children among the states of the next."""
+        start, stop = self.size, self.size + children.shape[1]
         if stop > len(self.sides[0]):
             self._grow(stop)
-        node = np.where(undecided, undecided.cumsum(dtype=np.int32) + (stop - 1), ends)
-        for side, states in zip(self.sides, child.reshape(2, -1), strict=True):
-            node.take(states, out=side[start:stop], mode="clip")
+        offsets = (children >= ROOT) * np.int32(stop - ROOT)
+        for side, numbers, offset in zip(self.sides, children, offsets, strict=True):
+            np.add(numbers, offset, out=side[start:stop])
         self.starts.append(stop)
 
     def _grow(self, needed: int) -> None:
         room = self.most
-        while room // 8 >= max(needed, 2**15):
-            room //= 8
+        while room // 64 >= max(needed, 2**15):
+            room //= 64
         for number, side in enumerate(self.sides):
             self.sides[number] = np.empty(room, np.int32)
             self.sides[number][: self.size] = side[: self.size]

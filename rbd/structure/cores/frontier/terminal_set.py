@@ -3,8 +3,8 @@
 Hardy, Lucet and Limnios, "K-terminal network reliability measures with binary decision diagrams", IEEE Transactions
 on Reliability 56 (2007).
 
-A state is that of ``two_way``, and one more word of marks. A group is named after the slot that stays longest, and
-that slot's bit is its mark. So a marked slot that leaves closes a group with a terminal in it.
+A state is a Partition, and one more word with a mark for the name of each group that holds a terminal. The terminals
+themselves never fail.
 """
 
 from __future__ import annotations
@@ -15,54 +15,56 @@ import numpy as np
 
 from rbd.model.assembly import PERFECT
 from rbd.structure.cores.frontier.network import Network
+from rbd.structure.cores.frontier.partition import NO_HEIR, Partition
 from rbd.structure.cores.frontier.schedule import Schedule
-from rbd.structure.cores.frontier.sweep import Flags, Frontier, Move, States
-from rbd.structure.cores.frontier.two_way import FAILED, Packing
+from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.sweep import Frontier, Move
 
-CLOSED, CLOSED_TWICE, FIRST_NAME = 1, 2, 2
-"""The two lowest bits of the marks count the closed groups, and so name no slot."""
+CLOSED = 1 << NO_HEIR
+"""The mark of a group that has left the frontier. A second such group sets the bit above it."""
 
 
 def terminal_set_frontier(network: Network, schedule: Schedule) -> Frontier:
     """The moves of a schedule."""
-    slot = {node: FIRST_NAME + place for node, place in schedule.slot.items()}
-    packing = Packing(FIRST_NAME + schedule.slots)
-    crossing = {link: number for number, link in enumerate(link for visit in schedule.visits for link in visit.links)}
-    rank = [0] * 2**packing.bits
+    slot = {node: network.nodes_fail + place for node, place in schedule.slot.items()}
+    groups = Partition(network.nodes_fail + schedule.slots, network.nodes_fail)
     moves, all_entered = [], 0
     for node, links, width in schedule.visits:
-        terminal = node in network.terminals
-        moves.append(Move(network.nodes[node], partial(_enter, packing, slot[node], terminal), width))
-        rank[slot[node]] = crossing[schedule.last_link[node]]
-        all_entered = len(moves) if terminal else all_entered
+        moves.append(Move(network.nodes[node], None, width, partial(groups.fail, slot[node])))
+        inherits = bool(links) and slot[links[0].tail] == slot[links[0].head]
+        if inherits:
+            moves.append(Move(links[0].part, None, width, partial(_leave, groups, slot[node])))
+        if node in network.terminals:
+            moves.append(Move(PERFECT, partial(_mark, groups, slot[node]), width))
+            all_entered = len(moves)
         for link in links:
-            moves.append(Move(link.part, partial(_join, packing, slot[link.tail], slot[link.head], tuple(rank)), width))
-            leaving = (end for end in link[:2] if schedule.last_link[end] is link)
-            moves += [Move(PERFECT, partial(_leave, packing, slot[end]), width) for end in leaving]
-    return Frontier(np.zeros((packing.words + 1, 1), np.uint64), moves, partial(_verdict, all_entered))
+            if slot[link.tail] != slot[link.head]:
+                moves.append(Move(link.part, partial(_join, groups, slot[link.tail], slot[link.head]), width))
+            moves += [Move(PERFECT, partial(_leave, groups, slot[end]), width) for end in schedule.leaving(node, link)]
+    return Frontier(np.vstack([groups.start(), np.zeros(1, np.uint64)]), moves, partial(_verdict, all_entered))
 
 
-def _enter(packing: Packing, slot: int, terminal: bool, states: States) -> None:
-    packing.enter(slot, states)
-    states[-1] |= int(terminal) << slot
+def _mark(groups: Partition, slot: int, states: States) -> None:
+    states[-1] |= 1 << groups.name(slot, states)
 
 
-def _join(packing: Packing, one: int, other: int, rank: tuple[int, ...], states: States) -> None:
+def _join(groups: Partition, one: int, other: int, states: States) -> None:
     """The name that gives way hands its mark to the other."""
-    names = packing.name(one, states), packing.name(other, states)
-    packing.join(one, other, rank, states[:-1])
-    both = (1 << names[0] | 1 << names[1]) * (np.minimum(*names) != FAILED)
-    states[-1] = states[-1] & ~both | (states[-1] & both != 0).astype(np.uint64) << packing.name(one, states)
+    (old, new), marks = groups.join(one, other, states[:-1]), states[-1]
+    mark = marks >> old & 1
+    marks ^= mark << old
+    marks |= mark << new
 
 
-def _leave(packing: Packing, slot: int, states: States) -> None:
-    packing.leave(slot, states)
-    closes = states[-1] >> slot & 1
-    states[-1] = states[-1] ^ closes << slot | closes * CLOSED | (closes & states[-1]) * CLOSED_TWICE
+def _leave(groups: Partition, slot: int, states: States) -> None:
+    marks = states[-1]
+    mark = marks >> slot & 1
+    marks ^= mark << slot
+    mark <<= groups.isolate(slot, states[:-1])
+    marks |= mark | (marks & mark) << 1
 
 
-def _verdict(all_entered: int, states: States, made: int) -> tuple[Flags, Flags]:
+def _verdict(all_entered: int, made: int, states: States) -> tuple[Flags, Flags]:
     """It works once all terminals lie in one group, and fails once a group closes with only some of them."""
     marks = states[-1]
-    works = (marks & marks - 1 == 0) & (made >= all_entered)
-    return works, (marks & CLOSED != 0) & ~works
+    return marks & marks - 1 == 0 if made >= all_entered else np.zeros(len(marks), np.bool_), marks >= CLOSED
