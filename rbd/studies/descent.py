@@ -7,7 +7,9 @@ programming", 1988), and counts by a step of one in any of them, after which the
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+import random
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ MET = 1e-7
 _MISSED = 1e5
 """Above any loss, so that to meet the targets comes first."""
 _MOST_ROUNDS = 30
+_MOST_STARTS = 10
 
 
 class OutOfTime(Exception):
@@ -87,34 +90,52 @@ class Descent:
             self.best, self.ends = min(self.scores, key=self.height), [""] * len(every)
 
     def balance(self) -> None:
-        """Close all gaps at once, by least squares; where that fails, again after a look along each parameter."""
-        from scipy.optimize import least_squares
-
-        def gaps(point: Point) -> Sequence[float]:
-            self.height(point)
-            return score.gaps if (score := self.scores[point]) else [_MISSED] * len(point)
-
-        try:
-            for _ in range(4):
-                moved, start = self._mover(self.best)
-                step = 0.05 if self._blurred(self.best) else 1e-7
-
-                def slopes(x: Array, moved: Callable[[Array], Point] = moved, step: float = step) -> Array:
-                    return _slopes(lambda x: gaps(moved(x)), x, step)
-
-                if len(start):
-                    limits = {"xtol": step * 1e-6, "ftol": 1e-14, "gtol": None, "max_nfev": 60}
-                    self._keep(moved(least_squares(lambda x, at=moved: gaps(at(x)), start, slopes, **limits).x), True)
-                if (score := self.scores[self.best]) and max(map(abs, score.gaps)) <= MET + score.blur:
+        """Close all gaps at once, by Newton's method; where that fails, again from other starts."""
+        ends = [self.best]
+        with suppress(OutOfTime):
+            for start in self._starts():
+                self.best = start
+                while self._newton_step():
+                    pass
+                ends.append(self.best)
+                if self._misfit(self.best) <= MET + self._blur:
                     break
-                self._sweep()
             self.finished = True
-        except OutOfTime:
-            self.best = min(self.scores, key=self.height)
+        self.best = min(*ends, self.best, key=self._misfit)
 
-    def _keep(self, point: Point, if_equal: bool = False) -> None:
-        if self.height(point) < self.height(self.best) or (if_equal and self.height(point) == self.height(self.best)):
-            self.best = point
+    def _starts(self) -> Iterator[Point]:
+        """The first; then the nearest of those with one parameter of another size, or with all of other sizes."""
+        yield self._start
+        sizes = [-1.0, 0.5, *(10.0**power for power in range(-9, 10))]
+        points = [_with(self._start, place, size) for place in range(len(self._start)) for size in sizes]
+        yield from sorted(points, key=self._misfit)[:_MOST_STARTS]
+        draw = random.Random(0).choice
+        points = [tuple(draw(sizes) for _ in self._start) for _ in range(20 * _MOST_STARTS)]
+        yield from sorted(points, key=self._misfit)[:_MOST_STARTS]
+
+    def _gaps(self, point: Point) -> Sequence[float]:
+        self.height(point)
+        return score.gaps if (score := self.scores[point]) else [_MISSED] * len(point)
+
+    def _misfit(self, point: Point) -> float:
+        return math.hypot(*self._gaps(point))
+
+    def _newton_step(self) -> bool:
+        """Whether one came clearly nearer. It is shortened until it does."""
+        (moved, start), misfit, blur = self._mover(self.best), self._misfit(self.best), self._blurred(self.best)
+        if not len(start) or misfit <= max(blur / 4, 1e-13):
+            return False
+        slopes = _slopes(lambda logs: self._gaps(moved(logs)), start, 0.05 if blur else 1e-6)
+        step = np.linalg.lstsq(slopes, -np.array(self._gaps(self.best)), rcond=None)[0]
+        step /= max(np.abs(step).max() / 2, 1.0)
+        for share in 0.5 ** np.arange(3 if blur else 12):
+            if self._misfit(point := moved(share * step)) < misfit * (1 - 1e-3):
+                self.best = point
+                return True
+        return False
+
+    def _keep(self, point: Point) -> None:
+        self.best = min(self.best, point, key=self.height)
 
     def _blurred(self, point: Point) -> float:
         self.height(point)

@@ -87,8 +87,10 @@ class Line:
         for stride in (2**step - 1 for step in count(1)):
             if self.whole:
                 value = max(start + way * stride, 0)
-            elif abs(exponent := math.log2(abs(start) or 1.0) + way * stride / (1 if thorough else 8)) < 990:
-                value = math.copysign(2.0**exponent, start)
+            elif (
+                abs(math.log2(abs(start) or 1.0) + (power := way * stride / (1 if thorough else 8))) < 990 > abs(power)
+            ):
+                value = (start or 1.0) * 2.0**power
             else:
                 return
             heights.append(self.at(value))
@@ -139,7 +141,7 @@ class Line:
         return min(max(round(value), min(near, far) + 1), max(near, far) - 1) if self.whole else value
 
     def _closed_in(self, best: float) -> float:
-        """Until each neighbour is as low as rounding or the error allows, or as near."""
+        """Until each neighbour is as low as rounding allows, or as near. Common random numbers cancel most error."""
         widths = [math.inf] * 3
         for _ in range(_MOST_STEPS):
             values, height = sorted(self.heights), self.heights[best]
@@ -147,7 +149,9 @@ class Line:
             near = 1 if self.whole else abs(best) * (0.03 if blur else 1e-10)
             neighbours = [values[other] for other in (place - 1, place + 1) if 0 <= other < len(values)]
             sides = [
-                one for one in neighbours if abs(one - best) > near and self.heights[one] - height > _ROUNDING + blur
+                one
+                for one in neighbours
+                if abs(one - best) > near and self.heights[one] - height > _ROUNDING + blur / 20
             ]
             if not sides or (not best and not self.whole) or (len(neighbours) == 1 and not self.whole):
                 break

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,8 @@ class ByCalendar(Process):
         self.block, self._settled = block, settled
         self.period = block.every if settled else None
         ages = self._ages(np.array(times, float))
-        self._spell = FromNew(block, min(end, block.every - block.early), ages[ages > 0].tolist())
+        longest = 2.0 ** math.ceil(math.log2(min(end, block.every - block.early)))  # so that near periods share it
+        self._spell = FromNew(replace(block, every=math.inf, early=0.0), longest, ages[ages > 0].tolist())
 
     @property
     def pace(self) -> float:
@@ -41,7 +43,7 @@ class ByCalendar(Process):
 
     def breaks(self, end: float) -> Array:
         numbers = np.arange(math.floor(end / self.block.every) + 3)
-        starts, inner = self._starts(numbers), self._spell.breaks(self.block.every)
+        starts, inner = self._starts(numbers), self._spell.breaks(self.block.every - self.block.early)
         within = starts[:, None] + inner
         within = within[within < self._due(numbers[:, None] + 1)]
         times = np.unique(np.concatenate([self._due(numbers), starts, within]))

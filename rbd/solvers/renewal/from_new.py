@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -28,6 +30,7 @@ from rbd.solvers.renewal.equations import (
     snapped,
     solution,
 )
+from rbd.solvers.renewal.long_run import long_run
 from rbd.solvers.renewal.minimal_repair import minimal_solution
 from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 
@@ -36,8 +39,11 @@ AGREEMENT = 1e-6
 MOST_CELLS = 100_000
 MOST_WORK = 5e7
 """Cells, times the cells that the longest delay spans."""
+MOST_CYCLES = 1e7
 _STRIDE = 8
 """Each grid serves the times from its end down to this part of it, so that early times have fine cells."""
+_SCATTERED = np.arange(200) * (math.sqrt(5) - 1) / 2 % 1
+"""Shares that keep step with no rhythm."""
 _NOTHING = 1e-40
 _WORKS, _REPAIR = 0, 1
 
@@ -50,11 +56,11 @@ class FromNew(Process):
     def __init__(self, block: Upkeep, end: float, times: Sequence[float] = ()) -> None:
         self.block, self._end, self._times = block, end, np.array([time for time in times if time > 0])
         self._conditions = _conditions(block)
-        self._atoms = atoms_of(self._conditions[:1] if block.age_left else self._conditions, end)
-        self._scales = [min(one.delay.limit, float(one.delay.law.life(np.array([0.4]))[0])) for one in self._conditions]
-        earliest = min(1e-3 / self.pace, float(self._times.min(initial=end)))
-        self._deepest = int(self._level(np.array([earliest]))[0])
-        self._solutions: dict[int, Solution] = {}
+        self._atoms = _atoms(block, end)
+        self._scales = _scales(block)
+        self._earliest = min(1e-3 / self.pace, float(self._times.min(initial=end)))
+        self._settled, self._limits = math.inf, np.zeros(len(CURVES))
+        self._settle()
         self.curves(np.append(self._times, end))
 
     @property
@@ -63,18 +69,36 @@ class FromNew(Process):
 
     def curves(self, t: Array) -> Array:
         """CURVES x time."""
-        order = np.argsort(t)
-        t, curves = t[order], np.empty((len(CURVES), len(t)))
-        found = self._exact_part(t)
-        levels = np.minimum(self._level(t), self._deepest)
-        for level in np.unique(levels[t > 0]).astype(int).tolist():
-            if level not in self._solutions:
-                self._solutions[level] = self._refined(self._end / _STRIDE**level)
-            grid, functions = self._solutions[level]
-            some = (levels == level) & (t > 0)
+        curves = np.repeat(self._limits[:, None], len(t), axis=1)
+        order = np.argsort(t)[: np.count_nonzero(t <= self._settled)]
+        t = t[order]
+        found = _exact_part(self.block, self._atoms, t)
+        reaches = np.minimum(_reach(np.maximum(t, self._earliest)), self._end)
+        for reach in np.unique(reaches[t > 0]).tolist():
+            asked = self._times[np.minimum(_reach(self._times), self._end) == reach]
+            grid, functions = _refined(self.block, reach, tuple(np.sort(asked).tolist()))
+            some = (reaches == reach) & (t > 0)
             found[:, some] += grid.values(functions, t[some])
         curves[:, order] = np.maximum(found, 0.0)
         return curves
+
+    def _settle(self) -> None:
+        """Find a time after which the long run holds. Rounding adds up over the cycles, so they are not endless."""
+        cycle = sum(self._scales[:2])
+        reach = float(_reach(np.array(_STRIDE * cycle))) if cycle else math.inf
+        if reach < self._end and not self.block.age_left:
+            with suppress(LimitError):
+                run = long_run(self.block)
+                limits = np.array(
+                    [run.up, run.unnoticed + run.known_down, run.known_down, run.failures, run.replacements]
+                )
+                while reach < min(self._end, MOST_CYCLES * cycle) and self._settled == math.inf:
+                    late = self.curves(reach * (1 - 0.5 * _SCATTERED))
+                    if np.allclose(late, limits[:, None], rtol=self.accuracy / 2, atol=_NOTHING):
+                        self._settled, self._limits = reach, limits
+                    reach *= _STRIDE
+        if min(self._end, self._settled) > MOST_CYCLES * cycle > 0:
+            raise LimitError(f"its renewals do not settle within {MOST_CYCLES:,.0f} cycles")
 
     def at(self, t: Array) -> Curves:
         curves = self.curves(t)
@@ -119,51 +143,69 @@ class FromNew(Process):
         failures = Masses(np.array(times), np.outer(starts.weights, works.delay.atoms.weights).ravel())
         return failures, Masses(np.zeros(0), np.zeros(0)) if works.at_limit is None else self._atoms[works.at_limit]
 
-    def _exact_part(self, t: Array) -> Array:
-        return from_atoms(self._conditions[: len(self._atoms)], self._atoms, t)
 
-    def _level(self, t: Array) -> Array:
-        with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(np.maximum(np.floor(np.log(self._end / t) / math.log(_STRIDE) - 1e-9), 0.0))
-
-    def _refined(self, end: float) -> Solution:
-        times = np.sort(self._times[(self._times <= end * (1 + 1e-6)) & (self._times > end / _STRIDE)])
-        step, rough = self._first_step(end), None
-        longest = max(one.delay.end for one in self._conditions[self.block.age_left > 0 :])
-        while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
-            grid = Grid(step, size)
-            if self.block.age_left:
-                fine = minimal_solution(self._conditions[_WORKS].delay, self._conditions[_REPAIR].delay, grid)
-            else:
-                fine = solution(self._conditions, self._atoms, grid)
-            if rough and self._agree(rough, fine, end, times):
-                return fine
-            step, rough = step / 2, fine
-        raise LimitError(f"its laws are too sharp to follow its renewals as far as {end:g}")
-
-    def _first_step(self, end: float) -> float:
-        """Fixed times come to lie on edges. No cell holds several cycles unless their rhythm is long lost."""
-        early, late = np.minimum(self.block.life.life(np.array([0.75, 0.25])), min(self.block.age, 1e100)).tolist()
-        cycle = sum(self._scales[:2])
-        blurred = cycle == math.inf or (late - early) ** 2 * end > 100 * cycle**3
-        step = end / (2 * _STRIDE) if blurred or not cycle else min(end / (2 * _STRIDE), cycle)
-        unit = _common_unit([time for one in self._conditions for time in one.delay.breaks if 0 < time <= end])
-        return unit * 2.0 ** math.floor(math.log2(step / unit)) if unit else step
-
-    def _agree(self, rough: Solution, fine: Solution, end: float, times: Array) -> bool:
-        edges = fine.grid.edges()
-        t, weights = (x.ravel() for x in nodes_between(np.unique(np.clip(edges, end / _STRIDE, end)), 6))
-        before, after = (one.grid.values(one.curves, t) for one in (rough, fine))
-        whole, change = after + self._exact_part(t), after - before
-        scales = np.abs(whole).max(axis=1, keepdims=True) + 1e-300
-        whole, change = whole / scales, change / scales * (scales > _NOTHING)
-        in_mean = np.abs(change @ weights) <= AGREEMENT * (np.abs(whole) @ weights)
-        in_square = change**2 @ weights <= AGREEMENT * (whole**2 @ weights)
-        before, after = (one.grid.values(one.curves, times) for one in (rough, fine))
-        allowed = AGREEMENT * np.abs(after + self._exact_part(times)) + 1e-14 * scales + _NOTHING
-        return bool(in_mean.all() and in_square.all() and (np.abs(after - before) <= allowed).all())
+def _reach(t: Array) -> Array:
+    """The ends of the grids that serve these times. They are the same for every span, so that spans share them."""
+    return np.asarray(float(_STRIDE) ** np.ceil(np.log2(t) / math.log2(_STRIDE) - 1e-9))
 
 
+@lru_cache(64)
+def _atoms(block: Upkeep, end: float) -> list[Masses]:
+    return atoms_of(_conditions(block)[: 1 if block.age_left else None], end)
+
+
+@lru_cache(64)
+def _scales(block: Upkeep) -> list[float]:
+    """A typical time in each condition."""
+    return [min(one.delay.limit, float(one.delay.law.life(np.array([0.4]))[0])) for one in _conditions(block)]
+
+
+def _exact_part(block: Upkeep, atoms: Sequence[Masses], t: Array) -> Array:
+    return from_atoms(_conditions(block)[: len(atoms)], atoms, t)
+
+
+@lru_cache(64)
+def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> Solution:
+    conditions, step, rough = _conditions(block), _first_step(block, end), None
+    atoms = _atoms(block, end + step)
+    longest = max(one.delay.end for one in conditions[block.age_left > 0 :])
+    while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
+        grid = Grid(step, size)
+        if block.age_left:
+            fine = minimal_solution(conditions[_WORKS].delay, conditions[_REPAIR].delay, grid)
+        else:
+            fine = solution(conditions, atoms, grid)
+        if rough and _agree(rough, fine, end, np.array(times), partial(_exact_part, block, atoms)):
+            return fine
+        step, rough = step / 2, fine
+    raise LimitError(f"its laws are too sharp to follow its renewals as far as {end:g}")
+
+
+def _first_step(block: Upkeep, end: float) -> float:
+    """Fixed times come to lie on edges. No cell holds several cycles unless their rhythm is long lost."""
+    early, late = np.minimum(block.life.life(np.array([0.75, 0.25])), min(block.age, 1e100)).tolist()
+    cycle = sum(_scales(block)[:2])
+    blurred = cycle == math.inf or (late - early) ** 2 * end > 100 * cycle**3
+    step = end / (2 * _STRIDE) if blurred or not cycle else min(end / (2 * _STRIDE), cycle)
+    unit = _common_unit([time for one in _conditions(block) for time in one.delay.breaks if 0 < time <= end])
+    return unit * 2.0 ** math.floor(math.log2(step / unit)) if unit else step
+
+
+def _agree(rough: Solution, fine: Solution, end: float, times: Array, exact_part: Callable[[Array], Array]) -> bool:
+    edges = fine.grid.edges()
+    t, weights = (x.ravel() for x in nodes_between(np.unique(np.clip(edges, end / _STRIDE, end)), 6))
+    before, after = (one.grid.values(one.curves, t) for one in (rough, fine))
+    whole, change = after + exact_part(t), after - before
+    scales = np.abs(whole).max(axis=1, keepdims=True) + 1e-300
+    whole, change = whole / scales, change / scales * (scales > _NOTHING)
+    in_mean = np.abs(change @ weights) <= AGREEMENT * (np.abs(whole) @ weights)
+    in_square = change**2 @ weights <= AGREEMENT * (whole**2 @ weights)
+    before, after = (one.grid.values(one.curves, times) for one in (rough, fine))
+    allowed = AGREEMENT * np.abs(after + exact_part(times)) + 1e-14 * scales + _NOTHING
+    return bool(in_mean.all() and in_square.all() and (np.abs(after - before) <= allowed).all())
+
+
+@lru_cache(64)
 def _conditions(block: Upkeep) -> list[Condition]:
     life, known = Delay(block.life, block.age), (DOWN, KNOWN_DOWN)
     if block.age_left:
