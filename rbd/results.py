@@ -24,6 +24,7 @@ from rbd.studies.optimum import Optimum
 from rbd.studies.sensitivity import Sensitivity
 from rbd.studies.solution import Solution
 from rbd.studies.sweep import Sweep
+from rbd.studies.uncertainty.spread import Uncertainty
 
 __all__ = [
     "Availability",
@@ -53,4 +54,5 @@ __all__ = [
     "Solution",
     "States",
     "Sweep",
+    "Uncertainty",
 ]

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import rbd
+from rbd.model.uncertain import is_about_means
 
 FOLDER = Path(__file__).parents[1] / "diagrams"
 MODELS = sorted([*FOLDER.glob("*.yaml"), *FOLDER.glob("*.graphml")])
@@ -21,7 +22,7 @@ def contents(path):
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.stem)
 def test_the_picture_belongs_to_its_model(model, tmp_path):
     system = rbd.load(model)
-    assert system.check().warnings == ()
+    assert all(map(is_about_means, system.check().warnings))
     system.draw(tmp_path / "fresh.svg")
     (texts, corners), (fresh_texts, fresh_corners) = map(contents, (model.with_suffix(".svg"), tmp_path / "fresh.svg"))
     remedy = f"rbd draw diagrams/{model.name} -o diagrams/{model.stem}.svg"

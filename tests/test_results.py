@@ -21,6 +21,7 @@ def found(tmp_path_factory):
         system.capacity(),
         system.sensitivity(availability=True),
         system.safety(),
+        system.with_parameters(lam={"law": "uniform", "low": 0.01, "high": 0.02}).uncertainty(draws=64),
         system.sweep({"lam": [0.01, 0.02]}),
         system.solve("lam", "mttf >= 10"),
         system.compare(system),

@@ -55,7 +55,10 @@ if TYPE_CHECKING:
     from rbd.studies.sensitivity import Sensitivity
     from rbd.studies.solution import Solution
     from rbd.studies.sweep import Sweep
+    from rbd.studies.uncertainty.spread import Uncertainty
 
+Given = Value | Mapping[str, object] | None
+"""A parameter's value, the keys of its law, or None for a symbol."""
 Designs = Sequence["System"] | Mapping[str, "System"]
 Numbers = Array | Sequence[float]
 ManyTimes = NDArray[Any] | list[Any] | tuple[Time, ...] | range
@@ -106,7 +109,7 @@ class System:
         *,
         name: str | None = None,
         time_unit: str = "h",
-        parameters: Mapping[str, Value | None] | None = None,
+        parameters: Mapping[str, Given] | None = None,
         repair: Mapping[str, object] | None = None,
         costs: Mapping[str, object] | None = None,
         common_cause: Sequence[Mapping[str, object]] = (),
@@ -134,10 +137,13 @@ class System:
 
     def __getstate__(self) -> dict[str, Any]:
         """The model as text, and the options. Only a model that no file can hold is pickled as objects."""
+        from rbd.io.documents.fitted_laws import Fitted
         from rbd.io.writing import whole_text
 
         model = self._study.model
         options = {one.name: getattr(self._study, one.name) for one in fields(Study) if one.name != "model"}
+        if any(isinstance(block.keys, Fitted) for block in model.blocks.values()):
+            return {"model": model, "options": options}
         try:
             text, format = whole_text(model)
         except InputError:
@@ -197,7 +203,7 @@ class System:
         """
         return check(self._study)
 
-    def with_parameters(self, values: Mapping[str, Value | None] | None = None, /, **more: Value | None) -> System:
+    def with_parameters(self, values: Mapping[str, Given] | None = None, /, **more: Given) -> System:
         """A new system with other parameter values, which reuses the solved structure.
 
         Parameters
@@ -862,6 +868,90 @@ class System:
         from rbd.studies.sweep import sweep
 
         return sweep(self._study, vary, of, with_repair)
+
+    def uncertainty(
+        self,
+        of: str | None = None,
+        t: Times | None = None,
+        *,
+        draws: int | None = None,
+        level: float = 0.9,
+        with_repair: bool = False,
+    ) -> Uncertainty:
+        """How far a measure may be off, given the parameters that are laws and the laws that are fitted to data.
+
+        Parameters
+        ----------
+        of : str, optional
+            Such as ``"unreliability(1000)"`` or ``"pfd_avg"``. If absent, the one that ``sweep`` takes.
+        t : float, str, timedelta or array_like of them, optional
+            Times for a band around the curve. A measure that names no time is taken at the last.
+        draws : int, optional
+            It is rounded up to a multiple of 8. If absent, 8192, or 1024 where each draw is solved by itself; and
+            with a tolerance, as many more as that takes. ``with_options`` sets the seed and the time limit.
+        level : float
+            The probability between ``lower`` and ``upper``.
+        with_repair : bool
+            Ask about the first failure of the system while its redundant blocks are repaired.
+
+        Returns
+        -------
+        rbd.results.Uncertainty
+
+        Examples
+        --------
+        >>> import rbd
+        >>> life = {"law": "lognormal", "median": 1000, "error_factor": 3}
+        >>> pumps = rbd.System(rbd.parallel(2 * rbd.Block("pump", mttf="life")), parameters={"life": life})
+        >>> found = pumps.uncertainty("mttf")
+        >>> round(found.lower, -1), round(found.median, -1), round(found.upper, -1)
+        (500.0, 1500.0, 4500.0)
+        """
+        from rbd.studies.uncertainty.spread import uncertainty
+
+        times = [] if t is None else self._times(t).ravel().tolist()
+        return uncertainty(self._study, of, times, draws, level, with_repair)
+
+    def plot_uncertainty(
+        self,
+        result: Uncertainty | str | None = None,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        panels: str | Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Plot:
+        """The distribution of a measure, the band around its curve, and the ranking of the parameters.
+
+        Parameters
+        ----------
+        result : rbd.results.Uncertainty or str, optional
+            What ``uncertainty`` gave, or the measure to ask it for.
+        path : str or path, optional
+            A ``.svg``, ``.png`` or ``.pdf`` file to write.
+        panels : str or sequence of str, optional
+            Some of ``distribution``, ``band`` and ``ranking``. If absent, all that there are.
+        ax : matplotlib.axes.Axes or sequence of them, optional
+            One for each panel, in place of a new figure.
+
+        Returns
+        -------
+        rbd.results.Plot
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pump = rbd.System(rbd.Block("pump", mttf="x"), parameters={"x": {"law": "gamma", "mean": 90, "sd": 30}})
+        >>> [panel.measure for panel in pump.plot_uncertainty("mttf").panels]
+        ['distribution', 'reliability']
+        """
+        from rbd.presentation.canvas import save_figure
+        from rbd.presentation.uncertainty_plots import uncertainty_plot
+
+        found = self.uncertainty(result) if result is None or isinstance(result, str) else result
+        plot = uncertainty_plot(found, [panels] if isinstance(panels, str) else panels, ax)
+        if path is not None:
+            save_figure(plot.figure, path := os.fspath(path), filter(None, [self._study.model.file]))
+        return replace(plot, path=path)
 
     def solve(
         self,

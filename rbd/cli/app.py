@@ -23,7 +23,7 @@ COMMANDS = {
     "Reliability": ("eval", "formula", "explain", "capacity"),
     "Repair": ("availability", "safety", "cost", "states"),
     "Design": ("cuts", "paths", "importance", "sensitivity", "sweep", "solve", "compare", "optimize"),
-    "Statistics": ("simulate", "fit"),
+    "Statistics": ("simulate", "uncertainty", "fit"),
     "Pictures": ("edit", "draw", "plot", "report"),
     "Files": ("example", "check", "convert", "schema"),
 }

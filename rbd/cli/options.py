@@ -82,8 +82,11 @@ class Opener:
             asked = system.with_parameters(own) if own else system
             systems.append(asked.with_time_unit(self.time_unit or asked.time_unit).with_options(max_memory=memory))
             for warning in systems[-1].warnings:
-                say(f"warning: {warning}")
+                self.warn(warning)
         return systems
+
+    def warn(self, warning: str) -> None:
+        say(f"warning: {warning}")
 
     def _load(self, file: Path) -> rbd.System:
         names = "source", "sink", "terminals", "links", "nodes", "demand", "directed", "top", "encoding"

@@ -16,6 +16,7 @@ from rbd.io.networks.network import Network
 from rbd.model.build import build_model
 from rbd.model.collector import collector_paused
 from rbd.model.model import SINK, SOURCE, Model
+from rbd.model.uncertain import Drawing, uncertain_parameters
 from rbd.remedies import Option
 
 
@@ -62,7 +63,10 @@ def native_model(document: Any, context: Context) -> Model:
             from rbd.io.tables.parts_table import block_table
 
             document["blocks"] = block_table(table, scope_of(document), context)
-    return structured_model(document, context, "a model whose wires never fail")
+    model = structured_model(document, context, "a model whose wires never fail")
+    if uncertain_parameters(model):
+        Drawing(model).reaches()
+    return model
 
 
 def structured_model(document: Any, context: Context, kind: str) -> Model:

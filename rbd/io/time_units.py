@@ -23,10 +23,14 @@ from rbd.expressions.parser import Reading, readings_noted
 from rbd.expressions.program import TIME
 from rbd.expressions.text import text_of
 from rbd.expressions.units import POWER_OF_TIME, hours_in
+from rbd.io.documents.fitted_laws import with_fits_of
 from rbd.io.documents.spelling import Spelling
+from rbd.laws.uncertain import POWERS as UNCERTAIN_POWERS
+from rbd.laws.uncertain import Uncertain
 from rbd.model.build import build_model
 from rbd.model.model import Model, StateGraph, items_in
 from rbd.model.parameters import in_order
+from rbd.model.uncertain import uncertain_parameters
 
 _POWERS = {"hazard": -1, "density": -1, "reliability": 0}
 """The power of time of each law that is an expression in t."""
@@ -47,6 +51,7 @@ def in_time_unit(model: Model, unit: str) -> Model:
         build_model(document | graphs, model.file)
     converter = _Converter(model, unit, readings)
     rebuilt = build_model(converter.document(document) | graphs | {"time_unit": unit}, model.file)
+    rebuilt = with_fits_of(model, rebuilt)
     kept = ", ".join(sorted(converter.kept))
     note = Mistake(f"these parameters keep the values that they have with times in {model.time_unit}: {kept}")
     return replace(rebuilt, warnings=(*model.warnings, note) if kept else model.warnings)
@@ -73,12 +78,17 @@ def _graph_values(model: Model) -> Iterator[Expression]:
 def _parameter_powers(model: Model, readings: list[Reading]) -> dict[str, int]:
     """The power of time of each parameter that shows it: by a unit in its value, or as the whole of another value."""
     powers = {name: 0 for value in _graph_values(model) for name in value.parameters}
+    powers |= {name: 0 for name, law in uncertain_parameters(model).items() if law.law == "beta"}  # it has no scale
     scope = Scope(frozenset(model.parameters), model.time_unit)
     for _, kind, expression in readings:
         if kind != "any":
             _infer(expression, POWER_OF_TIME[kind], powers)
     for name in reversed(in_order(model.parameters)):
-        if value := model.parameters[name]:
+        if isinstance(law := model.parameters[name], Uncertain):
+            like = [one for key, values in law.keys if UNCERTAIN_POWERS.get(key) == 1 for one in values]
+        else:
+            like = [law] if law else []
+        for value in like:
             if _has_unit(value) and len(kinds := _kinds_of(value.text, scope)) == 1:
                 powers.setdefault(name, POWER_OF_TIME[kinds[0]])
             if name in powers:
@@ -143,7 +153,7 @@ class _Converter:
     def document(self, document: dict[str, Any]) -> dict[str, Any]:
         converted = {key: self._keys(value, key) for key, value in document.items() if key != "parameters"}
         converted["parameters"] = {
-            name: value and self._scaled(self.readings[id(value)].expression, self.powers.get(name, 0))
+            name: value and self._parameter(self.model.parameters[name], self.powers.get(name, 0))
             for name, value in document.get("parameters", {}).items()
         }
         for name, description in self.model.blocks.items():
@@ -157,6 +167,17 @@ class _Converter:
                 f"'{min(self.unconverted)}' cannot be converted to another time unit", "keep the model's own"
             )
         return converted
+
+    def _parameter(self, value: Expression | None, power: int) -> object:
+        assert value
+        if not isinstance(value, Uncertain):
+            return self._scaled(value, power)
+        keys: dict[str, object] = dict(value.written)
+        for key, values in value.keys:
+            texts = [self._scaled(one, power * UNCERTAIN_POWERS.get(key, 0)) for one in values]
+            text = f"{texts[0]} - {power} * log({self.length})" if key == "mu" and power else texts[0]
+            keys[key] = texts if isinstance(keys[key], list) else text
+        return keys
 
     def _keys(self, value: Any, key: str, beside: Mapping[str, Any] | None = None) -> Any:
         if isinstance(value, dict):

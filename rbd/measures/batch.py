@@ -42,7 +42,19 @@ class Readings:
     inexact: dict[int, Estimate] = field(default_factory=dict)
     """By sample, those that have bounds or a confidence interval."""
     batched: int = 0
-    """How many samples a batch has answered."""
+    """How many samples were answered in one pass, with nothing solved for each."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Readings]) -> Readings:
+        starts = np.cumsum([0, *(len(part.value) for part in parts)]).tolist()
+        inexact = {at + own: one for at, part in zip(starts, parts, strict=False) for own, one in part.inexact.items()}
+        value, complement = np.concatenate([(part.value, part.complement) for part in parts], axis=1)
+        return cls(value, complement, inexact, sum(part.batched for part in parts))
+
+    def opposite(self) -> Readings:
+        """The complement of a probability."""
+        inexact = {sample: one.opposite() for sample, one in self.inexact.items()}
+        return Readings(self.complement, self.value, inexact, self.batched)
 
     @property
     def kind(self) -> ErrorKind:
@@ -139,7 +151,7 @@ def _read_batches(
         if batch := batch_of(study.router, samples, question):
             for row, (value, complement) in zip(rows, _values(study, batch, asked, times or [0.0]), strict=True):
                 readings[row].value[members], readings[row].complement[members] = value, complement
-                readings[row].batched += int(np.count_nonzero(~np.isnan(value)))
+                readings[row].batched += int(np.count_nonzero(~np.isnan(value))) * (not batch.solved)
 
 
 def _kind_of(study: Study, query: Query) -> Kind | None:

@@ -8,6 +8,7 @@ from functools import cached_property
 from rbd.errors import LimitError, Mistake, RBDError
 from rbd.laws.law import Law
 from rbd.model.lives import law_warnings
+from rbd.model.uncertain import mean_warnings
 from rbd.remedies import Command, Option
 from rbd.routing.demand import repeated_capacities
 from rbd.routing.problem import Problem
@@ -35,7 +36,7 @@ class Study(Problem):
 
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
-        found = [*self.model.warnings, *law_warnings(self.model, self.values)]
+        found = [*self.model.warnings, *mean_warnings(self.model), *law_warnings(self.model, self.values)]
         if self.model.demand:
             with suppress(RBDError):  # which is told when the structure is needed
                 found += repeated_capacities(self.model, self.varied(shocks=False).wired())

@@ -11,6 +11,7 @@ import numpy as np
 from rbd.errors import InputError, Mistakes, line_of, nearest
 from rbd.expressions import RESERVED, Expression, Scope, parse_value
 from rbd.expressions.samples import Array, Samples, parameters_in
+from rbd.laws.uncertain import read_uncertain
 from rbd.model.common_cause import check_sum, written_factors
 from rbd.model.maintenance import check_replacement, maintenance_settings
 from rbd.model.model import Model, StateGraph
@@ -33,10 +34,14 @@ def read_parameters(raw: Mapping[str, object], scope: Scope, mistakes: Mistakes)
             if name[:1].isdigit():
                 raise InputError("the name would be read as a number", "start it with a letter")
             if value is not None:
-                parameters[name] = parse_value(value, scope, "any")
+                parameters[name] = _read_value(value, scope)
     with mistakes.at():
         in_order(parameters)
     return parameters
+
+
+def _read_value(raw: object, scope: Scope) -> Expression:
+    return read_uncertain(raw, scope) if isinstance(raw, Mapping) else parse_value(raw, scope, "any")
 
 
 def in_order(parameters: Parameters) -> list[str]:
@@ -81,7 +86,7 @@ def parameter_samples(model: Model, columns: Mapping[str, Array]) -> Samples:
                 else:
                     fixed[name] = given[name].evaluate(fixed)
     mistakes.raise_if_any()
-    for element, key, expression in _settings(model):
+    for element, key, expression in settings_in(model):
         used = expression.parameters
         if samples.varies(used) and all(name in fixed or name in varying for name in used):
             with mistakes.at(element=element):
@@ -99,7 +104,7 @@ def parameter_samples(model: Model, columns: Mapping[str, Array]) -> Samples:
 
 
 def _check_values(model: Model, values: Mapping[str, float], mistakes: Mistakes) -> None:
-    for element, key, expression in _settings(model) if values else ():
+    for element, key, expression in settings_in(model) if values else ():
         if expression.parameters and expression.parameters <= values.keys():
             with mistakes.at(element=element):
                 value_in_range(key, expression, values)
@@ -121,7 +126,8 @@ def _check_values(model: Model, values: Mapping[str, float], mistakes: Mistakes)
     mistakes.raise_if_any()
 
 
-def _settings(model: Model) -> Iterator[tuple[str, str, Expression]]:
+def settings_in(model: Model) -> Iterator[tuple[str, str, Expression]]:
+    """Each plain value that has a range: where it stands, its key, and itself."""
     for name, description in model.blocks.items():
         for key, expression in description.settings:
             yield f"block '{name}'", key, expression
@@ -147,7 +153,7 @@ def with_values(model: Model, changes: Mapping[str, object]) -> Model:
             mistakes.add(f"there is no parameter '{name}'", hint)
             continue
         with mistakes.at(element=f"parameter '{name}'"):
-            parameters[name] = None if value is None else parse_value(value, scope, "any")
+            parameters[name] = None if value is None else _read_value(value, scope)
     with mistakes.at():
         in_order({name: value for name, value in parameters.items() if value})
     mistakes.raise_if_any()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from rbd.laws import uncertain
 from rbd.laws.family import Family
 from rbd.model.blocks import KEYS
 from rbd.model.build import FORMAT
@@ -59,7 +60,10 @@ def schema() -> Schema:
         name=_told(_NAME, "The title of tables and figures."),
         time_unit=_told({"type": "string", "default": "h"}, "The unit of all times: s, min, h, d, y, or your own."),
         tolerance=_told(_VALUE, "The relative error that is accepted where there is no exact answer, such as 1%."),
-        parameters=_told(_mapping({"anyOf": [_VALUE, {"type": "null"}]}), "Named values; one without stays a symbol."),
+        parameters=_told(
+            _mapping({"anyOf": [_VALUE, _uncertain(), {"type": "null"}]}),
+            "Named values. One without stays a symbol, and one that is a law is uncertain.",
+        ),
         blocks=_told(
             {"anyOf": [_mapping({"$ref": "#/definitions/block"}), {"type": "string"}]},
             "Each block's description, or the file of a parts table. A comma in a key separates names.",
@@ -101,6 +105,11 @@ def schema() -> Schema:
         **top,
         "definitions": definitions,
     }
+
+
+def _uncertain() -> Schema:
+    keys = {key: _list(_VALUE) if key in ("edges", "weights") else _VALUE for key in sorted(uncertain.KEYS)}
+    return _keys("law", law=_told({"type": "string", "examples": [*uncertain.LAWS]}, "Its law."), **keys)
 
 
 def _law_keys() -> dict[str, Schema]:

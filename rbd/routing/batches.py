@@ -78,6 +78,8 @@ class Batch:
     size: int
     numbers: NumericPass
     rows: Sequence[Rows]
+    solved: bool
+    """Whether some module had to be solved for more than one sample."""
     columns: Sequence[Column] = ()
 
     def at(self, samples: Index, t: Array) -> Curves:
@@ -126,15 +128,15 @@ def batch_of(router: Router, samples: Samples, question: Question) -> Batch | No
     if len(modules) < len(solved):
         return None
     arithmetic, model = Columns(samples), partition.untied_model
-    numbers = NumericPass(partition.plan, assignment.rows)
+    numbers, again = NumericPass(partition.plan, assignment.rows), any(answers[1:] for answers, _ in modules)
     if kind in (Kind.LIFETIME, Kind.FIRST_FAILURE):
         columns = [_life(model, leaf, problem.mode, arithmetic) for leaf in assignment.blocks]
         columns += [Listed([_law_of(answer) for answer in answers], places) for answers, places in modules]
-        return Batch(samples.size, numbers, [column.curves for column in columns], columns)
+        return Batch(samples.size, numbers, [column.curves for column in columns], again, columns)
     found = [_repaired(model, leaf, arithmetic, kind) for leaf in assignment.blocks]
     found += [_solved(answers, places, question) for answers, places in modules]
     rows = [row for row in found if row]
-    return Batch(samples.size, numbers, rows) if len(rows) == len(found) else None
+    return Batch(samples.size, numbers, rows, again) if len(rows) == len(found) else None
 
 
 def _parameters_of(module: Module) -> set[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -126,6 +126,12 @@ def default_measure(study: Study, at_times: bool = False) -> str:
     return "mttf" if is_timed(model) and not at_times else "reliability"
 
 
+def takes_time(text: str) -> str:
+    """The name of the measure, if the text is no more than that and the measure can be taken at a time."""
+    name = text.strip().lower().replace("-", "_")
+    return name if name in MEASURES and MEASURES[name].argument in ("T", "optional T") else ""
+
+
 def _axis(study: Study, name: str, values: Any) -> tuple[float, ...]:
     model = study.model
     if name != TIME and name not in model.parameters:
@@ -144,8 +150,7 @@ def _axis(study: Study, name: str, values: Any) -> tuple[float, ...]:
 
 def _queries(text: str, study: Study, times: Sequence[float] | None, with_repair: bool) -> tuple[str, list[Query]]:
     """The name of a measure, and its query at each of the times."""
-    name = text.strip().lower().replace("-", "_")
-    if times and name in MEASURES and MEASURES[name].argument in ("T", "optional T"):
+    if times and (name := takes_time(text)):
         return name, [Query(name, time, with_repair) for time in times]
     query = Query.parse(text, study.model.time_unit, with_repair)
     return str(query), [query] * len(times or [0])
@@ -155,16 +160,10 @@ def _merged(by_time: Sequence[Readings], grid: Mapping[str, Sequence[float]]) ->
     """The readings at each time as one, in the order of the points."""
     if TIME not in grid:
         return by_time[0]
-    size, shape = len(by_time[0].value), [len(values) for name, values in grid.items() if name != TIME]
-    order = np.moveaxis(np.arange(len(by_time) * size).reshape(-1, *shape), 0, list(grid).index(TIME)).ravel()
-    points = np.argsort(order)
-    inexact = {
-        int(points[place * size + sample]): estimate
-        for place, one in enumerate(by_time)
-        for sample, estimate in one.inexact.items()
-    }
-    value, complement = np.concatenate([(one.value, one.complement) for one in by_time], axis=1)[:, order]
-    return replace(by_time[0], value=value, complement=complement, inexact=inexact)
+    joined, shape = Readings.joined(by_time), [len(values) for name, values in grid.items() if name != TIME]
+    order = np.moveaxis(np.arange(len(joined.value)).reshape(-1, *shape), 0, list(grid).index(TIME)).ravel()
+    inexact = {point: joined.inexact[own] for point, own in enumerate(order.tolist()) if own in joined.inexact}
+    return Readings(joined.value[order], joined.complement[order], inexact)
 
 
 def _points(grid: Mapping[str, Sequence[float]], readings: Mapping[str, Readings]) -> tuple[dict[str, Any], ...]:

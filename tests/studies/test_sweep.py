@@ -61,7 +61,7 @@ def test_a_batch_gives_what_the_router_gives_for_each_sample(seed):
     texts = ["reliability(40)", "unreliability(1e-3)", "hazard(60)", "mttf", "sd", "life(0.7)"]
     queries = [*map(Query.parse, [*texts, "unavailability", "mean_down_time", "failure_frequency"])]
     found = read_samples(study, queries, columns)
-    assert found[0].batched == 3
+    assert found[0].batched == (0 if "standby" in GRAPHS[seed % 4] else 3)
     last = study.with_parameters({name: values[-1] for name, values in columns.items()})
     assert [one.value[-1] for one in found] == pytest.approx([one.read(last).value for one in queries], rel=1e-9)
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rbd.errors import InputError, line_of
 from rbd.io.context import Context, Document
 from rbd.io.key_words import LIFETIME_KEYS
 from rbd.model.blocks import DATA_KEYS
+from rbd.model.model import Description, Model
 from rbd.remedies import Command, Option
 
 if TYPE_CHECKING:
@@ -27,6 +29,18 @@ class Fitted(dict[str, Any]):
     def __init__(self) -> None:
         super().__init__()
         self.laws: dict[tuple[str | int, ...], FittedLaw] = {}
+
+
+def with_fits_of(model: Model, rebuilt: Model) -> Model:
+    """A model that was built again from the fitted values, and so has lost how uncertain they are."""
+    renewed: dict[Description, Description] = {}
+    for name, description in model.blocks.items():
+        if isinstance(description.keys, Fitted) and (own := rebuilt.blocks[name]) not in renewed:
+            keys = Fitted()
+            keys.update(own.keys)
+            keys.laws = description.keys.laws
+            renewed[own] = replace(own, keys=keys)
+    return replace(rebuilt, blocks={name: renewed.get(one, one) for name, one in rebuilt.blocks.items()})
 
 
 def needs_fitting(keys: object) -> bool:

@@ -17,6 +17,7 @@ from rbd.io.documents.fitted_laws import Fitted
 from rbd.io.key_words import WORDS
 from rbd.io.names import Names
 from rbd.laws.distribution import own_keys
+from rbd.laws.uncertain import Uncertain
 from rbd.model.blocks import block_symbol
 from rbd.model.common_cause import written_factors
 from rbd.model.descent import Descent, descend
@@ -39,6 +40,8 @@ _NUMBER = re.compile(r"-?([0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})([eE][-+]?[0-9
 
 def spelt(value: object, is_word: bool = False) -> Any:
     """The value as text, lists and dicts. Under a key such as ``label``, digits are a word like any other."""
+    if isinstance(value, Uncertain):
+        value = value.written
     if isinstance(value, Mapping):
         if hasattr(value.get("law"), "sf"):
             value = _scipy_keys(value["law"]) | {key: inner for key, inner in value.items() if key != "law"}
@@ -90,7 +93,10 @@ class Spelling:
             more = f", and {len(self.renamed) - 1} more likewise" if len(self.renamed) > 1 else ""
             self.notes.append(f"a block cannot be called '{old}' in this file, so it is '{new}'{more}")
         if any(isinstance(description.keys, Fitted) for description in model.blocks.values()):
-            self.notes.append("'data' is written as the values fitted now, which will not follow changes to its table")
+            self.notes.append(
+                "'data' is written as the values fitted now, which will not follow changes to its table, "
+                "and have no uncertainty"
+            )
         self.junctions: dict[str, Junction] = {}
         self.subsystems: dict[str, str | list[str]] = {}
         self.terminals: list[str] = []

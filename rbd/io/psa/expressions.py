@@ -9,12 +9,14 @@ from typing import Any
 from rbd.errors import InputError, located
 from rbd.expressions import RESERVED, Scope, parse_number, parse_value
 from rbd.expressions.calls import CALLS
+from rbd.expressions.samples import Samples
 from rbd.io.context import Attributes, Context
 from rbd.io.files.markup import Element
 from rbd.io.names import Names
-from rbd.io.psa.laws import BUILT_INS, law_keys, written_out
+from rbd.io.psa.laws import BUILT_INS, deviate_keys, law_keys, written_out
 from rbd.io.psa.scopes import Definition, Definitions, content
 from rbd.io.psa.terms import MISSION_TIME, Term, applied, is_operation
+from rbd.laws.uncertain import read_uncertain
 from rbd.model.descent import Descent, descend
 
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
@@ -27,21 +29,27 @@ class Expressions:
 
     def __init__(self, definitions: Definitions, context: Context) -> None:
         self.definitions, self.context = definitions, context
-        self.parameters: dict[str, str] = {}
+        self.parameters: dict[str, str | Attributes] = {}
         self.met: dict[str, list[int]] = {}
         """The lines on which each operation was met."""
         self._values: dict[str, float] = {}
         self._terms: dict[Definition, Term | None] = {}
+        self._deviates: dict[Element, Term] = {}
+        self._owners: dict[Element, str] = {}
+        """The name of the parameter for a deviate, if it is the whole of a definition."""
+        self._event = ""
         self._names = Names(set(RESERVED))
 
-    def block_keys(self, expression: Element, scope: str) -> Attributes:
-        """The keys of a block that fails with this probability."""
+    def block_keys(self, expression: Element, scope: str, event: str = "") -> Attributes:
+        """The keys of a block that fails with this probability. Its deviates are named after the ``event``."""
+        self._event = event
         term: Term = descend(self._term(expression, scope))
         keys = term.keys or (written_out(term, self._value) if term.timed else {"q": term.text})
         return {key: _marked(value, expression.line) for key, value in keys.items()}
 
     def constant(self, expression: Element, scope: str) -> str:
         """The text of a value that does not depend on the time."""
+        self._event = ""
         term = descend(self._term(expression, scope))
         if term.timed:
             raise InputError("this value must not depend on the mission time", line=expression.line)
@@ -61,6 +69,8 @@ class Expressions:
         if not (tag in BUILT_INS or is_operation(tag)):
             remedy = "use a constant, exponential, Weibull, GLM or periodic-test probability"
             raise InputError(f"<{tag}> has no meaning in a block diagram", remedy, element.line)
+        if element in self._deviates:
+            return self._deviates[element]
         self.met.setdefault(tag, []).append(element.line)
         terms = []
         for child in content(element):
@@ -76,11 +86,27 @@ class Expressions:
             raise InputError("this <periodic-test> is not read", remedy, element.line)
         keys = law_keys(element, terms, self._value)
         term = applied(element, terms, keys)
+        if not term.timed and (law := deviate_keys(element.tag, terms, self._value)):
+            return self._uncertain(term, law, element)
         if len(term.text) < _LONGEST_TEXT and term.text.count("(") < _MOST_BRACKETS:
             return term
         if term.timed and len(term.text) > 5 * _LONGEST_TEXT:
             raise InputError("this expression in the mission time is too long", "use <Weibull>", element.line)
         return term if term.timed else self._named(term, element)
+
+    def _uncertain(self, mean: Term, law: Attributes, element: Element) -> Term:
+        """A parameter with the law of a deviate. One that has no such law stays its mean."""
+        keys = _marked(law, element.line)
+        try:
+            uncertain = read_uncertain(keys, Scope(frozenset(self._values.keys() & re.findall(r"\w+", str(law)))))
+            uncertain.numbers(Samples(self._values, {}, 1))
+        except InputError as error:
+            self.context.warn(f"this <{element.tag}> is not drawn: {error.mistakes[0].cause}", line=element.line)
+            return mean if len(mean.text) < _LONGEST_TEXT else self._named(mean, element)
+        name = self._owners.get(element) or (self._event and f"{self._event}_deviate") or None
+        self._deviates[element] = term = self._named(mean, element, name)
+        self.parameters[term.text] = keys
+        return term
 
     def _named(self, term: Term, element: Element, name: str | None = None) -> Term:
         """A parameter that stands for the term."""
@@ -97,11 +123,15 @@ class Expressions:
         self._terms[definition] = None
         if (body := definition.body) is None:
             raise InputError(f"the parameter '{definition.name}' has no value", "give it one", definition.name.line)
+        self._owners[body], event, self._event = definition.name, self._event, definition.name
         term: Term = yield self._term(body, definition.scope)
+        self._event = event
         if (unit := definition.element.attributes.get("unit")) in ("years", "years-1", "fit"):
             cause = f"'{definition.name}' has the unit {unit}, and is used as written, without conversion"
             self.context.warn(cause, "give all times in the same unit", definition.name.line)
-        self._terms[definition] = term = term if term.timed else self._named(term, body, definition.name)
+        self._terms[definition] = term = (
+            term if term.timed or body in self._deviates else self._named(term, body, definition.name)
+        )
         return term
 
     def _value(self, term: Term) -> float:
@@ -132,4 +162,6 @@ def _has_call(term: Term) -> bool:
 def _marked(value: Any, line: int) -> Any:
     if isinstance(value, dict):
         return {key: _marked(inner, line) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_marked(inner, line) for inner in value]
     return located(value, line) if isinstance(value, str) else value

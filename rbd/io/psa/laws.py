@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 
 from rbd.errors import InputError, line_of, located
 from rbd.expressions.program import TIME
 from rbd.io.context import Attributes
 from rbd.io.files.markup import Element
 from rbd.io.psa.terms import Term, product
+from rbd.laws.uncertain import Z_95
 
 Valuation = Callable[[Term], float]
 """Gives the value of a term at the parameters of the file."""
+
+_DEVIATES = {
+    "uniform-deviate": ("low", "high"),
+    "normal-deviate": ("mean", "sd"),
+    "lognormal-deviate": ("mu", "sigma"),
+    "gamma-deviate": ("shape", "scale"),
+    "beta-deviate": ("alpha", "beta"),
+}
 
 
 def law_keys(element: Element, terms: Sequence[Term], value: Valuation) -> Attributes | None:
@@ -24,6 +34,20 @@ def law_keys(element: Element, terms: Sequence[Term], value: Valuation) -> Attri
         return {"rate": last.growth.negated().text}
     law = BUILT_INS.get(element.tag, {}).get(len(terms))
     return law(value, last.slope, *arguments) if law and last.slope else None
+
+
+def deviate_keys(tag: str, terms: Sequence[Term], value: Valuation) -> Attributes | None:
+    """The keys of a parameter that has the law of a deviate; None for any other operation."""
+    texts = [term.text for term in terms]
+    if tag == "histogram":
+        return {"law": tag, "edges": [texts[0], *texts[1::2]], "weights": texts[2::2]}
+    if tag == "lognormal-deviate" and len(terms) == 3:
+        level = value(terms[2])
+        score = NormalDist().inv_cdf(level) if 0.5 < level < 1 else 0
+        factor = texts[1] if level == 0.95 else f"{terms[1].enclosed} ^ ({Z_95} / {score})"
+        return {"law": "lognormal", "mean": texts[0], "error_factor": factor}
+    keys = _DEVIATES.get(tag)
+    return {"law": tag.removesuffix("-deviate"), **dict(zip(keys, texts, strict=True))} if keys else None
 
 
 def written_out(probability: Term, value: Valuation) -> Attributes:

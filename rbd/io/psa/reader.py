@@ -184,7 +184,7 @@ class _Tree:
         for name, event in events.items():
             with self.context.mistakes.at(event.name.line, f"basic event '{name}'"):
                 if event.element not in known:
-                    keys = {} if event.body is None else self.expressions.block_keys(event.body, event.scope)
+                    keys = {} if event.body is None else self.expressions.block_keys(event.body, event.scope, name)
                     known[event.element] = keys | {"label": event.label} if event.label else keys
                 blocks[name] = known[event.element]
         return blocks
@@ -195,7 +195,9 @@ class _Tree:
             return {}
         with self.context.mistakes.at(group.line, f"common-cause group '{group.required('name')}'"):
             key, factors = factors_of(group)
-            if "q" not in self.expressions.block_keys(members[0].body or group, members[0].scope):
+            if "q" not in self.expressions.block_keys(
+                members[0].body or group, members[0].scope, group.required("name")
+            ):
                 cause = f"{key} shares out the members' hazard rate; a share of their probability differs once large"
                 self.context.warn(cause, line=group.line)
             names = [str(descend(self.event(member))) for member in members]

@@ -1,0 +1,57 @@
+"""``rbd uncertainty``."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import rbd
+from rbd.cli.options import Csv, Json, Mode, RoutedOpener, WithRepair, model_command
+from rbd.cli.output import emit, say
+from rbd.cli.values import parse_flag, parse_times
+from rbd.io.files.output import check_target
+from rbd.model.uncertain import is_about_means
+
+_OF = "The measure, such as pfd_avg, mttf or 'unreliability(1000)'."
+_TIMES = "Times for a band around the curve, such as 5y or START:STOP:STEP. Repeatable."
+_DRAWS = "How many; if absent, 8192, or 1024 where each is solved by itself."
+
+
+class _Opener(RoutedOpener):
+    def warn(self, warning: str) -> None:
+        if not is_about_means(warning):
+            super().warn(warning)
+
+
+@partial(model_command, flags_of=_Opener)
+def command(
+    system: rbd.System,
+    of: Annotated[str | None, Option("--of", metavar="MEASURE", help=_OF)] = None,
+    times: Annotated[list[str] | None, Option("-t", "--time", metavar="T", help=_TIMES)] = None,
+    draws: Annotated[int | None, Option("-n", "--draws", metavar="N", help=_DRAWS)] = None,
+    level: Annotated[str, Option("--level", metavar="P", help="The share between lower and upper.")] = "90%",
+    plot: Annotated[Path | None, Option("--plot", "-o", metavar="OUT", help="A .svg, .png or .pdf file.")] = None,
+    limit: Annotated[int, Option("--limit", metavar="N", min=1, help="Parameters shown; JSON and CSV have all.")] = 20,
+    mode: Mode = "open",
+    with_repair: WithRepair = False,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """How far a measure may be off, and which parameter that is due to.
+
+    It draws the parameters that are laws, such as {law: lognormal, median: 1e-4, error_factor: 3}, the deviates of a
+    fault tree, and the laws that are fitted to 'data'.
+    """
+    if plot:
+        from rbd.presentation.canvas import picture_format
+
+        picture_format(plot)
+        check_target(plot, [system._study.model.file])
+    system, t = system.with_options(mode=mode), parse_times(times, system.time_unit)
+    result = system.uncertainty(of, t, draws=draws, level=parse_flag("--level", level), with_repair=with_repair)
+    if plot:
+        say(f"Wrote {system.plot_uncertainty(result, plot).path}")
+    emit(result, as_json, as_csv, text=lambda: result.tables(limit))

@@ -1,0 +1,1 @@
+"""How far a measure may be off, given what is known of the parameters."""
