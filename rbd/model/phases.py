@@ -1,0 +1,136 @@
+"""The ``phases`` of a mission: each has a duration, a graph of its own, and factors on the blocks' hazards."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+
+from rbd.errors import InputError, LimitError, Mistakes, line_of, nearest
+from rbd.expressions import Expression, Scope
+from rbd.laws.law import LawSpec
+from rbd.laws.segments import Timeline, timeline
+from rbd.model.common_cause import blocks_in
+from rbd.model.demand import read_demand
+from rbd.model.model import SINK, SOURCE, Call, CommonCause, Description, Graph, Junction, Model, Node, Phase, items_in
+from rbd.model.ranges import read_setting, value_in_range
+from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
+
+PHASE_KEYS = ("name", "duration", "graph", "factors", "demand")
+MOST_PHASES = 1000
+_EXAMPLE = "{name: cruise, duration: 100, graph: 'parallel(L, R)'}"
+
+
+def read_phases(
+    raw: object,
+    read_graph: Callable[[object, str], Graph],
+    blocks: Mapping[str, Description],
+    scope: Scope,
+    mistakes: Mistakes,
+) -> tuple[Phase, ...]:
+    """Their factors are still by the names that were written: see ``with_block_factors``."""
+    if isinstance(raw, Mapping) or not (entries := as_list(raw)):
+        mistakes.add("'phases' must be a list", f"start each phase with a dash: - {_EXAMPLE}", line_of(raw))
+        return ()
+    if len(entries) > MOST_PHASES:
+        raise LimitError(f"{len(entries):,} phases are more than the limit of {MOST_PHASES:,}; join those that are alike")
+    phases: dict[str, Phase] = {}
+    for number, entry in enumerate(entries, 1):
+        given = entry.get("name") if isinstance(entry, Mapping) else None
+        name = f"phase {number}" if given is None or isinstance(given, (Mapping, list)) else str(given)
+        line, element = line_of(*entry) if isinstance(entry, Mapping) else line_of(entry), f"phase '{name}'"
+        with mistakes.at(line, element if given else name):
+            keys = as_mapping(entry, _EXAMPLE)
+            if stray := next((key for key in keys if key.endswith(")") and keys[key] is None), None):
+                raise InputError(f"a comma ends the graph before '{stray}'", "inside { }, put the graph in quotes")
+            check_keys(keys, PHASE_KEYS, required=("duration", "graph"))
+            if name in phases:
+                raise InputError("two phases have this name", "rename one")
+            as_text(given or "")
+            graph = read_graph(keys["graph"], element)
+            duration = read_setting("the duration", keys["duration"], scope)
+            demand = read_demand(keys.get("demand"), blocks, None, scope, mistakes)
+            phases[name] = Phase(name, duration, graph, _factors(keys.get("factors"), scope), demand, line)
+    return tuple(phases.values())
+
+
+def _factors(raw: object, scope: Scope) -> dict[str, Expression]:
+    factors = {}
+    for names, value in as_mapping(raw, "factors: {engine: 10, radar: 0}").items():
+        if value is None:
+            raise InputError(f"'{names}' has no factor", f"write for example {names}: 10", line_of(names))
+        for name in as_names(names):
+            if name in factors:
+                raise InputError(f"'{name}' has two factors", "keep one", line_of(name))
+            factors[name] = read_setting("factor", value, scope)
+    return factors
+
+
+def all_nodes(phases: Sequence[Phase]) -> Graph:
+    """All that stands in any phase, with no wires."""
+    nodes: dict[str, Node] = {SOURCE: Junction(), SINK: Junction()}
+    for number, phase in enumerate(phases):
+        nodes |= {f"{key}#{number}": node for key, node in phase.graph.nodes.items() if node != Junction()}
+    return Graph(nodes, (), line=phases[0].line if phases else None)
+
+
+def with_block_factors(
+    phases: Sequence[Phase],
+    blocks: Mapping[str, Description],
+    graphs: Mapping[str | None, Graph],
+    causes: Sequence[CommonCause],
+    mistakes: Mistakes,
+) -> tuple[Phase, ...]:
+    """A subsystem's factor goes to its blocks, and multiplies any that they have themselves."""
+    for item in (item for graph in graphs.values() for item in items_in(graph)) if phases else ():
+        if isinstance(item, Call) and item.function == "not":
+            cause = "'not' has no meaning with 'phases', where a system that has failed must stay failed"
+            mistakes.add(cause, "write the graph without it", item.line)
+    found = []
+    for phase in phases:
+        factors: dict[str, Expression] = {}
+        with mistakes.at(phase.line, f"phase '{phase.name}'"):
+            for name, factor in phase.factors.items():
+                for block in _loaded(name, blocks, graphs):
+                    factors[block] = factors[block] * factor if block in factors else factor
+            for cause_group in causes:
+                _check_shared_load(cause_group.blocks, factors)
+        found.append(replace(phase, factors=factors))
+    return tuple(found)
+
+
+def _loaded(name: str, blocks: Mapping[str, Description], graphs: Mapping[str | None, Graph]) -> list[str]:
+    if name not in blocks and name not in graphs:
+        hint = nearest(name, [*blocks, *filter(None, graphs)]) or "a factor is for a block or a subsystem"
+        raise InputError(f"factors: '{name}' is not declared", hint, line_of(name))
+    inside = [name] if name in blocks else blocks_in(name, graphs)
+    timed = [block for block in inside if not isinstance(life := blocks[block].life, LawSpec) or life.timed]
+    if not timed:
+        cause = f"factors: '{name}' has no hazard to multiply, only a constant probability"
+        raise InputError(cause, "give it a lifetime, such as a rate", line_of(name))
+    if name in graphs and (both := set(timed).intersection(blocks_in(None, graphs, passed=[name]))):
+        cause = f"factors: '{min(both)}' stands both in '{name}' and outside it"
+        raise InputError(cause, "give the factors to the blocks themselves", line_of(name))
+    return timed
+
+
+def _check_shared_load(members: Collection[str], factors: Mapping[str, Expression]) -> None:
+    loads = {name: 1.0 if name not in factors else factors[name].constant for name in members}
+    texts = {factors[name].text if load is None else load: name for name, load in loads.items()}
+    if len(texts) > 1:
+        one, other, *_ = texts.values()
+        cause = f"'factors' differ for '{one}' and '{other}', whose 'common_cause' needs them to have one hazard"
+        raise InputError(cause, "give both the same factor")
+
+
+def timeline_of(model: Model, values: Mapping[str, float]) -> Timeline:
+    mistakes, durations = Mistakes(model.file), []
+    for phase in model.phases:
+        with mistakes.at(phase.line, f"phase '{phase.name}'"):
+            durations.append(value_in_range("the duration", phase.duration, values))
+    mistakes.raise_if_any()
+    return timeline(tuple(durations))
+
+
+def phase_model(model: Model, phase: Phase) -> Model:
+    """The ordinary system that must work in one phase. Its blocks do not have the phase's factors."""
+    return replace(model, graph=phase.graph, demand=phase.demand or model.demand, phases=())

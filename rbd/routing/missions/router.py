@@ -1,0 +1,170 @@
+"""The questions about a mission, put to the ordinary system that is equivalent to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+from rbd.display import number
+from rbd.errors import LimitError, Unanswerable
+from rbd.laws.law import LawSpec
+from rbd.laws.segments import Before, CourseSpec, SegmentSpec, Timeline
+from rbd.model.assembly import Assembly, CommonCauseEvent, Standby, Unit
+from rbd.model.lives import block_of
+from rbd.model.model import Costs, Description, Graph, RepairPolicy
+from rbd.model.phases import timeline_of
+from rbd.remedies import Command, Option
+from rbd.routing.findings import Findings, Route
+from rbd.routing.leaves import leaf_spec
+from rbd.routing.missions.mission import Mission, mission_of
+from rbd.routing.modules import Partition, comes_back
+from rbd.routing.problem import Problem
+from rbd.routing.router import LIVES, ExactLife, LeafChances, Router
+from rbd.solvers.contract import Kind, Question
+from rbd.structure.phases import Equivalent
+from rbd.structure.plan import Plan
+
+_MOMENTS = frozenset({"mttf", "sd"})
+
+
+@dataclass(frozen=True, eq=False)
+class Segmented(Problem):
+    """A system of independent blocks without repair, each of which is a segment of a life in a mission."""
+
+    mission: Mission | None = None
+    equivalent: Equivalent | None = None
+
+    def wired(self, expand: bool = False, striking: Collection[int] = ()) -> Assembly:
+        assert self.equivalent
+        return self.equivalent.assembly
+
+    def plan_of(self, assembly: Assembly) -> Plan | None:
+        assert self.mission and self.equivalent
+        if assembly is not self.equivalent.assembly:
+            return super().plan_of(assembly)
+        if (key := (assembly, self.method, self.max_memory, bool(self.accepted_error))) not in self.mission.plans:
+            self.mission.plans[key] = super().plan_of(assembly)
+        return self.mission.plans[key]
+
+
+def segmented(problem: Problem, repair: bool = False, in_time: bool = True) -> Segmented:
+    """The equivalent system: at any time of the mission, or else with the constant chances of its end."""
+    mission, model = mission_of(problem, repair), problem.model
+    equivalent = mission.in_time if in_time else mission.at_the_end
+    courses = {leaf: course_of(problem, mission, leaf) for leaf in {one.leaf for one in equivalent.spans} - {None}}  # type: ignore[arg-type]
+    durations = tuple(phase.duration for phase in model.phases)
+    blocks: dict[str, Description] = {}
+    for unit, (leaf, first, stop) in zip(equivalent.assembly.leaves, equivalent.spans, strict=True):
+        if unit.name not in blocks:
+            life = Before(durations[:stop]) if leaf is None else SegmentSpec(courses[leaf], first, stop, in_time)
+            blocks[unit.name] = Description({}, life, line=None if leaf is None else _line(problem, mission, leaf))
+    plain = replace(
+        model, graph=Graph({}, ()), blocks=blocks, subsystems={}, phases=(), demand=None, common_causes=(),
+        repair=RepairPolicy(), costs=Costs(),
+    )  # fmt: skip
+    settings = {one.name: getattr(problem, one.name) for one in fields(Problem)} | {"model": plain, "stand_ins": ()}
+    found = Segmented(**settings, mission=mission, equivalent=equivalent)
+    vars(found)["values"] = problem.values
+    return found
+
+
+def _line(problem: Problem, mission: Mission, leaf: int) -> int | None:
+    block = problem.model.blocks.get(getattr(mission.parts[leaf], "block", ""))
+    return block and block.line
+
+
+def course_of(problem: Problem, mission: Mission, index: int) -> CourseSpec:
+    """The life of one of the mission's independent leaves."""
+    model, leaf = problem.model, mission.leaf(index)
+    life: LawSpec
+    block = ""
+    if index in mission.dependent:
+        from rbd.routing.missions.chains import ChainedLife
+
+        life = ChainedLife(model, mission, mission.dependent[index], f"'{leaf.name}'")
+    else:
+        try:
+            life = leaf_spec(replace(model, phases=()), problem.values, leaf)
+        except LimitError as error:
+            feature = "standby" if isinstance(leaf, Standby) else "its keys"
+            reason = str(error).partition(";")[0]
+            raise LimitError(f"'{feature}' with 'phases' has no route here: {reason}") from None
+        if isinstance(leaf, Unit):
+            block = block_of(model, leaf)
+        elif isinstance(leaf, CommonCauseEvent):
+            block = next(one for one in model.common_causes[leaf.cause].blocks if not one.startswith("\0"))
+    factors = tuple(phase.factors.get(block) for phase in model.phases)
+    return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases))
+
+
+class MissionRouter(Router):
+    """A mission has a life, which ends with its last phase. Every other kind of question is refused."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._routers: dict[bool, Router] = {}
+        self.modules = self.equivalent().modules
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.problem.model, self.problem.values)
+
+    def equivalent(self, with_repair: bool = False) -> Router:
+        """That of the equivalent system."""
+        repair = self.life_kind(with_repair) is Kind.FIRST_FAILURE
+        if repair not in self._routers:
+            self._routers[repair] = Router(segmented(self.problem, repair))
+        return self._routers[repair]
+
+    def life_kind(self, with_repair: bool) -> Kind:
+        matters = with_repair and any(comes_back(one) or one.hidden for one in self.problem.model.blocks.values())
+        return Kind.FIRST_FAILURE if matters else Kind.LIFETIME
+
+    def exact_life(self, with_repair: bool = False) -> ExactLife | None:
+        """After the mission its reliability stays as it is."""
+        life = self.timeline and self.equivalent(with_repair).exact_life()
+        return life._replace(routes=self._routes(life.routes, with_repair)) if life else None
+
+    def ask(self, question: Question) -> Findings:
+        repair = self._check(question.kind)
+        if asked := question.wanted & _MOMENTS:
+            what = "mean life" if "mttf" in asked else "deviation of life"
+            raise Unanswerable(f"a mission of 'phases' has no {what}, as it ends with its last phase", "ask for its reliability")
+        self.check_times(*question.times, question.given or 0.0)
+        found = self.equivalent(repair).ask(replace(question, kind=Kind.LIFETIME, also=question.also - _MOMENTS))
+        return replace(found, routes=self._routes(found.routes, repair))
+
+    def check_times(self, *times: float) -> None:
+        end, unit = self.timeline.ends[-1], self.problem.model.time_unit
+        if (latest := max(times)) > end and not math.isclose(latest, end, rel_tol=1e-12):
+            cause = f"the time {number(latest)} {unit} is after the last of the 'phases', which ends at {number(end)} {unit}"
+            raise Unanswerable(cause, "ask about a time within the mission")
+
+    def forecast(self, kind: Kind) -> tuple[Route, ...]:
+        repair = self._check(kind)
+        self.timeline and self.equivalent(repair).problem.laws  # noqa: B018
+        return self._routes(self.equivalent(repair).forecast(Kind.LIFETIME), repair)
+
+    def leaves(self, question: Question) -> LeafChances | None:
+        return None
+
+    def _partition(self, kind: Kind) -> Partition:
+        self._check(kind)
+        raise LimitError("this command cannot honour 'phases'")
+
+    def _check(self, kind: Kind) -> bool:
+        """Whether repair counts."""
+        if kind not in LIVES:
+            advice = f"{Command('eval', Option('with_repair', True))} counts repair during the mission"
+            raise Unanswerable(f"{kind.value} has no meaning with 'phases', which end at the first failure", advice)
+        return kind is Kind.FIRST_FAILURE
+
+    def _routes(self, routes: tuple[Route, ...], with_repair: bool) -> tuple[Route, ...]:
+        """In the mission's own blocks, and not in their segments."""
+        mission = mission_of(self.problem, self.life_kind(with_repair) is Kind.FIRST_FAILURE)
+        used = dict.fromkeys(span.leaf for span in mission.in_time.spans)
+        chains = [Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent if one in used]
+        inexact = [route for route in routes if route.error != "exact"]
+        return (Route("the mission", "independent segments of the blocks' lives"), *chains[:20], *inexact)
