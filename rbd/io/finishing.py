@@ -79,6 +79,8 @@ def structured_model(document: Any, context: Context, kind: str) -> Model:
     model = finished_model(document, context)
     if not context.options.has_ends:
         return model
+    if model.phases:
+        raise InputError("a mission of 'phases' has no other source or sink to pick", "wire each phase's graph instead")
     terminals = [_terminal(model, role, context) for role in (SOURCE, SINK)]
     if terminals[0] == terminals[1]:
         raise InputError(f"'{terminals[0]}' is both the source and the sink", "pick two different nodes")

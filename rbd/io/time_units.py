@@ -45,7 +45,9 @@ def in_time_unit(model: Model, unit: str) -> Model:
     spelling.renamed = {}
     sections = spelling.sections({name: spelling.keys(name) for name in model.blocks})
     sections.pop("junctions", None)
-    graphs = {"graph": model.graph, "subsystems": dict(model.subsystems)}
+    graphs = {"graph": None if model.phases else model.graph, "subsystems": dict(model.subsystems)}
+    for keys, phase in zip(sections.get("phases", ()), model.phases, strict=True):
+        keys["graph"] = phase.graph
     document = _with_own_texts(sections, {})
     with readings_noted() as readings:
         build_model(document | graphs, model.file)

@@ -2,14 +2,36 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import fields
+from typing import Any, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.laws.family import Family
 from rbd.laws.law import Array, Curves, Law
+
+
+class Rows(Protocol):
+    """Some laws side by side: law x time."""
+
+    def curves(self, t: Array) -> Curves: ...
+    def log_reliability(self, t: Array) -> Array: ...
+    def hazard(self, t: Array) -> Array: ...
+
+
+class Stacked(ABC):
+    """A law that is no Family, but is quicker to evaluate together with those that have the same ``stack``."""
+
+    @property
+    @abstractmethod
+    def stack(self) -> Hashable: ...
+
+    @abstractmethod
+    def stacked(self, laws: Sequence[Self]) -> Rows: ...
 
 
 class LawBatch:
@@ -25,7 +47,16 @@ class LawBatch:
         singles: dict[Law, list[int]] = defaultdict(list)
         for row, law in enumerate(laws):
             (stacks[type(law)] if isinstance(law, Family) and law.stackable else singles[law]).append(row)
-        self._groups = [(law, np.array(rows)) for law, rows in singles.items()]
+        self._groups: list[tuple[Rows, NDArray[np.intp]]] = []
+        together: dict[Hashable, list[int]] = defaultdict(list)
+        for law, rows in singles.items():
+            if isinstance(law, Stacked):
+                together[law.stack] += rows
+            else:
+                self._groups.append((law, np.array(rows)))
+        for rows in together.values():
+            members: list[Any] = [laws[row] for row in rows]
+            self._groups.append((members[0].stacked(members), np.array(rows)))
         for family, rows in stacks.items():
             columns = [np.array([getattr(laws[row], field.name) for row in rows])[:, None] for field in fields(family)]
             self._groups.append((family(*columns), np.array(rows)))
@@ -39,7 +70,7 @@ class LawBatch:
     def hazard(self, t: Array) -> Array:
         return self._gather(lambda law: [law.hazard(np.ravel(t))], 1, np.size(t))[0]
 
-    def _gather(self, measure: Callable[[Law], Sequence[Array]], count: int, times: int) -> list[Array]:
+    def _gather(self, measure: Callable[[Rows], Sequence[Array]], count: int, times: int) -> list[Array]:
         tables = [np.empty((self.size, times)) for _ in range(count)]
         for law, rows in self._groups:
             for table, values in zip(tables, measure(law), strict=True):

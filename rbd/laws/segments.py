@@ -65,8 +65,11 @@ class Segment(NumericLaw, Stacked):
     first: int
     stop: int
 
-    @classmethod
-    def stacked(cls, laws: Sequence[Segment]) -> _Segments:  # type: ignore[override]
+    @property
+    def stack(self) -> int:
+        return id(self.course.timeline)
+
+    def stacked(self, laws: Sequence[Segment]) -> _Segments:
         return _Segments(laws)
 
     @cached_property

@@ -11,7 +11,7 @@ from rbd.laws.law import LawSpec
 from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import is_repaired
 from rbd.measures.study import Study
-from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in
+from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in, units_of
 from rbd.model.counts import structure_parameters
 from rbd.records import Result, plain
 from rbd.remedies import Option, Parameter
@@ -98,7 +98,7 @@ def check(study: Study) -> Check:
     blocks = None
     if structure_parameters(model) <= values.keys():
         with mistakes.at():
-            blocks = _block_count(study.varied(shocks=False).assembly)
+            blocks = _mission_blocks(study) if model.phases else _block_count(study.varied(shocks=False).assembly)
     mistakes.raise_if_any()
     symbols = tuple(name for name, value in model.parameters.items() if value is None)
     return Check(blocks, symbols, tuple(map(str, study.warnings)), *(({}, {}) if symbols else _forecast(study)))
@@ -107,6 +107,8 @@ def check(study: Study) -> Check:
 def _forecast(study: Study) -> tuple[dict[str, tuple[Route, ...]], dict[str, str]]:
     routes, refusals = {}, {}
     for name, kind in list(QUESTIONS.items())[: None if is_repaired(study.model) and study.mode == "open" else 1]:
+        if study.model.phases and kind in (Kind.STEADY, Kind.OVER_TIME):
+            continue
         try:
             if kind in (Kind.STEADY, Kind.OVER_TIME):
                 require_repairs(study)
@@ -114,6 +116,12 @@ def _forecast(study: Study) -> tuple[dict[str, tuple[Route, ...]], dict[str, str
         except RBDError as error:
             refusals[name] = str(error).splitlines()[0]
     return routes, refusals
+
+
+def _mission_blocks(study: Study) -> int:
+    from rbd.routing.missions.mission import mission_of
+
+    return len({unit.name for part in mission_of(study).parts for unit in units_of(part)})
 
 
 def _block_count(whole: Assembly) -> int:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.display import Table, number, probability, round_grid
 from rbd.errors import InputError, LimitError, Unanswerable
-from rbd.estimates import Estimate, Estimated
+from rbd.estimates import Band, Estimate, Estimated, combined
 from rbd.laws.law import Array, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times, default_times
@@ -48,6 +49,17 @@ class Life(Estimated):
 
 
 @dataclass(frozen=True)
+class PhaseEnd(Estimated):
+    """The mission up to the end of a phase, and the chance that it is in this phase that it fails."""
+
+    name: str
+    t: float
+    reliability: float
+    unreliability: float
+    failure_probability: float
+
+
+@dataclass(frozen=True)
 class Evaluation(Estimated, Result):
     """The measures of a system's life, as ``System.eval`` gives them.
 
@@ -67,6 +79,9 @@ class Evaluation(Estimated, Result):
         An age. All figures are on condition of survival to it.
     notes : tuple of str
     routes : tuple of Route
+    phases : tuple of PhaseEnd
+        For each phase of a mission: its ``name``, its end ``t``, the ``reliability`` and ``unreliability`` of the
+        mission up to then, and the ``failure_probability``, that it fails in this very phase.
 
     Examples
     --------
@@ -86,6 +101,7 @@ class Evaluation(Estimated, Result):
     notes: tuple[str, ...] = ()
     routes: tuple[Route, ...] = ()
     time_unit: str = field(default="h", metadata={"json": False})
+    phases: tuple[PhaseEnd, ...] = ()
 
     def tables(self, title: str | None = None, unit: str | None = None) -> Iterator[Table]:
         """For people, with times in this unit."""
@@ -96,22 +112,40 @@ class Evaluation(Estimated, Result):
             (f"Life to reliability {probability(life.reliability)}", life.shown("t", unit=unit)) for life in self.life
         ]
         rows.append(("Method", f"{self.method} (exact)" if self.exact else described(self.routes)))
+        if self.phases:
+            yield from self._mission_tables(title or "", unit)
+            yield Table((), rows)
+            return
         constant = len({point.reliability for point in self.points}) == 1 and self.points[0].density is None
         if self.mttf is None and constant and not any(note.startswith(_NOT_COHERENT) for note in self.notes):
             yield Table(
                 (), [*((key.capitalize(), self.points[0].shown(key)) for key in CURVES[:2]), *rows], title or ""
             )
             return
-        keys = CURVES if any(point.density is not None for point in self.points) else CURVES[:2]
-        header = (f"t, {unit}", "Reliability", "Unreliability", f"Density, 1/{unit}", f"Hazard, 1/{unit}")
-        yield Table(
-            header[: 1 + len(keys)], [(number(point.t), *map(point.shown, keys)) for point in self.points], title or ""
-        )
+        yield self._curves_table(title or "", unit)
         moments = {"Mean life (MTTF)": "mttf", "Standard deviation": "sd"}
         yield Table((), [*((words, self.shown(key, unit=unit)) for words, key in moments.items()), *rows])
 
-    def records(self) -> tuple[Point, ...]:
-        return self.points
+    def _curves_table(self, title: str, unit: str) -> Table:
+        keys = CURVES if any(point.density is not None for point in self.points) else CURVES[:2]
+        header = (f"t, {unit}", "Reliability", "Unreliability", f"Density, 1/{unit}", f"Hazard, 1/{unit}")
+        return Table(header[: 1 + len(keys)], [(number(one.t), *map(one.shown, keys)) for one in self.points], title)
+
+    def _mission_tables(self, title: str, unit: str) -> Iterator[Table]:
+        keys = (*CURVES[:2], "failure_probability")
+        rows = [(one.name, number(one.t), *map(one.shown, keys)) for one in self.phases]
+        header = ("Phase", f"Ends at, {unit}", "Reliability", "Unreliability", "Fails in it")
+        yield Table(header, rows, title, text_columns=1)
+        if not self._only_the_end:
+            yield self._curves_table("", unit)
+
+    @property
+    def _only_the_end(self) -> bool:
+        return bool(self.phases) and [point.t for point in self.points] == [self.phases[-1].t]
+
+    def records(self) -> tuple[Point, ...] | tuple[PhaseEnd, ...]:
+        """The points; of a mission that was given no times, the phases."""
+        return self.phases if self._only_the_end else self.points
 
 
 def evaluate(
@@ -121,9 +155,11 @@ def evaluate(
     given: float | None = None,
     with_repair: bool = False,
 ) -> Evaluation:
-    """All measures of a study. Without times, a round grid is chosen."""
+    """All measures of a study. Without times, a round grid is chosen, or the end of a mission."""
     times, levels = None if t is None else as_times(t).ravel(), as_levels(life).ravel().tolist()
     given = None if given is None else float(as_times(given))
+    if study.model.phases:
+        return _evaluate_mission(study, times, levels, given, with_repair)
     timed, coherent = is_timed(study, with_repair), study.router.modules.written.coherent
     if not coherent and (levels or given is not None):
         raise Unanswerable(f"there is no {'life' if levels else 'survival to an age'}: {_NOT_COHERENT}")
@@ -152,6 +188,43 @@ def evaluate(
     return result
 
 
+def _evaluate_mission(
+    study: Study, times: Array | None, levels: list[float], given: float | None, with_repair: bool
+) -> Evaluation:
+    ends = list(study.mission_router.timeline.ends)
+    stamps = ends[-1:] if times is None else times.tolist()
+    wanted = ["unreliability", *["life"] * bool(levels)]
+    found = life_values(study, wanted, [*stamps, *ends], levels, given, with_repair, CURVES[2:])
+    r, q, *rates = (found.row(name, len(stamps) + len(ends)) for name in CURVES)
+    columns = zip(CURVES, (r, q, *rates), strict=True)
+    up, down = r[len(stamps) :], q[len(stamps) :]
+    lost = [
+        combined(float.__sub__, *pair).through(lambda chance: max(chance, 0.0))
+        for before, after in pairwise(zip([Estimate(1.0), *up], [Estimate(0.0), *down], strict=True))
+        for pair in [(after[1], before[1]) if after[1].value < 0.5 else (before[0], after[0])]
+    ]
+    result: Evaluation = Evaluation.of(
+        points=Point.rows(t=stamps, **{name: Band.of(row[: len(stamps)]) for name, row in columns}),
+        mttf=None,
+        sd=None,
+        life=Life.rows(reliability=levels, t=found.values.get("life")),
+        method=found.method,
+        exact=found.exact,
+        given=given,
+        time_unit=study.model.time_unit,
+        notes=(*(() if with_repair else _repair_ignored(study)), *found.notes),
+        routes=found.routes,
+        phases=PhaseEnd.rows(
+            name=[phase.name for phase in study.model.phases],
+            t=ends,
+            reliability=Band.of(up),
+            unreliability=Band.of(down),
+            failure_probability=Band.of(lost),
+        ),
+    )
+    return result
+
+
 def life_values(
     study: Study,
     wanted: Iterable[str],
@@ -170,6 +243,7 @@ def values_of(study: Study, name: str, at: Array | None, with_repair: bool) -> F
     """One measure, at times or at levels, after a check that it has a meaning."""
     timed = is_timed(study, with_repair)
     if name in CURVES[:2]:
+        at = np.array(study.mission_time) if at is None and study.model.phases else at
         if timed and at is None:
             raise Unanswerable(f"the {name} of this system changes with time", f"give a time, as in {name}(1000)")
         return life_values(
@@ -202,6 +276,8 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
 
 def is_timed(study: Study, with_repair: bool = False) -> bool:
     """Whether the reliability changes with time."""
+    if study.model.phases:
+        return True
     if life := study.router.exact_life(with_repair):
         return life.law.timed
     modules = study.router.modules
@@ -211,6 +287,8 @@ def is_timed(study: Study, with_repair: bool = False) -> bool:
 
 def life_grid(study: Study, with_repair: bool = False, given: float | None = None) -> Array:
     """Round times that run until the reliability is down to about 0.1, or has levelled off."""
+    if end := study.mission_time:
+        return np.array([*(time for time in round_grid(end) if (given or 0.0) <= time < end), end])
     if not study.router.modules.written.coherent:
         marks = [mark for law in study.laws for mark in law.landmarks()]
         return np.array(round_grid(float(np.median(marks)) if marks else 1.0))
@@ -241,7 +319,9 @@ def as_levels(reliability: ArrayLike) -> Array:
 
 
 def _repair_ignored(study: Study) -> Iterator[str]:
-    if study.model.has_repair:
+    if study.model.has_repair and study.model.phases:
+        yield f"repair is ignored here; {Option('with_repair', True)} counts it"
+    elif study.model.has_repair:
         counted = f"{Option('with_repair', True)} counts it, and " * study.router.modules.written.coherent
         yield f"repair is ignored here; {counted}{Command('availability')} gives the share of time up"
 

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from rbd.errors import LimitError, Mistake, RBDError
 from rbd.laws.law import Law
 from rbd.model.lives import law_warnings
+from rbd.model.phases import timeline_of
 from rbd.model.uncertain import mean_warnings
 from rbd.remedies import Command, Option
 from rbd.routing.demand import repeated_capacities
 from rbd.routing.problem import Problem
 from rbd.routing.router import Router
+
+if TYPE_CHECKING:
+    from rbd.routing.missions.router import MissionRouter
 
 
 class Study(Problem):
@@ -20,7 +25,19 @@ class Study(Problem):
 
     @cached_property
     def router(self) -> Router:
-        return Router(self)
+        return self.mission_router if self.model.phases else Router(self)
+
+    @cached_property
+    def mission_router(self) -> MissionRouter:
+        """The ``router`` of a model with phases."""
+        from rbd.routing.missions.router import MissionRouter
+
+        return MissionRouter(self)
+
+    @property
+    def mission_time(self) -> float | None:
+        """When the last phase ends, if there are any."""
+        return timeline_of(self.model, self.values).ends[-1] if self.model.phases else None
 
     @property
     def lifetime(self) -> Law:
@@ -37,7 +54,12 @@ class Study(Problem):
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
         found = [*self.model.warnings, *mean_warnings(self.model), *law_warnings(self.model, self.values)]
-        if self.model.demand:
+        if self.model.phases:
+            from rbd.routing.missions.mission import mission_warnings
+
+            with suppress(RBDError):
+                found += mission_warnings(self)
+        elif self.model.demand:
             with suppress(RBDError):  # which is told when the structure is needed
                 found += repeated_capacities(self.model, self.varied(shocks=False).wired())
         return tuple(found)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +14,9 @@ from rbd.model.common_cause import read_common_causes
 from rbd.model.demand import read_demand
 from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
-from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model
+from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model, Phase
 from rbd.model.parameters import read_parameters
+from rbd.model.phases import all_nodes, read_phases, with_block_factors
 from rbd.model.policies import check_crews, check_failback, read_costs, read_repair
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
@@ -24,7 +25,7 @@ from rbd.model.terminals import with_terminals
 FORMAT = 1
 TOP_KEYS = (
     *("format", "name", "time_unit", "parameters", "blocks", "junctions"),
-    *("subsystems", "graph", "terminals", "demand", "repair", "costs", "common_cause", "tolerance"),
+    *("subsystems", "graph", "phases", "terminals", "demand", "repair", "costs", "common_cause", "tolerance"),
 )
 
 
@@ -66,12 +67,18 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
     graph = None
     if keys.get("graph") is not None:
         graph = _read_graph(keys["graph"], None, perfect, scope, checks, keys.get("terminals"))
+    phases: tuple[Phase, ...] = ()
+    if "phases" in keys:
+        read = _graph_reader(perfect, scope, checks)
+        graph = all_nodes(phases := read_phases(keys["phases"], read, blocks, scope, mistakes))
     checks.check_together(raw_subsystems)
     graphs: dict[str | None, Graph] = {None: graph or Graph({}, ())} | subsystems
     if not mistakes.found:
         check_failback(graphs, blocks, mistakes)
     demand = read_demand(keys.get("demand"), blocks, graph, scope, mistakes)
     causes = read_common_causes(keys.get("common_cause"), raw_blocks, blocks, graphs, scope, mistakes)
+    if not mistakes.found:
+        phases = with_block_factors(phases, blocks, graphs, causes, mistakes)
     mistakes.raise_if_any()
     assert graph is not None
 
@@ -93,6 +100,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
         tolerance=tolerance,
         costs=costs,
         demand=demand,
+        phases=phases,
     )
 
 
@@ -108,7 +116,10 @@ def _top_level(document: object, mistakes: Mistakes) -> Mapping[str, Any]:
         mistakes.add(cause, "upgrade rbd, or correct the number", line_of(version))
         mistakes.raise_if_any()
     with mistakes.at():
-        check_keys(keys, TOP_KEYS, required=("graph",))
+        check_keys(keys, TOP_KEYS, required=() if "phases" in keys else ("graph",))
+    for key, remedy in (("graph", "give each phase its own graph"), ("terminals", "name a source and a sink")):
+        if "phases" in keys and keys.get(key) is not None:
+            mistakes.add(f"'phases' and '{key}' are both given", remedy, _line_of_key(keys, key))
     return keys
 
 
@@ -176,6 +187,22 @@ def _check_distinct(kinds: Mapping[str, Mapping[str, object]], mistakes: Mistake
             mistakes.add(f"a subsystem cannot be called '{name}'", "rename it", line_of(name))
 
 
+def _graph_reader(
+    junctions: Mapping[str, Junction], scope: Scope, checks: GraphChecks
+) -> Callable[[object, str], Graph]:
+    """For the graph of a phase. Phases with the same text get one Graph."""
+    known: dict[str, Graph] = {}
+
+    def read(raw: object, phase: str) -> Graph:
+        if not isinstance(raw, str):
+            return _read_graph(raw, None, junctions, scope, checks, phase=phase)
+        if raw not in known:
+            known[raw] = _read_graph(raw, None, junctions, scope, checks, phase=phase)
+        return known[raw]
+
+    return read
+
+
 def _read_graph(
     raw: object,
     subsystem: str | None,
@@ -183,17 +210,18 @@ def _read_graph(
     scope: Scope,
     checks: GraphChecks,
     terminals: object = None,
+    phase: str | None = None,
 ) -> Graph:
     mistakes = checks.mistakes
     known = len(mistakes.found)
     graph = raw if isinstance(raw, Graph) else Graph({}, ())
     if not isinstance(raw, Graph):
-        with mistakes.at(line_of(subsystem), "graph" if subsystem is None else f"subsystem '{subsystem}'"):
+        with mistakes.at(line_of(subsystem), phase or "graph" if subsystem is None else f"subsystem '{subsystem}'"):
             graph = parse_graph([as_text(line) for line in as_list(raw)], junctions, scope, mistakes, terminals is None)
     if terminals is not None and len(mistakes.found) == known:
         with mistakes.at(line_of(terminals, graph)):
             graph = with_terminals(graph, terminals)
     if graph.line is None and line_of(subsystem):
         graph = replace(graph, line=line_of(subsystem))
-    checks.check(graph, subsystem, whole=len(mistakes.found) == known)
+    checks.check(graph, subsystem, len(mistakes.found) == known, phase)
     return graph

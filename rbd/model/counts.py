@@ -15,8 +15,9 @@ def count_parameters(model: Model) -> frozenset[str]:
 
 def structure_parameters(model: Model) -> frozenset[str]:
     """The counts; and if there is a demand, the parameters in that and in the capacities."""
-    amounts = [model.demand, *(block.capacity for block in model.blocks.values())] if model.demand else []
-    return count_parameters(model).union(*(amount.parameters for amount in amounts if amount))
+    amounts = [demand for holder in (model, *model.phases) if (demand := holder.demand)]
+    amounts += [block.capacity for block in model.blocks.values() if block.capacity] if amounts else []
+    return count_parameters(model).union(*(amount.parameters for amount in amounts))
 
 
 def _counts(model: Model) -> Iterator[Expression]:

@@ -27,17 +27,18 @@ class GraphChecks:
         self.uses: dict[str | None, dict[str, None]] = {}
         """The names in each subsystem, and under None those in the main graph."""
 
-    def check(self, graph: Graph, subsystem: str | None, whole: bool) -> None:
+    def check(self, graph: Graph, subsystem: str | None, whole: bool, phase: str | None = None) -> None:
         """A graph is not ``whole`` if some of its lines could not be read; its wiring is then not judged."""
-        element = None if subsystem is None else f"subsystem '{subsystem}'"
+        element = phase if subsystem is None else f"subsystem '{subsystem}'"
         known = len(self.mistakes.found)
-        names = self.uses[subsystem] = {}
+        names: dict[str, None] = {}
         for item in items_in(graph):
             if isinstance(item, str):
                 names[item] = None
             else:
                 with self.mistakes.at(line_of(item, graph), element):
                     _check_counts(item)
+        self.uses.setdefault(subsystem, {}).update(names)
         for name in names:
             if name not in self.declared:
                 self._undeclared(name, line_of(name, graph), element)

@@ -9,7 +9,7 @@ import heapq
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, Self, TypeVar
 
-from rbd.model.assembly import PERFECT, Assembly, Gate, Leaf, Net, Not, arcs_of
+from rbd.model.assembly import PERFECT, Assembly, Gate, Leaf, Net, Not, Standby, Unit, arcs_of
 
 
 class _Conjoinable(Protocol):
@@ -43,6 +43,17 @@ def holds(assembly: Assembly, works: Callable[[Leaf], int], every: int = 1) -> i
         else:
             values.append(works(part))
     return values[assembly.root]
+
+
+def survives(leaf: Leaf, failed: Callable[[Unit], bool]) -> bool:
+    """Whether a block or a standby group can work without some blocks. Copies that are a count share their fate."""
+    if not isinstance(leaf, Standby):
+        return not (isinstance(leaf, Unit) and failed(leaf))
+    sound = (
+        count * holds(item, lambda inner: survives(inner, failed))
+        for item, count in zip(leaf.items, leaf.counts, strict=True)
+    )
+    return sum(sound) >= leaf.need
 
 
 def _at_least(need: int, total: int, weighted: Iterable[tuple[int, int]], every: int) -> int:

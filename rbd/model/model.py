@@ -222,8 +222,23 @@ class CommonCause:
 
 
 @dataclass(frozen=True, eq=False)
+class Phase:
+    """A part of a mission. ``factors`` multiply the hazards of some blocks, and a ``demand`` replaces the model's."""
+
+    name: str
+    duration: Expression
+    graph: Graph
+    factors: Mapping[str, Expression] = field(default_factory=dict)
+    demand: Expression | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
-    """One system. ``parameters`` maps a name to its value, which may use other parameters, or to None."""
+    """One system. ``parameters`` maps a name to its value, which may use other parameters, or to None.
+
+    With ``phases``, the ``graph`` only lists what stands in any of them, and has no wires.
+    """
 
     graph: Graph
     blocks: Mapping[str, Description]
@@ -238,6 +253,7 @@ class Model:
     tolerance: Expression | None = None
     costs: Costs = Costs()
     demand: Expression | None = None
+    phases: tuple[Phase, ...] = ()
 
     @property
     def has_repair(self) -> bool:

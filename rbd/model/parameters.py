@@ -138,6 +138,9 @@ def settings_in(model: Model) -> Iterator[tuple[str, str, Expression]]:
         if isinstance(description.life, StateGraph):
             yield from ((f"block '{name}'", "transition rate", one.rate) for one in description.life.transitions)
     yield from policy_settings(model)
+    for phase in model.phases:
+        yield f"phase '{phase.name}'", "the duration", phase.duration
+        yield from ((f"phase '{phase.name}'", "factor", factor) for factor in phase.factors.values())
     for key, factors in (written for cause in model.common_causes for written in written_factors(cause)):
         yield from (("common_cause", key, factor) for factor in as_list(factors))
 

@@ -32,7 +32,9 @@ def read_phases(
         mistakes.add("'phases' must be a list", f"start each phase with a dash: - {_EXAMPLE}", line_of(raw))
         return ()
     if len(entries) > MOST_PHASES:
-        raise LimitError(f"{len(entries):,} phases are more than the limit of {MOST_PHASES:,}; join those that are alike")
+        raise LimitError(
+            f"{len(entries):,} phases are more than the limit of {MOST_PHASES:,}; join those that are alike"
+        )
     phases: dict[str, Phase] = {}
     for number, entry in enumerate(entries, 1):
         given = entry.get("name") if isinstance(entry, Mapping) else None

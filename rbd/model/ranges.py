@@ -33,6 +33,8 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(("downtime", "discount", "wage"), _RATE),
     "capacity": ("number", lambda value: value >= 0, "not be negative"),
     "demand": ("number", lambda value: 0 < value < math.inf, "be above 0"),
+    "the duration": ("time", lambda value: 0 < value < math.inf, "be above 0"),
+    "factor": ("number", lambda value: 0 <= value < math.inf, "not be negative"),
     "restoration": _SHARE,
     "priority": ("number", math.isfinite, "be a finite number"),
     "count": ("number", lambda value: value >= 0 and value.is_integer(), "be a whole number, 0 or more"),

@@ -55,7 +55,7 @@ def schema() -> Schema:
     voters = _mapping(_keys(optional=True, need=_told(_VALUE, "How many incoming wires must carry the signal.")))
     junctions = {"anyOf": [{"type": ["string", "null"]}, voters, _list({"anyOf": [_NAME, voters]})]}
     top = _keys(
-        "graph",
+        optional=False,
         format=_told({"enum": [FORMAT, str(FORMAT)]}, "The version of the file format."),
         name=_told(_NAME, "The title of tables and figures."),
         time_unit=_told({"type": "string", "default": "h"}, "The unit of all times: s, min, h, d, y, or your own."),
@@ -71,6 +71,7 @@ def schema() -> Schema:
         junctions=_told(junctions, "Nodes that never fail; with 'need', voters."),
         subsystems=_told(_mapping(_GRAPH), "Named graphs, each with its own source and sink."),
         graph=_told(_GRAPH, "Chains of names and of functions such as series and parallel, joined by -> or --."),
+        phases=_told(_list(_phase()), "The parts of a mission, in order, in place of one graph."),
         terminals=_told(
             {"anyOf": [_list(_NAME), {"type": "string"}]},
             "The nodes that must work and be joined to one another, in place of a source and a sink; or 'all'.",
@@ -103,6 +104,7 @@ def schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "rbd model",
         **top,
+        "oneOf": [{"required": ["graph"]}, {"required": ["phases"]}],
         "definitions": definitions,
     }
 
@@ -145,6 +147,18 @@ def _block_keys() -> dict[str, Schema]:
         **{key: _told(_SHAPES[one.shape], one.meaning) for key, one in KEYS.items()},
         "label": _told(_NAME, "Text for figures."),
     }
+
+
+def _phase() -> Schema:
+    return _keys(
+        "duration",
+        "graph",
+        name=_told(_NAME, "What tables and figures call it."),
+        duration=_told(_VALUE, "How long it lasts."),
+        graph=_told(_GRAPH, "What must work throughout the phase."),
+        factors=_told(_mapping(_VALUE), "By block or subsystem, what its hazard is multiplied by during the phase."),
+        demand=_told(_VALUE, "The demand during the phase, in place of the model's."),
+    )
 
 
 def _repair() -> Schema:

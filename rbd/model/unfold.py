@@ -69,8 +69,8 @@ def unfold(
 
     It is the structure as wired. A demand makes another of it, which is a Problem's ``assembly``.
     """
-    if model.demand:
-        raise LimitError("this command cannot honour 'demand'")
+    if model.demand or model.phases:
+        raise LimitError(f"this command cannot honour '{'phases' if model.phases else 'demand'}'")
     mistakes = Mistakes(model.file)
     with mistakes.at():
         members: Mapping[int, list[str]] = {}

@@ -29,7 +29,7 @@ TIME_LIMIT = 60.0
 PLAN_SECONDS = 5.0
 """With a tolerance, a structure that takes longer than this to solve is bounded instead."""
 
-_STRUCTURE = ("assembly", "plan", "exact_plan")
+_STRUCTURE = ("assembly", "plan", "exact_plan", "missions")
 _EFFORT = {"tolerance", "time_limit", "seed", "cluster"}
 
 
@@ -83,6 +83,11 @@ class Problem:
     def floats(self) -> Floats:
         """It keeps the laws that it has bound to the values."""
         return Floats(self.values)
+
+    @cached_property
+    def missions(self) -> dict[bool, Any]:
+        """What ``routing/missions`` has made of the phases, without repair and with it."""
+        return {}
 
     @cached_property
     def assembly(self) -> Assembly:
@@ -190,6 +195,8 @@ def _with_stand_ins(assembly: Assembly, stand_ins: Mapping[str, tuple[Unit, ...]
 
 def _check_short_mode(model: Model) -> None:
     mistakes, remedy = Mistakes(model.file), f"ask for {Option('mode', 'open')}"
+    if model.phases:
+        mistakes.add("'phases' have no short mode", remedy, model.graph.line)
     if model.demand:
         mistakes.add("a demand has no short mode", remedy, model.demand.line)
     for graph in (model.graph, *model.subsystems.values()):

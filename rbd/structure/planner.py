@@ -30,6 +30,10 @@ MOST_PIVOTS = 200_000
 _NO_NODES = np.array([ROOT]), np.empty(0, np.int32), np.empty(0, np.int32)
 
 
+class Ordered(Assembly):
+    """An Assembly whose leaves are in a good order for decision diagrams."""
+
+
 class Draft(NamedTuple):
     """A Plan in which a stand-in, over the same items, takes the place of each core that was too large.
 
@@ -92,6 +96,7 @@ class _Planner:
         self.chosen: dict[int, list[int]] = {}
         """The special elements that the user chose, by the group in which to pivot on them."""
         self.pivots = self.bdd_bytes = 0
+        self.ordered = isinstance(assembly, Ordered)
         self.rewriting = False
         """Whether the core at hand comes out of a rewritten one."""
 
@@ -146,7 +151,8 @@ class _Planner:
         groups, name, diagram = core.parts, self.circuit.parts[core.root].name, None
         if not (self.unsolved and self.all_or_none):
             room = Room(spare_memory(self.max_memory - self.bdd_bytes), self.deadline, self.max_memory > DEFAULT_MEMORY)
-            gates = not any(isinstance(group, Net) for group in groups.values())
+            gates = not (self.ordered or any(isinstance(group, Net) for group in groups.values()))
+            order = sorted(core.variables, key=lambda one: self.circuit.below(one)[0]) if self.ordered else []
             diagram = first_try(groups, room) if gates else None
             if gates and not diagram and not self.rewriting:
                 self.rewriting = True
@@ -156,7 +162,7 @@ class _Planner:
                 self.rewriting = False
                 if simpler != core.root:
                     return _alias(simpler, name)
-            diagram = diagram or build_bdd(groups, room)
+            diagram = diagram or build_bdd(groups, room, order)
         if diagram is None:
             self.unsolved[core.root] = groups
             variables = tuple(sorted(core.variables))

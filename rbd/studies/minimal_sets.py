@@ -13,6 +13,7 @@ from rbd.errors import InputError
 from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Standby, units_in
 from rbd.model.labels import Labels, labels_of
+from rbd.model.meaning import survives
 from rbd.progress import task
 from rbd.records import Result
 from rbd.remedies import Option
@@ -22,7 +23,6 @@ from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
-from rbd.studies.variants import survives
 
 ROWS_FOR_PEOPLE = 30
 DEFAULT_LIMIT = 1000

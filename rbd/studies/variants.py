@@ -5,16 +5,16 @@ Importance and sensitivity solve these where blocks depend on one another, and s
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 from rbd.expressions import Scope, parse_value
 from rbd.laws.factors import FactorsSpec
 from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
-from rbd.model.assembly import Leaf, Standby, Unit, units_of
+from rbd.model.assembly import Leaf, Unit, units_of
 from rbd.model.blocks import read_block
-from rbd.model.meaning import holds
+from rbd.model.meaning import survives
 from rbd.model.model import Description, Model
 
 _ALWAYS, _NEVER, _SOUND = "\0always", "\0never", "\0sound"
@@ -65,17 +65,6 @@ def with_repair_rates(study: Study, blocks: Collection[str], factor: float) -> S
         name: replace(one, repair=_scaled(one.repair, factor)) for name in blocks if (one := declared[name]).repair
     }
     return study.with_model(replace(study.model, blocks={**declared, **scaled}))
-
-
-def survives(leaf: Leaf, failed: Callable[[Unit], bool]) -> bool:
-    """Whether a block or a standby group can work without some blocks. Copies that are a count share their fate."""
-    if not isinstance(leaf, Standby):
-        return not (isinstance(leaf, Unit) and failed(leaf))
-    sound = (
-        count * holds(item, lambda inner: survives(inner, failed))
-        for item, count in zip(leaf.items, leaf.counts, strict=True)
-    )
-    return sum(sound) >= leaf.need
 
 
 def _with_constants(model: Model) -> Model:

@@ -22,7 +22,7 @@ from rbd.model.blocks import block_symbol
 from rbd.model.common_cause import written_factors
 from rbd.model.descent import Descent, descend
 from rbd.model.language import parse_item, quoted
-from rbd.model.model import SINK, SOURCE, Call, CommonCause, Copies, Graph, Item, Junction, Model, Wire
+from rbd.model.model import SINK, SOURCE, Call, CommonCause, Copies, Graph, Item, Junction, Model, Phase, Wire
 
 
 class Number(str):
@@ -80,7 +80,7 @@ class Spelling:
     def __init__(self, model: Model, commas: bool = False) -> None:
         self.model = model
         self.notes: list[str] = []
-        graphs = (model.graph, *model.subsystems.values())
+        graphs = (model.graph, *model.subsystems.values(), *(phase.graph for phase in model.phases))
         self.names = Names({SOURCE, SINK, *model.blocks, *model.subsystems})
         self.names.taken.update(key for graph in graphs for key in graph.nodes)
         self.renamed = {
@@ -120,14 +120,15 @@ class Spelling:
 
     def document(self) -> Document:
         """The whole model."""
-        graph = self.lines(self.model.graph)
+        graph = {} if self.model.phases else {"graph": self.lines(self.model.graph)}
         sections = self.sections({self.name(name): self.keys(name) for name in self.model.blocks})
         policies = {key: sections.pop(key) for key in ("demand", "repair", "costs", "common_cause") if key in sections}
-        return sections | {"graph": graph} | ({"terminals": self.terminals} if self.terminals else {}) | policies
+        return sections | graph | ({"terminals": self.terminals} if self.terminals else {}) | policies
 
     def sections(self, blocks: dict[str, Attributes]) -> Document:
         """All but the main graph, with these blocks."""
         model, repair = self.model, self.model.repair
+        phases = [self._phase(phase) for phase in model.phases]
         subsystems = {name: self.lines(graph) for name, graph in model.subsystems.items()}
         voters = {name: junction.need and {"need": spelt(junction.need)} for name, junction in self.junctions.items()}
         policy = {
@@ -145,6 +146,7 @@ class Spelling:
             "blocks": blocks,
             "junctions": voters if any(voters.values()) else list(voters),
             "subsystems": subsystems | self.subsystems,
+            "phases": phases,
             "demand": model.demand and spelt(model.demand),
             "repair": spelt({key: value for key, value in policy.items() if value}),
             "costs": spelt({key: value for key, value in costs.items() if value}),
@@ -152,6 +154,13 @@ class Spelling:
         }
         sections["parameters"] = self._parameters(sections)
         return {key: value for key, value in sections.items() if value}
+
+    def _phase(self, phase: Phase) -> Document:
+        factors = {self.name(block): spelt(factor) for block, factor in phase.factors.items()}
+        keys = {"name": phase.name, "duration": spelt(phase.duration), "graph": self.lines(phase.graph)}
+        return {
+            key: value for key, value in (keys | {"factors": factors, "demand": spelt(phase.demand)}).items() if value
+        }
 
     def _common_cause(self, cause: CommonCause) -> Document:
         name = {} if cause.name.startswith("common_cause(") else {"name": cause.name}

@@ -106,7 +106,8 @@ class _Reader:
 
     def _is_graph(self) -> bool:
         """A graph that lacks its ``|`` would be folded into one line by YAML; it keeps its lines instead."""
-        return (self.nesting.key, self.nesting.path()) == ("graph", []) or self.nesting.path() == ["subsystems"]
+        path = self.nesting.path()
+        return (self.nesting.key == "graph" and path in ([], ["phases", None])) or path == ["subsystems"]
 
     def _unfolded(self, event: Any) -> str:
         """The scalar as it was typed, but that a line which starts with a wire goes on from the one before."""

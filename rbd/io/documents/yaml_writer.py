@@ -28,6 +28,15 @@ def _events(document: Document) -> Iterator[yaml.Event]:
         yield _scalar(key)
         if key == "graph":
             yield _graph(value)
+        elif key == "phases":
+            yield yaml.SequenceStartEvent(None, None, True, flow_style=False)
+            for phase in value:
+                yield _mapping(flow=False)
+                for name, inner in phase.items():
+                    yield _scalar(name)
+                    yield from [_graph(inner)] if name == "graph" else _inline(inner)
+                yield yaml.MappingEndEvent()
+            yield yaml.SequenceEndEvent()
         elif key in ("parameters", "blocks", "subsystems") or (key == "junctions" and isinstance(value, dict)):
             yield _mapping(flow=False)
             for name, inner in _grouped(value) if key == "blocks" else value.items():

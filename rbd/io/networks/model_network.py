@@ -9,14 +9,17 @@ from rbd.io.key_words import RESULT_WORDS
 from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.network import Link, Network, Place
-from rbd.model.model import SINK, SOURCE, Call, Junction, Model
+from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Model
+
+_NO_GRAPH = Graph({SOURCE: Junction(), SINK: Junction()}, ())
+"""The graphs of phases are written as text, in an attribute."""
 
 
 class Export:
     """``network`` has the main graph's nodes and links; ``graph_attributes`` gives the rest of the model."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.graph = model, model.graph
+        self.model, self.graph = model, _NO_GRAPH if model.phases else model.graph
         self.spelling = Spelling(model, commas=True)
         self.network = Network()
         self.described: set[str] = set()

@@ -32,10 +32,11 @@ SECTIONS = (
     "tolerance",
     "costs",
     "demand",
+    "phases",
 )
 """The parts of a model file that a network holds as attributes of the whole graph."""
 
-_ONLY_WITH_PREFIX = ("format", "costs", "demand")
+_ONLY_WITH_PREFIX = ("format", "costs", "demand", "phases")
 OWN_ATTRIBUTES = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
 _COORDINATES = (("x", "y"), ("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("X", "Y"))
 
@@ -65,6 +66,8 @@ class _Translation:
 
     def translate(self) -> Document:
         places = self.network.places
+        if "phases" in self.document and not self.network.links and places.keys() <= {SOURCE, SINK}:
+            return {key: value for key, value in self.document.items() if value}
         for name, keys in self.blocks.items():
             if isinstance(keys, dict):
                 self.blocks[name] = self._completed(keys, "nodes")

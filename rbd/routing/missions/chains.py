@@ -50,7 +50,7 @@ class ChainedLife(LawSpec):
 
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         raise LimitError(
-            f"'{self.module.feature}' with 'phases' gives no formula for {self.name}; {Command('eval')} gives its numbers"
+            f"'{self.module.feature}' with 'phases' gives no formula for {self.name}; use {Command('eval')}"
         )
 
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
@@ -159,7 +159,9 @@ class ChainedLife(LawSpec):
             raise LimitError("their groups change from phase to phase, and have a repair or a switch that can fail")
         if name := next((name for name, one in blocks.items() if _rate(one, values) is None), None):
             raise LimitError(f"their groups change from phase to phase, and the life of '{name}' is not exponential")
-        blocks = {name: replace(one, idle_rate=_at_least_a_trace(one.idle_rate, values)) for name, one in blocks.items()}
+        blocks = {
+            name: replace(one, idle_rate=_at_least_a_trace(one.idle_rate, values)) for name, one in blocks.items()
+        }
         copies = {block: [name for name, one in self._units.items() if one.block == block] for block in model.blocks}
         causes = tuple(
             replace(cause, blocks=tuple(name for block in cause.blocks for name in copies[block] or [block]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -26,6 +27,7 @@ from rbd.model.common_cause import events_of
 from rbd.model.meaning import survives
 from rbd.model.model import Model
 from rbd.model.phases import phase_model
+from rbd.routing.demand import repeated_capacities
 from rbd.routing.modules import comes_back, has_lifetime
 from rbd.routing.problem import Problem
 from rbd.structure.circuit import Circuit
@@ -40,6 +42,8 @@ from rbd.structure.phases import (
     requirements,
 )
 from rbd.structure.plan import Plan
+
+_NO_LETTERS = re.compile(r"\W+")
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,13 @@ def mission_of(problem: Problem, repair: bool = False) -> Mission:
     return mission
 
 
+def mission_warnings(problem: Problem) -> list[Mistake]:
+    found = list(mission_of(problem).warnings())
+    for model in (phase_model(problem.model, phase) for phase in problem.model.phases):
+        found += repeated_capacities(model, replace(problem, model=model, shocks=False).wired()) if model.demand else []
+    return list(dict.fromkeys(found))
+
+
 class Mission:
     """A name means the same thing in every phase, and so does the same copy, such as ``engine[2]``.
 
@@ -77,19 +88,23 @@ class Mission:
         known: dict[Hashable, int] = {}
         for leaf in (leaf for phase in phases for leaf in phase.leaves):
             if (key := _identity(leaf)) not in known:
-                known[key] = self._circuit.add(leaf._replace(shared=False, spare="") if isinstance(leaf, Unit) else leaf)
+                known[key] = self._circuit.add(
+                    leaf._replace(shared=False, spare="") if isinstance(leaf, Unit) else leaf
+                )
         self.named = [{known[_identity(leaf)]: leaf for leaf in phase.leaves} for phase in phases]
         """For each phase, the leaves that stand in its graph."""
         self.leaves = list(known.values())
         self._ties: list[tuple[set[int], str]] = [(held, "standby") for held in self._holders() if len(held) > 1]
         self._striking: set[int] = set()
+        self._spans: dict[str, Span] = {}
         struck = self._with_common_causes()
         self.roots = [merged(self._circuit, phase, lambda leaf: struck[known[_identity(leaf)]]) for phase in phases]
         self.dependent: dict[int, Dependent] = {}
         self.needs = list(self._independent(requirements(self.parts, self.roots)))
 
     def leaf(self, index: int) -> Leaf:
-        assert not isinstance(part := self.parts[index], GROUPS)
+        part = self.parts[index]
+        assert not isinstance(part, GROUPS)
         return part
 
     @property
@@ -109,7 +124,10 @@ class Mission:
         first, last = (self._model.phases[phase].name for phase in (span.first, span.stop - 1))
         name = "the time" if span.leaf is None else self.leaf(span.leaf).name
         name = f"{name} in {first}" if first == last else f"{name} in {first} to {last}"
-        return Unit(name, name)
+        block = _NO_LETTERS.sub("_", name)
+        while self._spans.setdefault(block, span) != span:
+            block += "_"
+        return Unit(name, block)
 
     def _holders(self) -> list[set[int]]:
         holders: dict[str, set[int]] = defaultdict(set)
@@ -145,14 +163,18 @@ class Mission:
     def _independent(self, needs: list[Requirement]) -> Iterator[Requirement]:
         """The requirements of leaves that depend on one another become one, of a leaf that stands for them all."""
         ties, whole = self._ties + self._ties_of_repair(needs), len(self.roots)
-        for some, tied in independent_sets(self.parts, needs, [leaves for leaves, _ in ties]) if ties else [(needs, [])]:
+        for some, tied in (
+            independent_sets(self.parts, needs, [leaves for leaves, _ in ties]) if ties else [(needs, [])]
+        ):
             if not tied:
                 yield from some
                 continue
             inside = {*tied, *(index for need in some for index in below(self.parts, need.part))}
             leaves = tuple(index for index in self.leaves if index in inside)
             names = list(dict.fromkeys(unit.name for index in leaves for unit in units_of(self.parts[index])))
-            stand_in = self._circuit.add(Unit(", ".join(names if len(names) <= 4 else [*names[:2], "…", names[-1]]), ""))
+            stand_in = self._circuit.add(
+                Unit(", ".join(names if len(names) <= 4 else [*names[:2], "…", names[-1]]), "")
+            )
             feature = next(feature for some_leaves, feature in ties if some_leaves <= inside)
             self.dependent[stand_in] = Dependent(leaves, tuple(some), self._striking_in(leaves), feature)
             yield Requirement(stand_in, 0, whole)

@@ -57,9 +57,10 @@ def segmented(problem: Problem, repair: bool = False, in_time: bool = True) -> S
     durations = tuple(phase.duration for phase in model.phases)
     blocks: dict[str, Description] = {}
     for unit, (leaf, first, stop) in zip(equivalent.assembly.leaves, equivalent.spans, strict=True):
-        if unit.name not in blocks:
+        assert isinstance(unit, Unit)
+        if unit.block not in blocks:
             life = Before(durations[:stop]) if leaf is None else SegmentSpec(courses[leaf], first, stop, in_time)
-            blocks[unit.name] = Description({}, life, line=None if leaf is None else _line(problem, mission, leaf))
+            blocks[unit.block] = Description({}, life, line=None if leaf is None else _line(problem, mission, leaf))
     plain = replace(
         model, graph=Graph({}, ()), blocks=blocks, subsystems={}, phases=(), demand=None, common_causes=(),
         repair=RepairPolicy(), costs=Costs(),
@@ -131,7 +132,9 @@ class MissionRouter(Router):
         repair = self._check(question.kind)
         if asked := question.wanted & _MOMENTS:
             what = "mean life" if "mttf" in asked else "deviation of life"
-            raise Unanswerable(f"a mission of 'phases' has no {what}, as it ends with its last phase", "ask for its reliability")
+            raise Unanswerable(
+                f"a mission of 'phases' has no {what}, as it ends with its last phase", "ask for its reliability"
+            )
         self.check_times(*question.times, question.given or 0.0)
         found = self.equivalent(repair).ask(replace(question, kind=Kind.LIFETIME, also=question.also - _MOMENTS))
         return replace(found, routes=self._routes(found.routes, repair))
@@ -139,12 +142,12 @@ class MissionRouter(Router):
     def check_times(self, *times: float) -> None:
         end, unit = self.timeline.ends[-1], self.problem.model.time_unit
         if (latest := max(times)) > end and not math.isclose(latest, end, rel_tol=1e-12):
-            cause = f"the time {number(latest)} {unit} is after the last of the 'phases', which ends at {number(end)} {unit}"
+            cause = f"{number(latest)} {unit} is after the last of the 'phases', which ends at {number(end)} {unit}"
             raise Unanswerable(cause, "ask about a time within the mission")
 
     def forecast(self, kind: Kind) -> tuple[Route, ...]:
         repair = self._check(kind)
-        self.timeline and self.equivalent(repair).problem.laws  # noqa: B018
+        self.timeline and self.equivalent(repair).problem.laws
         return self._routes(self.equivalent(repair).forecast(Kind.LIFETIME), repair)
 
     def leaves(self, question: Question) -> LeafChances | None:
@@ -157,14 +160,20 @@ class MissionRouter(Router):
     def _check(self, kind: Kind) -> bool:
         """Whether repair counts."""
         if kind not in LIVES:
-            advice = f"{Command('eval', Option('with_repair', True))} counts repair during the mission"
-            raise Unanswerable(f"{kind.value} has no meaning with 'phases', which end at the first failure", advice)
+            raise self.no_meaning(kind.value)
         return kind is Kind.FIRST_FAILURE
+
+    @staticmethod
+    def no_meaning(what: str) -> Unanswerable:
+        advice = f"{Command('eval', Option('with_repair', True))} counts repair during the mission"
+        return Unanswerable(f"{what} has no meaning with 'phases', as a mission ends at its first failure", advice)
 
     def _routes(self, routes: tuple[Route, ...], with_repair: bool) -> tuple[Route, ...]:
         """In the mission's own blocks, and not in their segments."""
         mission = mission_of(self.problem, self.life_kind(with_repair) is Kind.FIRST_FAILURE)
         used = dict.fromkeys(span.leaf for span in mission.in_time.spans)
-        chains = [Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent if one in used]
+        chains = [
+            Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent if one in used
+        ]
         inexact = [route for route in routes if route.error != "exact"]
         return (Route("the mission", "independent segments of the blocks' lives"), *chains[:20], *inexact)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from rbd.model.assembly import Group, Net
 from rbd.structure.cores.frontier.network import network_of
@@ -25,18 +25,19 @@ def first_try(core: Mapping[int, Group], room: Room) -> Bdd | None:
     return quick_bdd({index: group for index, group in core.items() if not isinstance(group, Net)}, room)
 
 
-def build_bdd(core: Mapping[int, Group], room: Room) -> Bdd | None:
+def build_bdd(core: Mapping[int, Group], room: Room, order: Sequence[int] = ()) -> Bdd | None:
     """The decision diagram of the last group of a core, over its variables; None if it does not fit.
 
     A core has Gates with all counts 1, Nots and Nets, each after its items. Its other items are independent variables.
+    An ``order`` of those is tried before any other.
     """
     try:
-        return _within(core, room)
+        return _within(core, room, order)
     except MemoryError:  # room that is only reserved counts too, against a limit on addresses
         return None
 
 
-def _within(core: Mapping[int, Group], room: Room) -> Bdd | None:
+def _within(core: Mapping[int, Group], room: Room, order: Sequence[int]) -> Bdd | None:
     """Nets without voters go through frontier search. Unless that settles it, OxiDD puts all together."""
     swept: dict[int, Bdd] = {}
     share = 1.0
@@ -51,10 +52,10 @@ def _within(core: Mapping[int, Group], room: Room) -> Bdd | None:
                 return None
     if len(core) == 1 and (whole := swept.get(max(core))) and len(set(whole.items)) == len(whole.items):
         return whole
-    return _as_circuit(core, swept, room.within(room.bytes * share))
+    return _as_circuit(core, swept, room.within(room.bytes * share), order)
 
 
-def _as_circuit(core: Mapping[int, Group], swept: Mapping[int, Bdd], room: Room) -> Bdd | None:
+def _as_circuit(core: Mapping[int, Group], swept: Mapping[int, Bdd], room: Room, order: Sequence[int]) -> Bdd | None:
     from rbd.structure.cores.boolean.contest import circuit_bdd
     from rbd.structure.cores.boolean.functions import Element, OrderedNet
 
@@ -66,4 +67,4 @@ def _as_circuit(core: Mapping[int, Group], swept: Mapping[int, Bdd], room: Room)
                 OrderedNet(part, signal_order(part)) if isinstance(part, Net) else part
             )
             needed.update(circuit[index].items)
-    return circuit_bdd(dict(reversed(circuit.items())), room)
+    return circuit_bdd(dict(reversed(circuit.items())), room, order)

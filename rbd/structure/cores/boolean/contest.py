@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -42,7 +42,7 @@ def quick_bdd(circuit: Circuit, room: Room) -> Bdd | None:
     return _contested(circuit, small_first(_inputs(circuit)), QUICK_NODES, False, room)[0]
 
 
-def circuit_bdd(circuit: Circuit, room: Room) -> Bdd | None:
+def circuit_bdd(circuit: Circuit, room: Room, order: Sequence[int] = ()) -> Bdd | None:
     """The reduced diagram of the root; None if it does not fit. The same circuit always gives the same diagram."""
     inputs = _inputs(circuit)
     rules: list[Callable[[], list[int]]] = [partial(as_written, inputs)]
@@ -51,6 +51,9 @@ def circuit_bdd(circuit: Circuit, room: Room) -> Bdd | None:
             partial(small_first, inputs)
         ]
         circuit = {index: circuit[index] for index in narrowest_first(inputs)}
+    if order:
+        used = set(as_written(inputs))
+        rules.insert(0, lambda: [variable for variable in order if variable in used])
     built = {cache(rule): 0 for rule in rules}
     most = min(int(room.bytes / NODE_BYTES), 2**31)
     if most < FEWEST_NODES:
