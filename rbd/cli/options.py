@@ -16,6 +16,7 @@ import rbd
 from rbd.cli.output import say
 from rbd.cli.values import parse_memory, parse_settings
 from rbd.io.files.text import decode, unpacked
+from rbd.model.uncertain import is_about_means
 from rbd.structure.planner import Method as MethodName
 
 ModelFile = Annotated[
@@ -118,6 +119,17 @@ class RoutedOpener(Opener):
             )
             for system in super().all(files)
         ]
+
+
+class _VaryingOpener(RoutedOpener):
+    def warn(self, warning: str) -> None:
+        if not is_about_means(warning):
+            super().warn(warning)
+
+
+def varying_command(function: Callable[..., None]) -> Callable[..., None]:
+    """A ``routed_command`` that gives uncertain parameters other values than their means."""
+    return model_command(function, _VaryingOpener)
 
 
 def routed_command(function: Callable[..., None]) -> Callable[..., None]:

@@ -18,12 +18,14 @@ from rbd.expressions.program import TIME
 from rbd.expressions.samples import parameters_in
 from rbd.laws.law import Array
 from rbd.measures.batch import Readings, read_samples
-from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_timed
+from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_safety_function, is_timed
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
+from rbd.model.uncertain import uncertain_parameters
 from rbd.records import Result
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS
+from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import ignored_repair
 
 MOST_POINTS = 1_000_000
@@ -101,6 +103,8 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
     }
     kind = weakest(one.kind for one in found.values())
     notes = [*_idle(study, axes), *([f"the values have {ERROR_WORDS[kind]}"] if kind != "exact" else [])]
+    if fixed := tuple(name for name in uncertain_parameters(study.model) if name not in grid):
+        notes.append(f"each uncertain parameter that is not varied counts as its mean: {brief(fixed)}")
     if not all(query.measure.repaired or query.with_repair for query in queries):
         notes += ignored_repair(study.model)
     shape = tuple(map(len, grid.values()))
@@ -119,7 +123,7 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
 def default_measure(study: Study, at_times: bool = False) -> str:
     """The measure that says most about a model, if the user names none."""
     model = study.model
-    if "pfd_avg" in MEASURES and not at_times and any(block.tests for block in model.blocks.values()):
+    if not at_times and is_safety_function(model):
         return "pfd_avg"
     if is_repaired(model):
         return "unavailability"

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, WithRepair, routed_command
+from rbd.cli.options import Csv, Json, Mode, WithRepair, varying_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_grid
 
@@ -15,7 +15,7 @@ _VARY = "A parameter, or t, and its values: lam=1e-4,2e-4 or n=1:4:1 or lam=1e-6
 _OF = "A measure, such as mttf or 'unreliability(1000)'. Repeatable."
 
 
-@routed_command
+@varying_command
 def command(
     system: rbd.System,
     vary: Annotated[list[str] | None, Option("--vary", metavar="NAME=VALUES", help=_VARY)] = None,

@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, RoutedOpener, WithRepair, model_command
+from rbd.cli.options import Csv, Json, Mode, WithRepair, varying_command
 from rbd.cli.output import emit, say
 from rbd.cli.values import parse_flag, parse_times
 from rbd.io.files.output import check_target
-from rbd.model.uncertain import is_about_means
 
 _OF = "The measure, such as pfd_avg, mttf or 'unreliability(1000)'."
 _TIMES = "Times for a band around the curve, such as 5y or START:STOP:STEP. Repeatable."
 _DRAWS = "How many; if absent, 8192, or 1024 where each is solved by itself."
 
 
-class _Opener(RoutedOpener):
-    def warn(self, warning: str) -> None:
-        if not is_about_means(warning):
-            super().warn(warning)
-
-
-@partial(model_command, flags_of=_Opener)
+@varying_command
 def command(
     system: rbd.System,
     of: Annotated[str | None, Option("--of", metavar="MEASURE", help=_OF)] = None,
