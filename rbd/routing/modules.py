@@ -33,6 +33,7 @@ from rbd.structure.reduction import reduce_assembly
 
 _SELF_CONTAINED = frozenset({"repair", "hidden", "detection", "idle_rate", "states", "common_cause"})
 """With these alone, a block that is down does nothing but get repaired, and needs nothing of any other."""
+_OWN_UPKEEP = frozenset({"restoration", "replace", "replace.age", "replace.every", "replace.duration"})
 _NO_WAY_BACK = frozenset({"hidden", "detection", "idle_rate"})
 
 Ties = dict[str, set[int]]
@@ -190,7 +191,7 @@ class Modules:
         """False for the many systems in which no key could tie blocks together, so that nothing need be compiled."""
         kinds = {tuple(one.keys): one for one in self.blocks.values()}.values()
         features = model_features(self.problem.model).union(*map(block_features, kinds))
-        return self._has_groups or not relevant(features, Kind.STEADY) <= _SELF_CONTAINED
+        return self._has_groups or not relevant(features, Kind.STEADY) <= _SELF_CONTAINED | _OWN_UPKEEP
 
     @cached_property
     def _has_groups(self) -> bool:

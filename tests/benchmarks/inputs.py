@@ -110,6 +110,11 @@ def crew_queue(hours):
     return {"units": 5, "need": 3, "shape": 1.5, "scale": 200.0, "mu": 2.5, "sigma": 0.5, "crews": 1, "hours": hours}
 
 
+def worn_belt():
+    """A Weibull life, the prices of a planned replacement and of a failure, and a period."""
+    return {"shape": 2.5, "scale": 1000.0, "planned": 100.0, "unplanned": 1000.0, "period": 400.0}
+
+
 def _wired(wires, rate, times):
     blocks = dict.fromkeys(head for _, head in wires if head != "sink")
     return {"wires": wires, "rates": _rates(blocks, rate), "times": times}

@@ -1,5 +1,7 @@
 """How rbd does each kind of work. A function prepares the input, and returns the call that is timed."""
 
+import itertools
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +59,42 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
 
     histories = round(hours / simulated(100).window)  # each history's warm-up comes on top of the hours
     return lambda: simulated(histories).unavailability
+
+
+def best_age(shape, scale, planned, unplanned, period):
+    belt = _belts(shape, scale, unplanned, {"age": "T", "cost": planned})
+    return lambda: rbd.System(next(belt), parameters={"T": period}).solve("T", minimize="cost_rate").achieved
+
+
+def calendar_cost(shape, scale, planned, unplanned, period):
+    belt = _belts(shape, scale, unplanned, {"every": period, "cost": planned})
+    return lambda: rbd.System(next(belt)).cost().cost_rate
+
+
+def _belts(shape, scale, price, plan):
+    """Each differs by a hair, so that no answer is remembered."""
+    keys = {"law": "weibull", "shape": shape, "mttr": 1e-6, "repair_cost": price, "replace": plan}
+    return (rbd.Block("belt", scale=scale + 1e-9 * call, **keys) for call in itertools.count())
+
+
+def plant(stages):
+    """Each stage has three worn pumps with a stock, of which two are needed, and two drives."""
+    chance, groups = random.Random(0), []
+    for stage in range(stages):
+        pump = rbd.Block(
+            f"pump{stage}",
+            law="weibull",
+            shape=chance.uniform(1.5, 3),
+            scale=chance.uniform(1e4, 3e4),
+            repair={"law": "lognormal", "mean": 24, "sd": 12},
+            stock={"count": 1, "lead_time": 500},
+            crew="fitters",
+        )
+        drive = rbd.Block(f"drive{stage}", mttf=chance.uniform(1e4, 3e4), mttr=12, crew="electricians")
+        groups += [rbd.k_of_n(2, 3 * pump), rbd.parallel(2 * drive)]
+    system = rbd.System(rbd.series(groups), repair={"crews": {"fitters": 2, "electricians": 1}}, tolerance="1%")
+    seeds = itertools.count()
+    return lambda: system.with_options(seed=next(seeds)).availability().unavailability
 
 
 def edit(blocks):

@@ -50,6 +50,9 @@ WORKS = (
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
     Work("simulated crew queue", "crew_queue", _made(inputs.crew_queue, 1e8), tolerance=3e-2),
+    Work("best age of replacement", "best_age", _made(inputs.worn_belt), tolerance=1e-5),
+    Work("cost of calendar replacement", "calendar_cost", _made(inputs.worn_belt), tolerance=1e-5),
+    Work("plant of 200 blocks, to 1%", "plant", _made(lambda: {"stages": 40}), ()),
     Work("an edit on the page, 50 blocks", "edit", _made(lambda: {"blocks": 50}), ()),
     Work("an edit on the page, 500 blocks", "edit", _made(lambda: {"blocks": 500}), ()),
     Work("start-up", "start_up", _made(dict)),

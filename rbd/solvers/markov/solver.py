@@ -27,7 +27,7 @@ class MarkovChain(Solver):
     name = "markov"
     title = "Markov chain"
     questions = frozenset(Kind) - {Kind.SPAN}
-    features = FEATURES
+    features = FEATURES - {"replace.age"}
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         if not module.assembly.coherent and question.kind in {*LIVES, Kind.READINESS}:

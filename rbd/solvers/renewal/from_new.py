@@ -58,7 +58,7 @@ class FromNew(Process):
         self._conditions = _conditions(block)
         self._atoms = _atoms(block, end)
         self._scales = _scales(block)
-        self._earliest = min(1e-3 / self.pace, float(self._times.min(initial=end)))
+        self._earliest = float(self._times.min(initial=1e-3 * min(end, self._scales[_WORKS] or end)))
         self._settled, self._limits = math.inf, np.zeros(len(CURVES))
         self._settle()
         self.curves(np.append(self._times, end))

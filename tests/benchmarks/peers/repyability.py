@@ -1,5 +1,6 @@
 """How RePyability does each kind of work. Making its component models is not timed."""
 
+import itertools
 import subprocess
 import sys
 
@@ -51,6 +52,23 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
         return 1 - result.sample_mean_availability
 
     return unavailability
+
+
+def best_age(shape, scale, planned, unplanned, period):
+    lives, prices = _lives(shape, scale), {"planned_cost": planned, "unplanned_cost": unplanned}
+    return lambda: repyability.NonRepairable(next(lives), **prices).optimal_replacement_policy().cost_rate
+
+
+def calendar_cost(shape, scale, planned, unplanned, period):
+    lives, wires = _lives(shape, scale), [("source", "belt"), ("belt", "sink")]
+    keys = {"repairability": "instant", "repair_cost": unplanned}
+    keys["preventive"] = {"interval": period, "policy": "block", "cost": planned}
+    return lambda: repyability.RepairableRBD(wires, {"belt": keys | {"reliability": next(lives)}}).expected_cost_rate()
+
+
+def _lives(shape, scale):
+    """Each differs by a hair, so that no answer is remembered."""
+    return (surpyval.Weibull.from_params([scale + 1e-9 * call, shape]) for call in itertools.count())
 
 
 def start_up():

@@ -29,7 +29,7 @@ class PeriodicChain(Solver):
     name = "periodic"
     title = "Markov chain with jumps"
     questions = frozenset({Kind.FIRST_FAILURE, Kind.STEADY, Kind.OVER_TIME, Kind.READINESS, Kind.REWARDS})
-    features = FEATURES
+    features = FEATURES - {"replace.age"}
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         found = _chain_of(module, question.kind)
