@@ -71,10 +71,11 @@ def timetable(calendars: Sequence[tuple[float, float | None]], end: float) -> tu
         for number, ((first, period), count) in enumerate(zip(calendars, counts, strict=True))
         for step in range(int(count))
     )
+    longest = max((period or 0.0 for _, period in calendars), default=0.0)
     times: list[float] = []
     ringing: list[tuple[int, ...]] = []
     for time, number in rings:
-        if times and time <= times[-1] * (1 + SAME):
+        if times and time <= times[-1] + SAME * max(times[-1], min(longest, end)):
             ringing[-1] = tuple(sorted((*ringing[-1], number)))
         else:
             times.append(time)

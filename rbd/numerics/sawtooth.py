@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from rbd.numerics.quadrature import NODES, TO_COEFFICIENTS, Panels, refine, roug
 
 TOLERANCE = 1e-9
 MOST_PHASES = 3000
-_GAUSS_NODES = 10
+_GAUSS = {count: np.polynomial.legendre.leggauss(count) for count in (3, 5)}
 _MOST_MEETINGS = 24
 _RELAXED = 20.0
 """So many time constants after a jump, one panel ends and the next begins."""
@@ -51,7 +52,7 @@ def panels_between(
         allowed = tolerance * so_far[:, np.searchsorted(ends, panels.high)] + 1e-300
         return np.asarray((panels.errors(values) / allowed).max(axis=0))
 
-    return refine(one_sided, edges, excess)
+    return refine(one_sided, edges, excess, np.add.outer(starts, relaxed * np.array([4, 16])).ravel())
 
 
 def inner_times(panels: Panels) -> Array:
@@ -76,7 +77,6 @@ def phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> l
     rule is Gauss's between those meetings. Delays just beside them are added without weight, since peaks lie there.
     """
     rule = [(1.0, [0.0])]
-    positions, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES if len(cycles) == 2 else _GAUSS_NODES // 2)
     for cycle, own in zip(cycles[1:], instants[1:], strict=True):
         longer = []
         for weight, delays in rule:
@@ -87,13 +87,12 @@ def phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> l
             meetings = np.unique(np.round(np.subtract.outer(others, own) / cycle % 1, 10) % 1)
             meetings = meetings[:: -(-len(meetings) // _MOST_MEETINGS)] * cycle
             edges = np.append(meetings, meetings[0] + cycle)
-            if len(cycles) == 2 and (near := _RELAXED / 2 / max(pace, 1e-300)) < cycle / 4:
-                wide = np.diff(edges) > 4 * near
-                edges = np.unique(np.concatenate([edges, edges[:-1][wide] + near, edges[1:][wide] - near]))
-            halves = np.diff(edges)[:, None] / 2
-            nodes = [*(edges[:-1, None] + halves * (1 + positions)).ravel()]
+            near = _RELAXED / max(pace, 1e-300) if len(cycles) == 2 else math.inf
+            nodes, shares = map(
+                list, zip(*(one for span in pairwise(edges) for one in _gauss(*span, near)), strict=True)
+            )
             nodes += [meeting + side * 1e-8 * cycle for meeting in meetings for side in (-1, 1)]
-            shares = [*(halves * weights / cycle).ravel(), *[0.0] * (2 * len(meetings))]
+            shares = [*(share / cycle for share in shares), *[0.0] * (2 * len(meetings))]
             longer += [(weight * share, [*delays, node % cycle]) for share, node in zip(shares, nodes, strict=True)]
         if len(rule := longer) > MOST_PHASES:
             listed = ", ".join(f"{cycle:g}" for cycle in cycles)
@@ -102,3 +101,11 @@ def phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> l
                 "of them multiples of one another, or average over a span"
             )
     return rule
+
+
+def _gauss(low: float, high: float, near: float) -> Iterator[tuple[float, float]]:
+    """Nodes and weights. So ``near`` to the ends, where repairs after two tests overlap, it has nodes of their own."""
+    apart = [(low, low + near, 3), (low + near, high - near, 5), (high - near, high, 3)]
+    for start, end, count in apart if high - low > 4 * near else [(low, high, 5)]:
+        positions, weights = _GAUSS[count]
+        yield from zip(start + (end - start) / 2 * (1 + positions), (end - start) / 2 * weights, strict=True)

@@ -22,9 +22,10 @@ _COUNTS = (1, *(step << power for power in range(LARGEST_COUNT.bit_length() - 1)
 
 
 class Axis(NamedTuple):
-    """The values that a parameter can have, as integers."""
+    """The values that a parameter can have, as integers. A search ends on two within ``step``."""
 
     whole: bool
+    step: int = 1
 
     def rank(self, value: float) -> int:
         if self.whole:
@@ -133,11 +134,12 @@ class Scan:
         """False position in its Illinois form, with a bisection whenever three steps have not halved the bracket."""
         at_low, at_high, moved = self.samples[low], self.samples[high], 0
         widths = [math.inf] * 3
-        while high - low > 1 and (self.axis.whole or not self._blurred()):
+        while high - low > self.axis.step and (self.axis.whole or not self._blurred()):
             slow = high - low > widths[-3] / 2 or not 0 < abs(at_low - at_high) < math.inf
             widths.append(high - low)
             share = 0.5 if slow else at_low / (at_low - at_high)
-            rank = min(max(low + int(share * (high - low)), low + 1), high - 1)
+            least = max(self.axis.step // 2, 1)
+            rank = min(max(low + int(share * (high - low)), low + least), high - least)
             rank = next((near for near in (rank, low + 1, high - 1) if self._try(near)), low)
             if rank == low:
                 break

@@ -27,6 +27,8 @@ from rbd.studies.variables import whole_parameters
 Bound = Literal["at most", "at least"]
 
 _JUMP = 1e-6
+_NINE_DIGITS = 2**22
+"""In ranks. A mean over a cycle of tests is an integral, and has no more."""
 _ROUGH_SHARE, _PRECISE_SHARE = 1 / 30, 1 / 8
 """Of the time limit, for one trial."""
 _ROUNDINGS = {"at most": ROUND_FLOOR, "at least": ROUND_CEILING, None: ROUND_HALF_EVEN}
@@ -120,7 +122,8 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
     """Search from the parameter's present value, if it has one, outwards over all values that the model allows."""
     goal = read_target(target, study.model.time_unit, with_repair)
     unset = study.with_parameters({parameter: None})
-    axis = Axis(whole=parameter in whole_parameters(study.model))
+    whole = parameter in whole_parameters(study.model)
+    axis = Axis(whole, _NINE_DIGITS if any(one.tests for one in study.model.blocks.values()) and not whole else 1)
     with task(f"Solving for {parameter}") as advance:
         trials = _Trials(unset, parameter, goal, TIE if axis.whole else 0.0, advance)
         scan = Scan(trials.margin, axis, lambda: bool(trials.undecided))
@@ -285,7 +288,7 @@ def _at_crossing(scan: Scan, trials: _Trials, low: int, high: int) -> _Answer:
         raise LimitError(f"{between}; between them, {limit}")
     bound: Bound = "at least" if met == high else "at most"
     if target.relation:
-        return value if scan.axis.whole else _literally_met(scan.axis, trials, met, 2 * met - low - high), bound, ()
+        return value if scan.axis.whole else _literally_met(scan.axis, trials, met, 1 if met == high else -1), bound, ()
     if scan.axis.whole:
         exact = scan.samples[met] <= 2 * TIE
         return (value, None, ()) if exact else (value, bound, (f"no whole number gives exactly the target: {between}",))

@@ -170,7 +170,7 @@ class Followed(Process):
         finite = np.where(t < np.inf, t, 0.0)
         sweep = self.sweep(finite.max(initial=0.0))
         place, since = latest(sweep.instants, finite, self.period)
-        return np.where(t < np.inf, self.chain.propagator.rewards(sweep.after[place], since), np.nan)
+        return np.where(t < np.inf, self.chain.propagator.rewards_from(sweep.after, place, since), np.nan)
 
 
 def from_new(chain: JumpChain) -> Followed:
@@ -226,7 +226,7 @@ class Drifting(Process):
 
     def delayed(self, delays: Sequence[float]) -> Followed:
         by_cycle = dict(zip(self._cycles, delays, strict=True))
-        return Followed(self._chain, self._start(by_cycle, 2 * self._rounds), self._chain.settled_times(0.0, by_cycle))
+        return Followed(self._chain, self._start(by_cycle, self._rounds + 1), self._chain.settled_times(0.0, by_cycle))
 
     def instants(self, cycle: float) -> Array:
         own = [one for one in self._chain.settled_times() if one[1] and self._chain.cycles[one[1]] == cycle]

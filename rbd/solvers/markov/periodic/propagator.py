@@ -8,12 +8,18 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from rbd.laws.law import Array
 from rbd.solvers.markov.chain import Chain
 
 SMALL = 64
 """Up to so many states, the transition matrix of each length of time is kept."""
+TINY = 16
+_NODES = 18
+_POSITIONS = chebyshev.chebpts1(_NODES)
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POSITIONS, _NODES - 1))
 
 
 class Propagator:
@@ -23,20 +29,26 @@ class Propagator:
         self.size, self.pace = chain.size, float(chain.leaving.max()) or 1e-300
         tick = chain.uniformised(self.pace)
         term, total, earned = np.eye(self.size), np.eye(self.size), [rewards]
+        series = [term]
         while len(earned) < 18 or (term > 1e-17 * total).any():
             term = term @ tick / len(earned)
             total += term
+            series += [term] * (self.size <= SMALL)
             earned.append(tick @ earned[-1] / len(earned))
-        self._tick, self._terms = tick, len(earned)
+        self._tick, self._terms, self._series = tick, len(earned), np.reshape(series, (len(series), -1))
         self._earned = np.concatenate(earned, axis=1).reshape(self.size, self._terms, -1)
         self._powers = [total / total.sum(axis=1, keepdims=True)]
         self._matrices: dict[str, Array] = {}
+        self._met: set[str] = set()
+        self._tabled = np.zeros((0, 0))
 
     def after(self, states: Array, duration: float) -> Array:
-        """Distributions (the last axis is the state) after one length of time."""
-        if self.size > SMALL:
+        """Distributions (the last axis is the state) after one length of time. One that recurs gets a matrix."""
+        key = f"{duration:.12e}"
+        if self.size > SMALL or (self.size > TINY and key not in self._met):
+            self._met.add(key)
             return self._moved(states, duration)
-        if (key := f"{duration:.12e}") not in self._matrices:
+        if key not in self._matrices:
             self._matrices[key] = self._moved(np.eye(self.size), duration)
         return states @ self._matrices[key]
 
@@ -46,16 +58,49 @@ class Propagator:
         for level in range(math.frexp(steps.max(initial=0.0))[1]):
             odd, steps = np.modf(steps / 2)
             states = np.where(odd[:, None] > 0, states @ self._power(level), states)
-        weights = np.exp(-rest)[:, None] * np.vander(rest, self._terms, increasing=True)
-        if self.size > SMALL:
-            return np.asarray(np.einsum("tk,tkr->rt", weights, np.tensordot(states, self._earned, 1)))
-        by_state = weights @ self._earned.transpose(1, 2, 0).reshape(self._terms, -1)
-        return np.asarray(np.einsum("trs,ts->rt", by_state.reshape(len(rest), -1, self.size), states))
+        return np.asarray(np.einsum("tk,tkr->rt", self._weights(rest), np.tensordot(states, self._earned, 1)))
+
+    def rewards_from(self, starts: Array, which: NDArray[np.intp], durations: Array) -> Array:
+        """The same for many times and few ``starts``, at a cost for each time that does not depend on the chain.
+
+        Past the first step the rewards are interpolated, between times that double.
+        """
+        steps, found = durations * self.pace, np.empty((len(which), self._earned.shape[-1]))
+        if len(starts) > len(which):
+            starts, which = starts[which], np.arange(len(which))
+        if (early := steps < 1).any():
+            terms = (starts @ self._earned.reshape(self.size, -1)).reshape(len(starts), self._terms, -1)
+            found[early] = (self._weights(steps[early])[:, None] @ terms[which[early]])[:, 0]
+        if not early.all():
+            shares, levels = np.frexp(steps[~early])
+            table = self._table(int(levels.max()))
+            terms = (starts @ table).reshape(len(table), len(starts), _NODES, -1)
+            basis = np.ascontiguousarray(chebyshev.chebvander(4 * shares - 3, _NODES - 1))
+            found[~early] = (basis[:, None] @ terms[levels - 1, which[~early]])[:, 0]
+        return np.maximum(found.T, 0.0)
+
+    def _table(self, levels: int) -> Array:
+        """Chebyshev coefficients of the rewards from 2^level steps to twice that: level x state x (term, reward)."""
+        if len(self._tabled) < levels:
+            rest, steps = np.modf(np.outer(2.0 ** np.arange(levels), (_POSITIONS + 3) / 2))
+            values = self._weights(rest.ravel()).reshape(levels, 1, _NODES, -1) @ self._earned
+            for level in range(levels):
+                odd, steps = np.modf(steps / 2)
+                later = values[level:]
+                moved = self._power(level) @ later.reshape(len(later), self.size, -1)
+                np.copyto(later, moved.reshape(later.shape), where=odd[level:, None, :, None] > 0)
+            self._tabled = (_TO_COEFFICIENTS @ values).reshape(levels, self.size, -1)
+        return self._tabled
+
+    def _weights(self, rest: Array) -> Array:
+        return np.asarray(np.exp(-rest)[:, None] * np.vander(rest, self._terms, increasing=True))
 
     def _moved(self, states: Array, duration: float) -> Array:
         rest, steps = math.modf(duration * self.pace)
         total = states
-        for term in range(self._terms - 1, 0, -1):
+        if self.size <= SMALL:
+            total = states @ (rest ** np.arange(self._terms) @ self._series).reshape(self.size, self.size)
+        for term in range(self._terms - 1, 0, -1) if self.size > SMALL else ():
             total = states + total @ self._tick * (rest / term)
         for level in range(int(steps).bit_length()):
             total = total @ self._power(level) if int(steps) >> level & 1 else total
