@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-SYSTEM_OPTIONS = frozenset({"max_memory", "tolerance", "time_limit", "mode"})
+SYSTEM_OPTIONS = frozenset({"max_memory", "tolerance", "time_limit", "mode", "method"})
 """Those that the library takes through ``with_options``."""
 
 

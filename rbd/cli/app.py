@@ -99,7 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except rbd.RBDError as error:
         _fail(BAD_INPUT, *(f"error: {line}" for line in str(error).splitlines()))
     except MemoryError:
-        _fail(PAST_A_LIMIT, "limit: the machine ran out of memory; lower --max-memory, or use 'rbd simulate'")
+        _fail(PAST_A_LIMIT, "limit: the machine ran out of memory; lower --max-memory, and give a --tolerance")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(BROKEN_PIPE)

@@ -6,7 +6,7 @@ import shlex
 
 from rbd.remedies import Command, Option, Parameter, Remedy
 
-_IRREGULAR = {"t": "-t", "n": "-n", "output": "-o", "domain": "--in", "parameter": "--for"}
+_IRREGULAR = {"t": "-t", "n": "-n", "output": "-o", "terms": "--in", "parameter": "--for"}
 
 
 def as_flags(remedy: Remedy) -> str:

@@ -19,6 +19,7 @@ from rbd.laws.log_integrals import LogFunction, Owners, from_zero, log_integrals
 from rbd.laws.survey import EARLIEST
 from rbd.laws.table import LogTable
 from rbd.numerics.quadrature import EPSILON
+from rbd.remedies import Option
 
 CONVOLUTION_TOLERANCE = 1e-10
 MOST_ATOMS = 300
@@ -96,6 +97,10 @@ class Spare:
     def log_atom(self, start: Array, age: float) -> Array:
         """ln of the chance of being sound at the start, and failing at exactly this age, one of its life's atoms."""
         return self.log_sound(start) + math.log(self.life.atoms[age])
+
+
+def past_convolution(cause: str) -> LimitError:
+    return LimitError(f"{cause}; {Option('tolerance', '1%')} answers by sampling")
 
 
 def followed_by(first: Passage, spare: Spare, switch: float = 1.0) -> Passage:
@@ -180,7 +185,7 @@ def _atoms_after(first: Passage, spare: Spare, switch: float) -> dict[float, flo
         endless = Passage(lambda t: first.log_density(t) + spare.log_atom(t, math.inf), {}, first.marks, first.breaks)
         atoms[math.inf] += switch * endless.law().total
     if len(atoms) > MOST_ATOMS:
-        raise LimitError(f"this sum of lifetimes has over {MOST_ATOMS} fixed times; use 'rbd simulate'")
+        raise past_convolution(f"this sum of lifetimes has over {MOST_ATOMS} fixed times")
     return {time: chance for time, chance in atoms.items() if chance > 0}
 
 

@@ -11,8 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.errors import LimitError
-from rbd.laws.convolution import Passage, Spare, followed_by
+from rbd.laws.convolution import Passage, Spare, followed_by, past_convolution
 from rbd.laws.density import DensityLaw
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.numeric import NumericLaw
@@ -35,7 +34,7 @@ class Succession(NumericLaw):
     def _law(self) -> DensityLaw:
         law = self.passage().law()
         if not abs(law.total - 1) < MOST_LOST_PROBABILITY:
-            raise LimitError("these laws are too sharp for numerical convolution to reach 1e-7; use 'rbd simulate'")
+            raise past_convolution("these laws are too sharp for numerical convolution to reach 1e-7")
         return law
 
     def curves(self, t: Array) -> Curves:
@@ -98,7 +97,7 @@ def relay(first: Passage, spares: Sequence[Spare], switch: float) -> Passage:
 
 def check_convolutions(count: int) -> None:
     if count > MOST_CONVOLUTIONS:
-        raise LimitError(f"this needs {count:,} convolutions, and the limit is {MOST_CONVOLUTIONS}; use 'rbd simulate'")
+        raise past_convolution(f"this needs {count:,} convolutions, and the limit is {MOST_CONVOLUTIONS}")
 
 
 @dataclass(frozen=True)

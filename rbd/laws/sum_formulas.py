@@ -15,6 +15,7 @@ from rbd.laws.calculus import fresh_variable
 from rbd.laws.family import NamedSpec
 from rbd.laws.gamma import Gamma
 from rbd.laws.law import LawSpec
+from rbd.remedies import Command
 
 MOST_NESTED_INTEGRALS = 6
 MOST_EXPONENTIAL_STAGES = 30
@@ -51,7 +52,9 @@ def continued(lasts: Expr, afterwards: Expr, age: sympy.Symbol, t: Expr, symbols
     ``lasts`` and ``afterwards`` are chances in terms of ``age``; ``sound`` is the chance that the life starts at all.
     """
     if _jumps(lasts, age):
-        raise LimitError("a sum of laws that fail at fixed times has no density, so no formula; 'rbd eval' solves it")
+        raise LimitError(
+            f"a sum of laws that fail at fixed times has no density, so no formula; {Command('eval')} solves it"
+        )
     variable = fresh_variable(symbols, t, lasts, afterwards)
     later = sympy.Integral((-lasts.diff(age) * afterwards).xreplace({age: variable}), (variable, 0, t))
     at_once = sympy.S.Zero
@@ -65,7 +68,7 @@ def continued(lasts: Expr, afterwards: Expr, age: sympy.Symbol, t: Expr, symbols
 def check_nesting(depth: int) -> None:
     if depth > MOST_NESTED_INTEGRALS:
         raise LimitError(
-            f"this formula would nest over {MOST_NESTED_INTEGRALS} integrals; 'rbd eval' gives its numbers"
+            f"this formula would nest over {MOST_NESTED_INTEGRALS} integrals; {Command('eval')} gives its numbers"
         )
 
 

@@ -21,6 +21,7 @@ from rbd.model.policies import check_crews, check_failback, read_costs, read_rep
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 from rbd.model.terminals import with_terminals
+from rbd.remedies import Command
 
 FORMAT = 1
 TOP_KEYS = (
@@ -107,7 +108,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
 def _top_level(document: object, mistakes: Mistakes) -> Mapping[str, Any]:
     if not isinstance(document, Mapping):
         cause = "the file is empty" if document is None else "this is no model"
-        mistakes.add(cause, "a model has at least 'blocks:' and 'graph:'; 'rbd example bridge' prints one", 1)
+        mistakes.add(cause, f"a model has at least 'blocks:' and 'graph:'; {Command('example')} has some", 1)
         mistakes.raise_if_any()
     keys = as_mapping(document, "")
     version = keys.get("format")

@@ -35,6 +35,7 @@ from rbd.model.naming import Numbering
 from rbd.model.ranges import copies_of, need_of, value_in_range
 from rbd.model.shared_blocks import repeat_in, shared_between_leaves, with_shared_marked
 from rbd.model.terminals import joined_nodes
+from rbd.remedies import Command
 
 MOST_PARTS = 1_000_000
 _WORTH_A_FORECAST = 50_000
@@ -42,7 +43,7 @@ _WORTH_A_FORECAST = 50_000
 _BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, False))
 
 
-class SharedShockError(LimitError):
+class TiedGroupError(LimitError):
     """A common cause or a shared block ties a standby group to blocks outside it, so it is no independent leaf."""
 
 
@@ -132,9 +133,9 @@ class _Unfolding:
             return self.with_shared_blocks(root)
         for cause, groups in self.inner_shocks.items():
             if groups > 1 or any(event.cause == cause for event in self.event_parts):
-                raise SharedShockError(
+                raise TiedGroupError(
                     f"{self.model.common_causes[cause].name} strikes part of a standby group and also blocks outside "
-                    "that group, for which there is no exact method; use 'rbd simulate'"
+                    f"that group, which is therefore no independent unit; {Command('eval')} gives the numbers"
                 )
         return Assembly(self.parts, root)
 
@@ -147,9 +148,9 @@ class _Unfolding:
             return assembly
         assembly = with_shared_marked(Assembly(self.parts, root))
         if self.must_be_independent and (name := shared_between_leaves(assembly)):
-            raise SharedShockError(f"'{name}' is shared by a standby group, which is therefore no independent unit")
+            raise TiedGroupError(f"'{name}' is shared by a standby group, which is therefore no independent unit")
         if self.must_be_independent and self.inner_shocks:
-            raise SharedShockError("a common cause strikes part of a standby group, in a model with shared blocks")
+            raise TiedGroupError("a common cause strikes part of a standby group, in a model with shared blocks")
         return assembly
 
     def add(self, part: Part, place: _Place) -> int:

@@ -21,6 +21,20 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A piece of a kernel that allocates nothing, compiled into its callers without reference counts or a wrapper."""
-    options = {"forceinline": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    """A piece of a kernel, compiled into its callers."""
+    options = {"forceinline": True, "error_model": "numpy"}
     return cast(Function, numba.extending.register_jitable(**options)(function))
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _pointer(context: Any, address: Any) -> tuple[Any, Callable[..., Any]]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+    return numba.types.voidptr(address), generate
+
+
+@inlined
+def unowned(array: Any) -> Any:
+    """In a kernel: a view of a contiguous array that its caller keeps alive. Passing it on counts no references."""
+    return numba.carray(_pointer(array.ctypes.data), array.shape, array.dtype)

@@ -11,6 +11,7 @@ from rbd.behaviour.arithmetic import Floats
 from rbd.display import counted
 from rbd.errors import Mistakes
 from rbd.estimates import ErrorKind, weakest
+from rbd.laws.stages import StagesSpec
 from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, copies_in
 from rbd.model.lives import blaming, block_of, law_key
 from rbd.model.model import Model
@@ -87,7 +88,11 @@ class Assignment:
     def _is_closed(self, leaf: Unit | CommonCauseEvent, kind: Kind) -> bool:
         model = self.partition.problem.model
         if kind is not Kind.OVER_TIME:
-            return blocks.has_closed_form(model.blocks[block_of(model, leaf)], kind, self.floats)
+            description = model.blocks[block_of(model, leaf)]
+            summed = kind is Kind.LIFETIME and isinstance(description.life, StagesSpec) and leaf.cause is None
+            if summed and self.partition.problem.accepted_error:  # it may be past the limits of convolution
+                return False
+            return blocks.has_closed_form(description, kind, self.floats)
         with blaming(model, block := block_of(model, leaf)):
             return blocks.has_closed_form(model.blocks[block], kind, self.floats)
 

@@ -16,7 +16,7 @@ from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, with_items
 from rbd.model.counts import structure_parameters
 from rbd.model.model import Call, Junction, Model, items_in
 from rbd.model.parameters import parameter_values, with_values
-from rbd.model.unfold import SharedShockError, unfold
+from rbd.model.unfold import TiedGroupError, unfold
 from rbd.remedies import Option
 from rbd.routing.demand import meeting_demand, without_conduits
 from rbd.routing.leaves import leaf_laws
@@ -115,7 +115,7 @@ class Problem:
         """False if a common cause ties part of a standby group to blocks outside it, so there is no ``assembly``."""
         try:
             return bool(self.assembly)
-        except SharedShockError:
+        except TiedGroupError:
             return False
 
     @cached_property

@@ -170,33 +170,44 @@ def differences(
     notes: list[str],
 ) -> dict[Variable, list[Estimate]]:
     """d ln y / d ln x for each variable, and each of the values that are ``read``. All samples have one seed."""
-    error = weakest(total.kind for total in totals)
-    step = min(max(max(total.relative_error for total in totals) ** (1 / 3), SMALLEST_STEP), LARGEST_STEP)
-    each, found = study.varied(time_limit=study.time_limit / (2 * len(listed) or 1)), {}
-    if error != "exact" and listed:
-        notes.append(
-            f"each derivative is the slope across {200 * step:.2g}% of its variable, "
-            f"with {ERROR_WORDS[error]} in brackets"
-        )
+    each, found, steps = study.varied(time_limit=study.time_limit / (2 * len(listed) or 1)), {}, {0.0}
 
     def slope(above: float, below: float, width: float) -> float:
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(np.log(np.divide(above, below)) / width)
 
+    def around(one: Variable, step: float) -> dict[float, list[Estimate]]:
+        sides, reason = {0.0: totals}, "it is 0"
+        for way in (step, -step) if one.value != 0 else ():
+            try:
+                sides[way] = read(one.moved(each, math.exp(way)))
+            except (InputError, LimitError) as refusal:
+                reason = str(refusal).splitlines()[0]
+                continue
+            if (wider := _step_for(sides[way])) > 10 * step:  # the change has taken it off the exact route
+                return around(one, wider)
+        if len(sides) == 1:
+            notes.append(f"there is no derivative by '{one.name}': {reason}")
+        return sides
+
     with task("Taking differences", len(listed)) as advance:
         for one in listed:
-            advance(1)
-            sides, reason = {0.0: totals}, "it is 0"
-            for way in (step, -step) if one.value != 0 else ():
-                try:
-                    sides[way] = read(one.moved(each, math.exp(way)))
-                except (InputError, LimitError) as refusal:
-                    reason = str(refusal).splitlines()[0]
-            if len(sides) == 1:
-                notes.append(f"there is no derivative by '{one.name}': {reason}")
+            sides = around(one, _step_for(totals))
             pairs = zip(sides[max(sides)], sides[min(sides)], strict=True)
             found[one] = [combined(partial(slope, width=max(sides) - min(sides)), *pair) for pair in pairs]
+            steps.add(max(sides) - min(sides))
+            advance(1)
+    if (error := weakest(one.kind for row in found.values() for one in row)) != "exact":
+        notes.append(
+            f"each derivative is the slope across up to {100 * max(steps):.2g}% of its variable, "
+            f"with {ERROR_WORDS[error]} in brackets"
+        )
     return found
+
+
+def _step_for(values: Sequence[Estimate]) -> float:
+    error = max((one.relative_error for one in values if one.known is not None), default=0.0)
+    return float(min(max(error ** (1 / 3), SMALLEST_STEP), LARGEST_STEP))
 
 
 def ranked(listed: Sequence[Variable], slopes: Mapping[Variable, Estimate]) -> list[Variable]:

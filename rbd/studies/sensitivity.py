@@ -10,7 +10,7 @@ import numpy as np
 
 from rbd.display import Table
 from rbd.errors import LimitError
-from rbd.estimates import Estimate, Estimated, combined, ratio
+from rbd.estimates import Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
 from rbd.measures.reliability import is_timed, life_values
@@ -178,7 +178,8 @@ def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
             mttf_log=by_mean,
         )
     notes += ignored_repair(study.model, _for_down_time())
-    figures = {"t": t, "reliability": r, "unreliability": q, "mttf": mean, "exact": q.kind == "exact"}
+    exact = weakest(one.kind for row in (totals, *found.values()) for one in row) == "exact"
+    figures = {"t": t, "reliability": r, "unreliability": q, "mttf": mean, "exact": exact}
     result: Sensitivity = Sensitivity.of(**figures, **groups, notes=tuple(notes), labels=labels_of(study.model))
     return result
 

@@ -19,7 +19,7 @@ from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.formulas.tidying import tidied, tidied_fraction, tidied_ratio
 from rbd.measures.study import Study
 from rbd.model.assembly import Gate
-from rbd.model.unfold import SharedShockError
+from rbd.remedies import Command, Option
 from rbd.structure.plan import Plan
 from rbd.structure.symbolic.rules import plan_formula
 from rbd.structure.symbolic.sheet import TIME, Nested, Sheet
@@ -77,11 +77,10 @@ def closed_form(
         form = periodic_formula(study, measure, SAFETY_MEASURES[measure], symbols)
     elif measure in REPAIR_MEASURES or with_repair:
         form = _from_chains(study, measure, symbols)
+    elif not study.has_independent_leaves:
+        form = _from_chains(study, measure, symbols, repair=False)
     else:
-        try:
-            form = _without_repair(study, measure, symbols)
-        except SharedShockError:
-            form = _from_chains(study, measure, symbols, repair=False)
+        form = _without_repair(study, measure, symbols)
     notes = form.notes + (() if numeric else notes_on_counts(study))
     return replace(form, nested=with_plain_names(form.nested, symbols), notes=notes)
 
@@ -101,7 +100,9 @@ def _probability(sheet: Sheet, root: Expr, failing: bool) -> Nested:
 def _in_blocks(study: Study, measure: str, with_repair: bool) -> ClosedForm:
     if measure not in ("reliability", "unreliability") or with_repair:
         asked = "a repaired system" if with_repair else measure.replace("_", "-")
-        raise InputError(f"{asked} has no formula in the blocks' probabilities alone", "ask for it --in time")
+        raise InputError(
+            f"{asked} has no formula in the blocks' probabilities alone", f"ask for {Option('terms', 'time')}"
+        )
     letter = LIFE_MEASURES[measure]
     sheet, failing = Sheet(letter), measure == "unreliability"
     leaves = {leaf: sheet.name(1 - chance if failing else chance) for leaf, chance in block_symbols(study).items()}
@@ -117,9 +118,10 @@ def _without_repair(study: Study, measure: str, symbols: Mapping[str, Expr]) -> 
     nested = _mean(study, specs, symbols) if measure == "mttf" else _curve(study, specs, symbols, measure)
     notes = []
     if study.model.has_repair:
-        notes.append("repair is ignored; --with-repair counts it, and --of availability gives the share of time up")
+        counted, share = Option("with_repair", True), Option("of", "availability")
+        notes.append(f"repair is ignored; {counted} counts it, and {share} gives the share of time up")
     if measure == "mttf" and isinstance(nested.expression, sympy.Integral):
-        notes.append("the mean life has no short closed form, so its integral stands; 'rbd eval' evaluates it")
+        notes.append(f"the mean life has no short closed form, so its integral stands; {Command('eval')} evaluates it")
         if any(value.has(TIME) for _, value in nested.definitions):
             notes.append("the names under the integral are functions of t")
     return ClosedForm(LIFE_MEASURES[measure], TIME if timed and measure != "mttf" else None, nested, tuple(notes))

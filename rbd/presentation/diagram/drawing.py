@@ -23,6 +23,7 @@ from rbd.presentation.diagram.outline import cause_tag, outline
 from rbd.presentation.diagram.shading import Shading
 from rbd.presentation.diagram.sheet import Sheet, sheet_of
 from rbd.presentation.diagram.steps import step_assemblies
+from rbd.remedies import Parameter
 from rbd.structure.reduction import reduce_assembly
 
 __all__ = ["Look", "diagram_sheet", "diagram_sheets", "step_sheet"]
@@ -91,7 +92,7 @@ def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assemb
             assembly = unfold(model, {**values, **examples}, shocks=False)
             settings = ", ".join(f"{name} = {value:g}" for name, value in examples.items())
             notes.caveats.append(f"Drawn for the example {settings}.")
-            notes.advice.append(f"Choose another with --set {missing[0]}=VALUE.")
+            notes.advice.append(f"Choose another with {Parameter(missing[0])}.")
             return assembly
     return unfold(model, values, shocks=False)
 

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from rbd.errors import InputError, nearest
 from rbd.records import Result
+from rbd.remedies import Option
 
 MOST_BOXES = 500
 HIGHEST_BOX_LIMIT = 10_000
@@ -61,7 +62,10 @@ class Look:
         if self.t is not None and not self.t >= 0:
             raise InputError(f"the time is {self.t}", "give a time of zero or more")
         if self.t is not None and self.color is None:
-            raise InputError("a time only matters to colours", "add --color importance or --color reliability")
+            raise InputError(
+                "a time only matters to colours",
+                f"add {Option('color', 'importance')} or {Option('color', 'reliability')}",
+            )
 
 
 @dataclass

@@ -18,6 +18,7 @@ from rbd.presentation.diagram.map_labels import Label, Labeller
 from rbd.presentation.diagram.map_positions import place_nodes
 from rbd.presentation.diagram.marks import Kind, Mark, Point, around, arrow
 from rbd.presentation.diagram.networks import places_and_lines
+from rbd.remedies import Option
 
 MOST_ON_A_MAP = 10_000
 """Nodes and links together."""
@@ -43,7 +44,7 @@ def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[M
     if len(places) + len(lines) > MOST_ON_A_MAP:
         raise LimitError(
             f"a map shows at most {MOST_ON_A_MAP:,} nodes and links, and this has {len(places) + len(lines):,}; "
-            "write a .dot file for Graphviz, or use --layout blocks for an outline"
+            f"write a .dot file for Graphviz, or use {Option('layout', 'blocks')} for an outline"
         )
     number = {node: index for index, node in enumerate(places)}
     pairs = [(number[wire.tail], number[wire.head]) for wire, _ in lines]

@@ -21,6 +21,7 @@ from rbd.presentation.diagram.census import Census, copies_shown, named_under, n
 from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Negated, Outline, Spares
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.marks import Kind
+from rbd.remedies import Option
 from rbd.structure.reduction import reduce_assembly
 
 MOST_NESTING = 16
@@ -106,7 +107,7 @@ def outline(
             f"Too large for {look.max_boxes:,} boxes: heavy boxes hide their insides, and dashed ones "
             "stand for items left out."
         )
-        notes.advice.append("Raise --max-boxes to see more.")
+        notes.advice.append(f"Raise {Option('max_boxes')} to see more.")
     return Outline(diagrams, outliner.boxes)
 
 

@@ -22,6 +22,7 @@ from rbd.presentation.explain.explanation import Explanation, State
 from rbd.presentation.explain.order import groups_of, items_of, reading_order
 from rbd.presentation.explain.states import check_size, working_states
 from rbd.presentation.explain.steps import MOST_MEMBERS, listed, quasi_element
+from rbd.remedies import Command, Parameter
 from rbd.routing.leaves import leaf_spec
 from rbd.structure.numbers import evaluate_all
 
@@ -60,10 +61,12 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
         steps.append(quasi_element(study, cast, plan.root))
     leaves = range(len(plan.leaves)) if enumerating else _leaves_mentioned(study, [step.index for step in steps])
     notes = (
-        [f"there are no numbers, as there is no value for {listed(missing)}; give one with --set"] if missing else []
+        [f"there are no numbers, as there is no value for {listed(missing)}; give one with {Parameter(missing[0])}"]
+        if missing
+        else []
     )
     if study.model.has_repair:
-        notes.append("repair is ignored; 'rbd availability' counts it")
+        notes.append(f"repair is ignored; {Command('availability')} counts it")
     return Explanation(
         title=title_of(study.model),
         summary=_summary(study, len(steps), len(leaves)),

@@ -10,6 +10,7 @@ from rbd.measures.study import Study
 from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.explanation import SYSTEM, QuasiElement, State
 from rbd.presentation.explain.steps import SYSTEM_SYMBOL
+from rbd.remedies import Option
 from rbd.structure.enumeration import truth_table
 
 MOST_ELEMENTS = 12
@@ -21,7 +22,7 @@ def check_size(study: Study) -> None:
     if (elements := len(study.assembly.leaves)) > MOST_ELEMENTS:
         raise LimitError(
             f"a table of states is for up to {MOST_ELEMENTS} elements, and this system has {elements:,}; "
-            "leave out --method enumerate to see it solved group by group"
+            f"leave out {Option('method', 'enumerate')} to see it solved group by group"
         )
 
 

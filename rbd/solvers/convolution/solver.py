@@ -5,10 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
-from rbd.laws.law import LawSpec
+import numpy as np
+
+from rbd.errors import LimitError
+from rbd.laws.law import Law, LawSpec
+from rbd.laws.stages import StagesSpec
 from rbd.model.assembly import Assembly, Gate, Leaf, Part, Standby, Unit, units_of
-from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.contract import UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 SECONDS_A_CONVOLUTION = 0.1
 
@@ -26,12 +31,14 @@ class Convolution(Solver):
 
     def __init__(self, inner: Callable[[Module], LawSpec | Refusal]) -> None:
         self._inner = inner
+        self._laws = WeakKeyDictionary[Module, Law]()
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
-        group = module.leaf
-        if not isinstance(group, Standby) or (question.repair and "states" in module.features):
+        leaf = module.leaf
+        summed = isinstance(leaf, Unit) and isinstance(module.model.blocks[leaf.block].life, StagesSpec)
+        if not (isinstance(leaf, Standby) or summed) or (question.repair and "states" in module.features):
             return Refusal("")
-        if isinstance(spec := self.life(module), Refusal):
+        if isinstance(spec := self._spec(module), Refusal):
             return spec
         from rbd.laws.succession import MOST_CONVOLUTIONS
         from rbd.solvers.convolution.groups import StandbySpec
@@ -40,12 +47,22 @@ class Convolution(Solver):
         count = spec.convolutions(module.values) if isinstance(spec, StandbySpec | PositionsSpec) else 0
         if count > MOST_CONVOLUTIONS:
             return Refusal(f"it needs {count:,} convolutions, and the limit is {MOST_CONVOLUTIONS}")
+        if budget.tolerance > UNASKED_TOLERANCE:  # only the work itself shows whether the laws are too sharp for it
+            try:
+                self._laws[module] = law = spec.bind(module.values)
+                law.curves(np.ones(1))
+            except LimitError as error:
+                return Refusal(str(error).partition(";")[0])
+            return Offer("exact")
         return Offer("exact", SECONDS_A_CONVOLUTION * max(count, 1))
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        spec = self.life(module)
+        spec = self._spec(module)
         assert isinstance(spec, LawSpec)
-        return Answer(law=spec.bind(module.values))
+        return Answer(law=self._laws.get(module) or spec.bind(module.values))
+
+    def _spec(self, module: Module) -> LawSpec | Refusal:
+        return self.life(module) if isinstance(module.leaf, Standby) else self._inner(module)
 
     def life(self, module: Module) -> LawSpec | Refusal:
         """The law of a standby group, with its parameters still free."""

@@ -35,6 +35,11 @@ class Table(NamedTuple):
     tally: Wide
 
 
+def borrowed(table: Table) -> Table:
+    """The same table. Compiled, its arrays have no owner, so that passing it on counts no references."""
+    return table
+
+
 def scatter(a: int, b: int, c: int) -> int:
     """A hash of three numbers below 2^28, which stays within 63 bits."""
     mixed = int(a) * 2654435761 + int(b) * 2246822519 + int(c) * 3266489917
@@ -55,6 +60,7 @@ def find_slot(table: Table, level: int, without: int, with_: int) -> int:
 
 def index_nodes(table: Table) -> None:
     """Fill the empty ``slots`` of a table that has been given its nodes."""
+    table = borrowed(table)
     for node in range(2, table.tally[USED]):
         table.slots[find_slot(table, table.nodes[node, 0], table.nodes[node, 1], table.nodes[node, 2])] = node
 
@@ -144,6 +150,7 @@ def minimal_level(
     They are the sets of the side that skips the level's item, and, with the item added, the other side's sets that
     are not among them. For a monotone function that plain difference is enough to keep them minimal.
     """
+    table = borrowed(table)
     for node in range(first, last):
         for spare in range(at[node + 1] - at[node]):
             taken = NOTHING
@@ -161,6 +168,7 @@ def covering_events(
     table: Table, levels: Indices, without: Indices, with_: Indices, first: int, events: Indices
 ) -> int:
     """For the nodes of a Family from ``first`` on: the event that all items of one of the node's sets are taken."""
+    table = borrowed(table)
     table.tally[STEPS_LEFT] -= (len(levels) - first) // 4
     for node in range(first, len(levels)):
         rest = int(events[without[node]])

@@ -11,6 +11,7 @@ import sympy
 from sympy import Add, Expr, Mul
 
 from rbd.errors import LimitError
+from rbd.remedies import Command
 
 TIME = sympy.Symbol("t")
 
@@ -49,7 +50,7 @@ class Nested(NamedTuple):
 
 
 def too_long(reason: str) -> LimitError:
-    return LimitError(f"the formula is too long to write: {reason}; 'rbd eval' gives the exact numbers")
+    return LimitError(f"the formula is too long to write: {reason}; {Command('eval')} gives the exact numbers")
 
 
 def size(expression: Expr, known: Mapping[Expr, int] | None = None) -> int:

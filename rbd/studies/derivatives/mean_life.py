@@ -13,6 +13,7 @@ from rbd.laws.law import Array, Law
 from rbd.laws.survey import Survey
 from rbd.numerics.quadrature import NODES, TOLERANCE, Panels, refine
 from rbd.progress import task
+from rbd.remedies import Command
 
 MOST_WORK = 2 * 10**9
 """Values of the Plan and nodes of its diagrams, times the points of the integral: about a minute."""
@@ -33,7 +34,9 @@ def integrated(
     landmarks = np.unique([time for law in set(laws) for time in law.landmarks()])
     edges, sizes = _edges(lifetime, landmarks), np.array(noisy)
     if work * NODES * len(edges) > MOST_WORK:
-        raise LimitError("the system is too large to integrate them; 'rbd compare' gives the effect of one change")
+        raise LimitError(
+            f"the system is too large to integrate them; {Command('compare')} gives the effect of one change"
+        )
     steering = np.unique(np.linspace(0, len(sizes) - 1, MOST_STEERING_ROWS).astype(np.intp))
     floors = np.divide(_NOISE * lifetime.mean(), sizes, out=np.full(len(sizes), 1e-300), where=sizes > 0)
     tolerances = np.where(sizes > 0, 1e3 * TOLERANCE, TOLERANCE)
