@@ -40,11 +40,11 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.renewal.solver import Renewal
 
     yield Renewal()
+    from rbd.solvers.markov.crews.pool import BoundedQueue
     from rbd.solvers.markov.crews.product_form import ProductForm
     from rbd.solvers.markov.truncation.solver import TruncatedChain
 
-    yield ProductForm()
-    yield TruncatedChain()
+    yield from (ProductForm(), BoundedQueue(), TruncatedChain())
     yield _convolution()
     from rbd.solvers.simulation.solver import Simulation
 

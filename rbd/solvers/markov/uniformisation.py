@@ -56,13 +56,13 @@ class Uniformisation:
             ended = self._lost + np.append(0.0, np.cumsum(history[:-1, -1])) / self._pace
             history = np.column_stack([history, ended])
             distinct, index = np.unique(until, return_inverse=True)
-            readings = np.array([_poisson_mean(history, time * self._pace) for time in distinct])[index]
+            readings = np.array([poisson_mean(history, time * self._pace) for time in distinct])[index]
             alive, ending = readings[:, -3], readings[:, -2]
             return readings, (t - until) * np.divide(ending, alive, out=np.zeros(len(t)), where=alive > 0)
 
     def _advance(self, ticks: float) -> None:
         with progress.task("Following the chain over time") as advance:
-            while len(self._history) <= _enough(min(ticks, self._settled_by)):
+            while len(self._history) <= ticks_enough(min(ticks, self._settled_by)):
                 if len(self._history) > self._most_ticks:
                     raise LimitError(
                         f"following {len(self._state):,} states that far in time takes over {self._most_ticks:,} "
@@ -90,14 +90,14 @@ class Uniformisation:
         self._earlier, self._checked = self._state, ticks
 
 
-def _enough(ticks: float) -> float:
+def ticks_enough(ticks: float) -> float:
     """A count that a Poisson variable of this mean exceeds with a chance below the smallest float."""
     return ticks + 38 * math.sqrt(ticks) + 170
 
 
-def _poisson_mean(history: Array, ticks: float) -> Array:
+def poisson_mean(history: Array, ticks: float) -> Array:
     """The mean row of ``history`` at a Poisson index. The weights are built outward from the largest."""
-    mode, last = int(ticks), int(_enough(ticks))
+    mode, last = int(ticks), int(ticks_enough(ticks))
     first = max(0, 2 * mode - last)
     below = np.cumprod(np.arange(mode, first, -1) / ticks)[::-1]
     weights = np.concatenate([below, [1.0], np.cumprod(ticks / np.arange(mode + 1, last + 1))])

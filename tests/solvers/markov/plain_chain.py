@@ -67,11 +67,15 @@ class PlainChain:
         return self.generator[:, ~self.up].sum(axis=1) * self.up
 
     def limit(self):
+        return self.start @ self._at_last
+
+    @cached_property
+    def _at_last(self):
         power = np.eye(self.size) + self.generator / 100
         for _ in range(40):
             power = power @ power
             power /= power.sum(axis=1, keepdims=True)
-        return self.start @ power
+        return power
 
     def at(self, t):
         """The distribution, and the expected number of failures so far."""

@@ -76,6 +76,13 @@ def run_plant(seed, size=3, wear=1.0):
     return plant
 
 
+def without_standby(item):
+    if isinstance(item, Group):
+        function = "k_of_n" if item.function == "standby" else item.function
+        return Group(function, tuple(map(without_standby, item.items)), item.need)
+    return item._replace(item=without_standby(item.item)) if isinstance(item, Copies) else item
+
+
 class _Drawing:
     def __init__(self, draw, unrepaired):
         self.draw, self.unrepaired = draw, unrepaired

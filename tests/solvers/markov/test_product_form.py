@@ -14,7 +14,7 @@ from rbd.routing.problem import Problem
 from rbd.solvers.contract import Budget, Kind, Question, Refusal
 from rbd.solvers.markov.crews.product_form import ProductForm
 from tests.solvers.markov.plain_chain import PlainChain
-from tests.solvers.markov.plants import Copies, Group, Plant, random_plant
+from tests.solvers.markov.plants import Copies, Group, Plant, random_plant, without_standby
 
 
 def solved(plant, kind):
@@ -24,12 +24,6 @@ def solved(plant, kind):
 
 
 def with_one_repair_law(seed):
-    def without_standby(item):
-        if isinstance(item, Group):
-            function = "k_of_n" if item.function == "standby" else item.function
-            return Group(function, tuple(map(without_standby, item.items)), item.need)
-        return item._replace(item=without_standby(item.item)) if isinstance(item, Copies) else item
-
     plant, draw = random_plant(seed, size=4 + seed % 2), random.Random(seed)
     blocks = {
         name: keys if "p" in keys else keys | {"rate": draw.uniform(0.1, 2), "repair_rate": 3}

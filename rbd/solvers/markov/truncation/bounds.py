@@ -15,9 +15,10 @@ from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.numeric import NumericLaw
 from rbd.model.collector import collector_paused
-from rbd.solvers.contract import Answer, Budget, Kind, Process, Question
+from rbd.solvers.contract import Answer, Budget, Kind, Question
 from rbd.solvers.markov.answers import DOWN_TIME, STEADY_VALUES, block_rewards
 from rbd.solvers.markov.automata.automaton import TooManyStates
+from rbd.solvers.markov.enclosure import enclosed, relative_gap
 from rbd.solvers.markov.passage import time_in
 from rbd.solvers.markov.transient import Transient
 from rbd.solvers.markov.truncation.exploration import Cycles, Exploration
@@ -56,11 +57,6 @@ def bounded(exploration: Exploration, question: Question, budget: Budget) -> Ans
             except TooManyStates:
                 full = True
             advance(exploration.space.size - size)
-
-
-def _relative(low: Array | float, high: Array | float) -> float:
-    """How far the middle may be from the truth, as a share of itself."""
-    return float(np.max((np.subtract(high, low)) / np.maximum(np.add(high, low), 1e-300), initial=0.0))
 
 
 def _estimate(low: float, high: float, most: float = math.inf) -> Estimate:
@@ -123,7 +119,7 @@ class _Steady(_Bounds):
 
     @property
     def error(self) -> float:
-        return _relative(*(end[:APPARENT] for end in self._ends))
+        return relative_gap(*(end[:APPARENT] for end in self._ends))
 
     def answer(self) -> Answer:
         values = zip(STEADY_VALUES, map(_estimate, *self._ends, self.most), strict=True)
@@ -156,7 +152,7 @@ class _Rewards(_Bounds):
 
     @property
     def error(self) -> float:
-        return _relative(*self._ends)
+        return relative_gap(*self._ends)
 
     def answer(self) -> Answer:
         rewards = zip(self._mosts, map(_estimate, *self._ends), strict=True)
@@ -172,42 +168,20 @@ class _OverTime(_Bounds):
         if steady > 0.1 or not len(t):
             return steady
         low, high = self.ends(t)
-        return _relative(low[:, :APPARENT], high[:, :APPARENT])
+        return relative_gap(low[:, :APPARENT], high[:, :APPARENT])
 
-    def ends(self, t: Array) -> tuple[Array, Array]:
-        """Time x reward. For ever is the long run."""
+    def ends(self, t: Array) -> Array:
+        """Side x time x reward. For ever is the long run."""
         low, lost = self.transient.at(np.where(t < math.inf, t, 0.0))
         unseen = self.unseen(lost)
         low, high = low.copy(), low + unseen
         low[:, UP], high[:, UP] = low[:, UP] + lost - unseen[:, DOWN], low[:, UP] + lost
         if (t == math.inf).any():
             low[t == math.inf], high[t == math.inf] = self.cycles.long_run(self.rewards, self.most)
-        return low * (1 - ROUNDING), np.minimum(high * (1 + ROUNDING), self.most)
+        return np.array([low * (1 - ROUNDING), np.minimum(high * (1 + ROUNDING), self.most)])
 
     def answer(self) -> Answer:
-        low, middle, high = (_Between(self, share) for share in (0.0, 0.5, 1.0))
-        return Answer("bounds", process=middle, bounds=(low, high), states=self.states)
-
-
-class _Between(Process):
-    """The curves at a share of the way from their lower bounds to their upper ones."""
-
-    def __init__(self, bounds: _OverTime, share: float) -> None:
-        self._bounds, self._share = bounds, share
-
-    @property
-    def pace(self) -> float:
-        return float(self._bounds.cycles.chain.leaving.max())
-
-    def at(self, t: Array) -> Curves:
-        return Curves(*self._all(t)[:APPARENT])
-
-    def apparent(self, t: Array) -> Array:
-        return np.asarray(self._all(t)[APPARENT])
-
-    def _all(self, t: Array) -> Array:
-        low, high = self._bounds.ends(t)
-        return ((1 - self._share) * low + self._share * high).T
+        return enclosed(self.ends, float(self.cycles.chain.leaving.max()), self.states)
 
 
 class _FirstFailure(_Bounds):
@@ -239,7 +213,7 @@ class _FirstFailure(_Bounds):
         if of_mean > 0.1 or not len(t):
             return of_mean
         worst, best = (law.curves(t) for law in self._laws)
-        return max(of_mean, _relative(best.q, worst.q), _relative(worst.r, best.r))
+        return max(of_mean, relative_gap(best.q, worst.q), relative_gap(worst.r, best.r))
 
     def answer(self) -> Answer:
         return Answer("bounds", bounds=self._laws, states=self.states)

@@ -1,5 +1,6 @@
-"""Truncated chains, made to stop early on plants small enough for the unlumped chain: their bounds must hold."""
+"""Each route with bounds, stopped early on plants small enough for the unlumped chain: the bounds must hold."""
 
+import random
 from functools import cache
 
 import numpy as np
@@ -9,9 +10,10 @@ from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
 from rbd.routing.problem import Problem
 from rbd.solvers.contract import Budget, Kind, Question
+from rbd.solvers.markov.crews.pool import BoundedQueue
 from rbd.solvers.markov.truncation.solver import TruncatedChain
 from tests.solvers.markov.plain_chain import PlainChain
-from tests.solvers.markov.plants import Group, run_plant
+from tests.solvers.markov.plants import Group, Plant, random_plant, run_plant, without_standby
 
 SEEDS = [seed for seed in range(31) if seed not in (0, 15, 29)]
 """The others mix fail-back with hidden failures, which has no proof."""
@@ -86,3 +88,30 @@ def test_and_the_time_that_each_block_is_down(seed, span):
         for block in plant.blocks:
             found = answer.rewards["down_time", block]
             assert holds(found.low, weights @ plain.copies_down(block), found.high)
+
+
+def queueing_plant(seed):
+    """Five blocks of different paces at one to three crews, under loads from light to more than they can bear."""
+    plant, draw = random_plant(seed), random.Random(seed)
+    wear = [0.002, 0.05, 0.15, 1][seed % 4]
+    blocks = {
+        name: keys if "p" in keys else {"rate": wear * draw.uniform(0.1, 2), "repair_rate": draw.uniform(0.7, 5)}
+        for name, keys in plant.blocks.items()
+    }
+    blocks["last"] = {"rate": wear * draw.random(), "repair_rate": 2 + draw.random()}
+    return Plant(blocks, Group("k_of_n", (without_standby(plant.graph), "last"), 1 + seed % 2), {"crews": 1 + seed % 3})
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_aggregated_queue_holds_all_its_measures(seed):
+    plain = PlainChain(plant := queueing_plant(seed))
+    check_steady(found := answers(plant.text, Question(Kind.STEADY), BoundedQueue()), plain)
+    if seed % 4 < 3:
+        assert found[-1].values["unavailability"].relative_error <= 1e-6
+        check_over_time(answers(plant.text, Question(Kind.OVER_TIME, times=tuple(TIMES)), BoundedQueue()), plain)
+    for answer in answers(plant.text, Question(Kind.REWARDS), BoundedQueue()):
+        for block, keys in plant.blocks.items():
+            down, failures = (answer.rewards[name, block] for name in ("down_time", "failures"))
+            truth = plain.limit() @ plain.copies_down(block)
+            assert holds(down.low, truth, down.high)
+            assert holds(failures.low, (plain.names.count(block) - truth) * keys.get("rate", 0), failures.high)
