@@ -32,7 +32,7 @@ def replacement(draft: Draft) -> None:
     outage = None if duration == 0 else draft.condition("being replaced")
     back: tuple[Effect, ...] = (Set(CONDITION, SOUND), *site.on_repair)
     clocks = (LIFE, _AGE, DETECTION_TIME, REPAIR_TIME)
-    renewal = (Count(REPLACEMENTS), *map(Age, clocks), *([Set(CONDITION, outage)] if outage else back))
+    renewal: tuple[Effect, ...] = (Count(REPLACEMENTS), *map(Age, clocks), *([Set(CONDITION, outage)] if outage else back))
     untended = (FAILED, *draft.unnoticed)
     over: Calendar | Clock | None = None
     if plan.every:
@@ -45,7 +45,7 @@ def replacement(draft: Draft) -> None:
         speed = sum_of(all_of(draft.is_in(SOUND), site.running, site.works), draft.is_in(*untended))
         draft.add(REPLACEMENT, draft.is_in(SOUND, *untended), Clock(_AGE, _fixed(plan.age), speed), surely(*renewal))
         draft.after[REPAIR].append(Age(_AGE, age_left(draft)))
-        over = plan.duration and Clock("duration of replacement", _fixed(plan.duration))
+        over = Clock("duration of replacement", _fixed(plan.duration)) if plan.duration else None
     if outage and over:
         draft.add(REPLACEMENT, draft.is_in(outage), over, surely(*back))
 

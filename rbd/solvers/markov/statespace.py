@@ -35,7 +35,7 @@ class Steps:
     def rewards(self, size: int) -> dict[tuple[str, str], Array]:
         """The tallies, if they are numbers, as an array over the states."""
         return {
-            key: np.bincount(list(amounts), np.array(list(amounts.values()), dtype=float), size)
+            key: np.asarray(np.bincount(list(amounts), np.array(list(amounts.values()), dtype=float), size), float)
             for key, amounts in self.tallies.items()
         }
 

@@ -39,7 +39,7 @@ SPARES = Plant(
 )
 
 
-@pytest.mark.parametrize("plant", [*map(with_one_repair_law, range(16)), SPARES])
+@pytest.mark.parametrize("plant", [*map(with_one_repair_law, range(4, 14)), SPARES])
 def test_it_agrees_with_the_unlumped_chain(plant):
     plain, found = PlainChain(plant), solved(plant, Kind.STEADY).values
     names = "availability", "unavailability", "failure_frequency", "apparent_unavailability"

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,28 +16,32 @@ import numpy as np
 from rbd import progress
 from rbd.behaviour.form import FAILURES
 from rbd.estimates import Estimate
+from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array
 from rbd.solvers.contract import Answer, Budget, Kind, Question
 from rbd.solvers.markov.answers import DOWN_TIME, STEADY_VALUES
+from rbd.solvers.markov.crews.course import DOWN, FLOW, UP, Course, TickedLife
 from rbd.solvers.markov.crews.line import HIGH, LOW, Line
 from rbd.solvers.markov.crews.pool import Pool
 from rbd.solvers.markov.crews.sums import Sums, Weights
 from rbd.solvers.markov.enclosure import enclosed, relative_gap
-from rbd.solvers.markov.uniformisation import poisson_mean, ticks_enough
+from rbd.solvers.markov.uniformisation import ticks_enough
 
 ROUNDING = 1e-10
 """Bounds are widened by this share, which is more than the floats lose."""
 FIRST_TAIL = 4
 MOST_TICK_CELLS = 6e8
-TICK_OVERHEAD = 10_000
+TICK_CELLS = 10_000
 """What a tick costs for each length beside its arrays, in cells."""
-UP, DOWN, FLOW = range(3)
+FOR_LIVES = 4
+"""A life is bounded from the mean time to failure, with so much to spare."""
+GRACE = 1.0
 
 
 class _Found(NamedTuple):
     """``by_overflow`` is the part of the ``error`` that a longer line would remove."""
 
-    answer: Answer
+    answer: Callable[[], Answer]
     error: float
     by_overflow: float
 
@@ -45,27 +50,31 @@ def bounded(pool: Pool, question: Question, budget: Budget) -> Answer:
     """The line is made longer, or more of it told apart, until the tolerance is reached or it would be too large."""
     size, front = len(pool.failure), pool.crews
     tail = FIRST_TAIL if pool.load < 1 else size
+    tolerance = budget.tolerance / (FOR_LIVES if question.kind is Kind.FIRST_FAILURE else 1)
     best: _Found | None = None
     with progress.task("Bounding the queue for the crews") as advance:
         while best is None or (front <= size and pool.fits(front, tail) and time.monotonic() < budget.deadline):
             line = Line(pool.failure, pool.repair, pool.crews, front, min(front + tail, size))
-            found = _Queue(pool, line, budget.tolerance).found(question)
+            found = _Queue(pool, line, question, tolerance, budget.deadline + GRACE).found()
             best = best if best and best.error < found.error else found
-            if found.error <= budget.tolerance:
+            if found.error <= tolerance:
                 break
-            longer = found.by_overflow > max(budget.tolerance, found.error - found.by_overflow) / 4
+            longer = found.by_overflow > max(tolerance, found.error - found.by_overflow) / 4
             front, tail = (front, tail + tail // 2) if longer and line.length < size else (front + 1, max(tail - 1, 2))
             advance(1)
-    return best.answer
+    return best.answer()
 
 
 @dataclass(frozen=True)
 class _Queue:
     pool: Pool
     line: Line
+    question: Question
     tolerance: float
+    deadline: float
 
-    def found(self, question: Question) -> _Found:
+    def found(self) -> _Found:
+        question = self.question
         if question.kind is Kind.REWARDS:
             return self._rewards()
         ends = self._long_run(self._system, self._most)
@@ -73,10 +82,18 @@ class _Queue:
         by_overflow = error - relative_gap(*self._long_run(self._system, self._most, outside=0.0))
         if question.kind is Kind.STEADY:
             values = zip(STEADY_VALUES, map(Estimate.between, *ends[:, [UP, DOWN, FLOW, DOWN]].tolist()), strict=True)
-            return _Found(Answer("bounds", dict(values), states=self._states), error, by_overflow)
+            return _Found(partial(Answer, "bounds", dict(values), states=self._states), error, by_overflow)
+        if question.kind is Kind.FIRST_FAILURE:
+            return _Found(self._lives, error, by_overflow)
         if error <= self.tolerance and len(times):
             error = relative_gap(*self._at(times))
-        return _Found(enclosed(self._at, self.line.pace / self.pool.unit, self._states), error, by_overflow)
+        return _Found(partial(enclosed, self._at, self.line.pace / self.pool.unit, self._states), error, by_overflow)
+
+    def _lives(self) -> Answer:
+        """If the system fails too often for a proof, it is known only to outlast its first block."""
+        lives = self._course.lives(self.line.longest * self.line.pace)
+        first_block = TickedLife(np.full(int(ticks_enough(0.0)) + 1, 0.5), 2 * self._most[FLOW], 0.0)
+        return Answer("bounds", bounds=lives or (first_block, NEVER_FAILS), states=self._states)
 
     def _rewards(self) -> _Found:
         rewards, ends = defaultdict[tuple[str, str], Array](lambda: np.zeros(2)), []
@@ -88,7 +105,7 @@ class _Queue:
             rewards[FAILURES, block] += ends[-1][0][:, FLOW]
         error, otherwise = (relative_gap(*some) for some in np.transpose(ends, (1, 2, 0, 3)))
         estimates = {key: Estimate.between(*both.tolist()) for key, both in rewards.items()}
-        return _Found(Answer("bounds", rewards=estimates, states=self._states), error, error - otherwise)
+        return _Found(partial(Answer, "bounds", rewards=estimates, states=self._states), error, error - otherwise)
 
     @property
     def _states(self) -> int:
@@ -112,18 +129,23 @@ class _Queue:
     @cached_property
     def _system(self) -> Array:
         """Reward x length of the tail x set. Flows are in the model's unit of time."""
-        return np.asarray(self._sums.of_system(self.pool.plan) * np.reshape([1, 1, 1 / self.pool.unit], (3, 1, 1)))
+        factors = np.reshape([1, self._most[DOWN], 1 / self.pool.unit], (3, 1, 1))
+        return np.asarray(self._sums.of_system(self.pool.plan) * factors)
+
+    @cached_property
+    def _solved_line(self) -> Line:
+        return self.line if self._most[DOWN] else self.line.while_up(self._system[UP, 0] > 0)
 
     @cached_property
     def _most(self) -> Array:
-        """The most that each reward is in any state."""
-        return np.array([1.0, 1.0, self.pool.failure.sum() / self.pool.unit])
+        """The most that each reward is in any state. Until its first failure, the system is never down."""
+        return np.array([1.0, self.question.kind is not Kind.FIRST_FAILURE, self.pool.failure.sum() / self.pool.unit])
 
     @cached_property
     def _settled(self) -> Array | None:
         """Side x length of the tail x set."""
-        levels = self.line.in_the_long_run(self.tolerance / 100)
-        return levels and np.array([self.line.by_set(side) for side in levels])
+        levels = self._solved_line.in_the_long_run(self.tolerance / 100)
+        return np.array([self.line.by_set(side) for side in levels]) if levels else None
 
     def _overflowing(self, factors: Array) -> float:
         """The rate at which lines grow too long."""
@@ -144,56 +166,25 @@ class _Queue:
 
     def _at(self, t: Array) -> Array:
         """Side x time x reward, from new."""
-        ends = np.empty((2, len(t), 3))
-        for place, ticks in enumerate((t * self.line.pace / self.pool.unit).tolist()):
-            if ticks == math.inf:
-                ends[:, place] = self._long_run(self._system, self._most)
-            else:
-                ends[:, place] = poisson_mean(self._history[0], min(ticks, self._history[1])).reshape(2, 3)
-        return np.minimum(ends * np.reshape([1 - ROUNDING, 1 + ROUNDING], (2, 1, 1)), self._most)
+        ends = self._course.at(t) * np.reshape([1 - ROUNDING, 1 + ROUNDING], (2, 1, 1))
+        ends[:, t == math.inf] = self._long_run(self._system, self._most)[:, None]
+        return np.asarray(np.minimum(ends, self._most))
 
     @cached_property
-    def _cycle(self) -> tuple[Array, Array, float]:
-        """Side x tick x reward; at most the chance to have been lost sight of by each tick, and the ticks after that."""
-        line, earned, lost = self.line, self._system.reshape(3, -1), [0.0]
-        most = MOST_TICK_CELLS / (self._states + TICK_OVERHEAD * line.length)
-        least = self._long_run(self._system, self._most)[HIGH] / self._most
-        enough = least[least > 0].min() * self.tolerance / 100 / min(line.time_to_rest * line.pace, 1e9)
+    def _course(self) -> Course:
+        """A cycle is followed until what goes on after that could not show in the tolerance."""
+        line, earned, lost = self._solved_line, self._system.reshape(3, -1), [0.0]
+        unseen, most_ticks = line.time_to_rest * line.pace, MOST_TICK_CELLS / (self._states + TICK_CELLS * line.length)
+        ends = zip(self._long_run(self._system, self._most)[HIGH], self._most, strict=True)
+        enough = min(high / most for high, most in ends if high) * self.tolerance / (100 * line.longest * line.pace)
         rows: list[list[Array]] = []
         with progress.task("Following the queue over time") as advance:
-            for levels in islice(zip(line.ticks(LOW), line.ticks(HIGH), strict=True), max(int(most), 2)):
+            for levels in islice(zip(line.ticks(LOW), line.ticks(HIGH), strict=True), int(most_ticks)):
                 factors = [line.by_set(side) for side in levels]
                 rows.append([earned @ side.ravel() for side in factors])
                 lost.append(lost[-1] + self._overflowing(factors[HIGH]) / line.pace)
-                if (going_on := rows[-1][HIGH][:FLOW].sum()) < enough:
+                if (going_on := rows[-1][HIGH][:FLOW].sum()) < enough or time.monotonic() > self.deadline:
                     break
                 advance(1)
         lost[-1] += going_on
-        return np.swapaxes(rows, 0, 1), np.array(lost), min(line.time_to_rest * line.pace, 1e9)
-
-    @cached_property
-    def _history(self) -> tuple[Array, float]:
-        """Tick x (side, reward); and a mean number of ticks from which on those bounds hold unchanged.
-
-        The chance of rest is 1 less that of the cycles begun at earlier ticks, so each side follows from the other. Once
-        all ticks for a cycle's length lie within one margin around the fixed point of that, all later ones do.
-        """
-        cycle, lost, outlasting = self._cycle
-        span, busy = cycle.shape[1], cycle[:, :0:-1, :FLOW].sum(axis=2)
-        most_outside = lost[-1] * (outlasting + 1)
-        outside = np.minimum(np.cumsum(np.append(lost, np.full(2 * span - 1, lost[-1]))), most_outside)
-        rest = np.zeros((2, 4 * span - 1))
-        for tick in range(3 * span):
-            low, high = (rest[:, tick : tick + span - 1] * busy).sum(axis=1)
-            rest[:, tick + span - 1] = max(1 - high - outside[tick], 0.0), min(1 - low, 1.0)
-        (low, high), later = busy.sum(axis=1), np.array([0.0, 1.0])
-        if high < 1:
-            fixed = np.linalg.solve([[1, high], [low, 1]], [1 - most_outside, 1])
-            margin = max(fixed[LOW] - rest[LOW, -span:].min(), rest[HIGH, -span:].max() - fixed[HIGH], 0.0)
-            later = np.clip(fixed + [-margin, margin], 0.0, 1.0)
-        early = np.array([[np.convolve(rest[side], one, "valid") for one in cycle[side].T] for side in (LOW, HIGH)])
-        early[HIGH] += np.outer(self._most, outside)
-        late = later[:, None] * cycle.sum(axis=1) + np.outer([0.0, most_outside], self._most)
-        settled = 3 * span + 40 * math.sqrt(3 * span) + 1600
-        repeated = np.tile(late.ravel(), (int(ticks_enough(settled)), 1))
-        return np.vstack([early.reshape(6, -1).T, repeated]), settled
+        return Course(np.swapaxes(rows, 0, 1), np.array(lost), unseen, self._most, line.pace / self.pool.unit)

@@ -1,11 +1,11 @@
 """The line of failed blocks at the crews, with its front told apart and its tail only counted.
 
-A state is the failed blocks in the order of their failures; the first few are in repair. Its *weight* is its chance over
-the product of its blocks' rates of failure. Who stands far back then hardly matters: those blocks cannot fail again, and
+A state is the failed blocks in the order of their failures, the first few in repair. Its *weight* is its chance over
+the product of its blocks' rates of failure. Who stands far back then hardly matters: those cannot fail again, and
 that is all until their turn comes. Taking the best and the worst tail in each balance equation gives two systems of
 equations without a negative term, whose solutions lie below and above the weights of all states with that front and
 length. This is aggregation with bounds, as in Courtois and Semal, "Computable bounds for conditional steady-state
-probabilities in large Markov chains and queueing models", 1986; with one repair rate and no tail it would be exact.
+probabilities in large Markov chains and queueing models", 1986.
 
 All is measured against the state with nothing failed, and over cycles from that state back to it.
 """
@@ -14,12 +14,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from copy import copy
 from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
 from rbd.laws.law import Array
+from rbd.solvers.markov.chain import Mask
 
 LOW, HIGH = 0, 1
 MOST_SWEEPS = 300
@@ -39,10 +41,17 @@ class Line:
         self.front, self.length, self._size = front, length, len(failure)
         self.sets = [some for size in range(front + 1) for some in combinations(range(self._size), size)]
         self._numbers, self._products, self._rates, self._apart = zip(*map(self._front, range(front + 1)), strict=True)
-        rates = np.sort(failure)
+        self._ends, rates = False, np.sort(failure)
         self._tails = [np.append(0.0, np.cumsum(order)) for order in (rates[::-1], rates)]
         self.pace = max(float(np.max(rates)) for rates in self._rates)
         """No state is left at a higher rate."""
+
+    def while_up(self, up: Mask) -> Line:
+        """The same with cycles that end when the system fails. ``up`` says of each of the ``sets`` if it works then."""
+        line = copy(self)
+        line._apart = tuple(apart & up[numbers] for apart, numbers in zip(self._apart, self._numbers, strict=True))
+        line._ends = True
+        return line
 
     def _front(self, size: int) -> tuple[Array, Array, Array, Array]:
         """For each: its set's number, its product, the rate at which it is left if it has no tail, and if it exists."""
@@ -66,8 +75,8 @@ class Line:
     def in_the_long_run(self, precision: float) -> tuple[Levels, Levels] | None:
         """By Gauss-Seidel sweeps from below. Those of the upper equations are then raised until a sweep lowers them.
 
-        A sweep gives the first one plus a homogeneous function of the one before. So if it adds at most a share s of the
-        first, then the weights before it over 1 - s would only fall, and are above the least solution.
+        A sweep gives the first one plus a homogeneous function of the one before. So if it adds at most a share s of
+        the first, then the weights before it over 1 - s would only fall, and are above the least solution.
         """
         low, first = (self._swept(self._start(), side) for side in (LOW, HIGH))
         high = first
@@ -103,8 +112,16 @@ class Line:
 
         The mean time of all repairs still due falls at a rate of 1 or more, and failures add to it at most the load.
         """
+        return self._clearing(self.length + 1)
+
+    @property
+    def longest(self) -> float:
+        """The same from any state."""
+        return self._clearing(self._size)
+
+    def _clearing(self, length: int) -> float:
         load = float((self._failure / self._repair).sum())
-        return float(np.sort(1 / self._repair)[-self.length - 1 :].sum()) / (1 - load) if load < 1 else math.inf
+        return float(np.sort(1 / self._repair)[-length:].sum()) / (1 - load) if load < 1 else math.inf
 
     @property
     def overflow(self) -> float:
@@ -130,7 +147,8 @@ class Line:
         """By the failure of the last in the line, or by the repair of any block that is not in it."""
         front, tail = min(length, self.front), max(length - self.front, 0)
         failing = levels[length - 1] if tail else levels[length - 1][..., None]
-        if length == self.length:
+        # Of a longer line with a tail, it is not known that the system works.
+        if length == self.length or (self._ends and side == LOW and length >= self.front):
             return np.asarray(failing * self._apart[front])
         longer = levels[length + 1]
         by_block = sum(np.moveaxis(longer, place, -1) for place in range(min(self._crews, length + 1)))

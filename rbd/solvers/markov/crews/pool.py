@@ -20,6 +20,8 @@ from rbd.structure.plan import Plan
 from rbd.structure.planner import plan_within
 
 SECONDS = 0.3
+CLOSEST_LIFE = 1e-5
+"""Bounds on a life are apart by about the time of a repair over the mean life. Truncation can come closer."""
 MOST_BLOCKS = 2_000
 MOST_LENGTH = 100
 MOST_WEIGHTS = 5e6
@@ -33,14 +35,17 @@ class BoundedQueue(Solver):
 
     name = "queue-bounds"
     title = "aggregated queue"
-    questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.REWARDS})
+    questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.FIRST_FAILURE, Kind.REWARDS})
     features = frozenset({"repair", "idle_rate", "crews"})
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         pool = _pool(module, budget.max_memory) if question.span is None else None
         if pool is None or not pool.fits(pool.crews, 4 if pool.load < 1 else len(pool.failure)):
             return Refusal("")
-        return Refusal("") if question.kind is Kind.OVER_TIME and pool.load >= 1 else Offer("bounds", SECONDS)
+        if question.kind is Kind.FIRST_FAILURE and (budget.tolerance < CLOSEST_LIFE or not pool.rates.all()):
+            return Refusal("")
+        in_time = question.kind in (Kind.OVER_TIME, Kind.FIRST_FAILURE)
+        return Refusal("") if in_time and pool.load >= 1 else Offer("bounds", SECONDS)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         from rbd.solvers.markov.crews.bounds import bounded
@@ -102,8 +107,10 @@ def _pool(module: Module, max_memory: float) -> Pool | None:
     if None in rates or not all(repair) or crews >= len(repair):
         return None
     plan = plan_within(assembly, max_memory=max_memory, seconds=PLAN_SECONDS)
+    if plan is None:
+        return None
     unit = float(np.mean(1 / np.array(repair)))
-    return plan and Pool(plan, blocks, np.array(rates) * unit, chances, np.array(repair) * unit, unit, crews)
+    return Pool(plan, blocks, np.array(rates) * unit, chances, np.array(repair) * unit, unit, crews)
 
 
 def _written_out(assembly: Assembly) -> Assembly:

@@ -151,14 +151,14 @@ def _group(group: Standby, module: Module, floats: Floats) -> _Class | None:
 
 
 def _normalised(*weights: Sequence[float] | Array) -> Weights:
-    up, down, flow = np.array(weights, dtype=float)[:, :, None] / np.sum(weights[:2])
+    up, down, flow = np.array(weights, dtype=float)[:, :, None] / (sum(weights[0]) + sum(weights[1]))
     return Weights(up, down, flow)
 
 
 def _factors(sums: Sums, leaves: list[Weights], copies: list[int], crews: int) -> tuple[Array, float]:
     """Each count's factor, and a bound on the chance of all that is beyond MOST_DEGREE or has underflowed."""
     chances = sums.total[:, 0]
-    factors = np.cumprod(np.maximum(np.arange(len(chances)) / crews, 1.0))
+    factors: Array = np.cumprod(np.maximum(np.arange(len(chances), dtype=float) / crews, 1.0))
     factors /= chances @ factors
     neglected = 1e-300 * factors.sum()
     if len(chances) > MOST_DEGREE:

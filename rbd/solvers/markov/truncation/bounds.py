@@ -26,6 +26,8 @@ from rbd.solvers.markov.truncation.exploration import Cycles, Exploration
 MOST_STATES = 600_000
 """Explored, or next to those."""
 FIRST_STATES = 500
+TRIAL_STATES = 10_000
+"""Before it is judged whether the tolerance can be reached."""
 LEAST_SECONDS = 1.5
 ROUNDING = 1e-11
 """Bounds are widened by this share, which is more than the floats lose."""
@@ -41,14 +43,16 @@ def bounded(exploration: Exploration, question: Question, budget: Budget) -> Ans
         Kind.FIRST_FAILURE: _FirstFailure,
         Kind.REWARDS: _Rewards,
     }
-    deadline, full = max(budget.deadline, time.monotonic() + LEAST_SECONDS), False
+    started, full = time.monotonic(), False
+    deadline = max(budget.deadline, started + LEAST_SECONDS)
     with progress.task("Exploring the likely states") as advance:
         while True:
             began, size = time.monotonic(), exploration.space.size
             cycles = Cycles(exploration)
             found = kinds[question.kind](cycles, question)
             excess = found.error / budget.tolerance
-            hopeless = size > MOST_STATES / 20 and excess * (size / MOST_STATES) ** 3 > 1
+            reach = min(MOST_STATES, size * (deadline - started) / max(began - started, 1e-3))
+            hopeless = size > TRIAL_STATES and excess * (size / max(reach, size)) ** exploration.gain > 1
             if excess <= 1 or full or hopeless or began > deadline or not (flows := cycles.flows()):
                 return found.answer()
             loss = sum(flow * exploration.weight(state) for state, flow in flows.items())
@@ -223,22 +227,22 @@ class _FirstFailure(_Bounds):
 class _Best(NumericLaw):
     """The ``worst`` law, with those that leave the explored states living on: at a ``rate``, for a mean ``span``.
 
-    If the mean life from any state is at most ``life``, then by Kac's moment formula its n-th moment is at most n!
+    If the mean life from any state is at most ``longest``, then by Kac's moment formula its n-th moment is at most n!
     times the n-th power of that. So R is at most x * exp(1 - x) at any x >= 1 such lives.
     """
 
     worst: Law
     rate: float
     span: float
-    life: float
+    longest: float
 
     def curves(self, t: Array) -> Curves:
         r, q, f = self.worst.curves(t)
         left = np.minimum(self.rate * np.minimum(t, self.span), q)
-        lives = np.clip(np.minimum(t, 1e300) / self.life, 1.0, 1e3)
+        lives = np.clip(np.minimum(t, 1e300) / self.longest, 1.0, 1e3)
         tail = lives * np.exp(1 - lives)
         beyond = tail < r + left
         return Curves(np.where(beyond, tail, r + left), np.where(beyond, 1 - tail, q - left), f)
 
     def landmarks(self) -> tuple[float, ...]:
-        return (*self.worst.landmarks(), *(one for one in (self.span, 20 * self.life) if 0 < one < math.inf))
+        return (*self.worst.landmarks(), *(one for one in (self.span, 20 * self.longest) if 0 < one < math.inf))

@@ -11,6 +11,7 @@ Semal, "Bounds for the positive eigenvectors of nonnegative matrices and for the
 from __future__ import annotations
 
 import heapq
+import math
 from functools import cached_property
 from typing import Any
 
@@ -65,6 +66,12 @@ class Exploration:
                     loss += share * rate * weight
                     heapq.heappush(heap, (-flows[head] * weight, head))
 
+    @cached_property
+    def gain(self) -> float:
+        """Hopefully, the power of the number of states by which the error falls: by the load with each failure."""
+        branches = max(self.space.moves.tails.count(0), 2)
+        return max(1.5 * math.log(2 / max(self.workload.load, NEVER), branches), 1.0)
+
     def weight(self, state: int) -> float:
         """What it costs to leave a state unexplored: for a lifetime, the cycle; and else the time that is not known."""
         number = self.space.states[state][0]
@@ -101,8 +108,7 @@ class Cycles:
         chances = chain.rates / chain.leaving[chain.tails] * self.inside[chain.tails]
         step = csr_array((chances, (chain.tails, chain.heads)), shape=(chain.size, chain.size))
         goes_on = self.inside & (np.arange(chain.size) >= rest)
-        onward, ending = step * goes_on, step * ~goes_on
-        onward, ending = onward.tocsr(), ending.tocsr()
+        onward, ending = csr_array(step * goes_on), csr_array(step * ~goes_on)
         onward.eliminate_zeros()
         now = visits = csr_array((np.ones(rest), (np.arange(rest), np.arange(rest))), shape=(rest, chain.size))
         leaving, lost = ending @ self._unexplored.astype(float), 0.0

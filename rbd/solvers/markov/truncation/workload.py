@@ -15,6 +15,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ class Workload:
         if system in self._copies or system.component.stays_failed or self._has_own_state():
             raise NoBound("")
         self._blocks = {block: self._block(block) for block in self._copies}
-        self._work = {one: Memo(lambda number, one=one: self._work_of(one, number)) for one in system.inside}
+        self._work = {one: Memo(partial(self._work_of, one)) for one in system.inside}
         each = [(self._blocks[block], count) for block, count in self._copies.items()]
         self.load = sum(count * one.load for one, count in each) + sum(self._struck(causes))
         if self.load >= 1:
@@ -169,8 +170,8 @@ class Workload:
         if isinstance(automaton, Counted):
             each, count = self._resting(automaton.one), automaton.count
             _check_number(math.comb(len(each) + count - 1, len(each) - 1))
-            choices = (Counter(some) for some in combinations_with_replacement(each, count))
-            return [automaton.number(tuple(sorted(counts.items()))) for counts in choices]
+            tallies = map(Counter, combinations_with_replacement(each, count))
+            return [automaton.number(tuple(sorted(counts.items()))) for counts in tallies]
         assert isinstance(automaton, ComponentAutomaton)
         component = automaton.component
         if automaton is self._system or not (component.variables or component.stays_failed):
