@@ -32,7 +32,8 @@ def replacement(draft: Draft) -> None:
     outage = None if duration == 0 else draft.condition("being replaced")
     back: tuple[Effect, ...] = (Set(CONDITION, SOUND), *site.on_repair)
     clocks = (LIFE, _AGE, DETECTION_TIME, REPAIR_TIME)
-    renewal: tuple[Effect, ...] = (Count(REPLACEMENTS), *map(Age, clocks), *([Set(CONDITION, outage)] if outage else back))
+    then: tuple[Effect, ...] = (Set(CONDITION, outage),) if outage else back
+    renewal: tuple[Effect, ...] = (Count(REPLACEMENTS), *map(Age, clocks), *then)
     untended = (FAILED, *draft.unnoticed)
     over: Calendar | Clock | None = None
     if plan.every:
