@@ -34,6 +34,14 @@ class Curves(NamedTuple):
             return np.where(self.q < 0.5, np.log1p(-self.q), np.log(self.r))
 
 
+class Rhythm(NamedTuple):
+    """Kinks at these ``instants`` of every ``cycle``, after each of which a law takes about ``settling`` to calm."""
+
+    cycle: float
+    instants: tuple[float, ...]
+    settling: float
+
+
 class Law(ABC):
     """A lifetime with numbers for its parameters. Laws are immutable, hashable and can be pickled.
 
@@ -81,6 +89,10 @@ class Law(ABC):
 
     def breaks(self) -> tuple[float, ...]:
         """Those landmarks at which R has a kink or a jump."""
+        return ()
+
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        """Kinks that recur without end, as at proof tests. They are not among the ``breaks``."""
         return ()
 
     def log_density(self, t: Array) -> Array:

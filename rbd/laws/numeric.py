@@ -31,6 +31,11 @@ class NumericLaw(Law):
     @cached_property
     def moments(self) -> Moments:
         """The mean and the variance, with their errors."""
+        if (rhythms := self.rhythms()) and not self.survey.curves.r[-1] and self.survey.tail_start() is None:
+            from rbd.laws.rhythm import COUNTLESS_KINKS, FEW_KINKS, kinks_until, moments_by_cycles
+
+            if FEW_KINKS < kinks_until(rhythms, end := float(self.survey.edges()[-1])) < COUNTLESS_KINKS:
+                return moments_by_cycles(self.curves, rhythms, np.array(self.breaks()), end)
         return moments(self.curves, self.survey, self.landmarks(), self.tolerance)
 
     def log_reliability(self, t: Array) -> Array:

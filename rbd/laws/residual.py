@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rbd.errors import InputError
-from rbd.laws.law import Array, Curves, Law
+from rbd.laws.law import Array, Curves, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 
 _ROUNDING = 1e-14
@@ -53,6 +53,12 @@ class Residual(NumericLaw):
 
     def breaks(self) -> tuple[float, ...]:
         return tuple(time - self.age for time in self.law.breaks() if time > self.age)
+
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        return tuple(
+            one._replace(instants=tuple((time - self.age) % one.cycle for time in one.instants))
+            for one in self.law.rhythms()
+        )
 
     def _since_new(self, t: Array) -> Array:
         """The age plus the time; at a jump of the law exactly that, however the sum is rounded."""

@@ -14,7 +14,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws import Exponential
 from rbd.laws.batch import LawBatch
-from rbd.laws.law import Array, Curves, Law
+from rbd.laws.law import Array, Curves, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 from rbd.model.assembly import Gate
 from rbd.structure.numbers import NumericPass
@@ -71,6 +71,9 @@ class SystemLifetime(NumericLaw):
 
     def breaks(self) -> tuple[float, ...]:
         return tuple(sorted({time for law in self._laws for time in law.breaks()}))
+
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        return tuple(dict.fromkeys(one for law in self._laws for one in law.rhythms()))
 
     def _tail(self, t: Array, curves: Curves) -> tuple[Array, Array]:
         """ln R and the hazard that go with the curves at these times, also where R underflows."""

@@ -99,3 +99,16 @@ def test_the_first_failure_of_a_tested_pair():
     result = system("v: {rate: 0.1, test: 2}", "parallel(2 * v)").eval([1, 7], with_repair=True)
     assert [point.reliability for point in result.points] == close([pair(1), pair(2) ** 3 * pair(1)])
     assert result.mttf == close(quad(pair, 0, 2)[0] / (1 - pair(2)))
+
+
+@pytest.mark.parametrize("rate", [0.3, 1e-2, 1e-5])
+def test_the_mean_life_of_tested_groups_in_series(rate):
+    def up(t):
+        return (1 - math.expm1(-rate * t) ** 2) * (1 - math.expm1(-rate * (t % 1)) ** 2) * (1 - first**2) ** (t // 1)
+
+    first, second = math.expm1(-rate), math.expm1(-2 * rate)
+    lost = -math.expm1(math.log1p(-(second**2)) + 2 * math.log1p(-(first**2)))
+    mean, moment = (quad(lambda t, n=n: t**n * up(t), 0, 2, points=[1])[0] / lost for n in (0, 1))
+    pairs = system(f"a: {{rate: {rate}, test: 1}}, b: {{rate: {rate}, test: 2}}", "parallel(2 * a) -> parallel(2 * b)")
+    assert pairs.mttf(with_repair=True) == close(mean)
+    assert pairs.sd(with_repair=True) == close(math.sqrt(2 * moment + 4 * (1 - lost) / lost * mean - mean**2), 7)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.laws.law import Array, Curves
+from rbd.laws.law import Array, Curves, Rhythm
 from rbd.laws.numeric import NumericLaw
 from rbd.numerics.periods import SAME, latest
 from rbd.numerics.sawtooth import panels_between
@@ -41,19 +41,21 @@ class FirstFailure(NumericLaw):
     def _late(self, t: Array) -> Array:
         nudge = np.minimum(2 * SAME * t, 1e-9 * self.cycle)
         cycles, within = np.divmod(np.maximum(t + nudge - self._begun, 0.0), self.cycle)
-        states = np.tile(self._start, (len(t), 1))
+        cycles, which = np.unique(cycles, return_inverse=True)
+        states = np.tile(self._start, (len(cycles), 1))
         for level in range(math.frexp(cycles.max(initial=0.0))[1]):
             odd, cycles = np.modf(cycles / 2)
             states[odd > 0] = states[odd > 0] @ self._power(level)
         instants, propagator = self._sweep.instants, self._chain.propagator
         place, since = latest(instants, within)
-        for number in range(place.max(initial=-1) + 1):
-            later = place >= number
-            moved = propagator.after(states[later], instants[number] - instants[number - 1]) if number else states
-            states[later] = (
-                moved @ self._chain.jump(self._sweep.ringing[number]) if self._sweep.ringing[number] else moved
-            )
-        return propagator.rewards(states, np.maximum(since - nudge, 0.0))[:3]
+        found, since, order = np.empty((3, len(t))), np.maximum(since - nudge, 0.0), np.argsort(place)
+        for number, here in enumerate(np.split(order, np.cumsum(np.bincount(place))[:-1])):
+            ringing = self._sweep.ringing[number]
+            states = propagator.after(states, instants[number] - instants[number - 1]) if number else states
+            states = states @ self._chain.jump(ringing) if ringing else states
+            if len(here):
+                found[:, here] = propagator.rewards_from(states, which[here], since[here])[:3]
+        return found
 
     def _power(self, level: int) -> Array:
         while level >= len(self._powers):
@@ -103,6 +105,9 @@ class FirstFailure(NumericLaw):
 
     def variance(self) -> float:
         return self._moments[1]
+
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        return (Rhythm(self.cycle, tuple(self._sweep.instants.tolist()), 20 / self._chain.propagator.pace),)
 
     def landmarks(self) -> tuple[float, ...]:
         return (self.cycle, *[self.mean()] * (0 < self.mean() < math.inf))

@@ -23,7 +23,7 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POSITIONS, _NODES - 1))
 
 
 class Propagator:
-    """``rewards`` is state x reward. Cost: n^3 for each doubling of the longest time, then n^2 a doubling a time."""
+    """``rewards`` is state x reward. Cost: n^3 for each doubling of the longest time, then a constant for each time."""
 
     def __init__(self, chain: Chain, rewards: Array) -> None:
         self.size, self.pace = chain.size, float(chain.leaving.max()) or 1e-300
@@ -52,16 +52,8 @@ class Propagator:
             self._matrices[key] = self._moved(np.eye(self.size), duration)
         return states @ self._matrices[key]
 
-    def rewards(self, states: Array, durations: Array) -> Array:
-        """The mean rewards (reward x time), each distribution (time x state) after its own length of time."""
-        rest, steps = np.modf(durations * self.pace)
-        for level in range(math.frexp(steps.max(initial=0.0))[1]):
-            odd, steps = np.modf(steps / 2)
-            states = np.where(odd[:, None] > 0, states @ self._power(level), states)
-        return np.asarray(np.einsum("tk,tkr->rt", self._weights(rest), np.tensordot(states, self._earned, 1)))
-
     def rewards_from(self, starts: Array, which: NDArray[np.intp], durations: Array) -> Array:
-        """The same for many times and few ``starts``, at a cost for each time that does not depend on the chain.
+        """The mean rewards (reward x time), each after its own length of time from one of the ``starts``.
 
         Past the first step the rewards are interpolated, between times that double.
         """
