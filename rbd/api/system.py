@@ -1353,17 +1353,21 @@ class System:
         t: Time | None = None,
         pivots: str | Sequence[str] = (),
         title: str | None = None,
+        over: Time | None = None,
     ) -> Report:
-        """Write everything about the system to one HTML file, by the best route that there is.
+        """Write a report to hand on, by the best route that there is. The model decides which measure leads.
 
         Parameters
         ----------
         path : str or path
+            An ``.html`` file for the page, or an ``.xlsx`` file for its tables.
         t : float, str or timedelta, optional
             The mission time. If a model with time is given none, a round one is chosen, and a note says which.
         pivots : str or sequence of str
             As in ``explain``.
         title : str, optional
+        over : float, str or timedelta, optional
+            The span from new for PFDavg, and for the life-cycle cost.
 
         Returns
         -------
@@ -1379,7 +1383,8 @@ class System:
         """
         from rbd.presentation.report.page import write_report
 
-        return write_report(self._study, path, self._time(t), [pivots] if isinstance(pivots, str) else pivots, title)
+        special = [pivots] if isinstance(pivots, str) else pivots
+        return write_report(self._study, path, self._time(t), special, title, self._time(over))
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> Conversion:
         """Write the model as YAML, JSON, DOT or GraphML, with its parameters' present values.

@@ -109,7 +109,7 @@ class Availability(Estimated, Result):
         unit = self.time_unit
         rows = [("Availability", self.shown("availability")), ("Unavailability", self.shown("unavailability"))]
         if self.downtime_per_year is not None:
-            rows.append(("Down time in a year", _duration(self.estimate("downtime_per_year"), unit)))
+            rows.append(("Down time in a year", duration(self.estimate("downtime_per_year"), unit)))
         for key in ("apparent_availability", "utilisation"):
             if (value := getattr(self, key)) is not None and value != self.availability:
                 rows.append((key.replace("_", " ").capitalize(), self.shown(key)))
@@ -315,10 +315,10 @@ def _has_fixed_age(law: Law) -> bool:
     return ages is not None and bool((law.curves(np.nextafter(ages, 0)).r - law.curves(ages).r > 1e-9).any())
 
 
-def _duration(time: Estimate, time_unit: str) -> str:
+def duration(time: Estimate, time_unit: str) -> str:
     """In the largest unit of which there are at least two.
 
-    >>> _duration(Estimate(0.876), "h"), _duration(Estimate(100), "h")
+    >>> duration(Estimate(0.876), "h"), duration(Estimate(100), "h")
     ('52.6 min', '4.17 d')
     """
     hours = float(HOURS_IN[time_unit])

@@ -2,32 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from rbd.measures.catalogue import MEASURES, Query
+from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_safety_function
+from rbd.model.demand import has_capacity
 from rbd.model.model import Model
 
 
 class Headline(NamedTuple):
-    """``figures`` are measures of the catalogue, the leading one first, and ``curves`` those worth a plot."""
+    """``figures`` are measures of the catalogue, the leading one first, and ``curves`` those worth a plot.
 
+    ``loss`` is the measure by which blocks are ranked, and ``lost`` the same in words.
+    """
+
+    title: str
+    fits: Callable[[Model], bool]
     figures: tuple[str, ...]
     curves: tuple[str, ...]
+    loss: str
+    lost: str
 
     def queries(self, model: Model, t: float | None) -> list[Query]:
         """Its figures that fit the model; those of a lifetime are taken at the mission time."""
-        fitting = [(name, MEASURES[name]) for name in self.figures if name in MEASURES and MEASURES[name].fits(model)]
-        return [Query(name, t if "T" in one.argument and not one.repaired else None) for name, one in fitting]
+        fitting = [(name, MEASURES[name]) for name in self.figures if MEASURES[name].fits(model)]
+        return [Query(name, t if "T" in one.argument and not is_repaired(model) else None) for name, one in fitting]
 
 
-SAFETY = Headline(("pfd_avg", "sil", "risk_reduction", "pfh", "pfd_max"), ("unavailability",))
+SAFETY = Headline(
+    "Safety",
+    is_safety_function,
+    ("pfd_avg", "risk_reduction", "pfh", "pfd_max", "spurious_trip_rate"),
+    ("unavailability",),
+    "pfd_avg",
+    "PFDavg",
+)
+PRODUCTION = Headline(
+    "Production",
+    has_capacity,
+    ("production_availability", "expected_capacity", "expected_shortfall", "cost_rate"),
+    (),
+    "expected_shortfall",
+    "lost production",
+)
 REPAIR = Headline(
+    "Availability",
+    is_repaired,
     ("availability", "unavailability", "downtime_per_year", "mean_up_time", "mean_down_time", "cost_rate"),
     ("unavailability",),
+    "unavailability",
+    "down time",
 )
-LIFE = Headline(("reliability", "unreliability", "mttf", "hazard"), ("reliability", "hazard"))
+LIFE = Headline(
+    "Reliability",
+    lambda model: True,
+    ("reliability", "unreliability", "mttf", "hazard"),
+    ("reliability", "hazard"),
+    "unreliability",
+    "unreliability",
+)
+
+
+def headlines(model: Model) -> list[Headline]:
+    """The kinds that fit the model, the most telling first."""
+    return [kind for kind in (SAFETY, PRODUCTION, REPAIR, LIFE) if kind.fits(model)]
 
 
 def headline(model: Model) -> Headline:
-    """The first kind whose leading measure fits the model."""
-    return next(kind for kind in (SAFETY, REPAIR, LIFE) if (one := MEASURES.get(kind.figures[0])) and one.fits(model))
+    return headlines(model)[0]

@@ -16,8 +16,11 @@ from rbd.cli.values import parse_time
 @routed_command
 def command(
     system: rbd.System,
-    output: Annotated[Path, Option("-o", "--output", metavar="OUT", help="The .html file.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="OUT", help="The .html or .xlsx file.")],
     time: Time = None,
+    over: Annotated[
+        str | None, Option("--over", metavar="T", help="The span from new for PFDavg and for the life-cycle cost.")
+    ] = None,
     pivots: Annotated[
         list[str] | None, Option("--pivot", metavar="BLOCK", help="Take this block as the special element. Repeatable.")
     ] = None,
@@ -25,10 +28,10 @@ def command(
     mode: Mode = "open",
     as_json: Json = False,
 ) -> None:
-    """Everything on one page: numbers, diagram, formula, curves, steps, cuts and importance.
+    """A report to hand on: the answer and its error, the diagram, the inputs, the method and the details.
 
-    The page needs no network and prints well. -t is the mission time; without it a round one is chosen.
+    The page needs no network and prints on A4; a workbook holds its tables. -t is the mission time; without it a round one is chosen.
     """
-    t = parse_time(time, system.time_unit)
-    report = system.with_options(mode=mode).report(output, t=t, pivots=pivots or (), title=title)
+    t, span = parse_time(time, system.time_unit), parse_time(over, system.time_unit, "--over")
+    report = system.with_options(mode=mode).report(output, t=t, over=span, pivots=pivots or (), title=title)
     emit(report, as_json)

@@ -13,7 +13,7 @@ from rbd.presentation.canvas import FORMATS
 from rbd.presentation.diagram.drawing import diagram_sheet
 from rbd.presentation.diagram.look import Look
 from rbd.presentation.diagram.painting import sheet_bytes
-from rbd.presentation.report.page import report_page
+from rbd.presentation.report.page import report_data
 
 
 def convert(name: str, options: dict[str, Any]) -> tuple[str, tuple[str, ...]]:
@@ -27,7 +27,7 @@ def export(text: str, revision: int, time: str, opened: bool, format: str) -> st
     """The file's bytes in Base64."""
     study = study_of(text, revision)
     if format == "html":
-        data = report_page(study, mission_time(study, time) if time.strip() else None)[0].encode()
+        data = report_data(study, mission_time(study, time) if time.strip() else None)[0]
     elif format in FORMATS:
         data = sheet_bytes(diagram_sheet(study, Look(depth=None if opened else 0)), format)
     else:

@@ -5,12 +5,14 @@ These decisions are made once, here. A Notation only spells them, as plain text,
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from decimal import Decimal
 
 import sympy
 from sympy import Expr, S
 
+from rbd.display import DIGITS, probability
 from rbd.expressions.symbolic import HeldNumber
 from rbd.measures.formulas.notation import Notation
 from rbd.measures.formulas.ordering import ordered_factors, ordered_terms
@@ -22,6 +24,7 @@ SUM, PRODUCT, POWER, ATOM = range(4)
 Piece = tuple[str, int]
 
 LARGEST_PLAIN_DENOMINATOR = 80
+LARGEST_READ = 999
 
 
 def typeset(value: Expr, notation: Notation, figures: Mapping[Expr, str] | None = None) -> str:
@@ -32,6 +35,23 @@ def typeset(value: Expr, notation: Notation, figures: Mapping[Expr, str] | None 
     '0.9*exp(-(a + b)*t)'
     """
     return _Typesetter(notation, figures or {}).written(value)
+
+
+def rounded(value: Expr) -> Expr:
+    """With a short decimal for each number that would be written in more figures than anyone reads.
+
+    >>> typeset(rounded(sympy.Rational(292968750, 293985047) * sympy.Symbol("a") + sympy.Rational(1, 3)), Notation())
+    '0.996543*a + 1/3'
+    """
+    shorter = {}
+    for one in value.atoms(sympy.Rational):
+        decimal = _terminating(abs(one)) if one.q > 1 else Decimal(abs(one.p))
+        figures = len(decimal.normalize().as_tuple().digits) if decimal else math.inf
+        if max(abs(one.p), one.q) > LARGEST_READ and figures > DIGITS and not (one.p == 1 and one.q < 10**DIGITS):
+            size = abs(one)
+            text = probability(float(size), float(1 - size)) if 0.99 < size < 1 - 1e-12 else f"{float(size):.{DIGITS}g}"
+            shorter[one] = sympy.sign(one) * sympy.Rational(text)
+    return value.xreplace(shorter)
 
 
 class _Typesetter:

@@ -19,11 +19,26 @@ _SYMBOLS |= {"p": "p", "q": "q", "mu": "μ", "sigma": "σ", "hazard": "h(t)", "d
 _SYMBOLS |= {"availability": "A", "unavailability": "U"}
 _RATES = ("rate", "repair_rate", "idle_rate", "lambda_du", "lambda_dd", "lambda_s")
 _TIMES = ("median", "mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
-_SHOWN = ["p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale", "coefficient", "mean", "sd", "mu", "sigma", "low"]
-_SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
-_SHOWN = ["availability", "unavailability", "median", *_SHOWN]
-_SHOWN.insert(_SHOWN.index("sd"), "error_factor")
-_SHOWN += ["lambda_du", "lambda_dd", "lambda_s", "capacity"]
+LAW_KEYS_SHOWN = [
+    "p",
+    "q",
+    "at",
+    "shape",
+    "rate",
+    "mttf",
+    "mtbf",
+    "scale",
+    "coefficient",
+    "mean",
+    "sd",
+    "mu",
+    "sigma",
+    "low",
+]
+LAW_KEYS_SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
+LAW_KEYS_SHOWN = ["availability", "unavailability", "median", *LAW_KEYS_SHOWN]
+LAW_KEYS_SHOWN.insert(LAW_KEYS_SHOWN.index("sd"), "error_factor")
+LAW_KEYS_SHOWN += ["lambda_du", "lambda_dd", "lambda_s", "capacity"]
 _SYMBOLS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "beta": "β", "beta_detected": "βD"}
 _SYMBOLS |= {"mgl": "MGL", "alpha": "α", "phi": "φ"}
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}
@@ -41,7 +56,9 @@ class Captions:
     def law(self, block: str) -> tuple[str, ...]:
         description = self._model.blocks[block]
         if description not in self._laws:
-            keys = {key: self._known(value) if key in _SHOWN else value for key, value in description.keys.items()}
+            keys = {
+                key: self._known(value) if key in LAW_KEYS_SHOWN else value for key, value in description.keys.items()
+            }
             tests, upkeep = map(self._test, description.tests), self._upkeep(description)
             self._laws[description] = (*law_caption(keys, self._model.time_unit), *tests, *upkeep)
         return self._laws[description]
@@ -124,7 +141,7 @@ def law_caption(keys: Mapping[str, object], unit: str) -> tuple[str, ...]:
     for key, words in _COMPOSED.items():
         if isinstance(value := given.get(key), list | tuple | Mapping):
             phrases.append(words.format(len(value)))
-    phrases += [_phrase(key, given[key], unit) for key in _SHOWN if key in given]
+    phrases += [_phrase(key, given[key], unit) for key in LAW_KEYS_SHOWN if key in given]
     if given.get("law", "exponential") != "exponential":
         phrases[:1] = [", ".join([_law_name(given["law"]), *phrases[:1]])]
     return tuple(phrases)

@@ -12,7 +12,7 @@ from rbd.laws.batch import curves_of
 from rbd.laws.law import Array, Curves
 from rbd.measures.catalogue import is_timed
 from rbd.measures.study import Study
-from rbd.model.assembly import CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out, units_of
+from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Leaf, Standby, Unit, taken_out, units_of
 from rbd.presentation.diagram.captions import short_number
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.shading import Scale, Shading
@@ -20,7 +20,7 @@ from rbd.progress import task
 from rbd.routing.leaves import leaf_laws
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
-from rbd.studies.importance import importance
+from rbd.studies.importance import Importance, importance
 from rbd.studies.mission import mission_of
 
 FIGURES = 3
@@ -65,16 +65,12 @@ def _by_importance(study: Study, look: Look, parts: dict[str, int], notes: Notes
     if not repaired and measure != "structural":
         notes.advice += mission_of(study, look.t).notes
     found = importance(study, look.t, availability=repaired, fussell_vesely=measure == "fussell_vesely")
-    known = {name: value for name, row in found.blocks.items() if (value := getattr(row, measure)) is not None}
-    values = {name: known[name] for name in parts if name in known}
+    values = box_importances(study.assembly, found, measure, parts)
     own = {
         name: f"{_whose(type(study.assembly.parts[parts[name]]))}{word} {short_number(value, FIGURES)}"
         for name, value in values.items()
+        if name in found.blocks
     }
-    for name in parts.keys() - found.blocks.keys():
-        leaves = taken_out(study.assembly, parts[name]).leaves
-        blocks = (one for leaf in leaves if not isinstance(leaf, CommonCauseEvent) for one in (leaf, *units_of(leaf)))
-        values[name] = max((known.get(one.name, 0.0) for one in blocks), key=abs, default=0.0)
     remarks = {
         "A closed subsystem has the colour of its most important block.": len(values) > len(own),
         "An importance below 0, where a failure helps, is coloured by its size.": min(values.values(), default=0) < 0,
@@ -86,6 +82,18 @@ def _by_importance(study: Study, look: Look, parts: dict[str, int], notes: Notes
     scale = Scale.over([size for size in sizes.values() if size < math.inf])
     ticks = {x: short_number(x) for x in scale.ticks()}
     return Shading(title + ("" if measure == "structural" else _when(study, found.t)), sizes, scale, ticks, own)
+
+
+def box_importances(assembly: Assembly, found: Importance, measure: str, keys: Collection[str]) -> dict[str, float]:
+    """One measure of importance for what each key names. A subsystem has that of its most important block."""
+    known = {name: value for name, row in found.blocks.items() if (value := getattr(row, measure)) is not None}
+    values = {name: known[name] for name in keys if name in known}
+    for index, part in enumerate(assembly.parts):
+        if part.name and part.name in keys and part.name not in found.blocks:
+            leaves = (leaf for leaf in taken_out(assembly, index).leaves if not isinstance(leaf, CommonCauseEvent))
+            blocks = (one for leaf in leaves for one in (leaf, *units_of(leaf)))
+            values[part.name] = max((known.get(one.name, 0.0) for one in blocks), key=abs, default=0.0)
+    return values
 
 
 def _when(study: Study, t: float | None) -> str:

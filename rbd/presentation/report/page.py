@@ -1,4 +1,4 @@
-"""The sections of a report, put together as one page."""
+"""The sections of a report, put together as one page or as a workbook."""
 
 from __future__ import annotations
 
@@ -7,28 +7,40 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rbd.errors import InputError, LimitError
+from rbd.errors import InputError, RBDError
 from rbd.io.files.output import check_target, write_whole
+from rbd.measures.cost import checked_span
 from rbd.measures.study import Study
 from rbd.presentation.explain.explain import title_of
+from rbd.presentation.headline import LIFE
 from rbd.presentation.lettering import printable
-from rbd.presentation.report import findings, inputs, working
-from rbd.presentation.report.live_diagram import diagram_section
-from rbd.presentation.report.parts import Part, Remark, typographic
-from rbd.presentation.report.subject import Subject
+from rbd.presentation.report import inputs, life, method, production, rankings, repair, safety, summary, working
+from rbd.presentation.report.analysis import Analysis, cause_of
+from rbd.presentation.report.diagrams import diagram_section
+from rbd.presentation.report.parts import Part, Remark, Section, figure_and_interval, typographic
+from rbd.presentation.report.record import record_section
 from rbd.progress import task
 from rbd.records import Result
+from rbd.remedies import Option
 
-Writer = Callable[[Subject], Iterable[Part]]
+Writer = Callable[[Analysis], Iterable[Part]]
 
 
 @dataclass(frozen=True)
 class Report(Result):
-    """A report that was written, for the mission time ``t``. ``notes`` tell which sections are left out, and why."""
+    """A report that was written, as ``System.report`` gives it.
+
+    Attributes
+    ----------
+    path : str
+    t : float or None
+        The mission time, if any section has one.
+    notes : tuple of str
+        Which sections are left out, and why; and whether the answer is other than exact.
+    """
 
     path: str
     t: float | None
@@ -38,35 +50,59 @@ class Report(Result):
         return [f"Wrote {self.path}"]
 
 
-class Section(NamedTuple):
-    title: str
-    parts: list[Part]
-
-
 def write_report(
     study: Study,
     path: str | os.PathLike[str],
     t: float | None = None,
     pivots: Sequence[str] = (),
     title: str | None = None,
+    over: float | None = None,
 ) -> Report:
-    """The same model and time give the same bytes."""
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"a report is a web page, and '{path}' is not named as one", "end the name in .html")
-    check_target(path, [study.model.file])
-    page, t, notes = report_page(study, t, pivots, title)
-    write_whole(path, page, [study.model.file])
+    """A page with exact figures has the same bytes for the same model and options."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".htm", ".xlsx"):
+        cause = f"a report is a web page or a workbook, and '{path}' is named as neither"
+        raise InputError(cause, "end the name in .html or .xlsx; for a PDF, print the page")
+    sources = [study.model.file]
+    check_target(path, sources)
+    if suffix == ".xlsx":
+        from rbd.presentation.report.workbook import check_replaceable
+
+        check_replaceable(path)
+    data, t, notes = report_data(study, t, pivots, title, over, workbook=suffix == ".xlsx")
+    write_whole(path, data, sources)
     return Report(os.fspath(path), t, notes)
 
 
-def report_page(
-    study: Study, t: float | None = None, pivots: Sequence[str] = (), title: str | None = None
-) -> tuple[str, float | None, tuple[str, ...]]:
-    """The HTML, its mission time and its notes."""
-    subject = Subject(study.varied(method="auto") if study.method == "enumerate" else study, t)
+def report_data(
+    study: Study,
+    t: float | None = None,
+    pivots: Sequence[str] = (),
+    title: str | None = None,
+    over: float | None = None,
+    workbook: bool = False,
+) -> tuple[bytes, float | None, tuple[str, ...]]:
+    """The file's bytes, its mission time and its notes."""
+    study = study.varied(method="auto") if study.method == "enumerate" else study
     if pivots:
-        _ = subject.study.varied(pivots=tuple(pivots)).plan  # a wrong name is refused before the long work
-    sections, notes = _sections(subject, tuple(pivots))
+        _ = study.varied(pivots=tuple(pivots)).plan  # a wrong name is refused before the long work
+    analysis = Analysis(study, t, None if over is None else checked_span(over), pictures=not workbook)
+    if over is not None and analysis.kind is LIFE and analysis.lead:
+        raise InputError(f"{Option('over')} is for tests and costs, and this model has none", f"use {Option('t')}")
+    sections, notes = _sections(analysis, tuple(pivots), title)
+    heading = title or title_of(study.model)
+    if workbook:
+        from rbd.presentation.report.workbook import workbook_bytes
+
+        data = workbook_bytes(heading, sections)
+    else:
+        data = _page(heading, analysis.kind.title, sections).encode("utf-8", "replace")
+    if analysis.lead and not analysis.lead.exact:
+        notes.append("the answer is not exact; the report states its error")
+    return data, vars(analysis).get("t", t), (*analysis.notes, *analysis.caveats, *notes)
+
+
+def _page(title: str, kind: str, sections: list[Section]) -> str:
     pages = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -76,34 +112,37 @@ def report_page(
     )
     pages.filters["kind"] = lambda part: type(part).__name__
     pages.filters["typographic"] = typographic
-    page = pages.get_template("page.html").render(
-        title=title or title_of(study.model), file=Path(study.model.file or "").name, sections=sections
-    )
-    return "\n".join(map(printable, page.split("\n"))), subject.t, subject.notes + notes
+    pages.filters["figure_and_interval"] = figure_and_interval
+    page = pages.get_template("page.html").render(title=title, kind=kind, sections=sections)
+    return "\n".join(map(printable, page.split("\n")))
 
 
-def _sections(subject: Subject, pivots: tuple[str, ...]) -> tuple[list[Section], tuple[str, ...]]:
+def _sections(analysis: Analysis, pivots: tuple[str, ...], title: str | None) -> tuple[list[Section], list[str]]:
     """Those that have something to say. One that meets a limit says so in place of the rest."""
     writers: dict[str, Writer] = {
-        "Summary": findings.summary_section,
+        "Summary": summary.summary_section,
         "Block diagram": diagram_section,
         "Input data": inputs.data_section,
+        "Method and assumptions": method.method_section,
+        "Safety function": safety.safety_section,
+        "Production": production.production_section,
+        "Availability": repair.availability_section,
+        "Cost": repair.cost_section,
+        "Importance": rankings.importance_section,
+        "Minimal cut sets": rankings.cuts_section,
+        "Curves" if analysis.kind is LIFE else "Life without repair": life.life_section,
         "Formula": working.formula_section,
-        "Curves": findings.curves_section,
         "Solution step by step": partial(working.steps_section, pivots=pivots),
-        "Minimal cut sets": findings.cuts_section,
-        "Importance": findings.importance_section,
-        "Availability": findings.availability_section,
-        "Method and assumptions": inputs.method_section,
+        "Record": partial(record_section, pivots=pivots, title=title),
     }
     sections, notes = [], []
     with task("Writing the report", len(writers)) as advance:
-        for title, writer in writers.items():
+        for heading, writer in writers.items():
             try:
-                parts = list(writer(subject))
-            except LimitError as error:
-                parts = [Remark(f"This section is left out: {error}.")]
-                notes.append(f"the section '{title}' is left out: {error}")
-            sections += [Section(title, parts)] if parts else []
+                parts = list(writer(analysis))
+            except RBDError as error:
+                parts = [Remark(f"This section is left out: {cause_of(error)}.")]
+                notes.append(f"the section '{heading}' is left out: {cause_of(error)}")
+            sections += [Section(heading, parts)] if parts else []
             advance(1)
-    return sections, tuple(notes)
+    return sections, notes

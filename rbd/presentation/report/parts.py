@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from rbd.display import Table
+from rbd.estimates import ErrorKind, Estimate
 from rbd.measures.formulas.mathml import math_elements
+from rbd.presentation.canvas import figure_svg
+from rbd.presentation.charts import Chart
 from rbd.presentation.lettering import superscript
+from rbd.routing.findings import ERROR_WORDS
+
+CHART_WIDTH = 8.0
 
 
 class Words(NamedTuple):
@@ -23,8 +32,64 @@ class Remark(NamedTuple):
     text: str
 
 
+class Caveat(NamedTuple):
+    """What a reader must not miss."""
+
+    text: str
+
+
+class Verdict(NamedTuple):
+    """Whether the answer is exact: the kind of its error, a word for that, and what it means."""
+
+    error: ErrorKind
+    word: str
+    text: str
+
+
 class Points(NamedTuple):
     items: Sequence[str]
+    title: str
+    bullets: bool = True
+
+
+class Bar(NamedTuple):
+    label: str
+    share: float
+    text: str
+
+    @classmethod
+    def of(cls, label: str, share: Estimate) -> Bar:
+        """
+        >>> Bar.of("pump", Estimate(0.9962)).text, Bar.of("pump", Estimate.between(0.031, 0.047)).text
+        ('over 99%', '3.1% to 4.7%')
+        """
+        ends = (max(end, 0.0) for end in (share.low, share.high))
+        texts = ("over 99%" if 0.99 < x < 1 else f"{x:.0%}" if x >= 0.1 else f"{100 * x:.2g}%" for x in ends)
+        return cls(label, min(max(share.value, 0.0), 1.0), " to ".join(dict.fromkeys(texts)))
+
+
+class Bars(NamedTuple):
+    title: str
+    bars: Sequence[Bar]
+    meaning: str
+
+
+class Beside(NamedTuple):
+    """Two columns, where the page is wide enough."""
+
+    left: Sequence[Part]
+    right: Sequence[Part]
+
+
+class Listing(NamedTuple):
+    """Text as it was typed. A long one is ``folded``, and so not printed."""
+
+    text: str
+    folded: bool
+
+
+class Signatures(NamedTuple):
+    roles: Sequence[str]
 
 
 class Tile(NamedTuple):
@@ -36,12 +101,20 @@ class Tile(NamedTuple):
 
 
 class Tiles(NamedTuple):
+    """If they are ``leading``, the first is the report's answer."""
+
     tiles: Sequence[Tile]
+    leading: bool = False
 
 
 class Illustration(NamedTuple):
     svg: Markup
     caption: str
+
+    @classmethod
+    def of(cls, figure: Figure, name: str, caption: str, curves: Chart | None = None) -> Illustration:
+        bands = f" The shaded bands are {ERROR_WORDS[curves.error]}." if curves and curves.error != "exact" else ""
+        return cls(Markup(figure_svg(figure, f"{name}-")), caption + bands)
 
 
 class Formula(NamedTuple):
@@ -57,24 +130,37 @@ class Step(NamedTuple):
     formula: Formula | None
 
 
-class LiveDiagram(NamedTuple):
-    """The diagram with its colour legend, and the data for the slider and for pointing at a block."""
+class Diagrams(NamedTuple):
+    """The system and its folded parts, with the colour legend and the data for the slider and the blocks' cards."""
 
-    svg: Markup
+    main: Markup
+    parts: Sequence[Markup]
     caption: str
     ramp: Sequence[str]
+    legend: str
     ticks: Sequence[tuple[float, str]]
     data: dict[str, object]
 
 
-Part = Words | Remark | Points | Tiles | Illustration | Formula | Step | LiveDiagram | Table
+Text = Words | Remark | Caveat | Verdict | Points | Listing
+Part = Text | Tiles | Bars | Beside | Illustration | Formula | Step | Diagrams | Signatures | Table
 
 
-def formula_of(sides: Iterable[str]) -> Formula:
+class Section(NamedTuple):
+    title: str
+    parts: list[Part]
+
+
+def titled(tables: Iterable[Table], *titles: str) -> list[Table]:
+    """A result's tables under the report's own captions."""
+    return [replace(table, title=title) for table, title in zip(tables, titles, strict=False)]
+
+
+def formula_of(sides: Iterable[str], relation: str = "=") -> Formula:
     """From sides in the MathML notation, which has escaped the names in them."""
     first, *others = sides
     return Formula(
-        [Markup(math_elements(side)) for side in (first, *(f'<mo form="infix">=</mo>{one}' for one in others))]
+        [Markup(math_elements(side)) for side in (first, *(f'<mo form="infix">{relation}</mo>{one}' for one in others))]
     )
 
 
@@ -87,6 +173,28 @@ def typographic(figures: str) -> str:
     return re.sub(r"(?<=\d)e([-+]\d+)", lambda power: f"×10{superscript(int(power[1]))}", figures).replace(" - ", " − ")
 
 
+def untypographic(figures: str) -> str:
+    """
+    >>> untypographic(typographic("4.8e-06 /h"))
+    '4.8e-6 /h'
+    """
+    powers = re.sub("×10([⁻⁰¹²³⁴-⁹]+)", lambda power: "e" + unicodedata.normalize("NFKC", power[1]), figures)
+    return powers.replace("−", "-")
+
+
+def figure_and_interval(shown: str) -> tuple[str, str]:
+    """
+    >>> figure_and_interval("23 [21.5, 24.1] min")
+    ('23 min', '[21.5, 24.1]')
+    """
+    found = re.search(r" (\[.*\])", shown)
+    return (shown.replace(found[0], ""), found[1]) if found else (shown, "")
+
+
+def sentence(note: str) -> str:
+    """A note, which is written to follow ``note:``, as a sentence."""
+    return f"{note[:1].upper()}{note[1:]}."
+
+
 def remarks(notes: Iterable[str]) -> list[Remark]:
-    """Notes, which are written to follow ``note:``, as sentences."""
-    return [Remark(f"{note[:1].upper()}{note[1:]}.") for note in notes]
+    return [Remark(sentence(note)) for note in notes]

@@ -10,9 +10,11 @@ import sympy
 from markupsafe import Markup
 
 from rbd.errors import LimitError, RBDError
+from rbd.measures.catalogue import is_repaired
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.formulas.formula import closed_form
 from rbd.measures.formulas.mathml import MathML
+from rbd.measures.formulas.typesetting import rounded, typeset
 from rbd.measures.study import Study
 from rbd.model.assembly import Unit
 from rbd.presentation.diagram.drawing import step_sheet
@@ -22,40 +24,98 @@ from rbd.presentation.explain.explanation import Explanation, QuasiElement
 from rbd.presentation.explain.narrative import element_equation, step_equation, step_title, time_phrase, value_tables
 from rbd.presentation.explain.order import constant_of, items_of
 from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS
+from rbd.presentation.headline import LIFE, SAFETY
+from rbd.presentation.report.analysis import MOST_NODES_FOR_IMPORTANCE, MOST_NODES_OVER_TIME, Analysis
 from rbd.presentation.report.parts import Part, Remark, Step, Words, formula_of, remarks
-from rbd.presentation.report.subject import MOST_NODES_OVER_TIME, Subject
+from rbd.remedies import Command, Option
+from rbd.structure.symbolic.sheet import Nested, size
 
 MOST_NODES_FOR_A_FORMULA = 2_500
 LONGEST_FORMULA = 900
+LONGEST_IN_RATES = 120
+"""A longer one is easier to read in the blocks' own symbols."""
 LONGEST_FURTHER_FORMULA = 70
 MOST_NODES_FOR_FURTHER_FORMULAS = 40
+MOST_STEPS = 40
+MOST_STEPS_WITH_REPAIR = 8
+"""The steps leave repair aside, and so are worth little room in a report on availability."""
 ROOM_FOR_NUMBERS = 92
 
 
-def formula_section(subject: Subject) -> Iterator[Part]:
-    subject.allow(MOST_NODES_FOR_A_FORMULA, "rbd formula")
-    form = closed_form(subject.study)
-    if form.variable is None and subject.has_numbers:
-        form = closed_form(subject.study, terms="blocks")
-    if form.nested.size > LONGEST_FORMULA:
-        raise LimitError("the formula would fill pages; 'rbd formula' prints it")
-    timed = f", with the time t in {subject.model.time_unit}" if form.variable else ""
-    yield Words(f"The reliability of the system{timed or ', where each p is that of a block'}:")
-    yield from _equations(form)
-    yield from remarks(() if timed else form.notes)
-    if timed and subject.nodes <= MOST_NODES_FOR_FURTHER_FORMULAS:
-        further = {"hazard": "Its hazard:", "mttf": "Its mean life:"}
-        further |= {"availability": "Its steady availability, with repair:"} if subject.repaired else {}
-        for measure, words in further.items():
+def formula_section(analysis: Analysis) -> Iterator[Part]:
+    """The leading measure in the model's parameters, or if that is long, in the blocks and their quasi-elements."""
+    if not analysis.pictures:
+        return
+    repaired = analysis.kind is not LIFE and is_repaired(analysis.model)
+    measure = "pfd_avg" if analysis.kind is SAFETY else "availability" if repaired else "reliability"
+    command = Command("formula", *[Option("of", measure)] * repaired)
+    analysis.allow(MOST_NODES_FOR_A_FORMULA, command)
+    if repaired and not analysis.is_small:
+        raise LimitError("a system of this many dependent states has no formula that could be read")
+    form = None
+    with suppress(RBDError):
+        form = closed_form(analysis.study, measure)
+    if form and measure == "pfd_avg":
+        yield from _of_safety(form, command)
+    elif form and form.nested.size <= LONGEST_IN_RATES and (_has_symbols(form) or not _by_blocks(analysis, repaired)):
+        unit = f", with time in {analysis.model.time_unit}" * (form.variable is not None or repaired)
+        yield Words(f"The {'steady ' * repaired}{measure} of the system{unit}:")
+        yield from _equations(form)
+    elif measure != "pfd_avg" and _by_blocks(analysis, repaired):
+        yield from _in_blocks(analysis, measure, command)
+    else:
+        raise LimitError(f"the formula is too long to read; {command} gives it, if there is one")
+    if measure == "reliability" and analysis.t is not None and analysis.nodes <= MOST_NODES_FOR_FURTHER_FORMULAS:
+        for further, words in {"hazard": "Its hazard:", "mttf": "Its mean life:"}.items():
             with suppress(RBDError):
-                if _is_worth_showing(other := closed_form(subject.study, measure)):
+                other = closed_form(analysis.study, further)
+                if other.nested.size <= LONGEST_FURTHER_FORMULA and _has_symbols(other):
                     yield Words(words)
                     yield from _equations(other)
 
 
-def steps_section(subject: Subject, pivots: tuple[str, ...]) -> Iterator[Part]:
-    study = subject.study.varied(pivots=pivots)
-    solution = explain(study, [] if subject.t is None else [subject.t])
+def _by_blocks(analysis: Analysis, repaired: bool) -> bool:
+    """Whether the measure follows from the blocks' own by the structure alone."""
+    study = analysis.study
+    return study.has_independent_leaves and not (repaired and study.router.steady_leaves() is None)
+
+
+def _in_blocks(analysis: Analysis, measure: str, command: Command) -> Iterator[Part]:
+    form = closed_form(analysis.study, terms="blocks")
+    if form.nested.size > LONGEST_FORMULA:
+        raise LimitError(f"the formula would fill pages; {command} prints it")
+    yield Words(f"The {measure} P of the system, where each p is that of a block:")
+    yield from _equations(form)
+    yield from remarks(note.replace("reliability", measure) for note in form.notes)
+    if measure == "availability" or analysis.t is not None:
+        yield Remark(f"With each block's law put in, the formula is too long to read here; {command} prints it.")
+
+
+def _of_safety(form: ClosedForm, command: Command) -> Iterator[Part]:
+    exact = form.exact and form.nested.size <= LONGEST_IN_RATES and _has_symbols(form)
+    if exact:
+        yield Words("PFDavg in closed form:")
+        yield from _equations(form)
+    if form.leading is not None and size(form.leading) <= LONGEST_FORMULA:
+        yield Words("Its leading term, for failures that are rare within a test interval:")
+        left = form.equations(MathML())[-1][0]
+        yield formula_of([left, typeset(rounded(form.leading), MathML())], "≈")
+    elif not exact:
+        raise LimitError(f"the formula is too long to read; {command} prints it")
+
+
+def steps_section(analysis: Analysis, pivots: tuple[str, ...]) -> Iterator[Part]:
+    study = analysis.study.varied(pivots=pivots)
+    if not (pivots or analysis.kind is LIFE):
+        few = analysis.nodes and not analysis.model.demand and len(study.plan.steps) <= MOST_STEPS_WITH_REPAIR
+        if analysis.kind is SAFETY or not (few and analysis.is_small):
+            return
+    analysis.allow(MOST_NODES_FOR_IMPORTANCE, Command("explain"))
+    solution = explain(study, [] if analysis.t is None else [analysis.t])
+    if len(solution.steps) > MOST_STEPS and not pivots:
+        raise LimitError(f"its {len(solution.steps):,} steps would fill many pages; {Command('explain')} gives them")
+    if analysis.model.has_repair:
+        yield Words("These steps give the reliability without repair.")
     at = 0 if solution.times else None
     yield Words(solution.summary + ("" if at is None else time_phrase(solution, at)))
     for element in solution.elements:
@@ -64,24 +124,29 @@ def steps_section(subject: Subject, pivots: tuple[str, ...]) -> Iterator[Part]:
     for count, step in enumerate(solution.steps, 1):
         equation = step_equation(solution, step, at)
         formula = formula_of(equation.written(MathML())) if equation else None
-        yield Step(f"Step {count}. {step_title(step)}", step.sentence, _picture(study, solution, step), formula)
-    if subject.t is not None and subject.nodes <= MOST_NODES_OVER_TIME:
+        picture = _picture(study, solution, step) if analysis.pictures else None
+        yield Step(f"Step {count}. {step_title(step)}", step.sentence, picture, formula)
+    if analysis.t is not None and analysis.nodes <= MOST_NODES_OVER_TIME:
         for count, table in enumerate(value_tables(explain(study), ROOM_FOR_NUMBERS)):
             title = "Reliability of every element and quasi-element over time" + ", continued" * bool(count)
             yield replace(table, title=title)
-    elif subject.t is not None:
-        yield Remark("The table over time is left out, as it would take too long here; 'rbd explain' gives it.")
+    elif analysis.t is not None:
+        yield Remark(f"The table over time is left out, as it would take too long here; {Command('explain')} gives it.")
 
 
 def _equations(form: ClosedForm) -> Iterator[Part]:
-    return map(formula_of, form.equations(MathML()))
+    definitions = tuple((name, rounded(value)) for name, value in form.nested.definitions)
+    shown = Nested(rounded(form.nested.expression), definitions)
+    yield from map(formula_of, replace(form, nested=shown).equations(MathML()))
+    if (shown.expression, definitions) != (form.nested.expression, tuple(form.nested.definitions)):
+        yield Remark(f"Long coefficients are rounded here; {Command('formula')} gives them exactly.")
 
 
-def _is_worth_showing(form: ClosedForm) -> bool:
-    """A short closed form that says more than the number in the summary does."""
-    value = form.expression
-    short = form.nested.size <= LONGEST_FURTHER_FORMULA and not value.has(sympy.Integral)
-    return short and bool(value.free_symbols) and all(abs(one.p) < 10**6 for one in value.atoms(sympy.Rational))
+def _has_symbols(form: ClosedForm) -> bool:
+    """Whether it says more than the number in the summary does."""
+    values = [form.expression, *(value for _, value in form.definitions)]
+    named = {name for name, _ in form.definitions}
+    return not form.expression.has(sympy.Integral) and any(value.free_symbols - named for value in values)
 
 
 def _picture(study: Study, solution: Explanation, step: QuasiElement) -> Markup | None:

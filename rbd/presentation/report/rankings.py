@@ -1,0 +1,67 @@
+"""Where the system is weak: the blocks by importance, and the minimal cut sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby, islice
+
+from rbd.presentation.headline import LIFE
+from rbd.presentation.report.analysis import Analysis
+from rbd.presentation.report.parts import Bar, Bars, Part, Remark, Words, remarks
+
+CONTRIBUTORS = 3
+MOST_ROWS = 25
+
+_MEANINGS = {
+    "Birnbaum": "how much greater the {} is with the block failed than with it sound",
+    "Criticality": "the share of the {} that a perfect block would remove",
+    "Fussell-Vesely": "the share of system failures in which a minimal cut set that holds the block has failed",
+    "Diagnostic": "the chance that the block has failed, given that the system has",
+    "RAW": "the factor by which the {} rises with the block failed",
+    "RRW": "the factor by which it falls with the block perfect",
+    "Structural": "the Birnbaum importance with every block at 1/2",
+}
+
+
+def contributors(analysis: Analysis) -> Iterator[Part]:
+    """The most critical blocks. Copies that do not differ are one."""
+    found = analysis.importance
+    rows = ((name, row) for name, row in found.blocks.items() if row.criticality and row.criticality > 0)
+    bars = []
+    alike = groupby(rows, lambda pair: (pair[1].block, f"{pair[1].criticality:.6g}"))
+    for _, group in islice(alike, CONTRIBUTORS):
+        (name, row), *others = group
+        label = f"{found.labels[row.block]}, any one of {len(others) + 1:,}" if others else found.labels[name]
+        bars.append(Bar.of(label, row.estimate("criticality")))
+    if bars:
+        meaning = f"The share of the {analysis.kind.lost} that a perfect block would remove."
+        queues = not found.exact and not found.intervals() and analysis.kind is not LIFE
+        yield Bars("Biggest contributors", bars, meaning + " Waiting for crews and parts is left aside here." * queues)
+
+
+def importance_section(analysis: Analysis) -> Iterator[Part]:
+    table = analysis.importance.table(MOST_ROWS if analysis.pictures else None)
+    filled = [column for column in range(len(table.header)) if any(row[column] != "-" for row in table.rows)]
+    filled = [column for column in filled if analysis.kind is LIFE or table.header[column] != "Structural"]
+    header, *rows = ([row[column] for column in filled] for row in (table.header, *table.rows))
+    if rows:
+        lost = analysis.kind.lost
+        subject = f"The blocks{analysis.when}" if analysis.kind is LIFE else f"The blocks by their part in the {lost}"
+        title = table.title.replace("Importance", f"{subject}, the most important first")
+        yield replace(table, header=header, rows=rows, title=title)
+        yield Remark(" ".join(f"{name}: {words.format(lost)}." for name, words in _MEANINGS.items() if name in header))
+        yield from remarks(analysis.importance.notes)
+
+
+def cuts_section(analysis: Analysis) -> Iterator[Part]:
+    cuts = analysis.cuts
+    if analysis.coherent:
+        effect = "leaves the demand unmet" if analysis.model.demand else "fails the system"
+        meaning = f"A minimal cut set is a set of blocks whose failure {effect}, and of which none can be left out."
+        chance = (
+            "" if cuts.probabilities is None else f" Its probability is that all of them have failed{analysis.when}."
+        )
+        yield Words(meaning + chance)
+    yield cuts.table() if cuts.sets else Words(f"There are {cuts.summary()}.")
+    yield from remarks(cuts.notes if analysis.lead else ())
