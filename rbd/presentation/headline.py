@@ -23,12 +23,25 @@ class Headline(NamedTuple):
     loss: str
     lost: str
 
+    @property
+    def is_of_life(self) -> bool:
+        """Whether it leaves repair aside."""
+        return self.loss == "unreliability"
+
     def queries(self, model: Model, t: float | None) -> list[Query]:
         """Its figures that fit the model; those of a lifetime are taken at the mission time."""
         fitting = [(name, MEASURES[name]) for name in self.figures if MEASURES[name].fits(model)]
         return [Query(name, t if "T" in one.argument and not is_repaired(model) else None) for name, one in fitting]
 
 
+MISSION = Headline(
+    "Mission",
+    lambda model: bool(model.phases),
+    ("reliability", "unreliability"),
+    ("reliability",),
+    "unreliability",
+    "risk of losing the mission",
+)
 SAFETY = Headline(
     "Safety",
     is_safety_function,
@@ -65,6 +78,8 @@ LIFE = Headline(
 
 def headlines(model: Model) -> list[Headline]:
     """The kinds that fit the model, the most telling first."""
+    if MISSION.fits(model):
+        return [MISSION]
     return [kind for kind in (SAFETY, PRODUCTION, REPAIR, LIFE) if kind.fits(model)]
 
 

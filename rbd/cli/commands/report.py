@@ -30,7 +30,8 @@ def command(
 ) -> None:
     """A report to hand on: the answer and its error, the diagram, the inputs, the method and the details.
 
-    The page needs no network and prints on A4; a workbook holds its tables. -t is the mission time; without it a round one is chosen.
+    The page needs no network and prints on A4; a workbook holds its tables.
+    -t is the mission time; without it a round one is chosen.
     """
     t, span = parse_time(time, system.time_unit), parse_time(over, system.time_unit, "--over")
     report = system.with_options(mode=mode).report(output, t=t, over=span, pivots=pivots or (), title=title)

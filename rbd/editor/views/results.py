@@ -109,7 +109,7 @@ def importance(text: str, revision: int, time: str, keys: list[str], pinned: str
     study = study_of(text, revision)
     t = mission_time(study, time, None if pinned is None else study_of(pinned))
     shading = shading_for(
-        study, Look(color="importance" if headline(study.model) is LIFE else "downtime", t=t), set(keys), Notes()
+        study, Look(color="importance" if headline(study.model).is_of_life else "downtime", t=t), set(keys), Notes()
     )
     fills, declared = shading.fills(), {*study.model.blocks, *study.model.subsystems}
     top = sorted(shading.values.items(), key=lambda entry: -entry[1])[:MOST_RANKED]

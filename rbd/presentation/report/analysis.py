@@ -15,22 +15,24 @@ from rbd.expressions.units import length_in
 from rbd.measures.availability import Availability, availability
 from rbd.measures.capacity import Capacity, capacity
 from rbd.measures.catalogue import Query, is_repaired, is_timed
-from rbd.measures.reliability import life_values
+from rbd.measures.reliability import Evaluation, evaluate, life_values
 from rbd.measures.safety.assessment import Safety, safety
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
 from rbd.model.model import Model, RepairPolicy
-from rbd.presentation.headline import LIFE, PRODUCTION, REPAIR, SAFETY, Headline, headlines
+from rbd.model.uncertain import uncertain_parameters
+from rbd.presentation.headline import LIFE, MISSION, PRODUCTION, REPAIR, SAFETY, Headline, headlines
 from rbd.presentation.report.parts import typographic
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings
-from rbd.structure.plan import Bdd
+from rbd.structure.plan import Bdd, Plan
 from rbd.studies.importance import Importance, importance
 from rbd.studies.minimal_sets import MinimalSets, cuts
 from rbd.studies.mission import checked_time, time_asked, why_no_numbers
+from rbd.studies.uncertainty.spread import Uncertainty, uncertainty
 
 Answer = TypeVar("Answer")
-Lead = Safety | Capacity | Availability | Findings
+Lead = Evaluation | Safety | Capacity | Availability | Findings
 
 TOLERANCE = 0.01
 SECONDS_FOR_THE_ANSWER = 5.0
@@ -46,6 +48,8 @@ MOST_NODES_FOR_SETS = 200_000
 MOST_STATES_SOLVED_AGAIN = 2_000
 """A ranking of dependent blocks solves the system twice for each, and a curve solves it for each time."""
 MOST_CUTS = 20
+
+_QUEUES = ("stock", "crew", "priority")
 
 
 def _asked_once(question: Callable[[Analysis], Answer]) -> Callable[[Analysis], Answer]:
@@ -95,7 +99,7 @@ class Analysis:
             try:
                 return kind, self._by_best_route(kind)
             except (LimitError, InputError) as error:
-                if kind is LIFE and isinstance(error, InputError):
+                if kind.is_of_life and isinstance(error, InputError):
                     raise
                 self.caveats.append(f"the section '{kind.title}' is left out: {cause_of(error)}")
                 if isinstance(error, LimitError):
@@ -114,6 +118,8 @@ class Analysis:
         return self._answer(kind)
 
     def _answer(self, kind: Headline) -> Lead:
+        if kind is MISSION:
+            return evaluate(self.study)
         if kind is SAFETY:
             return safety(self.study, self.safety_span)
         if kind is PRODUCTION:
@@ -139,6 +145,8 @@ class Analysis:
         """The mission time. None if the model has no time in it, or lacks values."""
         if why_no_numbers(self.study) or not is_timed(self.model):
             return None
+        if self.model.phases:
+            return self.study.mission_time if self.asked_t is None else self.asked_t
         t, notes = time_asked(self.study, self.asked_t)
         self.notes += notes
         return t
@@ -156,14 +164,23 @@ class Analysis:
         return bool(lead and lead.exact and sum(route.states for route in lead.routes) <= MOST_STATES_SOLVED_AGAIN)
 
     @cached_property
+    def plan(self) -> Plan | None:
+        """None if the structure is too large to solve, or the system has no single one over independent blocks."""
+        return self.study.exact_plan if self._has_structure else None
+
+    @property
+    def _has_structure(self) -> bool:
+        return not self.model.phases and self.study.has_independent_leaves
+
+    @cached_property
     def bdd_nodes(self) -> int:
-        plan = self.study.has_independent_leaves and self.study.exact_plan
+        plan = self.plan
         return sum(step.size for step in plan.steps if isinstance(step, Bdd)) if plan else 0
 
     @cached_property
     def nodes(self) -> int:
         """The size of the solved structure."""
-        plan = self.study.has_independent_leaves and self.study.exact_plan
+        plan = self.plan
         return len(plan.leaves) + len(plan.steps) + self.bdd_nodes if plan else 0
 
     @property
@@ -181,7 +198,7 @@ class Analysis:
 
     def allow(self, most_nodes: int, command: Command) -> None:
         """Raise LimitError if the structure has no exact solution, or one too large for a section."""
-        if self.study.has_independent_leaves and not self.study.exact_plan:
+        if self._has_structure and not self.plan:
             raise LimitError("the structure is too large to be solved exactly")
         if self.nodes > most_nodes:
             raise LimitError(
@@ -193,20 +210,36 @@ class Analysis:
     def cuts(self) -> MinimalSets:
         """Their probabilities are those of a mission without repair, so they have them only where that leads."""
         self.allow(MOST_NODES_FOR_SETS, Command("cuts", Option("max_order", 3)))
-        if self.kind is LIFE:
+        if self.kind.is_of_life:
             return cuts(self.details, self.t, limit=MOST_CUTS)
         return replace(cuts(self.details, self.asked_t, limit=MOST_CUTS), probabilities=None, notes=())
+
+    @property
+    def loss(self) -> Query:
+        """The measure by which blocks are ranked."""
+        timed = self.kind.is_of_life or not is_repaired(self.model)
+        return Query(self.kind.loss, self.safety_span if self.kind is SAFETY else self.t if timed else None)
+
+    @property
+    @_asked_once
+    def uncertainty(self) -> Uncertainty | None:
+        """That of the loss, if any parameter is uncertain."""
+        fitted = any("data" in block.keys for block in self.model.blocks.values())
+        if not (self.lead and (fitted or uncertain_parameters(self.model))):
+            return None
+        if not self.is_small:
+            raise LimitError(f"it would take too long here; use {Command('uncertainty')}")
+        return uncertainty(self.details, str(self.loss))
 
     @property
     @_asked_once
     def importance(self) -> Importance:
         """For the loss of the leading kind."""
-        command = Command("importance", *[Option("of", self.kind.loss)] * (self.kind is not LIFE))
+        command = Command("importance", *[Option("of", self.kind.loss)] * (not self.kind.is_of_life))
         self.allow(MOST_NODES_FOR_IMPORTANCE, command)
-        if self.kind is LIFE:
+        if self.kind.is_of_life:
             return importance(self.details, self.t, fussell_vesely=self.nodes <= MOST_NODES_FOR_SETS)
-        span = self.safety_span if self.kind is SAFETY else None if is_repaired(self.model) else self.t
-        loss = Query(self.kind.loss, span)
+        loss = self.loss
         if self.is_small:
             return importance(self.details, fussell_vesely=False, of=str(loss))
         unqueued = replace(self.asked, model=_without_queues(self.model), time_limit=SECONDS_FOR_A_DETAIL)
@@ -221,6 +254,9 @@ class Analysis:
 
 
 def _without_queues(model: Model) -> Model:
-    blocks = {name: replace(one, stock=None, crew=None, priority=None) for name, one in model.blocks.items()}
+    blocks = {
+        name: replace(one, keys={key: one.keys[key] for key in one.keys.keys() - _QUEUES}, **dict.fromkeys(_QUEUES))
+        for name, one in model.blocks.items()
+    }
     policy = RepairPolicy(planned_downtime=model.repair.planned_downtime)
     return replace(model, blocks=blocks, repair=policy, tolerance=None)

@@ -31,6 +31,8 @@ from rbd.presentation.report.life import has_exact_life, probabilities, readings
 from rbd.presentation.report.parts import Diagrams, Part, Remark, typographic
 
 STOPS_IN_A_ROUND_STEP = 10
+MOST_CAPTIONED = 8
+"""With more declared blocks, their data stand in the table alone, which leaves the diagram larger on the page."""
 
 
 class _Colours(NamedTuple):
@@ -46,7 +48,7 @@ class _Colours(NamedTuple):
 def diagram_section(analysis: Analysis) -> Iterator[Part]:
     if not analysis.pictures:
         return
-    sheets = diagram_sheets(analysis.study, Look(title=False))
+    sheets = diagram_sheets(analysis.study, Look(title=False, captions=len(analysis.model.blocks) <= MOST_CAPTIONED))
     keys = sorted({mark.key for sheet in sheets for mark in sheet.marks if mark.key is not None})
     colours = _Colours()
     if analysis.lead and analysis.study.mode == "open":
@@ -67,6 +69,8 @@ def diagram_section(analysis: Analysis) -> Iterator[Part]:
 
 
 def _caption(analysis: Analysis) -> str:
+    if analysis.model.phases:
+        return "A phase is completed if working blocks join its source to its sink throughout."
     if analysis.model.graph.terminals:
         return "The system works while its terminals do, and working blocks join them to one another."
     if analysis.model.demand:
@@ -129,7 +133,7 @@ def _facts(analysis: Analysis, keys: list[str]) -> Mapping[str, list[tuple[str, 
                 )
             elif isinstance(leaf, Standby):
                 facts[leaf.name].append(("Standby group", f"{leaf.need:,} of {sum(leaf.counts):,} at work"))
-        when = analysis.when if analysis.kind is LIFE else f" for the {analysis.kind.lost}"
+        when = analysis.when if analysis.kind.is_of_life else f" for the {analysis.kind.lost}"
         for key in keys:
             if (row := analysis.importance.blocks.get(key)) and row.birnbaum is not None:
                 facts[key].append((f"Birnbaum importance{when}", typographic(number(row.birnbaum, 4))))

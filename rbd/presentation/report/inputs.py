@@ -9,6 +9,7 @@ from dataclasses import replace
 from rbd.display import Table, number
 from rbd.model.labels import labels_of
 from rbd.model.model import Model
+from rbd.model.uncertain import uncertain_parameters
 from rbd.presentation.diagram.captions import LAW_KEYS_SHOWN, law_caption
 from rbd.presentation.explain.elements import keys_in_words
 from rbd.presentation.explain.steps import listed
@@ -47,8 +48,13 @@ def data_section(analysis: Analysis) -> Iterator[Part]:
     rows = [[join(names), *(data[column] for column in filled)] for data, names in alike.items()]
     yield from _abridged(analysis, header, rows, f"The blocks. A plain time is in {model.time_unit}")
     parameters = [[name, number(values[name]) if name in values else "no value"] for name in model.parameters]
+    if laws := uncertain_parameters(model):
+        parameters = [[*row, laws[row[0]].described if row[0] in laws else ""] for row in parameters]
     title = f"The parameters, with time in {model.time_unit}"
-    yield from (replace(one, text_columns=1) for one in _abridged(analysis, ["Parameter", "Value"], parameters, title))
+    yield from (
+        replace(one, text_columns=1)
+        for one in _abridged(analysis, ["Parameter", "Value", *["The mean of"] * bool(laws)], parameters, title)
+    )
     warnings = analysis.study.warnings[:MOST_ROWS]
     yield from (Caveat(f"Warning: {replace(one, file=None, line=None)}.") for one in warnings)
 

@@ -15,7 +15,7 @@ from rbd.measures.reliability import life_values
 from rbd.presentation.canvas import MUTED
 from rbd.presentation.charts import LIFE_CURVES, chart, life_span, rounded_up
 from rbd.presentation.explain.steps import listed
-from rbd.presentation.headline import LIFE, SAFETY
+from rbd.presentation.headline import LIFE, MISSION, SAFETY
 from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import MOST_NODES_OVER_TIME, Analysis
 from rbd.presentation.report.parts import CHART_WIDTH, Illustration, Part, Tile, Tiles, Words, typographic
@@ -58,7 +58,7 @@ def life_answer(analysis: Analysis, found: Findings) -> Iterator[Part]:
 
 def life_section(analysis: Analysis) -> Iterator[Part]:
     """The curves; and the figures, where something else leads. Tests are what a safety function lives by."""
-    if analysis.kind is SAFETY or not analysis.lead or not is_timed(analysis.model):
+    if analysis.kind in (SAFETY, MISSION) or not analysis.lead or not is_timed(analysis.model):
         return
     if analysis.kind is not LIFE:
         if not analysis.study.router.exact_life():

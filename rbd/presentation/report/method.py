@@ -32,15 +32,15 @@ _OF_BLOCKS: list[tuple[Callable[[Description], object], str]] = [
     (lambda block: block.hidden, "Some failures of {} stay hidden until they are found; their repair starts then."),
 ]
 _OF_GROUPS = {
-    "standby": "A waiting spare fails only at its idle rate, and takes over at once. A failed changeover fails the group.",
+    "standby": "A spare fails only at its idle rate, and takes over at once; if it cannot, the group fails.",
     "sharing": "The survivors of a group that shares a load age faster.",
     "not": "Some block passes the signal only while another does not, so a failure can make the system work again.",
 }
 
 
 def method_section(analysis: Analysis) -> Iterator[Part]:
-    study, lead = analysis.study, analysis.lead
-    if study.has_independent_leaves and (plan := study.exact_plan):
+    lead = analysis.lead
+    if plan := analysis.plan:
         size = f" The diagram has {counted(analysis.bdd_nodes, 'node')}." * bool(analysis.bdd_nodes)
         rare = "The structure is solved with no rare-event approximation."
         integral = " The mean life is the integral of the reliability, taken numerically."
@@ -71,10 +71,13 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
             "The failure mode is the short circuit: the system fails when shorted blocks alone form a path. "
             "“Works” means “is not shorted”, so series and parallel change places in the steps."
         )
-    graphs = (model.graph, *model.subsystems.values())
+    if model.phases:
+        yield "Each phase's diagram must work throughout that phase. Blocks keep their state from phase to phase."
+        yield "A block ages in every phase, needed or not, at its hazard times that phase's factor."
+    graphs = (model.graph, *model.subsystems.values(), *(phase.graph for phase in model.phases))
     calls = [item for graph in graphs for item in items_in(graph) if isinstance(item, Call)]
     functions, causes = {call.function for call in calls}, model.common_causes if study.mode == "open" else ()
-    repaired = analysis.kind is not LIFE and is_repaired(model)
+    repaired = not analysis.kind.is_of_life and is_repaired(model)
     ties = ["in standby groups"] * ("standby" in functions) + ["where they share a load"] * ("sharing" in functions)
     ties += [f"for {counted(len(causes), 'common cause')}"] * bool(causes)
     yield "Blocks fail independently of one another" + (f", except {listed(ties)}." if ties else ".")
@@ -88,7 +91,8 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
         yield "With fail-back, a repaired item takes over again from its spare, without risk."
     for cause in causes[:MOST_ROWS]:
         factors = Captions(model, study.values).common_cause(cause)
-        yield f"A common cause fails {listed(cause.blocks)} together, with {factors}."
+        members = listed(cause.blocks) if cause.blocks[1:] else f"the copies of {cause.blocks[0]}"
+        yield f"A common cause fails {members} together, with {factors}."
     if any(block.capacity for block in model.blocks.values()):
         yield "A working block carries its whole capacity, and a failed one nothing. Nothing is stored along the way."
     yield "A block either works or has failed. Wires, junctions and voters never fail."

@@ -17,11 +17,23 @@ from rbd.measures.study import Study
 from rbd.presentation.explain.explain import title_of
 from rbd.presentation.headline import LIFE
 from rbd.presentation.lettering import printable
-from rbd.presentation.report import inputs, life, method, production, rankings, repair, safety, summary, working
+from rbd.presentation.report import (
+    inputs,
+    life,
+    method,
+    mission,
+    production,
+    rankings,
+    repair,
+    safety,
+    summary,
+    working,
+)
 from rbd.presentation.report.analysis import Analysis, cause_of
 from rbd.presentation.report.diagrams import diagram_section
 from rbd.presentation.report.parts import Part, Remark, Section, figure_and_interval, typographic
 from rbd.presentation.report.record import record_section
+from rbd.presentation.report.uncertainty import uncertainty_section
 from rbd.progress import task
 from rbd.records import Result
 from rbd.remedies import Option
@@ -87,7 +99,7 @@ def report_data(
     if pivots:
         _ = study.varied(pivots=tuple(pivots)).plan  # a wrong name is refused before the long work
     analysis = Analysis(study, t, None if over is None else checked_span(over), pictures=not workbook)
-    if over is not None and analysis.kind is LIFE and analysis.lead:
+    if over is not None and analysis.kind.is_of_life and analysis.lead:
         raise InputError(f"{Option('over')} is for tests and costs, and this model has none", f"use {Option('t')}")
     sections, notes = _sections(analysis, tuple(pivots), title)
     heading = title or title_of(study.model)
@@ -124,10 +136,12 @@ def _sections(analysis: Analysis, pivots: tuple[str, ...], title: str | None) ->
         "Block diagram": diagram_section,
         "Input data": inputs.data_section,
         "Method and assumptions": method.method_section,
+        "Phases": mission.mission_section,
         "Safety function": safety.safety_section,
         "Production": production.production_section,
         "Availability": repair.availability_section,
         "Cost": repair.cost_section,
+        "Uncertainty": uncertainty_section,
         "Importance": rankings.importance_section,
         "Minimal cut sets": rankings.cuts_section,
         "Curves" if analysis.kind is LIFE else "Life without repair": life.life_section,

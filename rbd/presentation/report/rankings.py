@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, islice
 
-from rbd.presentation.headline import LIFE
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import Bar, Bars, Part, Remark, Words, remarks
 
@@ -36,18 +35,20 @@ def contributors(analysis: Analysis) -> Iterator[Part]:
         bars.append(Bar.of(label, row.estimate("criticality")))
     if bars:
         meaning = f"The share of the {analysis.kind.lost} that a perfect block would remove."
-        queues = not found.exact and not found.intervals() and analysis.kind is not LIFE
+        queues = not found.exact and not found.intervals() and not analysis.kind.is_of_life
         yield Bars("Biggest contributors", bars, meaning + " Waiting for crews and parts is left aside here." * queues)
 
 
 def importance_section(analysis: Analysis) -> Iterator[Part]:
     table = analysis.importance.table(MOST_ROWS if analysis.pictures else None)
     filled = [column for column in range(len(table.header)) if any(row[column] != "-" for row in table.rows)]
-    filled = [column for column in filled if analysis.kind is LIFE or table.header[column] != "Structural"]
+    filled = [column for column in filled if analysis.kind.is_of_life or table.header[column] != "Structural"]
     header, *rows = ([row[column] for column in filled] for row in (table.header, *table.rows))
     if rows:
         lost = analysis.kind.lost
-        subject = f"The blocks{analysis.when}" if analysis.kind is LIFE else f"The blocks by their part in the {lost}"
+        subject = (
+            f"The blocks{analysis.when}" if analysis.kind.is_of_life else f"The blocks by their part in the {lost}"
+        )
         title = table.title.replace("Importance", f"{subject}, the most important first")
         yield replace(table, header=header, rows=rows, title=title)
         yield Remark(" ".join(f"{name}: {words.format(lost)}." for name, words in _MEANINGS.items() if name in header))

@@ -9,8 +9,8 @@ from rbd.errors import LimitError, RBDError
 from rbd.measures.availability import Availability, availability, duration
 from rbd.measures.catalogue import MEASURES, is_repaired
 from rbd.measures.cost import cost
-from rbd.presentation.charts import REPAIR_CURVES, chart
-from rbd.presentation.headline import LIFE, SAFETY
+from rbd.presentation.charts import chart
+from rbd.presentation.headline import PRODUCTION, REPAIR, SAFETY
 from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import (
@@ -43,7 +43,7 @@ def repair_answer(analysis: Analysis, found: Availability) -> Iterator[Part]:
 
 
 def availability_section(analysis: Analysis) -> Iterator[Part]:
-    if analysis.kind in (LIFE, SAFETY) or not analysis.lead or not is_repaired(analysis.model):
+    if analysis.kind not in (REPAIR, PRODUCTION) or not analysis.lead or not is_repaired(analysis.model):
         return
     found = analysis.lead
     if analysis.is_small or not isinstance(found, Availability):
@@ -63,16 +63,16 @@ def availability_section(analysis: Analysis) -> Iterator[Part]:
             yield Words(f"With redundant blocks under repair, the mean time to the first system failure is {mean}.")
     if analysis.pictures:
         try:
-            curves = chart([analysis.details], REPAIR_CURVES)
+            curves = chart([analysis.details], ["unavailability"], log_time=True)
         except LimitError as error:
             yield Remark(f"The course over time is left out: {error}.")
             return
-        figure = chart_figure(curves, title="", width=CHART_WIDTH)
-        yield Illustration.of(figure, "repair", "Availability after a start as new.", curves)
+        figure = chart_figure(curves, title="", width=CHART_WIDTH * 0.7)
+        yield Illustration.of(figure, "repair", "The chance of being down, after a start as new.", curves)
 
 
 def cost_section(analysis: Analysis) -> Iterator[Part]:
-    if analysis.kind is not LIFE and analysis.lead and _has_costs(analysis):
+    if not analysis.kind.is_of_life and analysis.lead and _has_costs(analysis):
         found = cost(analysis.details, analysis.over)
         yield from titled(found.tables(), "The cost", "By kind", "By block, the dearest first")
         yield from remarks(found.notes)

@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 
 from rbd.errors import RBDError
 from rbd.estimates import weakest
 from rbd.measures.availability import Availability
 from rbd.measures.capacity import Capacity
+from rbd.measures.reliability import Evaluation
 from rbd.measures.safety.assessment import Safety
 from rbd.presentation.explain.steps import listed
 from rbd.presentation.report.analysis import Analysis, Lead
 from rbd.presentation.report.life import life_answer
 from rbd.presentation.report.method import assumptions
+from rbd.presentation.report.mission import mission_answer
 from rbd.presentation.report.parts import Beside, Caveat, Part, Points, Verdict, sentence
 from rbd.presentation.report.production import production_answer
 from rbd.presentation.report.rankings import contributors
 from rbd.presentation.report.repair import repair_answer
 from rbd.presentation.report.safety import safety_answer, safety_contributors
+from rbd.presentation.report.uncertainty import uncertainty_answer
 
-MOST_ASSUMPTIONS = 6
+MOST_ASSUMPTIONS = 8
+MOST_NAMES = 6
+ROOM_FOR_ASSUMPTIONS = 700
+"""In letters."""
 
 _ERRORS = {
     "exact": ("Exact", "Nothing is simulated or approximated."),
@@ -34,6 +43,10 @@ def summary_section(analysis: Analysis) -> Iterator[Part]:
     if lead:
         yield from _answer(analysis, lead)
         yield _verdict(analysis, lead)
+        try:
+            yield from uncertainty_answer(analysis)
+        except RBDError:
+            yield Caveat("Some parameters are uncertain, and these figures are at their best estimates.")
     missed = [note for note in (lead.notes if lead else ()) if "not reached" in note]
     yield from (Caveat(sentence(note)) for note in (*analysis.caveats, *missed))
     left: list[Part] = []
@@ -45,6 +58,8 @@ def summary_section(analysis: Analysis) -> Iterator[Part]:
 
 
 def _answer(analysis: Analysis, lead: Lead) -> Iterator[Part]:
+    if isinstance(lead, Evaluation):
+        return mission_answer(analysis, lead)
     if isinstance(lead, Safety):
         return safety_answer(analysis, lead)
     if isinstance(lead, Capacity):
@@ -62,15 +77,19 @@ def _verdict(analysis: Analysis, lead: Lead) -> Verdict:
 
 def _assumptions(analysis: Analysis) -> Points:
     told = list(assumptions(analysis))
-    more = len(told) - MOST_ASSUMPTIONS + 1
-    shown = told if more < 2 else [*told[: MOST_ASSUMPTIONS - 1], f"{more} more stand under “Method and assumptions”."]
-    return Points(shown, "Assumptions")
+    room = sum(used <= ROOM_FOR_ASSUMPTIONS for used in accumulate(map(len, told[:MOST_ASSUMPTIONS])))
+    more = f"{len(told) - room} more stand under “Method and assumptions”."
+    return Points([*told[:room], more] if told[room + 1 :] else told, "Assumptions")
 
 
 def _single_points(analysis: Analysis) -> Iterator[Part]:
     cuts = analysis.cuts
     if cuts.single_points:
         names = cuts.labels.of(cuts.single_points)
-        yield Points([f"{listed(names)}."], f"Single points of failure: {len(names):,}", bullets=False)
+        title = f"Single points of failure: {len(names):,}"
+        if len(names) > MOST_NAMES:
+            kinds = Counter(re.sub(r"^.*\]\.|\[\d+\]$", "", name) for name in names)
+            names = tuple(kind + f" ({count:,})" * (count > 1) for kind, count in kinds.items())
+        yield Points([f"{listed(names)}."], title, bullets=False)
     elif () not in cuts.sets and analysis.coherent:
         yield Points(["There is none."], "Single points of failure", bullets=False)

@@ -46,7 +46,7 @@ def formula_section(analysis: Analysis) -> Iterator[Part]:
     """The leading measure in the model's parameters, or if that is long, in the blocks and their quasi-elements."""
     if not analysis.pictures:
         return
-    repaired = analysis.kind is not LIFE and is_repaired(analysis.model)
+    repaired = not analysis.kind.is_of_life and is_repaired(analysis.model)
     measure = "pfd_avg" if analysis.kind is SAFETY else "availability" if repaired else "reliability"
     command = Command("formula", *[Option("of", measure)] * repaired)
     analysis.allow(MOST_NODES_FOR_A_FORMULA, command)
@@ -57,7 +57,7 @@ def formula_section(analysis: Analysis) -> Iterator[Part]:
         form = closed_form(analysis.study, measure)
     if form and measure == "pfd_avg":
         yield from _of_safety(form, command)
-    elif form and form.nested.size <= LONGEST_IN_RATES and (_has_symbols(form) or not _by_blocks(analysis, repaired)):
+    elif form and _is_readable(form, _by_blocks(analysis, repaired)):
         unit = f", with time in {analysis.model.time_unit}" * (form.variable is not None or repaired)
         yield Words(f"The {'steady ' * repaired}{measure} of the system{unit}:")
         yield from _equations(form)
@@ -74,10 +74,14 @@ def formula_section(analysis: Analysis) -> Iterator[Part]:
                     yield from _equations(other)
 
 
+def _is_readable(form: ClosedForm, has_other: bool) -> bool:
+    longest = LONGEST_IN_RATES if has_other else LONGEST_FORMULA // 3
+    return form.nested.size <= longest and (_has_symbols(form) or not has_other)
+
+
 def _by_blocks(analysis: Analysis, repaired: bool) -> bool:
     """Whether the measure follows from the blocks' own by the structure alone."""
-    study = analysis.study
-    return study.has_independent_leaves and not (repaired and study.router.steady_leaves() is None)
+    return bool(analysis.plan) and not (repaired and analysis.study.router.steady_leaves() is None)
 
 
 def _in_blocks(analysis: Analysis, measure: str, command: Command) -> Iterator[Part]:

@@ -1,106 +1,95 @@
-"""The report at work in headless Chromium. A probe in the page uses it as a reader would, and tells what it saw."""
+"""The report at work in Chromium, used as a reader would: at a desk, on a phone and on paper."""
 
-import html
-import json
 import math
-import os
-import re
-import shutil
-import subprocess
+from pathlib import Path
 
 import pytest
 
 import rbd
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-]
+MODELS = sorted(Path(__file__).with_name("models").glob("*.yaml"))
 MARKUP = "</script><b id=made>x</b> & 'y'"
-WATCH = "<script>const errors = []; addEventListener('error', (event) => errors.push(event.message));</script>"
-PROBE = """<script>
-const slider = document.getElementById("time");
-const boxes = [...document.querySelectorAll("#diagram .block")];
-const reading = (key) => document.querySelector(`.tiles [data-reading=${key}]`).textContent;
-const look = () => ({
-  time: reading("time"),
-  reliability: reading("reliability"),
-  fills: boxes.map((box) => getComputedStyle(box.querySelector("path")).fill),
-});
-const seen = { start: look(), slider: slider.checkVisibility() };
-slider.value = slider.max;
-slider.dispatchEvent(new Event("input"));
-seen.end = look();
-seen.cards = boxes.map((box) => {
-  box.scrollIntoView({ block: "center" });
-  const { left, top, width, height } = box.getBoundingClientRect();
-  const under = document.elementFromPoint(left + width / 2, top + height / 2);
-  under.closest(".block").dispatchEvent(new Event("pointerenter"));
-  return document.getElementById("card").innerText;
-});
-boxes.at(-1).dispatchEvent(new Event("pointerleave"));
-seen.cardStays = document.getElementById("card").checkVisibility();
-dispatchEvent(new Event("beforeprint"));
-seen.printed = look();
-const power = document.querySelector("msup");
-seen.raised = power.lastChild.getBoundingClientRect().bottom < power.firstChild.getBoundingClientRect().bottom;
-seen.overflow = document.documentElement.scrollWidth > document.documentElement.clientWidth;
-seen.title = document.querySelector("h1").textContent;
-seen.made = document.getElementById("made") !== null;
-seen.errors = errors;
-document.body.replaceChildren(Object.assign(document.createElement("pre"), { textContent: JSON.stringify(seen) }));
-</script>"""
+A4_TEXT = 672
+"""The width of the text on paper, in CSS pixels."""
 
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+MISSING_GLYPHS = """() => {
+  const italic = [...document.querySelectorAll("mi")].map((one) => one.innerText).join("");
+  const pen = Object.assign(document.createElement("canvas"), { width: 40, height: 40 }).getContext("2d");
+  const drawn = (letter, font) => {
+    pen.clearRect(0, 0, 40, 40);
+    pen.font = `24px ${font}`;
+    pen.fillText(letter, 4, 30);
+    return pen.getImageData(0, 0, 40, 40).data.join();
+  };
+  const font = getComputedStyle(document.body).fontFamily;
+  const box = drawn("\\u{10FFFD}", font);
+  return [...new Set(document.body.innerText + italic)].filter((letter) => letter.trim() && drawn(letter, font) === box);
+}"""
+TOO_WIDE = """(all) => [...document.querySelectorAll(all)]
+  .filter((one) => one.scrollWidth > one.clientWidth + 1).map((one) => one.innerText.slice(0, 80))"""
 
 
-@pytest.fixture(scope="module")
-def seen(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("browser")
-    page = folder / "report.html"
-    spare = rbd.Block("__proto__", rate=0.002, label=MARKUP)
-    rbd.System(rbd.parallel(rbd.Block(MARKUP, rate=0.001), spare), name=MARKUP).report(page, t=500)
-    text = page.read_text(encoding="utf-8")
-    page.write_text(text.replace("</head>", f"{WATCH}</head>").replace("</body>", f"{PROBE}</body>"), encoding="utf-8")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [BROWSER, *FLAGS, *as_root, f"--user-data-dir={folder / 'profile'}", "--dump-dom", page.as_uri()]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True)
-    return json.loads(html.unescape(re.search(r"<pre>(.*)</pre>", done.stdout, re.DOTALL)[1]))
+@pytest.fixture
+def opened(browser, tmp_path):
+    page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda asked: asked.url.startswith("file:") or faults.append(asked.url))
+
+    def open_report(system, **options):
+        page.goto(Path(system.report(tmp_path / "report.html", **options).path).as_uri())
+        return page
+
+    yield open_report
+    page.context.close()
+    assert faults == []
 
 
-def time_of(look):
-    return float(look["time"].split()[0])
+@pytest.mark.parametrize("model", MODELS, ids=lambda path: path.stem)
+def test_a_report_of_real_size_fits_a_desk_a_phone_and_paper(opened, model):
+    page = opened(rbd.load(model))
+    assert page.locator(".leading dd").count() >= 3 and page.locator(".bars li").count() == 3
+    box = page.locator(".beside").bounding_box()
+    assert box["y"] + box["height"] <= 800
+    assert page.evaluate(MISSING_GLYPHS) == []
+    assert page.evaluate(TOO_WIDE, "html, .table, .formula, .picture, .tiles div") == []
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate(TOO_WIDE, "html, .tiles div") == []
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_TEXT, "height": 990})
+    assert page.evaluate(TOO_WIDE, "html, .table, .formula, .picture") == []
 
 
-def test_the_page_is_typeset_and_fits_without_errors(seen):
-    assert seen["errors"] == []
-    assert seen["raised"]
-    assert not seen["overflow"]
+def test_a_missing_glyph_would_be_seen(opened):
+    assert opened(rbd.System(rbd.Block("a", p=0.9), name="\U000f0001")).evaluate(MISSING_GLYPHS) != []
 
 
-def test_the_slider_changes_the_numbers_and_the_colours(seen):
-    assert seen["slider"]
-    assert 500 == time_of(seen["start"]) < time_of(seen["end"])
-    for look in (seen["start"], seen["end"]):
-        t = time_of(look)
-        assert float(look["reliability"]) == pytest.approx(1 - math.expm1(-t / 1000) * math.expm1(-t / 500), rel=1e-5)
-    assert all(before != after for before, after in zip(seen["start"]["fills"], seen["end"]["fills"], strict=True))
+def test_the_slider_the_cards_and_hostile_names(opened):
+    spare = rbd.Block("__proto__", rate=0.002, label=MARKUP + "w" * 200)
+    page = opened(rbd.System(rbd.parallel(rbd.Block(MARKUP, rate=0.001), spare), name=MARKUP), t=500)
+    boxes = page.locator("#diagram .block")
 
+    def look():
+        t, r = (page.inner_text(f".tiles [data-reading={key}]") for key in ("time", "reliability"))
+        t = float(t.split()[0])
+        assert float(r) == pytest.approx(1 - math.expm1(-t / 1000) * math.expm1(-t / 500), rel=1e-5)
+        return t, boxes.evaluate_all("all => all.map((box) => getComputedStyle(box.querySelector('path')).fill)")
 
-def test_pointing_at_a_block_shows_its_data_at_the_sliders_time(seen):
-    first, second = seen["cards"]
-    assert first.startswith(MARKUP)
-    assert f"{math.exp(-time_of(seen['end']) / 1000):.6g}" in first
-    assert second.startswith("__proto__")
-    assert "λ = 0.002/h" in second
-    assert not seen["cardStays"]
+    start = look()
+    page.locator("#time").press("End")
+    end = look()
+    assert 500 == start[0] < end[0] and all(map(str.__ne__, start[1], end[1]))
 
+    boxes.first.hover()
+    assert page.inner_text("#card").startswith(MARKUP) and f"{math.exp(-end[0] / 1000):.6g}" in page.inner_text("#card")
+    boxes.last.hover()
+    assert page.inner_text("#card").startswith("__proto__") and "λ = 0.002/h" in page.inner_text("#card")
+    page.mouse.move(0, 0)
+    assert not page.is_visible("#card")
 
-def test_paper_shows_the_mission_time(seen):
-    assert seen["printed"] == seen["start"]
-
-
-def test_names_stay_text(seen):
-    assert seen["title"] == MARKUP
-    assert not seen["made"]
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert look() == start
+    base, power = (page.locator("msup > *").nth(place).bounding_box() for place in (0, 1))
+    assert power["y"] + power["height"] < base["y"] + base["height"]
+    assert page.inner_text("h1") == MARKUP and page.locator("#made").count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate(TOO_WIDE, "html") == []

@@ -1,13 +1,15 @@
 """The report as a file: its sections, its numbers, and what it leaves out."""
 
 import html
+import math
 import re
+import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import rbd
-from rbd.presentation.report import findings, subject, working
 
 EXERCISE = Path(__file__).parents[3] / "diagrams" / "course-exercise.yaml"
 PAIR = "{parameters: {a: 0.001}, blocks: {e: {rate: a, mttr: 10}}, graph: parallel(2 * e)}"
@@ -33,8 +35,8 @@ def exercise(tmp_path_factory):
 
 def test_the_course_exercise_is_whole(exercise):
     assert sections(exercise) == [
-        *("Summary", "Block diagram", "Input data", "Formula", "Curves", "Solution step by step"),
-        *("Minimal cut sets", "Importance", "Method and assumptions"),
+        *("Summary", "Block diagram", "Input data", "Method and assumptions", "Importance", "Minimal cut sets"),
+        *("Curves", "Formula", "Solution step by step", "Record"),
     ]
     text = words(exercise)
     for fact in ("Reliability P(t) 0.625292", "Mean life 265984 h", "91 minimal cut sets", "F has failed"):
@@ -88,21 +90,97 @@ def test_a_system_that_is_one_chain_still_has_its_numbers(tmp_path):
     assert f"Reliability P(t) {system.reliability(1):.6g}" in words(written(system, tmp_path, t=1))
 
 
-def test_a_large_model_says_what_is_left_out(tmp_path, monkeypatch):
-    for module in (subject, findings, working):
-        for name in (name for name in dir(module) if name.startswith("MOST_NODES")):
-            monkeypatch.setattr(module, name, 0)
-    text = words(written(rbd.loads(PAIR), tmp_path, t=1000))
-    assert "Reliability P(t) 0.600424" in text
-    assert "slider is left out" in text
-    for command in ("eval", "formula", "plot", "explain", "cuts", "importance"):
-        assert f"'rbd {command}" in text
+def first_screen(page):
+    return words(page[page.index("<body>") : page.index("<nav>")])
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (PAIR, ["Availability report", f"Availability {1 - 1 / 101**2:.6f}", "Down time in a year 51.5 min"]),
+        (
+            "{blocks: {s: {lambda_du: 1e-7, test: 1e4}, v: {lambda_du: 3e-7, test: 1e4}}, graph: s -> v}",
+            ["Safety report", f"PFDavg {1 + math.expm1(-4e-3) / 4e-3:.6g}", "SIL 2", "v 75% s 25%", "61508"],
+        ),
+        (
+            "{blocks: {e: {p: 0.9, capacity: 50}}, graph: parallel(2 * e)}",
+            ["Production report", "Production availability 0.9 ", "Demand met in full 0.81", "any one of 2 50%"],
+        ),
+        (
+            "{blocks: {'a, b': {rate: 0.1}}, phases: [{name: up, duration: 1, graph: a}, "
+            "{name: down, duration: 2, graph: b}]}",
+            ["Mission report", f"Mission success {math.exp(-0.4):.6g}", f"Through up {math.exp(-0.1):.4g}"],
+        ),
+    ],
+)
+def test_the_model_decides_what_leads(tmp_path, text, said):
+    seen = first_screen(written(rbd.loads(text), tmp_path))
+    assert all(fact in seen for fact in (*said, "Exact", "Biggest contributors", "Assumptions")), seen
+
+
+def test_a_function_that_never_settles_says_which_span_is_taken(tmp_path):
+    system = rbd.loads("{blocks: {v: {lambda_du: 1e-6, test: {every: 1y, coverage: 0.9}}}, graph: v}")
+    assert "the first 10 years" in first_screen(written(system, tmp_path))
+    mean = 1 + math.expm1(-8760e-6) / 8760e-6
+    assert f"PFDavg {mean:.6g}" in first_screen(written(system, tmp_path, over="1 y"))
+
+
+def test_the_best_route_is_taken_and_labelled(tmp_path):
+    pumps = "{law: weibull, shape: 2, scale: 100, repair: {law: lognormal, mean: 30, sd: 20}}"
+    system = rbd.loads(f"{{blocks: {{e: {pumps}}}, graph: 'standby(3 * e, need=2)', repair: {{crews: 1}}}}")
+    report = system.report(tmp_path / "out.html")
+    seen = first_screen(Path(report.path).read_text(encoding="utf-8"))
+    assert re.search(r"Availability 0\.\d+ \[0\.\d+, 0\.\d+\]", seen) and "95% confidence" in seen
+    assert "Exact" not in seen and any("not exact" in note for note in report.notes)
+
+
+def test_a_formula_has_no_huge_integers(tmp_path):
+    blocks = "a: {mttf: 123457, mttr: 7}, b: {mttf: 98765, mttr: 13}, c: {rate: lam, mttr: 3}"
+    system = rbd.loads(f"{{parameters: {{lam: 1e-3}}, blocks: {{{blocks}}}, graph: a -> b -> c}}")
+    section = written(system, tmp_path).split("Formula</h2>")[1].split("</section>")[0]
+    assert "<mn>" in section and not re.search(r"<mn>\d{8}", section)
+
+
+def test_the_record_makes_the_same_report(run, tmp_path):
+    assert run("report model.yaml -o first.html -t 100 --set a=0.002", f"# from a data sheet\n{PAIR}\n").status == 0
+    page = (tmp_path / "first.html").read_text(encoding="utf-8")
+    text = html.unescape(re.search(r'<pre id="model">(.*?)</pre>', page, re.DOTALL)[1])
+    command = html.unescape(re.search(r">(rbd report .*?)<", page)[1])
+    assert "# from a data sheet" in text and f"rbd {rbd.__version__}" in page and "a=0.002" in shlex.split(command)
+    assert run(command.removeprefix("rbd "), text).status == 0
+    assert (tmp_path / "model.html").read_text(encoding="utf-8") == page
+
+
+def test_a_workbook_holds_numbers_and_keeps_text_as_text(tmp_path):
+    blocks = [rbd.Block(name, mttf=990, mttr=10) for name in ("=1+1", "1e5")]
+    system = rbd.System(rbd.series(*blocks), name="@title")
+    book = openpyxl.load_workbook(system.report(tmp_path / "out.xlsx").path)
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not any(cell.data_type == "f" for cell in cells)
+    assert {"=1+1", "1e5"} <= {cell.value for cell in cells}
+    assert {row[0]: row[1] for row in book["Summary"].iter_rows(values_only=True)}["Availability"] == 0.9801
+    system.report(tmp_path / "out.xlsx")
+
+
+def test_a_workbook_that_may_be_an_input_is_not_replaced(tmp_path):
+    openpyxl.Workbook().save(parts := tmp_path / "parts.xlsx")
+    before = parts.read_bytes()
+    with pytest.raises(rbd.InputError, match="no report"):
+        rbd.loads(PAIR).report(parts)
+    assert parts.read_bytes() == before
+
+
+def test_a_long_solution_says_where_to_get_it(tmp_path):
+    pairs = (rbd.parallel(rbd.Block(f"a{i}", q=0.01), rbd.Block(f"b{i}", q=0.001 * (i + 1))) for i in range(60))
+    notes = rbd.System(rbd.series(*pairs)).report(tmp_path / "out.html").notes
+    assert any("steps would fill many pages" in note and "explain" in note for note in notes)
 
 
 @pytest.mark.parametrize(
     ("flags", "said"),
     [
         ("-o out.pdf", ".html"),
+        ("-o out.html --over 0", "span"),
         ("-o no/out.html", "no folder"),
         ("-o out.html --pivot z", "'z'"),
         ("-o out.html --set a=-1", "rate"),
