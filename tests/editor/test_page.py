@@ -1,13 +1,10 @@
 """Every action of the page, by mouse or by keyboard, in Chromium. Expected values are closed forms."""
 
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 expect.set_options(timeout=60_000)
 
 PAIR = "# my notes\nblocks:\n  A: {p: 0.9}  # measured\n  B: {p: 0.8}\ngraph: A -> B\n"

@@ -23,7 +23,8 @@ MISSING_GLYPHS = """() => {
   };
   const font = getComputedStyle(document.body).fontFamily;
   const box = drawn("\\u{10FFFD}", font);
-  return [...new Set(document.body.innerText + italic)].filter((letter) => letter.trim() && drawn(letter, font) === box);
+  const letters = [...new Set(document.body.innerText + italic)];
+  return letters.filter((letter) => letter.trim() && drawn(letter, font) === box);
 }"""
 TOO_WIDE = """(all) => [...document.querySelectorAll(all)]
   .filter((one) => one.scrollWidth > one.clientWidth + 1).map((one) => one.innerText.slice(0, 80))"""

@@ -171,8 +171,8 @@ def test_a_workbook_that_may_be_an_input_is_not_replaced(tmp_path):
 
 
 def test_a_long_solution_says_where_to_get_it(tmp_path):
-    pairs = (rbd.parallel(rbd.Block(f"a{i}", q=0.01), rbd.Block(f"b{i}", q=0.001 * (i + 1))) for i in range(60))
-    notes = rbd.System(rbd.series(*pairs)).report(tmp_path / "out.html").notes
+    groups = (rbd.k_of_n(i + 2, 70 * rbd.Block(f"a{i}", q=0.01)) for i in range(60))
+    notes = rbd.System(rbd.series(*groups)).report(tmp_path / "out.html").notes
     assert any("steps would fill many pages" in note and "explain" in note for note in notes)
 
 
