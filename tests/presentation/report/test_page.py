@@ -170,10 +170,10 @@ def test_a_workbook_that_may_be_an_input_is_not_replaced(tmp_path):
     assert parts.read_bytes() == before
 
 
-def test_a_long_solution_says_where_to_get_it(tmp_path):
+def test_a_formula_that_nobody_could_read_says_where_to_get_it(tmp_path):
     groups = (rbd.k_of_n(i + 2, 70 * rbd.Block(f"a{i}", q=0.01)) for i in range(60))
     notes = rbd.System(rbd.series(*groups)).report(tmp_path / "out.html").notes
-    assert any("steps would fill many pages" in note and "explain" in note for note in notes)
+    assert any("formula would fill pages" in note and "System.formula()" in note for note in notes)
 
 
 @pytest.mark.parametrize(
