@@ -16,7 +16,7 @@ from rbd.laws.gamma import Gamma
 from rbd.laws.hypoexponential import MOST_RATES, Hypoexponential
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.numeric import NumericLaw
-from rbd.laws.succession import Succession, sum_of
+from rbd.laws.sums import ConvolvedLaw, sum_of
 
 if TYPE_CHECKING:
     import sympy
@@ -59,7 +59,7 @@ def _summed_random(counts: Counter[Law]) -> Law:
 
 
 @dataclass(frozen=True)
-class Stages(Succession):
+class Stages(ConvolvedLaw):
     """The sum of independent lifetimes: ``counts`` pairs each law with how many follow it."""
 
     counts: tuple[tuple[Law, int], ...]

@@ -40,8 +40,8 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.renewal.solver import Renewal
 
     yield Renewal()
-    from rbd.solvers.markov.crews.pool import BoundedQueue
     from rbd.solvers.markov.crews.product_form import ProductForm
+    from rbd.solvers.markov.crews.solver import BoundedQueue
     from rbd.solvers.markov.truncation.solver import TruncatedChain
 
     yield from (ProductForm(), BoundedQueue(), TruncatedChain())

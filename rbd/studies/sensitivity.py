@@ -23,9 +23,9 @@ from rbd.routing.leaves import leaf_spec
 from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
-from rbd.studies.derivatives.block_slopes import BlockSlopes
+from rbd.studies.derivatives.by_blocks import BlockDerivatives
+from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.differences import stencil_at
-from rbd.studies.derivatives.leaf_slopes import Doubts, LeafSlopes
 from rbd.studies.derivatives.mean_life import integrated
 from rbd.studies.elasticities import differences, ranked, variables
 from rbd.studies.minimal_sets import brief
@@ -105,30 +105,30 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
         return _by_differences(study, t, mttf)
     mttf &= study.assembly.coherent
     mission = mission_of(study, t)
-    slopes, life = _Gradient(study, mission.t or 0.0), study.lifetime
+    derivatives, life = _Gradient(study, mission.t or 0.0), study.lifetime
     at = np.array([mission.t or 0.0])
     r, q, _ = (float(curve[0]) for curve in life.curves(at))
-    by_reliability, notes = slopes.at(at, refine=True)[:, 0], [*mission.notes]
+    by_reliability, notes = derivatives.at(at, refine=True)[:, 0], [*mission.notes]
     mean, by_mean = life.mean() if life.timed and mttf else math.nan, np.full(len(by_reliability), math.nan)
     if mean == math.inf:
         notes.append("the mean life is infinite, and so has no derivatives")
     elif mean > 0 and len(by_mean):
         try:
-            by_mean = slopes.of_mean_life()
+            by_mean = derivatives.of_mean_life()
         except LimitError as error:
             notes.append(f"the derivatives of the mean life are left out: {error}")
-    rough = slopes.errors() > LEAST_ACCURACY
+    rough = derivatives.errors() > LEAST_ACCURACY
     by_reliability[rough] = math.nan
-    x = np.array([1.0 if value is None else value for value in slopes.values])
+    x = np.array([1.0 if value is None else value for value in derivatives.values])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         logs = x * by_reliability / r, -x * by_reliability / q, x * by_mean / mean
     table = np.column_stack([x, by_reliability, *logs[:2], by_mean, logs[2]]) + 0.0
-    table[np.ix_([value is None for value in slopes.values], [0, 1, 4])] = math.nan
+    table[np.ix_([value is None for value in derivatives.values], [0, 1, 4])] = math.nan
     rows = np.where(np.isnan(table), np.array(None), table).tolist()
     order = np.argsort(-np.nan_to_num(np.abs(x * by_reliability), nan=-1), kind="stable").tolist()
-    blocks = len(slopes.blocks.rates)
+    blocks = len(derivatives.blocks.rates)
     notes += [
-        *slopes.notes(),
+        *derivatives.notes(),
         *ignored_repair(study.model, _for_down_time()),
     ]
     return Sensitivity(
@@ -136,8 +136,8 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
         r,
         q,
         None if math.isnan(mean) else mean,
-        {slopes.names[row]: Derivatives(*rows[row]) for row in order if row < blocks},
-        {slopes.names[row]: Derivatives(*rows[row]) for row in order if row >= blocks},
+        {derivatives.names[row]: Derivatives(*rows[row]) for row in order if row < blocks},
+        {derivatives.names[row]: Derivatives(*rows[row]) for row in order if row >= blocks},
         tuple(notes),
         labels_of(study.model),
     )
@@ -192,8 +192,8 @@ class _Gradient:
         self._reverse, self._laws = ReversePass(tree_of(study)), LawBatch(study.laws)
         self._copies = np.array(self._reverse.tree.copies()[: len(study.laws)], float)[:, None]
         real = [name for name in study.model.parameters if name in study.values and name not in self.counts]
-        self.blocks = BlockSlopes(study, t)
-        self.parameters = LeafSlopes(study, study.model, real, np.flatnonzero(self._copies).tolist(), t)
+        self.blocks = BlockDerivatives(study, t)
+        self.parameters = ParameterDerivatives(study, study.model, real, np.flatnonzero(self._copies).tolist(), t)
         self.names = [*self.blocks.rates, *real]
         self.values = [*self.blocks.rates.values(), *(study.values[name] for name in real)]
         self._doubts: list[Doubts] = [self.blocks.doubts] * len(self.blocks.rates) + [self.parameters.doubts] * len(

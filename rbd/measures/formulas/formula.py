@@ -172,7 +172,7 @@ def _mean(study: Study, specs: Mapping[int, LawSpec], symbols: Mapping[str, Expr
 
 def _from_chains(study: Study, measure: str, symbols: Mapping[str, Expr], repair: bool = True) -> ClosedForm:
     """For blocks that are repaired, or that a common cause ties to part of a standby group."""
-    from rbd.measures.repair.formulas import independent_pieces, repair_formula
+    from rbd.measures.formulas.chains import independent_pieces, repair_formula
 
     letter = (LIFE_MEASURES | REPAIR_MEASURES)[measure]
     variable = TIME if measure in _TRANSIENT or (measure in LIFE_MEASURES and measure != "mttf") else None

@@ -1,1 +1,1 @@
-"""Systems that are repaired: availability, the time to the first failure, their formulas, and the state graph."""
+"""The state graph of a repaired system."""

@@ -13,28 +13,28 @@ from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby
 from rbd.model.blocks import DANGEROUS_RATES
 from rbd.model.common_cause import written_factors
-from rbd.presentation.explain.cast import Cast
-from rbd.presentation.explain.explanation import Element
+from rbd.presentation.explain.naming import Naming
+from rbd.presentation.explain.quantities import Element
 from rbd.routing.leaves import leaf_spec
 from rbd.structure.symbolic.sheet import TIME, Nested, size
 
 LONGEST_LAW = 150
 
 
-def elements_of(study: Study, cast: Cast, leaves: Iterable[int]) -> tuple[Element, ...]:
+def elements_of(study: Study, naming: Naming, leaves: Iterable[int]) -> tuple[Element, ...]:
     """One Element for each kind of block among these leaves of the Plan."""
     kinds: dict[int, dict[str, int]] = {}
     declared: dict[str | None, int] = {name: place for place, name in enumerate(study.model.blocks)}
-    for index in sorted(leaves, key=lambda index: declared.get(cast.name(index, 2), len(declared))):
+    for index in sorted(leaves, key=lambda index: declared.get(naming.name(index, 2), len(declared))):
         if not isinstance(study.plan.leaves[index], Standby):
-            kinds.setdefault(cast.kinds[index], {}).setdefault(cast.name(index, 2), index)
+            kinds.setdefault(naming.kinds[index], {}).setdefault(naming.name(index, 2), index)
     elements = []
     for members in kinds.values():
         first = next(iter(members.values()))
-        leaf, symbols = study.plan.leaves[first], tuple(map(cast.symbol, members.values()))
+        leaf, symbols = study.plan.leaves[first], tuple(map(naming.symbol, members.values()))
         formula = law_formula(study, leaf)
         name, law = ", ".join(members), law_in_words(study, leaf)
-        elements.append(Element(name, symbols[0], formula, *cast.numbers(first), tuple(members), symbols, law))
+        elements.append(Element(name, symbols[0], formula, *naming.numbers(first), tuple(members), symbols, law))
     return tuple(elements)
 
 

@@ -16,10 +16,11 @@ from rbd.measures.times import default_times
 from rbd.model.assembly import Standby
 from rbd.model.lives import law_key
 from rbd.model.model import Model
-from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.elements import elements_of
-from rbd.presentation.explain.explanation import Explanation, State
+from rbd.presentation.explain.explanation import Explanation
+from rbd.presentation.explain.naming import Naming
 from rbd.presentation.explain.order import groups_of, items_of, reading_order
+from rbd.presentation.explain.quantities import State
 from rbd.presentation.explain.states import check_size, working_states
 from rbd.presentation.explain.steps import MOST_MEMBERS, listed, quasi_element
 from rbd.remedies import Command, Parameter
@@ -51,14 +52,14 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
     shown_times, curves = ((), None) if missing else _numbers(study, times)
     standby = {index: () for index, leaf in enumerate(plan.leaves) if isinstance(leaf, Standby) and index != plan.root}
     order = standby if enumerating else reading_order(plan, study.model.subsystems)
-    cast = Cast(study, curves, order)
-    steps = [quasi_element(study, cast, index, condition) for index, condition in order.items()]
+    naming = Naming(study, curves, order)
+    steps = [quasi_element(study, naming, index, condition) for index, condition in order.items()]
     states: tuple[State, ...] = ()
     if enumerating:
-        whole, states = working_states(study, cast)
+        whole, states = working_states(study, naming)
         steps.append(whole)
     elif not steps:
-        steps.append(quasi_element(study, cast, plan.root))
+        steps.append(quasi_element(study, naming, plan.root))
     leaves = range(len(plan.leaves)) if enumerating else _leaves_mentioned(study, [step.index for step in steps])
     notes = (
         [f"there are no numbers, as there is no value for {listed(missing)}; give one with {Parameter(missing[0])}"]
@@ -73,7 +74,7 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
         time_unit=study.model.time_unit,
         times=shown_times,
         parameters={name: value for name, value in study.values.items() if name in parameters},
-        elements=elements_of(study, cast, leaves),
+        elements=elements_of(study, naming, leaves),
         steps=tuple(steps),
         method=plan.method,
         states=states,

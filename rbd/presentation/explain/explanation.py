@@ -2,94 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-import sympy
-from sympy import Expr
-
-from rbd.measures.formulas.notation import SymPyNotation
-from rbd.measures.formulas.typesetting import typeset
+from rbd.presentation.explain.narrative import narrative
+from rbd.presentation.explain.quantities import Element, Quantity, QuasiElement, Working
+from rbd.presentation.explain.renderings import RENDERINGS
 from rbd.records import Result
 
-SYSTEM = "system"
-
-
-class Given(NamedTuple):
-    """The state of a special element in one of its two simpler systems."""
-
-    name: str
-    works: bool
-
 
 @dataclass(frozen=True)
-class Quantity:
-    """The reliability of something: its symbol, its formula where that is short, and its value at each time."""
-
-    name: str
-    symbol: sympy.Symbol
-    expression: Expr | None
-    values: tuple[float, ...]
-    unreliabilities: tuple[float, ...]
-
-    @property
-    def formula(self) -> str | None:
-        """The expression as text that SymPy reads."""
-        return None if self.expression is None else typeset(self.expression, SymPyNotation())
-
-
-@dataclass(frozen=True)
-class Element(Quantity):
-    """Blocks with one description, or a common-cause shock. The formula is in time."""
-
-    names: tuple[str, ...]
-    symbols: tuple[sympy.Symbol, ...]
-    law: str
-
-
-@dataclass(frozen=True)
-class QuasiElement(Quantity):
-    """One step: a group that counts from here on as one element. The formula is in the symbols of its members.
-
-    ``rule`` is series, parallel, k_of_n, standby, pivot, diagram or enumerate. The members of a pivot are the special
-    element, the system with it working, and the system with it failed. ``index`` is the step's number in the Plan.
-    """
-
-    rule: str
-    members: tuple[str, ...]
-    counts: tuple[int, ...]
-    index: int
-    sentence: str
-    need: int | None = None
-    given: tuple[Given, ...] = ()
-
-
-class State(NamedTuple):
-    """One way for the system to work: which elements do, and how likely that is at each time."""
-
-    works: tuple[bool, ...]
-    values: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Explanation(Result):
+class Explanation(Working, Result):
     """The steps of a solution, each after those it uses; the last is the whole system.
 
-    ``times`` is empty where a missing value leaves no numbers, and holds one None for a model without time.
     ``str()`` gives it as text; ``markdown()``, ``latex()`` and ``to_dict()`` in the other forms.
-    """
 
-    title: str
-    summary: str
-    time_unit: str
-    times: tuple[float | None, ...]
-    parameters: Mapping[str, float]
-    elements: tuple[Element, ...]
-    steps: tuple[QuasiElement, ...]
-    method: str
-    states: tuple[State, ...] = ()
-    notes: tuple[str, ...] = ()
+    Attributes
+    ----------
+    title, summary, method, time_unit : str
+    times : tuple
+        Empty where a missing value leaves no numbers; one None for a model without time.
+    parameters : mapping of str to float
+    elements, steps : tuple
+        Each has a ``name``, a ``symbol``, a ``formula``, and its ``values`` at the times.
+    states : tuple
+        With the method ``enumerate``, the states in which the system works.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> rbd.loads("{blocks: {pump: {p: 0.5}}, graph: parallel(2 * pump)}").explain().steps[-1].values
+    (0.75,)
+    """
 
     def __str__(self) -> str:
         return self._rendered("text")
@@ -105,9 +50,6 @@ class Explanation(Result):
         return self.markdown()
 
     def _rendered(self, form: str) -> str:
-        from rbd.presentation.explain.narrative import narrative
-        from rbd.presentation.explain.renderings import RENDERINGS
-
         return RENDERINGS[form](narrative(self))
 
     def to_dict(self) -> dict[str, object]:

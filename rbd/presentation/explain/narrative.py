@@ -11,7 +11,7 @@ from sympy import Expr
 from rbd.display import Table, number, probability
 from rbd.measures.formulas.notation import Notation
 from rbd.measures.formulas.typesetting import typeset
-from rbd.presentation.explain.explanation import SYSTEM, Element, Explanation, Quantity, QuasiElement
+from rbd.presentation.explain.quantities import SYSTEM, Element, Quantity, QuasiElement, Working
 from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS, listed
 from rbd.structure.symbolic.sheet import size
 
@@ -42,7 +42,7 @@ class Equation(NamedTuple):
 Passage = Heading | Paragraph | Equation | Table
 
 
-def narrative(explanation: Explanation) -> Iterator[Passage]:
+def narrative(explanation: Working) -> Iterator[Passage]:
     """The whole worked solution. Numbers go into the formulas if there is just one time to take them at."""
     at = 0 if len(explanation.times) == 1 else None
     yield Heading(explanation.title, 1)
@@ -67,7 +67,7 @@ def narrative(explanation: Explanation) -> Iterator[Passage]:
         yield from value_tables(explanation)
 
 
-def time_phrase(explanation: Explanation, at: int) -> str:
+def time_phrase(explanation: Working, at: int) -> str:
     time = explanation.times[at]
     return "" if time is None else f" The numbers are for t = {number(time)} {explanation.time_unit}."
 
@@ -86,7 +86,7 @@ def element_equation(element: Element, at: int | None) -> Equation:
     return Equation([*((side, {}) for side in sides), *_result(element, at)])
 
 
-def step_equation(explanation: Explanation, step: QuasiElement, at: int | None) -> Equation | None:
+def step_equation(explanation: Working, step: QuasiElement, at: int | None) -> Equation | None:
     """The symbol, the formula, the formula with its numbers, and the value; as many of these as there are."""
     sides: list[tuple[Expr, Mapping[Expr, str]]] = [(step.symbol, {})]
     if step.expression is not None:
@@ -98,7 +98,7 @@ def step_equation(explanation: Explanation, step: QuasiElement, at: int | None) 
     return Equation(sides) if len(sides) > 1 else None
 
 
-def value_tables(explanation: Explanation, room: int = ROOM_FOR_NUMBERS) -> Iterator[Table]:
+def value_tables(explanation: Working, room: int = ROOM_FOR_NUMBERS) -> Iterator[Table]:
     """Every element, quasi-element and the system, a row each; in tables whose numbers take about ``room`` signs."""
     rows = [(listed(element.names), element) for element in explanation.elements]
     quantities: list[tuple[str, Quantity]] = [*rows, *((step.name, step) for step in explanation.steps)]
@@ -129,14 +129,14 @@ def _result(quantity: Quantity, at: int | None) -> list[tuple[Expr, Mapping[Expr
     return [(1 - quantity.symbol, {quantity.symbol: rest}) if minus else (quantity.symbol, {quantity.symbol: one})]
 
 
-def _figures(explanation: Explanation, at: int) -> dict[Expr, str]:
+def _figures(explanation: Working, at: int) -> dict[Expr, str]:
     """The value of each symbol, unless it is too near 1 to write as a decimal."""
     figures = {symbol: _shown(element, at) for element in explanation.elements for symbol in element.symbols}
     figures |= {step.symbol: _shown(step, at) for step in explanation.steps}
     return {symbol: text for symbol, text in figures.items() if " " not in text}
 
 
-def _state_table(explanation: Explanation, at: int | None) -> Table:
+def _state_table(explanation: Working, at: int | None) -> Table:
     header = ("State", *explanation.steps[-1].members, *(() if at is None else ("Probability",)))
     rows = [
         (str(count), *("+" if up else "-" for up in works), *(() if at is None else (probability(values[at]),)))

@@ -7,8 +7,8 @@ from sympy import Add, Mul
 
 from rbd.errors import LimitError
 from rbd.measures.study import Study
-from rbd.presentation.explain.cast import Cast
-from rbd.presentation.explain.explanation import SYSTEM, QuasiElement, State
+from rbd.presentation.explain.naming import Naming
+from rbd.presentation.explain.quantities import SYSTEM, QuasiElement, State
 from rbd.presentation.explain.steps import SYSTEM_SYMBOL
 from rbd.remedies import Option
 from rbd.structure.enumeration import truth_table
@@ -26,27 +26,27 @@ def check_size(study: Study) -> None:
         )
 
 
-def working_states(study: Study, cast: Cast) -> tuple[QuasiElement, tuple[State, ...]]:
+def working_states(study: Study, naming: Naming) -> tuple[QuasiElement, tuple[State, ...]]:
     """The one step of an enumeration, and its states with the fewest failures first."""
     elements = range(len(study.plan.leaves))
     table = truth_table(study.assembly)
     rows = [tuple(bool(state >> element & 1) for element in elements) for state in np.flatnonzero(table).tolist()]
     rows.sort(key=lambda works: (-sum(works), works))
-    chances = np.array([cast.numbers(element) for element in elements])
+    chances = np.array([naming.numbers(element) for element in elements])
     states = tuple(
         State(works, tuple(np.prod([chances[at][int(not up)] for at, up in enumerate(works)], axis=0).tolist()))
         for works in rows
     )
-    symbols = [cast.symbol(element) for element in elements]
+    symbols = [naming.symbol(element) for element in elements]
     terms = (Mul(*(symbol if up else 1 - symbol for symbol, up in zip(symbols, row, strict=True))) for row in rows)
     formula = Add(*terms)
     step = QuasiElement(
         SYSTEM,
         SYSTEM_SYMBOL,
         formula if len(Add.make_args(formula)) <= MOST_TERMS else None,
-        *cast.numbers(study.plan.root),
+        *naming.numbers(study.plan.root),
         rule="enumerate",
-        members=tuple(map(cast.name, elements)),
+        members=tuple(map(naming.name, elements)),
         counts=(1,) * len(elements),
         index=study.plan.root,
         sentence=f"It works in {len(rows):,} of the {len(table):,} states of its elements. These exclude one another, "

@@ -12,10 +12,10 @@ from rbd.measures.formulas.symbols import with_plain_names
 from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Gate, Not, Standby, Unit
-from rbd.presentation.explain.cast import Cast
 from rbd.presentation.explain.elements import law_formula
-from rbd.presentation.explain.explanation import SYSTEM, Given, QuasiElement
+from rbd.presentation.explain.naming import Naming
 from rbd.presentation.explain.order import Condition, constant_of
+from rbd.presentation.explain.quantities import SYSTEM, Given, QuasiElement
 from rbd.structure.plan import Bdd, Pivot, Step
 from rbd.structure.symbolic.rules import step_formula
 from rbd.structure.symbolic.sheet import Nested, Sheet
@@ -29,7 +29,7 @@ SYSTEM_SYMBOL = sympy.Symbol("P")
 _CONSTANTS = {True: "always works", False: "never works"}
 
 
-def quasi_element(study: Study, cast: Cast, index: int, condition: Condition = ()) -> QuasiElement:
+def quasi_element(study: Study, naming: Naming, index: int, condition: Condition = ()) -> QuasiElement:
     """The step that gives the Plan's value number ``index``. Of a very large group, only some members are named."""
     plan = study.plan
     part = plan.leaves[index] if index < len(plan.leaves) else plan.step(index)
@@ -40,22 +40,22 @@ def quasi_element(study: Study, cast: Cast, index: int, condition: Condition = (
     else:
         step = part if isinstance(part, Step) else Gate(1, (index,), (1,))
         counts = (step.counts if isinstance(step, Gate) else (1,) * len(step.items))[:MOST_MEMBERS]
-        members = tuple(_name(cast, item, count) for item, count in zip(step.items, counts, strict=False))
+        members = tuple(_name(naming, item, count) for item, count in zip(step.items, counts, strict=False))
         rule, need = step.rule, step.need if isinstance(step, Gate) else 0
-        sentence, expression = _sentence(cast, step, members), _formula(cast, step)
+        sentence, expression = _sentence(naming, step, members), _formula(naming, step)
     whole = index == plan.root
     return QuasiElement(
-        SYSTEM if whole else cast.name(index),
-        SYSTEM_SYMBOL if whole else cast.symbol(index),
+        SYSTEM if whole else naming.name(index),
+        SYSTEM_SYMBOL if whole else naming.symbol(index),
         expression,
-        *cast.numbers(index),
+        *naming.numbers(index),
         rule=rule,
         members=members,
         counts=counts,
         index=index,
         sentence=sentence,
         need=need or None,
-        given=tuple(Given(cast.name(on), works) for on, works in condition),
+        given=tuple(Given(naming.name(on), works) for on, works in condition),
     )
 
 
@@ -71,18 +71,18 @@ def listed(names: Sequence[str], more: int = 0) -> str:
     return f"{', '.join(shown)} and {last}" if shown else last
 
 
-def _name(cast: Cast, index: int, count: int = 1) -> str:
-    constant = constant_of(cast.plan, index)
-    return cast.name(index, count) if constant is None else _CONSTANTS[constant]
+def _name(naming: Naming, index: int, count: int = 1) -> str:
+    constant = constant_of(naming.plan, index)
+    return naming.name(index, count) if constant is None else _CONSTANTS[constant]
 
 
-def _formula(cast: Cast, step: Step) -> Expr | None:
+def _formula(naming: Naming, step: Step) -> Expr | None:
     if isinstance(step, Bdd) or len(step.items) > MOST_MEMBERS:
         return None
-    items = step.items[:1] * len(step.items) if _alike(cast, step) else step.items
-    constants = {item: S(int(value)) for item in items if (value := constant_of(cast.plan, item)) is not None}
+    items = step.items[:1] * len(step.items) if _alike(naming, step) else step.items
+    constants = {item: S(int(value)) for item in items if (value := constant_of(naming.plan, item)) is not None}
     sheet = Sheet()
-    symbols = [constants[item] if item in constants else cast.symbol(item) for item in items]
+    symbols = [constants[item] if item in constants else naming.symbol(item) for item in items]
     formula = step_formula(sheet, step, symbols)
     if step.rule == "k_of_n" and sheet.needed(formula)[0]:
         terms = multiplied_out(sheet, formula, MOST_TERMS)
@@ -90,14 +90,14 @@ def _formula(cast: Cast, step: Step) -> Expr | None:
     return with_plain_names(Nested(sheet.condensed(formula, 10 * MOST_MEMBERS).expression)).expression
 
 
-def _alike(cast: Cast, step: Step) -> bool:
+def _alike(naming: Naming, step: Step) -> bool:
     """Whether a k-of-n group has different members that are equally reliable, so that the binomial law applies."""
-    return step.rule == "k_of_n" and len(step.items) > 1 and len({cast.kinds[item] for item in step.items}) == 1
+    return step.rule == "k_of_n" and len(step.items) > 1 and len({naming.kinds[item] for item in step.items}) == 1
 
 
-def _sentence(cast: Cast, step: Step, members: Sequence[str]) -> str:
+def _sentence(naming: Naming, step: Step, members: Sequence[str]) -> str:
     if isinstance(step, Pivot):
-        return _pivot_sentence(cast, step)
+        return _pivot_sentence(naming, step)
     if isinstance(step, Not):
         return f"The negation of {members[0]}: it passes the signal while {members[0]} does not."
     more = len(step.items) - len(members)
@@ -116,35 +116,35 @@ def _sentence(cast: Cast, step: Step, members: Sequence[str]) -> str:
         return f"{names} in series: {'both' if total == 2 else 'all'} must work."
     if step.rule == "parallel":
         return f"{names} in parallel: the group fails only if {'both' if total == 2 else 'all'} fail."
-    alike = " They are equally reliable, so the binomial law applies." if _alike(cast, step) else ""
+    alike = " They are equally reliable, so the binomial law applies." if _alike(naming, step) else ""
     return f"At least {step.need:,} of these {total:,} must work: {names}.{alike}"
 
 
-def _pivot_sentence(cast: Cast, pivot: Pivot) -> str:
-    on = cast.name(pivot.on)
+def _pivot_sentence(naming: Naming, pivot: Pivot) -> str:
+    on = naming.name(pivot.on)
     systems = (
-        f"With {on} {state}, {_simpler_system(cast, index)}."
+        f"With {on} {state}, {_simpler_system(naming, index)}."
         for state, index in (("working", pivot.works), ("failed", pivot.fails))
     )
     return f"Pivot on the special element {on}. {' '.join(systems)} By total probability:"
 
 
-def _simpler_system(cast: Cast, index: int) -> str:
-    if (constant := constant_of(cast.plan, index)) is not None:
+def _simpler_system(naming: Naming, index: int) -> str:
+    if (constant := constant_of(naming.plan, index)) is not None:
         return f"the group {_CONSTANTS[constant]}"
-    name, spelled = cast.name(index), _spelled(cast, index, DEEPEST_SPELLED_OUT)
+    name, spelled = naming.name(index), _spelled(naming, index, DEEPEST_SPELLED_OUT)
     return f"what is left is {name}" + ("" if spelled == name else f" = {spelled}")
 
 
-def _spelled(cast: Cast, index: int, depth: int) -> str:
+def _spelled(naming: Naming, index: int, depth: int) -> str:
     """A group in the graph language, down to the groups that the user has named."""
-    step = cast.plan.step(index) if index >= len(cast.plan.leaves) else None
+    step = naming.plan.step(index) if index >= len(naming.plan.leaves) else None
     if not isinstance(step, Gate) or step.name or len(step.items) > MOST_MEMBERS_IN_WORDS:
-        return cast.name(index)
-    if not depth or index not in cast.told:
-        return cast.name(index)
+        return naming.name(index)
+    if not depth or index not in naming.told:
+        return naming.name(index)
     items = [
-        _spelled(cast, item, depth - 1) if count == 1 else f"{count} * {cast.name(item, count)}"
+        _spelled(naming, item, depth - 1) if count == 1 else f"{count} * {naming.name(item, count)}"
         for item, count in zip(step.items, step.counts, strict=True)
     ]
     return f"{step.rule}({', '.join([str(step.need), *items] if step.rule == 'k_of_n' else items)})"

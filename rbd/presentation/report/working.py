@@ -20,9 +20,10 @@ from rbd.model.assembly import Unit
 from rbd.presentation.diagram.drawing import step_sheet
 from rbd.presentation.diagram.painting import sheet_svg
 from rbd.presentation.explain.explain import explain
-from rbd.presentation.explain.explanation import Explanation, QuasiElement
+from rbd.presentation.explain.explanation import Explanation
 from rbd.presentation.explain.narrative import element_equation, step_equation, step_title, time_phrase, value_tables
 from rbd.presentation.explain.order import constant_of, items_of
+from rbd.presentation.explain.quantities import QuasiElement
 from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS
 from rbd.presentation.headline import LIFE, SAFETY
 from rbd.presentation.report.analysis import MOST_NODES_FOR_IMPORTANCE, MOST_NODES_OVER_TIME, Analysis

@@ -13,7 +13,7 @@ from rbd.laws.convolution import Passage
 from rbd.laws.family import PROBABILITY
 from rbd.laws.law import Law, LawSpec
 from rbd.laws.stages import Stages, summed
-from rbd.laws.succession import Succession, check_convolutions, relay
+from rbd.laws.sums import ConvolvedLaw, check_convolutions, standby_passage
 from rbd.remedies import Command
 from rbd.solvers.convolution.items import BoundItem, ItemSpec
 
@@ -24,7 +24,7 @@ MOST_ITEMS_IN_FORMULA = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class StandbyLife(Succession):
+class StandbyLife(ConvolvedLaw):
     """Items that work one after another, each of which may have failed while it waited."""
 
     items: tuple[BoundItem, ...]
@@ -33,7 +33,7 @@ class StandbyLife(Succession):
     def passage(self) -> Passage:
         spares = {item: item.spare() for item in dict.fromkeys(self.items[1:])}
         first = spares[self.items[0]].life if self.items[0] in spares else Passage.of(self.items[0].law)
-        return relay(first, [spares[item] for item in self.items[1:]], self.switch)
+        return standby_passage(first, [spares[item] for item in self.items[1:]], self.switch)
 
 
 @dataclass(frozen=True, eq=False)

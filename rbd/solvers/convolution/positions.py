@@ -21,7 +21,7 @@ from rbd.laws.family import PROBABILITY
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.numeric import NumericLaw
 from rbd.laws.stages import summed
-from rbd.laws.succession import check_convolutions
+from rbd.laws.sums import check_convolutions
 from rbd.laws.survey import EARLIEST
 from rbd.progress import task
 from rbd.remedies import Command

@@ -40,7 +40,7 @@ class Convolution(Solver):
             return Refusal("")
         if isinstance(spec := self._spec(module), Refusal):
             return spec
-        from rbd.laws.succession import MOST_CONVOLUTIONS
+        from rbd.laws.sums import MOST_CONVOLUTIONS
         from rbd.solvers.convolution.groups import StandbySpec
         from rbd.solvers.convolution.positions import PositionsSpec
 

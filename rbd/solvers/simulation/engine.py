@@ -11,7 +11,8 @@ import numpy as np
 
 from rbd.errors import InputError, LimitError
 from rbd.laws.law import Array
-from rbd.numerics.native import Rows, native
+from rbd.numerics.machine_code import native
+from rbd.numerics.native import Rows
 from rbd.solvers.simulation.batches import check_wanted
 from rbd.solvers.simulation.kernel import tables
 from rbd.solvers.simulation.kernel.branching import MOST_DEBTS

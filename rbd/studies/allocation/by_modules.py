@@ -1,8 +1,8 @@
 """The best design of a tree of modules, found module by module from the leaves up.
 
 A module that has all places of its blocks inside it matters to the rest only by its cost and its reliability. So its
-menus are replaced by one, its Pareto front: by dynamic programming in a series or a parallel group, and by branch and
-bound in any other step. Only the module that holds all the menus is searched for a single design.
+blocks' Pareto fronts are replaced by one: by dynamic programming in a series or a parallel group, and by branch and
+bound in any other step. Only the module that holds all the fronts is searched for a single design.
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from rbd.structure.arithmetic import mirrored
 from rbd.structure.plan import Plan
 from rbd.structure.tree import Element
 from rbd.studies.allocation.branching import Search
+from rbd.studies.allocation.fronts import Front, Module, block_picks
 from rbd.studies.allocation.knapsack import Stage, best_sums, totals
-from rbd.studies.allocation.menus import Menu, Module, block_picks
 from rbd.studies.allocation.pareto import Clock, Goal, Picks, chosen
 
 _CELLS_IN_A_BATCH = 2**20
@@ -33,40 +33,40 @@ _FARTHEST = 1e3
 class TreeSearch:
     """``fixed`` has the curves of every value of the tree with no copies added. Losses are ``log_odds``."""
 
-    def __init__(self, tree: Plan, fixed: Curves, menus: Sequence[Menu], clock: Clock) -> None:
-        self.tree, self.fixed, self.menus, self.clock = tree, fixed, menus, clock
-        self.varying = {value for menu in menus for value in menu.values}
+    def __init__(self, tree: Plan, fixed: Curves, fronts: Sequence[Front], clock: Clock) -> None:
+        self.tree, self.fixed, self.fronts, self.clock = tree, fixed, fronts, clock
+        self.varying = {value for front in fronts for value in front.values}
         for value, step in enumerate(tree.steps, len(tree.leaves)):
             self.varying |= set() if self.varying.isdisjoint(step.items) else {value}
 
-    def whole(self, menus: Sequence[Menu]) -> Module:
-        """The system as a function of these menus."""
-        return self._module(_alone(self.tree.root), menus)
+    def whole(self, fronts: Sequence[Front]) -> Module:
+        """The system as a function of these fronts."""
+        return self._module(_alone(self.tree.root), fronts)
 
-    def best(self, goal: Goal) -> dict[Menu, int] | None:
-        """The pick from each block's menu that answers the goal; None if nothing was found within its limits."""
-        below = {value: Counter([menu]) for menu in self.menus for value in menu.values}
-        remaining, front = len(self.menus), Goal("front", goal.most_cost)
+    def best(self, goal: Goal) -> dict[Front, int] | None:
+        """The pick from each block's front that answers the goal; None if nothing was found within its limits."""
+        below = {value: Counter([front]) for front in self.fronts for value in front.values}
+        remaining, whole_front = len(self.fronts), Goal("front", goal.most_cost)
         steps = [*enumerate(self.tree.steps, len(self.tree.leaves)), (-1, _alone(self.tree.root))]
         for value, step in cast(list[tuple[int, Element]], steps):
             inside = {item: below.pop(item) for item in dict.fromkeys(step.items) if item in below}
             if not inside:
                 continue
-            met: Counter[Menu] = Counter()
-            for menus in inside.values():
-                met.update(menus)
-            if any(places < len(menu.values) for menu, places in met.items()):
+            met: Counter[Front] = Counter()
+            for fronts in inside.values():
+                met.update(fronts)
+            if any(places < len(front.values) for front, places in met.items()):
                 below[value] = met
             elif len(met) < remaining:
-                below[value] = Counter([self._menu(value, step, inside, front)])
+                below[value] = Counter([self._front(value, step, inside, whole_front)])
                 remaining -= len(met) - 1
             else:
-                last = self._menu(value, step, inside, Goal(goal.seek, goal.most_cost, self._limit_at(value, goal)))
+                last = self._front(value, step, inside, Goal(goal.seek, goal.most_cost, self._limit_at(value, goal)))
                 return block_picks([last], [0]) if len(last.cost) else None
-        raise AssertionError("the root holds every menu")
+        raise AssertionError("the root holds every front")
 
-    def _module(self, step: Element, menus: Sequence[Menu]) -> Module:
-        return Module(self.tree, step, menus, self.fixed, self.varying)
+    def _module(self, step: Element, fronts: Sequence[Front]) -> Module:
+        return Module(self.tree, step, fronts, self.fixed, self.varying)
 
     def _limit_at(self, value: int, goal: Goal) -> float:
         """The largest loss of one module with which the whole keeps to the goal's, by repeated subdivision."""
@@ -75,29 +75,29 @@ class TreeSearch:
         low, high = -_FARTHEST, _FARTHEST
         for _ in range(8):
             odds = np.linspace(low, high, 257)
-            trial = Menu((value,), odds, np.exp(-np.logaddexp(0, odds)), np.exp(-np.logaddexp(0, -odds)))
+            trial = Front((value,), odds, np.exp(-np.logaddexp(0, odds)), np.exp(-np.logaddexp(0, -odds)))
             within = int(np.sum(self.whole([trial]).loss(np.arange(len(odds))[:, None]) <= goal.most_loss))
             low, high = odds[max(within - 1, 0)], odds[min(within, len(odds) - 1)]
         return float(low)
 
-    def _menu(self, value: int, step: Element, inside: dict[int, Counter[Menu]], goal: Goal) -> Menu:
-        """The designs of a step that answer a goal. ``inside`` has the menus below each of its items that has any."""
+    def _front(self, value: int, step: Element, inside: dict[int, Counter[Front]], goal: Goal) -> Front:
+        """The designs of a step that answer a goal. ``inside`` has the fronts below each of its items that has any."""
         if isinstance(step, Gate) and step.rule != "k_of_n" and len(groups := list(_independent(inside))) > 1:
             return self._summed(value, step, groups, goal)
-        return self._searched(value, step, list(dict.fromkeys(menu for one in inside.values() for menu in one)), goal)
+        return self._searched(value, step, list(dict.fromkeys(front for one in inside.values() for front in one)), goal)
 
-    def _searched(self, value: int, step: Element, menus: list[Menu], goal: Goal) -> Menu:
-        module = self._module(step, menus)
-        if len(menus) == 1:
-            every = np.arange(len(menus[0].cost))[:, None]
-            picks = every[chosen(goal, menus[0].cost, module.loss(every))]
+    def _searched(self, value: int, step: Element, fronts: list[Front], goal: Goal) -> Front:
+        module = self._module(step, fronts)
+        if len(fronts) == 1:
+            every = np.arange(len(fronts[0].cost))[:, None]
+            picks = every[chosen(goal, fronts[0].cost, module.loss(every))]
         else:
             batch = max(1, min(_CELLS_IN_A_BATCH // module.work, _LARGEST_BATCH))
-            picks = Search([menu.cost for menu in menus], module.loss, goal, self.clock).run(batch)
+            picks = Search([front.cost for front in fronts], module.loss, goal, self.clock).run(batch)
         r, q, _ = module.curves(picks)
-        return Menu((value,), module.cost(picks), r, q, menus, picks)
+        return Front((value,), module.cost(picks), r, q, fronts, picks)
 
-    def _summed(self, value: int, gate: Gate, groups: list[tuple[list[int], list[Menu]]], goal: Goal) -> Menu:
+    def _summed(self, value: int, gate: Gate, groups: list[tuple[list[int], list[Front]]], goal: Goal) -> Front:
         """In series -ln R adds up over the items, and in parallel ln Q."""
         series, counts = gate.rule == "series", dict(zip(gate.items, gate.counts, strict=True))
 
@@ -107,32 +107,35 @@ class TreeSearch:
                 np.minimum(-curves.log_r(), _FARTHEST) if series else np.maximum(mirrored(curves).log_r(), -_FARTHEST)
             )
 
-        menus = []
+        fronts = []
         for items, inner in groups:
             times = tuple(counts.pop(item) for item in items)
             if times == (1,) and inner[0].values == tuple(items):
-                menus.append(inner[0])
+                fronts.append(inner[0])
             else:
                 part = Gate(sum(times) if series else 1, tuple(items), times)
-                menus.append(self._searched(value, part, inner, Goal("front", goal.most_cost)))
+                fronts.append(self._searched(value, part, inner, Goal("front", goal.most_cost)))
         rest = loss(self.fixed.r[list(counts), 0], self.fixed.q[list(counts), 0]) @ np.array(list(counts.values()))
-        stages = [*(Stage(menu.cost, loss(menu.r, menu.q)) for menu in menus), Stage(np.zeros(1), np.array([rest]))]
+        stages = [
+            *(Stage(front.cost, loss(front.r, front.q)) for front in fronts),
+            Stage(np.zeros(1), np.array([rest])),
+        ]
         limit = np.logaddexp(0, goal.most_loss) if series else -np.logaddexp(0, -goal.most_loss)
         picks: Picks = best_sums(stages, Goal(goal.seek, goal.most_cost, float(limit)), self.clock)
         cost, total = totals(stages, picks)
         r, q = (np.exp(-total), -np.expm1(-total)) if series else (-np.expm1(total), np.exp(total))
-        return Menu((value,), cost, r + 0.0, q + 0.0, menus, picks[:, :-1])
+        return Front((value,), cost, r + 0.0, q + 0.0, fronts, picks[:, :-1])
 
 
 def _alone(value: int) -> Gate:
     return Gate(1, (value,), (1,))
 
 
-def _independent(inside: dict[int, Counter[Menu]]) -> Iterator[tuple[list[int], list[Menu]]]:
-    """The items in groups that share no menu, each with its menus."""
+def _independent(inside: dict[int, Counter[Front]]) -> Iterator[tuple[list[int], list[Front]]]:
+    """The items in groups that share no front, each with its fronts."""
     ties = nx.utils.UnionFind(inside)
-    first: dict[Menu, int] = {}
-    for item, menus in inside.items():
-        ties.union(item, *(first.setdefault(menu, item) for menu in menus))
+    first: dict[Front, int] = {}
+    for item, fronts in inside.items():
+        ties.union(item, *(first.setdefault(front, item) for front in fronts))
     for items in sorted(map(sorted, ties.to_sets())):
-        yield items, list(dict.fromkeys(menu for item in items for menu in inside[item]))
+        yield items, list(dict.fromkeys(front for item in items for front in inside[item]))

@@ -15,7 +15,7 @@ from rbd.structure.numbers import evaluate_all
 from rbd.structure.plan import Plan
 from rbd.studies.allocation.by_modules import TreeSearch
 from rbd.studies.allocation.copies import Priced
-from rbd.studies.allocation.menus import Menu, Module
+from rbd.studies.allocation.fronts import Front, Module
 from rbd.studies.allocation.pareto import MOST_COPIES, Clock, Goal, Picks
 
 NEGLIGIBLE = 1e-16
@@ -42,9 +42,9 @@ def best_independent(
     firsts = [places[block.name][0] for block in blocks]
     log_q, prices = mirrored(Curves(r[firsts], q[firsts], r)).log_r(), np.array([block.price for block in blocks])
 
-    def menus_to(counts: Array) -> list[Menu]:
+    def fronts_to(counts: Array) -> list[Front]:
         return [
-            _menu(places[block.name], block.price, log, np.arange(1, count + 1))
+            _front(places[block.name], block.price, log, np.arange(1, count + 1))
             for block, log, count in zip(blocks, log_q.tolist(), np.minimum(counts, MOST_COPIES).tolist(), strict=True)
         ]
 
@@ -54,9 +54,9 @@ def best_independent(
             return np.asarray(np.minimum(np.ceil(negligible / log_q), 1 + np.floor(most_cost / prices)))
 
     sought_q = math.exp(-np.logaddexp(0, -goal.most_loss)) if goal.seek == "cost" else 0.0
-    menus = menus_to(useful(sought_q, goal.most_cost))
-    whole = TreeSearch(tree, fixed, menus, clock).whole(menus)
-    ends = np.array([[0] * len(menus), [len(menu.cost) - 1 for menu in menus]])
+    fronts = fronts_to(useful(sought_q, goal.most_cost))
+    whole = TreeSearch(tree, fixed, fronts, clock).whole(fronts)
+    ends = np.array([[0] * len(fronts), [len(front.cost) - 1 for front in fronts]])
     worst, best = whole.loss(ends)
     if worst == best or (goal.seek == "cost" and not best <= goal.most_loss < worst):
         clock.proven &= worst <= goal.most_loss or useful(sought_q, goal.most_cost).max() <= MOST_COPIES
@@ -68,21 +68,21 @@ def best_independent(
         goal = goal.within_cost(float(whole.cost(even[None])[0]))
     counts = useful(max(sought_q, float(whole.curves(ends).q[1])), goal.most_cost)
     clock.proven &= bool(counts.max() <= MOST_COPIES)
-    menus = menus_to(counts)
-    found = TreeSearch(tree, fixed, menus, clock).best(goal)
-    designs = np.array([*([[found[menu] for menu in menus]] if found else []), even])
+    fronts = fronts_to(counts)
+    found = TreeSearch(tree, fixed, fronts, clock).best(goal)
+    designs = np.array([*([[found[front] for front in fronts]] if found else []), even])
     merits = whole.cost(designs) if goal.seek == "cost" else whole.loss(designs)
     picks = designs[0 if clock.proven else np.argmin(merits)]
     return copies | {block.name: pick + 1 for block, pick in zip(blocks, picks.tolist(), strict=True)}
 
 
-def _menu(leaves: list[int], price: float, log_q: float, counts: Array) -> Menu:
-    return Menu(tuple(leaves), price * (counts - 1), -np.expm1(counts * log_q), np.exp(counts * log_q))
+def _front(leaves: list[int], price: float, log_q: float, counts: Array) -> Front:
+    return Front(tuple(leaves), price * (counts - 1), -np.expm1(counts * log_q), np.exp(counts * log_q))
 
 
 def _evenly_good(whole: Module, log_q: Array, prices: Array, goal: Goal) -> Picks:
     """A fair design within the goal's limit, which bounds the search: each block's Q in proportion to its price."""
-    top = np.array([len(menu.cost) - 1 for menu in whole.menus])
+    top = np.array([len(front.cost) - 1 for front in whole.fronts])
 
     def design(log_level: float) -> Picks:
         with np.errstate(over="ignore"):

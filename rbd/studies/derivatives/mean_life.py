@@ -24,9 +24,9 @@ _NOISE = 1e-13
 
 
 def integrated(
-    slopes: Callable[[Array], Array], noisy: Sequence[float], lifetime: Law, laws: Sequence[Law], work: int
+    derivatives: Callable[[Array], Array], noisy: Sequence[float], lifetime: Law, laws: Sequence[Law], work: int
 ) -> tuple[Array, Array]:
-    """The integral of each row of ``slopes`` over the life, and its error relative to that of the row's magnitude.
+    """The integral of each row of ``derivatives`` over the life, and its error relative to that of the row's magnitude.
 
     ``noisy`` has a number for each row: 0 if it is exact, else the size of its variable, which scales the noise of
     differences. ``work`` is the cost of one time. Of very many rows, a sample decides where the panels are split.
@@ -50,7 +50,7 @@ def integrated(
 
         def sampled(t: Array, rows: NDArray[np.intp] | slice = slice(None)) -> Array:
             advance(len(t))
-            return np.hstack([slopes(t[start : start + at_once])[rows] for start in range(0, len(t), at_once)])
+            return np.hstack([derivatives(t[start : start + at_once])[rows] for start in range(0, len(t), at_once)])
 
         panels = refine(lambda t: sampled(t, steering), edges, excess, landmarks)
         ends = zip(panels.low[:, None], panels.high[:, None], strict=True)

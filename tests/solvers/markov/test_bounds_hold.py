@@ -10,7 +10,7 @@ from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
 from rbd.routing.problem import Problem
 from rbd.solvers.contract import Budget, Kind, Question
-from rbd.solvers.markov.crews.pool import BoundedQueue
+from rbd.solvers.markov.crews.solver import BoundedQueue
 from rbd.solvers.markov.truncation.solver import TruncatedChain
 from tests.solvers.markov.plain_chain import PlainChain
 from tests.solvers.markov.plants import Group, Plant, random_plant, run_plant, without_standby

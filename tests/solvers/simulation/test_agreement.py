@@ -73,7 +73,7 @@ def test_many_copies(graph):
 
 def test_copies_of_a_law_whose_curve_is_past_a_limit(monkeypatch):
     """The shortest of 20 sums of two uniform stages outlasts 0.3 with probability (1 - 0.3^2 / 2)^20."""
-    monkeypatch.setattr("rbd.laws.succession.MOST_CONVOLUTIONS", 0)
+    monkeypatch.setattr("rbd.laws.sums.MOST_CONVOLUTIONS", 0)
     stage = "{law: uniform, low: 0, high: 1}"
     system = rbd.loads(f"blocks: {{A: {{stages: [{stage}, {stage}]}}}}\ngraph: series(20 * A)")
     with pytest.raises(rbd.LimitError):

@@ -1,4 +1,4 @@
-"""Exponential blocks that share one pool of crews, each copy by itself; and the solver that bounds their queue."""
+"""Exponential blocks that share one pool of crews, each copy by itself."""
 
 from __future__ import annotations
 
@@ -13,46 +13,18 @@ from rbd.laws.law import Array, LawSpec
 from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, below, copies_in, counted_items, with_items
 from rbd.model.lives import blaming
 from rbd.model.ranges import value_in_range
-from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.contract import Module
 from rbd.solvers.markov.crews.product_form import PLAN_SECONDS
 from rbd.solvers.markov.crews.sums import products_in
 from rbd.structure.plan import Plan
 from rbd.structure.planner import plan_within
 
-SECONDS = 0.3
-CLOSEST_LIFE = 1e-5
-"""Bounds on a life are apart by about the time of a repair over the mean life. Truncation can come closer."""
 MOST_BLOCKS = 2_000
 MOST_LENGTH = 100
 MOST_WEIGHTS = 5e6
 MOST_WORK = 1e9
 """In one pass over the Plan, in products of two numbers."""
 PRODUCT_OVERHEAD = 1_000
-
-
-class BoundedQueue(Solver):
-    """Its work grows with the number of blocks to the power of the crews, and not with the states of the chain."""
-
-    name = "queue-bounds"
-    title = "aggregated queue"
-    questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.FIRST_FAILURE, Kind.REWARDS})
-    features = frozenset({"repair", "idle_rate", "crews"})
-
-    def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
-        pool = _pool(module, budget.max_memory) if question.span is None else None
-        if pool is None or not pool.fits(pool.crews, 4 if pool.load < 1 else len(pool.failure)):
-            return Refusal("")
-        if question.kind is Kind.FIRST_FAILURE and (budget.tolerance < CLOSEST_LIFE or not pool.rates.all()):
-            return Refusal("")
-        in_time = question.kind in (Kind.OVER_TIME, Kind.FIRST_FAILURE)
-        return Refusal("") if in_time and pool.load >= 1 else Offer("bounds", SECONDS)
-
-    def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        from rbd.solvers.markov.crews.bounds import bounded
-
-        pool = _pool(module, budget.max_memory)
-        assert pool
-        return bounded(pool, question, budget)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +59,7 @@ class Pool:
 
 
 @lru_cache(2)
-def _pool(module: Module, max_memory: float) -> Pool | None:
+def pool_of(module: Module, max_memory: float) -> Pool | None:
     model, parts, floats = module.model, module.assembly.parts, Floats(module.values)
     counts = zip(parts, copies_in(parts, module.assembly.root), strict=True)
     if model.repair.crews is None or sum(n for part, n in counts if not isinstance(part, GROUPS)) > MOST_BLOCKS:

@@ -1,1 +1,1 @@
-"""The event loop, which executes a Behaviour that is laid out in tables. ``numerics.native`` compiles it."""
+"""The event loop, which executes a Behaviour that is laid out in tables. ``numerics.machine_code`` compiles it."""

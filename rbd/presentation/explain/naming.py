@@ -1,4 +1,4 @@
-"""Who is who in an explanation: the name, symbol and numbers of each value of the Plan."""
+"""The name, symbol and numbers of each value of the Plan."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from rbd.measures.formulas.leaves import kind_name, subsystem_of
 from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.blocks import block_symbol
-from rbd.presentation.explain.explanation import SYSTEM
+from rbd.presentation.explain.quantities import SYSTEM
 from rbd.structure.fold import fold
 from rbd.structure.plan import shape_of
 
@@ -20,7 +20,7 @@ LETTERS = "ABCDEFGHJKLMNRSTUVWXYZ"
 """Without I and O, which look like digits, and P and Q, which are the system's own."""
 
 
-class Cast:
+class Naming:
     """Names are given out when they are first asked for, so a summary of a huge Plan names only what it mentions."""
 
     def __init__(self, study: Study, curves: Curves | None, told: Collection[int] = ()) -> None:

@@ -15,11 +15,11 @@ from rbd.laws.law import Array, Curves, LawSpec
 from rbd.measures.study import Study
 from rbd.model.assembly import Unit, units_of
 from rbd.model.model import Model
+from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.closed_forms import hazard_slope
-from rbd.studies.derivatives.leaf_slopes import Doubts, LeafSlopes
 
 
-class BlockSlopes:
+class BlockDerivatives:
     """``rates`` has each block in use, with its constant failure rate or None.
 
     A block that is a leaf by itself needs nothing but its curves. One in a standby group or under a common cause gets
@@ -45,7 +45,7 @@ class BlockSlopes:
         self._has_rate = np.array([rates[block] is not None for block in alone.values()], bool)[:, None]
 
         dialled, moves = _with_dials(model, {block: rates[block] for block in inside})
-        self._dials = LeafSlopes(study, dialled, list(moves), tied, t)
+        self._dials = ParameterDerivatives(study, dialled, list(moves), tied, t)
         self._moves = [[row_of[block] for block in blocks] for blocks in moves.values()]
         self.doubts = _by_block(self._dials.doubts, moves)
         for block in inside.keys() - {block for blocks in moves.values() for block in blocks}:
@@ -57,8 +57,8 @@ class BlockSlopes:
         total = np.zeros((len(self.rates), len(t)))
         own = Curves(*(curve[self._alone] for curve in curves))
         np.add.at(total, self._rows, weights[self._alone] * np.where(self._has_rate, -t * own.r, hazard_slope(own)))
-        for rows, slopes in zip(self._moves, self._dials.carried(weights, t), strict=True):
-            total[rows] += slopes / len(rows)
+        for rows, derivatives in zip(self._moves, self._dials.carried(weights, t), strict=True):
+            total[rows] += derivatives / len(rows)
         total[self._refused] = math.nan
         return total
 

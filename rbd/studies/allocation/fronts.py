@@ -1,4 +1,4 @@
-"""A Menu: the designs worth having for one block or one module, and the arithmetic of picking from several at once."""
+"""A Pareto front: the designs worth having for one block or one module, and picking from several fronts at once."""
 
 from __future__ import annotations
 
@@ -18,26 +18,26 @@ _FARTHEST = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
+class Front:
     """Options for some ``values`` of a tree, which all take the same one. ``cost`` rises from 0.
 
-    A block's option ``i`` is ``i + 1`` copies. That of a module is row ``i`` of ``picks`` from the ``inner`` menus.
+    A block's option ``i`` is ``i + 1`` copies. That of a module is row ``i`` of ``picks`` from the ``inner`` fronts.
     """
 
     values: tuple[int, ...]
     cost: Array
     r: Array
     q: Array
-    inner: Sequence[Menu] = ()
+    inner: Sequence[Front] = ()
     picks: Picks = field(default_factory=lambda: np.empty((0, 0), np.intp))
 
 
-def block_picks(menus: Sequence[Menu], picks: Sequence[int]) -> dict[Menu, int]:
-    """What some picks come down to on the menus of the blocks."""
-    waiting = list(zip(menus, picks, strict=True))
-    for menu, pick in waiting:
-        waiting += zip(menu.inner, menu.picks[pick].tolist(), strict=True) if menu.inner else ()
-    return {menu: pick for menu, pick in waiting if not menu.inner}
+def block_picks(fronts: Sequence[Front], picks: Sequence[int]) -> dict[Front, int]:
+    """What some picks come down to on the fronts of the blocks."""
+    waiting = list(zip(fronts, picks, strict=True))
+    for front, pick in waiting:
+        waiting += zip(front.inner, front.picks[pick].tolist(), strict=True) if front.inner else ()
+    return {front: pick for front, pick in waiting if not front.inner}
 
 
 def log_odds(r: Array, q: Array) -> Array:
@@ -47,11 +47,11 @@ def log_odds(r: Array, q: Array) -> Array:
 
 
 class Module:
-    """A step of a tree as a function of the picks from the menus below it. All else has its curves in ``fixed``."""
+    """A step of a tree as a function of the picks from the fronts below it. All else has its curves in ``fixed``."""
 
-    def __init__(self, tree: Plan, step: Element, menus: Sequence[Menu], fixed: Curves, varying: set[int]) -> None:
-        self.menus = menus
-        row_of = {value: row for row, menu in enumerate(menus) for value in menu.values}
+    def __init__(self, tree: Plan, step: Element, fronts: Sequence[Front], fixed: Curves, varying: set[int]) -> None:
+        self.fronts = fronts
+        row_of = {value: row for row, front in enumerate(fronts) for value in front.values}
         inner, ends, waiting = [], [], list(dict.fromkeys(step.items))
         for value in waiting:
             if value in varying and value not in row_of:
@@ -63,12 +63,12 @@ class Module:
         steps = [*(cast(Element, tree.step(value)) for value in sorted(inner)), step]
         plan = Plan(tree.leaves[:1] * len(ends), tuple(renumbered(one, number) for one in steps), len(number))
         still = [value for value in ends if value not in row_of]
-        row_of |= {value: row for row, value in enumerate(still, len(menus))}
+        row_of |= {value: row for row, value in enumerate(still, len(fronts))}
         self._pass = NumericPass(plan, [row_of[value] for value in ends])
-        self._starts = np.cumsum([0, *(len(menu.cost) for menu in menus)])
+        self._starts = np.cumsum([0, *(len(front.cost) for front in fronts)])
         self._still = self._starts[-1] + np.arange(len(still))
-        self._r = np.concatenate([*(menu.r for menu in menus), fixed.r[still, 0]])
-        self._q = np.concatenate([*(menu.q for menu in menus), fixed.q[still, 0]])
+        self._r = np.concatenate([*(front.r for front in fronts), fixed.r[still, 0]])
+        self._q = np.concatenate([*(front.q for front in fronts), fixed.q[still, 0]])
 
     @property
     def work(self) -> int:
@@ -90,5 +90,5 @@ class Module:
 
     def cost(self, designs: Picks) -> Array:
         return sum(
-            (menu.cost[picks] for menu, picks in zip(self.menus, designs.T, strict=True)), np.zeros(len(designs))
+            (front.cost[picks] for front, picks in zip(self.fronts, designs.T, strict=True)), np.zeros(len(designs))
         )

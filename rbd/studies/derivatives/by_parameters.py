@@ -36,7 +36,7 @@ class Doubts:
     """Those that move a jump or a kink of a law, so that the mean life's derivative is no integral of R's."""
 
 
-class LeafSlopes:
+class ParameterDerivatives:
     """The derivatives of some leaves by the parameters ``names`` of a model, which has the study's structure.
 
     Leaves with one law are taken together. ``t`` is a time at which differences have to be good.

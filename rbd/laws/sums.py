@@ -21,7 +21,7 @@ MOST_CONVOLUTIONS = 100
 MOST_LOST_PROBABILITY = 1e-8
 
 
-class Succession(NumericLaw):
+class ConvolvedLaw(NumericLaw):
     """A law found by convolution, on first use. Its curves are right to 1e-7 or better, in both tails."""
 
     tolerance = 1e-10
@@ -75,7 +75,7 @@ def sum_of(counts: Counter[Law]) -> Passage:
     return total
 
 
-def relay(first: Passage, spares: Sequence[Spare], switch: float) -> Passage:
+def standby_passage(first: Passage, spares: Sequence[Spare], switch: float) -> Passage:
     """The life of a standby group: it ends with the last item, or with a changeover that fails."""
     changeovers = []
     with task("Adding up a standby group", len(spares)) as advance:
