@@ -7,7 +7,8 @@ upper bounds an upper one. Confidence intervals are treated alike, which holds h
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +43,18 @@ class ModuleCurves:
     @property
     def pace(self) -> float:
         return max([0.0 if self.settled else self.blocks.pace, *(one.pace for one in self.processes.values())])
+
+    def delayed(self, delay_of: Mapping[float, float]) -> ModuleCurves:
+        """The settled ones, with each of their cycles later by so much."""
+
+        def later(answer: Answer) -> Answer:
+            if not (answer.process and answer.process.cycles):
+                return answer
+            delays = [delay_of[cycle] for cycle in answer.process.cycles]
+            ends = [end.delayed(delays) for end in answer.bounds or () if isinstance(end, Process)]
+            return replace(answer, process=answer.process.delayed(delays), bounds=(ends[0], ends[1]) if ends else None)
+
+        return ModuleCurves(self.blocks, [*map(later, self.answers)], self.settled)
 
     def at(self, t: Array, apparent: bool = False) -> Array:
         """With ``apparent``, unnoticed failures count as none."""

@@ -1,49 +1,47 @@
-"""A common cause across branches: a chain for its members alone, and a pass over the Plan for each of their patterns.
+"""A common cause across branches: a chain for its members alone, and the structure weighed by how many of them work.
 
-A pattern says which members work. Given one, all other blocks are independent again, whatever their number and laws.
+Given the members that work, all other blocks are independent again, whatever their number and laws. Copies of one
+block are alike to the chain, so it only counts them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from rbd.errors import LimitError
 from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves
-from rbd.model.assembly import (
-    Assembly,
-    Gate,
-    Leaf,
-    Part,
-    below,
-    copies_in,
-    counted_items,
-    items_of,
-    units_of,
-    with_items,
-)
+from rbd.model.assembly import GROUPS, Leaf, Part, Unit, copies_in, items_of, units_of
+from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 from rbd.routing.assignment import Assignment
-from rbd.routing.combination import STEADY_NAMES, VALUE, ModuleCurves
-from rbd.routing.cutting import gate_of
+from rbd.routing.combination import DOWN, STEADY_NAMES, UP, VALUE, ModuleCurves
 from rbd.routing.modules import Partition
 from rbd.routing.problem import Problem
-from rbd.routing.solvers import choose
+from rbd.routing.solvers import QUICK
 from rbd.solvers.closed.blocks import RepairedBlocks
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Process, Question, Refusal, Solver
-from rbd.structure.numbers import NumericPass
-from rbd.structure.plan import Plan
+from rbd.structure.counted_leaves import CountedPass
 
 if TYPE_CHECKING:
-    from rbd.solvers.markov.chain import Indices
+    from rbd.routing.members import Course, Members
 
-MOST_MEMBERS = 14
-"""In all groups together: each one doubles the number of passes."""
-MOST_IN_GROUP = 8
-MOST_COLUMNS = 2**18
+FEW_MEMBERS = 8
+"""Without tests, so many that are all there is get one chain."""
+MOST_PATTERNS = 2**14
+MOST_PRODUCTS = 2**19
+MOST_CELLS = 2**23
+CELLS_AT_ONCE = 2**17
+
+
+class _Prepared(NamedTuple):
+    numbers: CountedPass
+    groups: list[Members]
+    others: Assignment
 
 
 class Conditioning(Solver):
@@ -55,47 +53,70 @@ class Conditioning(Solver):
     features = frozenset(
         {"repair", "hidden", "detection", "idle_rate", "states", "standby", "standby.switch", "common_cause"}
         | {"common_cause.beta_detected", "common_cause.mgl", "common_cause.alpha", "common_cause.phi"}
+        | {"test", *(f"test.{key}" for key in (*TEST_SETTINGS, *TEST_FLAGS))}
     )
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._prepared: dict[Module, tuple[Plan, list[list[int]], Assignment]] = {}
+        self._prepared: dict[Module, _Prepared] = {}
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
-        assembly = module.assembly
+        assembly, leaves = module.assembly, module.assembly.leaves
         counts = zip(assembly.parts, copies_in(assembly.parts, assembly.root), strict=True)
-        members = sum(count for part, count in counts if _causes(module, part))
-        if not 0 < members <= MOST_MEMBERS or all(_causes(module, leaf) for leaf in assembly.leaves):
+        copies = [count for part, count in counts if not isinstance(part, GROUPS)]
+        groups = [_classes(module, leaves, group) for group in _groups(module, leaves)]
+        classes = [some for group in groups for some in group]
+        sizes = [sum(copies[leaf] for leaf in some) for some in classes]
+        class_of = {leaf: number for number, some in enumerate(classes) for leaf in some}
+        patterns = math.prod(size + 1 for size in sizes)
+        if not groups or patterns > MOST_PATTERNS or (len(class_of) == len(leaves) and _is_small(module, sum(sizes))):
             return Refusal("")
-        apart = _with_members_apart(module)
-        partition = Partition(self._problem, apart, list(apart.leaves))
-        groups = _groups(module, apart.leaves)
-        if max(map(len, groups)) > MOST_IN_GROUP or partition.plan is None:
+        partition = Partition(self._problem, assembly, list(leaves))
+        if partition.plan is None:
             return Refusal("")
-        for group in groups:
-            leaves = [apart.leaves[leaf] for leaf in group]
-            chain = choose(_in_series(module, leaves), question, budget, ["exact"])
-            if isinstance(chain, Refusal) or chain.solver.name != self.name:
-                return chain if isinstance(chain, Refusal) else Refusal("")
-        free = set(partition.plan.used_leaves).difference(*groups)
-        others = Assignment.of(partition, question, budget, ["exact"], leaves=sorted(free))
+        free = sorted(set(partition.plan.used_leaves) - class_of.keys())
+        others = Assignment.of(partition, question, budget, ["exact"], leaves=free)
         if others.refused:
             return others.refused[1]
-        self._prepared[module] = partition.plan, groups, others
-        return Offer("exact", sum(choice.offer.seconds for choice in others.choices) + 2**members * 1e-6)
+        numbers = CountedPass(partition.plan, class_of, sizes, others.rows)
+        if numbers.pivots * patterns > MOST_PRODUCTS:
+            return Refusal("")
+        from rbd.routing.members import Members
+
+        try:
+            chains = [
+                Members(module, [leaves[some[0]] for some in group], [sizes[class_of[some[0]]] for some in group])
+                for group in groups
+            ]
+        except LimitError:
+            return Refusal("")
+        if max(chain.cells for chain in chains) > MOST_CELLS:
+            return Refusal("")
+        self._prepared[module] = _Prepared(numbers, chains, others)
+        return Offer("exact", QUICK, sum(chain.space.size for chain in chains))
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        plan, groups, others = self._prepared.pop(module)
-        answers = others.answers(question, budget)
-        blocks = RepairedBlocks(module.model, others.floats, others.blocks)
-        curves = ModuleCurves(blocks, answers, settled=question.kind is Kind.STEADY)
-        chains = [Members(module, [plan.leaves[leaf] for leaf in group]) for group in groups]
-        whole = _Conditioned(plan, groups, chains, list(others.rows), curves)
-        states = sum(one.chain.size for one in chains) + sum(answer.states for answer in answers)
-        if question.kind is Kind.OVER_TIME:
+        numbers, groups, others = self._prepared.pop(module)
+        answers, settled = others.answers(question, budget), question.kind is Kind.STEADY
+        curves = ModuleCurves(RepairedBlocks(module.model, others.floats, others.blocks), answers, settled)
+        whole = _Conditioned(numbers, groups, [group.course(settled) for group in groups], curves)
+        states = sum(one.space.size for one in groups) + sum(answer.states for answer in answers)
+        if not settled or whole.cycles:
             return Answer(process=whole, states=states)
-        names = (*STEADY_NAMES, "apparent_unavailability")
-        return Answer(values=dict(zip(names, map(Estimate, whole.steady()), strict=True)), states=states)
+        names, values = (
+            (*STEADY_NAMES, "apparent_unavailability"),
+            (*whole.at(np.zeros(1)), whole.apparent(np.zeros(1))),
+        )
+        return Answer(
+            values={name: Estimate(one.item()) for name, one in zip(names, values, strict=True)}, states=states
+        )
+
+
+def _is_small(module: Module, members: int) -> bool:
+    """Whether a module of members alone is best left to one chain."""
+    gates = [part for part in module.assembly.parts if items_of(part)]
+    one_group = sum(getattr(part, "counts", ()) != (1,) for part in gates) <= 1 and len(module.striking) == 1
+    return one_group or (members <= FEW_MEMBERS and "test" not in module.features)
 
 
 def _causes(module: Module, part: Part) -> frozenset[int]:
@@ -113,136 +134,105 @@ def _groups(module: Module, leaves: Sequence[Leaf]) -> list[list[int]]:
     return [leaves for _, leaves in groups]
 
 
-def _in_series(module: Module, leaves: Sequence[Leaf]) -> Module:
-    series = Assembly([*leaves, gate_of(dict.fromkeys(range(len(leaves)), 1))], len(leaves))
-    return replace(module, assembly=series, whole=False)
+def _classes(module: Module, leaves: Sequence[Leaf], group: list[int]) -> list[list[int]]:
+    """The leaves of a group that can take one another's places in its chain."""
+    alike: dict[Hashable, list[int]] = {}
+    for number in sorted(group):
+        leaf = leaves[number]
+        nameless = isinstance(leaf, Unit) and not module.model.common_causes[leaf.cause or 0].by_subsets
+        alike.setdefault(leaf._replace(name="") if isinstance(leaf, Unit) and nameless else leaf, []).append(number)
+    return list(alike.values())
 
 
-def _with_members_apart(module: Module) -> Assembly:
-    """The module's assembly with each copy that holds a member written out."""
-    old, parts = module.assembly.parts, list[Part]()
-    struck: list[bool] = []
-    for part in old:
-        struck.append(bool(_causes(module, part)) or any(struck[item] for item in items_of(part)))
-
-    def copied(root: int) -> int:
-        new: dict[int, int] = {}
-        apart = {item for part in old for item, count in counted_items(part) if count > 1 and struck[item]} - {root}
-        for index in (index for index in below(old, root, apart) if index not in apart):
-            part = old[index]
-            if isinstance(part, Gate):
-                counts: list[tuple[int, int]] = []
-                for item, count in counted_items(part):
-                    counts += [(copied(item), 1) for _ in range(count)] if item in apart else [(new[item], count)]
-                part = Gate(part.need, tuple(item for item, _ in counts), tuple(n for _, n in counts), part.name)
-            else:
-                part = with_items(part, new.__getitem__)
-            new[index] = len(parts)
-            parts.append(part)
-        return new[root]
-
-    root = copied(module.assembly.root)
-    return Assembly(parts, root)
-
-
-class Members:
-    """The chain of some leaves that are struck together. Bit i of a pattern is set while leaf i works."""
-
-    def __init__(self, module: Module, leaves: Sequence[Leaf]) -> None:
-        from rbd.behaviour.compiler import compile_behaviour
-        from rbd.behaviour.form import APPARENTLY_UP, UP
-        from rbd.behaviour.terms import Total
-        from rbd.solvers.markov.statespace import explore
-        from rbd.solvers.markov.transient import Transient
-
-        count = len(leaves)
-        each = Assembly([*leaves, Gate(0, tuple(range(count)), (1,) * count)], count)
-        space = explore(compile_behaviour(module.model, module.values, each, striking=module.striking, lump=False))
-        self.chain, self.patterns = space.chain, 2**count
-        self.really, self.apparently = (
-            (2 ** np.arange(count) @ np.array([space.values(Total(leaf, view)) for leaf in range(count)])).astype(int)
-            for view in (UP, APPARENTLY_UP)
-        )
-        self.transient = Transient(self.chain)
-
-    @cached_property
-    def limit(self) -> Array:
-        from rbd.solvers.markov.steady import limit
-
-        return limit(self.chain)[None]
-
-    def chances(self, weights: Array, patterns: Indices) -> Array:
-        """Time x pattern, from time x state."""
-        return np.array([np.bincount(patterns, row, self.patterns) for row in weights])
-
-    def flow(self, weights: Array, system: Curves) -> Array:
-        """The system failures that the members' own moves bring about, given its curves (time x pattern)."""
-        before, after = self.really[self.chain.tails], self.really[self.chain.heads]
-        r, q, _ = system
-        fatal = np.where(q[:, after] < 0.5, q[:, after] - q[:, before], r[:, before] - r[:, after])
-        return np.asarray((weights[:, self.chain.tails] * np.maximum(fatal, 0.0)) @ self.chain.rates)
-
-
+@dataclass(eq=False)
 class _Conditioned(Process):
-    """``groups`` are the sets of the Plan's leaves that have ``chains``, and ``rows`` numbers the ``others``."""
+    """Each of the ``groups`` follows its own of the ``courses``."""
 
-    def __init__(
-        self, plan: Plan, groups: Sequence[Sequence[int]], chains: list[Members], rows: list[int], others: ModuleCurves
-    ) -> None:
-        self._groups, self._others = chains, others
-        tied = [leaf for leaves in reversed(groups) for leaf in leaves]
-        for bit, leaf in enumerate(tied):
-            rows[leaf] = others.size + bit
-        self._bits = np.arange(len(tied))[:, None]
-        self._pass = NumericPass(plan, rows)
+    numbers: CountedPass
+    groups: list[Members]
+    courses: list[Course]
+    others: ModuleCurves
+
+    def __post_init__(self) -> None:
+        self._timed: list[Process] = [*filter(None, self.courses), *self.others.processes.values()]
+        self.period = max(self.cycles, default=None)
+        self.accuracy = max((one.accuracy for one in self._timed), default=0.0)
 
     @property
     def pace(self) -> float:
-        return float(max([*(group.chain.leaving.max() for group in self._groups), self._others.pace]))
+        return max([*(group.pace for group in self.groups), self.others.pace])
+
+    @property
+    def cycles(self) -> tuple[float, ...]:
+        return tuple(dict.fromkeys(cycle for one in self._timed for cycle in one.cycles))
+
+    def instants(self, cycle: float) -> Array:
+        return np.concatenate([one.instants(cycle) for one in self._timed if cycle in one.cycles])
+
+    def delayed(self, delays: Sequence[float]) -> Process:
+        delay_of = dict(zip(self.cycles, delays, strict=True))
+        courses: list[Any] = [one and one.delayed([delay_of[cycle] for cycle in one.cycles]) for one in self.courses]
+        return replace(self, courses=courses, others=self.others.delayed(delay_of))
 
     def breaks(self, end: float) -> Array:
-        return np.unique(np.concatenate([np.zeros(0), *(one.breaks(end) for one in self._others.processes.values())]))
-
-    def steady(self) -> list[float]:
-        """Availability, unavailability, failure frequency and apparent unavailability."""
-        weights, now = [group.limit for group in self._groups], np.zeros(1)
-        real = self._mean(Curves(*self._others.at(now)[VALUE]), weights, lambda group: group.really)
-        known = self._mean(Curves(*self._others.at(now, apparent=True)[VALUE]), weights, lambda group: group.apparently)
-        return [float(curve[0]) for curve in (*real, known.q)]
+        return np.unique(np.concatenate([np.zeros(0), *(one.breaks(end) for one in self._timed)]))
 
     def at(self, t: Array) -> Curves:
-        columns = max(1 << len(self._bits), *(len(group.chain.rates) for group in self._groups))
-        batches = np.array_split(t, min(len(t), 1 + len(t) * columns // MOST_COLUMNS))
-        return Curves(*np.hstack([self._at(batch) for batch in batches]))
+        return Curves(*np.hstack([self._at(some) for some in self._batches(t)]))
 
-    def _at(self, t: Array) -> Curves:
-        weights = [group.transient.at(t)[0] for group in self._groups]
-        return self._mean(Curves(*self._others.at(t)[VALUE]), weights, lambda group: group.really)
+    def apparent(self, t: Array) -> Array:
+        def of(t: Array) -> Array:
+            given = self._given(self.others.at(t, apparent=True)[VALUE])
+            return _mean(given, [seems for _, seems, _ in self._rewards(t)])[DOWN]
 
-    def _mean(self, others: Curves, weights: Sequence[Array], view: Callable[[Members], Indices]) -> Curves:
-        """The system's curves, from those of the other leaves and each group's distribution (time x state)."""
-        given = self._given_patterns(others)
-        chances = [group.chances(own, view(group)) for group, own in zip(self._groups, weights, strict=True)]
+        return np.hstack([of(some) for some in self._batches(t)])
 
-        def averaged(*kept: int) -> Array:
-            factors = [x for axis, table in enumerate(chances, 2) if axis not in kept for x in (table, [1, axis])]
-            operands: list[Any] = [given, list(range(given.ndim)), *factors, [0, 1, *kept]]
-            return np.asarray(np.einsum(*operands))
+    def outages(self, t: Array) -> Array:
+        """What returns at an instant does so before any leaves."""
+        table, after = self.others.at(t)[VALUE], [chances for chances, _, _ in self._rewards(t)]
+        each = zip(self.groups, self.courses, after, strict=True)
+        before, spared = [group.before_outages(course, t, chances) for group, course, chances in each], table.copy()
+        for row, process in self.others.processes.items():
+            spared[UP, row] += (chance := process.outages(t))
+            spared[DOWN, row] = np.maximum(spared[DOWN, row] - chance, 0.0)
+        pairs, found = zip([*before, spared[UP]], [*after, table[UP]], strict=True), np.zeros(len(t))
+        for some in self._batches(np.flatnonzero(sum((a != b).any(axis=0) for a, b in pairs))):
+            now, earlier = (
+                _mean(self._given(curves[..., some]), [one[:, some] for one in chances])[DOWN]
+                for curves, chances in ((table, after), (spared, before))
+            )
+            found[some] = np.maximum(now - earlier, 0.0)
+        return found
 
-        up, down, flow = averaged()
-        for axis, (group, own) in enumerate(zip(self._groups, weights, strict=True), 2):
-            flow = flow + group.flow(own, Curves(*averaged(axis)))
-        return Curves(up, down, flow)
+    def _batches(self, t: Array) -> list[Array]:
+        step = max(CELLS_AT_ONCE // math.prod(group.patterns for group in self.groups), 1)
+        return [t[start : start + step] for start in range(0, len(t), step)]
 
-    def _given_patterns(self, others: Curves) -> Array:
-        """Curve x time x the pattern of each group in turn."""
-        times, patterns = others.r.shape[1], 1 << len(self._bits)
+    def _rewards(self, t: Array) -> list[list[Array]]:
+        return [
+            group.rewards(course, self.others.settled, t)
+            for group, course in zip(self.groups, self.courses, strict=True)
+        ]
 
-        def leaves(some: slice) -> Curves:
-            time, pattern = np.divmod(np.arange(*some.indices(times * patterns)), patterns)
-            works = pattern >> self._bits & 1
-            members = works, 1 - works, 0 * works
-            return Curves(*(np.vstack([free[:, time], tied]) for free, tied in zip(others, members, strict=True)))
+    def _given(self, others: Array) -> Array:
+        """Curve x the pattern of each group in turn x time."""
+        return self.numbers.given_counts(Curves(*others)).reshape(3, *(group.patterns for group in self.groups), -1)
 
-        found = self._pass.system(leaves, times * patterns)
-        return np.reshape(found, (3, times, *(group.patterns for group in self._groups)))
+    def _at(self, t: Array) -> Array:
+        """To the failures of the other blocks it adds those that each group's own falls bring about."""
+        given, rewards = self._given(self.others.at(t)[VALUE]), self._rewards(t)
+        chances = [own for own, _, _ in rewards]
+        curves = _mean(given, chances)
+        for place, (group, (_, _, rates)) in enumerate(zip(self.groups, rewards, strict=True)):
+            (r, q), (before, after) = _mean(given[:2], chances, place), group.falls
+            fatal = np.where(q[after] < 0.5, q[after] - q[before], r[before] - r[after])
+            curves[-1] += (rates * np.maximum(fatal, 0.0)).sum(axis=0)
+        return curves
+
+
+def _mean(given: Array, chances: Sequence[Array], kept: int | None = None) -> Array:
+    """Over the patterns of all groups, but for one that is ``kept``."""
+    for place in reversed(range(len(chances))):
+        if place != kept:
+            given = np.einsum("...pt,pt->...t", np.moveaxis(given, 1 + place, -2), chances[place])
+    return given

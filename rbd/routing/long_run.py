@@ -8,7 +8,6 @@ be taken apart is averaged over the phases as well as over the time.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -22,7 +21,6 @@ from rbd.numerics.periods import common_cycles, ratio_of, repeated
 from rbd.numerics.sawtooth import phases
 from rbd.routing.combination import DOWN, Combination, ModuleCurves
 from rbd.routing.cycles import Means, span_mean
-from rbd.solvers.contract import Answer, Process
 from rbd.structure.fold import fold
 from rbd.structure.numbers import evaluate
 from rbd.structure.plan import Pivot, Plan, Step, over
@@ -145,17 +143,8 @@ def _over_phases(system: Combination) -> Means:
     weights, found = [], []
     for weight, delays in phases(cycles, [np.unique(np.concatenate(some)) for some in instants.values()], modules.pace):
         delay_of = {period: delays[cycles.index(cycle)] for period, cycle in cycle_of.items()}
-        curves = ModuleCurves(modules.blocks, [_delayed(one, delay_of) for one in modules.answers], settled=True)
         weights.append(weight)
-        shifted = Combination(system.plans, system.rows, curves, system.coherent)
+        shifted = Combination(system.plans, system.rows, modules.delayed(delay_of), system.coherent)
         found.append(span_mean(shifted, cycles[0], apparent=True))
     table = np.array(found)
     return Means(*np.tensordot(weights, table, 1))._replace(peak=Means(*table.max(axis=0)).peak)
-
-
-def _delayed(answer: Answer, delay_of: dict[float, float]) -> Answer:
-    if not (answer.process and answer.process.cycles):
-        return answer
-    delays = [delay_of[cycle] for cycle in answer.process.cycles]
-    ends = [end.delayed(delays) for end in answer.bounds or () if isinstance(end, Process)]
-    return replace(answer, process=answer.process.delayed(delays), bounds=(ends[0], ends[1]) if ends else None)

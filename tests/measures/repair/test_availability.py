@@ -111,7 +111,7 @@ def test_a_common_cause_across_long_branches_needs_a_chain_for_its_members_alone
     result = rbd.loads(json.dumps(model)).availability()
     rest = math.prod((2000 + i) / (2002 + i) for i in range(40))
     both = 2 / 3 * 2 / (2 + 0.9)  # both work until a rate of 0.9 strikes, and one that is down comes back at 1
-    assert (result.availability, result.states) == (exactly(2 * 2 / 3 * rest - both * rest**2), 4)
+    assert (result.availability, result.states) == (exactly(2 * 2 / 3 * rest - both * rest**2), 3)
 
 
 def test_a_life_that_ends_at_a_fixed_age_gets_a_note():

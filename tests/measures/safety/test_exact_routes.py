@@ -112,3 +112,25 @@ def test_the_mean_life_of_tested_groups_in_series(rate):
     pairs = system(f"a: {{rate: {rate}, test: 1}}, b: {{rate: {rate}, test: 2}}", "parallel(2 * a) -> parallel(2 * b)")
     assert pairs.mttf(with_repair=True) == close(mean)
     assert pairs.sd(with_repair=True) == close(math.sqrt(2 * moment + 4 * (1 - lost) / lost * mean - mean**2), 7)
+
+
+@pytest.mark.parametrize(
+    ("test", "factors", "graph"),
+    [
+        ("1", "beta: 0.2, beta_detected: 0.1", "k_of_n(2, 3 * series(a, b))"),
+        ("{every: 1, stagger: true, duration: 0.1}", "beta: 0.2", "parallel(2 * series(a, b))"),
+        ("[{every: 0.5, coverage: 0.6}, {every: 1, duration: 0.1}]", "beta: 0.2", "parallel(2 * series(a, b))"),
+        ("1", "mgl: [0.2, 0.5]", "bridge(3 * a, 2 * b)"),
+        ("1", "beta: 0.2", "series(2 * parallel(2 * a, b))"),
+        (f"{math.sqrt(2)}", "beta: 0.2", "parallel(2 * series(a, b))"),
+    ],
+)
+def test_a_chain_of_a_causes_members_agrees_with_that_of_all_blocks(test, factors, graph):
+    """A priority changes nothing without crews, but only the one chain takes it."""
+    blocks = f"a: {{lambda_du: 0.1, lambda_dd: 0.2, mttr: 0.1, test: {test}}}, b: {{rate: 0.1, mttr: 0.2, test: 2"
+    cause = f"common_cause: [{{blocks: [a], {factors}}}]\n"
+    apart, whole = (system(blocks + end, graph, cause).availability([2.6]) for end in ("}", ", priority: 1}"))
+    assert "members" in apart.routes[-1].solver and "members" not in whole.routes[-1].solver
+    for key in ("unavailability", "failure_frequency", "apparent_availability"):
+        assert getattr(apart, key) == close(getattr(whole, key), 6)
+    assert apart.points[0].expected_failures == close(whole.points[0].expected_failures)

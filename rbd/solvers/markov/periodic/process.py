@@ -6,7 +6,7 @@ is seen once in every cycle.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -48,7 +48,7 @@ class JumpChain:
     What each state earns is whether it is up, is down, its failure rate, whether it is known to be down, and ``more``.
     """
 
-    def __init__(self, space: StateSpace, calendars: Sequence[Calendar], more: Sequence[Array] = ()) -> None:
+    def __init__(self, space: StateSpace, calendars: Sequence[Calendar], more: Iterable[Array] = ()) -> None:
         self.space, self.calendars = space, calendars
         self.times: Times = [(one.first, one.period) for one in calendars]
         self.cycles = common_cycles(one.period for one in calendars if one.period)
@@ -164,6 +164,15 @@ class Followed(Process):
         sweep = self.sweep(t.max(initial=0.0))
         place, since = latest(sweep.instants, t, self.period)
         return np.where(since <= 1e-11 * t, sweep.outages[place], 0.0)
+
+    def delayed(self, delays: Sequence[float]) -> Followed:
+        """A settled one starts from a later point of its cycle."""
+        assert self.period
+        lead = -delays[0] % self.period
+        if not 1e-11 * self.period < lead < (1 - 1e-11) * self.period:
+            return self
+        start = self.chain.followed(self._start, self._times, lead).last
+        return Followed(self.chain, start, self.chain.settled_times(-lead), self.period)
 
     def rewards(self, t: Array) -> Array:
         """Reward x time. A sawtooth has no value at infinity."""

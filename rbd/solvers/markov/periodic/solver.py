@@ -56,13 +56,15 @@ class PeriodicChain(Solver):
         )
 
 
+def calendars_of(behaviour: Behaviour) -> list[Calendar]:
+    delays = {transition.delay for transition in behaviour.system.component.all_transitions}
+    return sorted((one for one in delays if isinstance(one, Calendar)), key=lambda one: (one.first, one.period or 0))
+
+
 @lru_cache(1024)
 def _chain_of(module: Module, kind: Kind) -> _Explored | Refusal:
     behaviour = behaviour_of(module, kind)
-    delays = {transition.delay for transition in behaviour.system.component.all_transitions}
-    calendars = sorted(
-        (one for one in delays if isinstance(one, Calendar)), key=lambda one: (one.first, one.period or 0)
-    )
+    calendars = calendars_of(behaviour)
     cycles = set(common_cycles(one.period for one in calendars if one.period).values())
     if not cycles:
         return Refusal("")
