@@ -1286,7 +1286,7 @@ class System:
         self,
         path: str | os.PathLike[str] | None = None,
         *,
-        of: str | Sequence[str] = "reliability",
+        of: str | Sequence[str] | None = None,
         t: Times | None = None,
         beside: Sequence[System] = (),
         vary: Mapping[str, Sequence[float | str]] | None = None,
@@ -1302,8 +1302,8 @@ class System:
         ----------
         path : str or path, optional
             A ``.svg``, ``.png`` or ``.pdf`` file to write.
-        of : str or sequence of str
-            The measures, each of which gets a panel.
+        of : str or sequence of str, optional
+            The measures, each of which gets a panel. If absent, ``reliability``; with proof tests, ``pfd``.
         t : float, str, timedelta or array_like of them, optional
             The end of the time axis, or its start and its end.
         beside : sequence of System

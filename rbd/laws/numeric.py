@@ -32,9 +32,12 @@ class NumericLaw(Law):
     def moments(self) -> Moments:
         """The mean and the variance, with their errors."""
         if (rhythms := self.rhythms()) and not self.survey.curves.r[-1] and self.survey.tail_start() is None:
-            from rbd.laws.rhythm import COUNTLESS_KINKS, FEW_KINKS, kinks_until, moments_by_cycles
+            from rbd.laws.rhythm import COUNTLESS_KINKS, FEW_KINKS, NEGLIGIBLE_HAZARD, kinks_until, moments_by_cycles
 
-            if FEW_KINKS < kinks_until(rhythms, end := float(self.survey.edges()[-1])) < COUNTLESS_KINKS:
+            hazards = np.minimum(-self.survey.curves.log_r()[:-1], 1e300)
+            end = float(np.interp(hazards[0] + NEGLIGIBLE_HAZARD, hazards, self.survey.t[:-1]))
+            end = end if self.curves(np.array([end])).r[0] < 1e-12 else float(self.survey.edges()[-1])
+            if FEW_KINKS < kinks_until(rhythms, end) < COUNTLESS_KINKS:
                 return moments_by_cycles(self.curves, rhythms, np.array(self.breaks()), end)
         return moments(self.curves, self.survey, self.landmarks(), self.tolerance)
 

@@ -20,6 +20,7 @@ from rbd.numerics.periods import common_cycles
 
 FEW_KINKS, COUNTLESS_KINKS = 60, 1e14
 """Fewer, and more, are left to the adaptive integrator."""
+NEGLIGIBLE_HAZARD = 32.0
 TOLERANCE = 1e-9
 MOST_STRETCHES = 6000
 """Past these, a run is no longer halved. Only cycles that are out of step with one another come so far."""
@@ -41,7 +42,7 @@ def moments_by_cycles(
 ) -> Moments:
     """R is negligible from the ``end`` on, and has ``breaks`` beside those of its rhythms."""
     cycle = max(common_cycles((one.cycle for one in rhythms), 32).values())
-    after = np.unique([0.0, *(one.settling * factor for one in rhythms for factor in (0.25, 1, 4))])
+    after = np.array([0.0, 0.5, 3.0]) * min(one.settling for one in rhythms)
     known: dict[int, Array] = {}
 
     def edges(number: int) -> Array:

@@ -14,8 +14,10 @@ from rbd.estimates import Band, ErrorKind, weakest
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law
 from rbd.measures.availability import require_repairs
-from rbd.measures.catalogue import MEASURES
+from rbd.measures.catalogue import MEASURES, is_safety_function
 from rbd.measures.reliability import life_grid, life_values, rough_life
+from rbd.measures.safety.integrity import averaged, never_restored
+from rbd.measures.safety.sawtooth import calendars, with_teeth
 from rbd.measures.study import Study
 from rbd.model.model import StateGraph
 from rbd.remedies import Option
@@ -25,7 +27,8 @@ from rbd.studies.comparison import design_names
 from rbd.studies.sweep import sweep
 
 LIFE_CURVES = ("reliability", "unreliability", "density", "hazard")
-REPAIR_CURVES = ("availability", "unavailability")
+REPAIR_CURVES = ("availability", "unavailability", "pfd")
+"""The last is the unavailability again, with its mean and the SIL bands."""
 
 POINTS = 241
 REPAIR_POINTS = 81
@@ -36,7 +39,9 @@ SHARE_LEFT = 0.02
 """A plot of a life ends when no more than this share of its failures is still to come."""
 
 REPAIRS_SHOWN = 6
-"""A plot of availability spans this many of the longest mean time to repair."""
+"""A plot of availability spans this many of the longest mean time to repair, or of the longest period."""
+
+TESTS_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,8 @@ class Curve:
     low: Array | None = None
     high: Array | None = None
     error: ErrorKind = "exact"
+    mean: float | None = None
+    """PFDavg: over the settled cycle, or if there is none, up to the end of the curve."""
 
     @classmethod
     def of(cls, label: str, x: Array, band: Band, factor: float = 1.0) -> Curve:
@@ -82,7 +89,7 @@ class Chart:
 
 def chart(
     studies: Sequence[Study],
-    of: Sequence[str] = ("reliability",),
+    of: Sequence[str] | None = None,
     times: Sequence[float] = (),
     vary: Mapping[str, Sequence[float | str]] | None = None,
     with_repair: bool = False,
@@ -94,6 +101,9 @@ def chart(
     The time runs from the first of ``times`` to the last, or from zero if there is one. The x axis is the parameter
     ``against``; or the first that is varied, if no system has time in it or a measure has no curve over time.
     """
+    if of is None:
+        of = ["pfd" if not with_repair and all(is_safety_function(one.model) for one in studies) else "reliability"]
+    of = ["pfd" if one == "pfd_avg" and not vary else "pfd_avg" if one == "pfd" and against else one for one in of]
     if not studies or not of:
         raise InputError("there is nothing to plot", "name a system and a measure")
     named = dict(zip(design_names(studies), studies, strict=True))
@@ -180,11 +190,23 @@ def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span
     ends = [] if span.asked else [_settling_time(study) for _, study in variants]
     curves: dict[str, list[Curve]] = {measure: [] for measure in of}
     for (label, study), pace in zip(variants, span.paces, strict=True):
-        require_repairs(study)
+        if of != ["pfd"]:
+            require_repairs(study)
         exact = all(route.error == "exact" for route in study.router.forecast(Kind.OVER_TIME))
-        t, own = _share_of_work(study, span, ends, REPAIR_POINTS if exact else None, len(variants))
+        points = POINTS if calendars(study) else REPAIR_POINTS
+        t, own = _share_of_work(study, span, ends, points if exact else None, len(variants))
+        t = with_teeth(study, t * pace) / pace if exact else t
         found = own.router.over_time((t * pace).tolist())
-        _add_curves(curves, label, t, found, pace)
+        _add_curves(
+            curves, label, t, replace(found, values={**found.values, "pfd": found.values["unavailability"]}), pace
+        )
+        if "pfd" in of and exact:
+            settles = not any(never_restored(block, study.values) for block in study.router.modules.blocks.values())
+            mean = averaged(study, None if settles else float(t[-1] * pace))["unavailability"].value
+            curves["pfd"][-1] = replace(curves["pfd"][-1], mean=mean)
+            notes += ["some failures are never put right, so PFDavg is the mean up to the end of the plot"] * (
+                not settles
+            )
         notes += found.notes
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
 
@@ -210,7 +232,7 @@ def _add_curves(curves: dict[str, list[Curve]], label: str, t: Array, found: Fin
 
 def _settling_time(study: Study) -> float:
     """About when availability has come to its steady value: after some repairs, or some lives if blocks age."""
-    spans = []
+    spans = [TESTS_SHOWN * period for _, period in calendars(study)]
     for block in dict.fromkeys(study.model.blocks.values()):
         specs = [spec for spec in (block.repair, block.detection) if spec and spec.parameters <= study.values.keys()]
         spans.append(REPAIRS_SHOWN * sum(spec.bind(study.values).mean() for spec in specs))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Formatter
 
+from rbd.display import number
 from rbd.estimates import weakest
-from rbd.presentation.canvas import PALETTE, figure_svg, new_figure
+from rbd.measures.safety.integrity import LOW_DEMAND
+from rbd.presentation.canvas import MUTED, PALETTE, figure_svg, new_figure
 from rbd.presentation.charts import Chart, Panel
 from rbd.presentation.lettering import shorten, superscript
 from rbd.records import Result
@@ -26,7 +29,7 @@ MOST_DECADES = 12
 MOST_MARKED_POINTS = 12
 
 _DASHES = ("solid", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
-_LOGARITHMIC = ("unreliability", "unavailability")
+_LOGARITHMIC = ("pfd", "unreliability", "unavailability")
 _RATES = ("density", "hazard")
 _TITLES = {
     "reliability": "Reliability P",
@@ -35,6 +38,7 @@ _TITLES = {
     "hazard": "Hazard h",
     "availability": "Availability A",
     "unavailability": "Unavailability U",
+    "pfd": "PFD",
 }
 
 
@@ -87,6 +91,8 @@ def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None
             lines = _draw(axes, panel)
             _label(axes, panel, chart)
             _scale(axes, panel, panel.measure.partition("(")[0] in _LOGARITHMIC if log is None else log, chart.log_time)
+            if panel.measure.partition("(")[0] in ("pfd", "pfd_avg"):
+                _safety_bands(axes, panel)
         if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
             figure.legend(lines, labels, loc="outside lower center", ncols=legend_columns, handlelength=3)
         if heading := chart.title if title is None else title:
@@ -126,6 +132,28 @@ def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
     if (error := weakest(curve.error for curve in panel.curves)) != "exact":
         axes.set_title(f"Shaded: {ERROR_WORDS[error]}", loc="right", fontsize=8, pad=3)
     return lines
+
+
+def _safety_bands(axes: Axes, panel: Panel) -> None:
+    """The SIL bands, and each curve's mean, which is what they judge. A sawtooth's troughs are cut off."""
+    means = {count: curve.mean for count, curve in enumerate(panel.curves) if curve.mean}
+    if means and axes.get_yscale() == "log":
+        top = max(axes.get_ylim()[1] / 1.15, min(10.0 ** math.ceil(math.log10(max(means.values())) + 0.3), 1))
+        axes.set_ylim(10.0 ** math.floor(math.log10(min(means.values())) - 0.7), top)
+    low, high = axes.get_ylim()
+    for level, (upper, lower) in enumerate(pairwise([*LOW_DEMAND, 0.0]), 1):
+        start, end = max(lower, low), min(upper, high)
+        if start < end:
+            axes.axhspan(start, end, color=MUTED, alpha=0.04 + 0.1 * (level % 2), linewidth=0, zorder=0)
+            ends = (axes.transScale + axes.transLimits).transform([(1, start), (1, end)])[:, 1]
+            if ends[1] - ends[0] > 0.05:
+                axes.text(1.01, ends.mean(), f"SIL {level}", transform=axes.transAxes, va="center", color=MUTED)
+    for count, mean in means.items():
+        axes.axhline(mean, color=PALETTE[count % len(PALETTE)], linewidth=0.9, linestyle=(0, (2, 2)))
+    if means:
+        shown = f" = {number(means[0], 3)}" if len(panel.curves) == 1 else ""
+        axes.set_title(f"Dotted: PFDavg{shown}", loc="left", fontsize=8, pad=3)
+    axes.set_ylim(low, high)
 
 
 def _label(axes: Axes, panel: Panel, chart: Chart) -> None:

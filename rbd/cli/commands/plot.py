@@ -11,7 +11,7 @@ from rbd.cli.options import Json, Mode, Opener, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_grid, parse_times
 
-_MEASURES = "reliability (default), unreliability, density, hazard, (un)availability; with --vary, any measure."
+_MEASURES = "(un)reliability, density, hazard, (un)availability or pfd; with --vary, any measure."
 _VARY = "A curve for each value: lam=1e-4,2e-4 or n=1:4:1. A measure with no curve over time is plotted against it."
 
 
@@ -39,12 +39,13 @@ def command(
 ) -> None:
     """Curves over time or against a parameter, for one system or several.
 
+    Without --of it is the reliability, or with proof tests the PFD over the SIL bands.
     Without -t, the time runs until nearly all failures have happened. --json also prints the points of each curve.
     """
     first, *others = (system.with_options(mode=mode) for system in opener.all(files))
     plot = first.plot(
         output,
-        of=[measure.strip().lower() for text in of or ["reliability"] for measure in text.split(",")],
+        of=[measure.strip().lower() for text in of for measure in text.split(",")] if of else None,
         t=parse_times(times, first.time_unit),
         beside=others,
         vary=parse_grid(vary, first.time_unit),
