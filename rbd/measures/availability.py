@@ -24,6 +24,8 @@ from rbd.remedies import Command
 from rbd.routing.findings import Findings, Route, described
 from rbd.routing.modules import comes_back, has_lifetime
 
+SHARE_ASIDE = 0.1
+"""Of the time limit, for operational readiness and for the table of blocks."""
 _OVER_TIME = ("availability", "unavailability", "failure_flow", "expected_failures")
 _FROM_FAILURES = (
     "utilisation",
@@ -103,6 +105,8 @@ class Availability(Estimated, Result):
     notes: tuple[str, ...] = ()
     routes: tuple[Route, ...] = ()
     blocks: tuple[BlockUpkeep, ...] = ()
+    _other_routes: int = 0
+    """So many of the last ``routes`` are not those of the steady state."""
 
     def tables(self, title: str | None = None) -> list[Table]:
         """The steady state and any points, for people."""
@@ -117,8 +121,10 @@ class Availability(Estimated, Result):
             ("Mean up time", self.shown("mean_up_time", unit=unit)),
             ("Mean down time", self.shown("mean_down_time", unit=unit)),
             ("Failure frequency", self.shown("failure_frequency", unit=f"per {unit}")),
-            ("Method", described(self.routes)),
+            ("Method", described(self.routes[: len(self.routes) - self._other_routes])),
         ]
+        if self._other_routes:
+            rows.append(("Other figures", described(self.routes[-self._other_routes :])))
         steady = Table((), rows, f"{title}, in the steady state" if title else "Steady state")
         header = (f"t, {unit}", "Availability", "Unavailability", "Readiness", f"Flow, 1/{unit}", "Expected failures")
         keys = (*_OVER_TIME[:2], "operational_readiness", *_OVER_TIME[2:])
@@ -147,7 +153,8 @@ def availability(study: Study, times: ArrayLike = (), blocks: bool | None = Fals
     upkeep: tuple[BlockUpkeep, ...] = ()
     if blocks or (blocks is None and is_maintained(study.model)):
         upkeep = _blocks(study, _last_time(t.tolist()), others, notes)
-    routes = (*found.routes, *(route for one in others for route in one.routes if route.error != "exact"))
+    further = dict.fromkeys(route for one in others for route in one.routes if route.error != "exact")
+    routes = (*found.routes, *(route for route in further if route not in found.routes))
     result: Availability = Availability.of(
         **values,
         points=points,
@@ -159,7 +166,8 @@ def availability(study: Study, times: ArrayLike = (), blocks: bool | None = Fals
         notes=tuple(
             dict.fromkeys([*_assumptions(study, found), *(x for one in (found, *others) for x in one.notes), *notes])
         ),
-        routes=tuple(dict.fromkeys(routes)),
+        routes=routes,
+        _other_routes=len(routes) - len(found.routes),
     )
     return result
 
@@ -253,7 +261,7 @@ def _points(
         if finite
         else Findings({})
     )
-    ready = attempt("operational readiness", lambda: router.readiness(t.tolist())).row("operational_readiness", len(t))
+    ready = attempt("operational readiness", lambda: _aside(study).router.readiness(t.tolist()))
     rows = iter(
         zip(
             *(
@@ -270,9 +278,14 @@ def _points(
             operational_readiness=chance,
             **dict(zip(_OVER_TIME, next(rows) if time < math.inf else limits, strict=True)),
         )
-        for time, chance in zip(t.tolist(), ready, strict=True)
+        for time, chance in zip(t.tolist(), ready.row("operational_readiness", len(t)), strict=True)
     )
     return tuple(points), answered, notes
+
+
+def _aside(study: Study) -> Study:
+    """For the figures that come beside those that were asked for."""
+    return study.varied(time_limit=study.time_limit * SHARE_ASIDE) if study.accepted_error else study
 
 
 def _last_time(times: Iterable[float]) -> float | None:
@@ -284,7 +297,7 @@ def _blocks(study: Study, span: float | None, answered: list[Findings], notes: l
     found = []
     for over, what in [(None, "figures"), *[(span, "expected failures")] * bool(span)]:
         try:
-            found.append(study.router.rewards(over))
+            found.append(_aside(study).router.rewards(over))
         except (LimitError, Unanswerable) as error:
             notes.append(f"the blocks' {what} are left out: {error}")
             found.append(Findings({}))

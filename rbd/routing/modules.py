@@ -24,7 +24,7 @@ from rbd.model.assembly import (
     units_of,
 )
 from rbd.model.features import block_features, features_of, model_features
-from rbd.model.model import Description, Model, RepairPolicy
+from rbd.model.model import Description, Model
 from rbd.routing.cutting import gate_of, independent_parts, split
 from rbd.routing.problem import Problem
 from rbd.solvers.contract import Kind, Module, relevant
@@ -64,7 +64,9 @@ class Partition:
 
     @cached_property
     def untied_model(self) -> Model:
-        return replace(self.problem.model, repair=RepairPolicy())
+        """Without the policies whose ties are known. Any other stays, as a feature of every module."""
+        model = self.problem.model
+        return replace(model, repair=replace(model.repair, crews=None, trades=(), stopped_while_down=False))
 
     def module(self, leaf: int) -> Module:
         problem, inner = self.problem, self.inner[leaf]

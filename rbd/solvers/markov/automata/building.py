@@ -67,7 +67,7 @@ def _with_bookkeeping(component: Component) -> Component:
     """With a variable for its place in each of its queues, and one for each calendar transition."""
     transitions = component.transitions
     places = sorted({place_in(one.queue) for each in transitions for one in each.effects if isinstance(one, Join)})
-    dues = [due(index) for index, one in enumerate(transitions) if isinstance(one.delay, Calendar)]
+    dues = map(due, range(sum(isinstance(one.delay, Calendar) for one in transitions)))
     remarks = (Phrase(Within(place, 2), "", "no. ", count=place, remark=True) for place in places)
     variables = (*component.variables, *((name, 0) for name in (*places, *dues)))
     return replace(component, variables=variables, phrases=(*component.phrases, *remarks))

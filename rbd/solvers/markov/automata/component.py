@@ -87,7 +87,7 @@ class ComponentAutomaton(Automaton):
         self._timed = [(*one, delay.rate, names.function(delay.speed)) for one, delay in _with(own, Rate)]
         self._immediate = sorted(((*one, delay.priority) for one, delay in _with(own, Immediate)), key=lambda x: -x[2])
         self._served = [(*one, delay.queue) for one, delay in _with(own, Served)]
-        calendar = [(*one, names.variables[due(own.index(one))]) for one, _ in _with(own, Calendar)]
+        calendar = [(*one, names.variables[due(number)]) for number, (one, _) in enumerate(_with(own, Calendar))]
         self._calendar = sorted(calendar, key=lambda entry: entry[0].label == FAILURE)
         joins = {effect for one in component.transitions for effect in one.effects if isinstance(effect, Join)}
         self.tickets = {
