@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -88,26 +87,29 @@ class Structure:
     def _children(self, steps: list[int], inner: dict[int, Copies]) -> tuple[list[Copies], dict[int, int | None]]:
         """In the order of their leaves; and the place of each item, or None for one that is counted with another."""
         uses = [(item, count, step) for step in steps for item, count in counted_items(self._parts[step])]
-        references = Counter(item for item, _, _ in uses)
+        users: dict[int, list[int]] = {}
+        for item, _, step in uses:
+            users.setdefault(item, []).append(step)
         children: list[Copies] = []
         names: list[list[str]] = []
         counts: list[int] = []
         places: dict[int, int | None] = {}
         runs: dict[Hashable, int] = {}
         last_queued: dict[object, int] = {}
-        for item, count, step in sorted(uses, key=lambda use: self._first_leaf[use[0]]):
+        for item, count, _ in sorted(uses, key=lambda use: self._first_leaf[use[0]]):
             if item not in inner or item in places:
                 continue
             one, causes = inner[item], queued_by(inner[item].component)
             ordered = bool(causes and one.component.children)
-            alike = self._lump and not ordered and references[item] == 1 and isinstance(self._parts[step], Gate)
-            place = runs.get((step, one.component)) if alike else None
+            gates = tuple(users[item])  # equal things that stand in just the same gates can be exchanged
+            alike = self._lump and not ordered and all(isinstance(self._parts[gate], Gate) for gate in gates)
+            place = runs.get((gates, one.component)) if alike else None
             if place is None or any(last_queued[cause] != place for cause in causes):
                 places[item] = place = len(children)
                 children.append(replace(one, ordered=ordered) if ordered else one)
                 names.append([])
                 counts.append(0)
-                runs.update({(step, one.component): place} if alike else {})
+                runs.update({(gates, one.component): place} if alike else {})
             places.setdefault(item, None)
             names[place].append(replace(one, count=count).name)
             counts[place] += count

@@ -221,6 +221,7 @@ def _weighted(band: Band, weights: Array) -> Estimate:
 def _tails(study: Study, t: float | None, up_to_demand: bool = False) -> _Tails:
     model = study.model
     plain = study if model.demand is None else replace(study, model=replace(model, demand=None))
+    plain = plain.varied(expand=True) if plain.stand_ins else plain
     question = _question(plain, t)
     independent = plain.has_independent_leaves
     wired = plain.wired(striking=() if independent else plain.router.modules.striking)
@@ -244,6 +245,10 @@ def _question(study: Study, t: float | None) -> Question:
     if not has_capacity(model):
         remedy = f"add one, as in {{p: 0.9, capacity: 50}}, or in a network with {Option('links', 'p=0.9,capacity=10')}"
         raise Unanswerable("no block has a capacity", remedy)
+    if model.phases:
+        raise Unanswerable(
+            "the levels of 'capacity' differ among the 'phases'", f"{Command('eval')} honours each demand"
+        )
     if model.graph.terminals:
         raise Unanswerable("'capacity' has no meaning with 'terminals'", "a flow needs a source and a sink")
     if model.repair.stopped_while_down:
@@ -266,6 +271,8 @@ def _at_once(study: Study, flow: Flow, question: Question) -> Array | None:
         return None
     blocks = study.model.blocks
     fails = [not (isinstance(leaf, Unit) and is_conduit(blocks[leaf.block])) for leaf in flow.wired.leaves]
+    if sum(fails) != len(leaves.r.value):  # several stand in for one
+        return None
     r, q = np.ones(len(fails)), np.zeros(len(fails))
     r[fails], q[fails] = leaves.r.value, leaves.q.value
     return distribution(flow, r, q, study.max_memory)

@@ -30,7 +30,9 @@ def is_timed(model: Model) -> bool:
 
 
 def is_repaired(model: Model) -> bool:
-    return model.has_repair or any(isinstance(block.life, StateGraph) for block in model.blocks.values())
+    """Whether it has a steady state, as a mission has not."""
+    chains = (isinstance(block.life, StateGraph) for block in model.blocks.values())
+    return not model.phases and (model.has_repair or any(chains))
 
 
 def has_running_costs(model: Model) -> bool:
@@ -43,15 +45,15 @@ def has_running_costs(model: Model) -> bool:
 
 
 def has_stock(model: Model) -> bool:
-    return any(block.stock for block in model.blocks.values())
+    return not model.phases and any(block.stock for block in model.blocks.values())
 
 
 def is_safety_function(model: Model) -> bool:
-    return any(block.tests or "lambda_du" in block.keys for block in model.blocks.values())
+    return not model.phases and any(block.tests or "lambda_du" in block.keys for block in model.blocks.values())
 
 
 def _trips(model: Model) -> bool:
-    return any(block.lambda_s for block in model.blocks.values())
+    return not model.phases and any(block.lambda_s for block in model.blocks.values())
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ class Measure:
 
 
 def _of_life(title: str, unit: Unit, argument: Argument, better: int) -> Measure:
-    fits = (lambda model: True) if unit == "probability" else is_timed
+    def fits(model: Model) -> bool:
+        return unit == "probability" or (bool(argument) if model.phases else is_timed(model))
+
     return Measure(title, unit, argument, better, "reliability.read", fits, repaired=False)
 
 
@@ -86,7 +90,7 @@ def _with_repair(title: str, unit: Unit, argument: Argument, better: int) -> Mea
 
 
 def _of_capacity(title: str, unit: Unit, better: int) -> Measure:
-    return Measure(title, unit, "optional T", better, "capacity.read", has_capacity)
+    return Measure(title, unit, "optional T", better, "capacity.read", lambda one: has_capacity(one) and not one.phases)
 
 
 def _of_safety(title: str, unit: Unit, better: int) -> Measure:

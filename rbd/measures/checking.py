@@ -105,10 +105,9 @@ def check(study: Study) -> Check:
 
 
 def _forecast(study: Study) -> tuple[dict[str, tuple[Route, ...]], dict[str, str]]:
-    routes, refusals = {}, {}
-    for name, kind in list(QUESTIONS.items())[: None if is_repaired(study.model) and study.mode == "open" else 1]:
-        if study.model.phases and kind in (Kind.STEADY, Kind.OVER_TIME):
-            continue
+    routes, refusals, model = {}, {}, study.model
+    asked = None if is_repaired(model) and study.mode == "open" else 2 if model.phases and model.has_repair else 1
+    for name, kind in list(QUESTIONS.items())[:asked]:
         try:
             if kind in (Kind.STEADY, Kind.OVER_TIME):
                 require_repairs(study)

@@ -131,6 +131,7 @@ class Cost(Estimated, Result):
 
 def cost(study: Study, over: float | None = None) -> Cost:
     """The long run, and with ``over`` also that span from new."""
+    study.refuse_phases("the cost of running")
     prices, router = Prices(study), study.router
     long_run = router.rewards(wanted=prices.rewards or [FAILURES])
     asked = [long_run]

@@ -37,6 +37,8 @@ def simulated_life(
 ) -> SimulatedLife:
     """The measures of ``eval``, estimated."""
     age = None if given is None else float(as_times(given))
+    if study.model.phases:
+        return _simulated_mission(study, effort, _times(t), as_levels(life), age, with_repair, curve)
     simulator = _simulator(study, with_repair)
     if not simulator.module.assembly.coherent:
         remedy = f"{Command('eval', Option('tolerance', '1%'))} samples the chance that it works at a time"
@@ -51,10 +53,30 @@ def simulated_life(
     return result
 
 
+def _simulated_mission(
+    study: Study, effort: Effort, t: list[float], levels: Array, age: float | None, with_repair: bool, curve: bool
+) -> SimulatedLife:
+    """The segments of the blocks' lives are drawn. Without times, it is estimated at the end of each phase."""
+    router = study.varied(method="auto", pivots=()).mission_router
+    times = t or [end for end in router.timeline.ends if end > (age or 0.0)]
+    router.check_times(*times, age or 0.0)
+    wanted = frozenset({"unreliability", "life"})
+    question = Question(Kind.LIFETIME, wanted, tuple(times), tuple(levels.ravel().tolist()), age)
+    simulator = Simulator(router.equivalent(with_repair).modules.whole(Kind.LIFETIME), False)
+    result = simulate_reliability(simulator, question, effort, curve)
+    notes = [note for note in result.notes if "mean life" not in note]
+    if study.model.has_repair and not with_repair:
+        notes.append(f"repair is ignored here; {Option('with_repair', True)} counts it")
+    if router.mission(with_repair).dependent:
+        notes.append("the lives of blocks that depend on one another are drawn from their exact chains")
+    return replace(result, mttf=None, mttf_ci=None, sd=None, sd_ci=None, notes=tuple(notes))
+
+
 def simulated_availability(
     study: Study, effort: Effort, t: ArrayLike | None = None, curve: bool = False
 ) -> SimulatedAvailability:
     """The measures of ``availability``, estimated."""
+    study.refuse_phases("availability")
     simulator = _simulator(study, repair=True)
     require_repairs(study)
     return simulate_availability(simulator, _times(t), effort, curve)

@@ -285,6 +285,10 @@ def is_timed(study: Study, with_repair: bool = False) -> bool:
     return any(not isinstance(life, LawSpec) or life.timed for life in lives)
 
 
+def has_mean_life(study: Study, with_repair: bool = False) -> bool:
+    return not study.model.phases and is_timed(study, with_repair) and study.router.modules.written.coherent
+
+
 def life_grid(study: Study, with_repair: bool = False, given: float | None = None) -> Array:
     """Round times that run until the reliability is down to about 0.1, or has levelled off."""
     if end := study.mission_time:

@@ -34,6 +34,13 @@ class Study(Problem):
 
         return MissionRouter(self)
 
+    def refuse_phases(self, what: str) -> None:
+        """For a measure of a system that goes on after it has failed."""
+        if self.model.phases:
+            from rbd.routing.missions.router import no_meaning
+
+            raise no_meaning(what)
+
     @property
     def mission_time(self) -> float | None:
         """When the last phase ends, if there are any."""

@@ -97,8 +97,9 @@ class Problem:
         """The assembly without the events of some common causes."""
         copies_apart = self.expand or self.method == "enumerate" or any("[" in name for name in self.pivots)
         if self.model.demand:
+            apart = copies_apart or bool(self.stand_ins)  # another demand may have taken apart the copy that they name
             assembly = meeting_demand(
-                self.model, self.values, lambda apart: self.wired(apart or copies_apart, striking), not self.trial
+                self.model, self.values, lambda more: self.wired(more or apart, striking), not self.trial
             )
         else:
             assembly = self.wired(copies_apart, striking)
@@ -112,9 +113,12 @@ class Problem:
 
     @cached_property
     def has_independent_leaves(self) -> bool:
-        """False if a common cause ties part of a standby group to blocks outside it, so there is no ``assembly``."""
+        """False if a common cause ties part of a standby group to blocks outside it, so there is no ``assembly``.
+
+        Nor has a mission of phases any.
+        """
         try:
-            return bool(self.assembly)
+            return not self.model.phases and bool(self.assembly)
         except TiedGroupError:
             return False
 

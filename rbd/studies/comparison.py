@@ -18,7 +18,7 @@ from rbd.expressions import HOURS_IN
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array
 from rbd.measures.catalogue import LESS, MEASURES, MORE, Query
-from rbd.measures.reliability import is_timed, life_grid, life_values
+from rbd.measures.reliability import has_mean_life, is_timed, life_grid, life_values
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.model import Model
@@ -188,7 +188,7 @@ class _Design(NamedTuple):
     with_repair: bool
 
     def values(self, t: Array) -> Findings:
-        has_mean = is_timed(self.study, self.with_repair) and self.study.router.modules.written.coherent
+        has_mean = has_mean_life(self.study, self.with_repair)
         return life_values(
             self.study, ["unreliability", *["mttf"] * has_mean], (t / self.unit).tolist(), with_repair=self.with_repair
         )
@@ -223,6 +223,9 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
     other = other.varied(tolerance=base.accepted_error or other.tolerance, seed=base.seed)
     times = None if t is None else as_times(t).ravel()
     designs = [_Design(one, _unit_in(base.model, one.model), with_repair) for one in (base, other)]
+    if times is None and (missions := [design for design in designs if design.study.model.phases]):
+        ends = [np.array(one.study.mission_router.timeline.ends) * one.unit for one in missions]
+        times = min(ends, key=lambda some: some[-1])
     if times is None and (timed := [design for design in designs if is_timed(design.study, with_repair)]):
         times = life_grid(timed[0].study, with_repair) * timed[0].unit
     at = np.zeros(1) if times is None else times

@@ -20,12 +20,11 @@ from rbd.model.assembly import units_of
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
 from rbd.records import Result, plain
-from rbd.remedies import Command
 from rbd.routing.findings import ERROR_WORDS
 from rbd.structure.gradient import ReversePass
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import tree_of
-from rbd.studies.variables import whole_parameters
+from rbd.studies.variables import without_derivative
 from rbd.studies.variants import with_hazards, with_repair_rates
 
 SMALLEST_STEP = 1e-4
@@ -113,7 +112,8 @@ class Variable(NamedTuple):
 
 def elasticities(study: Study, query: Query) -> Elasticities:
     total, notes = query.read(study), list[str]()
-    listed = variables(study, notes, repairs=query.measure.repaired or query.with_repair)
+    thresholds = not query.measure.reader.startswith("capacity")
+    listed = variables(study, notes, query.measure.repaired or query.with_repair, thresholds)
     found = _through_leaves(study, listed, total) if query == Query("unavailability") else {}
     rest = [one for one in listed if one not in found]
     found |= {
@@ -131,7 +131,7 @@ def elasticities(study: Study, query: Query) -> Elasticities:
     return result
 
 
-def variables(study: Study, notes: list[str], repairs: bool) -> list[Variable]:
+def variables(study: Study, notes: list[str], repairs: bool, thresholds: bool = True) -> list[Variable]:
     """Each block's hazard, with ``repairs`` each constant rate of repair, and each parameter that is no count."""
     model, floats, found = study.model, study.floats, list[Variable]()
     used = {
@@ -150,11 +150,7 @@ def variables(study: Study, notes: list[str], repairs: bool) -> list[Variable]:
     ]
     if others := tuple(name for name, rate in rates.items() if not rate):
         notes.append(f"the repair of {brief(others)} has no constant rate; make its mean a parameter to see its effect")
-    counts = whole_parameters(model)
-    if counts:
-        notes.append(
-            f"a count has no derivative: {brief(tuple(sorted(counts)))}; use {Command('solve')} or {Command('compare')}"
-        )
+    counts = without_derivative(model, notes, thresholds)
     real = (name for name in model.parameters if name in study.values and name not in counts)
     return [
         *found,

@@ -21,7 +21,7 @@ from rbd.laws.law import Array
 from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import LESS, Query
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Leaf, Unit
+from rbd.model.assembly import Assembly, Gate, Leaf, Unit
 from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
 from rbd.records import Result, plain
@@ -146,12 +146,13 @@ def importance(
         raise InputError(f"there is no importance measure '{by}'", nearest(by, MEASURES) or ", ".join(MEASURES))
     effort = (PATIENT if patient else BRIEF) if fussell_vesely else None
     t, query = None if t is None else checked_time(t), measure_asked(study, t, availability, of)
-    if query is None and (unknown := why_no_numbers(study)):
+    if query is None and not study.model.phases and (unknown := why_no_numbers(study)):
         t, notes = None, [f"only the structural importance is given: {unknown}"]
         figures = _by_reverse_pass(study, None, None)
     else:
         t, chosen = (t, ()) if query else time_asked(study, t)
         counted_repair = f"{Option('availability', True)} gives the importance for down time"
+        counted_repair = "it is for blocks that stay failed" if study.model.phases else counted_repair
         notes = [*chosen, *(() if query else ignored_repair(study.model, counted_repair))]
         query = query or Query("unreliability", t)
         figures = _figures(study, query, effort)
@@ -175,6 +176,8 @@ def _figures(study: Study, query: Query, effort: Effort | None) -> _Figures:
             f"importance is for a measure of which less is better, and not for {query.name}",
             "name one such as unavailability",
         )
+    if study.model.phases and query.name == "unreliability" and (figures := _in_mission(study, query)):
+        return figures
     leaves = None
     if query.name == "unreliability" and not query.with_repair:
         leaves = study.router.leaves(Question(Kind.LIFETIME, frozenset({query.name}), (query.argument or 0.0,)))
@@ -184,6 +187,24 @@ def _figures(study: Study, query: Query, effort: Effort | None) -> _Figures:
     if leaves is None:
         return _by_solving_again(study, query)
     return _by_reverse_pass(study, leaves, effort) if leaves.error == "exact" else _by_two_passes(study, leaves)
+
+
+def _in_mission(study: Study, query: Query) -> _Figures | None:
+    """None if the mission is to be solved again for each block, as it is with repair."""
+    from rbd.studies.phases import pinned
+
+    t, tied = time_asked(study, query.argument)[0], study.mission_router.mission().tied
+    if (query.with_repair and not tied) or not (found := pinned(study, t or 0.0, query.with_repair)):
+        return None
+    sound, failed = (Band.exact(row).estimates() for row in (found.sound, found.failed))
+    columns = _from_totals(total := Estimate(found.total), sound, failed)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        through_it = found.total - found.sound + found.own.q * found.sound
+        columns["diagnostic"] = Band.exact(np.clip(through_it / found.total, 0.0, 1.0))
+    notes = ["a block is taken as perfect through all phases, and as failed before the first"]
+    notes += [f"blocks that '{tied}' ties together count as one, which fails if they fail the mission"] * bool(tied)
+    every = Gate(0, tuple(range(len(found.leaves))), (1,) * len(found.leaves))
+    return _Figures(Assembly([*found.leaves, every], len(found.leaves)), columns, total, notes)
 
 
 def _by_reverse_pass(study: Study, chances: LeafChances | None, effort: Effort | None) -> _Figures:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, zip_longest
 
 from rbd.display import Table, probability
 from rbd.errors import InputError
@@ -22,7 +22,7 @@ from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
 from rbd.studies.copy_names import CopyNames
-from rbd.studies.mission import ignored_repair, mission_if_known, tree_of
+from rbd.studies.mission import ignored_repair, mission_if_known, time_asked, tree_of, why_no_numbers
 
 ROWS_FOR_PEOPLE = 30
 DEFAULT_LIMIT = 1000
@@ -62,6 +62,8 @@ class MinimalSets(Result):
     max_order : int or None
     t : float or None
     notes : tuple of str
+    phases : tuple of str
+        In a mission, the phase of each cut set: the mission fails if all its blocks have failed by the end of that.
 
     Examples
     --------
@@ -81,6 +83,7 @@ class MinimalSets(Result):
     notes: tuple[str, ...] = ()
     labels: Labels = field(default_factory=Labels, repr=False, compare=False, metadata={"json": False})
     """What the table calls the nodes and links of a network."""
+    phases: tuple[str, ...] = ()
 
     def summary(self) -> str:
         """The count in words."""
@@ -95,7 +98,10 @@ class MinimalSets(Result):
         for row, chance in zip(rows, self.probabilities or (), strict=False):
             row.append(probability(chance))
         header = ["Blocks", "Order", "Probability"][: 2 if self.probabilities is None else 3]
-        return Table(header, rows, self.summary(), text_columns=1)
+        if self.phases:
+            for row, cell in zip([header, *rows], ["Failed by the end of", *self.phases], strict=True):
+                row.insert(1, cell)
+        return Table(header, rows, self.summary(), text_columns=1 + bool(self.phases))
 
     def tables(self) -> Iterator[Table | str]:
         yield self.table() if self.sets else self.summary()
@@ -108,8 +114,8 @@ class MinimalSets(Result):
             yield "No single point of failure."
 
     def records(self) -> Iterator[dict[str, object]]:
-        for names, chance in zip(self.sets, self.probabilities or (None,) * len(self.sets), strict=True):
-            yield {"order": len(names), "probability": chance, "blocks": names}
+        for names, chance, phase in zip_longest(self.sets, self.probabilities or (), self.phases):
+            yield {"order": len(names), "probability": chance, "blocks": names} | ({"phase": phase} if phase else {})
 
 
 def cuts(study: Study, t: float | None = None, max_order: int | None = None, limit: int = DEFAULT_LIMIT) -> MinimalSets:
@@ -140,6 +146,8 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         raise InputError(f"{Option('max_order', max_order)} is too low", "it must be 1 or more")
     if limit < 0:
         raise InputError(f"{Option('limit', limit)} is too low", "it must be 0 or more")
+    if study.model.phases and kind == "cut":
+        return _cuts_of_phases(study, t, max_order, limit)
     mission, unknown = mission_if_known(study, t) if limit else (None, "")
     notes = [f"no probabilities: {unknown}"] if unknown else []
     if mission:
@@ -180,6 +188,29 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         mission.t if mission else None,
         tuple(notes),
         labels_of(study.model),
+    )
+
+
+def _cuts_of_phases(study: Study, t: float | None, max_order: int | None, limit: int) -> MinimalSets:
+    from rbd.studies.phases import phase_cuts
+
+    unknown = why_no_numbers(study)
+    notes = [f"no probabilities, and all phases: {unknown}"] if unknown else []
+    notes += () if unknown else ignored_repair(study.model, "the probabilities are those of blocks that stay failed")
+    t = None if unknown else time_asked(study, t)[0]
+    found, by_order = phase_cuts(study, t, max_order, limit)
+    singles = (cut.leaves[0] for cut in found if len(cut.leaves) == 1)
+    return MinimalSets(
+        "cut",
+        sum(by_order.values()),
+        tuple(tuple(leaf.name for leaf in cut.leaves) for cut in found[:limit]),
+        None if unknown else tuple(cut.probability for cut in found[:limit]),
+        by_order,
+        tuple(name for leaf in singles for name in _single_points(leaf, leaf.name)),
+        max_order,
+        t,
+        tuple(notes),
+        phases=tuple(study.model.phases[cut.phase].name for cut in found[:limit]),
     )
 
 

@@ -50,6 +50,10 @@ def mission_of(study: Study, t: float | None) -> Mission:
 
 def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, ...]]:
     """The time, and a note if it had to be chosen."""
+    if study.model.phases:
+        t = study.mission_time if t is None else checked_time(t)
+        study.mission_router.check_times(t or 0.0)
+        return t, ()
     if t is not None:
         return checked_time(t), ()
     if not is_timed(study):
@@ -110,6 +114,10 @@ def has_leaf_laws(study: Study) -> bool:
 
 
 def _check_leaves(study: Study) -> None:
+    if study.model.phases:
+        raise LimitError(
+            f"this cannot be had for a mission of 'phases'; {Command('cuts')} and {Command('importance')} can"
+        )
     if not study.has_independent_leaves:
         raise LimitError(
             "a common cause or a shared block ties a standby group to blocks outside it, so the group is no unit of "

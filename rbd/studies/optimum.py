@@ -138,6 +138,7 @@ def optimize(
 ) -> Optimum:
     """With a ``budget``, the most reliability at ``t``, or the most steady ``availability``. Else the least cost."""
     _check_question(study, budget, target, availability, time_limit)
+    study = study.varied(trial=True)
     clock, blocks, unit = Clock(time_limit), priced_blocks(study), study.model.time_unit
     t = None if t is None else checked_time(t)
     chosen: tuple[str, ...] = ()
@@ -248,7 +249,8 @@ def _search(
     """
     in_standby = any(block.in_standby for block in blocks)
     coherent = study.router.modules.written.coherent
-    if not in_standby and coherent and errors == {"exact"} and study.has_independent_leaves:
+    plain = not (in_standby or study.model.demand)  # under a demand, a copy also adds its capacity
+    if plain and coherent and errors == {"exact"} and study.has_independent_leaves:
         mission, odds_goal = _as_probabilities(study, query, aim, goal)
         if mission:
             return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)

@@ -13,12 +13,12 @@ from rbd.errors import LimitError
 from rbd.estimates import Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
-from rbd.measures.reliability import is_timed, life_values
+from rbd.measures.reliability import has_mean_life, life_values
 from rbd.measures.study import Study
 from rbd.model.assembly import Standby
 from rbd.model.labels import Labels, labels_of
 from rbd.records import Result, plain
-from rbd.remedies import Command, Option
+from rbd.remedies import Option
 from rbd.routing.leaves import leaf_spec
 from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
@@ -30,7 +30,7 @@ from rbd.studies.derivatives.mean_life import integrated
 from rbd.studies.elasticities import differences, ranked, variables
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import has_leaf_laws, ignored_repair, mission_of, time_asked, tree_of
-from rbd.studies.variables import whole_parameters
+from rbd.studies.variables import without_derivative
 
 LEAST_ACCURACY = 1e-4
 """A derivative whose relative error may be larger than this is left out."""
@@ -156,11 +156,12 @@ def _for_down_time() -> str:
 
 def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
     """Over any route: the system is solved twice for each variable."""
+    whole_mission = t is None and bool(study.model.phases)
     t, chosen = time_asked(study, t)
-    names = ["unreliability", *["mttf"] * (mttf and is_timed(study) and study.router.modules.written.coherent)]
+    names = ["unreliability", *["mttf"] * (mttf and has_mean_life(study))]
 
     def read(moved: Study) -> list[Estimate]:
-        found = life_values(moved, names, [t or 0.0])
+        found = life_values(moved, names, [(moved.mission_time if whole_mission else t) or 0.0])
         return [found[name] for name in names]
 
     notes, totals = [*chosen], read(study)
@@ -177,7 +178,9 @@ def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
             mttf=combined(lambda log, y, x: log * y / x, by_mean, mean, x),
             mttf_log=by_mean,
         )
-    notes += ignored_repair(study.model, _for_down_time())
+    notes += ignored_repair(
+        study.model, "it is for blocks that stay failed" if study.model.phases else _for_down_time()
+    )
     exact = weakest(one.kind for row in (totals, *found.values()) for one in row) == "exact"
     figures = {"t": t, "reliability": r, "unreliability": q, "mttf": mean, "exact": exact}
     result: Sensitivity = Sensitivity.of(**figures, **groups, notes=tuple(notes), labels=labels_of(study.model))
@@ -188,7 +191,8 @@ class _Gradient:
     """The derivatives of the system's reliability, in rows: first by the blocks, then by the parameters."""
 
     def __init__(self, study: Study, t: float) -> None:
-        self.study, self.counts = study, whole_parameters(study.model)
+        self.study, self._left_out = study, list[str]()
+        self.counts = without_derivative(study.model, self._left_out)
         self._reverse, self._laws = ReversePass(tree_of(study)), LawBatch(study.laws)
         self._copies = np.array(self._reverse.tree.copies()[: len(study.laws)], float)[:, None]
         real = [name for name in study.model.parameters if name in study.values and name not in self.counts]
@@ -238,12 +242,7 @@ class _Gradient:
             notes.append(f"derivatives by {brief(tuple(dict.fromkeys(rough)))} that did not settle are left out")
         for doubts in (self.blocks.doubts, self.parameters.doubts):
             notes += [f"there is no derivative by '{name}': {reason}" for name, reason in doubts.refusals.items()]
-        if self.counts:
-            notes.append(
-                f"a count has no derivative: {brief(tuple(sorted(self.counts)))}; "
-                f"use {Command('solve')} or {Command('compare')}"
-            )
-        return notes
+        return notes + self._left_out
 
     def _whole_mean_life(self, name: str) -> tuple[float, float]:
         def mean(value: float) -> float:

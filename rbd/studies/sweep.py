@@ -123,6 +123,8 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
 def default_measure(study: Study, at_times: bool = False) -> str:
     """The measure that says most about a model, if the user names none."""
     model = study.model
+    if model.phases:
+        return "reliability"
     if not at_times and is_safety_function(model):
         return "pfd_avg"
     if is_repaired(model):

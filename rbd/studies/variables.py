@@ -9,9 +9,10 @@ from typing import NamedTuple
 from rbd.expressions import Expression
 from rbd.expressions.calls import called, derivative
 from rbd.expressions.program import Arithmetic, run
-from rbd.model.counts import count_parameters
+from rbd.model.counts import count_parameters, structure_parameters
 from rbd.model.model import Model
 from rbd.model.parameters import in_order
+from rbd.remedies import Command
 
 Partials = dict[str, float]
 """The derivatives of something by the variables that it depends on."""
@@ -20,7 +21,25 @@ Partials = dict[str, float]
 def whole_parameters(model: Model) -> set[str]:
     """The counts, the numbers of crews and of parts in stock, and the parameters that those are worked out from."""
     counts = [*model.repair.crew_counts.values(), *(one.stock.count for one in model.blocks.values() if one.stock)]
-    whole = set(count_parameters(model)).union(*(count.parameters for count in counts))
+    return _with_sources(model, set(count_parameters(model)).union(*(count.parameters for count in counts)))
+
+
+def threshold_parameters(model: Model) -> set[str]:
+    """Those in a demand, and in the capacities that meet it. Whether the system works changes with them in steps."""
+    return _with_sources(model, set(structure_parameters(model) - count_parameters(model)))
+
+
+def without_derivative(model: Model, notes: list[str], thresholds: bool = True) -> set[str]:
+    """The counts and perhaps the ``thresholds``, each kind with a note."""
+    kinds = {"a count": whole_parameters(model)}
+    kinds["a capacity or a demand"] = threshold_parameters(model) - kinds["a count"] if thresholds else set()
+    for kind, names in kinds.items():
+        advice = f"use {Command('solve')} or {Command('compare')}"
+        notes += [f"{kind} has no derivative: {', '.join(sorted(names)[:40])}; {advice}"] * bool(names)
+    return set().union(*kinds.values())
+
+
+def _with_sources(model: Model, whole: set[str]) -> set[str]:
     for name in reversed(in_order(model.parameters)):
         if name in whole and (value := model.parameters[name]):
             whole |= value.parameters

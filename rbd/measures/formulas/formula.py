@@ -20,6 +20,7 @@ from rbd.measures.formulas.tidying import tidied, tidied_fraction, tidied_ratio
 from rbd.measures.study import Study
 from rbd.model.assembly import Gate
 from rbd.remedies import Command, Option
+from rbd.routing.problem import Problem
 from rbd.structure.plan import Plan
 from rbd.structure.symbolic.rules import plan_formula
 from rbd.structure.symbolic.sheet import TIME, Nested, Sheet
@@ -69,7 +70,9 @@ def closed_form(
         remedy = "a failure can make it work again; ask for its reliability or its availability"
         raise Unanswerable(f"{asked} has no meaning for a structure with 'not'", remedy)
     symbols = parameter_symbols(study.model, numeric)
-    if terms == "blocks":
+    if study.model.phases:
+        form = _of_mission(study, measure, terms, with_repair, symbols)
+    elif terms == "blocks":
         form = _in_blocks(study, measure, with_repair)
     elif measure in SAFETY_MEASURES:
         from rbd.measures.formulas.periodic import periodic_formula
@@ -97,7 +100,24 @@ def _probability(sheet: Sheet, root: Expr, failing: bool) -> Nested:
     return tidied(sheet, root, bonus=1) if failing else tidied(sheet, root)
 
 
-def _in_blocks(study: Study, measure: str, with_repair: bool) -> ClosedForm:
+def _of_mission(study: Study, measure: str, terms: str, with_repair: bool, symbols: Mapping[str, Expr]) -> ClosedForm:
+    """The chance of getting through all phases."""
+    from rbd.routing.missions.router import segmented
+
+    if measure not in ("reliability", "unreliability") or with_repair:
+        asked = "repair" if with_repair else measure.replace("_", "-")
+        raise Unanswerable(f"there is no formula of {asked} with 'phases'", "ask for the mission's reliability")
+    segments = segmented(study, in_time=False)
+    notes = ["this is for the whole mission", *["repair is ignored"] * study.model.has_repair]
+    if terms == "blocks":
+        notes.append("each p is the chance that its block gets through the phases named, if it was sound before them")
+        form = _in_blocks(segments, measure, with_repair)
+        return replace(form, notes=tuple(notes))
+    nested = _curve(segments, leaf_specs(segments), symbols, measure)
+    return ClosedForm(LIFE_MEASURES[measure], None, nested, tuple(notes))
+
+
+def _in_blocks(study: Problem, measure: str, with_repair: bool) -> ClosedForm:
     if measure not in ("reliability", "unreliability") or with_repair:
         asked = "a repaired system" if with_repair else measure.replace("_", "-")
         raise InputError(
@@ -139,7 +159,7 @@ def _lives(
     return {leaf: names[id(spec)] for leaf, spec in specs.items()}
 
 
-def _curve(study: Study, specs: Mapping[int, LawSpec], symbols: Mapping[str, Expr], measure: str) -> Nested:
+def _curve(study: Problem, specs: Mapping[int, LawSpec], symbols: Mapping[str, Expr], measure: str) -> Nested:
     failing = measure == "unreliability"
     sheet = Sheet("Q" if failing else "P")
     leaves = _lives(sheet, specs, symbols, failing)

@@ -10,19 +10,19 @@ import sympy
 from sympy import Expr
 
 from rbd.laws.law import LawSpec
-from rbd.measures.study import Study
 from rbd.model.assembly import CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.blocks import block_symbol
 from rbd.model.counts import structure_parameters
 from rbd.model.lives import law_key
 from rbd.model.model import Model
 from rbd.routing.leaves import leaf_laws, leaf_spec
+from rbd.routing.problem import Problem
 from rbd.structure.symbolic.sheet import too_long
 
 MOST_DIFFERENT_LEAVES = 10_000
 
 
-def leaf_specs(study: Study) -> dict[int, LawSpec]:
+def leaf_specs(study: Problem) -> dict[int, LawSpec]:
     """The law of each leaf that matters; one object for one description. Values that are known are checked."""
     model, plan = study.model, study.plan
     kinds: dict[Hashable, int] = {}
@@ -38,7 +38,7 @@ def leaf_specs(study: Study) -> dict[int, LawSpec]:
     return {index: specs[first] for index, first in firsts.items()}
 
 
-def block_symbols(study: Study) -> dict[int, Expr]:
+def block_symbols(study: Problem) -> dict[int, Expr]:
     """``p_NAME`` for each leaf that matters. Copies share the symbol of their block."""
     model, leaves = study.model, study.plan.leaves
     free: dict[type, Iterator[str]] = {
@@ -64,7 +64,7 @@ def subsystem_of(model: Model, name: str | None) -> str | None:
     return own if own in model.subsystems else None
 
 
-def notes_on_blocks(study: Study) -> tuple[str, ...]:
+def notes_on_blocks(study: Problem) -> tuple[str, ...]:
     """What the symbols mean where they are not simply the reliability of a block."""
     notes = ["each p is the chance that its block is not shorted"] if study.mode == "short" else []
     for index, symbol in block_symbols(study).items():
@@ -76,7 +76,7 @@ def notes_on_blocks(study: Study) -> tuple[str, ...]:
     return tuple(dict.fromkeys(notes))
 
 
-def notes_on_counts(study: Study) -> tuple[str, ...]:
+def notes_on_counts(study: Problem) -> tuple[str, ...]:
     """Parameters that count copies or votes shape the formula, so they cannot stay symbols."""
     names = sorted(structure_parameters(study.model) & study.values.keys())
     return (f"the formula is for {', '.join(f'{name} = {study.values[name]:g}' for name in names)}",) if names else ()

@@ -62,6 +62,7 @@ def per_hour(study: Study, rate: Estimate) -> Estimate:
 
 def check_function(study: Study, over: float | None) -> None:
     """Refuse what is no safety function, and a long run in which a block is simply down."""
+    study.refuse_phases("safety integrity")
     if over is not None and not 0 < over < math.inf:
         raise InputError(f"the span to average over is {over:g}", "give a finite time above 0, such as 15y")
     if not study.router.modules.written.coherent:

@@ -9,7 +9,7 @@ from rbd.display import DIGITS, number, probability
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.model.common_cause import written_factors
-from rbd.model.model import CommonCause, Description, Model, ProofTest
+from rbd.model.model import CommonCause, Description, Model, Phase, ProofTest
 from rbd.model.shapes import as_list
 
 LONGEST_TYPED_NUMBER = 10
@@ -65,6 +65,15 @@ class Captions:
 
     def setting(self, expression: Expression) -> str:
         return _value(self._known(expression), "")
+
+    def phase(self, phase: Phase) -> str:
+        """Such as ``take-off, 1 h; hazard × 10: L, R``."""
+        loads: dict[str, list[str]] = {}
+        for block, factor in phase.factors.items():
+            loads.setdefault(self.setting(factor), []).append(block)
+        words = [f"{phase.name}, {_value(self._known(phase.duration), f' {self._model.time_unit}')}"]
+        words += [f"demand {self.setting(demand)}"] if (demand := phase.demand or self._model.demand) else []
+        return "; ".join([*words, *(f"hazard × {factor}: {', '.join(blocks)}" for factor, blocks in loads.items())])
 
     def common_cause(self, cause: CommonCause) -> str:
         """Its factors, such as ``β = 10%, βD = 5%``."""

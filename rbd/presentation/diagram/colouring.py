@@ -21,7 +21,7 @@ from rbd.routing.leaves import leaf_laws
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
 from rbd.studies.importance import Importance, importance
-from rbd.studies.mission import mission_of
+from rbd.studies.mission import time_asked
 
 FIGURES = 3
 
@@ -42,32 +42,32 @@ _MEASURES = {
 def shading_for(study: Study, look: Look, keys: Collection[str], notes: Notes) -> Shading:
     """The shading for the boxes with these keys."""
     parts = _parts(study, keys)
-    kinds = {name: type(study.assembly.parts[index]) for name, index in parts.items()}
+    kinds = {name: type(_assembly(study).parts[index]) for name, index in parts.items()}
     if Standby in kinds.values():
         notes.legend.append("A standby group is coloured as a whole.")
     if study.model.has_repair and look.color not in ("downtime", "structural"):
         notes.caveats.append("The colours leave repair aside.")
     if look.color in _MEASURES:
         return _by_importance(study, look, parts, notes)
-    mission = mission_of(study, look.t)
-    notes.advice += mission.notes
-    curves = box_curves(study, keys, np.array([mission.t or 0.0]))
+    t, chosen = time_asked(study, look.t)
+    notes.advice += chosen
+    curves = box_curves(study, keys, np.array([t or 0.0]))
     values = {name: float(curve.q[0]) for name, curve in curves.items()}
     scale = Scale.over(values.values())
     own = {name: f"{_whose(kinds[name])}R = {probability(curves[name].r[0], q, FIGURES)}" for name, q in values.items()}
     ticks = {q: probability(1 - q, q) for q in scale.ticks()}
-    return Shading(f"Reliability{_when(study, mission.t)}", values, scale, ticks, own)
+    return Shading(f"Reliability{_when(study, t)}", values, scale, ticks, own)
 
 
 def _by_importance(study: Study, look: Look, parts: dict[str, int], notes: Notes) -> Shading:
     measure, title, word = _MEASURES[look.color or ""]
     repaired = look.color == "downtime"
     if not repaired and measure != "structural":
-        notes.advice += mission_of(study, look.t).notes
+        notes.advice += time_asked(study, look.t)[1]
     found = importance(study, look.t, availability=repaired, fussell_vesely=measure == "fussell_vesely")
-    values = box_importances(study.assembly, found, measure, parts)
+    values = box_importances(_assembly(study), found, measure, parts)
     own = {
-        name: f"{_whose(type(study.assembly.parts[parts[name]]))}{word} {short_number(value, FIGURES)}"
+        name: f"{_whose(type(_assembly(study).parts[parts[name]]))}{word} {short_number(value, FIGURES)}"
         for name, value in values.items()
         if name in found.blocks
     }
@@ -110,7 +110,11 @@ def box_curves(study: Study, keys: Collection[str], times: Array) -> dict[str, C
     def curves(leaves: Sequence[Leaf]) -> Curves:
         return curves_of(leaf_laws(study.model, study.values, leaves), times)
 
-    assembly, parts = study.assembly, _parts(study, keys)
+    if study.model.phases:
+        from rbd.studies.phases import leaf_curves
+
+        return leaf_curves(study, keys, times)
+    assembly, parts = _assembly(study), _parts(study, keys)
     units = [unit._replace(cause=None) for index in parts.values() if isinstance(unit := assembly.parts[index], Unit)]
     rows = zip(*curves(units), strict=True) if units else ()
     found = {unit.name: Curves(*row) for unit, row in zip(units, rows, strict=True)}
@@ -134,5 +138,10 @@ def _whose(kind: type) -> str:
     return "group " if kind is Standby else ""
 
 
+def _assembly(study: Study) -> Assembly:
+    """A mission has only its leaves to colour."""
+    return study.router.modules.written if study.model.phases else study.assembly
+
+
 def _parts(study: Study, keys: Collection[str]) -> dict[str, int]:
-    return {part.name: index for index, part in enumerate(study.assembly.parts) if part.name and part.name in keys}
+    return {part.name: index for index, part in enumerate(_assembly(study).parts) if part.name and part.name in keys}

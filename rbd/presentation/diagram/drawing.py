@@ -11,6 +11,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Assembly
 from rbd.model.counts import count_parameters
 from rbd.model.model import SINK, SOURCE, Copies, Model, items_in
+from rbd.model.phases import phase_model
 from rbd.model.unfold import unfold
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.diagram.census import named_under
@@ -23,7 +24,7 @@ from rbd.presentation.diagram.outline import cause_tag, outline
 from rbd.presentation.diagram.shading import Shading
 from rbd.presentation.diagram.sheet import Sheet, sheet_of
 from rbd.presentation.diagram.steps import step_assemblies
-from rbd.remedies import Parameter
+from rbd.remedies import Option, Parameter
 from rbd.structure.reduction import reduce_assembly
 
 __all__ = ["Look", "diagram_sheet", "diagram_sheets", "step_sheet"]
@@ -40,7 +41,7 @@ def diagram_sheet(study: Study, look: Look | None = None) -> Sheet:
     """The whole system, with its folded parts below it. Only colours need parameter values and a solved Plan."""
     look = look or Look()
     (main, *parts), shading, notes = _diagrams(study, look)
-    marks = packed([main, packed(parts, look.width)], 0) if parts else main
+    marks = packed([main, packed(parts, 0 if study.model.phases else look.width)], 0) if parts else main
     return sheet_of(marks, study.model.name if look.title else None, notes, shading)
 
 
@@ -54,6 +55,8 @@ def diagram_sheets(study: Study, look: Look) -> list[Sheet]:
 def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | None, Notes]:
     model, notes = study.model, Notes()
     captions = Captions(model, study.values)
+    if model.phases:
+        return *_phases(study, captions, look, notes), notes
     whole = _unfolded(replace(model, demand=None), study.values, notes)
     if model.demand:
         notes.legend.append(f"The system works while it can carry a demand of {captions.setting(model.demand)}.")
@@ -62,11 +65,27 @@ def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | Non
         marks, shading = _map(study, captions, look, notes)
         diagrams = [marks]
     else:
-        diagrams, shading = _blocks(study, reduced, captions, look, notes)
+        diagrams, shading = _blocks(study, [("", reduced)], captions, look, notes)
         notes.caveats += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
     notes.legend += captions.plant() if look.captions else ()
     notes.legend += _listed("Declared but not used", _unused(model))
     return diagrams, shading, notes
+
+
+def _phases(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[list[list[Mark]], Shading | None]:
+    """A diagram for each phase, under its name, its duration and its load."""
+    model = study.model
+    if look.layout == "map":
+        raise InputError("a mission of 'phases' has no map", f"leave out {Option('layout', 'map')}")
+    headed = []
+    for number, phase in enumerate(model.phases, 1):
+        whole = _unfolded(replace(phase_model(model, phase), demand=None), study.values, notes)
+        headed.append((f"{number}. {captions.phase(phase)}", reduce_assembly(whole)))
+    notes.caveats[:], notes.advice[:] = dict.fromkeys(notes.caveats), dict.fromkeys(notes.advice)
+    found = _blocks(study, headed, captions, look, notes)
+    notes.legend.append("The mission needs each phase's diagram throughout that phase. Blocks age in every phase.")
+    notes.legend += _listed("Declared but not used", _unused(model))
+    return found
 
 
 def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | None:
@@ -98,10 +117,10 @@ def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assemb
 
 
 def _blocks(
-    study: Study, reduced: Assembly, captions: Captions, look: Look, notes: Notes
+    study: Study, headed: Sequence[tuple[str, Assembly]], captions: Captions, look: Look, notes: Notes
 ) -> tuple[list[list[Mark]], Shading | None]:
     model, graph = study.model, study.model.graph
-    found = outline([("", reduced)], model, captions, look, notes)
+    found = outline(headed, model, captions, look, notes)
     blocks = [box for box in found.boxes if box.kind is Kind.BLOCK]
     if len(blocks) > MOST_EQUAL_CAPTIONS and blocks[0].law and len({box.law for box in blocks}) == 1:
         notes.legend.insert(0, f"Every block shown: {', '.join(blocks[0].law)}.")
@@ -122,7 +141,7 @@ def _blocks(
         role if node in model.blocks else graph.labels.get(node, node)
         for node, role in ((graph.source, SOURCE), (graph.sink, SINK))
     )
-    return lay_out(found, look.width, (source, sink)), shading
+    return lay_out(found, look.width, None if model.phases else (source, sink)), shading
 
 
 def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[list[Mark], Shading | None]:

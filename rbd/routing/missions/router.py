@@ -11,7 +11,7 @@ from rbd.display import number
 from rbd.errors import LimitError, Unanswerable
 from rbd.laws.law import LawSpec
 from rbd.laws.segments import Before, CourseSpec, SegmentSpec, Timeline
-from rbd.model.assembly import Assembly, CommonCauseEvent, Standby, Unit
+from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Standby, Unit
 from rbd.model.lives import block_of
 from rbd.model.model import Costs, Description, Graph, RepairPolicy
 from rbd.model.phases import timeline_of
@@ -19,10 +19,10 @@ from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings, Route
 from rbd.routing.leaves import leaf_spec
 from rbd.routing.missions.mission import Mission, mission_of
-from rbd.routing.modules import Partition, comes_back
+from rbd.routing.modules import Modules, Partition, comes_back
 from rbd.routing.problem import Problem
 from rbd.routing.router import LIVES, ExactLife, LeafChances, Router
-from rbd.solvers.contract import Kind, Question
+from rbd.solvers.contract import Kind, Module, Question
 from rbd.structure.phases import Equivalent
 from rbd.structure.plan import Plan
 
@@ -76,9 +76,10 @@ def _line(problem: Problem, mission: Mission, leaf: int) -> int | None:
     return block and block.line
 
 
-def course_of(problem: Problem, mission: Mission, index: int) -> CourseSpec:
-    """The life of one of the mission's independent leaves."""
+def course_of(problem: Problem, mission: Mission, index: int, whole: bool = False) -> CourseSpec:
+    """The life of one of the mission's independent leaves; if ``whole``, with a block's common-cause failures."""
     model, leaf = problem.model, mission.leaf(index)
+    leaf = leaf._replace(cause=None) if whole and isinstance(leaf, Unit) else leaf
     life: LawSpec
     block = ""
     if index in mission.dependent:
@@ -100,17 +101,45 @@ def course_of(problem: Problem, mission: Mission, index: int) -> CourseSpec:
     return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases))
 
 
+class _MissionModules(Modules):
+    """The physical things of a mission. They make no modules, for no solver knows of phases."""
+
+    @cached_property
+    def written(self) -> Assembly:
+        mission = mission_of(self.problem)
+        events = (mission.leaf(index) for index in mission.leaves)
+        leaves = [one for one in events if not (isinstance(one, CommonCauseEvent) and one.cause in self.striking)]
+        return Assembly([*leaves, Gate(0, tuple(range(len(leaves))), (1,) * len(leaves))], len(leaves))
+
+    def partition(self, kind: Kind, every_factor: bool = False) -> Partition:
+        raise no_meaning(kind.value)
+
+    def whole(self, kind: Kind) -> Module:
+        raise no_meaning(kind.value)
+
+    def series(self, all_blocks: bool = False) -> Assembly:
+        raise LimitError("this command cannot honour 'phases'")
+
+
+def no_meaning(what: str) -> Unanswerable:
+    advice = f"{Command('eval', Option('with_repair', True))} counts repair during the mission"
+    return Unanswerable(f"{what} has no meaning with 'phases', as a mission ends at its first failure", advice)
+
+
 class MissionRouter(Router):
     """A mission has a life, which ends with its last phase. Every other kind of question is refused."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self._routers: dict[bool, Router] = {}
-        self.modules = self.equivalent().modules
+        self.modules = _MissionModules(problem)
 
     @cached_property
     def timeline(self) -> Timeline:
         return timeline_of(self.problem.model, self.problem.values)
+
+    def mission(self, with_repair: bool = False) -> Mission:
+        return mission_of(self.problem, self.life_kind(with_repair) is Kind.FIRST_FAILURE)
 
     def equivalent(self, with_repair: bool = False) -> Router:
         """That of the equivalent system."""
@@ -147,30 +176,22 @@ class MissionRouter(Router):
 
     def forecast(self, kind: Kind) -> tuple[Route, ...]:
         repair = self._check(kind)
-        self.timeline and self.equivalent(repair).problem.laws
+        self.check_times(0.0)
+        _ = self.equivalent(repair).problem.laws  # whose chains may be refused
         return self._routes(self.equivalent(repair).forecast(Kind.LIFETIME), repair)
 
     def leaves(self, question: Question) -> LeafChances | None:
         return None
 
-    def _partition(self, kind: Kind) -> Partition:
-        self._check(kind)
-        raise LimitError("this command cannot honour 'phases'")
-
     def _check(self, kind: Kind) -> bool:
         """Whether repair counts."""
         if kind not in LIVES:
-            raise self.no_meaning(kind.value)
+            raise no_meaning(kind.value)
         return kind is Kind.FIRST_FAILURE
-
-    @staticmethod
-    def no_meaning(what: str) -> Unanswerable:
-        advice = f"{Command('eval', Option('with_repair', True))} counts repair during the mission"
-        return Unanswerable(f"{what} has no meaning with 'phases', as a mission ends at its first failure", advice)
 
     def _routes(self, routes: tuple[Route, ...], with_repair: bool) -> tuple[Route, ...]:
         """In the mission's own blocks, and not in their segments."""
-        mission = mission_of(self.problem, self.life_kind(with_repair) is Kind.FIRST_FAILURE)
+        mission = self.mission(with_repair)
         used = dict.fromkeys(span.leaf for span in mission.in_time.spans)
         chains = [
             Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent if one in used

@@ -35,7 +35,7 @@ class Priced(NamedTuple):
 def priced_blocks(study: Study) -> list[Priced]:
     """Those in use, in the order of their declaration."""
     model, places, waiting_blocks = study.model, Counter[str](), set()
-    whole = study.varied(shocks=not model.common_causes).assembly
+    whole = study.router.modules.written if model.phases else study.varied(shocks=not model.common_causes).assembly
     assemblies = [(whole, 1)]
     for assembly, times in assemblies:
         for index, count in filter(itemgetter(1), enumerate(copies_in(assembly.parts, assembly.root))):
@@ -77,7 +77,8 @@ def with_copies(model: Model, copies: Mapping[str, int]) -> Model:
             nodes = {SOURCE: Junction(), name: group, SINK: Junction()}
             groups[name], stand_ins[block] = Graph(nodes, (Wire(SOURCE, name), Wire(name, SINK))), name  # type: ignore[arg-type]
     subsystems = {name: _rewired(graph, stand_ins, ids) for name, graph in model.subsystems.items()}
-    return replace(model, graph=_rewired(model.graph, stand_ins, ids), subsystems=subsystems | groups)
+    phases = tuple(replace(phase, graph=_rewired(phase.graph, stand_ins, ids)) for phase in model.phases)
+    return replace(model, graph=_rewired(model.graph, stand_ins, ids), subsystems=subsystems | groups, phases=phases)
 
 
 def _rewired(graph: Graph, stand_ins: Mapping[str, str | Call], ids: Mapping[str, str]) -> Graph:
