@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -154,8 +155,15 @@ def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]
     scope = Scope(frozenset(keys.get("parameters") or ()), keys.get("time_unit") or "h")
     writer = _Writer(scope, _repeated(structure))
     graph = _between_terminals(descend(writer.item(structure)))
-    document = _with_plain_times({**keys, "blocks": writer.blocks}, scope.parameters)
-    return {**document, "subsystems": writer.subsystems, "graph": graph}
+    values = chain.from_iterable(one.values() for one in writer.blocks.values())
+    plain = set(map(type, values)) <= {str, float, int}
+    blocks = writer.blocks if plain else _with_plain_times(writer.blocks, scope.parameters, 1)
+    return {
+        **_with_plain_times(keys, scope.parameters),
+        "blocks": blocks,
+        "subsystems": writer.subsystems,
+        "graph": graph,
+    }
 
 
 def _with_plain_times(value: Any, parameters: frozenset[str], depth: int = 0) -> Any:
@@ -179,7 +187,7 @@ def _repeated(whole: Structure) -> set[_Group]:
         if isinstance(structure, _Copies):
             stack.append(structure.item)
         elif isinstance(structure, _Group):
-            stack += () if structure in seen else structure.items
+            stack += () if structure in seen else [one for one in structure.items if type(one) is not Block]
             (repeated if structure in seen else seen).add(structure)
     return repeated
 

@@ -96,6 +96,10 @@ def readings_noted() -> Iterator[list[Reading]]:
         _readings.reset(token)
 
 
+def are_readings_noted() -> bool:
+    return _readings.get() is not None
+
+
 def _parsed(raw: object, scope: Scope, kind: Kind, timed: bool) -> Expression:
     line = line_of(raw)
     text = raw.strip() if isinstance(raw, str) else _spelt(raw, scope)

@@ -36,10 +36,9 @@ class Column(ABC):
     def means(self, size: int) -> Array:
         return np.array([law.mean() for law in self.laws(np.arange(size))])
 
-    def rates(self, size: int) -> Array | None:
+    @abstractmethod
+    def rates(self) -> Array | None:
         """The failure rates, if all the laws are exponential."""
-        rates = [law.constant_rate for law in self.laws(np.arange(size))]
-        return None if None in rates else np.array(rates)
 
     @property
     def smooth(self) -> bool:
@@ -52,7 +51,7 @@ class Column(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Stacked(Column):
+class OfFamily(Column):
     """One law of a stackable family, whose fields are arrays over the samples."""
 
     law: Family
@@ -71,10 +70,9 @@ class Stacked(Column):
         with np.errstate(divide="ignore", over="ignore"):
             return super().means(size) if (means := self.law.stacked_means()) is None else means
 
-    def rates(self, size: int) -> Array | None:
-        if isinstance(self.law, Exponential):
-            return self._fields[0]
-        return super().rates(size) if self.laws(np.zeros(1, np.intp))[0].constant_rate is not None else None
+    def rates(self) -> Array | None:
+        rates = self.law.stacked_rates()
+        return None if rates is None or np.isnan(rates).any() else rates
 
     @property
     def smooth(self) -> bool:
@@ -110,7 +108,7 @@ class Listed(Column):
     def means(self, size: int) -> Array:
         return np.array([law.mean() for law in self.distinct])[self.places]
 
-    def rates(self, size: int) -> Array | None:
+    def rates(self) -> Array | None:
         rates = [law.constant_rate for law in self.distinct]
         return None if None in rates else np.array(rates)[self.places]
 
@@ -125,7 +123,7 @@ def bind_column(spec: LawSpec, samples: Samples) -> Column:
     >>> from rbd.expressions import Scope
     >>> from rbd.laws.reading import read_law
     >>> spec = read_law({"mttf": "2 * life"}, Scope(frozenset({"life"})))
-    >>> bind_column(spec, Samples({}, {"life": np.array([1.0, 4.0])}, 2)).rates(2).tolist()
+    >>> bind_column(spec, Samples({}, {"life": np.array([1.0, 4.0])}, 2)).rates().tolist()
     [0.5, 0.125]
     """
     if not samples.varies(spec.parameters):
@@ -133,7 +131,7 @@ def bind_column(spec: LawSpec, samples: Samples) -> Column:
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         law = _stacked(spec, samples)
     if law is not None:
-        return Stacked(law)
+        return OfFamily(law)
     firsts, places = samples.distinct(spec.parameters)
     return Listed([*map(spec.bind, samples.rows(spec.parameters, firsts))], places)
 

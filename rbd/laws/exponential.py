@@ -72,6 +72,14 @@ class Exponential(Family):
     def constant_rate(self) -> float:
         return self.rate
 
+    def curves(self, t: Array) -> Curves:
+        if np.isinf(t).any():
+            return super().curves(t)
+        with np.errstate(over="ignore"):
+            log_r = -self.rate * t
+        r = np.exp(log_r)
+        return Curves(r, 0.0 - np.expm1(log_r), self.rate * r)
+
     def log_reliability(self, t: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
             return np.where(self.rate > 0, -self.rate * t, 0.0)
@@ -81,6 +89,9 @@ class Exponential(Family):
 
     def mean(self) -> float:
         return 1 / self.rate if self.rate else math.inf
+
+    def stacked_rates(self) -> Array:
+        return np.asarray(self.rate)
 
     def stacked_means(self) -> Array:
         return np.asarray(1 / self.rate)

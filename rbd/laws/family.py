@@ -88,6 +88,10 @@ class Family(Law):
     def curves(self, t: Array) -> Curves:
         return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
+    def stacked_rates(self) -> Array | None:
+        """The ``constant_rate`` of a law whose fields are arrays, with NaN where it has none."""
+        return None
+
     def stacked_means(self) -> Array | None:
         """The means of a law whose fields are arrays, where there is a quicker way than one by one."""
         return None

@@ -119,6 +119,9 @@ class Gamma(Family):
     def mean(self) -> float:
         return self.shape * self.scale
 
+    def stacked_rates(self) -> Array:
+        return np.where(self.shape == 1, 1 / self.scale, np.nan)
+
     def stacked_means(self) -> Array:
         return np.asarray(self.mean())
 

@@ -72,6 +72,13 @@ def read_inner_law(raw: object, scope: Scope, key: str, extra: Sequence[str] = (
     return spec
 
 
+def family_of(law: str, keys: frozenset[str]) -> type[Family] | None:
+    """The family that these keys spell as they stand, if there is one. ``law`` is empty if they name none."""
+    names = keys - {"law"}
+    family = _FAMILIES.get(law.casefold()) if "law" in keys else _UNNAMED.get(names)
+    return family if family and _SPELLINGS.get((family, names)) in family.spellings else None
+
+
 def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> LawSpec:
     if "law" in keys and not isinstance(keys["law"], str | list | dict | int | float | None):
         own = own_keys(keys["law"])

@@ -104,6 +104,9 @@ class Weibull(Family):
         with np.errstate(over="ignore"):
             return self.scale * float(np.exp(math.lgamma(1 + 1 / self.shape)))
 
+    def stacked_rates(self) -> Array:
+        return np.where(self.shape == 1, 1 / self.scale, np.nan)
+
     def stacked_means(self) -> Array:
         from scipy.special import gammaln
 

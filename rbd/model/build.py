@@ -8,6 +8,7 @@ from typing import Any
 
 from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Scope
+from rbd.model.block_table import tabled_blocks
 from rbd.model.blocks import block_symbol, read_block
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import read_common_causes
@@ -60,7 +61,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
         if keys.get("tolerance") is not None:
             tolerance = read_setting("tolerance", keys["tolerance"], Scope())
 
-    checks = GraphChecks({**raw_blocks, **raw_subsystems}, junctions, mistakes)
+    checks = GraphChecks({**raw_blocks, **raw_subsystems} if raw_subsystems else raw_blocks, junctions, mistakes)
     perfect = {SOURCE: Junction(), SINK: Junction()} | junctions
     subsystems = {one: _read_graph(raw, one, perfect, scope, checks) for one, raw in raw_subsystems.items()}
     # A block called source or sink is that terminal of the main graph, and can fail.
@@ -143,7 +144,9 @@ def _section(keys: Mapping[str, object], key: str, example: str, mistakes: Mista
 def _read_blocks(raw: Mapping[str, object], scope: Scope, mistakes: Mistakes) -> dict[str, Description]:
     """Blocks that were given one and the same keys share one Description, and are told of its mistakes once."""
     blocks = {}
-    shared: dict[int, Description | None] = {}
+    shared: dict[int, Description | None] = {**tabled_blocks(raw)}
+    if len(shared) == len(raw):
+        return dict(zip(raw, map(shared.__getitem__, map(id, raw.values())), strict=True))  # type: ignore[arg-type]
     for name, keys in raw.items():
         if id(keys) in shared:
             description = shared[id(keys)]

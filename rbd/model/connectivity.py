@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -43,6 +44,31 @@ class Ways(Generic[Vertex]):
     def nodes(self) -> set[Vertex]:
         """Those that lie on some walk."""
         return self.from_source.keys() & self.to_sink.keys()
+
+
+def stages(
+    size: int, tails: Iterable[Vertex], heads: Iterable[Vertex], source: Vertex, sink: Vertex
+) -> list[list[Vertex]] | None:
+    """The stages between the terminals, if the arcs join each node of one to all of the next, as in ``A, B -> C, D``.
+
+    None if the graph, which has ``size`` nodes, is anything else.
+
+    >>> stages(5, "ssabc", "abcct", "s", "t")
+    [['a', 'b'], ['c']]
+    """
+    after: defaultdict[Vertex, list[Vertex]] = defaultdict(list)
+    for tail, head in zip(tails, heads, strict=True):
+        after[tail].append(head)
+    found, stage, met = [], after[source], [source, sink]
+    while stage and stage != [sink] and len(met) <= size:
+        found.append(stage)
+        met += stage
+        following = after[stage[0]]
+        for node in stage:
+            if after[node] != following and set(after[node]) != set(following):
+                return None
+        stage = following
+    return found if stage == [sink] and not after[sink] and len(met) == len(set(met)) == size else None
 
 
 class Branch(NamedTuple, Generic[Vertex]):

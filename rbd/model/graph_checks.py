@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import filterfalse
 
 from rbd.errors import Mistakes, line_of, nearest
-from rbd.model.connectivity import Ways, branches, dead_ends, reached
+from rbd.model.connectivity import Ways, branches, dead_ends, reached, stages
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, items_in
 from rbd.model.ranges import copies_of, need_of, value_in_range
 from rbd.model.terminals import joined_nodes
@@ -35,13 +36,12 @@ class GraphChecks:
         for item in items_in(graph):
             if isinstance(item, str):
                 names[item] = None
-            else:
+            elif not _is_bare(item):
                 with self.mistakes.at(line_of(item, graph), element):
                     _check_counts(item)
         self.uses.setdefault(subsystem, {}).update(names)
-        for name in names:
-            if name not in self.declared:
-                self._undeclared(name, line_of(name, graph), element)
+        for name in filterfalse(self.declared.__contains__, names):
+            self._undeclared(name, line_of(name, graph), element)
         if whole:
             self._check_voters(graph, element)
         if whole and len(self.mistakes.found) == known:
@@ -61,9 +61,9 @@ class GraphChecks:
 
     def warn_of_unused(self) -> None:
         used = set(self.uses[None])
-        for subsystem in reached(None, lambda name: [one for one in self.uses[name] if one in self.uses]):
+        for subsystem in list(reached(None, lambda name: filter(self.uses.__contains__, self.uses[name])))[1:]:
             used.update(self.uses[subsystem])
-        unused = [name for name in self.declared if name not in used]
+        unused = list(filterfalse(used.__contains__, self.declared))
         self._warn(unused, "declared and never used", "put it in the graph, or remove it", None)
 
     def _undeclared(self, name: str, line: int | None, element: str | None) -> None:
@@ -106,6 +106,9 @@ class GraphChecks:
                 remedy = f"wire it from '{graph.source}' to '{graph.sink}'; only a one-line graph may leave both out"
                 self.mistakes.add(f"the graph has no '{terminal}'", remedy, graph.line, element)
                 return
+        tails, heads, two_way = zip(*graph.wires, strict=True) if graph.wires else ((),) * 3
+        if not any(two_way) and stages(len(graph.nodes), tails, heads, graph.source, graph.sink):
+            return
         useful = _on_paths(graph)
         if not useful:
             cause = f"there is no way from '{graph.source}' to '{graph.sink}'"
@@ -122,6 +125,12 @@ class GraphChecks:
             listed = ", ".join(f"'{name}'" for name in names[:MOST_NAMES_LISTED])
             more = len(names) - MOST_NAMES_LISTED
             self.warnings.add(f"{listed} and {more:,} more are {what}", "", line_of(*names), element)
+
+
+def _is_bare(item: Call | Copies) -> bool:
+    """Whether it is a series or parallel group with items and no counts, as most are."""
+    bare = isinstance(item, Call) and item.function in ("series", "parallel") and item.items
+    return bool(bare) and Copies not in map(type, item.items)  # type: ignore[union-attr]
 
 
 def _check_counts(item: Call | Copies) -> None:

@@ -66,6 +66,8 @@ def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:
     """What is allowed in the blocks' laws but probably not meant, such as a normal law that reaches below zero."""
     found = []
     for description, name in {description: name for name, description in reversed(list(model.blocks.items()))}.items():
+        if getattr(description, "table", None) is not None:  # none of those families has any
+            continue
         for spec in (description.life, description.short, description.repair, description.detection):
             if isinstance(spec, LawSpec) and spec.parameters <= values.keys():
                 try:

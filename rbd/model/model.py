@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rbd.errors import Mistake
@@ -80,6 +81,22 @@ class Graph:
         """(tail, head) for each direction in which a wire passes the signal."""
         return [wire[:2] for wire in self.wires] + [(head, tail) for tail, head, two_way in self.wires if two_way]
 
+    @cached_property
+    def items(self) -> list[Item]:
+        found: list[Item] = []
+        stack: list[Iterator[Item | Junction]] = [iter(self.nodes.values())]
+        while stack:
+            for item in stack[-1]:
+                if isinstance(item, str):
+                    found.append(item)
+                elif not isinstance(item, Junction):
+                    found.append(item)
+                    stack.append(iter(item.items if isinstance(item, Call) else [item.item]))
+                    break
+            else:
+                stack.pop()
+        return found
+
     def __getstate__(self) -> tuple[Sequence[Item], dict[str, object]]:
         """Inner functions are pickled before those around them, so that no depth of nesting makes pickle recurse."""
         return [item for item in items_in(self) if not isinstance(item, str)][::-1], vars(self)
@@ -141,7 +158,7 @@ class Stock:
     cost: Expression | None = None
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Description:
     """All that is said of a block. ``keys`` is the same as it was written, for saving it again.
 
@@ -261,13 +278,6 @@ class Model:
         return any(block.repair or block.tests or block.replace for block in self.blocks.values())
 
 
-def items_in(graph: Graph) -> Iterator[Item]:
+def items_in(graph: Graph) -> list[Item]:
     """Every name, function and count in a graph, in reading order, without entering its subsystems."""
-    stack: list[Item] = [node for node in reversed(list(graph.nodes.values())) if not isinstance(node, Junction)]
-    while stack:
-        item = stack.pop()
-        yield item
-        if isinstance(item, Call):
-            stack += reversed(item.items)
-        elif isinstance(item, Copies):
-            stack.append(item.item)
+    return graph.items

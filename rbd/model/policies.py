@@ -75,8 +75,8 @@ def check_crews(blocks: Mapping[str, Description], repair: RepairPolicy, costs: 
 
 def check_failback(graphs: Mapping[str | None, Graph], blocks: Mapping[str, Description], mistakes: Mistakes) -> None:
     """Only a repaired item can take over again."""
-    for call in (item for graph in graphs.values() for item in items_in(graph)):
-        if isinstance(call, Call) and call.failback and not any(one.comes_back for one in _in(call, graphs, blocks)):
+    for call in [item for graph in graphs.values() for item in items_in(graph) if type(item) is Call and item.failback]:
+        if not any(one.comes_back for one in _in(call, graphs, blocks)):
             cause = "standby has failback, but none of its items is ever repaired"
             mistakes.add(cause, "add mttr, repair_rate or repair to them, or leave failback out", call.line)
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeGuard
+from functools import partial
+from itertools import repeat
+from typing import Any, TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
 from rbd.expressions import Expression
@@ -38,7 +40,11 @@ from rbd.model.terminals import joined_nodes
 from rbd.remedies import Command
 
 MOST_PARTS = 1_000_000
+"""Beyond those that the declared blocks account for."""
+_PARTS_FOR_A_BLOCK = 2
 _WORTH_A_FORECAST = 50_000
+_UNIT_DEFAULTS = [repeat(default) for default in Unit._field_defaults.values()]
+_new_unit, _new_edge = partial(tuple.__new__, Unit), partial(tuple.__new__, Edge)
 # The middle item joins nodes 2 and 3.
 _BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, False))
 
@@ -126,6 +132,10 @@ class _Unfolding:
         self.event_parts: dict[CommonCauseEvent, int] = {}
         self.inner_shocks: Counter[int] = Counter()
         self.size = self.members = self.named_members = 0
+        written = _PARTS_FOR_A_BLOCK * len(model.blocks)
+        self.most_parts, self.next_look = MOST_PARTS + written, _WORTH_A_FORECAST + written
+        special = [*self.cause_of, *(name for name, block in model.blocks.items() if block.tests)]
+        self.ordinary: Container[object] = model.blocks.keys() - special if special else model.blocks
 
     def assembly(self) -> Assembly:
         root = descend(self.graph(self.model.graph, _Place(self.parts, Numbering()), None))
@@ -155,11 +165,30 @@ class _Unfolding:
 
     def add(self, part: Part, place: _Place) -> int:
         self.size += 1
-        size = fewest_parts(self.model, self.values) if self.size == _WORTH_A_FORECAST else self.size
-        if size > MOST_PARTS:
-            raise _too_large()
+        if self.size >= self.next_look:
+            self.check_size()
         place.parts.append(part)
         return len(place.parts) - 1
+
+    def check_size(self) -> None:
+        """A model that has outgrown its file is measured once, so that one past the limit is refused early."""
+        if self.size > self.most_parts or fewest_parts(self.model, self.values) > self.most_parts:
+            raise _too_large()
+        self.next_look = self.most_parts + 1
+
+    def new_blocks(self, names: Sequence[Any], place: _Place) -> range | None:
+        """All at once, if they are different blocks that are met for the first time and have nothing to their name."""
+        things, start = place.things, len(self.parts)
+        if place.numbered or place.numbering.prefix or place.parts is not self.parts:
+            return None
+        own = list(map(str, names)) if all(map(self.ordinary.__contains__, names)) else ()
+        if not own or not things.keys().isdisjoint(own) or len(set(own)) < len(own):
+            return None
+        self.parts += map(_new_unit, zip(own, own, *_UNIT_DEFAULTS, strict=False))
+        indices = range(start, len(self.parts))
+        things.update(zip(own, zip(repeat(self.parts), indices), strict=True))
+        self.size += len(own)
+        return indices
 
     def item(self, item: str | Call, place: _Place) -> Descent[int]:
         if isinstance(item, Call):
@@ -229,15 +258,20 @@ class _Unfolding:
             index: int = yield self.item(only, place)
             return index if name is None else self.add(Gate(1, (index,), (1,), name), place)
         nodes, voters = [], {}
+        new = iter(self.new_blocks([one for one in graph.nodes.values() if type(one) is not Junction], place) or ())
         for number, node in enumerate(graph.nodes.values()):
             if isinstance(node, Junction):
                 nodes.append(PERFECT)
                 if node.need:
                     voters[number] = int(value_in_range("need", node.need, self.values))
+            elif (known := next(new, None)) is not None:
+                nodes.append(known)
+            elif isinstance(node, Call):
+                nodes.append((yield self.call(node, place, None)))
             else:
                 nodes.append(self.block(node, place) if self.is_block(node) else (yield self.item(node, place)))
         at = {key: number for number, key in enumerate(graph.nodes)}
-        edges = tuple([Edge(at[tail], at[head], PERFECT, two_way) for tail, head, two_way in graph.wires])
+        edges = tuple([_new_edge((at[tail], at[head], PERFECT, two_way)) for tail, head, two_way in graph.wires])
         if graph.terminals:
             return self.terminal_set(graph, tuple(nodes), edges, at, place)
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
@@ -258,6 +292,10 @@ class _Unfolding:
         return self.add(Gate(2, (out, self.add(joining(nodes, backwards, terminals), place)), (1, 1)), place)
 
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
+        if call.function in ("series", "parallel") and (new := self.new_blocks(call.items, place)):
+            return self.add(
+                Gate(len(new) if call.function == "series" else 1, tuple(new), (1,) * len(new), name), place
+            )
         counted = [self.counted(item) if isinstance(item, Copies) else (item, None) for item in call.items]
         need = need_of(call, sum(1 if count is None else count for _, count in counted), self.values)
         if call.function in ("standby", "sharing"):
@@ -307,7 +345,7 @@ class _Unfolding:
                 if not (self.expand or apart or differ or (self.members > members and inside.parts is self.parts)):
                     place.numbering.repeat(mark, count - 1)
                     return [(copy, count)]
-                if size + (self.size - size) * count > MOST_PARTS:
+                if size + (self.size - size) * count > self.most_parts:
                     raise _too_large()
             made.append((copy, 1))
         return made

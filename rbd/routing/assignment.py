@@ -59,7 +59,14 @@ class Assignment:
         closed_for = kind if kind is not Kind.REWARDS else Kind.STEADY if question.span is None else Kind.OVER_TIME
         known: dict[Hashable, int] = {}
         places = [0] * len(partition.inner)
-        for leaf in _leaves_in_use(partition, kind) if leaves is None else leaves:
+        leaves = _leaves_in_use(partition, kind) if leaves is None else leaves
+        if kind is Kind.LIFETIME and not partition.tied and (rows := plain.tabled(partition.inner)[1]):
+            tabled = [leaf for leaf in leaves if rows[leaf] >= 0]
+            leaves = [leaf for leaf in leaves if rows[leaf] < 0] if len(tabled) < len(leaves) else ()
+            found.blocks, found.block_count = list(map(partition.inner.__getitem__, tabled)), len(tabled)  # type: ignore[arg-type]
+            for row, leaf in enumerate(tabled):
+                places[leaf] = row
+        for leaf in leaves:
             inner = partition.inner[leaf]
             if inner in plain and inner not in partition.tied and inner.cause not in partition.striking:  # type: ignore[union-attr]
                 assert isinstance(inner, (Unit, CommonCauseEvent))
@@ -82,7 +89,7 @@ class Assignment:
                 found.modules.append(module)
                 found.choices.append(choice)
             places[leaf] = known[key]
-        found.rows = [place if place >= 0 else len(found.blocks) + ~place for place in places]
+        found.rows = [one if one >= 0 else len(found.blocks) + ~one for one in places] if found.modules else places
         return found
 
     def _is_closed(self, leaf: Unit | CommonCauseEvent, kind: Kind) -> bool:

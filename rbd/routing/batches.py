@@ -65,7 +65,7 @@ class Columns:
         return self.column(spec).curves(np.arange(self.samples.size), np.zeros(self.samples.size))[:2]
 
     def rate(self, spec: LawSpec) -> Array | None:
-        return self.column(spec).rates(self.samples.size)
+        return self.column(spec).rates()
 
     def mean(self, spec: LawSpec) -> Array:
         return self.column(spec).means(self.samples.size)

@@ -6,18 +6,19 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.estimates import Band, ErrorKind, weakest
+from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import Findings, Route
-from rbd.routing.leaves import leaf_laws
+from rbd.routing.leaves import leaf_batch
 from rbd.routing.lifetimes import bounded_values, chances_at, exact_values, typical_chances
 from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
@@ -105,7 +106,7 @@ class Router:
             self.ask(question)  # which refuses bounds that are too far apart
         answers = assignment.answers(question, budget)
         if question.kind is Kind.LIFETIME:
-            laws = leaf_laws(partition.untied_model, self.problem.values, assignment.blocks, self.problem.mode)
+            laws = leaf_batch(partition.untied_model, self.problem.values, assignment.blocks, self.problem.mode)
             table = chances_at(laws, answers, question.times[0])
         elif any(answer.process for answer in answers):
             return None
@@ -261,15 +262,13 @@ class Router:
         life = self._lives[question.kind]
         return life if isinstance(life, ExactLife) else None
 
-    def _laws(self, assignment: Assignment, answers: list[Answer], end: int = 0) -> list[Law]:
+    def _laws(self, assignment: Assignment, answers: list[Answer], end: int = 0) -> LawBatch:
         """One for each leaf: exact, or the worst or the best that it can be."""
         problem = self.problem
-        laws = leaf_laws(assignment.partition.untied_model, problem.values, assignment.blocks, problem.mode)
-        for answer in answers:
-            law = answer.bounds[end] if answer.bounds else answer.law
-            assert isinstance(law, Law)
-            laws.append(law)
-        return [laws[row] if laws else NEVER_FAILS for row in assignment.rows]
+        laws = leaf_batch(assignment.partition.untied_model, problem.values, assignment.blocks, problem.mode)
+        solved = [answer.bounds[end] if answer.bounds else answer.law for answer in answers]
+        assert all(isinstance(law, Law) for law in solved)
+        return (laws + LawBatch(cast(list[Law], solved) or [NEVER_FAILS])).taken(assignment.rows)
 
     def _partition(self, kind: Kind) -> Partition:
         kind = Kind.STEADY if kind in (Kind.OVER_TIME, Kind.SPAN) else kind

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import decimal
 import math
-from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain, compress
+from operator import mul, not_
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from rbd.laws.law import Array, Curves, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 from rbd.model.assembly import Gate
 from rbd.structure.numbers import NumericPass
-from rbd.structure.plan import Plan, Step
+from rbd.structure.plan import Plan
 
 # Below this a reliability may be made of terms that have underflowed, and is worked out again in Decimals.
 _UNDERFLOW = 1e-280
@@ -28,23 +30,19 @@ MOST_WIDE_VALUES = 3_000_000
 
 def system_lifetime(plan: Plan, laws: Sequence[Law]) -> Law:
     """The law of the time until the system fails, given a law for each leaf."""
-    timed = any(law.timed for law in laws)
-    plan, laws = _pooled(plan, list(laws))
-    if plan.root < len(laws) and laws[plan.root].timed == timed:
-        return laws[plan.root]
-    return SystemLifetime(plan, laws, timed)
+    given = LawBatch.of(laws)
+    plan, pooled = _pooled(plan, given)
+    if plan.root < len(pooled) and pooled[plan.root].timed == given.timed:
+        return pooled[plan.root]
+    return SystemLifetime(plan, pooled, given.timed)
 
 
 class SystemLifetime(NumericLaw):
     """Each call of ``curves`` is one pass over the Plan."""
 
     def __init__(self, plan: Plan, laws: Sequence[Law], timed: bool) -> None:
-        rows = [0] * len(laws)
-        distinct: dict[Law, int] = {}
-        for leaf in plan.used_leaves:
-            rows[leaf] = distinct.setdefault(laws[leaf], len(distinct))
-        self._laws = list(distinct) or list(laws[:1])
-        self._leaves = LawBatch(self._laws)
+        rows, used = np.zeros(len(laws), np.intp), np.array(plan.used_leaves or [0][: len(laws)], np.intp)
+        self._leaves, rows[used] = LawBatch.of(laws).taken(used).distinct()
         self._pass = NumericPass(plan, rows)
         self._timed, self._coherent = timed, plan.coherent
 
@@ -70,10 +68,10 @@ class SystemLifetime(NumericLaw):
         return self._landmarks
 
     def breaks(self) -> tuple[float, ...]:
-        return tuple(sorted({time for law in self._laws for time in law.breaks()}))
+        return self._leaves.breaks()
 
     def rhythms(self) -> tuple[Rhythm, ...]:
-        return tuple(dict.fromkeys(one for law in self._laws for one in law.rhythms()))
+        return tuple(dict.fromkeys(one for law in self._leaves.others for one in law.rhythms()))
 
     def _tail(self, t: Array, curves: Curves) -> tuple[Array, Array]:
         """ln R and the hazard that go with the curves at these times, also where R underflows."""
@@ -92,7 +90,7 @@ class SystemLifetime(NumericLaw):
 
     @cached_property
     def _landmarks(self) -> tuple[float, ...]:
-        return tuple(sorted({time for law in self._laws for time in law.landmarks()}))
+        return self._leaves.landmarks()
 
     @cached_property
     def _density_at_start(self) -> float | None:
@@ -116,19 +114,26 @@ class SystemLifetime(NumericLaw):
             return np.array([float(r.ln()) for r, _ in pairs]), np.array([float(f / r) for r, f in pairs])
 
 
-def _pooled(plan: Plan, laws: list[Law]) -> tuple[Plan, list[Law]]:
+def _pooled(plan: Plan, laws: LawBatch) -> tuple[Plan, LawBatch]:
     """Exponential leaves that stand only in one series group become one, which takes the place of the first."""
-    positions = Counter(item for step in plan.steps for item in step.items)
-    steps: list[Step] = []
-    root = plan.root
-    for number, step in enumerate(plan.steps, len(laws)):
-        if isinstance(step, Gate) and step.rule == "series":
-            counts = dict(zip(step.items, step.counts, strict=True))
-            own = [item for item in counts if item < len(laws) and positions[item] == 1]
-            if rates := {item: rate for item in own if (rate := laws[item].constant_rate) is not None}:
-                first = next(iter(rates))
-                laws[first] = Exponential(math.fsum(rate * counts.pop(item) for item, rate in rates.items()))
-                step = Gate(sum(counts.values()) + 1, (first, *counts), (1, *counts.values()))
-                root = first if number == root and not counts else root
-        steps.append(step)
-    return Plan(plan.leaves, tuple(steps), root, plan.method), laws
+    series = [at for at, step in enumerate(plan.steps) if isinstance(step, Gate) and step.need == sum(step.counts)]
+    if not series:
+        return plan, laws
+    positions = np.fromiter(chain.from_iterable(step.items for step in plan.steps), np.intp)
+    alone = np.bincount(positions, minlength=len(laws))[: len(laws)] == 1
+    rates = np.where(alone, laws.rates, np.nan).tolist()
+    pools = [*(alone & ~np.isnan(laws.rates)).tolist(), *[False] * len(plan.steps)]
+    steps, root, firsts, totals = list(plan.steps), plan.root, [], []
+    for at in series:
+        step: Any = steps[at]
+        if any(pooled := list(map(pools.__getitem__, step.items))):
+            own, kept = list(compress(step.items, pooled)), list(map(not_, pooled))
+            firsts.append(own[0])
+            totals.append(math.fsum(map(mul, map(rates.__getitem__, own), compress(step.counts, pooled))))
+            counts = (1, *compress(step.counts, kept))
+            steps[at] = Gate(sum(counts), (own[0], *compress(step.items, kept)), counts)
+            root = own[0] if len(laws) + at == root and not counts[1:] else root
+    rows = np.arange(len(laws))
+    rows[firsts] = len(laws) + np.arange(len(firsts))
+    laws += LawBatch.stacked(Exponential(np.array(totals)))  # type: ignore[arg-type]
+    return Plan(plan.leaves, tuple(steps), root, plan.method), laws.taken(rows)

@@ -122,7 +122,7 @@ class Plan:
     def used_leaves(self) -> list[int]:
         """The leaves that some step, or the root, refers to."""
         used = {self.root}.union(*(step.items for step in self.steps))
-        return [index for index in range(len(self.leaves)) if index in used]
+        return list(filter(used.__contains__, range(len(self.leaves))))
 
     @cached_property
     def coherent(self) -> bool:

@@ -21,6 +21,7 @@ from rbd.structure.pivoting import Core
 from rbd.structure.plan import ROOT, Bdd, Pivot, Plan, Step, over
 from rbd.structure.reduction import reduce_assembly
 from rbd.structure.rewriting import rewritten
+from rbd.structure.trees import tree_plan
 
 Method = Literal["auto", "decompose", "pivot", "enumerate"]
 METHODS: tuple[str, ...] = get_args(Method)
@@ -71,6 +72,8 @@ def plan_within(
         from rbd.structure.enumeration import enumerated_plan
 
         return enumerated_plan(assembly)
+    if not pivots and (plan := tree_plan(assembly)):
+        return plan
     planner = _Planner(assembly, method != "decompose", max_memory, time.monotonic() + seconds, all_or_none=True)
     planner.choose(pivots)
     draft = planner.draft()
