@@ -46,10 +46,14 @@ class Condition:
 
 
 class Solution(NamedTuple):
-    """The CURVES on a grid, without what follows directly from the atoms."""
+    """The CURVES on a grid, without what follows directly from the atoms.
+
+    ``first`` is the part of them that ``after_first_failures`` gives exactly.
+    """
 
     grid: Grid
     curves: Array
+    first: Array | None = None
 
 
 def snapped(time: float) -> float:
@@ -94,16 +98,34 @@ def from_atoms(conditions: Sequence[Condition], atoms: Sequence[Masses], t: Arra
     return curves
 
 
+def after_first_failures(conditions: Sequence[Condition], starts: Masses, t: Array) -> Array:
+    """What the condition after a failure adds to the CURVES, if the block has worked since one of these atoms.
+
+    These failures stop dead at the age of replacement, which leaves a kink that no cell's polynomial can follow.
+    """
+    curves, life = np.zeros((len(CURVES), len(t))), conditions[0].delay
+    for place, share in conditions[0].following.items():
+        stay = conditions[place].delay
+        since = t[:, None] - starts.times
+        for time, start in zip(*np.nonzero((since > 0) & (since < life.end + stay.end)), strict=True):
+            span = float(since[time, start])
+            ages, chances = life.quadrature(span, span - stay.edges(span, np.zeros(0)))[0]
+            lasts = chances @ stay.law.curves(np.maximum(span - ages, 0.0)).r
+            curves[conditions[place].curves, time] += share * starts.weights[start] * lasts
+    return curves
+
+
 def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Grid) -> Solution:
     sources = np.zeros((len(conditions), grid.size, TERMS))
     kernels: list[tuple[int, Array, Array]] = []
-    stays = []
+    stays, after_atoms = [], []
     for place, (condition, entries) in enumerate(zip(conditions, atoms, strict=True)):
         delay = condition.delay
         density, survival = delay.quadrature(grid.end, grid.edges(delay.end))
         shares = np.zeros(len(conditions))
         shares[list(condition.following)] = list(condition.following.values())
-        sources += shares[:, None, None] * _after_atoms(delay, entries, grid)
+        after_atoms.append(_after_atoms(delay, entries, grid))
+        sources += shares[:, None, None] * after_atoms[-1]
         kernels.append((place, shares, grid.kernel(density, delay.atoms)))
         stays.append(grid.kernel(survival))
     if (planned := conditions[0].at_limit) is not None:
@@ -115,7 +137,12 @@ def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Gri
         curves[list(condition.curves)] += delayed(function, stay)
     curves[FAILURES] = delayed(entered[0], kernels[0][2])
     curves[REPLACEMENTS] = 0.0 if planned is None else entered[planned]
-    return Solution(grid, curves)
+    if planned is None:
+        return Solution(grid, curves)
+    first = np.zeros_like(curves)
+    for place, share in conditions[0].following.items():
+        first[list(conditions[place].curves)] += share * delayed(after_atoms[0], stays[place])
+    return Solution(grid, curves, first)
 
 
 def _after_atoms(delay: Delay, entries: Masses, grid: Grid) -> Array:

@@ -25,6 +25,7 @@ from rbd.solvers.renewal.equations import (
     UP,
     Condition,
     Solution,
+    after_first_failures,
     atoms_of,
     from_atoms,
     snapped,
@@ -46,6 +47,9 @@ _SCATTERED = np.arange(200) * (math.sqrt(5) - 1) / 2 % 1
 """Shares that keep step with no rhythm."""
 _NOTHING = 1e-40
 _WORKS, _REPAIR = 0, 1
+
+_Found = tuple[Solution, Array]
+"""With its values at the times that were asked for."""
 
 
 class FromNew(Process):
@@ -75,10 +79,12 @@ class FromNew(Process):
         found = _exact_part(self.block, self._atoms, t)
         reaches = np.minimum(_reach(np.maximum(t, self._earliest)), self._end)
         for reach in np.unique(reaches[t > 0]).tolist():
-            asked = self._times[np.minimum(_reach(self._times), self._end) == reach]
-            grid, functions = _refined(self.block, reach, tuple(np.sort(asked).tolist()))
+            asked = np.unique(self._times[np.minimum(_reach(self._times), self._end) == reach])
+            (grid, functions, _), at_times = _refined(self.block, reach, tuple(asked.tolist()))
             some = (reaches == reach) & (t > 0)
-            found[:, some] += grid.values(functions, t[some])
+            values, known = grid.values(functions, t[some]), np.isin(t[some], asked)
+            values[:, known] = at_times[:, np.searchsorted(asked, t[some][known])]
+            found[:, some] += values
         curves[:, order] = np.maximum(found, 0.0)
         return curves
 
@@ -165,9 +171,11 @@ def _exact_part(block: Upkeep, atoms: Sequence[Masses], t: Array) -> Array:
 
 
 @lru_cache(64)
-def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> Solution:
+def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> _Found:
     conditions, step, rough = _conditions(block), _first_step(block, end), None
     atoms = _atoms(block, end + step)
+    t = np.array(times)
+    first = after_first_failures(conditions, atoms[_WORKS], t) if block.age < math.inf else 0.0
     longest = max(one.delay.end for one in conditions[block.age_left > 0 :])
     while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
         grid = Grid(step, size)
@@ -175,9 +183,10 @@ def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> Solution:
             fine = minimal_solution(conditions[_WORKS].delay, conditions[_REPAIR].delay, grid)
         else:
             fine = solution(conditions, atoms, grid)
-        if rough and _agree(rough, fine, end, np.array(times), partial(_exact_part, block, atoms)):
-            return fine
-        step, rough = step / 2, fine
+        found = fine, first + grid.values(fine.curves if fine.first is None else fine.curves - fine.first, t)
+        if rough and _agree(rough, found, end, t, partial(_exact_part, block, atoms)):
+            return found
+        step, rough = step / 2, found
     raise LimitError(f"its laws are too sharp to follow its renewals as far as {end:g}")
 
 
@@ -191,17 +200,18 @@ def _first_step(block: Upkeep, end: float) -> float:
     return unit * 2.0 ** math.floor(math.log2(step / unit)) if unit else step
 
 
-def _agree(rough: Solution, fine: Solution, end: float, times: Array, exact_part: Callable[[Array], Array]) -> bool:
-    edges = fine.grid.edges()
+def _agree(rough: _Found, fine: _Found, end: float, times: Array, exact_part: Callable[[Array], Array]) -> bool:
+    edges = fine[0].grid.edges()
     t, weights = (x.ravel() for x in nodes_between(np.unique(np.clip(edges, end / _STRIDE, end)), 6))
-    before, after = (one.grid.values(one.curves, t) for one in (rough, fine))
+    before, after = (one.grid.values(one.curves, t) for one, _ in (rough, fine))
     whole, change = after + exact_part(t), after - before
     scales = np.abs(whole).max(axis=1, keepdims=True) + 1e-300
     whole, change = whole / scales, change / scales * (scales > _NOTHING)
     in_mean = np.abs(change @ weights) <= AGREEMENT * (np.abs(whole) @ weights)
     in_square = change**2 @ weights <= AGREEMENT * (whole**2 @ weights)
-    before, after = (one.grid.values(one.curves, times) for one in (rough, fine))
+    before, after = rough[1], fine[1]
     allowed = AGREEMENT * np.abs(after + exact_part(times)) + 1e-14 * scales + _NOTHING
+    allowed[[FAILURES, REPLACEMENTS]] += AGREEMENT / 10 * scales[[FAILURES, REPLACEMENTS]].max()  # a flow can pause
     return bool(in_mean.all() and in_square.all() and (np.abs(after - before) <= allowed).all())
 
 

@@ -100,3 +100,15 @@ def test_planned_replacement_lengthens_the_time_to_the_first_failure():
     system = block(f"{weibull(3, 1000)}, mttr: 5, replace: {{age: 400}}")
     assert system.mttf(with_repair=True) == pytest.approx(integrate.quad(life.sf, 0, 400)[0] / life.cdf(400), 1e-8)
     assert system.reliability(900, with_repair=True) == pytest.approx(life.sf(400) ** 2 * life.sf(100), 1e-10)
+
+
+def test_the_curve_is_followed_into_the_kink_at_the_age_of_replacement():
+    """Until a second failure is likely, the block is down if its first is still in repair."""
+    life, times = stats.weibull_min(4, scale=90_000), [4990, 5000, 5030]
+
+    def down(t):
+        return integrate.quad(lambda x: life.pdf(x) * math.exp((x - t) / 60), t - 2000, min(t, 5000))[0]
+
+    found = block(f"{weibull(4, 90_000)}, mttr: 60, replace: {{age: 5000, duration: 17.3}}").availability(times)
+    expected = [down(4990), down(5000) + life.sf(5000), down(5030)]
+    assert [point.unavailability for point in found.points] == pytest.approx(expected, 1e-5)
