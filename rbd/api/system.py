@@ -912,6 +912,40 @@ class System:
         times = [] if t is None else self._times(t).ravel().tolist()
         return uncertainty(self._study, of, times, draws, level, with_repair)
 
+    def plot_capacity(
+        self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: Any = None
+    ) -> Plot:
+        """The chance of each level of capacity, and the chance of falling short of any amount.
+
+        Parameters
+        ----------
+        result : rbd.results.Capacity, float, str or timedelta, optional
+            What ``capacity`` gave, or the time to ask it for.
+        path : str or path, optional
+            A ``.svg``, ``.png`` or ``.pdf`` file to write.
+        ax : matplotlib.axes.Axes or sequence of them, optional
+            One for the levels alone, or two, in place of a new figure.
+
+        Returns
+        -------
+        rbd.results.Plot
+
+        Examples
+        --------
+        >>> import rbd
+        >>> pumps = rbd.System(rbd.parallel(2 * rbd.Block("pump", p=0.9, capacity=50)))
+        >>> pumps.plot_capacity().panels[0].curves[0].x.tolist()
+        [0.0, 50.0, 100.0]
+        """
+        from rbd.measures.capacity import Capacity
+        from rbd.presentation.canvas import save_figure
+        from rbd.presentation.capacity_plots import capacity_plot
+
+        plot = capacity_plot(result if isinstance(result, Capacity) else self.capacity(result), ax)
+        if path is not None:
+            save_figure(plot.figure, path := os.fspath(path), filter(None, [self._study.model.file]))
+        return replace(plot, path=path)
+
     def plot_uncertainty(
         self,
         result: Uncertainty | str | None = None,

@@ -69,7 +69,9 @@ def _simulated_mission(
         notes.append(f"repair is ignored here; {Option('with_repair', True)} counts it")
     if router.mission(with_repair).dependent:
         notes.append("the lives of blocks that depend on one another are drawn from their exact chains")
-    return replace(result, mttf=None, mttf_ci=None, sd=None, sd_ci=None, notes=tuple(notes))
+    # A density is counted in a window around its time, which would reach into other phases.
+    points = tuple(replace(one, density=None, density_ci=None, hazard=None, hazard_ci=None) for one in result.points)
+    return replace(result, points=points, mttf=None, mttf_ci=None, sd=None, sd_ci=None, notes=tuple(notes))
 
 
 def simulated_availability(

@@ -81,6 +81,8 @@ class Chart:
     panels: tuple[Panel, ...]
     log_time: bool = False
     notes: tuple[str, ...] = ()
+    phases: tuple[tuple[str, float], ...] = ()
+    """The name and the end of each, if all curves are of missions that have the same."""
 
     @property
     def error(self) -> ErrorKind:
@@ -109,6 +111,7 @@ def chart(
     named = dict(zip(design_names(studies), studies, strict=True))
     title, unit = next(iter(named)) if len(named) == 1 else "", studies[0].model.time_unit
     notes: list[str] = []
+    phases: set[tuple[tuple[str, float], ...]] = set()
     if vary and not against and not (any(map(_has_time, studies)) and set(of) <= {*LIFE_CURVES, *REPAIR_CURVES}):
         against = next(iter(vary))
     if not against:
@@ -121,16 +124,24 @@ def chart(
         if lives and not with_repair and any(one.model.has_repair for one in studies):
             notes.append(f"repair is ignored in the curves of the life; {Option('with_repair', True)} counts it")
         shown = [panels[measure] for measure in dict.fromkeys(of)]
+        phases = {_phases(study, pace) for (_, study), pace in zip(variants, span.paces, strict=True)}
     else:
         shown = _against_parameter(named, of, times, vary or {}, against, with_repair, notes)
         x = shown[0].curves[0].x
         log_time = bool(x[0] > 0 and (log_time or (len(x) > 2 and x[-1] > 8 * np.median(x) > 64 * x[0])))
-    found = Chart(title, unit, tuple(shown), log_time)
+    found = Chart(title, unit, tuple(shown), log_time, phases=phases.pop() if len(phases) == 1 else ())
     notes += [f"the shaded bands are {ERROR_WORDS[found.error]}"] * (found.error != "exact")
     return replace(found, notes=tuple(dict.fromkeys(notes)))
 
 
+def _phases(study: Study, pace: float) -> tuple[tuple[str, float], ...]:
+    ends = study.mission_router.timeline.ends if study.model.phases else ()
+    return tuple((phase.name, end / pace) for phase, end in zip(study.model.phases, ends, strict=True))
+
+
 def _has_time(study: Study) -> bool:
+    if study.model.phases:
+        return True
     lives = (block.short if study.mode == "short" else block.life for block in study.model.blocks.values())
     return any(isinstance(life, StateGraph) or (life is not None and life.timed) for life in lives)
 
@@ -170,13 +181,31 @@ def _life_panels(
             raise Unanswerable("a structure with 'not' has no density or hazard", "plot its reliability")
         exact = study.router.exact_life(with_repair) is not None
         t, own = _share_of_work(study, span, ends, POINTS if exact else None, len(variants))
-        found = life_values(own, ["unreliability"], (t * pace).tolist(), with_repair=with_repair, also=of)
+        times = _through_phases(study, t * pace, exact) if study.model.phases else t * pace
+        t = times / pace if study.model.phases else t
+        found = life_values(own, ["unreliability"], times.tolist(), with_repair=with_repair, also=of)
         _add_curves(curves, label, t, found, pace)
         notes += found.notes
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
 
 
+def _through_phases(study: Study, t: Array, exact: bool) -> Array:
+    """The times within the mission, with more in every phase however short, and on both sides of each change."""
+    line = study.mission_router.timeline
+    study.mission_router.check_times(t[0])
+    points = max(POINTS // len(line.ends), 8) if exact else 2
+    inside = [
+        np.linspace(np.nextafter(start, end), end, points) for start, end in zip(line.starts, line.ends, strict=True)
+    ]
+    inside[0][0] = 0.0
+    times = np.unique(np.concatenate([t, *inside]))
+    first = t[0] if exact else min(t[0], line.ends[0])
+    return times[(times >= first) & (times <= min(t[-1] * (1 + 1e-12), line.ends[-1]))]
+
+
 def _end_of_life(study: Study, with_repair: bool) -> float:
+    if end := study.mission_time:
+        return end
     if not study.router.modules.written.coherent:
         return float(life_grid(study)[-1])
     if life := study.router.exact_life(with_repair):

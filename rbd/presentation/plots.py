@@ -27,6 +27,8 @@ MOST_DECADES = 12
 """A logarithmic axis shows no more than this below its highest value."""
 
 MOST_MARKED_POINTS = 12
+NARROWEST_PHASE = 0.03
+"""As a share of the time that is shown."""
 
 _DASHES = ("solid", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
 _LOGARITHMIC = ("pfd", "unreliability", "unavailability")
@@ -91,6 +93,8 @@ def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None
             lines = _draw(axes, panel)
             _label(axes, panel, chart)
             _scale(axes, panel, panel.measure.partition("(")[0] in _LOGARITHMIC if log is None else log, chart.log_time)
+            if chart.phases:
+                _phase_bands(axes, chart, 72 * width / columns - 70)
             if panel.measure.partition("(")[0] in ("pfd", "pfd_avg"):
                 _safety_bands(axes, panel)
         if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
@@ -132,6 +136,40 @@ def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
     if (error := weakest(curve.error for curve in panel.curves)) != "exact":
         axes.set_title(f"Shaded: {ERROR_WORDS[error]}", loc="right", fontsize=8, pad=3)
     return lines
+
+
+def _phase_bands(axes: Axes, chart: Chart, points: float) -> None:
+    """Every second phase is shaded. If one would be too narrow to see, all get the same width."""
+    names, ends = zip(*chart.phases, strict=True)
+    (left, right), edges = axes.get_xlim(), np.array([0.0, *ends])
+    places = np.arange(len(edges), dtype=float)
+    if (
+        left <= edges[1]
+        and right >= edges[-2]
+        and not chart.log_time
+        and np.diff(edges).min() < NARROWEST_PHASE * right
+    ):
+        axes.set_xscale(
+            "function", functions=(lambda t: np.interp(t, edges, places), lambda x: np.interp(x, places, edges))
+        )
+        ticks = edges[:: math.ceil(len(edges) * 45 / points)]
+        axes.set_xticks(ticks, [f"{one:,.{max(len(f'{one:.0f}'), 4)}g}" for one in ticks])
+        axes.set_xlabel(f"Time t, {chart.time_unit}; each phase has its own scale")
+        left = 0.0
+    axes.set_xlim(left, right)
+    shares = (axes.transScale + axes.transLimits).transform([(x, 1) for x in np.clip(edges, left, right)])[:, 0]
+    upright = any(
+        0 < share * points < 4.6 * min(len(name), 10) for name, share in zip(names, np.diff(shares), strict=True)
+    )
+    for count, (name, (start, end)) in enumerate(zip(names, pairwise(shares), strict=True)):
+        axes.axvspan(*edges[count : count + 2], color=MUTED, alpha=0.12 * (count % 2), linewidth=0, zorder=0)
+        if (room := (end - start) * points) > 7:
+            style: dict[str, Any] = {"fontsize": 8, "color": MUTED, "rotation": 90 * upright, "parse_math": False}
+            label = shorten(name, 60 if upright else room, 8)
+            axes.text((start + end) / 2, 1.015, label, transform=axes.transAxes, ha="center", va="bottom", **style)
+    if words := axes.get_title("right"):
+        axes.set_title(words, loc="right", fontsize=8, pad=65 if upright else 16)
+    axes.grid(False, axis="x")
 
 
 def _safety_bands(axes: Axes, panel: Panel) -> None:

@@ -9,14 +9,14 @@ from decimal import Decimal
 from itertools import islice, zip_longest
 
 from rbd.display import Table, probability
-from rbd.errors import InputError
+from rbd.errors import InputError, Unanswerable
 from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Standby, units_in
 from rbd.model.labels import Labels, labels_of
 from rbd.model.meaning import survives
 from rbd.progress import task
 from rbd.records import Result
-from rbd.remedies import Option
+from rbd.remedies import Command, Option
 from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
@@ -146,7 +146,10 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         raise InputError(f"{Option('max_order', max_order)} is too low", "it must be 1 or more")
     if limit < 0:
         raise InputError(f"{Option('limit', limit)} is too low", "it must be 0 or more")
-    if study.model.phases and kind == "cut":
+    if study.model.phases and kind == "path":
+        cause = "a mission of 'phases' has no path sets, as each block is needed up to a time of its own"
+        raise Unanswerable(cause, f"{Command('cuts')} lists its cut sets")
+    if study.model.phases:
         return _cuts_of_phases(study, t, max_order, limit)
     mission, unknown = mission_if_known(study, t) if limit else (None, "")
     notes = [f"no probabilities: {unknown}"] if unknown else []
