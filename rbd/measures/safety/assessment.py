@@ -12,6 +12,7 @@ from rbd.display import Table, number
 from rbd.errors import LimitError, Unanswerable
 from rbd.estimates import Estimate, Estimated, combined, total
 from rbd.measures.safety.assumptions import PROBABILISTIC_ALONE, assumptions
+from rbd.measures.safety.hints import periodic_in_disguise
 from rbd.measures.safety.integrity import HIGH_DEMAND, LOW_DEMAND, averaged, check_function, figures, sil_of
 from rbd.measures.safety.parts import OuterSeries
 from rbd.measures.safety.simplified import NotCovered, Simplified
@@ -184,7 +185,7 @@ def safety(study: Study, over: float | None = None) -> Safety:
         method=found.method,
         exact=found.exact and not any(part.intervals() for part in parts),
         time_unit=study.model.time_unit,
-        notes=tuple(dict.fromkeys([*found.notes, *notes])),
+        notes=tuple(dict.fromkeys([*found.notes, *periodic_in_disguise(study), *notes])),
         routes=found.routes,
     )
     return result

@@ -9,7 +9,7 @@ from rbd.errors import InputError, Mistakes, Unanswerable
 from rbd.estimates import Estimate, ratio
 from rbd.expressions.units import length_in
 from rbd.measures.study import Study
-from rbd.model.model import Description
+from rbd.model.model import Description, StateGraph
 from rbd.remedies import Option
 from rbd.routing.findings import Findings
 from rbd.routing.modules import has_lifetime
@@ -77,6 +77,10 @@ def check_function(study: Study, over: float | None) -> None:
 
 def never_restored(block: Description, values: Mapping[str, float]) -> tuple[str, str] | None:
     """Why some of its failures stay for good, and what would mend that."""
+    if isinstance(graph := block.life, StateGraph):
+        left = {move.tail for move in graph.transitions if move.rate.evaluate(values)}
+        final = next((state for state in graph.states if state not in graph.up | left), None)
+        return (f"nothing leads out of its state '{final}'", "a transition") if final else None
     if not has_lifetime(block) or block.replace:
         return None
     hidden = block.hidden.evaluate(values) if block.hidden else 0.0

@@ -1,0 +1,48 @@
+"""Notes on hidden failures that are probably not modelled as they were meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rbd.display import number
+from rbd.expressions.units import length_in
+from rbd.measures.safety.integrity import never_restored
+from rbd.measures.study import Study
+from rbd.model.assembly import Unit, units_of
+from rbd.model.model import StateGraph
+from rbd.remedies import Command, Option
+
+LONG_DAYS = 7
+LONG_REPAIRS = 20
+"""A time to detection is long from a week on; in a unit of the user's own, from so many repair times."""
+
+
+def periodic_in_disguise(study: Study) -> Iterator[str]:
+    """A random time to detection lets redundant blocks wait independently, which tests on one day do not."""
+    modules, floats, day = study.router.modules, study.floats, length_in("d", study.model.time_unit)
+    waits = {
+        name: wait
+        for name, block in modules.blocks.items()
+        if block.detection and not block.tests and floats.rate(block.detection)
+        if (wait := floats.mean(block.detection))
+        >= (LONG_DAYS * day if day else LONG_REPAIRS * floats.mean(block.repair or block.detection))
+    }
+    if not waits:
+        return
+    series = modules.series()
+    alone = {part for index in series.parts[series.root].items if isinstance(part := series.parts[index], Unit)}  # type: ignore[union-attr]
+    redundant = (unit.block for part in series.parts for unit in units_of(part) if unit not in alone)
+    if name := next((block for block in redundant if block in waits), None):
+        yield (
+            f"the hidden failures of '{name}' are found after a random time; if they are found by a periodic test, "
+            f"this understates the down time of a redundant group, so write test: {number(2 * waits[name])} "
+            "(the period) in place of the time to detection"
+        )
+
+
+def down_for_good(study: Study) -> Iterator[str]:
+    for name, block in study.router.modules.blocks.items():
+        if not isinstance(block.life, StateGraph) and (cause := never_restored(block, study.values)):
+            advice = f"{Command('safety', Option('over', '15y'))} gives the mean over the life of a plant"
+            yield f"block '{name}': {cause[0]}, so in the steady state it is down for good; {advice}"
+            return
