@@ -15,6 +15,7 @@ from rbd.estimates import Estimate, Estimated, combined, ratio
 from rbd.expressions import HOURS_IN
 from rbd.expressions.units import length_in
 from rbd.laws.law import Array, Law, LawSpec
+from rbd.measures.safety.hints import down_for_good, periodic_in_disguise
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.measures.upkeep import BlockUpkeep, is_maintained, upkeep_of, upkeep_table
@@ -144,7 +145,8 @@ def availability(study: Study, times: ArrayLike = (), blocks: bool | None = Fals
     If ``blocks`` is None, a model with any key of a plant gets them.
     """
     t = as_times(times).ravel()
-    require_repairs(study)
+    if not (len(t) and any(block.tests for block in study.model.blocks.values())):
+        require_repairs(study)
     found = study.router.steady(["unavailability", *(["failure_frequency"] if study.accepted_error else [])])
     values = _steady_values(study, found)
     points, others, notes = _points(study, t, values) if len(t) else ((), [], [])
@@ -309,6 +311,8 @@ def _blocks(study: Study, span: float | None, answered: list[Findings], notes: l
 def _assumptions(study: Study, found: Findings) -> Iterator[str]:
     """Those behind the steady state that the user may not expect."""
     blocks, floats = study.router.modules.blocks, study.floats
+    if any(block.hidden for block in blocks.values()):
+        yield from (*down_for_good(study), *periodic_in_disguise(study))
     lives = {id(one.life): (name, one.life) for name, one in reversed(blocks.items())}.values()
     laws = {
         name: floats.law(spec)

@@ -33,8 +33,8 @@ def solvers() -> Iterator[Solver]:
     from rbd.solvers.markov.solver import MarkovChain
 
     yield MarkovChain()
-    from rbd.solvers.inspection.solver import Inspection
     from rbd.solvers.markov.periodic.solver import PeriodicChain
+    from rbd.solvers.renewal.inspection.solver import Inspection
 
     yield from (PeriodicChain(), Inspection())
     from rbd.solvers.renewal.solver import Renewal

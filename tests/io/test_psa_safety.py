@@ -48,6 +48,30 @@ def test_groups(text, expected):
     assert rbd.loads(text).unreliability() == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize(("text", "t", "expected"), TESTS, ids=range(len(TESTS)))
+def test_periodic_tests(text, t, expected):
+    assert rbd.loads(text).availability(t).points[0].unavailability == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("t", [900, 7777])
+@pytest.mark.parametrize(
+    "other",
+    [
+        tag("exponential", 1e-4, TIME),
+        tag("Weibull", 9000, 1.7, 0, TIME),
+        tag("GLM", 0.02, 1e-3, 0.01, TIME),
+        tag("periodic-test", 2e-4, 0.02, 730, 365, TIME),
+    ],
+    ids=range(4),
+)
+def test_a_tested_event_among_others(other, t):
+    laws = {"a": tag("periodic-test", 3e-4, 1000, 200, TIME), "b": other, "c": tag("exponential", 2e-5, TIME)}
+    events = (define("basic-event", name, law) for name, law in laws.items())
+    text = file_of(define("gate", "top", tag("atleast", "a", "b", "c", min=2)), *events)
+    expected = by_scram(text, t)["probability"]
+    assert rbd.loads(text).availability(t).points[0].unavailability == pytest.approx(expected, rel=1e-5)
+
+
 def test_the_expected_values_are_scrams():
     for text, t, expected in [*TESTS, *((text, 1, value) for text, value in GROUPS)]:
         assert by_scram(text, t)["probability"] == expected

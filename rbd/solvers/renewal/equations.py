@@ -61,11 +61,11 @@ def snapped(time: float) -> float:
     return float(f"{time:.13g}")
 
 
-def atoms_of(conditions: Sequence[Condition], end: float) -> list[Masses]:
+def atoms_of(conditions: Sequence[Condition], end: float, first: int = 0) -> list[Masses]:
     """For each condition, the exact times up to the end at which it may be entered, with their chances."""
     steps = [list(condition.fixed_steps()) for condition in conditions]
     found: list[defaultdict[float, float]] = [defaultdict(float) for _ in conditions]
-    waiting, chances = [(0.0, 0)], {(0.0, 0): 1.0}
+    waiting, chances = [(0.0, first)], {(0.0, first): 1.0}
     for _ in range(MOST_ATOMS):
         if not waiting:
             return [Masses(np.array(list(one)), np.array(list(one.values()))) for one in found]

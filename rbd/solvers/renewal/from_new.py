@@ -157,7 +157,9 @@ def _reach(t: Array) -> Array:
 
 @lru_cache(64)
 def _atoms(block: Upkeep, end: float) -> list[Masses]:
-    return atoms_of(_conditions(block)[: 1 if block.age_left else None], end)
+    return atoms_of(
+        _conditions(block)[: 1 if block.age_left else None], end, _REPAIR if block.starts_in_repair else _WORKS
+    )
 
 
 @lru_cache(64)

@@ -15,7 +15,7 @@ from rbd.solvers.renewal.equations import DOWN, FAILURES, REPLACEMENTS
 from rbd.solvers.renewal.first_failure import Renewed
 from rbd.solvers.renewal.from_new import FromNew
 from rbd.solvers.renewal.long_run import long_run
-from rbd.solvers.renewal.upkeep import Upkeep
+from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 
 Rewards = tuple[float, float, float]
 _REWARDS = ("failures", "replacements", "down_time")
@@ -77,6 +77,10 @@ def _settled(block: Upkeep, kind: Kind) -> Answer | Rewards:
             return Answer(process=process)
         rates = process.totals(block.every, 0.0) / block.every
         return rates[FAILURES].item(), rates[REPLACEMENTS].item(), rates[DOWN].item()
+    if block.repair == NEVER and block.age == math.inf and kind is Kind.STEADY and block.life.mean() < math.inf:
+        down_for_good = {"availability": 0.0, "unavailability": 1.0, "failure_frequency": 0.0}
+        down_for_good["apparent_unavailability"] = block.noticed if block.detection == NEVER else 1.0
+        return Answer(values={name: Estimate(value) for name, value in down_for_good.items()})
     if block.age_left and block.found_by_age:
         raise LimitError("its repairs are imperfect, and its hidden failures may be found by replacement")
     run = long_run(block)

@@ -35,6 +35,7 @@ class Upkeep:
     duration: float = 0.0
     early: float = 0.0
     """How long before the end of each period the replacement is due."""
+    starts_in_repair: bool = False
 
     @classmethod
     def of(cls, description: Description, values: Mapping[str, float]) -> Upkeep:

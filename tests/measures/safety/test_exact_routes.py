@@ -61,7 +61,7 @@ def test_a_worn_block_is_renewed_only_when_it_is_found_failed(law, survival):
     assert result.points[0].availability == close(survival(1.5) + (1 - survival(1)) * survival(0.5))
 
 
-@pytest.mark.parametrize("keys", ["mttr: 0.1"])
+@pytest.mark.parametrize("keys", ["mttr: 0.1", "mttr: 0.03, hidden: 0.4", "hidden: 0.4"])
 @pytest.mark.parametrize("test", ["1", "[{every: 0.5, coverage: 0.6}, {every: 2, duration: 0.1}]"])
 def test_the_route_for_any_law_agrees_with_the_chain(keys, test):
     worn, plain = (

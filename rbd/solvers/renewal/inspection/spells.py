@@ -8,11 +8,15 @@ from collections import Counter
 
 import numpy as np
 
+from rbd.laws.bounded import Fixed
 from rbd.laws.law import Array, Law
 from rbd.laws.stages import summed
 from rbd.numerics.periods import SAME
 from rbd.numerics.quadrature import integrate
-from rbd.numerics.sawtooth import panels_between
+from rbd.numerics.sawtooth import TOLERANCE, panels_between
+from rbd.solvers.renewal.equations import DOWN, FAILURES, KNOWN_DOWN
+from rbd.solvers.renewal.from_new import FromNew
+from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 
 ENDED, FLOW, IN_REPAIR = range(3)
 """The curves of a spell: the chance that it is over, the rate of failures, and the chance of being in repair."""
@@ -25,6 +29,7 @@ class Spell(ABC):
     horizon: float
     """By then it has ended, but for a negligible chance."""
     breaks: tuple[float, ...]
+    accuracy = 0.0
 
     @abstractmethod
     def at(self, age: Array) -> Array:
@@ -53,6 +58,30 @@ class OneLife(Spell):
         return np.array([lasting, lasting, 0 * age])
 
 
+class ManyLives(Spell):
+    """Only a share of the failures is ``hidden``, and the others are repaired. It is solved up to the time ``end``."""
+
+    def __init__(self, life: Law, repair: Law | None, hidden: float, repaired_first: bool, end: float) -> None:
+        self._hidden, self._repair_time = hidden, repair.mean() if repair else 0.0
+        self._counted = 1.0 if self._repair_time else hidden  # what is put right at once is never down
+        self.mean = (life.mean() + self._repair_time) / hidden
+        self.horizon = NEGLIGIBLE_HAZARD * self.mean * (1 - hidden) + 2 * OneLife(life, repair).horizon
+        block = Upkeep(life, repair or Fixed(0.0), NEVER, hidden, 1 - hidden, starts_in_repair=repaired_first)
+        self._end = min(self.horizon, end)
+        self._course = FromNew(block, self._end, [min(self._repair_time or life.mean(), self._end) / 4])
+        self.breaks, self.accuracy = tuple(self._course.breaks(self._end)), self._course.accuracy
+
+    def at(self, age: Array) -> Array:
+        curves = self._course.curves(np.minimum(age, self._end))
+        ended = np.maximum(curves[DOWN] - curves[KNOWN_DOWN], 0.0)
+        return np.array([ended, self._counted * curves[FAILURES], curves[KNOWN_DOWN]])
+
+    def beyond(self, age: Array) -> Array:
+        lasting = np.where(age < self.horizon, np.maximum(1 - self.at(age)[ENDED], 0.0), 0.0)
+        failures = lasting / self._hidden
+        return np.array([lasting, self._counted * failures, failures * (1 - self._hidden) * self._repair_time])
+
+
 class Wrapped:
     """The sum of a spell's curves over all earlier cycles, as if one had begun in each.
 
@@ -64,8 +93,9 @@ class Wrapped:
         self._spell, self._cycle = spell, cycle
         self._count = math.ceil(min(spell.horizon / cycle, MOST_CYCLES)) + 1
         self.breaks = np.array(spell.breaks) % cycle
-        self._earlier = panels_between(self._summed, self.breaks[self.breaks > 0], np.array([cycle]), 0.0)
-        ended = integrate(lambda age: self.at(age)[ENDED], self._earlier.edges, self.breaks).value
+        breaks, tolerance = self.breaks[self.breaks > 0], max(TOLERANCE, 10 * spell.accuracy)
+        self._earlier = panels_between(self._summed, breaks, np.array([cycle]), 0.0, tolerance=tolerance)
+        ended = integrate(lambda age: self.at(age)[ENDED], self._earlier.edges, breaks, tolerance / 100).value
         self.lasting = (spell.mean + float(ended)) / cycle
         """How many of the spells are not over at the start of a cycle."""
 

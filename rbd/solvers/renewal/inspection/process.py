@@ -15,7 +15,7 @@ import numpy as np
 from rbd.laws.law import Array, Curves
 from rbd.numerics.periods import SAME, latest, repeated, settled, timetable
 from rbd.solvers.contract import Process
-from rbd.solvers.inspection.spells import ENDED, FLOW, IN_REPAIR, Spell, Wrapped
+from rbd.solvers.renewal.inspection.spells import ENDED, FLOW, IN_REPAIR, Spell, Wrapped
 
 _MOST_CELLS = 2**19
 
@@ -92,6 +92,7 @@ class FromNew(TestedBlock):
     def __init__(self, tests: Sequence[Test], shares: Array, pace: float, first: Spell, later: Spell) -> None:
         super().__init__(tests, shares, pace)
         self._first, self._later, self._end = first, later, -1.0
+        self.accuracy = later.accuracy
 
     def breaks(self, end: float) -> Array:
         self._follow(end)
@@ -133,6 +134,7 @@ class Settled(TestedBlock):
     def __init__(self, tests: Sequence[Test], shares: Array, pace: float, spell: Spell, cycle: float) -> None:
         super().__init__(tests, shares, pace)
         self.period, self._cycle, self._spell = cycle, cycle, Wrapped(spell, cycle)
+        self.accuracy = spell.accuracy
         instants, modes = self._timetable(cycle)
         count = int((instants < cycle * (1 - 10 * SAME)).sum())
         self._instants, reach = instants[:count], np.array(modes[:count])

@@ -16,11 +16,11 @@ from rbd.numerics.periods import common_cycles
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 if TYPE_CHECKING:
-    from rbd.solvers.inspection.process import Test
+    from rbd.solvers.renewal.inspection.process import Test
 
 MOST_TESTS = 1500
 """In the settled cycle, or since the start."""
-_ALWAYS_DOWN = {"availability": 0.0, "unavailability": 1.0, "failure_frequency": 0.0}
+_ALWAYS_DOWN = {"availability": 0.0, "unavailability": 1.0, "failure_frequency": 0.0, "apparent_unavailability": 0.0}
 
 
 class _Block(NamedTuple):
@@ -47,11 +47,11 @@ class Inspection(Solver):
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
         if not (isinstance(module.leaf, Unit) and "test" in module.features):
             return Refusal("")
-        from rbd.solvers.inspection.spells import MOST_CYCLES, NEGLIGIBLE_HAZARD
+        from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, NEGLIGIBLE_HAZARD
 
         block = _block_of(module, module.leaf)
-        if block.hidden < 1:
-            return Refusal("only some of its failures are hidden")
+        if not block.hidden:
+            return Refusal("it is tested, but none of its failures are hidden")
         end = max((time for time in question.times if time < math.inf), default=0.0)
         if question.kind is Kind.STEADY:
             (end, *others) = set(common_cycles(test.period for test in block.tests).values())
@@ -61,7 +61,8 @@ class Inspection(Solver):
                 return Refusal("its life or its repair has no finite mean")
             far = block.life.time_at_hazard(np.array(NEGLIGIBLE_HAZARD)) > MOST_CYCLES * end
             if far and (
-                block.life.variance() < (100 * end) ** 2 or max(block.life.breaks(), default=0) > MOST_CYCLES * end
+                (block.life.variance() < (100 * end) ** 2 and block.life.mean() > MOST_CYCLES / 2 * end)
+                or max(block.life.breaks(), default=0) > MOST_CYCLES * end
             ):
                 return Refusal(f"its life ends sharply after more than {MOST_CYCLES:,} cycles of tests")
         if (count := sum(end / test.period for test in block.tests)) > MOST_TESTS:
@@ -69,22 +70,29 @@ class Inspection(Solver):
         return Offer("exact", 0.1 + 2e-5 * count**2)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        from rbd.solvers.inspection.process import FromNew, Settled
-        from rbd.solvers.inspection.spells import OneLife
+        from rbd.solvers.renewal.inspection.process import FromNew, Settled
+        from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
 
         assert isinstance(module.leaf, Unit)
-        life, repair, _, tests, shares = block = _block_of(module, module.leaf)
+        life, repair, hidden, tests, shares = block = _block_of(module, module.leaf)
         pace = 1 / repair.mean() if repair and repair.mean() else 0.0
+
+        def spell(repaired_first: bool, end: float) -> Spell:
+            if hidden == 1:
+                return OneLife(life, repair if repaired_first else None)
+            return ManyLives(life, repair, hidden, repaired_first, end)
+
         if question.kind is Kind.OVER_TIME:
-            return Answer(process=FromNew(tests, shares, pace, OneLife(life, None), OneLife(life, repair)))
+            end = 1.001 * max((time for time in question.times if time < math.inf), default=0.0) or 1.0
+            return Answer(process=FromNew(tests, shares, pace, spell(False, end), spell(True, end)))
         if block.never_found:
             return Answer(values={name: Estimate(value) for name, value in _ALWAYS_DOWN.items()})
         (cycle,) = set(common_cycles(test.period for test in tests).values())
-        return Answer(process=Settled(tests, shares, pace, OneLife(life, repair), cycle))
+        return Answer(process=Settled(tests, shares, pace, spell(True, (MOST_CYCLES + 2) * cycle), cycle))
 
 
 def _block_of(module: Module, unit: Unit) -> _Block:
-    from rbd.solvers.inspection.process import Test
+    from rbd.solvers.renewal.inspection.process import Test
 
     description, values, floats = module.model.blocks[unit.block], module.values, Floats(module.values)
     assert isinstance(description.life, LawSpec) and description.hidden
