@@ -12,6 +12,7 @@ import numpy as np
 
 from rbd.errors import InputError, LimitError, nearest
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Group, Net, Not, Part, items_of
+from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import entangled, modules
 from rbd.remedies import Command, Option
@@ -236,6 +237,7 @@ class _Planner:
             yield self.solve(simpler, ())
         return Pivot(on, works, fails, self.circuit.parts[index].name, core.monotone)
 
+    @collector_paused()
     def draft(self) -> Draft:
         """Solve the whole, and number the steps that lead to it after the leaves."""
         descend(self.solve(root := self.root, ()))
