@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 MOST_MISTAKES_SHOWN = 50
 
@@ -37,7 +36,10 @@ def located(text: str, line: int | None) -> Text:
 
 def line_of(*candidates: object) -> int | None:
     """The line of the first candidate that knows its own."""
-    return next((line for item in candidates if (line := getattr(item, "line", None))), None)
+    for item in candidates:
+        if line := getattr(item, "line", None):
+            return cast(int, line)
+    return None
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -99,6 +101,24 @@ class LimitError(RBDError):
     """The question lies past a stated limit (exit status 3). The message says what to use instead."""
 
 
+@dataclass(slots=True)
+class _Absorbing:
+    """A class, as a reader enters one for each item of a file, and a generator takes four times as long."""
+
+    mistakes: Mistakes
+    line: int | None
+    element: str | None
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if not isinstance(error, InputError):
+            return False
+        self.mistakes.absorb(error, self.line, self.element)
+        return True
+
+
 class Mistakes:
     """Collects mistakes, so that all those of one file are told at once.
 
@@ -123,13 +143,9 @@ class Mistakes:
             for one in error.mistakes
         ]
 
-    @contextmanager
-    def at(self, line: int | None = None, element: str | None = None) -> Iterator[None]:
+    def at(self, line: int | None = None, element: str | None = None) -> _Absorbing:
         """Absorb an InputError raised inside the ``with`` block, and go on after it."""
-        try:
-            yield
-        except InputError as error:
-            self.absorb(error, line, element)
+        return _Absorbing(self, line, element)
 
     def raise_if_any(self) -> None:
         if self.found:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Sequence
 
-from rbd.model.assembly import PERFECT, Gate, Net, Not, Part, items_of
-from rbd.model.connectivity import reached
+from rbd.model.assembly import GROUPS, PERFECT, Gate, Net, Not, Part
 
 NEVER = -2
 """In place of a part: what never holds. What always holds is PERFECT."""
@@ -56,7 +55,14 @@ class Circuit:
 
     def below(self, root: int, atoms: Container[int] = ()) -> list[int]:
         """The root and all it is made of, down to the atoms, each after its own items."""
-        inside = reached(root, lambda index: () if index in atoms and index != root else items_of(self.parts[index]))
+        inside, waiting = {root}, [root]
+        for index in waiting:
+            if isinstance(part := self.parts[index], GROUPS):
+                for item in part.items:
+                    if item not in inside:
+                        inside.add(item)
+                        if item not in atoms:
+                            waiting.append(item)
         return sorted(inside)
 
     def _interned(self, key: Hashable, part: Part) -> int:

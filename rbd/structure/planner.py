@@ -157,8 +157,7 @@ class _Planner:
             room = Room(spare_memory(self.max_memory - self.bdd_bytes), self.deadline, self.max_memory > DEFAULT_MEMORY)
             gates = not (self.ordered or any(isinstance(group, Net) for group in groups.values()))
             order = sorted(core.variables, key=lambda one: self.circuit.below(one)[0]) if self.ordered else []
-            diagram = first_try(groups, room) if gates else None
-            if gates and not diagram and not self.rewriting:
+            if gates and not self.rewriting and not (diagram := first_try(groups, room)):
                 self.rewriting = True
                 simpler = self.circuit.real(rewritten(self.circuit, core.root, core.variables))
                 if simpler != core.root:

@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Sequence
-from functools import reduce
-from operator import or_
+from itertools import chain
 
 from rbd.model.assembly import PERFECT, Gate, Not
 from rbd.structure.circuit import NEVER, Circuit
@@ -18,14 +17,15 @@ MOST_ROUNDS = 4
 
 def rewritten(circuit: Circuit, root: int, variables: Container[int]) -> int:
     """A part or a constant that holds just when the root does. Above the variables lie Nots, and Gates of no copies."""
-    for _ in range(MOST_ROUNDS):
-        before = root
-        for rule in (_coalesced, _absorbed, _factored, _coalesced, _bundled):
-            if root < 0 or root in variables:
-                return root
-            root = rule(_Gates(circuit, root, variables))
-        if root == before:
+    gates, tried = None, set()
+    for rule in (_coalesced, _absorbed, _factored, _coalesced, _bundled) * MOST_ROUNDS:
+        if root < 0 or root in variables:
             break
+        if gates is None or gates.root != root:
+            gates, tried = _Gates(circuit, root, variables), set()
+        if rule not in tried:
+            root = rule(gates)
+            tried.add(rule)
     return root
 
 
@@ -34,19 +34,30 @@ class _Gates:
 
     def __init__(self, circuit: Circuit, root: int, variables: Container[int]) -> None:
         self.circuit, self.root, self.variables = circuit, root, variables
-        inside = ((index, circuit.parts[index]) for index in circuit.below(root, variables) if index not in variables)
-        self.groups = {index: part for index, part in inside if isinstance(part, (Gate, Not))}
+        groups: dict[int, Gate | Not] = {}
+        self.users: dict[int, list[int]] = {}
+        waiting = [root]
+        for index in waiting:
+            if isinstance(group := circuit.parts[index], (Gate, Not)):
+                groups[index] = group
+                for item in group.items:
+                    if item in self.users:
+                        self.users[item].append(index)
+                    else:
+                        self.users[item] = [index]
+                        if item not in variables:
+                            waiting.append(item)
+        self.groups = {index: groups[index] for index in sorted(groups)}
         self.rule = {index: group.rule for index, group in self.groups.items()}
-        self.users: dict[int, list[int]] = defaultdict(list)
-        for index, group in self.groups.items():
-            for item in group.items:
-                self.users[item].append(index)
 
-    def rebuilt(self, change: Callable[[int, list[int]], Sequence[int]]) -> int:
-        """The root, once ``change`` has been given each series or parallel group and its renewed items."""
+    def rebuilt(self, change: Callable[[int, list[int]], Sequence[int]], where: Container[int]) -> int:
+        """The root, once ``change`` has had the renewed items of each series or parallel group that it may alter."""
         new: dict[int, int] = {}
+        renewed = new.keys()
         for index, group in self.groups.items():
-            items = [new.get(item, item) for item in group.items]
+            if index not in where and renewed.isdisjoint(group.items):
+                continue
+            items = list(map(new.get, group.items, group.items))
             if self.rule[index] in _OTHER:
                 items = list(change(index, items))
             if tuple(items) == group.items:
@@ -76,10 +87,12 @@ def _coalesced(gates: _Gates) -> int:
 
     def change(index: int, items: list[int]) -> list[int]:
         pairs = zip(gates.groups[index].items, items, strict=True)
-        rule, users = gates.rule[index], gates.users
+        rule = rules[index]
         return [one for old, new in pairs for one in (gates.opened(new, rule) if len(users[old]) == 1 else (new,))]
 
-    return gates.rebuilt(change)
+    users, rules = gates.users, gates.rule
+    lone = ((users[index][0], rule) for index, rule in rules.items() if len(users.get(index, ())) == 1)
+    return gates.rebuilt(change, {user for user, rule in lone if rules[user] == rule})
 
 
 def _absorbed(gates: _Gates) -> int:
@@ -93,12 +106,18 @@ def _absorbed(gates: _Gates) -> int:
     fails = {item: bit << 1 for item, bit in holds.items()}
     for index, item in negated.items():
         holds[index], fails[index] = fails[item], holds[item]
-    assumed = {gates.root: 0}
+    assumed, decided, by_rule = {gates.root: 0}, set(), {"series": holds, "parallel": fails}
     for index, group in reversed(gates.groups.items()):
-        facts = {"series": holds, "parallel": fails}.get(gates.rule[index], {})
-        inside = reduce(or_, (facts.get(item, 0) for item in group.items), assumed[index])
+        facts = by_rule.get(gates.rule[index], {})
+        inside = known = assumed[index]
         for item in group.items:
-            assumed[item] = assumed.get(item, inside) & inside & ~facts.get(item, 0)
+            if item in holds:
+                inside |= facts.get(item, 0)
+                if known & (holds[item] | fails[item]):
+                    decided.add(index)
+        for item in group.items:
+            if item in gates.groups:
+                assumed[item] = assumed.get(item, inside) & inside & ~facts.get(item, 0)
 
     def change(index: int, items: list[int]) -> list[int]:
         known, pairs = assumed[index], zip(gates.groups[index].items, items, strict=True)
@@ -106,7 +125,7 @@ def _absorbed(gates: _Gates) -> int:
             PERFECT if holds.get(old, 0) & known else NEVER if fails.get(old, 0) & known else new for old, new in pairs
         ]
 
-    return gates.rebuilt(change)
+    return gates.rebuilt(change, decided)
 
 
 def _factored(gates: _Gates) -> int:
@@ -117,9 +136,9 @@ def _factored(gates: _Gates) -> int:
         pairs = zip(gates.groups[index].items, items, strict=True)
         terms = {new: gates.opened(new, other) if len(gates.users[old]) == 1 else (new,) for old, new in pairs}
         while len(terms) > 1:
-            [(most, times)] = Counter(one for term in terms.values() for one in term).most_common(1)
-            if times < 2:
+            if len(set(members := list(chain.from_iterable(terms.values())))) == len(members):
                 break
+            [(most, _)] = Counter(members).most_common(1)
             sharing = [terms.pop(item) for item in list(terms) if most in terms[item]]
             common = set(sharing[0]).intersection(*sharing[1:])
             rests = [gates.joined(other, [one for one in term if one not in common]) for term in sharing]
@@ -127,16 +146,18 @@ def _factored(gates: _Gates) -> int:
             terms[whole] = gates.opened(whole, other)
         return list(terms)
 
-    return gates.rebuilt(change)
+    holders = {user for users in gates.users.values() if len(users) > 1 for user in users}
+    return gates.rebuilt(change, {gates.users[one][0] for one in holders if len(gates.users.get(one, ())) == 1})
 
 
 def _bundled(gates: _Gates) -> int:
     """Parts that stand in just the same groups, all of one rule, become one."""
     alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for item, users in gates.users.items():
-        if (item in gates.variables or len(users) > 1) and {gates.rule[user] for user in users} in _ONE_RULE:
+        if item in gates.variables or len(users) > 1:
             alike[(item in gates.variables, *users)].append(item)
-    bundle_of = {item: key for key, items in alike.items() if len(items) > 1 for item in items}
+    keys = [key for key, items in alike.items() if items[1:] and {gates.rule[user] for user in key[1:]} in _ONE_RULE]
+    bundle_of = {item: key for key in keys for item in alike[key]}
 
     def change(index: int, items: list[int]) -> list[int]:
         bundles: dict[object, list[int]] = defaultdict(list)
@@ -146,7 +167,7 @@ def _bundled(gates: _Gates) -> int:
             return items
         return [gates.joined(gates.rule[index], sorted(bundle)) for bundle in bundles.values()]
 
-    return gates.rebuilt(change)
+    return gates.rebuilt(change, {user for key in keys for user in key[1:]})
 
 
 _ONE_RULE = ({"series"}, {"parallel"})

@@ -59,10 +59,8 @@ def declared_encoding(data: bytes) -> str | None:
 def parse_xml(text: str) -> Element:
     """The root element."""
     body = text.lstrip()
-    builder = _Builder(text.count("\n", 0, len(text) - len(body)))
-    parser: Any = DefusedXMLParser(target=builder)
-    builder.expat = parser.parser
-    builder.expat.specified_attributes = True  # the defaults of a DTD could multiply a small file as entities do
+    parser: Any = DefusedXMLParser(target=object())
+    builder = _Builder(parser.parser, text.count("\n", 0, len(text) - len(body)))
     try:
         parser.feed(body)
         parser.close()
@@ -79,16 +77,22 @@ def parse_xml(text: str) -> Element:
 
 
 class _Builder:
-    """The parser's target."""
+    """Takes the elements straight from Expat. The guards against entities stay as the parser has set them."""
 
-    def __init__(self, skipped: int) -> None:
-        self.skipped = skipped
-        self.expat: Any = None
-        self.open = [Element("", {}, 0)]
-        self.texts: list[list[str]] = [[]]
+    def __init__(self, expat: Any, skipped: int) -> None:
+        self.expat, self.skipped = expat, skipped
+        self.open = [Element("", {}, 0, [])]
+        self.texts: list[str] = []
+        self.starts: list[int] = []
+        """Where the texts of each open element begin."""
+        expat.specified_attributes = True  # the defaults of a DTD could multiply a small file as entities do
+        expat.ordered_attributes = False
+        expat.StartElementHandler, expat.EndElementHandler = self.start, self.end
+        expat.CharacterDataHandler = self.texts.append
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition("}")[2], attributes, self.expat.CurrentLineNumber + self.skipped)
+        name = tag.rpartition("}")[2] if "}" in tag else tag
+        element = Element(name, attributes, self.expat.CurrentLineNumber + self.skipped, [])
         if len(self.open) > DEEPEST_XML:
             raise LimitError(
                 f"XML elements nest deeper than the limit of {DEEPEST_XML} at line {element.line}; "
@@ -96,13 +100,10 @@ class _Builder:
             )
         self.open[-1].children.append(element)
         self.open.append(element)
-        self.texts.append([])
-
-    def data(self, text: str) -> None:
-        self.texts[-1].append(text)
+        self.starts.append(len(self.texts))
 
     def end(self, tag: str) -> None:
-        self.open.pop().text = "".join(self.texts.pop()).strip()
-
-    def close(self) -> None:
-        """The tree is complete."""
+        element, start = self.open.pop(), self.starts.pop()
+        if start < len(self.texts):
+            element.text = "".join(self.texts[start:]).strip()
+            del self.texts[start:]

@@ -30,7 +30,7 @@ def fault_tree_document(root: Element, context: Context) -> Document:
     definitions = Definitions(with_includes(root, context), context)
     context.mistakes.raise_if_any()
     tree = _Tree(definitions, context)
-    top = _top_gate(definitions, context)
+    top = _top_gate(definitions, tree.meant, context)
     outcome = descend(tree.event(top))
     context.mistakes.raise_if_any()
     if isinstance(outcome, bool):
@@ -47,7 +47,8 @@ def single_node(node: str | Call) -> Graph:
     return Graph({SOURCE: Junction(), key: node, SINK: Junction()}, (Wire(SOURCE, key), Wire(key, SINK)))
 
 
-def _top_gate(definitions: Definitions, context: Context) -> Definition:
+def _top_gate(definitions: Definitions, meant: dict[Element, Definition], context: Context) -> Definition:
+    """If it has to be searched for, ``meant`` gets what each reference means."""
     gates = {gate.name: gate for gate in definitions.all if gate.kind == "gate"}
     if (wanted := context.options.top) is not None:
         matches = [gate for gate in gates.values() if wanted in (gate.name, gate.scope + gate.name)]
@@ -60,8 +61,11 @@ def _top_gate(definitions: Definitions, context: Context) -> Definition:
     for gate in gates.values():
         for element in gate.element.descendants():
             if element.tag in _REFERENCES:
-                with context.mistakes.at(element.line, f"gate '{gate.name}'"):
-                    tops.pop(definitions.find(element, gate.scope), None)
+                try:
+                    meant[element] = found = definitions.find(element, gate.scope)
+                    tops.pop(found, None)
+                except InputError as error:
+                    context.mistakes.absorb(error, element.line, f"gate '{gate.name}'")
     context.mistakes.raise_if_any()
     if len(tops) > 1:
         shown = ", ".join([top.name for top in tops][:10]) + (", ..." if len(tops) > 10 else "")
@@ -74,6 +78,7 @@ class _Tree:
         self.definitions, self.context = definitions, context
         self.expressions = Expressions(definitions, context)
         self.outcomes: dict[Definition, Outcome | None] = {}
+        self.meant: dict[Element, Definition] = {}
         self.gates: dict[str, str | Call] = {}
         self.events: dict[str, Definition] = {}
         self.names = Names({SOURCE, SINK})
@@ -113,7 +118,10 @@ class _Tree:
             return is_true(element)
         inputs: list[Outcome] = []
         for child in content(element):
-            inputs.append((yield self._formula(child, gate)))
+            if (meant := self.meant.get(child)) is None:
+                inputs.append((yield self._formula(child, gate)))
+            else:
+                inputs.append(self.outcomes.get(meant) or (yield self.event(meant)))
         with self.context.mistakes.at(element.line, f"gate '{gate.name}'"):
             return connected(element, inputs, partial(self._named, gate))
         return False

@@ -58,7 +58,10 @@ def _place(line: int | None) -> str:
     return f"in {line.file}, on line {line}" if isinstance(line, LineIn) else f"on line {line}"
 
 
-def _around(scope: str) -> Iterator[str]:
+def _searched(scope: str) -> Iterator[str]:
+    """Where a name is looked for: in its own container, among the public ones, and in the containers around."""
+    yield scope
+    yield ""
     while scope := scope[: scope.rfind(".", 0, -1) + 1]:
         yield scope
 
@@ -86,7 +89,7 @@ class Definitions:
         """
         name = reference.required("name")
         kind = reference.attributes.get("type", "event") if reference.tag == "event" else reference.tag
-        for place in (scope, "", *_around(scope)):
+        for place in _searched(scope):
             found = self._known.get((kind == "parameter", place + name))
             if found and kind in (found.kind, "event"):
                 if place not in (scope, "") and found.name == place + name and (found, scope) not in self._leaks:

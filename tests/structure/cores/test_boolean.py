@@ -3,6 +3,7 @@
 import _thread
 import math
 import random
+import signal
 import threading
 from concurrent.futures import CancelledError
 from functools import partial
@@ -80,7 +81,9 @@ def test_more_variables_than_the_usual_stack_has_room_for():
     assert diagram.size == 2 + count
 
 
-def test_ctrl_c_ends_the_wait_and_then_the_work():
+def test_ctrl_c_ends_the_wait_and_then_the_work(request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     interrupted, stopped = threading.Event(), threading.Event()
 
     def work(pulse):

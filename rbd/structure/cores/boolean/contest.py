@@ -26,8 +26,8 @@ NODE_BYTES = 56
 
 FEWEST_NODES = 16
 
-QUICK_NODES = 2**14
-ROUNDS = ((2**15, 2), (2**17, 4), (2**19, 3), (2**21, 2))
+QUICK_NODES, QUICK_GATES = 2**14, 200
+ROUNDS = ((3 * 2**16, 2), (2**19, 4), (2**21, 2))
 """How many nodes an order may make, and how many orders take part. Then the best one gets all the memory."""
 
 STALLED_FROM = 2**21
@@ -37,7 +37,7 @@ HOPELESS_GATES, HOPELESS_ROUNDS = 100, 10
 
 def quick_bdd(circuit: Circuit, room: Room) -> Bdd | None:
     """The diagram, if the cheapest order gives it within a few milliseconds."""
-    if room.bytes < 2 * QUICK_NODES * NODE_BYTES:
+    if room.bytes < 2 * QUICK_NODES * NODE_BYTES or len(circuit) > QUICK_GATES:
         return None
     return _contested(circuit, small_first(_inputs(circuit)), QUICK_NODES, False, room)[0]
 
