@@ -10,7 +10,7 @@ from functools import cached_property
 from rbd.behaviour.arithmetic import Floats
 from rbd.display import counted
 from rbd.errors import Mistakes
-from rbd.estimates import ErrorKind, weakest
+from rbd.estimates import ErrorKind, Estimate, weakest
 from rbd.laws.stages import StagesSpec
 from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, copies_in
 from rbd.model.lives import blaming, block_of, law_key
@@ -22,6 +22,9 @@ from rbd.routing.solvers import Choice, choose
 from rbd.solvers.closed import blocks
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Question, Refusal, Solver
 
+SECONDS_FOR_BOUNDS = 1.0
+MOST_BOUNDED_REWARDS = 20
+"""Blocks of a module. Each has rewards of its own to bound."""
 MOST_ROUTES = 20
 """Beyond this many modules, those of one solver are told together."""
 
@@ -130,16 +133,36 @@ class Assignment:
 
     def answers(self, question: Question, budget: Budget) -> list[Answer]:
         """Modules that are not solved exactly share the time that is left, and each samples with a seed of its own."""
-        answers, mistakes = [], Mistakes(self.partition.problem.model.file)
+        answers, mistakes = {}, Mistakes(self.partition.problem.model.file)
         waiting = sum(choice.offer.error != "exact" for choice in self.choices)
-        for number, (module, (solver, offer)) in enumerate(zip(self.modules, self.choices, strict=True)):
-            exact = offer.error == "exact"
+        efforts = [(offer.error == "ci", offer.seconds) for _, offer in self.choices]
+        for number in sorted(range(len(efforts)), key=efforts.__getitem__):  # the hardest gets all that is left
+            module, exact = self.modules[number], self.choices[number].offer.error == "exact"
             own = budget.within(math.inf if exact else budget.seconds_left / waiting)
             waiting -= not exact
             with mistakes.at(*(place_of(module.model, module.leaf) if module.leaf else ())):
-                answers.append(solver.solve(module, question, replace(own, seed=budget.seed + (number << 32))))
+                answers[number] = self._answer(number, question, replace(own, seed=budget.seed + (number << 32)))
         mistakes.raise_if_any()
-        return answers
+        return [answers[number] for number in range(len(self.modules))]
+
+    def _answer(self, number: int, question: Question, budget: Budget) -> Answer:
+        """Beside a sampled module bounds prove nothing, and rewards are easy to sample: loose bounds soon give way."""
+        module, (solver, offer) = self.modules[number], self.choices[number]
+        may_sample = self.partition.problem.accepted_error and (self.error == "ci" or question.kind is Kind.REWARDS)
+        if offer.error != "bounds" or not may_sample:
+            return solver.solve(module, question, budget)
+        if question.kind is not Kind.REWARDS or len(module.assembly.leaves) <= MOST_BOUNDED_REWARDS:
+            answer = solver.solve(module, question, budget.within(min(budget.seconds_left / 4, SECONDS_FOR_BOUNDS)))
+            found = [one for (name, _), one in answer.rewards.items() if name in question.wanted]
+            found += [
+                one for name, one in answer.values.items() if name in question.wanted and isinstance(one, Estimate)
+            ]
+            if all(one.relative_error <= budget.tolerance for one in found):
+                return answer
+        if isinstance(sampler := choose(module, question, budget, ["ci"]), Refusal):
+            return solver.solve(module, question, budget)
+        self.choices[number] = sampler
+        return sampler.solver.solve(module, question, budget)
 
     def routes(self, answers: Sequence[Answer] = ()) -> tuple[Route, ...]:
         """As they were taken; without the answers, as they are offered."""
