@@ -61,6 +61,34 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
     return lambda: simulated(histories).unavailability
 
 
+def shared_crews(count, crews=2, spread=0.6, tolerance=None):
+    """Pairs of different blocks in series. Each call differs by a hair, so that no chain is remembered."""
+    chance, calls = random.Random(0), itertools.count()
+    keys = [(2e-5 * (1 + block / 7), 0.4 * count * (1 + chance.uniform(-spread, spread))) for block in range(count)]
+
+    def unavailability():
+        hair = 1 + 1e-12 * next(calls)
+        blocks = [rbd.Block(f"b{block}", rate=rate * hair, mttr=mttr) for block, (rate, mttr) in enumerate(keys)]
+        pairs = [rbd.parallel(blocks[first : first + 2]) for first in range(0, count, 2)]
+        system = rbd.System(rbd.series(pairs), repair={"crews": crews}).with_options(tolerance=tolerance)
+        return system.availability().unavailability
+
+    return unavailability
+
+
+def crews_refused(count):
+    unavailability = shared_crews(count)
+
+    def names_the_way_on():
+        try:
+            unavailability()
+        except rbd.LimitError as error:
+            return float("tolerance" in str(error))
+        raise AssertionError("it was answered")
+
+    return names_the_way_on
+
+
 def best_age(shape, scale, planned, unplanned, period):
     belt = _belts(shape, scale, unplanned, {"age": "T", "cost": planned})
     return lambda: rbd.System(next(belt), parameters={"T": period}).solve("T", minimize="cost_rate").achieved

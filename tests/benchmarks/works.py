@@ -50,6 +50,11 @@ WORKS = (
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
     Work("simulated crew queue", "crew_queue", _made(inputs.crew_queue, 1e8), tolerance=3e-2),
+    Work("chain of 109,601 states", "shared_crews", _made(lambda: {"count": 8, "crews": 1}), ()),
+    Work("12 blocks, two crews, to 1e-6", "shared_crews", _made(lambda: {"count": 12}), ()),
+    Work("60 blocks, two crews, to 1%", "shared_crews", _made(lambda: {"count": 60, "tolerance": 0.01}), ()),
+    Work("60 blocks, two crews, one repair rate", "shared_crews", _made(lambda: {"count": 60, "spread": 0}), ()),
+    Work("60 blocks, two crews, refused", "crews_refused", _made(lambda: {"count": 60}), ()),
     Work("best age of replacement", "best_age", _made(inputs.worn_belt), tolerance=1e-5),
     Work("cost of calendar replacement", "calendar_cost", _made(inputs.worn_belt), tolerance=1e-5),
     Work("plant of 200 blocks, to 1%", "plant", _made(lambda: {"stages": 40}), ()),
