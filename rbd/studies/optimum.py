@@ -113,7 +113,7 @@ class Optimum(Estimated, Result):
         ]
         summary = [
             ("Cost", self._bought or f"{number(self.cost, 10)}, from {number(_cost(self._blocks, {}), 10)}"),
-            (self.measure[0].upper() + self.measure[1:], self._change),
+            ("Life-cycle cost" if self._bought else self.measure[0].upper() + self.measure[1:], self._change),
             ("Optimal", "yes, proven" if self.optimal else "not proven: the best design found"),
         ]
         resources = [

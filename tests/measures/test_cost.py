@@ -107,3 +107,13 @@ def test_a_measure_is_plotted_against_a_parameter(run):
 def test_bad_input(run, flags, model, words):
     outcome = run(f"cost model.yaml {flags}", model)
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.parametrize("format", ["yaml", "json", "dot", "graphml"])
+def test_every_key_of_a_plant_survives_convert_and_shows_in_the_picture(format):
+    text = rbd.example("process-plant").text.replace("k_of_n(2, 3 * pump)", "sharing(2, 3 * pump, exponent=1.5)")
+    picture = rbd.loads(rbd.loads(text).dumps(format), format).to_svg()
+    phrases = ["replace at age 6000 h", "takes 4 h, costs 2500", "restoration 0.6", "repair costs 9000", "fail-back"]
+    phrases += ["stock 1 at 2000", "lead time 30 d", "crew: fitters, priority 1", "load sharing, exponent 1.5"]
+    phrases += ["fitters 1, electricians 1", "down time 4000/h, fitters 8/h, electricians 8/h, discount 6%/y"]
+    assert [phrase for phrase in phrases if phrase not in picture] == []
