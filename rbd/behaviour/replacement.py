@@ -40,7 +40,7 @@ def replacement(draft: Draft) -> None:
         period = value("every", POSITIVE, plan.every)
         due, over = Calendar(period, period), Calendar(period + duration, period)
         draft.add(REPLACEMENT, draft.is_in(SOUND, *untended), due, surely(*renewal))
-        for condition, effects in draft.called_off.items():
+        for condition, effects in reversed(draft.called_off.items()):  # who waits leaves before a crew is freed
             draft.add(REPLACEMENT, draft.is_in(condition), due, surely(*renewal, *effects))
     elif plan.age:
         speed = sum_of(all_of(draft.is_in(SOUND), site.running, site.works), draft.is_in(*untended))

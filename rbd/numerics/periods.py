@@ -18,6 +18,10 @@ MOST_ROUNDS = 512
 """A common cycle is short if it is at most so many times the longest period."""
 
 
+class CalendarLimit(LimitError):
+    """Calendars that cannot be followed exactly, which shows only while they are. Its text can follow "because"."""
+
+
 def ratio_of(first: float, second: float, most: int = MOST_ROUNDS) -> tuple[int, int] | None:
     """The longer period over the shorter in lowest terms, if the denominator is at most ``most``.
 
@@ -65,7 +69,7 @@ def timetable(calendars: Sequence[tuple[float, float | None]], end: float) -> tu
     end *= 1 + SAME
     counts = [0 if first > end else (end - first) // period + 1 if period else 1 for first, period in calendars]
     if not sum(counts) <= MOST_INSTANTS:
-        raise LimitError(f"this takes in more than {MOST_INSTANTS:,} tests or replacements; ask for a shorter time")
+        raise CalendarLimit(f"it takes in more than {MOST_INSTANTS:,} tests or replacements")
     rings = sorted(
         (first + step * (period or 0.0), number)
         for number, ((first, period), count) in enumerate(zip(calendars, counts, strict=True))
@@ -101,7 +105,7 @@ def latest(instants: Array, t: Array, period: float | None = None) -> tuple[NDAr
 def repeated(instants: Array, period: float, end: float) -> Array:
     """Those of one period and of all later ones, above 0 and up to ``end``."""
     if not len(instants) * end / period <= 10 * MOST_INSTANTS:
-        raise LimitError(f"this takes in more than {10 * MOST_INSTANTS:,} tests or replacements")
+        raise CalendarLimit(f"it takes in more than {10 * MOST_INSTANTS:,} tests or replacements")
     times = (period * np.arange(end * (1 + SAME) // period + 1)[:, None] + instants).ravel()
     return np.asarray(times[(times > 0) & (times <= end * (1 + SAME))])
 

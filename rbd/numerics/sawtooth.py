@@ -8,9 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from rbd.errors import LimitError
 from rbd.numerics.arrays import Array
-from rbd.numerics.periods import SAME, distinct, repeated
+from rbd.numerics.periods import SAME, CalendarLimit, distinct, repeated
 from rbd.numerics.quadrature import NODES, TO_COEFFICIENTS, Panels, refine, roughness
 
 TOLERANCE = 1e-9
@@ -28,6 +27,7 @@ def panels_between(
     pace: float,
     judged: Callable[[Array], Array] = lambda values: values,
     tolerance: float = TOLERANCE,
+    start: float = 0.0,
 ) -> Panels:
     """Panels that end at every break and at each of ``ends``, and on which the integrals up to those have settled.
 
@@ -35,10 +35,10 @@ def panels_between(
     on its own side. An infinite value counts as 0: it is at one point, and the panels close in on that.
     """
     last = float(ends[-1])
-    jumps = distinct(breaks[breaks < last * (1 - 10 * SAME)])
-    starts, stops = np.append(0.0, jumps), np.append(jumps, last)
+    jumps = distinct(breaks[(breaks > start * (1 + 10 * SAME)) & (breaks < last * (1 - 10 * SAME))])
+    starts, stops = np.append(start, jumps), np.append(jumps, last)
     relaxed = _RELAXED / max(pace, 1e-300)
-    early = relaxed * 16.0 ** np.arange(math.log(max(stops[0] / relaxed, 1), 16) - 1)
+    early = relaxed * 16.0 ** np.arange(math.log(max(0 if start else stops[0] / relaxed, 1), 16) - 1)
     edges = np.unique(np.concatenate([starts, starts[stops - starts > 2 * relaxed] + relaxed, early, ends]))
     just_before = np.append(stops * (1 - 8 * SAME), last)
 
@@ -96,10 +96,7 @@ def phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> l
             longer += [(weight * share, [*delays, node % cycle]) for share, node in zip(shares, nodes, strict=True)]
         if len(rule := longer) > MOST_PHASES:
             listed = ", ".join(f"{cycle:g}" for cycle in cycles)
-            raise LimitError(
-                f"the periods {listed} have no short common cycle, and too many ways of being out of step; make some "
-                "of them multiples of one another, or average over a span"
-            )
+            raise CalendarLimit(f"the cycles {listed} have too many ways of being out of step")
     return rule
 
 

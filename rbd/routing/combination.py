@@ -127,6 +127,11 @@ class Combination:
         with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray(self._pass(plan, curves / sums) * np.exp(self._copies[plan] @ np.log(sums)))
 
+    @property
+    def copies(self) -> Array:
+        """Of each module."""
+        return self._copies[0]
+
     @cached_property
     def _copies(self) -> list[Array]:
         weights = (plan.copies()[: len(self.rows)] for plan in self.plans)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from rbd.errors import LimitError
 from rbd.laws.law import Array
+from rbd.numerics.periods import CalendarLimit, distinct
 from rbd.numerics.quadrature import Panels
 from rbd.numerics.sawtooth import TOLERANCE, inner_times, panels_between, peak_of
 from rbd.routing.combination import DOWN, FLOW, UP, VALUE, Combination
 
-MOST_BREAKS = 10_000
+MOST_BREAKS = 30_000
+BREAKS_AT_ONCE = 1000
 
 
 class Means(NamedTuple):
@@ -27,19 +29,23 @@ class Means(NamedTuple):
 
 def span_mean(system: Combination, span: float, apparent: bool = False) -> Means:
     """From time 0 on: the mean and the peak of the system's own curves, never a product of the modules' means."""
-    panels = _panels(system, np.array([span]), [UP, DOWN, FLOW])
-    up, down, flow = panels.integrals(panels.values).sum(axis=-1).T / span
-    flow = flow + _outages(system, panels.high).sum(axis=-1) / span
-    known = None
-    if apparent:
-        values = system.at(inner_times(panels), apparent=True)[:, DOWN]
-        known = panels.integrals(values.reshape(-1, *panels.t.shape)).sum(axis=-1) / span
-    return Means(up, down, flow, peak_of(panels.values[:, DOWN]), known)
+    breaks = _breaks(system, span, MOST_BREAKS)
+    ends = [0.0, *breaks[BREAKS_AT_ONCE : -BREAKS_AT_ONCE // 2 : BREAKS_AT_ONCE], span]
+    sums, peaks = [], []
+    for start, end in pairwise(ends):
+        panels = _panels(system, breaks, np.array([end]), [UP, DOWN, FLOW], start)
+        up, down, flow = panels.integrals(panels.values).sum(axis=-1).T
+        known = system.at(inner_times(panels), apparent=True)[:, DOWN] if apparent else panels.values[:, DOWN]
+        known = panels.integrals(known.reshape(-1, *panels.t.shape)).sum(axis=-1)
+        sums.append([up, down, flow + _outages(system, panels.high).sum(axis=-1), known])
+        peaks.append(peak_of(panels.values[:, DOWN]))
+    up, down, flow, known = np.sum(sums, axis=0) / span
+    return Means(up, down, flow, np.max(peaks, axis=0), known if apparent else None)
 
 
 def discounted_mean(system: Combination, span: float, discount: float) -> Array:
     """The means of the two chances from time 0 on, each moment weighted by its present value: end x curve."""
-    panels = _panels(system, np.array([span]), [UP, DOWN], discount)
+    panels = _panels(system, _breaks(system, span, MOST_BREAKS // 3), np.array([span]), [UP, DOWN], discount=discount)
     return np.asarray(panels.integrals(panels.values).sum(axis=-1) * discount / -np.expm1(-discount * span))
 
 
@@ -48,7 +54,7 @@ def expected_failures(system: Combination, t: Array) -> Array:
     ends = np.unique(t[t > 0])
     if not len(ends):
         return np.zeros((len(system.at(np.zeros(1))), len(t)))
-    panels = _panels(system, ends, [FLOW])
+    panels = _panels(system, _breaks(system, float(ends[-1]), MOST_BREAKS // 3), ends, [FLOW])
     sums = np.cumsum(panels.integrals(panels.values[:, FLOW]) + _outages(system, panels.high), axis=-1)
     return np.asarray(np.pad(sums, ((0, 0), (1, 0)))[:, np.searchsorted(panels.high, t, "right")])
 
@@ -66,12 +72,18 @@ def _outages(system: Combination, t: Array) -> Array:
     return np.asarray(np.maximum(system.of(after)[:, DOWN] - system.of(before)[:, DOWN], 0.0))
 
 
-def _panels(system: Combination, ends: Array, curves: list[int], discount: float = 0.0) -> Panels:
+def _breaks(system: Combination, end: float, most: int) -> Array:
+    breaks = distinct(np.concatenate([np.zeros(0), *(one.breaks(end) for one in system.modules.processes.values())]))
+    if len(breaks) > most:
+        raise CalendarLimit(f"it takes in {len(breaks):,} tests or replacements, and the limit is {most:,}")
+    return breaks
+
+
+def _panels(
+    system: Combination, breaks: Array, ends: Array, curves: list[int], start: float = 0.0, discount: float = 0.0
+) -> Panels:
     """Panels that end at every break, and on which the integrals of these curves up to ``ends`` have settled."""
     processes = system.modules.processes.values()
-    breaks = np.unique(np.concatenate([ends[:0], *(one.breaks(float(ends[-1])) for one in processes)]))
-    if len(breaks) > MOST_BREAKS:
-        raise LimitError(f"this span holds {len(breaks):,} tests or replacements, and the limit is {MOST_BREAKS:,}")
     tolerance = max([TOLERANCE, *(one.accuracy for one in processes)])
 
     def finite(t: Array) -> Array:
@@ -83,4 +95,4 @@ def _panels(system: Combination, ends: Array, curves: list[int], discount: float
         return table * np.exp(-discount * t) if discount else table
 
     pace = max(system.modules.pace, discount)
-    return panels_between(finite, breaks, ends, pace, lambda values: values[VALUE, curves], tolerance)
+    return panels_between(finite, breaks, ends, pace, lambda values: values[VALUE, curves], tolerance, start)

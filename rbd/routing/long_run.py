@@ -12,15 +12,15 @@ from itertools import combinations
 
 import numpy as np
 
-from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate, Unit
 from rbd.model.connectivity import reached
 from rbd.model.descent import Descent, descend
-from rbd.numerics.periods import common_cycles, ratio_of, repeated
+from rbd.numerics.periods import CalendarLimit, common_cycles, ratio_of, repeated
 from rbd.numerics.sawtooth import phases
 from rbd.routing.combination import DOWN, Combination, ModuleCurves
 from rbd.routing.cycles import Means, span_mean
+from rbd.routing.folding import folded_mean
 from rbd.structure.fold import fold
 from rbd.structure.numbers import evaluate
 from rbd.structure.plan import Pivot, Plan, Step, over
@@ -82,6 +82,8 @@ class _Parts:
         timed = [self._timed[item] for item in step.items]
         periods = {period for leaves in timed for cycles in leaves.values() for period in cycles}
         cycle_of = common_cycles(periods, ROUNDS_IN_SERIES) if step.rule == "series" else _cycles(periods)
+        if cycle_of is None:
+            return [list(range(len(timed)))]
         if isinstance(step, Pivot):
             every = [cycle_of[one] for cycles in (timed[0] | timed[1] | timed[2]).values() for one in cycles]
             return [[0], [1], [2]] if len(every) == len(set(every)) else [[0, 1, 2]]
@@ -117,22 +119,22 @@ def _joined(step: Step, means: Sequence[Means]) -> Means:
     return Means(whole.r[:1], whole.q[:1], whole.f[:1], whole.q[1:2], whole.q[2:])
 
 
-def _cycles(periods: Iterable[float]) -> dict[float, float]:
-    """Refuses periods that keep close step, but cannot all be followed through one cycle."""
+def _cycles(periods: Iterable[float]) -> dict[float, float] | None:
+    """None if some keep close step, but cannot all be followed through one cycle."""
     cycle_of = common_cycles(periods)
-    for first, second in combinations(cycle_of, 2):
-        ratio = cycle_of[first] != cycle_of[second] and ratio_of(first, second)
-        if ratio and ratio[0] * ratio[1] < CLOSE_STEP:
-            raise LimitError(
-                f"the periods {second:g} and {first:g} keep step, but their common cycle with the others is too long "
-                "to follow; average over a span, such as the life of the plant"
-            )
-    return cycle_of
+    ratios = (ratio_of(*pair) for pair in combinations(cycle_of, 2) if cycle_of[pair[0]] != cycle_of[pair[1]])
+    return None if any(ratio and ratio[0] * ratio[1] < CLOSE_STEP for ratio in ratios) else cycle_of
 
 
 def _over_phases(system: Combination) -> Means:
     modules = system.modules
-    cycle_of = _cycles(cycle for process in modules.processes.values() for cycle in process.cycles)
+    periods = {cycle for process in modules.processes.values() for cycle in process.cycles}
+    cycle_of = _cycles(periods)
+    if len(set(common_cycles(periods, ROUNDS_IN_SERIES).values())) > 1 and (folded := folded_mean(system)):
+        return folded
+    if cycle_of is None:
+        listed = ", ".join(f"{period:g}" for period in sorted(periods)[:8])
+        raise CalendarLimit(f"the cycles {listed} keep step, but repeat only after a time that is too long to follow")
     cycles = sorted(set(cycle_of.values()), reverse=True)
     if len(cycles) <= 1:
         return span_mean(system, max(cycles, default=1.0), apparent=True)

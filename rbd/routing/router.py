@@ -15,6 +15,7 @@ from rbd.estimates import Band, ErrorKind, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
+from rbd.numerics.periods import CalendarLimit
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import Findings, Route
@@ -154,7 +155,11 @@ class Router:
         if question.kind in LIVES and (life := self._exact_life(question)):
             return Findings(exact_values(life.law, question), life.routes, life.method)
         if question not in self._found:
-            self._found[question] = self._reached(question)
+            try:
+                self._found[question] = self._reached(question)
+            except CalendarLimit as limit:
+                refused = self.modules.whole(question.kind), Refusal(str(limit))
+                self._found[question] = self._instead(question, refused, self._budget())
         return self._found[question]
 
     def forecast(self, kind: Kind) -> tuple[Route, ...]:
@@ -176,9 +181,7 @@ class Router:
         assignment = cached if isinstance(cached, Assignment) else self._assignment(question, budget, by_module)
         refused = assignment.refused or (question.kind is not Kind.REWARDS and self._out_of_step(assignment))
         if refused:
-            if tolerance is None or not (sampler := self._sampler(question)):
-                raise self._refusal(question, refused)
-            return self._noted(self._sampled(sampler, question, budget), question)
+            return self._instead(question, refused, budget)
         bounded = assignment.error == "bounds" or (question.kind is not Kind.REWARDS and not assignment.partition.plan)
         sampler = self._sampler(question) if bounded and tolerance else None
         own = (
@@ -198,6 +201,12 @@ class Router:
             ):
                 found = other
         return self._noted(found, question)
+
+    def _instead(self, question: Question, refused: tuple[Module, Refusal], budget: Budget) -> Findings:
+        """The whole system by sampling, if there is a tolerance."""
+        if self.problem.accepted_error is None or not (sampler := self._sampler(question)):
+            raise self._refusal(question, refused) from None
+        return self._noted(self._sampled(sampler, question, budget), question)
 
     def _tightened(
         self, assignment: Assignment, question: Question, budget: Budget, names: Collection[str]

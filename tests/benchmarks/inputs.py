@@ -110,6 +110,18 @@ def crew_queue(hours):
     return {"units": 5, "need": 3, "shape": 1.5, "scale": 200.0, "mu": 2.5, "sigma": 0.5, "crews": 1, "hours": hours}
 
 
+def safety_function(staggered):
+    """2oo3 sensors, a logic solver and 1oo2 valves. A group has a need, a period, a beta, and a rate a channel."""
+    groups = [(2, 8760, 0.05, [5e-7] * 3), (1, 8760, 0, [2e-8]), (1, 17520, 0.1, [2e-6] * 2)]
+    return {"groups": groups, "staggered": staggered, "mttr": 8 if staggered else 0}
+
+
+def tested_pairs(count):
+    rates = list(_rates(range(2 * count), 1e-6).values())
+    groups = [(1, (2190, 4380, 8760, 17520)[pair % 4], 0, rates[2 * pair : 2 * pair + 2]) for pair in range(count)]
+    return {"groups": groups, "staggered": False, "mttr": 8}
+
+
 def worn_belt():
     """A Weibull life, the prices of a planned replacement and of a failure, and a period."""
     return {"shape": 2.5, "scale": 1000.0, "planned": 100.0, "unplanned": 1000.0, "period": 400.0}

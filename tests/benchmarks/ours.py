@@ -89,6 +89,22 @@ def crews_refused(count):
     return names_the_way_on
 
 
+def pfd(groups, staggered, mttr):
+    calls = itertools.count()
+
+    def mean():
+        """Each call's rates differ by a hair, so that no answer is remembered."""
+        hair, stages, causes = 1 + 1e-13 * next(calls), [], []
+        for place, (need, period, beta, rates) in enumerate(groups):
+            keys = {"test": {"every": period, "stagger": staggered}} | ({"mttr": mttr} if mttr else {})
+            blocks = [rbd.Block(f"b{place}_{number}", rate=rate * hair, **keys) for number, rate in enumerate(rates)]
+            stages.append(rbd.k_of_n(need, *([len(rates) * blocks[0]] if beta else blocks)))
+            causes += [{"blocks": [f"b{place}_0"], "beta": beta}] * bool(beta)
+        return rbd.System(rbd.series(*stages), common_cause=causes).availability().unavailability
+
+    return mean
+
+
 def best_age(shape, scale, planned, unplanned, period):
     belt = _belts(shape, scale, unplanned, {"age": "T", "cost": planned})
     return lambda: rbd.System(next(belt), parameters={"T": period}).solve("T", minimize="cost_rate").achieved

@@ -52,6 +52,8 @@ def behaviour_of(module: Module, kind: Kind) -> Behaviour:
 
 
 def _space(module: Module, kind: Kind) -> StateSpace | Refusal:
+    if "test" in module.features and kind is not Kind.LIFETIME:
+        return Refusal("")
     behaviour = behaviour_of(module, kind)
     system = behaviour.system.component
     if system.labels(Calendar):

@@ -54,6 +54,28 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
     return unavailability
 
 
+def pfd(groups, staggered, mttr):
+    calls, exponential = itertools.count(), surpyval.Exponential.from_params
+
+    def mean():
+        hair, wires, blocks, voters, causes, last = 1 + 1e-13 * next(calls), [], {}, {}, [], "source"
+        for place, (need, period, beta, rates) in enumerate(groups):
+            names, vote = [f"b{place}_{number}" for number in range(len(rates))], f"vote{place}"
+            for number, (name, rate) in enumerate(zip(names, rates, strict=True)):
+                blocks[name] = {
+                    "reliability": exponential([rate * hair]),
+                    "repairability": exponential([1 / mttr]) if mttr else "instant",
+                    "inspection": {"interval": period, "offset": staggered * number * period / len(rates)},
+                }
+                wires += [(last, name), (name, vote)]
+            blocks[vote], voters[vote], last = repyability.PerfectReliability, need, vote
+            causes += [repyability.CCFGroup(names, repyability.BetaFactor(beta))] if beta else []
+        system = repyability.RepairableRBD([*wires, (last, "sink")], blocks, voters, ccf_groups=causes or None)
+        return 1 - system.mean_availability()
+
+    return mean
+
+
 def best_age(shape, scale, planned, unplanned, period):
     lives, prices = _lives(shape, scale), {"planned_cost": planned, "unplanned_cost": unplanned}
     return lambda: repyability.NonRepairable(next(lives), **prices).optimal_replacement_policy().cost_rate

@@ -129,8 +129,38 @@ def test_a_chain_of_a_causes_members_agrees_with_that_of_all_blocks(test, factor
     """A priority changes nothing without crews, but only the one chain takes it."""
     blocks = f"a: {{lambda_du: 0.1, lambda_dd: 0.2, mttr: 0.1, test: {test}}}, b: {{rate: 0.1, mttr: 0.2, test: 2"
     cause = f"common_cause: [{{blocks: [a], {factors}}}]\n"
-    apart, whole = (system(blocks + end, graph, cause).availability([2.6]) for end in ("}", ", priority: 1}"))
+    apart, whole = (
+        system(blocks + end, graph, cause).availability([2.6], blocks=False) for end in ("}", ", priority: 1}")
+    )
     assert "members" in apart.routes[-1].solver and "members" not in whole.routes[-1].solver
     for key in ("unavailability", "failure_frequency", "apparent_availability"):
         assert getattr(apart, key) == close(getattr(whole, key), 6)
     assert apart.points[0].expected_failures == close(whole.points[0].expected_failures)
+
+
+def test_a_replaced_block_of_any_law_agrees_with_the_chain():
+    keys = "mttr: 0.1, hidden: 0.5, test: {every: 1, coverage: 0.9, stagger: true}, replace: {every: 3}"
+    worn, plain = (
+        system(f"v: {{{law}, {keys}}}", "parallel(2 * v)").availability([7.7], blocks=False)
+        for law in ("law: weibull, shape: 1.000000001, scale: 4", "mttf: 4")
+    )
+    assert worn.routes[0].solver != plain.routes[0].solver
+    assert (worn.unavailability, worn.failure_frequency) == close((plain.unavailability, plain.failure_frequency), 6)
+    assert worn.points[0].unavailability == close(plain.points[0].unavailability, 6)
+
+
+@pytest.mark.parametrize("periods", [(31, 37, 41, 43), (62, 74, 82, 4 * 43), (997, 1009)])
+def test_whole_periods_with_a_long_common_cycle(periods):
+    """Against the sum over every unit of time in that cycle."""
+    blocks = ", ".join(f"b{period}: {{rate: 1e-3, test: {period}}}" for period in periods)
+    result = system(blocks, f"parallel({', '.join(f'b{period}' for period in periods)})").safety()
+    unit = math.gcd(*periods)
+    starts, (nodes, weights) = np.arange(0, math.lcm(*periods), unit), np.polynomial.legendre.leggauss(3)
+    means = [
+        math.prod(
+            (-np.expm1(-1e-3 * (np.arange(period) + unit * (1 + x) / 2)))[starts % period] for period in periods
+        ).mean()
+        for x in nodes
+    ]
+    assert result.pfd_avg == close(weights @ means / 2, 6)
+    assert result.pfd_max == close(math.prod(-math.expm1(-1e-3 * period) for period in periods), 6)

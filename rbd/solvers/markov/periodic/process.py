@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 
 from rbd.behaviour.form import Calendar
-from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
-from rbd.numerics.periods import common_cycles, latest, repeated, settled, timetable
+from rbd.numerics.periods import CalendarLimit, common_cycles, latest, repeated, settled, timetable
 from rbd.solvers.contract import Process
 from rbd.solvers.markov.chain import Chain
 from rbd.solvers.markov.periodic.propagator import SMALL, Propagator
@@ -220,9 +219,9 @@ class Drifting(Process):
         while not _alike(self._start({}, self._rounds), self._start({}, 2 * self._rounds)):
             self._rounds *= 2
             if self._rounds > MOST_WARM_UP:
-                raise LimitError(
+                raise CalendarLimit(
                     f"the periods {cycles[0]:g} and {cycles[1]:g} have no short common cycle, and the blocks that "
-                    f"they test have not settled after {MOST_WARM_UP:,} of them; make one a multiple of the other"
+                    f"they test have not settled after {MOST_WARM_UP:,} of them"
                 )
 
     @property

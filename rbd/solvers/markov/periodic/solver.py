@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from rbd.behaviour.compiler import FEATURES
 from rbd.behaviour.form import Behaviour, Calendar
 from rbd.errors import LimitError
 from rbd.numerics.periods import common_cycles
-from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Process, Question, Refusal, Solver
 from rbd.solvers.markov.solver import behaviour_of
 
 if TYPE_CHECKING:
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
 
 MOST_STATES = 2000
 """Its matrices are dense."""
+FEW_STATES = 30
 SECONDS_PER_CUBE = 1e-9
 
 
-class _Explored(NamedTuple):
+@dataclass(eq=False)
+class _Explored:
     space: StateSpace
     calendars: list[Calendar]
+    process: Process | None = None
+    """Kept if it is small, since the parts of a safety function ask for it again."""
 
 
 class PeriodicChain(Solver):
@@ -46,14 +51,15 @@ class PeriodicChain(Solver):
         if question.kind is Kind.REWARDS:
             from rbd.solvers.markov.periodic.rewards import rewards
 
-            return Answer(rewards=rewards(*found, question), states=states)
+            return Answer(rewards=rewards(found.space, found.calendars, question), states=states)
         if question.kind is Kind.FIRST_FAILURE:
             from rbd.solvers.markov.periodic.first_failure import FirstFailure
 
-            return Answer(law=FirstFailure(JumpChain(*found)), states=states)
-        return Answer(
-            process=(long_run if question.kind is Kind.STEADY else from_new)(JumpChain(*found)), states=states
-        )
+            return Answer(law=FirstFailure(JumpChain(found.space, found.calendars)), states=states)
+        course = long_run if question.kind is Kind.STEADY else from_new
+        process = found.process or course(JumpChain(found.space, found.calendars))
+        found.process = process if states <= FEW_STATES and question.kind is Kind.STEADY else None
+        return Answer(process=process, states=states)
 
 
 def calendars_of(behaviour: Behaviour) -> list[Calendar]:
@@ -61,7 +67,7 @@ def calendars_of(behaviour: Behaviour) -> list[Calendar]:
     return sorted((one for one in delays if isinstance(one, Calendar)), key=lambda one: (one.first, one.period or 0))
 
 
-@lru_cache(1024)
+@lru_cache(512)
 def _chain_of(module: Module, kind: Kind) -> _Explored | Refusal:
     behaviour = behaviour_of(module, kind)
     calendars = calendars_of(behaviour)
@@ -74,13 +80,16 @@ def _chain_of(module: Module, kind: Kind) -> _Explored | Refusal:
         return Refusal("a structure with 'not' has no first failure")
     if kind is Kind.FIRST_FAILURE and len(cycles) > 1:
         return Refusal("its periods have no short common cycle")
-    return _explored(behaviour, calendars, kind)
+    return _explored(behaviour, kind, tuple(sorted(module.values.items())), module if kind is Kind.REWARDS else None)
 
 
-def _explored(behaviour: Behaviour, calendars: list[Calendar], kind: Kind) -> _Explored | Refusal:
+@lru_cache(512)
+def _explored(behaviour: Behaviour, kind: Kind, values: object, blocks: Module | None) -> _Explored | Refusal:
+    """Equal Behaviours have one chain, if the ``values`` for their clocks are equal and no ``blocks`` are named."""
     from rbd.solvers.markov.periodic.process import instants_of
     from rbd.solvers.markov.statespace import explore
 
+    calendars = calendars_of(behaviour)
     try:
         space = explore(
             behaviour,

@@ -169,3 +169,35 @@ class Settled(TestedBlock):
         sums[ENDED] -= self._last_covered[place]
         sums[FLOW] = np.maximum(sums[FLOW], 0.0)
         return sums
+
+
+class Replaced(Process):
+    """A block that is as new at the start of every ``cycle``, where its tests begin again too."""
+
+    def __init__(self, first: FromNew, cycle: float, settled: bool) -> None:
+        self._first, self._cycle = first, cycle
+        self.period, self.accuracy = cycle if settled else None, first.accuracy
+        breaks = first.breaks(cycle)
+        self._instants = np.append(0.0, breaks[breaks < cycle * (1 - 10 * SAME)])
+
+    @property
+    def pace(self) -> float:
+        return self._first.pace
+
+    def at(self, t: Array) -> Curves:
+        return Curves(*np.where(t < np.inf, self._first.at(self._age(t)), np.nan))
+
+    def apparent(self, t: Array) -> Array:
+        return self._first.apparent(self._age(t))
+
+    def outages(self, t: Array) -> Array:
+        return self._first.outages(self._age(t))
+
+    def breaks(self, end: float) -> Array:
+        return repeated(self._instants, self._cycle, end)
+
+    def _age(self, t: Array) -> Array:
+        place, since = latest(self._instants, np.where(t < np.inf, t, 0.0), self._cycle)
+        return np.minimum(
+            self._instants[place] + since, np.append(self._instants, self._cycle)[place + 1] * (1 - 8 * SAME)
+        )

@@ -12,7 +12,7 @@ from rbd.estimates import Estimate
 from rbd.laws.law import Array, Law, LawSpec
 from rbd.model.assembly import Unit
 from rbd.model.proof_tests import FULL_COVERAGE, coverages, first_test
-from rbd.numerics.periods import common_cycles
+from rbd.numerics.periods import SAME, common_cycles
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class _Block(NamedTuple):
     hidden: float
     tests: list[Test]
     shares: Array
+    replaced: float | None
 
     @property
     def never_found(self) -> bool:
@@ -40,7 +41,7 @@ class Inspection(Solver):
     title = "renewal at tests"
     questions = frozenset({Kind.STEADY, Kind.OVER_TIME})
     features = frozenset(
-        {"repair", "hidden", "lambda_du", "lambda_dd", "idle_rate", "test", "unit.copy"}
+        {"repair", "hidden", "lambda_du", "lambda_dd", "idle_rate", "test", "unit.copy", "replace", "replace.every"}
         | {f"test.{key}" for key in ("every", "first", "stagger", "coverage", "duration", "available")}
     )
 
@@ -53,7 +54,14 @@ class Inspection(Solver):
         if not block.hidden:
             return Refusal("it is tested, but none of its failures are hidden")
         end = max((time for time in question.times if time < math.inf), default=0.0)
-        if question.kind is Kind.STEADY:
+        if block.replaced:
+            end = block.replaced
+            rounds = (end / test.period for test in block.tests)
+            if any(test.outage or test.first_end > test.period for test in block.tests):
+                return Refusal("it is replaced, and its tests take time or start late")
+            if not all(math.isclose(one, round(one), rel_tol=SAME) for one in rounds):
+                return Refusal("the period of its replacement is no multiple of those of its tests")
+        elif question.kind is Kind.STEADY:
             (end, *others) = set(common_cycles(test.period for test in block.tests).values())
             if others:
                 return Refusal("its periods have no short common cycle")
@@ -70,11 +78,11 @@ class Inspection(Solver):
         return Offer("exact", 0.1 + 2e-5 * count**2)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        from rbd.solvers.renewal.inspection.process import FromNew, Settled
+        from rbd.solvers.renewal.inspection.process import FromNew, Replaced, Settled
         from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
 
         assert isinstance(module.leaf, Unit)
-        life, repair, hidden, tests, shares = block = _block_of(module, module.leaf)
+        life, repair, hidden, tests, shares, replaced = block = _block_of(module, module.leaf)
         pace = 1 / repair.mean() if repair and repair.mean() else 0.0
 
         def spell(repaired_first: bool, end: float) -> Spell:
@@ -82,6 +90,9 @@ class Inspection(Solver):
                 return OneLife(life, repair if repaired_first else None)
             return ManyLives(life, repair, hidden, repaired_first, end)
 
+        if replaced:
+            first = FromNew(tests, shares, pace, spell(False, 1.001 * replaced), spell(True, 1.001 * replaced))
+            return Answer(process=Replaced(first, replaced, question.kind is Kind.STEADY))
         if question.kind is Kind.OVER_TIME:
             end = 1.001 * max((time for time in question.times if time < math.inf), default=0.0) or 1.0
             return Answer(process=FromNew(tests, shares, pace, spell(False, end), spell(True, end)))
@@ -106,4 +117,5 @@ def _block_of(module: Module, unit: Unit) -> _Block:
         tests.append(Test(end, test.every.evaluate(values), modes, 0.0 if test.available else duration))
     repair = floats.law(description.repair) if description.repair else None
     shares = np.diff([level.evaluate(values) for level in levels], prepend=0.0)
-    return _Block(floats.law(description.life), repair, description.hidden.evaluate(values), tests, shares)
+    replaced = description.replace.every.evaluate(values) if description.replace and description.replace.every else None
+    return _Block(floats.law(description.life), repair, description.hidden.evaluate(values), tests, shares, replaced)
