@@ -65,6 +65,6 @@ def _events(context: Context, cause: int) -> list[CommonCauseEvent]:
     group, assembly = context.model.common_causes[cause], context.assembly
     leaves = (assembly.parts[index] for index in below(assembly.parts, assembly.root)) if group.by_subsets else ()
     units = (unit for leaf in leaves if not isinstance(leaf, GROUPS) for unit in units_of(leaf))
-    members = [unit.name for unit in units if unit.block in group.blocks]
+    members = list(dict.fromkeys(unit.name for unit in units if unit.block in group.blocks))
     assert not group.by_subsets or len(members) == sum(context.census[block] for block in group.blocks), "counted"
     return events_of(context.model, cause, members)

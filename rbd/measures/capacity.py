@@ -223,7 +223,7 @@ def _tails(study: Study, t: float | None, up_to_demand: bool = False) -> _Tails:
     plain = study if model.demand is None else replace(study, model=replace(model, demand=None))
     plain = plain.varied(expand=True) if plain.stand_ins else plain
     question = _question(plain, t)
-    independent = plain.has_independent_leaves
+    independent = plain.has_assembly
     wired = plain.wired(striking=() if independent else plain.router.modules.striking)
     flow = flow_of(wired, capacities_of(model, study.values), demand_of(model, study.values) if up_to_demand else None)
     each = np.array([flow.scale.capacity(level) for level in flow.capacity.levels.tolist()])

@@ -23,6 +23,8 @@ FACTOR_LISTS = {
     "alpha": "Alpha factors, for failures of 1, 2, 3... members; tests not staggered.",
     "phi": "Phi factors: the share of each single event that fails 1, 2, 3... members.",
 }
+STAND_IN = "\0"
+"""The start of the name of a block that a study adds to a model. No file can have such a name."""
 MOST_EVENTS = 5000
 _SUM_TOLERANCE = 0.02
 _ZERO, _ONE = Expression.whole(0), Expression.whole(1)
@@ -162,7 +164,7 @@ def _check_alike(members: list[str], blocks: Mapping[str, Description], by_mode:
 def events_of(model: Model, index: int, members: Sequence[str]) -> list[CommonCauseEvent]:
     """The events of a group whose Units have these names: one for each set of them that can fail together.
 
-    A member that stands nowhere in the graph still counts towards the size of the group.
+    A member that stands nowhere in the graph still counts towards the size of the group, unless it is a STAND_IN.
     """
     cause = model.common_causes[index]
     if not cause.by_subsets:
@@ -171,7 +173,7 @@ def events_of(model: Model, index: int, members: Sequence[str]) -> list[CommonCa
     if not members:
         return []
     used = set(blocks_in(None, {None: model.graph} | dict(model.subsystems)))
-    everyone = [*members, *(block for block in cause.blocks if block not in used)]
+    everyone = [*members, *(block for block in cause.blocks if block not in used and not block.startswith(STAND_IN))]
     largest, total = len(factors) + (key == "mgl"), len(everyone)
     if total < largest:
         problem = f"{key} has factors for {largest} members, but {cause.name} has {total}"

@@ -56,7 +56,7 @@ def with_shared_marked(assembly: Assembly) -> Assembly:
 def shared_between_leaves(assembly: Assembly) -> str | None:
     """The name of a block that several leaves hold, so that they are not independent."""
     seen: set[str] = set()
-    for leaf in assembly.leaves:
+    for leaf in assembly.leaves if Standby in map(type, assembly.parts) else ():
         names = {unit.name for unit in units_of(leaf) if unit.shared}
         if names & seen:
             return min(names & seen)

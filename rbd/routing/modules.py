@@ -110,7 +110,7 @@ class Modules:
     def written(self) -> Assembly:
         """The system as it was written, without the events of the striking causes."""
         problem = self.problem
-        if not self.striking and problem.has_independent_leaves:
+        if not self.striking and problem.has_assembly:
             return problem.assembly
         return problem.unfolded(self.striking)
 

@@ -10,14 +10,15 @@ from numbers import Integral
 from typing import Any, Self
 
 from rbd.behaviour.arithmetic import Floats
-from rbd.errors import InputError, Mistakes
+from rbd.errors import InputError, LimitError, Mistakes
 from rbd.laws.law import Law
 from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, with_items
 from rbd.model.counts import structure_parameters
 from rbd.model.model import Call, Junction, Model, items_in
 from rbd.model.parameters import parameter_values, with_values
+from rbd.model.shared_blocks import shared_between_leaves
 from rbd.model.unfold import TiedGroupError, unfold
-from rbd.remedies import Option
+from rbd.remedies import Command, Option
 from rbd.routing.demand import meeting_demand, without_conduits
 from rbd.routing.leaves import leaf_laws
 from rbd.structure.plan import Plan
@@ -113,6 +114,11 @@ class Problem:
 
     @cached_property
     def has_independent_leaves(self) -> bool:
+        """False also if a standby group shares a block with another leaf."""
+        return self.has_assembly and not shared_between_leaves(self.assembly)
+
+    @cached_property
+    def has_assembly(self) -> bool:
         """False if a common cause ties part of a standby group to blocks outside it, so there is no ``assembly``.
 
         Nor has a mission of phases any.
@@ -147,6 +153,11 @@ class Problem:
     @cached_property
     def laws(self) -> list[Law]:
         """One for each of ``plan.leaves``. They need no Plan, so their mistakes come before any long solve."""
+        if name := shared_between_leaves(self.assembly):
+            raise LimitError(
+                f"'{name}' is shared by a standby group, which therefore has no probability of its own; "
+                f"{Command('eval')} gives that of the system"
+            )
         return leaf_laws(self.model, self.values, self.assembly.leaves, self.mode)
 
     def with_parameters(self, changes: Mapping[str, object], trial: bool = True) -> Self:

@@ -6,14 +6,15 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from itertools import islice, zip_longest
 
 from rbd.display import Table, probability
 from rbd.errors import InputError, Unanswerable
 from rbd.measures.study import Study
-from rbd.model.assembly import Leaf, Standby, units_in
+from rbd.model.assembly import Assembly, Leaf, Standby, units_in, units_of
 from rbd.model.labels import Labels, labels_of
-from rbd.model.meaning import survives
+from rbd.model.meaning import holds, survives
 from rbd.progress import task
 from rbd.records import Result
 from rbd.remedies import Command, Option
@@ -175,6 +176,12 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
     ]
     if len(singles) > MOST_SINGLE_POINTS:
         notes.append(f"only the {MOST_SINGLE_POINTS:,} most probable single points of failure are named")
+    points = [
+        name
+        for (one,) in singles[:MOST_SINGLE_POINTS]
+        for name in _single_points(tree.leaves[one[0]], names.name(*one))
+    ]
+    points += _shared_single_points(study.assembly) if kind == "cut" and not study.has_independent_leaves else ()
 
     return MinimalSets(
         kind,
@@ -182,11 +189,7 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         tuple(tuple(names.name(*member) for member in members) for members in found),
         None if chances is None else tuple(math.prod(chances[leaf] for leaf, _ in members) + 0.0 for members in found),
         by_order,
-        tuple(
-            name
-            for (one,) in singles[:MOST_SINGLE_POINTS]
-            for name in _single_points(tree.leaves[one[0]], names.name(*one))
-        ),
+        tuple(dict.fromkeys(points)),
         max_order,
         mission.t if mission else None,
         tuple(notes),
@@ -223,6 +226,13 @@ def _single_points(leaf: Leaf, name: str) -> list[str]:
         return [name]
     needed = dict.fromkeys(unit.name for unit in units_in(leaf) if unit.shared)
     return [block for block in needed if not survives(leaf, lambda unit, block=block: unit.name == block)]  # type: ignore[misc]
+
+
+def _shared_single_points(assembly: Assembly) -> Iterator[str]:
+    """A block that several leaves hold can fail them all at once."""
+    for name in dict.fromkeys(unit.name for leaf in assembly.leaves for unit in units_of(leaf) if unit.shared):
+        if not holds(assembly, partial(survives, failed=lambda unit, name=name: unit.name == name)):  # type: ignore[misc]
+            yield name
 
 
 def _counts(recipes: Recipes, blocks: int) -> tuple[int, dict[int, int] | None]:

@@ -118,9 +118,9 @@ def _check_leaves(study: Study) -> None:
         raise LimitError(
             f"this cannot be had for a mission of 'phases'; {Command('cuts')} and {Command('importance')} can"
         )
-    if not study.has_independent_leaves:
+    if not study.has_assembly:
         raise LimitError(
-            "a common cause or a shared block ties a standby group to blocks outside it, so the group is no unit of "
+            "a common cause ties part of a standby group to blocks outside it, so the group is no unit of "
             f"its own; use {Command('compare')} on the changes that you have in mind"
         )
 

@@ -14,11 +14,11 @@ from rbd.laws.law import LawSpec
 from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Unit, units_of
 from rbd.model.blocks import read_block
+from rbd.model.common_cause import STAND_IN
 from rbd.model.meaning import survives
 from rbd.model.model import Description, Model
 
-_ALWAYS, _NEVER, _SOUND = "\0always", "\0never", "\0sound"
-"""The blocks that stand in for others. No file can have these names."""
+_ALWAYS, _NEVER, _SOUND = (STAND_IN + name for name in ("always", "never", "sound"))
 
 
 def with_leaf(study: Study, leaf: Leaf, works: bool, copies: int = 1) -> Study:
@@ -74,7 +74,7 @@ def _with_constants(model: Model) -> Model:
 
 def _with_scaled_event(model: Model, cause: int, factor: float) -> Model:
     """An event follows the first member of its group, so it gets a first member of its own, which stands nowhere."""
-    members, name = model.common_causes[cause].blocks, f"\0event {cause}"
+    members, name = model.common_causes[cause].blocks, f"{STAND_IN}event {cause}"
     model = replace(model, blocks={**model.blocks, name: _scaled_life(model.blocks[members[0]], factor)})
     return _with_members(model, cause, (name, *members))
 

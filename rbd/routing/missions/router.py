@@ -12,6 +12,7 @@ from rbd.errors import LimitError, Unanswerable
 from rbd.laws.law import LawSpec
 from rbd.laws.segments import Before, CourseSpec, SegmentSpec, Timeline
 from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Standby, Unit
+from rbd.model.common_cause import STAND_IN
 from rbd.model.lives import block_of
 from rbd.model.model import Costs, Description, Graph, RepairPolicy
 from rbd.model.phases import timeline_of
@@ -96,7 +97,7 @@ def course_of(problem: Problem, mission: Mission, index: int, whole: bool = Fals
         if isinstance(leaf, Unit):
             block = block_of(model, leaf)
         elif isinstance(leaf, CommonCauseEvent):
-            block = next(one for one in model.common_causes[leaf.cause].blocks if not one.startswith("\0"))
+            block = next(one for one in model.common_causes[leaf.cause].blocks if not one.startswith(STAND_IN))
     factors = tuple(phase.factors.get(block) for phase in model.phases)
     return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases))
 

@@ -14,6 +14,7 @@ from rbd.laws.family import NamedSpec
 from rbd.laws.law import Array, Curves, LawSpec
 from rbd.measures.study import Study
 from rbd.model.assembly import Unit, units_of
+from rbd.model.common_cause import STAND_IN
 from rbd.model.model import Model
 from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.closed_forms import hazard_slope
@@ -72,8 +73,8 @@ def _with_dials(model: Model, rates: dict[str, float | None]) -> tuple[Model, di
     owners = {block: [block] for block in rates}
     for index, cause in enumerate(causes):
         if members := [block for block in cause.blocks if block in rates]:
-            owners[cause.name] = members
-            causes[index] = replace(cause, blocks=(cause.name, *cause.blocks))
+            owners[STAND_IN + cause.name] = members
+            causes[index] = replace(cause, blocks=(STAND_IN + cause.name, *cause.blocks))
     moves = {}
     for name, members in owners.items():
         description, rate = model.blocks[members[0]], rates[members[0]]

@@ -69,7 +69,7 @@ class ParameterDerivatives:
             weight = weights[members].sum(axis=0)
             for partials, slope in terms:
                 with np.errstate(all="ignore"):
-                    share = np.where(weight > 0, weight * slope(t), 0.0)
+                    share = np.where(weight != 0, weight * slope(t), 0.0)
                     total[[self._rows[name] for name in partials]] += np.outer(list(partials.values()), share)
         total[[self._rows[name] for name in self.doubts.refusals]] = np.nan
         return total

@@ -1,0 +1,90 @@
+"""Every key, in every group, under every command: the oracle's value, or a refusal that names the cause.
+
+The suite takes every key and every group, in a share of their pairs. ``RBD_CROSSING=all`` takes all pairs.
+"""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+import rbd
+from rbd.cli.app import COMMANDS
+from rbd.model.blocks import KEYS as BLOCK_KEYS
+from rbd.model.build import TOP_KEYS
+from rbd.model.model import Function
+from tests.crossing.cells import CELLS, GROUPS, KEYS
+from tests.crossing.commands import CHECKS, WITHOUT_NUMBERS, Trial
+
+EXPECTED = json.loads(Path(__file__).with_name("expected.json").read_text())
+
+
+def share(one_in, shift=0):
+    """Diagonals of the table of keys and groups."""
+    keys, groups, every = list(KEYS), list(GROUPS), os.environ.get("RBD_CROSSING") == "all"
+    return [cell for cell in CELLS if every or (keys.index(cell.key) + groups.index(cell.group) + shift) % one_in == 0]
+
+
+def test_no_key_group_or_command_is_left_out():
+    documents = [cell.document() for cell in CELLS]
+    assert {key for one in documents for key in one["blocks"]["A"]} >= {*BLOCK_KEYS, "states"}
+    assert {name for one in documents for name in re.findall(r"(\w+)\(", one["graph"])} == set(get_args(Function))
+    only_wiring_or_words = {"format", "name", "time_unit", "junctions", "subsystems", "terminals", "tolerance"}
+    assert {key for one in documents for key in one} | only_wiring_or_words == set(TOP_KEYS)
+    assert {*CHECKS, *WITHOUT_NUMBERS} == {name for names in COMMANDS.values() for name in names}
+    assert set(EXPECTED) == set(map(str, CELLS))
+
+
+def attempt(cell, command, tolerance=None):
+    """Whether the command answered. Its check holds the answer to the oracle."""
+    try:
+        system = rbd.loads(cell.text()).with_options(tolerance=tolerance)
+    except rbd.InputError as error:
+        assert names_the_cause(cell, error), error
+        return False
+    trial = Trial(cell, system, EXPECTED[str(cell)])
+    CHECKS[command](trial)
+    for error in trial.refusals:
+        assert names_the_cause(cell, error), error
+    return not trial.refusals
+
+
+def names_the_cause(cell, error):
+    """It names what the user wrote, or the way on."""
+    document = cell.document()
+    words = {
+        *document["blocks"]["A"],
+        *document,
+        *re.findall(r"(\w+)\(", document["graph"]),
+        *document.get("repair", ()),
+    }
+    words -= {"blocks", "graph", "parameters", "rate", "cost", "costs", "not", "p"}
+    words |= {"'A'", "'not'", "common cause", "lead time", "tolerance"}
+    return any(word in str(error) for word in words)
+
+
+@pytest.mark.parametrize("cell", share(8), ids=str)
+def test_the_exact_routes(cell):
+    for command in ("eval", "availability", "cost"):
+        attempt(cell, command)
+
+
+@pytest.mark.parametrize("cell", share(15, 1), ids=str)
+def test_the_simulation(cell):
+    attempt(cell, "simulate")
+
+
+OTHERS = sorted(CHECKS.keys() - {"eval", "availability", "cost", "simulate"})
+
+
+@pytest.mark.parametrize(
+    ("cell", "command"),
+    [(cell, command) for shift, command in enumerate(OTHERS) for cell in share(47, 3 * shift)],
+    ids=str,
+)
+def test_the_other_commands(cell, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    attempt(cell, command)
