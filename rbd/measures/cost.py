@@ -204,7 +204,7 @@ class Prices:
             with mistakes.at(block.line, f"block '{name}'"):
                 self._add("purchase", name, "cost", block.cost, copies.get(name, 0))
                 self._add("repairs", name, "repair_cost", block.repair_cost)
-                self._add("replacements", name, "cost", block.replace and block.replace.cost)
+                self._add("replacements", name, "cost", block.replace.cost if block.replace else None)
                 if block.stock:
                     self._add("stock", name, "cost", block.stock.cost, self._value("count", block.stock.count))
                 if any(test.cost for test in block.tests):

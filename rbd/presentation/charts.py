@@ -300,7 +300,7 @@ def _against_parameter(
         x = np.array(found.grid[name])
         for query, readings in found._readings:
             order, measure = np.argsort(x), query.measure
-            curve = Curve.of(label, x[order], Band(*(row[order] for row in readings.band[:3]), readings.kind))
+            curve = Curve.of(label, x[order], Band.of([readings.estimate(row) for row in order.tolist()]))
             title = measure.title + ("" if query.argument is None else f" at {number(query.argument)}")
             title += f" {unit}" * (query.argument is not None and measure.argument != "P")
             title += f", {measure.unit_in(unit)}" * bool(measure.unit_in(unit))

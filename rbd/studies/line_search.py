@@ -192,15 +192,15 @@ class Line:
         level = [value for value in values if self.heights[value] <= self.heights[best] + FLAT]
         if self.whole:
             enough = self._least_count(level[0], self.heights[best] + FLAT)
-            return enough, "grows" if level[-1] == values[-1] else "edge" * self._at_edge(best, values, 1)
+            return enough, "grows" if level[-1] == values[-1] else self._edge(best, values, 1)
         if 0.0 in level:
-            return 0.0, "edge" * (self.at(-min(abs(value) for value in values if value)) == math.inf)
+            return 0.0, "edge" if self.at(-min(abs(value) for value in values if value)) == math.inf else ""
         for end in (values[-1], values[0]):
             if end in level:
                 return end, "grows"
         if (smallest := min((value for value in values if value), key=abs)) in level:
             return smallest, "shrinks"
-        return best, "edge" * self._at_edge(best, values, 1e-7 * abs(best) + 0.04 * abs(best) * bool(self._blur()))  # type: ignore[return-value]
+        return best, self._edge(best, values, abs(best) * (0.04 if self._blur() else 1e-7))
 
     def _least_count(self, enough: float, height: float) -> float:
         below = max((value for value in self.heights if value < enough), default=enough - 1)
@@ -209,6 +209,6 @@ class Line:
             below, enough = (below, middle) if self.at(middle) <= height else (middle, enough)
         return enough
 
-    def _at_edge(self, best: float, values: list[float], near: float) -> bool:
+    def _edge(self, best: float, values: list[float], near: float) -> End:
         outside = (value for value in values if self.heights[value] == math.inf)
-        return any(abs(value - best) <= near and (value > best or not self.whole) for value in outside)
+        return "edge" if any(abs(one - best) <= near and (one > best or not self.whole) for one in outside) else ""

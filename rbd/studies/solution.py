@@ -132,7 +132,7 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
         crossing = scan.crossing()
         ignored = () if with_repair or goal.query.measure.repaired else ignored_repair(study.model)
         if crossing and trials.error != "exact":
-            return _within_error(trials, axis, *map(axis.value, crossing), ignored)
+            return _within_error(trials, axis, axis.value(crossing[0]), axis.value(crossing[1]), ignored)
     value, bound, notes = (
         _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials, ignored)
     )

@@ -110,16 +110,9 @@ class Captions:
             yield f"lead time {_value(lead, unit)}"
         settings = {"restoration": block.restoration, "repair costs": block.repair_cost}
         yield from (f"{words} {self.setting(value)}" for words, value in settings.items() if value)
-        if block.crew or block.priority:
-            yield ", ".join(
-                filter(
-                    None,
-                    (
-                        block.crew and f"crew: {block.crew}",
-                        block.priority and f"priority {self.setting(block.priority)}",
-                    ),
-                )
-            )
+        words = [f"crew: {block.crew}"] if block.crew else []
+        if words := words + ([f"priority {self.setting(block.priority)}"] if block.priority else []):
+            yield ", ".join(words)
 
     def _test(self, test: ProofTest) -> str:
         unit = f" {self._model.time_unit}"

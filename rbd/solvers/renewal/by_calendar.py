@@ -42,7 +42,7 @@ class ByCalendar(Process):
         return None if known is None else np.where(ages < 0, 1.0, known)
 
     def breaks(self, end: float) -> Array:
-        numbers = np.arange(math.floor(end / self.block.every) + 3)
+        numbers = np.arange(math.floor(end / self.block.every) + 3.0)
         starts, inner = self._starts(numbers), self._spell.breaks(self.block.every - self.block.early)
         within = starts[:, None] + inner
         within = within[within < self._due(numbers[:, None] + 1)]

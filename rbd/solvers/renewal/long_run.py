@@ -107,7 +107,7 @@ def _spread(ages: Array, chances: Array, edges: Array, order: int) -> Array:
     shares = legendre.legvander(positions, order - 1) @ to_nodes * chances[..., None]
     width = (len(edges) - 1) * order
     places = (np.arange(len(ages))[:, None] * width + pieces * order)[..., None] + np.arange(order)
-    return np.bincount(places.ravel(), shares.ravel(), len(ages) * width).reshape(len(ages), width)
+    return np.bincount(places.ravel(), shares.ravel(), len(ages) * width).reshape(len(ages), width).astype(float)
 
 
 def _with_untended_failures(block: Upkeep) -> Cycle:

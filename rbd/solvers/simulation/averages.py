@@ -73,7 +73,7 @@ class Averages:
 
         def share(which: Rows, since: Array = start, until: Array = end, high: float = 1.0) -> Array:
             lengths = worth(until.clip(0, high)) - worth(since.clip(0, high))
-            return np.bincount(owners, which * weights * lengths, histories)
+            return np.bincount(owners, which * weights * lengths, histories).astype(float)
 
         down, fell = share(periods["down"]), periods["fell"]
         failures = np.bincount(owners, weights * (fell & (start > 0) & (start <= 1)), histories)
