@@ -76,12 +76,14 @@ def _line(block: Component, system: Component) -> Line | None:
 
 
 def _sets(component: Component, system: Component, line: Line, up_only: bool) -> list[int]:
-    """By their size, how many sets of different blocks can be in a line together."""
+    """By their size, how many sets of different blocks can be in a line together. Spare groups may fail in any way."""
     children, spare = _voters(component) if up_only else (list(component.children), MOST_IN_LINE)
     blocks = sum(_line(child.component, system) == line for child in children if not child.component.children)
+    left = spare - blocks
     counts = [math.comb(blocks, size) for size in range(min(spare, blocks, MOST_IN_LINE) + 1)]
     for child in (child for child in children if child.component.children):
-        inner = _sets(child.component, system, line, up_only)
+        inner = _sets(child.component, system, line, up_only and left <= 0)
+        left -= 1
         products = [(i + j, a * b) for i, a in enumerate(counts) for j, b in enumerate(inner) if i + j <= MOST_IN_LINE]
         counts = [sum(ways for size, ways in products if size == wanted) for wanted in range(max(products)[0] + 1)]
     return counts

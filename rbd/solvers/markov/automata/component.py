@@ -225,11 +225,14 @@ class ComponentAutomaton(Automaton):
     def _own_reaction(self, frame: Frame, event: Event) -> list[Move]:
         state, ticket = frame.state, event.ticket
         if ticket is None:
+            # Those that pass do so together with the next that fires, so that no other copy's turn comes between.
             for transition, guard, place in self._calendar:
                 if state[place]:
-                    after = _with_value(state, place, 0)
-                    return self._fired(transition, after) if guard(frame) else [(1, self.number(after), ())]
-        elif ticket.holder is self:
+                    state = _with_value(state, place, 0)
+                    if guard(frame):
+                        return self._fired(transition, state)
+            return [] if state is frame.state else [(1, self.number(state), ())]
+        if ticket.holder is self:
             place = self._names.variables[place_in(ticket.queue)]
             if event.action is Action.PLACE and state[place] == UNPLACED:
                 return [(1, self.number(_with_value(state, place, event.place)), ())]

@@ -25,7 +25,7 @@ class TruncatedChain(Solver):
     title = "truncated Markov chain"
     questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.FIRST_FAILURE, Kind.REWARDS})
     features = frozenset(
-        {"repair", "hidden", "detection", "lambda_du", "lambda_dd", "idle_rate", "states", "repair_cost"}
+        {"repair", "hidden", "detection", "lambda_du", "lambda_dd", "idle_rate", "states"}
         | {"standby", "standby.switch", "standby.failback", "stopped_while_down"}
         | {"crews", "trades", "crew", "priority", "stock", "stock.count", "stock.lead_time"}
         | {"common_cause", *(f"common_cause.{key}" for key in ("beta_detected", "mgl", "alpha", "phi"))}
