@@ -151,7 +151,8 @@ class Assignment:
         may_sample = self.partition.problem.accepted_error and (self.error == "ci" or question.kind is Kind.REWARDS)
         if offer.error != "bounds" or not may_sample:
             return solver.solve(module, question, budget)
-        if question.kind is not Kind.REWARDS or len(module.assembly.leaves) <= MOST_BOUNDED_REWARDS:
+        quick = offer.seconds < SECONDS_FOR_BOUNDS / 2 or len(module.assembly.leaves) <= MOST_BOUNDED_REWARDS
+        if question.kind is not Kind.REWARDS or quick:
             answer = solver.solve(module, question, budget.within(min(budget.seconds_left / 4, SECONDS_FOR_BOUNDS)))
             found = [one for (name, _), one in answer.rewards.items() if name in question.wanted]
             found += [

@@ -369,7 +369,7 @@ class Router:
         if not names <= found.values.keys():
             state = f"its bounds give no {', '.join(sorted(set(names) - found.values.keys()))}"
         else:
-            state = f"its bounds are within {_percent(reached)} only" if reached < 1 else "its bounds are far apart"
+            state = f"its bounds are within {_percent(reached)} only" if reached < 0.9 else "its bounds are far apart"
         cause = f"'{route.module}' has too many states"
         if route is STRUCTURE_BOUNDS:
             cause = f"its structure needs more than {Option('max_memory')} allows"
