@@ -19,10 +19,10 @@ from rbd.measures.reliability import Evaluation, evaluate, life_values
 from rbd.measures.safety.assessment import Safety, safety
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
-from rbd.model.model import Model, RepairPolicy
 from rbd.model.uncertain import uncertain_parameters
 from rbd.presentation.headline import LIFE, MISSION, PRODUCTION, REPAIR, SAFETY, Headline, headlines
 from rbd.presentation.report.parts import typographic
+from rbd.presentation.report.waiting import has_queues, with_mean_waits
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings
 from rbd.structure.plan import Bdd, Plan
@@ -47,9 +47,8 @@ MOST_NODES_FOR_IMPORTANCE = 10_000_000
 MOST_NODES_FOR_SETS = 200_000
 MOST_STATES_SOLVED_AGAIN = 2_000
 """A ranking of dependent blocks solves the system twice for each, and a curve solves it for each time."""
+MOST_LEAVES_SAMPLED = 8
 MOST_CUTS = 20
-
-_QUEUES = ("stock", "crew", "priority")
 
 
 def _asked_once(question: Callable[[Analysis], Answer]) -> Callable[[Analysis], Answer]:
@@ -240,23 +239,18 @@ class Analysis:
         if self.kind.is_of_life:
             return importance(self.details, self.t, fussell_vesely=self.nodes <= MOST_NODES_FOR_SETS)
         loss = self.loss
-        if self.is_small:
+        few = len(self.study.router.modules.written.leaves) <= MOST_LEAVES_SAMPLED
+        if not self.is_small and has_queues(self.model):
+            stand_in = replace(self.asked, model=with_mean_waits(self.details), tolerance=None)
+            with suppress(LimitError):
+                own = loss.read(replace(stand_in, time_limit=SECONDS_FOR_A_DETAIL))
+                if own.kind == "exact":
+                    note = (
+                        "this ranking is approximate: it counts each wait for a crew or a part by its mean, which gives "
+                        f"{loss} = {number(own.value, 3)}; {command} ranks the real system"
+                    )
+                    found = importance(stand_in, fussell_vesely=False, of=str(loss))
+                    return replace(found, exact=False, notes=(note,))
+        if self.is_small or few:
             return importance(self.details, fussell_vesely=False, of=str(loss))
-        unqueued = replace(self.asked, model=_without_queues(self.model), time_limit=SECONDS_FOR_A_DETAIL)
-        with suppress(LimitError):
-            if self.lead and loss.read(unqueued := replace(unqueued, tolerance=None)).kind == "exact":
-                found = importance(
-                    replace(unqueued, time_limit=self.study.time_limit), None, False, False, of=str(loss)
-                )
-                note = f"the ranking is made as if no repair waited for a crew or a part; {command} counts that"
-                return replace(found, exact=False, notes=(note,))
         raise LimitError(f"ranking these blocks would take too long here; use {command}")
-
-
-def _without_queues(model: Model) -> Model:
-    blocks = {
-        name: replace(one, keys={key: one.keys[key] for key in one.keys.keys() - _QUEUES}, **dict.fromkeys(_QUEUES))
-        for name, one in model.blocks.items()
-    }
-    policy = RepairPolicy(planned_downtime=model.repair.planned_downtime)
-    return replace(model, blocks=blocks, repair=policy, tolerance=None)

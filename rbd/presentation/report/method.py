@@ -53,7 +53,10 @@ def method_section(analysis: Analysis) -> Iterator[Part]:
         ]
         title = "The independent modules of the system, and how each is solved"
         yield Table(("Module", "Solver", "Answer", "Size"), rows, title, text_columns=4)
-    yield Points(list(assumptions(analysis)), "Assumptions")
+    if isinstance(lead, Safety):
+        yield Words("The assumptions stand with the figures, under “Safety function”.")
+    else:
+        yield Points(list(assumptions(analysis)), "Assumptions")
 
 
 def _effort(states: int, samples: int) -> str:
@@ -99,7 +102,7 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
 
 
 def _of_repair(model: Model, captions: Captions) -> Iterator[str]:
-    counts = [f"{captions.setting(count)} {trade}".strip() for trade, count in model.repair.crew_counts.items()]
+    counts = [f"{trade} {captions.setting(count)}".strip() for trade, count in model.repair.crew_counts.items()]
     order = "by priority" if any(block.priority for block in model.blocks.values()) else "first come first served"
     yield (
         f"Repairs wait for a free crew, {order}. Crews: {listed(counts)}." if counts else "No repair waits for a crew."

@@ -88,10 +88,6 @@ class Listing(NamedTuple):
     folded: bool
 
 
-class Signatures(NamedTuple):
-    roles: Sequence[str]
-
-
 class Tile(NamedTuple):
     """A headline number. The slider changes one that has a ``key``, which names its row of readings."""
 
@@ -143,7 +139,7 @@ class Diagrams(NamedTuple):
 
 
 Text = Words | Remark | Caveat | Verdict | Points | Listing
-Part = Text | Tiles | Bars | Beside | Illustration | Formula | Step | Diagrams | Signatures | Table
+Part = Text | Tiles | Bars | Beside | Illustration | Formula | Step | Diagrams | Table
 
 
 class Section(NamedTuple):

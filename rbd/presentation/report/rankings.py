@@ -36,7 +36,11 @@ def contributors(analysis: Analysis) -> Iterator[Part]:
     if bars:
         meaning = f"The share of the {analysis.kind.lost} that a perfect block would remove."
         queues = not found.exact and not found.intervals() and not analysis.kind.is_of_life
-        yield Bars("Biggest contributors", bars, meaning + " Waiting for crews and parts is left aside here." * queues)
+        yield Bars(
+            "Biggest contributors",
+            bars,
+            meaning + " Approximate: each wait for a crew or a part counts by its mean." * queues,
+        )
 
 
 def importance_section(analysis: Analysis) -> Iterator[Part]:
@@ -58,11 +62,10 @@ def importance_section(analysis: Analysis) -> Iterator[Part]:
 def cuts_section(analysis: Analysis) -> Iterator[Part]:
     cuts = analysis.cuts
     if analysis.coherent:
+        when = " by the end of that phase" if analysis.model.phases else analysis.when
         effect = "leaves the demand unmet" if analysis.model.demand else "fails the system"
         meaning = f"A minimal cut set is a set of blocks whose failure {effect}, and of which none can be left out."
-        chance = (
-            "" if cuts.probabilities is None else f" Its probability is that all of them have failed{analysis.when}."
-        )
+        chance = "" if cuts.probabilities is None else f" Its probability is that all of them have failed{when}."
         yield Words(meaning + chance)
     yield cuts.table() if cuts.sets else Words(f"There are {cuts.summary()}.")
     yield from remarks(cuts.notes if analysis.lead else ())

@@ -20,7 +20,7 @@ from rbd.measures.study import Study
 from rbd.model.model import Model
 from rbd.model.parameters import with_values
 from rbd.presentation.report.analysis import Analysis
-from rbd.presentation.report.parts import Listing, Part, Remark, Signatures, Words
+from rbd.presentation.report.parts import Listing, Part, Remark, Words
 
 MOST_LINES_PRINTED = 400
 
@@ -56,7 +56,6 @@ def record_section(analysis: Analysis, pivots: Sequence[str], title: str | None)
     if any("data" in block.keys for block in model.blocks.values()):
         yield Remark("The files of life data that the model names are needed too.")
     yield Listing(text, folded=text.count("\n") > MOST_LINES_PRINTED)
-    yield Signatures(("Prepared by", "Checked by", "Approved by"))
 
 
 def _as_written(model: Model) -> tuple[str, dict[str, str | None]] | None:

@@ -17,6 +17,7 @@ from rbd.presentation.report.parts import (
     Bars,
     Illustration,
     Part,
+    Points,
     Remark,
     Tile,
     Tiles,
@@ -59,6 +60,7 @@ def safety_section(analysis: Analysis) -> Iterator[Part]:
     yield figures
     yield from titled(parts, "The parts in series, each taken by itself")
     yield from remarks(found.notes)
+    yield Points(found.assumptions, "Assumptions")
     limits = zip(range(1, 5), LOW_DEMAND, HIGH_DEMAND, strict=True)
     rows = [(f"SIL {level}", f"{low:.0e}", f"{high:.0e}") for level, low, high in limits]
     yield Table(("Level", "PFDavg below", "PFH below, 1/h"), rows, "The bands of IEC 61508-1", text_columns=1)

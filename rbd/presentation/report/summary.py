@@ -78,7 +78,8 @@ def _verdict(analysis: Analysis, lead: Lead) -> Verdict:
 def _assumptions(analysis: Analysis) -> Points:
     told = list(assumptions(analysis))
     room = sum(used <= ROOM_FOR_ASSUMPTIONS for used in accumulate(map(len, told[:MOST_ASSUMPTIONS])))
-    more = f"{len(told) - room} more stand under “Method and assumptions”."
+    section = "Safety function" if isinstance(analysis.lead, Safety) else "Method and assumptions"
+    more = f"{len(told) - room} more stand under “{section}”."
     return Points([*told[:room], more] if told[room + 1 :] else told, "Assumptions")
 
 
