@@ -65,7 +65,8 @@ def rows(body: str) -> Iterator[str]:
     for head, text in re.findall(r"^(\S.*)\n?((?: +.*\n?)*)", body, re.MULTILINE):
         names, _, kind = head.partition(" : ")
         words = " ".join(textwrap.dedent(text).split())
-        yield f"| `{names}` | {markdown(' '.join(filter(None, [kind and f'*{kind}.*', words]))).replace('|', '&#124;')} |"
+        cell = markdown(f"*{kind}.* {words}" if kind else words).strip().replace("|", "&#124;")
+        yield f"| `{names}` | {cell} |"
 
 
 def markdown(text: str) -> str:

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import Formatter
 
 from rbd.display import number
+from rbd.errors import InputError
 from rbd.estimates import weakest
 from rbd.measures.safety.integrity import LOW_DEMAND
 from rbd.presentation.canvas import MUTED, PALETTE, figure_svg, new_figure
@@ -57,6 +58,11 @@ class Plot(Result):
     def __post_init__(self) -> None:
         vars(self)["exact"] = all(curve.error == "exact" for panel in self.panels for curve in panel.curves)
 
+    @property
+    def axes(self) -> list[Axes]:
+        """Those of the figure, one for each panel."""
+        return self.figure.axes
+
     def _repr_svg_(self) -> str:
         return figure_svg(self.figure)
 
@@ -89,19 +95,45 @@ def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None
     )
     with new_figure(width, height) as figure:
         for place, panel in enumerate(chart.panels, 1):
-            axes = figure.add_subplot(rows, columns, place)
-            lines = _draw(axes, panel)
-            _label(axes, panel, chart)
-            _scale(axes, panel, panel.measure.partition("(")[0] in _LOGARITHMIC if log is None else log, chart.log_time)
-            if chart.phases:
-                _phase_bands(axes, chart, 72 * width / columns - 70)
-            if panel.measure.partition("(")[0] in ("pfd", "pfd_avg"):
-                _safety_bands(axes, panel)
+            lines = _panel(figure.add_subplot(rows, columns, place), panel, chart, log, 72 * width / columns - 70)
         if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
             figure.legend(lines, labels, loc="outside lower center", ncols=legend_columns, handlelength=3)
         if heading := chart.title if title is None else title:
             figure.suptitle(shorten(heading, 66 * width, 11), fontsize=11)
     return figure
+
+
+def draw_chart(chart: Chart, ax: Any, log: bool | None = None, title: str | None = None) -> Figure:
+    """The same on the user's own Axes, one for each panel, in the user's style."""
+    given: list[Axes] = list(np.ravel(ax))
+    if len(given) != len(chart.panels):
+        raise InputError(f"there are {len(given)} axes for {len(chart.panels)} panels", "give one for each")
+    for axes, panel in zip(given, chart.panels, strict=True):
+        before = [*axes.get_ylim()] * axes.has_data()
+        lines = _panel(axes, panel, chart, log, axes.bbox.width * 72 / axes.figure.dpi)
+        ends = [end for end in (*axes.get_ylim(), *before) if end > 0 or axes.get_yscale() != "log"]
+        axes.set_ylim(min(ends), max(ends))
+        for line, curve in zip(lines, panel.curves, strict=True):
+            line.set_label((curve.label or chart.title).replace("$", r"\$"))
+        if any(curve.label for curve in panel.curves):
+            axes.legend()
+    if title:
+        given[0].set_title(title, parse_math=False)
+    figure = given[0].get_figure(root=True)
+    assert figure
+    return figure
+
+
+def _panel(axes: Axes, panel: Panel, chart: Chart, log: bool | None, points: float) -> list[Line2D]:
+    """On Axes that are so many ``points`` wide."""
+    lines, measure = _draw(axes, panel), panel.measure.partition("(")[0]
+    _label(axes, panel, chart)
+    _scale(axes, panel, measure in _LOGARITHMIC if log is None else log, chart.log_time)
+    if chart.phases:
+        _phase_bands(axes, chart, points)
+    if measure in ("pfd", "pfd_avg"):
+        _safety_bands(axes, panel)
+    return lines
 
 
 class PlainTicks(Formatter):
@@ -127,7 +159,7 @@ def _tick(x: float, largest: float) -> str:
 def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
     """Lines differ in dash as well as colour, so that they stay apart in black and white."""
     lines = []
-    for count, curve in enumerate(panel.curves):
+    for count, curve in enumerate(panel.curves, len(axes.lines)):
         marker = "o" if len(curve.x) <= MOST_MARKED_POINTS else ""
         style: dict[str, Any] = {"color": PALETTE[count % len(PALETTE)], "linestyle": _DASHES[count % len(_DASHES)]}
         lines += axes.plot(curve.x, np.where(np.isfinite(curve.y), curve.y, np.nan), marker=marker, ms=4, **style)

@@ -246,7 +246,7 @@ class Analysis:
                 own = loss.read(replace(stand_in, time_limit=SECONDS_FOR_A_DETAIL))
                 if own.kind == "exact":
                     note = (
-                        "this ranking is approximate: it counts each wait for a crew or a part by its mean, which gives "
+                        "this ranking is approximate: each wait for a crew or a part counts by its mean, which gives "
                         f"{loss} = {number(own.value, 3)}; {command} ranks the real system"
                     )
                     found = importance(stand_in, fussell_vesely=False, of=str(loss))

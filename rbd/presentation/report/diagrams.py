@@ -97,7 +97,11 @@ def _by_reliability(analysis: Analysis, keys: list[str]) -> _Colours:
 
 def _by_criticality(analysis: Analysis, keys: list[str]) -> _Colours:
     study = analysis.study
-    wired = study.wired(striking=range(len(study.model.common_causes)))
+    wired = (
+        study.router.modules.written
+        if study.model.phases
+        else study.wired(striking=range(len(study.model.common_causes)))
+    )
     shares = {key: abs(one) for key, one in box_importances(wired, analysis.importance, "criticality", keys).items()}
     scale = Scale.over([max(share, 1e-4) for share in shares.values()])
     fills = {key: colour_at(scale.position(share)) for key, share in shares.items()}

@@ -9,7 +9,17 @@ from rbd.display import Table, number
 from rbd.measures.capacity import Capacity
 from rbd.presentation.capacity_plots import capacity_plot
 from rbd.presentation.report.analysis import Analysis
-from rbd.presentation.report.parts import CHART_WIDTH, Illustration, Part, Remark, Tile, Tiles, Words, remarks, titled
+from rbd.presentation.report.parts import (
+    CHART_WIDTH,
+    Illustration,
+    Part,
+    Remark,
+    Tile,
+    Tiles,
+    Words,
+    remarks,
+    titled,
+)
 
 
 def production_answer(analysis: Analysis, found: Capacity) -> Iterator[Part]:
@@ -34,6 +44,9 @@ def production_section(analysis: Analysis) -> Iterator[Part]:
         yield from titled([one for one in told if isinstance(one, Table)], "The levels of capacity", "Production")
         yield from (Remark(one) for one in told if isinstance(one, str))
         yield from remarks(found.notes)
+        if analysis.pictures:
+            figure = capacity_plot(found, title=False).figure
+            yield Illustration.of(figure, "capacity", "The chance of each level, and of falling short of any amount.")
         if analysis.pictures:
             figure = capacity_plot(found, width=CHART_WIDTH, title=False).figure
             yield Illustration.of(figure, "capacity", "The distribution of the capacity.")

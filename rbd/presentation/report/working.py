@@ -52,13 +52,13 @@ def formula_section(analysis: Analysis) -> Iterator[Part]:
     command = Command("formula", *[Option("of", measure)] * repaired)
     analysis.allow(MOST_NODES_FOR_A_FORMULA, command)
     if repaired and not analysis.is_small:
-        raise LimitError("a system of this many dependent states has no formula that could be read")
+        raise LimitError("this system has no closed form that could be read")
     form = None
     with suppress(RBDError):
         form = closed_form(analysis.study, measure)
     if form and measure == "pfd_avg":
         yield from _of_safety(form, command)
-    elif form and _is_readable(form, _by_blocks(analysis, repaired)):
+    elif form and _is_readable(form, bool(analysis.model.phases) or _by_blocks(analysis, repaired)):
         unit = f", with time in {analysis.model.time_unit}" * (form.variable is not None or repaired)
         yield Words(f"The {'steady ' * repaired}{measure} of the system{unit}:")
         yield from _equations(form)
