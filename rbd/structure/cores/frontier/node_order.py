@@ -13,7 +13,7 @@ from rbd.structure.cores.frontier.network import Network
 STATES_A_CANDIDATE = 100
 """The search stops when it has weighed one candidate for so many predicted states: about a third of the sweep."""
 IN_VAIN = 25
-"""It stops so many times sooner if the later half of its effort has brought nothing."""
+"""It stops so many times sooner if the last third of its effort has brought nothing."""
 
 # In candidates, of which a second has about a million.
 QUICK_EFFORT = 30_000
@@ -34,7 +34,7 @@ def orders(network: Network) -> Iterator[tuple[list[int], bool]]:
     effort = found_at = best.effort
     tried = False
     while effort < (due := min(worth := best.cost / STATES_A_CANDIDATE, MOST_EFFORT)):
-        if effort > min(2 * found_at + worth / IN_VAIN, 20 * found_at + due / 10):
+        if effort > min(1.5 * found_at + worth / IN_VAIN, 20 * found_at + due / 10):
             break
         if effort > QUICK_EFFORT and due > 30 * QUICK_EFFORT and not tried:
             tried = True

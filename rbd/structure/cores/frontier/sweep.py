@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -35,12 +36,16 @@ TELLING_BYTES = 2**20
 
 
 class Move(NamedTuple):
-    """Changes states in place: in one way where ``part`` holds, and ``otherwise`` where it fails. None is no change."""
+    """Changes states in place: in one way where ``part`` holds, and ``otherwise`` where it fails. None is no change.
+
+    A move ``splits`` if it changes nothing where its part holds, and elsewhere makes a new, undecided state of each.
+    """
 
     part: int
     change: Change | None
     width: int
     otherwise: Change | None = None
+    splits: bool = False
 
 
 class Frontier(NamedTuple):
@@ -68,17 +73,21 @@ def sweep(frontier: Frontier, room: Room, pruning: Pruning | None = None) -> Bdd
     choices = [number for number, move in enumerate(moves) if move.part != PERFECT]
     level = _Level(_changed(frontier.start, [move.change for move in moves[: choices[0]] if move.change]))
     widths = np.array([moves[choice].width for choice in choices])
-    nodes = _Nodes(min(int(room.bytes / 8), MOST_NODES))
+    most = min(int(room.bytes / 8), MOST_NODES)
     if pruning:  # levels grow no further than this, and both bounds need a copy of them
         widths, room = np.zeros_like(widths), room.within(room.bytes / 3)
     reuse_freed_arrays()
-    with progress.task("Solving the network", len(choices)) as advance:
+    with progress.task("Solving the network", len(choices)) as advance, ThreadPoolExecutor(1) as writer:
+        nodes = _Nodes(most, writer)
         for depth, (choice, made) in enumerate(zip(choices, [*choices[1:], len(moves)], strict=True)):
             if not _has_room(level.states, nodes.size, widths[depth:], room.bytes) or time.monotonic() > room.deadline:
                 return None
-            part, change, _, otherwise = moves[choice]
+            part, change, _, otherwise, splits = moves[choice]
             later = [move.change for move in moves[choice + 1 : made] if move.change]
-            children = level.advance((otherwise, change), later, partial(frontier.verdict, made))
+            if splits and otherwise and not later:
+                children = level.split(otherwise)
+            else:
+                children = level.advance((otherwise, change), later, partial(frontier.verdict, made))
             nodes.add(level.pruned(children, *pruning.odds[part], pruning.most) if pruning else children)
             advance(1)
             if not level.states.size:
@@ -124,6 +133,13 @@ class _Level:
         self.states = table.states
         return children
 
+    def split(self, otherwise: Change) -> Numbers:
+        """The same for a move that splits, where nothing needs looking up."""
+        count = self.states.shape[1]
+        self.states, self._table = np.concatenate([self.states, self.states], axis=1), None
+        otherwise(self.states[:, :count])
+        return np.arange(ROOT, ROOT + 2 * count, dtype=np.int32).reshape(2, count)
+
     def pruned(self, children: Numbers, r: float, q: float, most: int) -> Numbers:
         """The children that ``advance`` gave, with all but the likeliest states dropped."""
         flows = np.concatenate([self._chances * q, self._chances * r])
@@ -162,11 +178,12 @@ class _Nodes:
     """The arrays of a Bdd while they grow.
 
     Room that is not yet written takes no memory. So they grow in few and large steps, the last of which ends at the
-    ``most`` nodes that are allowed.
+    ``most`` nodes that are allowed. The first touch of that memory is slow, so another thread writes the large levels.
     """
 
-    def __init__(self, most: int) -> None:
-        self.most = most
+    def __init__(self, most: int, writer: ThreadPoolExecutor) -> None:
+        self.most, self._writer = most, writer
+        self._writing: Future[None] | None = None
         self.starts = [ROOT]
         self.sides = [np.array([FAILS, WORKS], np.int32) for _ in ("low", "high")]
 
@@ -177,12 +194,24 @@ class _Nodes:
     def add(self, children: Numbers) -> None:
         """Append a level, given the numbers of its low and its high children among the states of the next."""
         start, stop = self.size, self.size + children.shape[1]
+        self._wait()
         if stop > len(self.sides[0]):
             self._grow(stop)
+        self.starts.append(stop)
+        if stop - start > BLOCK:
+            self._writing = self._writer.submit(self._write, children, start, stop)
+        else:
+            self._write(children, start, stop)
+
+    def _wait(self) -> None:
+        if writing := self._writing:
+            self._writing = None
+            writing.result()
+
+    def _write(self, children: Numbers, start: int, stop: int) -> None:
         offsets = (children >= ROOT) * np.int32(stop - ROOT)
         for side, numbers, offset in zip(self.sides, children, offsets, strict=True):
             np.add(numbers, offset, out=side[start:stop])
-        self.starts.append(stop)
 
     def _grow(self, needed: int) -> None:
         room = self.most
@@ -193,6 +222,7 @@ class _Nodes:
             self.sides[number][: self.size] = side[: self.size]
 
     def diagram(self, items: list[int]) -> Bdd:
+        self._wait()
         low, high = self.sides
         for side in self.sides:
             side.resize(self.size, refcheck=False)

@@ -30,7 +30,7 @@ def terminal_set_frontier(network: Network, schedule: Schedule) -> Frontier:
     groups = Partition(network.nodes_fail + schedule.slots, network.nodes_fail)
     moves, all_entered = [], 0
     for node, links, width in schedule.visits:
-        moves.append(Move(network.nodes[node], None, width, partial(groups.fail, slot[node])))
+        moves.append(Move(network.nodes[node], None, width, partial(groups.fail, slot[node]), splits=True))
         inherits = bool(links) and slot[links[0].tail] == slot[links[0].head]
         if inherits:
             moves.append(Move(links[0].part, None, width, partial(_leave, groups, slot[node])))

@@ -27,7 +27,7 @@ def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
     dead_ends = _possible_dead_ends(network, schedule) if network.nodes_fail else {}
     moves, left = [], {}
     for node, links, width in schedule.visits:
-        moves.append(Move(network.nodes[node], None, width, partial(groups.fail, slot[node])))
+        moves.append(Move(network.nodes[node], None, width, partial(groups.fail, slot[node]), splits=True))
         for link in links:
             one, other = slot[link.tail], slot[link.head]
             if one == other:
