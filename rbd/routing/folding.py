@@ -21,19 +21,19 @@ from rbd.routing.combination import Combination, ModuleCurves
 from rbd.routing.cycles import Means, span_mean
 from rbd.solvers.contract import Process
 
-MOST_STRETCHES = 20_000
-"""In the cycles of all modules together."""
+MOST_PARTS = 20_000
+"""Into which the common measure may divide the shortest cycle."""
 
 
-def folded_mean(system: Combination) -> Means | None:
-    """None if the cycles have no common measure, or if this would save too little."""
+def folded_mean(system: Combination, most_stretches: int) -> Means | None:
+    """None if the cycles have no common measure, or if all folds together have more stretches between tests."""
     modules = system.modules
     timed = {row: process for row, process in modules.processes.items() if process.cycles}
     if system.error != "exact" or not system.coherent or any(process.cycles[1:] for process in timed.values()):
         return None
     shortest = min(process.cycles[0] for process in timed.values())
     exact = {row: process.cycles[0] / shortest for row, process in timed.items()}
-    ratios = {row: Fraction(ratio).limit_denominator(MOST_STRETCHES) for row, ratio in exact.items()}
+    ratios = {row: Fraction(ratio).limit_denominator(MOST_PARTS) for row, ratio in exact.items()}
     if not all(math.isclose(ratios[row], exact[row], rel_tol=SAME / 10) for row in timed):
         return None
     parts = math.lcm(*(ratio.denominator for ratio in ratios.values()))
@@ -42,7 +42,7 @@ def folded_mean(system: Combination) -> Means | None:
     common = math.lcm(*(math.gcd(*pair) for pair in combinations(every, 2)))
     folds = {row: length // math.gcd(length, common) for row, length in lengths.items()}
     counts = (common / math.gcd(lengths[row], common) * len(one.instants(one.cycles[0])) for row, one in timed.items())
-    if sum(counts) * sum(folds.values()) > MOST_STRETCHES * len(timed):
+    if sum(counts) * sum(folds.values()) > most_stretches:
         return None
 
     def mean(highest: bool) -> Means:

@@ -27,6 +27,8 @@ from rbd.structure.plan import Pivot, Plan, Step, over
 
 ROUNDS_IN_SERIES = 64
 """In series, keeping step changes the mean by less than the square of a module's, so a common cycle is shorter."""
+FEW_STRETCHES, MOST_STRETCHES = 40_000, 400_000
+"""For folding, where there is another way and where there is none."""
 CLOSE_STEP = 10_000
 """Periods in the ratio p : q keep close step if p q is below this. Their phases matter by about 1 / (3 p q)."""
 
@@ -130,7 +132,8 @@ def _over_phases(system: Combination) -> Means:
     modules = system.modules
     periods = {cycle for process in modules.processes.values() for cycle in process.cycles}
     cycle_of = _cycles(periods)
-    if len(set(common_cycles(periods, ROUNDS_IN_SERIES).values())) > 1 and (folded := folded_mean(system)):
+    stretches = FEW_STRETCHES if cycle_of else MOST_STRETCHES
+    if len(set(common_cycles(periods, ROUNDS_IN_SERIES).values())) > 1 and (folded := folded_mean(system, stretches)):
         return folded
     if cycle_of is None:
         listed = ", ".join(f"{period:g}" for period in sorted(periods)[:8])

@@ -19,7 +19,7 @@ from rbd.errors import InputError, nearest
 from rbd.estimates import Band, Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.law import Array
 from rbd.measures.availability import require_repairs
-from rbd.measures.catalogue import LESS, Query
+from rbd.measures.catalogue import LESS, Query, is_safety_function
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Gate, Leaf, Unit
 from rbd.model.labels import Labels, labels_of
@@ -152,6 +152,7 @@ def importance(
     else:
         t, chosen = (t, ()) if query else time_asked(study, t)
         counted_repair = f"{Option('availability', True)} gives the importance for down time"
+        counted_repair += f", and {Option('of', 'pfd_avg')} that for PFDavg" * is_safety_function(study.model)
         counted_repair = "it is for blocks that stay failed" if study.model.phases else counted_repair
         notes = [*chosen, *(() if query else ignored_repair(study.model, counted_repair))]
         query = query or Query("unreliability", t)
