@@ -25,7 +25,7 @@ from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
 from rbd.routing.rewards import added_up, sums
 from rbd.routing.solvers import Choice, choose
-from rbd.solvers.contract import UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
+from rbd.solvers.contract import MEANS, UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
 from rbd.structure.lifetime import system_lifetime
 from rbd.structure.plan import Plan
 
@@ -312,7 +312,7 @@ class Router:
         if question.kind is not Kind.SPAN:
             return question
         assert question.span is not None
-        return replace(question, kind=Kind.OVER_TIME, times=(question.span,), span=None, discount=0.0)
+        return replace(question, kind=Kind.OVER_TIME, times=(question.span,), span=None, discount=0.0, also=MEANS)
 
     def _sampler(self, question: Question) -> Choice | None:
         """One that takes the whole system."""

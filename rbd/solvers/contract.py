@@ -26,6 +26,8 @@ from rbd.model.model import Model
 
 UNASKED_TOLERANCE = 1e-6
 """Proven bounds as close as this are an answer even if no tolerance was given."""
+MEANS = frozenset({"means"})
+"""As the ``also`` of OVER_TIME: the curves will only be integrated up to its time, and not read there."""
 
 
 class Kind(Enum):

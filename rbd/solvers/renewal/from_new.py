@@ -38,8 +38,6 @@ from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 AGREEMENT = 1e-6
 """Between two grids, of which the finer is used: at the times asked for, and in the mean and the mean square."""
 MOST_CELLS = 100_000
-MOST_WORK = 5e7
-"""Cells, times the cells that the longest delay spans."""
 MOST_CYCLES = 1e7
 _STRIDE = 8
 """Each grid serves the times from its end down to this part of it, so that early times have fine cells."""
@@ -64,6 +62,7 @@ class FromNew(Process):
         self._scales = _scales(block)
         self._earliest = float(self._times.min(initial=1e-3 * min(end, self._scales[_WORKS] or end)))
         self._settled, self._limits = math.inf, np.zeros(len(CURVES))
+        self._found: dict[float, tuple[Array, _Found]] = {}
         self._settle()
         self.curves(np.append(self._times, end))
 
@@ -79,14 +78,20 @@ class FromNew(Process):
         found = _exact_part(self.block, self._atoms, t)
         reaches = np.minimum(_reach(np.maximum(t, self._earliest)), self._end)
         for reach in np.unique(reaches[t > 0]).tolist():
-            asked = np.unique(self._times[np.minimum(_reach(self._times), self._end) == reach])
-            (grid, functions, _), at_times = _refined(self.block, reach, tuple(asked.tolist()))
+            asked, ((grid, functions, _), at_times) = self._as_far_as(reach)
             some = (reaches == reach) & (t > 0)
             values, known = grid.values(functions, t[some]), np.isin(t[some], asked)
             values[:, known] = at_times[:, np.searchsorted(asked, t[some][known])]
             found[:, some] += values
         curves[:, order] = np.maximum(found, 0.0)
         return curves
+
+    def _as_far_as(self, reach: float) -> tuple[Array, _Found]:
+        """The times asked for that this grid serves, and its solution."""
+        if reach not in self._found:
+            asked = np.unique(self._times[np.minimum(_reach(self._times), self._end) == reach])
+            self._found[reach] = asked, _refined(self.block, reach, tuple(asked.tolist()))
+        return self._found[reach]
 
     def _settle(self) -> None:
         """Find a time after which the long run holds. Rounding adds up over the cycles, so they are not endless."""
@@ -131,13 +136,25 @@ class FromNew(Process):
         """The integrals of the CURVES up to a time, discounted, with the failures and replacements at exact times."""
         if end <= 0:
             return np.zeros(len(CURVES))
-        first = min(end, 1 / max(self.pace, discount))
-        edges = np.unique([0, *(first * 4.0 ** np.arange(math.log(end / first, 4))), *self.breaks(end), end])
+        last = min(end, self._settled)
+        first = min(last, 1 / max(self.pace, discount))
+        edges = np.unique([0, *(first * 4.0 ** np.arange(math.log(last / first, 4))), *self.breaks(last), last])
 
-        def discounted(t: Array) -> Array:
-            return np.asarray(np.nan_to_num(self.curves(t), posinf=0.0) * np.exp(-discount * t))
+        def exact_part(t: Array) -> Array:
+            order, curves = np.argsort(t), np.empty((len(CURVES), len(t)))
+            curves[:, order] = np.nan_to_num(_exact_part(self.block, self._atoms, t[order]), posinf=0.0)
+            return np.asarray(curves * np.exp(-discount * t))
 
-        totals = integrate(discounted, edges, tolerance=self.accuracy).value
+        totals = integrate(exact_part, edges, tolerance=self.accuracy / 100).value
+        start, reach = 0.0, float(_reach(np.array(self._earliest)))
+        while start < last:
+            grid, functions, _ = self._as_far_as(min(reach, self._end))[1][0]
+            cuts = np.unique(np.clip(np.append(grid.edges(), edges[edges * discount < 50]), start, min(reach, last)))
+            t, weights = (x.ravel() for x in nodes_between(cuts, 6))
+            totals += grid.values(functions, t) @ (weights * np.exp(-discount * t))
+            start, reach = reach, reach * _STRIDE
+        rest = -math.expm1(-discount * (end - last)) / discount if discount else end - last
+        totals = np.maximum(totals, 0.0) + self._limits * math.exp(-discount * last) * rest
         for curve, (times, chances) in zip((FAILURES, REPLACEMENTS), self._instants(), strict=True):
             totals[curve] += chances[times <= end] @ np.exp(-discount * times[times <= end])
         return totals
@@ -179,13 +196,16 @@ def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> _Found:
     t = np.array(times)
     first = after_first_failures(conditions, atoms[_WORKS], t) if block.age < math.inf else 0.0
     longest = max(one.delay.end for one in conditions[block.age_left > 0 :])
-    while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
+    while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= block.most_work:
         grid = Grid(step, size)
         if block.age_left:
             fine = minimal_solution(conditions[_WORKS].delay, conditions[_REPAIR].delay, grid)
         else:
             fine = solution(conditions, atoms, grid)
-        found = fine, first + grid.values(fine.curves if fine.first is None else fine.curves - fine.first, t)
+        found = (
+            fine._replace(first=None),
+            first + grid.values(fine.curves if fine.first is None else fine.curves - fine.first, t),
+        )
         if rough and _agree(rough, found, end, t, partial(_exact_part, block, atoms)):
             return found
         step, rough = step / 2, found

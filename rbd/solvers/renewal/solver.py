@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 from rbd.errors import LimitError
 from rbd.estimates import Estimate
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import Unit
-from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
+from rbd.solvers.contract import MEANS, Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 from rbd.solvers.renewal.by_calendar import ByCalendar
 from rbd.solvers.renewal.equations import DOWN, FAILURES, REPLACEMENTS
 from rbd.solvers.renewal.first_failure import Renewed
@@ -18,6 +19,8 @@ from rbd.solvers.renewal.long_run import long_run
 from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 
 Rewards = tuple[float, float, float]
+_EASILY_SAMPLED = 2e-3
+"""With such a tolerance, the slow ringing of replacement by age is not followed for long."""
 _REWARDS = ("failures", "replacements", "down_time")
 
 
@@ -37,32 +40,35 @@ class Renewal(Solver):
         life = module.model.blocks[unit.block].life if isinstance(unit, Unit) else None
         if not (isinstance(life, LawSpec) and life.timed):
             return Refusal("")
-        found = self._found(module, question)
+        found = self._found(module, question, budget)
         return found if isinstance(found, Refusal) else Offer("exact")
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        found, unit = self._found(module, question), module.leaf
+        found, unit = self._found(module, question, budget), module.leaf
         assert isinstance(unit, Unit) and not isinstance(found, Refusal)
         if isinstance(found, Answer):
             return found
         return Answer(rewards={(name, unit.block): Estimate(one) for name, one in zip(_REWARDS, found, strict=True)})
 
     @staticmethod
-    def _found(module: Module, question: Question) -> Answer | Rewards | Refusal:
+    def _found(module: Module, question: Question, budget: Budget) -> Answer | Rewards | Refusal:
         assert isinstance(module.leaf, Unit)
-        return _solved(Upkeep.of(module.model.blocks[module.leaf.block], module.values), question)
+        block = Upkeep.of(module.model.blocks[module.leaf.block], module.values)
+        hurried = block.age < math.inf and budget.tolerance >= _EASILY_SAMPLED
+        return _solved(replace(block, most_work=block.most_work / 25) if hurried else block, question)
 
 
-@lru_cache(4096)
+@lru_cache(256)
 def _solved(block: Upkeep, question: Question) -> Answer | Rewards | Refusal:
     try:
         if question.kind is Kind.FIRST_FAILURE:
             period = min(block.age, block.every - block.early)
             return Answer(law=block.life if period == math.inf else Renewed(block.life, period, block.duration > 0))
         if question.kind is Kind.OVER_TIME:
-            return Answer(process=_in_time(block, max(question.times, default=0.0) or 1.0, question.times))
+            times = () if question.also == MEANS else question.times
+            return Answer(process=_in_time(block, max(question.times, default=0.0) or 1.0, times))
         if question.span is not None:
-            totals = _in_time(block, question.span or 1.0).totals(question.span, question.discount)
+            totals = _in_time(block, question.span or 1.0, ()).totals(question.span, question.discount)
             return totals[FAILURES].item(), totals[REPLACEMENTS].item(), totals[DOWN].item()
         return _settled(block, question.kind)
     except LimitError as error:
@@ -94,7 +100,8 @@ def _settled(block: Upkeep, kind: Kind) -> Answer | Rewards:
     return Answer(values={name: Estimate(value) for name, value in values.items()}, notes=notes * endless)
 
 
-def _in_time(block: Upkeep, end: float, times: tuple[float, ...] = ()) -> FromNew | ByCalendar:
+@lru_cache(256)
+def _in_time(block: Upkeep, end: float, times: tuple[float, ...]) -> FromNew | ByCalendar:
     _check_in_time(block)
     return ByCalendar(block, False, end, times) if block.every < math.inf else FromNew(block, end, times)
 
