@@ -21,7 +21,19 @@ class Example:
 
 
 def examples() -> tuple[Example, ...]:
-    """All bundled examples, by name."""
+    """All bundled examples, by name.
+
+    Returns
+    -------
+    tuple of Example
+        Each has a ``name``, a ``description`` and its ``text``.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> "bridge" in [one.name for one in rbd.examples()]
+    True
+    """
     folder = next((folder for folder in _FOLDERS if folder.is_dir()), _PACKAGE)
     texts = {path.stem: path.read_text(encoding="utf-8") for path in folder.glob("*.yaml")}
     return tuple(Example(name, text.partition("\n")[0].lstrip("# "), text) for name, text in sorted(texts.items()))
@@ -30,6 +42,16 @@ def examples() -> tuple[Example, ...]:
 def example(name: str) -> Example:
     """One bundled example.
 
+    Parameters
+    ----------
+    name : str
+
+    Returns
+    -------
+    Example
+
+    Examples
+    --------
     >>> import rbd
     >>> rbd.loads(rbd.example("bridge").text).name
     'Bridge'

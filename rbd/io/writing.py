@@ -21,7 +21,23 @@ WRITTEN = {"yaml": "yaml", "yml": "yaml", "json": "json", "dot": "dot", "gv": "d
 
 @dataclass(frozen=True)
 class Conversion(Result):
-    """A file that was written. ``notes`` says what its format could not hold."""
+    """A model file that was written, as ``System.save`` gives it.
+
+    Attributes
+    ----------
+    output, format : str
+    notes : tuple of str
+        What the format could not hold.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pair.save(f"{folder}/pair.json").format
+    'json'
+    """
 
     output: str
     format: str

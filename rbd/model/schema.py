@@ -51,7 +51,18 @@ _LAW_HELP = {
 
 
 def schema() -> Schema:
-    """The JSON Schema (draft 7) of a model file in YAML or JSON."""
+    """The JSON Schema (draft 7) of a model file in YAML or JSON.
+
+    Returns
+    -------
+    dict
+
+    Examples
+    --------
+    >>> import rbd
+    >>> "graph" in rbd.schema()["properties"]
+    True
+    """
     voters = _mapping(_keys(optional=True, need=_told(_VALUE, "How many incoming wires must carry the signal.")))
     junctions = {"anyOf": [{"type": ["string", "null"]}, voters, _list({"anyOf": [_NAME, voters]})]}
     top = _keys(

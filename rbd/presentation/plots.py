@@ -47,7 +47,25 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class Plot(Result):
-    """The numbers of each curve, their matplotlib figure, and the file that it was written to, if any."""
+    """Curves and their figure, as ``System.plot`` gives them.
+
+    Attributes
+    ----------
+    path : str or None
+        The file that was written.
+    panels : tuple of Panel
+        Each has a ``measure`` and its ``curves``, with ``label``, ``x`` and ``y``, and if inexact ``low`` and ``high``.
+    figure : matplotlib.figure.Figure
+    exact : bool
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> round(float(pair.plot(t=500).panels[0].curves[0].y[-1]), 4)
+    0.8452
+    """
 
     path: str | None
     panels: tuple[Panel, ...] = field(repr=False)

@@ -32,6 +32,7 @@ class Trial:
     cell: Cell
     system: rbd.System
     expected: dict
+    tolerance: float | None = None
     refusals: list = field(default_factory=list)
 
     @contextmanager
@@ -267,7 +268,21 @@ def check_uncertainty(trial):
     """A parameter that is all but certain."""
     document = trial.cell.document() | {"parameters": {"lam": {"law": "uniform", "low": 0.99999, "high": 1.00001}}}
     with trial.unless_refused():
-        trial.holds(Q, rbd.loads(yaml.safe_dump(document)).uncertainty(Q, n=16).mean)
+        trial.holds(Q, rbd.loads(yaml.safe_dump(document)).uncertainty(Q, draws=64).mean)
+
+
+@check
+def check_phases(trial):
+    """No command, but ``eval`` of a mission whose two phases have the same graph."""
+    document = trial.cell.document()
+    graph = document.pop("graph")
+    document["phases"] = [
+        {"name": name, "duration": share * T, "graph": graph} for name, share in (("up", 0.3), ("on", 0.7))
+    ]
+    for measure, repair in ((Q, False), (Q_REPAIRED, True)):
+        with trial.unless_refused():
+            mission = rbd.loads(yaml.safe_dump(document)).with_options(tolerance=trial.tolerance)
+            trial.holds(measure, mission.eval(with_repair=repair).phases[-1], "unreliability")
 
 
 @check

@@ -33,8 +33,8 @@ def test_no_key_group_or_command_is_left_out():
     assert {key for one in documents for key in one["blocks"]["A"]} >= {*BLOCK_KEYS, "states"}
     assert {name for one in documents for name in re.findall(r"(\w+)\(", one["graph"])} == set(get_args(Function))
     only_wiring_or_words = {"format", "name", "time_unit", "junctions", "subsystems", "terminals", "tolerance"}
-    assert {key for one in documents for key in one} | only_wiring_or_words == set(TOP_KEYS)
-    assert {*CHECKS, *WITHOUT_NUMBERS} == {name for names in COMMANDS.values() for name in names}
+    assert {key for one in documents for key in one} | only_wiring_or_words | {"phases"} == set(TOP_KEYS)
+    assert {*CHECKS, *WITHOUT_NUMBERS} - {"phases"} == {name for names in COMMANDS.values() for name in names}
     assert set(EXPECTED) == set(map(str, CELLS))
 
 
@@ -45,7 +45,7 @@ def attempt(cell, command, tolerance=None):
     except rbd.InputError as error:
         assert names_the_cause(cell, error), error
         return False
-    trial = Trial(cell, system, EXPECTED[str(cell)])
+    trial = Trial(cell, system, EXPECTED[str(cell)], tolerance)
     CHECKS[command](trial)
     for error in trial.refusals:
         assert names_the_cause(cell, error), error
@@ -62,7 +62,7 @@ def names_the_cause(cell, error):
         *document.get("repair", ()),
     }
     words -= {"blocks", "graph", "parameters", "rate", "cost", "costs", "not", "p"}
-    words |= {"'A'", "'not'", "common cause", "lead time", "tolerance"}
+    words |= {"'A'", "'not'", "common cause", "lead time", "phases", "tolerance"}
     return any(word in str(error) for word in words)
 
 
@@ -75,6 +75,13 @@ def test_the_exact_routes(cell):
 @pytest.mark.parametrize("cell", share(15, 1), ids=str)
 def test_the_simulation(cell):
     attempt(cell, "simulate")
+
+
+@pytest.mark.parametrize("cell", share(29, 5), ids=str)
+def test_a_tolerance_answers_whatever_has_a_meaning(cell):
+    meaningless = cell.group == "not" or (cell.key == "p" and GROUPS[cell.group].spared)
+    assert attempt(cell, "eval", 0.03) or meaningless
+    assert attempt(cell, "availability", 0.03) or meaningless or "repair_law" in KEYS[cell.key].meant
 
 
 OTHERS = sorted(CHECKS.keys() - {"eval", "availability", "cost", "simulate"})

@@ -24,9 +24,28 @@ DIGITS_KEPT = 60
 
 @dataclass(frozen=True)
 class ClosedForm(Result):
-    """``letter(variable) = expression``, with the definitions of the names in it, each using only earlier ones.
+    """``letter(variable) = expression``, as ``System.closed_form`` gives it.
 
-    PFDavg and PFH come with their ``leading`` term for small rates. If that is all there is, ``exact`` is false.
+    Attributes
+    ----------
+    letter : str
+    variable : sympy.Symbol or None
+    expression : sympy.Expr
+    definitions : tuple of (sympy.Symbol, sympy.Expr)
+        Of the names in the expression. Each uses only earlier ones.
+    leading_term : sympy.Expr or None
+        Of PFDavg and PFH, for small rates.
+    exact : bool
+        False if that term is all there is.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> form = pair.closed_form("mttf")
+    >>> form.letter, form.expression
+    ('MTTF', 1500)
     """
 
     letter: str

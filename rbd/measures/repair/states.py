@@ -55,6 +55,29 @@ class StateTransition:
 
 @dataclass(frozen=True)
 class States(Result):
+    """The Markov chain of a whole system, as ``System.states`` gives it.
+
+    Attributes
+    ----------
+    states : tuple of State
+        Each has a ``name``, a ``description``, ``up``, and its chances: ``start``, ``probability`` in the long run, and
+        ``probabilities`` at the times.
+    transitions : tuple of StateTransition
+        Each has ``from_``, ``to``, its ``rate``, and that as an ``expression``.
+    times : tuple of float
+    equations : tuple of str
+        Kolmogorov's. ``latex`` has the same typeset.
+    time_unit : str
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> [one.rate for one in pair.states().transitions if one.from_ == "S0"]
+    [0.002]
+    """
+
     states: tuple[State, ...]
     transitions: tuple[StateTransition, ...]
     times: tuple[float, ...]

@@ -82,7 +82,23 @@ class Notes:
 
 @dataclass(frozen=True)
 class Picture(Result):
-    """A file that was written. ``notes`` tell of all that it does not show."""
+    """A diagram that was written, as ``System.draw`` gives it.
+
+    Attributes
+    ----------
+    path : str
+    notes : tuple of str
+        All that it does not show.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pair.draw(f"{folder}/pair.svg").notes
+    ()
+    """
 
     path: str
     notes: tuple[str, ...] = ()

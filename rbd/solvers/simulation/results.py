@@ -83,7 +83,28 @@ class Simulated(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedLife(Simulated):
-    """With ``given``, all is estimated from those of the histories that lasted beyond it."""
+    """The measures of a life, as ``System.simulate`` estimates them. Each ``KEY`` has a 95% interval, ``KEY_ci``.
+
+    Attributes
+    ----------
+    points : tuple of ReliabilityPoint
+        For each time ``t``: ``reliability``, ``unreliability``, ``density`` and ``hazard``.
+    mttf, sd : float or None
+    life : tuple of LifePoint
+    given : float or None
+        An age. All is then estimated from the histories that lasted beyond it.
+    histories, seed : int
+    stopped_by : str
+        The bound that ended the run.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> pair.simulate(n=1000, seed=1).histories
+    1000
+    """
 
     points: tuple[ReliabilityPoint, ...]
     mttf: float | None
@@ -96,9 +117,28 @@ class SimulatedLife(Simulated):
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedAvailability(Simulated):
-    """Each of the ``histories`` is watched for the time ``window``, after running for ``warm_up`` at least.
+    """The measures of ``Availability``, as ``System.simulate`` estimates them. Each has a 95% interval, ``KEY_ci``.
 
-    The points come from ``point_histories`` shorter ones, watched from the start.
+    Attributes
+    ----------
+    availability, unavailability, apparent_availability, utilisation : float
+    mean_up_time, mean_down_time, failure_frequency, downtime_per_year : float or None
+    points : tuple of AvailabilityPoint
+    histories, seed : int
+    warm_up, window : float
+        Each history is watched for the time ``window``, after running for ``warm_up`` at least.
+    point_histories : int
+        The shorter ones, watched from the start, that the points come from.
+    stopped_by : str
+        The bound that ended the run.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pair = rbd.loads("{blocks: {pump: {mttf: 1000, mttr: 10}}, graph: parallel(2 * pump)}")
+    >>> round(pair.simulate(availability=True, rel_error=0.05, seed=1).availability, 4)
+    0.9999
     """
 
     availability: float
