@@ -13,7 +13,8 @@ MOST_MISTAKES_SHOWN = 50
 class Text(str):
     """A string from a file, with the line on which it starts."""
 
-    line: int | None = None
+    __slots__ = ("line",)
+    line: int | None
 
 
 class LineIn(int):

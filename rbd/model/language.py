@@ -11,7 +11,7 @@ from rbd.expressions import Scope, parse_value
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Node, Wire
 from rbd.model.shapes import as_flag
-from rbd.model.tokens import END, NAME, Tokens, quoted, statements
+from rbd.model.tokens import END, GROUP, NAME, Tokens, quoted, statements
 
 __all__ = ["parse_graph", "parse_item", "quoted"]
 
@@ -19,6 +19,7 @@ FUNCTIONS: tuple[str, ...] = get_args(Function)
 DEEPEST_NESTING = 10_000
 _SETTINGS = {"standby": ("need", "switch", "failback"), "sharing": ("exponent",)}
 MOST_WIRES = 5_000_000
+_LONG_TEXT = 1000
 _WIRES = ("->", "--")
 
 
@@ -38,7 +39,7 @@ def parse_graph(
     """
     texts = list(lines)
     chains = []
-    for tokens in statements(texts):
+    for tokens in statements(texts, groups=sum(map(len, texts)) > _LONG_TEXT):
         with mistakes.at(tokens.line):
             chains.append(_chain(tokens, scope))
     return _wired(chains, junctions, line_of(*texts), imply)
@@ -57,7 +58,7 @@ def parse_item(text: str, scope: Scope) -> Item:
 def _chain(tokens: Tokens, scope: Scope) -> Chain:
     chain = Chain([[]], [])
     while True:
-        item = tokens.plain_name() or descend(_item(tokens, scope, 0))
+        item = _group(tokens) if tokens.kind == GROUP else tokens.plain_name() or descend(_item(tokens, scope, 0))
         if isinstance(item, Copies):
             raise tokens.mistake(
                 f"'{item.count.text} * ...' stands outside a function, so nothing says how the copies are joined",
@@ -66,9 +67,10 @@ def _chain(tokens: Tokens, scope: Scope) -> Chain:
         chain.groups[-1].append(item)
         if tokens.kind == END:
             return chain
-        if tokens.kind == NAME:
+        if tokens.kind in (NAME, GROUP):
+            word = tokens.text.partition("(")[0] if tokens.kind == GROUP else tokens.text
             raise tokens.mistake(
-                f"nothing joins '{tokens.text}' to what stands before it",
+                f"nothing joins '{word}' to what stands before it",
                 "add ->, -- or a comma; put a name with spaces in double quotes; start several lines with 'graph: |'",
             )
         if tokens.kind in _WIRES:
@@ -82,6 +84,8 @@ def _chain(tokens: Tokens, scope: Scope) -> Chain:
 def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
     if depth > DEEPEST_NESTING:
         raise LimitError(f"functions are nested more than {DEEPEST_NESTING:,} deep; name parts of them as subsystems")
+    if tokens.kind == GROUP:
+        return _group(tokens)
     if tokens.opens_chain():
         tokens.advance()
         chain: Item = yield _inner_chain(tokens, scope, depth, (yield _item(tokens, scope, depth + 1)))
@@ -120,6 +124,12 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
     return Call(cast(Function, str(name)), tuple(items), line=line_of(name), **settings)
 
 
+def _group(tokens: Tokens) -> Call:
+    line = tokens.line
+    function, names = tokens.group()
+    return Call("series" if function == "series" else "parallel", names, line=line)
+
+
 def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Descent[Item]:
     """A chain that is one item. Nothing else is wired to its blocks, so with either wire it is a series."""
     items, line = [first], tokens.line
@@ -155,7 +165,8 @@ def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | N
         if isinstance(item, str):
             nodes.setdefault(item, junctions.get(item, item))
             return item
-        key = next(key for number in numbers if (key := f"{item.function}#{number}") not in names)
+        while (key := f"{item.function}#{next(numbers)}") in names:
+            pass
         nodes[key] = item
         return key
 

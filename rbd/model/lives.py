@@ -65,9 +65,8 @@ def blaming(model: Model, block: str) -> Iterator[None]:
 def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:
     """What is allowed in the blocks' laws but probably not meant, such as a normal law that reaches below zero."""
     found = []
-    for description, name in {description: name for name, description in reversed(list(model.blocks.items()))}.items():
-        if getattr(description, "table", None) is not None:  # none of those families has any
-            continue
+    names = [name for name, one in model.blocks.items() if getattr(one, "table", None) is None]  # a table has none
+    for description, name in {model.blocks[name]: name for name in reversed(names)}.items():
         for spec in (description.life, description.short, description.repair, description.detection):
             if isinstance(spec, LawSpec) and spec.parameters <= values.keys():
                 try:

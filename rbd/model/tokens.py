@@ -10,6 +10,8 @@ from rbd.errors import InputError, line_of, located
 
 NAME = "name"
 END = "end"
+GROUP = "group"
+"""A whole series or parallel group of bare names."""
 
 # Anything outside ASCII may be part of a name, since \w leaves out the vowel signs of many scripts.
 _LETTERS = r"[^\s\x00-/:-@\[-^`{-\x9f→↔—–−“”„«»×]+"
@@ -21,7 +23,11 @@ _TOKEN = re.compile(
     | (?P<newline>\n) | (?P<comment>\#.*) | (?P<sign>-->|<->|<-|\S)""",
     re.VERBOSE,
 )
-_KINDS = {"bare": NAME, "quoted": NAME, "one_way": "->", "two_way": "--"}
+_WITH_GROUPS = re.compile(
+    rf"(?P<group>(?:series|parallel)\((?>{_BARE.pattern})(?:,[ ]?(?>{_BARE.pattern}))*+\)) | {_TOKEN.pattern}",
+    re.VERBOSE,
+)
+_KINDS = {"group": GROUP, "bare": NAME, "quoted": NAME, "one_way": "->", "two_way": "--"}
 _UNFINISHED = ("->", "--", ",")
 _ADVICE = {
     '"': "close the quotes",
@@ -84,6 +90,12 @@ class Tokens:
             raise self.mistake("a name is empty", "put the name between the quotes")
         return located(name, line) if line else name
 
+    def group(self) -> tuple[str, tuple[str, ...]]:
+        """The function and the names of the next token, which is a GROUP."""
+        (function, *names), line = self.text[:-1].replace("(", " ").replace(",", " ").split(), self.line
+        self.advance()
+        return function, tuple([located(name, line) for name in names] if line else names)
+
     def plain_name(self) -> str | None:
         """The next name, unless it starts a function or is a count."""
         return self.name() if self.kind == NAME and self.following not in ("(", "*") else None
@@ -110,12 +122,15 @@ class Tokens:
         return located("".join(words), line)
 
 
-def statements(texts: Iterable[str]) -> Iterator[Tokens]:
-    """The chains in these texts. One goes on past the end of a line inside brackets, or after a wire or a comma."""
+def statements(texts: Iterable[str], groups: bool = False) -> Iterator[Tokens]:
+    """The chains in these texts. One goes on past the end of a line inside brackets, or after a wire or a comma.
+
+    With ``groups`` each GROUP is one token, which is quicker where there are very many.
+    """
     for text in texts:
         line, depth = line_of(text), 0
         tokens: list[Token] = []
-        for found in _TOKEN.finditer(text):
+        for found in (_WITH_GROUPS if groups else _TOKEN).finditer(text):
             group, word = found.lastgroup, found[0]
             if group == "newline":
                 line = line and line + 1
@@ -126,6 +141,6 @@ def statements(texts: Iterable[str]) -> Iterator[Tokens]:
                 depth += (word == "(") - (word == ")")
                 tokens.append(Token("*" if word == "×" else word, word, line, found.start()))
             elif group in _KINDS:
-                tokens.append(Token(_KINDS[group], word, line, found.start()))
+                tokens.append(tuple.__new__(Token, (_KINDS[group], word, line, found.start())))
         if tokens:
             yield Tokens(tokens)

@@ -25,7 +25,7 @@ def mirrored(curves: Curves) -> Curves:
 
 def in_series(items: Curves, counts: Sequence[int]) -> Curves:
     """All items, each ``counts`` times: copies by repeated squaring, and then all pairwise."""
-    if max(counts) > 1:
+    if sum(counts) > len(counts):
         factors, left = [], np.array(counts, dtype=object)
         while len(left):
             factors.append(rows_of(items, left % 2 == 1))

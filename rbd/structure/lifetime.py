@@ -19,6 +19,7 @@ from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array, Curves, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 from rbd.model.assembly import Gate
+from rbd.model.collector import collector_paused
 from rbd.structure.numbers import NumericPass
 from rbd.structure.plan import Plan
 
@@ -28,6 +29,7 @@ _WIDE = decimal.Context(prec=19, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, t
 MOST_WIDE_VALUES = 3_000_000
 
 
+@collector_paused()
 def system_lifetime(plan: Plan, laws: Sequence[Law]) -> Law:
     """The law of the time until the system fails, given a law for each leaf."""
     given = LawBatch.of(laws)

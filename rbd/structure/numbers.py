@@ -24,6 +24,7 @@ from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 _CELLS_IN_CACHE = 2**17
 _MOST_CELLS = 2**23
+_FEWEST_TIMES = 4
 _CHANCES = Chances()
 
 
@@ -34,6 +35,12 @@ class Wave(NamedTuple):
     items: NDArray[np.intp]
     """Rows of the table: item x step."""
     results: NDArray[np.intp]
+
+    @property
+    def target(self) -> slice | NDArray[np.intp]:
+        """The ``results``, which rise; as a slice if they follow one another, which is quicker."""
+        first, last = int(self.results[0]), int(self.results[-1])
+        return slice(first, last + 1) if last - first + 1 == len(self.results) else self.results
 
 
 class _Layout:
@@ -75,7 +82,7 @@ class NumericPass:
         self.size, self.root = len(layout.depth), self.rows[plan.root]
         waves = (layout.waves[key] for key in sorted(layout.waves, key=lambda key: key[0]))
         tables = ((step, np.array(members, np.intp).T) for step, members in waves)
-        self.waves = [Wave(step, table[:-1], table[-1]) for step, table in tables]
+        self.waves = [Wave(step, np.ascontiguousarray(table[:-1]), table[-1]) for step, table in tables]
 
     @property
     def nodes(self) -> int:
@@ -84,7 +91,8 @@ class NumericPass:
 
     def system(self, leaves: Callable[[slice], Curves], times: int) -> Curves:
         """The curves of the whole. ``leaves`` gives those of the leaves, for a few of the times at once."""
-        at_once = max(1, min(_CELLS_IN_CACHE * max(1, len(self.waves)), _MOST_CELLS) // self.size)
+        cells = max(_CELLS_IN_CACHE * len(self.waves), _CELLS_IN_CACHE, _FEWEST_TIMES * self.size)
+        at_once = max(1, min(cells, _MOST_CELLS) // self.size)
         reuse_freed_arrays()
         groups = [
             rows_of(self.table(leaves(slice(start, start + at_once))), [self.root])
@@ -99,12 +107,13 @@ class NumericPass:
         for whole, given in zip(table, leaves, strict=True):
             whole[: self.leaf_rows] = given[: self.leaf_rows]
         with np.errstate(invalid="ignore", over="ignore"):  # an infinite density times a chance of 0 is undefined
-            for step, items, results in self.waves if times else ():
+            for wave in self.waves if times else ():
+                (step, items, results), target = wave, wave.target
                 cases = Curves(
                     *(whole.take(items, axis=0).reshape(len(items), len(results) * times) for whole in table)
                 )
                 for whole, found in zip(table, arithmetic(step, Rows(cases)), strict=True):
-                    whole[results] = found.reshape(len(results), times)
+                    whole[target] = found.reshape(len(results), times)
         return table
 
 

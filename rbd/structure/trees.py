@@ -5,12 +5,14 @@ from __future__ import annotations
 from itertools import chain
 
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Net
+from rbd.model.collector import collector_paused
 from rbd.model.connectivity import stages
 from rbd.structure.plan import Plan
 
 FEWEST_PARTS = 200
 
 
+@collector_paused()
 def tree_plan(assembly: Assembly) -> Plan | None:
     """None unless each part stands in one place, and no group could be merged into the one around it."""
     parts = assembly.parts

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from rbd.errors import InputError, line_of
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from rbd.lifedata.fitted import FittedLaw
 
 _NESTED = frozenset({"short", "repair", "detection", "mixture", "stages"})
+_MAY_NAME_DATA = _NESTED | {"data"}
 
 
 class Fitted(dict[str, Any]):
@@ -47,7 +49,9 @@ def needs_fitting(keys: object) -> bool:
     """Whether these keys, or those of a law among them, name a table. The readers bound the depth."""
     if isinstance(keys, list):
         return any(map(needs_fitting, keys))
-    return isinstance(keys, dict) and ("data" in keys or any(needs_fitting(keys[key]) for key in _NESTED & keys.keys()))
+    if not isinstance(keys, dict) or _MAY_NAME_DATA.isdisjoint(keys):
+        return False
+    return "data" in keys or any(needs_fitting(keys[key]) for key in _NESTED & keys.keys())
 
 
 def fit_data(document: Document, context: Context) -> None:
@@ -55,8 +59,8 @@ def fit_data(document: Document, context: Context) -> None:
     blocks = document["blocks"]
     fitter = _Fitter(str(document.get("time_unit") or "h"), context)
     resolved: dict[int, Fitted] = {}
-    for name, keys in list(blocks.items()):
-        if isinstance(keys, dict) and needs_fitting(keys):
+    for name in list(compress(blocks, map(needs_fitting, blocks.values()))):
+        if isinstance(keys := blocks[name], dict):
             if id(keys) not in resolved:
                 resolved[id(keys)] = Fitted()
                 with context.mistakes.at(line_of(keys.get("data"), name), f"block '{name}'"):

@@ -7,12 +7,14 @@ only its parser is used, and the result is built from the stream of events.
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import yaml
 
-from rbd.errors import InputError, LimitError, Mistake, Mistakes, Text, line_of, located
+from rbd.errors import InputError, LimitError, Mistake, Mistakes, RBDError, Text, line_of, located
 from rbd.io.documents.nesting import DEEPEST_NESTING, Nesting
+from rbd.io.documents.plain_entries import with_runs, without_runs
 from rbd.io.documents.yaml_syntax import repaired_spacing, syntax_mistake
 
 ALIAS_ALLOWANCE = 1_000_000
@@ -38,6 +40,12 @@ class _MergeKey(Text):
 def parse_yaml(text: str, mistakes: Mistakes) -> Any:
     """Read one YAML document in linear time and without recursion. Only an empty or null value is not text."""
     text = repaired_spacing(text)
+    shorter, runs = without_runs(text)
+    if runs:
+        trial = Mistakes()
+        with suppress(yaml.YAMLError, UnicodeError, RBDError):
+            if with_runs(document := _Reader(shorter, trial).read(), runs) and not trial.found:
+                return document
     try:
         return _Reader(text, mistakes).read()
     except (yaml.YAMLError, UnicodeError) as error:

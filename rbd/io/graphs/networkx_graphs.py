@@ -16,12 +16,14 @@ from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX, declare_parameters
 from rbd.io.networks.model_network import Export, as_objects, directed_edges
 from rbd.io.networks.network import Link, Network, Place
+from rbd.model.collector import collector_paused
 from rbd.model.model import Model
 
 _MAY_NAME = FIRST_KEYS | LIFETIME_KEYS
 """The keys whose words are parameters. Under any other, a word is more likely the user's own remark."""
 
 
+@collector_paused()
 def read_networkx(graph: nx.Graph[Any], options: ReadOptions) -> tuple[Network, ReadOptions]:
     """The network of a graph of any networkx class, and the options with its ids for the terminals.
 
@@ -35,7 +37,8 @@ def read_networkx(graph: nx.Graph[Any], options: ReadOptions) -> tuple[Network, 
     network.places = {ids[node]: Place(_attributes(data)) for node, data in graph.nodes(data=True)}
     two_way = not graph.is_directed()
     network.links = [
-        Link(ids[tail], ids[head], two_way, _attributes(data)) for tail, head, data in graph.edges(data=True)
+        Link(ids[tail], ids[head], two_way, _attributes(data) if data else {})
+        for tail, head, data in graph.edges(data=True)
     ]
     network.apply_defaults()
     _declare_names(network)
@@ -81,8 +84,12 @@ def _terminal(node: Any, ids: dict[Hashable, str]) -> Any:
 
 def _attributes(data: Mapping[Any, Any]) -> Attributes:
     """NaN is how pandas says that a cell is empty. NumPy's scalars and arrays become Python's own."""
-    attributes = {str(key): value.tolist() if hasattr(value, "tolist") else value for key, value in data.items()}
-    return {key: value for key, value in attributes.items() if not (isinstance(value, float) and math.isnan(value))}
+    attributes = {}
+    for key, given in data.items():
+        value = given.tolist() if hasattr(given, "tolist") else given
+        if not (isinstance(value, float) and math.isnan(value)):
+            attributes[str(key)] = value
+    return attributes
 
 
 def _declare_names(network: Network) -> None:
@@ -93,7 +100,7 @@ def _declare_names(network: Network) -> None:
     }
     seen = set()
     items: list[Place | Link] = [*network.places.values(), *network.links]
-    for item in items:
+    for item in [item for item in items if item.attributes]:
         for key, value in item.attributes.items():
             if isinstance(value, str) and key in _MAY_NAME and (key, value) not in seen and value[:1] not in "[{":
                 seen.add((key, value))

@@ -38,7 +38,10 @@ SECTIONS = (
 
 _ONLY_WITH_PREFIX = ("format", "costs", "demand", "phases")
 OWN_ATTRIBUTES = frozenset({"id", "name", "need", "function", "inside", "block", "wires"})
+_PLAIN_LAWS = frozenset({"p", "q", "rate", "mttf"})
+_NO_KEYS: Attributes = {}
 _COORDINATES = (("x", "y"), ("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("X", "Y"))
+_PLACING = frozenset({"pos", *(x for x, _ in _COORDINATES)})
 
 
 def network_document(network: Network, context: Context) -> Document:
@@ -71,16 +74,24 @@ class _Translation:
         for name, keys in self.blocks.items():
             if isinstance(keys, dict):
                 self.blocks[name] = self._completed(keys, "nodes")
-        links = [(link, self._link_keys(link)) for link in self.network.links if link.tail != link.head]
+        none = None if self.defaults["links"].keys else _NO_KEYS
+        links = [
+            (link, self._link_keys(link) if link.attributes or none is None else none)
+            for link in self.network.links
+            if link.tail != link.head
+        ]
+        failing = [link for link, keys in links if keys and has_law(keys)]
         if any(defaults.attributes for defaults in self.defaults.values()):
             self.context.mistakes.raise_if_any()
-        links_fail = any(has_law(keys) for _, keys in links)
         terminals = find_terminal_set(self.network, self.reader, self.context)
         ends = find_terminals(self.network, self.reader, self.context) if terminals is None else None
-        link_names = {self._name(link) for link, keys in links if has_law(keys)}
+        link_names = set(map(self._name, failing))
         for key, place in places.items():
-            with self.context.mistakes.at(place.line, f"node '{key}'"):
-                self._add_place(key, place, links_fail, link_names)
+            try:
+                if not self._added_plainly(key, place):
+                    self._add_place(key, place, bool(failing), link_names)
+            except InputError as error:
+                self.context.mistakes.absorb(error, place.line, f"node '{key}'")
         if len(self.ids) < len(places):
             self.context.mistakes.raise_if_any()
         self.names.taken.update(self.blocks, self.document["subsystems"])
@@ -90,7 +101,7 @@ class _Translation:
                 f"{Option(option)} changes nothing", f"it is for {option} that have no law, and needs a law"
             )
         positions = {self.ids[key]: point for key, place in places.items() if (point := _position(place))}
-        wires = tuple(Wire(tail, head, two_way) for (tail, head), two_way in self.wires.items())
+        wires = tuple([tuple.__new__(Wire, (*pair, two_way)) for pair, two_way in self.wires.items()])
         source, sink = (self.ids[end] for end in ends) if ends else (SOURCE, SINK)
         graph = Graph(self.nodes, wires, source, sink, self.links, positions, self.labels)
         return {key: value for key, value in self.document.items() if value} | {
@@ -145,6 +156,18 @@ class _Translation:
     def _name(self, link: Link) -> str:
         name = self.reader.own_value(link.attributes, "name") if link.attributes else None
         return str(name) if is_set(name) or name == "NA" else ""
+
+    def _added_plainly(self, key: str, place: Place) -> bool:
+        """Most nodes of a large network have one number, which is their law, and a name of their own."""
+        keys, name = place.attributes, place.name or key
+        if len(keys) != 1 or _PLAIN_LAWS.isdisjoint(keys) or float not in map(type, keys.values()):
+            return False
+        if not name or name in self.names.taken or name in self.blocks or name in self.document["subsystems"]:
+            return False
+        self.names.taken.add(unique := located(name, place.line))
+        self.ids[key] = self.nodes[unique] = unique
+        self.blocks[unique] = self.reader.shared(keys)
+        return True
 
     def _add_place(self, key: str, place: Place, links_fail: bool, link_names: set[str]) -> None:
         name = str(self.reader.own_value(place.attributes, "id", bare=False) or place.name or key)
@@ -203,6 +226,9 @@ class _Translation:
     def _add_links(self, links: Iterable[tuple[Link, Attributes]]) -> None:
         renamed = []
         for link, keys in links:
+            if keys is _NO_KEYS and not link.backward:
+                self._add_wire(self.ids[link.tail], self.ids[link.head], link.two_way)
+                continue
             ends = self.ids[link.tail], self.ids[link.head]
             tail, head = reversed(ends) if link.backward else ends
             two_way = link.two_way or link.attributes.get("dir") in ("both", "none")
@@ -236,7 +262,7 @@ class _Translation:
 
 def _position(place: Place) -> tuple[float, float] | None:
     attributes = place.attributes
-    if place.position or not attributes:
+    if place.position or _PLACING.isdisjoint(attributes):
         return place.position
     pair = attributes.get("pos")
     if pair is None:
