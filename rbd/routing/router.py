@@ -34,6 +34,8 @@ UNASKED_SECONDS = 3.0
 SHARE_FOR_BOUNDS = 1 / 3
 """Of the time limit, where sampling could take over."""
 MOST_ROUNDS = 3
+MOST_SAMPLED_APART = 4
+"""Modules. Only the sum of their rewards need meet the tolerance, so more than these are sampled as one."""
 
 LIVES = (Kind.LIFETIME, Kind.FIRST_FAILURE)
 _SAMPLED_BY_MODULE = (Kind.STEADY, Kind.REWARDS)
@@ -182,6 +184,9 @@ class Router:
         refused = assignment.refused or (question.kind is not Kind.REWARDS and self._out_of_step(assignment))
         if refused:
             return self._instead(question, refused, budget)
+        sampled = sum(choice.offer.error == "ci" for choice in assignment.choices)
+        if question.kind is Kind.REWARDS and sampled > MOST_SAMPLED_APART and (sampler := self._sampler(question)):
+            return self._noted(self._sampled(sampler, question, budget), question)
         bounded = assignment.error == "bounds" or (question.kind is not Kind.REWARDS and not assignment.partition.plan)
         sampler = self._sampler(question) if bounded and tolerance else None
         own = (

@@ -8,11 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
 from rbd.solvers.contract import Process
 from rbd.solvers.renewal.equations import DOWN, KNOWN_DOWN, REPLACEMENTS
 from rbd.solvers.renewal.from_new import FromNew
 from rbd.solvers.renewal.upkeep import Upkeep
+
+MOST_PERIODS = 1_000_000
 
 
 class ByCalendar(Process):
@@ -42,6 +45,8 @@ class ByCalendar(Process):
         return None if known is None else np.where(ages < 0, 1.0, known)
 
     def breaks(self, end: float) -> Array:
+        if end > MOST_PERIODS * self.block.every:
+            raise LimitError(f"this span holds more than {MOST_PERIODS:,} replacements of one block")
         numbers = np.arange(math.floor(end / self.block.every) + 3.0)
         starts, inner = self._starts(numbers), self._spell.breaks(self.block.every - self.block.early)
         within = starts[:, None] + inner

@@ -38,6 +38,8 @@ from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 AGREEMENT = 1e-6
 """Between two grids, of which the finer is used: at the times asked for, and in the mean and the mean square."""
 MOST_CELLS = 100_000
+MOST_WORK = 5e7
+"""Cells, times the cells that the longest delay spans."""
 MOST_CYCLES = 1e7
 _STRIDE = 8
 """Each grid serves the times from its end down to this part of it, so that early times have fine cells."""
@@ -196,7 +198,7 @@ def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> _Found:
     t = np.array(times)
     first = after_first_failures(conditions, atoms[_WORKS], t) if block.age < math.inf else 0.0
     longest = max(one.delay.end for one in conditions[block.age_left > 0 :])
-    while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= block.most_work:
+    while (size := math.floor(end / step) + 1) <= MOST_CELLS and size * min(size, longest / step) <= MOST_WORK:
         grid = Grid(step, size)
         if block.age_left:
             fine = minimal_solution(conditions[_WORKS].delay, conditions[_REPAIR].delay, grid)

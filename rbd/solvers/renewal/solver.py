@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 
 from rbd.errors import LimitError
@@ -19,8 +18,8 @@ from rbd.solvers.renewal.long_run import long_run
 from rbd.solvers.renewal.upkeep import NEVER, Upkeep
 
 Rewards = tuple[float, float, float]
-_EASILY_SAMPLED = 2e-3
-"""With such a tolerance, the slow ringing of replacement by age is not followed for long."""
+_EASILY_SAMPLED, _FEW = 2e-3, 4
+"""Replacement by age rings for long, and takes seconds to follow. With such a tolerance, only a few blocks are."""
 _REWARDS = ("failures", "replacements", "down_time")
 
 
@@ -54,8 +53,11 @@ class Renewal(Solver):
     def _found(module: Module, question: Question, budget: Budget) -> Answer | Rewards | Refusal:
         assert isinstance(module.leaf, Unit)
         block = Upkeep.of(module.model.blocks[module.leaf.block], module.values)
-        hurried = block.age < math.inf and budget.tolerance >= _EASILY_SAMPLED
-        return _solved(replace(block, most_work=block.most_work / 25) if hurried else block, question)
+        horizon = question.span or (max(question.times, default=0.0) if question.kind is Kind.OVER_TIME else 0.0)
+        by_age = (bool(one.replace and one.replace.age) for one in module.model.blocks.values())
+        if budget.tolerance >= _EASILY_SAMPLED and horizon > _FEW * block.age and sum(by_age) > _FEW:
+            return Refusal("sampling is far quicker")
+        return _solved(block, question)
 
 
 @lru_cache(256)

@@ -35,8 +35,6 @@ class Upkeep:
     duration: float = 0.0
     early: float = 0.0
     """How long before the end of each period the replacement is due."""
-    most_work: float = 5e7
-    """For following it in time: cells, times the cells that the longest delay spans."""
     starts_in_repair: bool = False
 
     @classmethod
