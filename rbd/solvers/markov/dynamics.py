@@ -30,7 +30,7 @@ class Dynamics:
         self.calendars = frozenset(delay for delay in delays if isinstance(delay, Calendar))
         self._queues = len({delay.queue for delay in delays if isinstance(delay, Served)})
         self.census = behaviour.system.census
-        self._until_down = until_down
+        self.until_down = until_down
         self._end: State | None = None
         self._up = self.automaton.tables[UP]
         self._served, self._sorted = Memo(self._serve), Memo(_sorted)
@@ -52,7 +52,7 @@ class Dynamics:
 
     def moves(self, state: State) -> list[Way]:
         number, queues = state
-        if self._until_down and not self._up[number]:
+        if self.until_down and not self._up[number]:
             return []
         if self._queues:
             return self._dispatched(self.automaton.moves(number, NOTHING), queues)
@@ -66,7 +66,7 @@ class Dynamics:
 
     def jumps(self, state: State, calendars: frozenset[Calendar]) -> list[Way]:
         """Where the instant at which these calendars ring leads, with its chances."""
-        if self._until_down and not self.value(UP, state):
+        if self.until_down and not self.value(UP, state):
             return [(1, state, ())]
         ringing = self.automaton.rewritten(state[0], Event(Action.RING, calendars=calendars))
         ways: dict[tuple[State, News], Number] = {((ringing, state[1]), ()): 1}

@@ -1,16 +1,21 @@
-"""A number of states that a chain is sure to have, read off its Behaviour, so that a hopeless one is never begun."""
+"""Whether a chain is too large, told early: from its Behaviour, or else from a random walk through it."""
 
 from __future__ import annotations
 
 import math
+import random
 
+from rbd.behaviour.crews import QUEUE
 from rbd.behaviour.draft import SOUND, Draft
 from rbd.behaviour.form import FAILURE, UP, Component, Copies, Join, Rate, Served
 from rbd.behaviour.stops import RUNNING
 from rbd.behaviour.terms import Sum, Total, Within
+from rbd.solvers.markov.dynamics import Dynamics, State
 
 MANY = 10**12
 MOST_IN_LINE = 12
+MOST_WALKING = 100
+LONG_BEFORE = 200
 
 Line = tuple[Join, int]
 """A queue with one priority in it, and how many can be served at once."""
@@ -20,8 +25,28 @@ def fewest_states(system: Component, until_down: bool) -> int:
     """Blocks that fail by themselves can all be failed in any number, and can have joined a queue in any order."""
     up_only = until_down or system.stays_failed or RUNNING in system.declared
     lines = {line for block in _blocks(system) if (line := _line(block, system))}
-    in_line = (_orders(_sets(system, system, line, up_only), servers=line[1]) for line in lines)
+    sets = {line: _sets(system, system, line, up_only) for line in lines}
+    in_line = [_orders(some, servers) for (_, servers), some in sets.items()]
+    in_line += [] if up_only else [_with_priorities(sets, queue) for queue in {join.queue for join, _ in lines}]
     return max(_while_up(system) if up_only else _combinations(system), *in_line, 1)
+
+
+def is_vast(dynamics: Dynamics, state: State, most_states: int) -> bool:
+    """Whether a random walk from a state never comes back to where it was long before, as in the birthday problem.
+
+    With ``most_states`` or fewer it would be expected to, some forty times. A walk among many copies, or one that can
+    end, may drift that far without coming back, and so tells nothing.
+    """
+    if dynamics.census.total() > MOST_WALKING:
+        return False
+    draw, seen = random.Random(0), dict[State, int]()
+    for step in range(9 * math.isqrt(most_states) + LONG_BEFORE):
+        ways = dynamics.moves(state)
+        onward = [after for _, after, _ in ways if not dynamics.until_down or dynamics.value(UP, after)]
+        if not onward or seen.setdefault(state, step) < step - LONG_BEFORE:
+            return False
+        state = draw.choice(onward)
+    return True
 
 
 def _fails_freely(block: Component) -> bool:
@@ -68,8 +93,10 @@ def _blocks(component: Component) -> set[Component]:
 
 
 def _line(block: Component, system: Component) -> Line | None:
-    served = [one for one in block.transitions if isinstance(one.delay, Served)]
+    """That of the crews. Whatever a block waits for first, it can get there before the next one fails."""
     joins = {effect for one in block.transitions for effect in one.effects if isinstance(effect, Join)}
+    joins = {join for join in joins if join.queue.startswith(QUEUE)}
+    served = [one for one in block.transitions if one.delay in [Served(join.queue) for join in joins]]
     if len(served) != 1 or len(joins) != 1 or not (served[0].reads <= system.declared and _fails_freely(block)):
         return None
     return joins.pop(), sum(value for name, value in system.variables if name in served[0].reads)
@@ -92,3 +119,11 @@ def _sets(component: Component, system: Component, line: Line, up_only: bool) ->
 def _orders(sets: list[int], servers: int) -> int:
     """Those that are not being served can stand in any order."""
     return sum(ways * math.perm(size, max(size - servers, 0)) for size, ways in enumerate(sets))
+
+
+def _with_priorities(sets: dict[Line, list[int]], queue: str) -> int:
+    """While blocks of one priority keep all servers busy, those of each other priority can wait in any order."""
+    lines = {line: some for line, some in sets.items() if line[0].queue == queue}
+    waiting = {line: _orders(some, servers=0) for line, some in lines.items()}
+    busy = {line: _orders(some, line[1]) - sum(some[: line[1]]) for line, some in lines.items()}
+    return sum(ways * math.prod(waiting.values()) // waiting[line] for line, ways in busy.items())

@@ -17,7 +17,10 @@ from rbd.model.collector import collector_paused
 from rbd.solvers.markov.automata.automaton import MOST_STATES, Tallied, TooManyStates
 from rbd.solvers.markov.chain import Chain, Mask
 from rbd.solvers.markov.dynamics import NOTHING, Dynamics, State, Way
-from rbd.solvers.markov.size import fewest_states
+from rbd.solvers.markov.size import fewest_states, is_vast
+
+WALK_AFTER = 15_000
+"""So many states are found before a look at how large the chain is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,13 +155,14 @@ def explore(
     space = StateSpace(dynamics, jumps={calendars: Steps() for calendars in ringing})
     for chance, state, _ in dynamics.starts():
         space.start[space.number(state)] = space.start.get(space.number(state), 0) + chance
-    moves = dynamics.moves_to_one_end if merge_down else dynamics.moves
+    moves, walked = dynamics.moves_to_one_end if merge_down else dynamics.moves, False
     with progress.task("Generating states") as advance:
         for tail, state in enumerate(space.states):
             space.enter(space.moves, tail, moves(state))
             for calendars, steps in space.jumps.items():
                 space.enter(steps, tail, dynamics.jumps(state, calendars))
-            if len(space.states) > most_states:
+            walks, walked = not walked and space.size > WALK_AFTER, space.size > WALK_AFTER
+            if space.size > most_states or (walks and is_vast(dynamics, state, most_states)):
                 raise TooManyStates(most_states)
             if tail % 1024 == 1023:
                 advance(1024)
