@@ -90,6 +90,11 @@ def pairs(count, times):
     return _wired(wires, 1e-5, [1000 * (step + 1) / times for step in range(times)])
 
 
+def uncertain_pairs(count, draws):
+    """Pairs in series. Both blocks of a pair have one lognormal rate, known to a factor of about three."""
+    return {"medians": list(_rates(range(count), 5e-5).values()), "sigma": 0.67, "time": 1000.0, "count": draws}
+
+
 def mesh(width, depth):
     """Layers of blocks, each of which feeds the three nearest in the next layer, around a cylinder."""
     wires = [("source", f"m0_{row}") for row in range(width)]

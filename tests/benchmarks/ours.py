@@ -4,9 +4,11 @@ import itertools
 import random
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 import rbd
 
@@ -32,6 +34,38 @@ def group(need, rates, times):
 def wired(wires, rates, times):
     graph = _graph(wires, rates)
     return lambda: rbd.from_networkx(graph).reliability(times)
+
+
+def worn_pairs(count):
+    chance = random.Random(0)
+    laws = ({"shape": chance.uniform(1.5, 3), "scale": chance.uniform(1e4, 1e5)} for _ in range(2 * count))
+    blocks = [rbd.Block(f"b{number}", law="weibull", **law) for number, law in enumerate(laws)]
+    pairs = [rbd.parallel(*blocks[start : start + 2]) for start in range(0, len(blocks), 2)]
+    return lambda: rbd.System(rbd.series(pairs)).reliability(1000)
+
+
+def yaml_file(count):
+    """The whole command on a file of pairs in series, in which each block has a rate of its own."""
+    chance, folder = random.Random(0), tempfile.TemporaryDirectory()
+    with Path(folder.name, "pairs.yaml").open("w") as file:
+        file.write("blocks:\n")
+        file.writelines(
+            f"  {side}{n}: {{rate: {chance.uniform(5, 15):.4f}e-7}}\n" for n in range(count) for side in "ab"
+        )
+        file.write(f"graph: {' -> '.join(f'parallel(a{n}, b{n})' for n in range(count))}\n")
+    command = [sys.executable, "-m", "rbd", "eval", "pairs.yaml", "-t", "1000"]
+    return lambda: subprocess.run(command, cwd=folder.name, check=True, capture_output=True).returncode
+
+
+def draws(medians, sigma, time, count):
+    laws = {f"rate{n}": {"law": "lognormal", "median": median, "sigma": sigma} for n, median in enumerate(medians)}
+    pairs = [rbd.parallel(2 * rbd.Block(f"pump{n}", rate=name)) for n, name in enumerate(laws)]
+
+    def spread():
+        found = rbd.System(rbd.series(pairs), parameters=laws).uncertainty(f"unreliability({time})", draws=count)
+        return np.array([found.lower, found.median, found.upper])
+
+    return spread
 
 
 def fault_tree(path):

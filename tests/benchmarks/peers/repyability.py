@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import repyability
+import scipy.stats
 import surpyval
 
 
@@ -27,6 +28,22 @@ def group(need, rates, times):
 def wired(wires, rates, times, voters=None):
     wires, models = list(map(tuple, wires)), _exponentials(rates)
     return lambda: repyability.NonRepairableRBD(wires, models, voters).sf(np.array(times))
+
+
+def draws(medians, sigma, time, count):
+    stages = [("source",), *((f"a{n}", f"b{n}") for n in range(len(medians))), ("sink",)]
+    wires = [wire for one, other in itertools.pairwise(stages) for wire in itertools.product(one, other)]
+    pairs = dict(zip(stages[1:-1], medians, strict=True))
+    shared = {pair: surpyval.Exponential.from_params([median]) for pair, median in pairs.items()}
+    models = {name: model for pair, model in shared.items() for name in pair}
+    laws = {pair: {"failure_rate": scipy.stats.lognorm(sigma, scale=median)} for pair, median in pairs.items()}
+
+    def spread():
+        system = repyability.NonRepairableRBD(wires, models)
+        found = system.sf_uncertainty(time, laws, n_draws=count, seed=1, sampling="sobol")
+        return np.quantile(1 - np.ravel(found.samples), [0.05, 0.5, 0.95])
+
+    return spread
 
 
 def bridge_lives(rates, count):
