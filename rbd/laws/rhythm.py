@@ -30,7 +30,7 @@ _NODES, _WEIGHTS = legendre.leggauss(12)
 
 class _Run(NamedTuple):
     first: int
-    count: int
+    length: int
 
 
 def kinks_until(rhythms: Sequence[Rhythm], end: float) -> float:
@@ -67,7 +67,7 @@ def moments_by_cycles(
     runs = [_Run(0, 1), *(_Run(2**power, 2**power) for power in range(math.ceil(math.log2(max(end / cycle, 1)))))]
     total, error = np.zeros(2), np.zeros(2)
     while runs:
-        rules = [_rule(run.count) for run in runs]
+        rules = [_rule(run.length) for run in runs]
         numbers = [[run.first + place for place in rule[0]] for run, rule in zip(runs, rules, strict=True)]
         if new := sorted(set().union(*numbers) - known.keys()):
             integrate(new)
@@ -78,7 +78,7 @@ def moments_by_cycles(
         rough &= kinks_until(rhythms, cycle) * len(known) < MOST_STRETCHES
         total, error = total + sums[~rough, 0].sum(axis=0), error + np.abs(sums[~rough, 1]).sum(axis=0)
         halved = (run for run, again in zip(runs, rough, strict=True) if again)
-        runs = [_Run(run.first + half * run.count // 2, run.count // 2) for run in halved for half in (0, 1)]
+        runs = [_Run(run.first + half * run.length // 2, run.length // 2) for run in halved for half in (0, 1)]
     (mean, half_square), errors = total.tolist(), error.tolist()
     return Moments(
         mean * end, max(2 * half_square - mean * mean, 0.0) * end * end, errors[0] * end, 2 * errors[1] * end * end

@@ -28,6 +28,7 @@ TEST_FLAGS = {
     "available": "The block goes on working during the test.",
     "skip_in_repair": "A block that is known to have failed is not tested.",
 }
+SHORTEST_PERIOD = 1e-12
 FULL_COVERAGE = Expression.whole(1)
 
 
@@ -62,6 +63,9 @@ def _read_test(keys: Mapping[str, object], scope: Scope) -> ProofTest:
 
 def check_duration(test: ProofTest, values: Mapping[str, float]) -> None:
     """Refuse a test that is not over when the next begins, if these values suffice to tell."""
+    if test.every.parameters <= values.keys() and 0 < (every := test.every.evaluate(values)) < SHORTEST_PERIOD:
+        remedy = "failures that are noticed at once need no test"
+        raise InputError(f"the period of a test, {every:g}, is all but 0", remedy, test.every.line)
     if test.duration and test.duration.parameters | test.every.parameters <= values.keys():
         duration, every = test.duration.evaluate(values), test.every.evaluate(values)
         if duration >= every:

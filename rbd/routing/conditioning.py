@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.errors import LimitError
 from rbd.estimates import Estimate
@@ -183,7 +184,7 @@ class _Conditioned(Process):
     def apparent(self, t: Array) -> Array:
         def of(t: Array) -> Array:
             given = self._given(self.others.at(t, apparent=True)[VALUE])
-            return _mean(given, [seems for _, seems, _ in self._rewards(t)])[DOWN]
+            return np.asarray(_mean(given, [seems for _, seems, _ in self._rewards(t)])[DOWN])
 
         return np.hstack([of(some) for some in self._batches(t)])
 
@@ -204,7 +205,7 @@ class _Conditioned(Process):
             found[some] = np.maximum(now - earlier, 0.0)
         return found
 
-    def _batches(self, t: Array) -> list[Array]:
+    def _batches(self, t: NDArray[Any]) -> list[NDArray[Any]]:
         step = max(CELLS_AT_ONCE // math.prod(group.patterns for group in self.groups), 1)
         return [t[start : start + step] for start in range(0, len(t), step)]
 

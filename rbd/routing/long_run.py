@@ -16,7 +16,7 @@ from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate, Unit
 from rbd.model.connectivity import reached
 from rbd.model.descent import Descent, descend
-from rbd.numerics.periods import CalendarLimit, common_cycles, ratio_of, repeated
+from rbd.numerics.periods import CalendarLimit, common_cycles, distinct, ratio_of, repeated
 from rbd.numerics.sawtooth import phases
 from rbd.routing.combination import DOWN, Combination, ModuleCurves
 from rbd.routing.cycles import Means, span_mean
@@ -146,7 +146,14 @@ def _over_phases(system: Combination) -> Means:
         for own in process.cycles:
             instants[cycle_of[own]].append(repeated(process.instants(own), own, cycle_of[own]))
     weights, found = [], []
-    for weight, delays in phases(cycles, [np.unique(np.concatenate(some)) for some in instants.values()], modules.pace):
+    every = [distinct(np.concatenate(some)) for some in instants.values()]
+    rule = phases(cycles, every, modules.pace)
+    if (
+        len(rule) * sum(len(some) * cycles[0] / cycle for some, cycle in zip(every, cycles, strict=True))
+        > FEW_STRETCHES
+    ):
+        raise CalendarLimit(f"the cycles {cycles[0]:g} and {cycles[-1]:g} drift, and hold too many tests to follow")
+    for weight, delays in rule:
         delay_of = {period: delays[cycles.index(cycle)] for period, cycle in cycle_of.items()}
         weights.append(weight)
         shifted = Combination(system.plans, system.rows, modules.delayed(delay_of), system.coherent)

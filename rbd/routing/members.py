@@ -15,6 +15,7 @@ from rbd.laws.law import Array
 from rbd.model.assembly import Assembly, Gate, Leaf
 from rbd.numerics.periods import latest
 from rbd.solvers.contract import Module
+from rbd.solvers.markov.chain import Indices
 from rbd.solvers.markov.periodic.process import Drifting, Followed, JumpChain, from_new, instants_of, long_run
 from rbd.solvers.markov.periodic.solver import calendars_of
 from rbd.solvers.markov.statespace import explore
@@ -54,7 +55,7 @@ class Members:
     def cells(self) -> int:
         return int(self.space.size * (2 * self.patterns + self.falls.shape[1]))
 
-    def _numbered(self, counts: Array) -> Array:
+    def _numbered(self, counts: Indices) -> Indices:
         return np.asarray(np.ravel_multi_index(tuple(counts), self.shape))
 
     @cached_property
@@ -106,7 +107,7 @@ class Members:
         return chances
 
     @cached_property
-    def _outages(self) -> dict[tuple[int, ...], tuple[Array, Array, Array] | None]:
+    def _outages(self) -> dict[tuple[int, ...], tuple[Indices, Indices, Array] | None]:
         return {}
 
 

@@ -100,7 +100,7 @@ class _Polynomials(Arithmetic[Array]):
         works, fails = _elevated(works, shape), _elevated(fails, shape)
         critical = np.where(works[1] < works[0], fails[1] - works[1], works[0] - fails[0])
         times = max(one.shape[-1] for one in (on, works, fails))
-        found = np.zeros((3, *(a + b - 1 for a, b in zip(on.shape[1:-1], shape, strict=True)), times))
+        found: Array = np.zeros((3, *(a + b - 1 for a, b in zip(on.shape[1:-1], shape, strict=True)), times))
         for powers in np.ndindex(on.shape[1:-1]):
             r, q, f = on[:, *powers]
             place = found[:, *(slice(power, power + size) for power, size in zip(powers, shape, strict=True))]

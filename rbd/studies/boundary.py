@@ -16,6 +16,7 @@ from typing import NamedTuple
 LARGEST_COUNT = 2**50
 
 _STEPS_AWAY = 10
+_A_FACTOR_OF_TWO = 2**52
 _EXPONENTS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 100, 200, 300)
 _SIZES = (1.0, 0.5, 2.0, 0.25, 5.0, 0.75, *(10.0 ** (sign * power) for power in _EXPONENTS for sign in (-1, 1)))
 _COUNTS = (1, *(step << power for power in range(LARGEST_COUNT.bit_length() - 1) for step in (2, 3)))
@@ -114,7 +115,8 @@ class Scan:
         """Close in on the end of the domain. Most often that is the landmark itself."""
         if not self._try(inside + (1 if outside > inside else -1)):
             return
-        while abs(outside - inside) > 1 and not self._bracket():
+        near = 1 if self.axis.step == 1 else _A_FACTOR_OF_TWO  # an axis is coarse where values are costly
+        while abs(outside - inside) > near and not self._bracket():
             middle = (inside + outside) // 2
             inside, outside = (middle, outside) if self._try(middle) else (inside, middle)
 

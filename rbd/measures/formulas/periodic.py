@@ -100,7 +100,7 @@ def periodic_formula(study: Study, measure: str, letter: str, symbols: Mapping[s
 
 def _independent(series: OuterSeries) -> list[Assembly]:
     """The items of the outer series, if they share neither a block nor a cause."""
-    parts = [taken_out(series.assembly, item.index) for item in series.items]
+    parts = [taken_out(series.assembly, item.place) for item in series.items]
     held = Counter(
         one for part in parts for one in {leaf if _cause(leaf) is None else _cause(leaf) for leaf in part.leaves}
     )

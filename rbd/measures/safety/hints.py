@@ -8,7 +8,7 @@ from rbd.display import number
 from rbd.expressions.units import length_in
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
-from rbd.model.assembly import Unit, units_of
+from rbd.model.assembly import Unit, items_of, units_of
 from rbd.model.model import StateGraph
 from rbd.remedies import Command, Option
 
@@ -30,7 +30,7 @@ def periodic_in_disguise(study: Study) -> Iterator[str]:
     if not waits:
         return
     series = modules.series()
-    alone = {part for index in series.parts[series.root].items if isinstance(part := series.parts[index], Unit)}  # type: ignore[union-attr]
+    alone = {part for index in items_of(series.parts[series.root]) if isinstance(part := series.parts[index], Unit)}
     redundant = (unit.block for part in series.parts for unit in units_of(part) if unit not in alone)
     if name := next((block for block in redundant if block in waits), None):
         yield (

@@ -28,7 +28,7 @@ MOST_NAMES = 3
 class Item(NamedTuple):
     """So many copies in series of a part of an Assembly."""
 
-    index: int
+    place: int
     copies: int
 
 
@@ -55,7 +55,7 @@ class OuterSeries:
     def items(self) -> list[Item]:
         """A subsystem stays one item, unless it is the whole function."""
         parts, items = self.assembly.parts, [Item(self.assembly.root, 1)]
-        while len(items) == items[0].copies == 1 and getattr(top := parts[items[0].index], "rule", "") == "series":
+        while len(items) == items[0].copies == 1 and getattr(top := parts[items[0].place], "rule", "") == "series":
             inner = [Item(*item) for item in counted_items(top)]
             if not inner or (len(inner) == 1 and top.name):
                 break
@@ -66,12 +66,12 @@ class OuterSeries:
         if len(self.items) == 1:
             return self.study
         parts = self.assembly.parts
-        kept = range(len(parts)) if self._tied else below(parts, item.index)
+        kept = range(len(parts)) if self._tied else below(parts, item.place)
         number = {index: place for place, index in enumerate(kept)}
         own = [with_items(parts[index], number.__getitem__) for index in kept]
-        tops = {number[one.index]: one.copies for one in self.items if self._tied and one != item}
+        tops = {number[one.place]: one.copies for one in self.items if self._tied and one != item}
         own += [Gate(0, tuple(tops), tuple(tops.values()))] * bool(tops)
-        items = {number[item.index]: item.copies} | ({len(own) - 1: 1} if tops else {})
+        items = {number[item.place]: item.copies} | ({len(own) - 1: 1} if tops else {})
         own.append(Gate(sum(items.values()), tuple(items), tuple(items.values())))
         settings = {field.name: getattr(self.study, field.name) for field in fields(Study)}
         return _Narrowed(**settings, structure=Assembly(own, len(own) - 1))
@@ -87,9 +87,9 @@ class OuterSeries:
     def name_of(self, item: Item) -> str:
         """Its own, or else its voting and its blocks, such as ``2oo3 transmitter``."""
         parts = self.assembly.parts
-        if (name := parts[item.index].name) and item.copies == 1:
+        if (name := parts[item.place].name) and item.copies == 1:
             return name
-        inside = (parts[index] for index in below(parts, item.index, self._named))
+        inside = (parts[index] for index in below(parts, item.place, self._named))
         names = [
             one.block if isinstance(one, Unit) else one.name for one in inside if not isinstance(one, CommonCauseEvent)
         ]
@@ -104,7 +104,7 @@ class OuterSeries:
 
     def voting_of(self, item: Item) -> str | None:
         """MooN, if it is a block or a voted group."""
-        part = self.assembly.parts[item.index]
+        part = self.assembly.parts[item.place]
         while isinstance(part, Gate) and part.counts == (1,):
             part = self.assembly.parts[part.items[0]]
         if item.copies > 1 or isinstance(part, Unit):

@@ -17,8 +17,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Gate, Unit, counted_items, items_of
 from rbd.model.features import block_features
 from rbd.model.model import Description, StateGraph
-from rbd.routing.solvers import relevant
-from rbd.solvers.contract import Kind
+from rbd.solvers.contract import Kind, relevant
 
 VOTINGS = {(1, 2): 2, (2, 3): 6, (1, 3): 6}
 """The factor of the independent failures in each redundant group."""

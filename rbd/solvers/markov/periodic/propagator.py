@@ -40,7 +40,7 @@ class Propagator:
         self._powers = [total / total.sum(axis=1, keepdims=True)]
         self._matrices: dict[str, Array] = {}
         self._met: set[str] = set()
-        self._tabled = np.zeros((0, 0))
+        self._tabled: Array = np.zeros((0, 0))
 
     def after(self, states: Array, duration: float) -> Array:
         """Distributions (the last axis is the state) after one length of time. One that recurs gets a matrix."""
@@ -61,7 +61,7 @@ class Propagator:
         if len(starts) > len(which):
             starts, which = starts[which], np.arange(len(which))
         if (early := steps < 1).any():
-            terms = (starts @ self._earned.reshape(self.size, -1)).reshape(len(starts), self._terms, -1)
+            terms: Array = (starts @ self._earned.reshape(self.size, -1)).reshape(len(starts), self._terms, -1)
             found[early] = (self._weights(steps[early])[:, None] @ terms[which[early]])[:, 0]
         if not early.all():
             shares, levels = np.frexp(steps[~early])
@@ -104,4 +104,4 @@ class Propagator:
             square = self._powers[-1] @ self._powers[-1]
             square[square < 1e-150] = 0.0  # subnormal products are slow
             self._powers.append(square / square.sum(axis=1, keepdims=True))
-        return self._powers[level]
+        return np.asarray(self._powers[level])

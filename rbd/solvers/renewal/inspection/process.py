@@ -198,6 +198,5 @@ class Replaced(Process):
 
     def _age(self, t: Array) -> Array:
         place, since = latest(self._instants, np.where(t < np.inf, t, 0.0), self._cycle)
-        return np.minimum(
-            self._instants[place] + since, np.append(self._instants, self._cycle)[place + 1] * (1 - 8 * SAME)
-        )
+        ends = np.append(self._instants, self._cycle)[place + 1] * (1 - 8 * SAME)
+        return np.asarray(np.minimum(self._instants[place] + since, ends))
