@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.laws import Exponential
-from rbd.laws.batch import LawBatch
+from rbd.laws.batch import Index, LawBatch
 from rbd.laws.law import Array, Curves, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 from rbd.model.assembly import Gate
@@ -43,7 +43,7 @@ class SystemLifetime(NumericLaw):
     """Each call of ``curves`` is one pass over the Plan."""
 
     def __init__(self, plan: Plan, laws: Sequence[Law], timed: bool) -> None:
-        rows, used = np.zeros(len(laws), np.intp), np.array(plan.used_leaves or [0][: len(laws)], np.intp)
+        rows, used = np.zeros(len(laws), np.intp), _in_order_of_use(plan)
         self._leaves, rows[used] = LawBatch.of(laws).taken(used).distinct()
         self._pass = NumericPass(plan, rows)
         self._timed, self._coherent = timed, plan.coherent
@@ -114,6 +114,15 @@ class SystemLifetime(NumericLaw):
             whole = self._pass.table(leaves)
             pairs = [(Decimal(r), f) for r, f in zip(whole.r[self._pass.root], whole.f[self._pass.root], strict=True)]
             return np.array([float(r.ln()) for r, _ in pairs]), np.array([float(f / r) for r, f in pairs])
+
+
+def _in_order_of_use(plan: Plan) -> Index:
+    """The first leaves of all steps, then the second ones, and so on: like steps then find theirs side by side."""
+    sizes = np.array([1, *(len(step.items) for step in plan.steps)])
+    items = np.fromiter(chain([plan.root], *(step.items for step in plan.steps)), np.intp)
+    ordered = items[np.argsort(np.arange(len(items)) - np.repeat(sizes.cumsum() - sizes, sizes), kind="stable")]
+    used = ordered[ordered < len(plan.leaves)]
+    return used if len(used) else np.arange(len(plan.leaves))[:1]
 
 
 def _pooled(plan: Plan, laws: LawBatch) -> tuple[Plan, LawBatch]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +37,11 @@ class Wave(NamedTuple):
     """Rows of the table: item x step."""
     results: NDArray[np.intp]
 
-    @property
-    def target(self) -> slice | NDArray[np.intp]:
-        """The ``results``, which rise; as a slice if they follow one another, which is quicker."""
-        first, last = int(self.results[0]), int(self.results[-1])
-        return slice(first, last + 1) if last - first + 1 == len(self.results) else self.results
+
+def _as_slice(rows: NDArray[np.intp]) -> slice | None:
+    """Rows that follow one another need no copy."""
+    flat = rows.ravel()
+    return slice(flat[0], flat[-1] + 1) if len(flat) and (np.diff(flat) == 1).all() else None
 
 
 class _Layout:
@@ -95,25 +96,42 @@ class NumericPass:
         at_once = max(1, min(cells, _MOST_CELLS) // self.size)
         reuse_freed_arrays()
         groups = [
-            rows_of(self.table(leaves(slice(start, start + at_once))), [self.root])
+            rows_of(self._table(leaves(slice(start, start + at_once)), _CHANCES, self._needs_leaves), [self.root])
             for start in range(0, max(times, 1), at_once)
         ]
         return _at_most_one(Curves(*(np.concatenate(group, axis=1)[0] for group in zip(*groups, strict=True))))
 
     def table(self, leaves: Curves, arithmetic: Arithmetic[Curves] = _CHANCES) -> Curves:
         """All rows."""
+        return self._table(leaves, arithmetic, with_leaves=True)
+
+    @cached_property
+    def _slices(self) -> list[tuple[slice | None, slice | None]]:
+        """Of each wave's items, if it is a series or in parallel, and of its results."""
+        return [
+            (_as_slice(items) if step.rule in ("series", "parallel") else None, _as_slice(results))
+            for step, items, results in self.waves
+        ]
+
+    @cached_property
+    def _needs_leaves(self) -> bool:
+        """Whether the leaves must stand in the table, since some wave takes them otherwise than as one slice."""
+        waves = zip(self.waves, self._slices, strict=True)
+        mixed = (one.items for one, (source, _) in waves if not (source and source.stop <= self.leaf_rows))
+        return self.root < self.leaf_rows or any((items < self.leaf_rows).any() for items in mixed)
+
+    def _table(self, leaves: Curves, arithmetic: Arithmetic[Curves], with_leaves: bool) -> Curves:
         times = leaves.r.shape[1]
         table = Curves(*np.empty((3, self.size, times), np.result_type(leaves.r, float)))
-        for whole, given in zip(table, leaves, strict=True):
+        for whole, given in zip(table, leaves, strict=True) if with_leaves else ():
             whole[: self.leaf_rows] = given[: self.leaf_rows]
         with np.errstate(invalid="ignore", over="ignore"):  # an infinite density times a chance of 0 is undefined
-            for wave in self.waves if times else ():
-                (step, items, results), target = wave, wave.target
-                cases = Curves(
-                    *(whole.take(items, axis=0).reshape(len(items), len(results) * times) for whole in table)
-                )
+            for (step, items, results), (source, target) in zip(self.waves, self._slices, strict=True) if times else ():
+                origin = leaves if source and source.stop <= self.leaf_rows and not with_leaves else table
+                taken = (whole[source] if source else whole.take(items, axis=0) for whole in origin)
+                cases = Curves(*(rows.reshape(len(items), len(results) * times) for rows in taken))
                 for whole, found in zip(table, arithmetic(step, Rows(cases)), strict=True):
-                    whole[target] = found.reshape(len(results), times)
+                    whole[target or results] = found.reshape(len(results), times)
         return table
 
 
