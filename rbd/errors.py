@@ -52,7 +52,19 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Mistake:
-    """One thing wrong with the input: where it is, what it is, and what to do about it."""
+    """One thing wrong with the input: where it is, what it is, and what to do about it.
+
+    Attributes
+    ----------
+    cause, remedy : str
+    line, column : int or None
+    file, element : str or None
+
+    Examples
+    --------
+    >>> str(Mistake("p is 95", "write 95%", 3, "plant.yaml", "block 'pump'"))
+    "plant.yaml:3: block 'pump': p is 95; write 95%"
+    """
 
     cause: str
     remedy: str = ""
@@ -77,11 +89,32 @@ class Mistake:
 
 
 class RBDError(Exception):
-    """The root of every error that the library raises on purpose."""
+    """The root of every error that the library raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(InputError, RBDError), issubclass(LimitError, RBDError)
+    (True, True)
+    """
 
 
 class InputError(RBDError):
-    """Bad input (exit status 2). ``mistakes`` holds all that were found."""
+    """Bad input (exit status 2).
+
+    Attributes
+    ----------
+    mistakes : tuple of Mistake
+        All that were found.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> try:
+    ...     rbd.loads("{blocks: {pump: {p: 0.9}}, graph: pmup}")
+    ... except rbd.InputError as error:
+    ...     error.mistakes[0].remedy
+    "did you mean 'pump'?"
+    """
 
     def __init__(self, cause: str | Iterable[Mistake], remedy: str = "", line: int | None = None) -> None:
         self.mistakes = (Mistake(cause, remedy, line),) if isinstance(cause, str) else tuple(cause)
@@ -99,7 +132,18 @@ class Unanswerable(InputError):
 
 
 class LimitError(RBDError):
-    """The question lies past a stated limit (exit status 3). The message says what to use instead."""
+    """The question lies past a stated limit (exit status 3). The message says what would answer.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> fans = rbd.System(rbd.sharing(1, 2 * rbd.Block("fan", law="weibull", shape=2, scale=100)))
+    >>> try:
+    ...     fans.mttf()
+    ... except rbd.LimitError as error:
+    ...     "tolerance" in str(error)
+    True
+    """
 
 
 @dataclass(slots=True)

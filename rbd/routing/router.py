@@ -15,6 +15,7 @@ from rbd.estimates import Band, ErrorKind, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
+from rbd.model.assembly import Gate, Part
 from rbd.numerics.periods import CalendarLimit
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
@@ -28,6 +29,7 @@ from rbd.routing.solvers import Choice, choose
 from rbd.solvers.contract import MEANS, UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
 from rbd.structure.lifetime import system_lifetime
 from rbd.structure.plan import Plan
+from rbd.structure.voting import MOST_OPERATIONS, operations
 
 UNASKED_SECONDS = 3.0
 """For bounds that nobody asked for, so that a refusal comes within five seconds."""
@@ -310,7 +312,11 @@ class Router:
 
             first.append(Conditioning(self.problem))
         errors: list[ErrorKind] = ["exact", "bounds", "ci"] if sampling else ["exact", "bounds"]
-        return Assignment.of(self._partition(question.kind), self._for_modules(question), budget, errors, first, leaves)
+        partition = self._partition(question.kind)
+        if self.problem.accepted_error and any(map(_too_many_votes, partition.outer.parts)):
+            refusal = Refusal("a k-of-n group has too many different items to count")
+            return Assignment(partition, self.problem.floats, refused=(self.modules.whole(question.kind), refusal))
+        return Assignment.of(partition, self._for_modules(question), budget, errors, first, leaves)
 
     @staticmethod
     def _for_modules(question: Question) -> Question:
@@ -380,6 +386,10 @@ class Router:
             cause = f"its structure needs more than {Option('max_memory')} allows"
         advice = f"{Option('tolerance', '1%')} accepts a stated error"
         return LimitError(f"{question.kind.value} has no exact route, because {cause}, and {state}; {advice}")
+
+
+def _too_many_votes(part: Part) -> bool:
+    return isinstance(part, Gate) and len(part.items) > 1 and operations(part.need, part.counts) > MOST_OPERATIONS
 
 
 def _percent(share: float) -> str:

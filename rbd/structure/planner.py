@@ -15,7 +15,7 @@ from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Group, Net, Not,
 from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import entangled, modules
-from rbd.remedies import Command, Option
+from rbd.remedies import Option
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.cores.memory import Room, spare_memory, too_large
 from rbd.structure.pivoting import Core
@@ -28,6 +28,7 @@ Method = Literal["auto", "decompose", "pivot", "enumerate"]
 METHODS: tuple[str, ...] = get_args(Method)
 DEFAULT_MEMORY = 4 * 2**30
 MOST_PIVOTS = 200_000
+"""After so many, the cores that are left become decision diagrams."""
 
 _NO_NODES = np.array([ROOT]), np.empty(0, np.int32), np.empty(0, np.int32)
 
@@ -144,7 +145,7 @@ class _Planner:
         if (bundled := core.bundled()) != core.root:
             yield self.solve(bundled, core.variables)
             return _alias(bundled, part.name)
-        if (on := core.special_element()) is not None:
+        if self.pivots < MOST_PIVOTS and (on := core.special_element()) is not None:
             return (yield from self.pivot(core, on))
         return (yield from self.diagram(core))
 
@@ -185,8 +186,6 @@ class _Planner:
 
     def pivot(self, core: Core, on: int) -> Descent[Step]:
         self.pivots += 1
-        if self.pivots > MOST_PIVOTS:
-            raise LimitError(f"solving this takes more than {MOST_PIVOTS:,} pivots; use {Command('simulate')}")
         name = self.circuit.parts[core.root].name
         works, fails = core.given(on, PERFECT), core.given(on, NEVER)
         for simpler in (works, fails):

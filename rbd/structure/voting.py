@@ -11,7 +11,7 @@ import numpy as np
 
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
-from rbd.remedies import Command
+from rbd.remedies import Option
 from rbd.structure.arithmetic import mirrored, rows_of
 
 MOST_OPERATIONS = 2 * 10**9
@@ -26,6 +26,12 @@ class _Tally(NamedTuple):
     flow: Array
 
 
+def operations(need: int, counts: Sequence[int]) -> int:
+    """About how many it takes to count different items up to ``need``, or their failures if those are fewer."""
+    need = min(need, sum(counts) - need + 1)
+    return need * sum(min(count, need) * count.bit_length() for count in counts)
+
+
 def at_least(need: int, items: Curves, counts: Sequence[int]) -> Curves:
     """At least ``need`` of the items. It costs items x the smaller of k and n - k, and copies only their logarithm."""
     total = sum(counts)
@@ -34,12 +40,9 @@ def at_least(need: int, items: Curves, counts: Sequence[int]) -> Curves:
     floats = items.r.dtype != object
     if len(counts) == 1 and need > _LONGEST_TALLY_OF_COPIES and floats:
         return _binomial(need, total, rows_of(items, 0))
-    if need * sum(min(count, need) * count.bit_length() for count in counts) > MOST_OPERATIONS // (
-        1 if floats else 100
-    ):
-        raise LimitError(
-            f"{need:,} of {total:,} items that differ are too many to count exactly; use {Command('simulate')}"
-        )
+    if operations(need, counts) > MOST_OPERATIONS // (1 if floats else 100):
+        cause = f"{need:,} of {total:,} items that differ are too many to count exactly"
+        raise LimitError(f"{cause}; {Option('tolerance', '1%')} answers by sampling")
     cases, at_once = items.r.shape[1], max(1, _CELLS_AT_ONCE // need)
     if cases > at_once:
         groups = (rows_of(items, np.s_[:, start : start + at_once]) for start in range(0, cases, at_once))
