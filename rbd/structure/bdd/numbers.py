@@ -66,11 +66,13 @@ def _numpy_pass(diagram: Bdd, items: Array, rows: int) -> Array:
     ring[FAILS, 1] = ring[WORKS, 0] = 1
     wraps, flows = diagram.size > rows, items[:, 2:].any(axis=(1, 2)).tolist()
 
+    root, mask = np.array(ROOT, np.int32), np.array(rows - ROOT - 1, np.int32)
+
     def values(nodes: NDArray[np.int32]) -> Array:
         if wraps:
-            wrapped = nodes - ROOT
-            wrapped &= rows - ROOT - 1
-            wrapped += ROOT
+            wrapped = nodes - root
+            wrapped &= mask
+            wrapped += root
             nodes = np.minimum(nodes, wrapped, out=wrapped)
         return ring.take(nodes, axis=0, mode="clip")
 
@@ -91,5 +93,5 @@ def _numpy_pass(diagram: Bdd, items: Array, rows: int) -> Array:
             found[:, 2] += item[2] * critical
         if not inside:
             ring[first:], ring[ROOT : ROOT + len(found) - (rows - first)] = found[: rows - first], found[rows - first :]
-    root: Array = ring[ROOT]
-    return root
+    whole: Array = ring[ROOT]
+    return whole

@@ -10,7 +10,7 @@ import numpy as np
 from rbd.model.assembly import PERFECT, Edge
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.schedule import Slots
-from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.states import Flags, States, word
 from rbd.structure.cores.frontier.sweep import Frontier, Move
 
 ARRIVED = 0
@@ -59,14 +59,17 @@ def _words(slots: Iterable[int]) -> dict[int, int]:
 
 
 def _feed(tail: int, heads: dict[int, int], states: States) -> None:
-    carries = states[tail // 64] >> tail % 64 & 1
-    for word, bits in heads.items():
-        states[word] |= carries * bits
+    carries = states[tail // 64] >> word(tail % 64) & word(1)
+    for at, bits in heads.items():
+        row = states[at]
+        row |= carries * word(bits)
 
 
 def _clear(slot: int, states: States) -> None:
-    states[slot // 64] &= 2**64 - 1 - (1 << slot % 64)
+    row = states[slot // 64]
+    row &= word(~(1 << slot % 64))
 
 
 def _verdict(made: int, states: States) -> tuple[Flags, Flags]:
-    return states[0] & 1 << ARRIVED != 0, states[0] == 0 if len(states) == 1 else ~states.any(axis=0)
+    fails = states[0] == word(0) if len(states) == 1 else ~states.any(axis=0)
+    return states[0] & word(1 << ARRIVED) != word(0), fails

@@ -6,9 +6,11 @@ words. A slot that no node holds is alone in its group. The changes work on all 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.states import Flags, States, word
 
 FAILED = 0
 """Where nodes can fail, the lowest slot stays free and names the failed ones."""
@@ -16,98 +18,108 @@ FAILED = 0
 NO_HEIR = 62
 
 
+class _Place(NamedTuple):
+    """Where a slot lies, and words for the work on it."""
+
+    row: int
+    shift: States
+    own: States
+    """Its name in its place, which is also what fails it while it is alone."""
+    one: States
+    but_one: States
+    but_place: States
+    everywhere: States
+    """Its name in every place."""
+
+
 class Partition:
     """Where each slot lies in the words of a state. Up to 16 slots take one word, and up to 24 two."""
 
     def __init__(self, slots: int, nodes_fail: bool) -> None:
         self.nodes_fail = nodes_fail
-        self.bits = 4 if slots <= 16 else 5 if slots <= 24 else 6 if slots <= 60 else 7
-        self.mask, self.in_a_word = 2**self.bits - 1, 64 // self.bits
-        self.words = -(-slots // self.in_a_word)
-        self.ones = sum(1 << place * self.bits for place in range(self.in_a_word))
-        self._low, self._ones = np.uint64(self.ones * (self.mask >> 1)), np.uint64(self.ones)
-        self._slot_at = np.full((self.words, 65), NO_HEIR, np.uint64)
-        """By the word, and by one more than a slot's lowest bit."""
-        self._slot_at[:, 1 : self.in_a_word * self.bits : self.bits] = self._slots()
-
-    def start(self) -> States:
+        bits = 4 if slots <= 16 else 5 if slots <= 24 else 6 if slots <= 60 else 7
+        mask, in_a_word = 2**bits - 1, 64 // bits
+        ones = sum(1 << place * bits for place in range(in_a_word))
+        self._mask, self._ones, self._low, self._top = map(word, (mask, ones, ones * (mask >> 1), bits - 1))
+        self._places = []
+        for slot in range(slots):
+            shift = slot % in_a_word * bits
+            words = shift, slot << shift, 1 << shift, ~(1 << shift), ~(mask << shift), slot * ones
+            self._places.append(_Place(slot // in_a_word, *map(word, words)))
+        names = np.arange(-(-slots // in_a_word) * in_a_word, dtype=np.uint64).reshape(-1, in_a_word)
+        self.start: States = (names << np.arange(in_a_word, dtype=np.uint64) * word(bits)).sum(axis=1, keepdims=True)
         """One state, with every slot alone."""
-        shifts = np.arange(self.in_a_word, dtype=np.uint64) * np.uint64(self.bits)
-        start: States = (self._slots() << shifts).sum(axis=1, keepdims=True)
-        return start
+        self._slot_at = np.full((len(names), 65), NO_HEIR, np.uint64)
+        """By the word, and by one more than a slot's lowest bit."""
+        self._slot_at[:, 1 : in_a_word * bits : bits] = names
 
     def name(self, slot: int, states: States) -> States:
-        word, shift = self._place(slot)
-        names: States = states[word] >> shift
-        names &= self.mask
+        place = self._places[slot]
+        names: States = states[place.row] >> place.shift
+        names &= self._mask
         return names
 
     def fail(self, slot: int, states: States) -> None:
         """The slot must be alone."""
-        word, shift = self._place(slot)
-        states[word] ^= slot << shift
+        row = states[self._places[slot].row]
+        row ^= self._places[slot].own
 
     def join(self, one: int, other: int, states: States) -> tuple[States, States]:
         """Merge the groups of two slots, unless a node has failed. Returns the name that gave way, and its new one."""
         names = self.name(one, states), self.name(other, states)
         old, new = np.maximum(*names), np.minimum(*names)
         if self.nodes_fail:
-            old *= new != FAILED
-        members = self._zero(states ^ old * self._ones)
-        members *= old ^ new
-        states ^= members
+            old *= np.minimum(new, word(1))
+        everywhere, renaming = old * self._ones, old ^ new
+        for at in range(len(states)):
+            row = states[at]
+            members = self._zero(row ^ everywhere)
+            members *= renaming
+            row ^= members
         return old, new
 
     def isolate(self, slot: int, states: States) -> States:
         """Take a slot out of its group. Returns the new name of a group that it named, and else NO_HEIR."""
-        word, shift = self._place(slot)
-        members = self._others(slot, states)
-        heirs = [
-            slots.take(np.bitwise_count(row ^ row - 1), mode="clip")
-            for slots, row in zip(self._slot_at[word:], members[word:], strict=True)
-        ]
-        heir: States = heirs.pop()
-        for earlier in reversed(heirs):
-            heir = np.where(earlier == NO_HEIR, heir, earlier)
-        members *= heir ^ slot
-        states ^= members
-        row = states[word]
-        row &= 2**64 - 1 - (self.mask << shift)
-        row |= slot << shift
+        place, heir = self._places[slot], None
+        for at, members in enumerate(self._others(place, states), place.row):
+            lowest: States = self._slot_at[at].take(np.bitwise_count(members ^ members - word(1)), mode="clip")
+            heir = lowest if heir is None else np.where(heir == word(NO_HEIR), lowest, heir)
+            members *= heir ^ word(slot)
+            row = states[at]
+            row ^= members
+        row = states[place.row]
+        row &= place.but_place
+        row |= place.own
+        assert heir is not None
         return heir
 
     def names_no_other(self, slot: int, states: States) -> Flags:
-        members = self._others(slot, states)
-        alone: Flags = members[0] == 0 if self.words == 1 else ~members.any(axis=0)
+        members, *later = self._others(self._places[slot], states)
+        for more in later:
+            members |= more
+        alone: Flags = members == word(0)
         return alone
 
     def fail_if_alone(self, slot: int, states: States) -> None:
-        word, shift = self._place(slot)
-        members = self._zero(states ^ slot * self.ones)
-        alone = members[word] == 1 << shift
-        for later in members[word + 1 :]:
-            alone &= later == 0
-        states[word] ^= alone * np.uint64(slot << shift)
+        place = self._places[slot]
+        row = states[place.row]
+        alone = self._zero(row ^ place.everywhere) == place.one
+        for at in range(place.row + 1, len(states)):
+            alone &= self._zero(states[at] ^ place.everywhere) == word(0)
+        row ^= alone * place.own
 
-    def _others(self, slot: int, states: States) -> States:
-        """A one in each other slot that bears this one's name."""
-        word, shift = self._place(slot)
-        members = self._zero(states ^ slot * self.ones)
-        members[word] &= 2**64 - 1 - (1 << shift)
+    def _others(self, place: _Place, states: States) -> list[States]:
+        """From the slot's own word on: a one in each other slot that bears its name."""
+        members = [self._zero(states[at] ^ place.everywhere) for at in range(place.row, len(states))]
+        members[0] &= place.but_one
         return members
-
-    def _place(self, slot: int) -> tuple[int, int]:
-        return slot // self.in_a_word, slot % self.in_a_word * self.bits
-
-    def _slots(self) -> States:
-        return np.arange(self.words * self.in_a_word, dtype=np.uint64).reshape(self.words, -1)
 
     def _zero(self, words: States) -> States:
         """A one in each slot that is zero. Adding all ones to its low bits carries into its top bit unless they are."""
         zero: States = words & self._low
         zero += self._low
         zero |= words
-        zero >>= self.bits - 1
+        zero >>= self._top
         zero &= self._ones
         zero ^= self._ones
         return zero

@@ -6,6 +6,7 @@ A state is a column of integers. One that is decided has its terminal for a numb
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -25,6 +26,12 @@ ROOMY_UP_TO = 2**19
 """A table for fewer states than this is made twice as sparse."""
 
 
+@lru_cache(maxsize=4096)
+def word(value: int) -> States:
+    """A constant of 64 bits. On short arrays NumPy works twice as fast with one of no dimensions as with an int."""
+    return np.array(value % 2**64, np.uint64)
+
+
 def by_sorting(states: States, verdict: Verdict) -> tuple[States, Numbers]:
     """The distinct undecided states, and the number of each given one."""
     order = (states[0] if len(states) == 1 else _hashed(states)).argsort()
@@ -34,10 +41,12 @@ def by_sorting(states: States, verdict: Verdict) -> tuple[States, Numbers]:
     works, fails = verdict(states)
     decided = works | fails
     kept = fresh > decided
-    ranks = kept.cumsum(dtype=np.int32)
-    ranks += ROOT - 1
+    ranks = kept.astype(np.int32)
+    ranks[0] += ROOT - 1
+    np.add.accumulate(ranks, out=ranks)
+    np.putmask(ranks, decided, works)
     numbers = np.empty(len(order), np.int32)
-    numbers[order] = np.where(decided, works, ranks)
+    numbers[order] = ranks
     return states.compress(kept, axis=1), numbers
 
 

@@ -209,9 +209,9 @@ class _Nodes:
             writing.result()
 
     def _write(self, children: Numbers, start: int, stop: int) -> None:
-        offsets = (children >= ROOT) * np.int32(stop - ROOT)
-        for side, numbers, offset in zip(self.sides, children, offsets, strict=True):
-            np.add(numbers, offset, out=side[start:stop])
+        offsets = (children >= ROOT) * np.array(stop - ROOT, np.int32)
+        for at, side in enumerate(self.sides):
+            np.add(children[at], offsets[at], out=side[start:stop])
 
     def _grow(self, needed: int) -> None:
         room = self.most

@@ -17,7 +17,7 @@ from rbd.model.assembly import PERFECT
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.partition import NO_HEIR, Partition
 from rbd.structure.cores.frontier.schedule import Schedule
-from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.states import Flags, States, word
 from rbd.structure.cores.frontier.sweep import Frontier, Move
 
 CLOSED = 1 << NO_HEIR
@@ -41,30 +41,31 @@ def terminal_set_frontier(network: Network, schedule: Schedule) -> Frontier:
             if slot[link.tail] != slot[link.head]:
                 moves.append(Move(link.part, partial(_join, groups, slot[link.tail], slot[link.head]), width))
             moves += [Move(PERFECT, partial(_leave, groups, slot[end]), width) for end in schedule.leaving(node, link)]
-    return Frontier(np.vstack([groups.start(), np.zeros(1, np.uint64)]), moves, partial(_verdict, all_entered))
+    return Frontier(np.vstack([groups.start, np.zeros(1, np.uint64)]), moves, partial(_verdict, all_entered))
 
 
 def _mark(groups: Partition, slot: int, states: States) -> None:
-    states[-1] |= 1 << groups.name(slot, states)
+    states[-1] |= word(1) << groups.name(slot, states)
 
 
 def _join(groups: Partition, one: int, other: int, states: States) -> None:
     """The name that gives way hands its mark to the other."""
     (old, new), marks = groups.join(one, other, states[:-1]), states[-1]
-    mark = marks >> old & 1
+    mark = marks >> old & word(1)
     marks ^= mark << old
     marks |= mark << new
 
 
 def _leave(groups: Partition, slot: int, states: States) -> None:
     marks = states[-1]
-    mark = marks >> slot & 1
-    marks ^= mark << slot
+    mark = marks >> word(slot) & word(1)
+    marks ^= mark << word(slot)
     mark <<= groups.isolate(slot, states[:-1])
-    marks |= mark | (marks & mark) << 1
+    marks |= mark | (marks & mark) << word(1)
 
 
 def _verdict(all_entered: int, made: int, states: States) -> tuple[Flags, Flags]:
     """It works once all terminals lie in one group, and fails once a group closes with only some of them."""
     marks = states[-1]
-    return marks & marks - 1 == 0 if made >= all_entered else np.zeros(len(marks), np.bool_), marks >= CLOSED
+    works = marks & marks - word(1) == word(0) if made >= all_entered else np.zeros(len(marks), np.bool_)
+    return works, marks >= word(CLOSED)

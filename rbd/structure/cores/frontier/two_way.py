@@ -14,7 +14,7 @@ from rbd.model.assembly import PERFECT, Edge
 from rbd.structure.cores.frontier.network import Network
 from rbd.structure.cores.frontier.partition import Partition
 from rbd.structure.cores.frontier.schedule import Schedule
-from rbd.structure.cores.frontier.states import Flags, States
+from rbd.structure.cores.frontier.states import Flags, States, word
 from rbd.structure.cores.frontier.sweep import Frontier, Move
 
 
@@ -41,7 +41,7 @@ def two_way_frontier(network: Network, schedule: Schedule) -> Frontier:
                     moves.append(Move(PERFECT, _judge_again, width))
                     left[slot[end]] = len(moves)
             moves += [Move(PERFECT, partial(groups.fail_if_alone, slot[end]), width) for end in dead_ends.get(link, ())]
-    return Frontier(groups.start(), moves, partial(_verdict, groups, source, left))
+    return Frontier(groups.start, moves, partial(_verdict, groups, source, left))
 
 
 def _judge_again(states: States) -> None:
@@ -51,8 +51,8 @@ def _judge_again(states: States) -> None:
 def _verdict(groups: Partition, source: int, left: dict[int, int], made: int, states: States) -> tuple[Flags, Flags]:
     """The network fails once a terminal's group has left the frontier without meeting the other."""
     fails = [groups.names_no_other(terminal, states) for terminal, since in left.items() if made >= since]
-    works = groups.name(source + 1, states) == source
-    return works, fails[0] | fails[1] if fails[1:] else fails[0] if fails else np.zeros_like(works)
+    works = groups.name(source + 1, states) == word(source)
+    return works, fails[0] | fails[1] if fails[1:] else fails[0] if fails else np.zeros(len(works), np.bool_)
 
 
 def _possible_dead_ends(network: Network, schedule: Schedule) -> dict[Edge, set[int]]:
