@@ -263,7 +263,7 @@ def _points(
         if finite
         else Findings({})
     )
-    ready = attempt("operational readiness", lambda: _aside(study).router.readiness(t.tolist()))
+    ready = attempt("operational readiness", lambda: study.given_time(SHARE_ASIDE).router.readiness(t.tolist()))
     rows = iter(
         zip(
             *(
@@ -285,11 +285,6 @@ def _points(
     return tuple(points), answered, notes
 
 
-def _aside(study: Study) -> Study:
-    """For the figures that come beside those that were asked for."""
-    return study.varied(time_limit=study.time_limit * SHARE_ASIDE) if study.accepted_error else study
-
-
 def _last_time(times: Iterable[float]) -> float | None:
     return max((time for time in times if 0 < time < math.inf), default=None)
 
@@ -299,7 +294,7 @@ def _blocks(study: Study, span: float | None, answered: list[Findings], notes: l
     found = []
     for over, what in [(None, "figures"), *[(span, "expected failures")] * bool(span)]:
         try:
-            found.append(_aside(study).router.rewards(over))
+            found.append(study.given_time(SHARE_ASIDE).router.rewards(over))
         except (LimitError, Unanswerable) as error:
             notes.append(f"the blocks' {what} are left out: {error}")
             found.append(Findings({}))

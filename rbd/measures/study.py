@@ -46,6 +46,10 @@ class Study(Problem):
         """When the last phase ends, if there are any."""
         return timeline_of(self.model, self.values).ends[-1] if self.model.phases else None
 
+    def given_time(self, share: float) -> Study:
+        """For one of several runs that share the time limit. Without a tolerance there is none to share."""
+        return self.varied(time_limit=share * self.time_limit) if self.accepted_error else self
+
     @property
     def lifetime(self) -> Law:
         """The exact law of the time until the system fails, without repair."""

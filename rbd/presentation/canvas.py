@@ -35,7 +35,7 @@ PNG_DPI = 200
 MOST_PIXELS = 24_000_000
 MOST_PIXELS_A_SIDE = 30_000
 
-_FALLBACK_FONTS = (
+FALLBACK_FONTS = (
     "Noto Sans CJK JP",
     "Noto Sans CJK SC",
     "WenQuanYi Zen Hei",
@@ -142,7 +142,7 @@ def missing_letters(text: str) -> str:
 
 def _fallback_fonts() -> list[str]:
     installed = {font.name for font in fontManager.ttflist}
-    return [name for name in _FALLBACK_FONTS if name in installed]
+    return [name for name in FALLBACK_FONTS if name in installed]
 
 
 @contextmanager

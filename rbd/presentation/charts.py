@@ -247,7 +247,7 @@ def _share_of_work(
     if exact_points:
         return span.grid(ends, exact_points), study
     t = span.grid(ends, INEXACT_POINTS)
-    return t[t > 0], study.varied(time_limit=study.time_limit / curves)
+    return t[t > 0], study.given_time(1 / curves)
 
 
 def _add_curves(curves: dict[str, list[Curve]], label: str, t: Array, found: Findings, pace: float) -> None:

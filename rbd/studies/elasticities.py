@@ -25,7 +25,7 @@ from rbd.structure.gradient import ReversePass
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import tree_of
 from rbd.studies.variables import without_derivative
-from rbd.studies.variants import with_hazards, with_repair_rates
+from rbd.studies.variants import SHARE_OF_THE_WHOLE, with_hazards, with_repair_rates
 
 SMALLEST_STEP = 1e-4
 LARGEST_STEP = 0.25
@@ -111,7 +111,7 @@ class Variable(NamedTuple):
 
 
 def elasticities(study: Study, query: Query) -> Elasticities:
-    total, notes = query.read(study), list[str]()
+    total, notes = query.read(study.given_time(SHARE_OF_THE_WHOLE)), list[str]()
     thresholds = not query.measure.reader.startswith("capacity")
     listed = variables(study, notes, query.measure.repaired or query.with_repair, thresholds)
     found = _through_leaves(study, listed, total) if query == Query("unavailability") else {}
@@ -166,7 +166,7 @@ def differences(
     notes: list[str],
 ) -> dict[Variable, list[Estimate]]:
     """d ln y / d ln x for each variable, and each of the values that are ``read``. All samples have one seed."""
-    each, found, steps = study.varied(time_limit=study.time_limit / (2 * len(listed) or 1)), {}, {0.0}
+    each, found, steps = study.given_time((1 - SHARE_OF_THE_WHOLE) / (2 * len(listed) or 1)), {}, {0.0}
 
     def slope(above: float, below: float, width: float) -> float:
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -34,7 +34,7 @@ from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
 from rbd.structure.tree import as_tree
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
-from rbd.studies.variants import with_cause, with_leaf
+from rbd.studies.variants import SHARE_OF_THE_WHOLE, with_cause, with_leaf
 
 MEASURES = ("birnbaum", "criticality", "fussell_vesely", "diagnostic", "raw", "rrw", "structural")
 MOST_BLOCKS = 250_000
@@ -269,8 +269,8 @@ def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
 def _by_solving_again(study: Study, query: Query) -> _Figures:
     modules = study.router.modules
     leaves, causes, names = modules.written.leaves, sorted(modules.striking), CopyNames(modules.written)
-    total = query.read(study)
-    each = study.varied(time_limit=study.time_limit / (2 * (len(leaves) + len(causes))))
+    total = query.read(study.given_time(SHARE_OF_THE_WHOLE))
+    each = study.given_time((1 - SHARE_OF_THE_WHOLE) / (2 * (len(leaves) + len(causes))))
 
     def variants(works: bool) -> Iterator[Study | None]:
         yield from (with_leaf(each, leaf, works, names.copies(index)) for index, leaf in enumerate(leaves))

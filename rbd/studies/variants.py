@@ -18,6 +18,8 @@ from rbd.model.common_cause import STAND_IN
 from rbd.model.meaning import survives
 from rbd.model.model import Description, Model
 
+SHARE_OF_THE_WHOLE = 0.25
+"""Of the time limit, for the system as it is. Its variants share the rest."""
 _ALWAYS, _NEVER, _SOUND = (STAND_IN + name for name in ("always", "never", "sound"))
 
 

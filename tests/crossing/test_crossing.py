@@ -41,7 +41,7 @@ def test_no_key_group_or_command_is_left_out():
 def attempt(cell, command, tolerance=None):
     """Whether the command answered. Its check holds the answer to the oracle."""
     try:
-        system = rbd.loads(cell.text()).with_options(tolerance=tolerance)
+        system = rbd.loads(cell.text()).with_options(tolerance=tolerance, time_limit=5)
     except rbd.InputError as error:
         assert names_the_cause(cell, error), error
         return False

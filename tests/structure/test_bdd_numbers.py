@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import runpy
 from fractions import Fraction
 
 import numpy as np
@@ -83,7 +84,7 @@ def test_the_kernel_gives_the_very_same_numbers(times, workspace, monkeypatch):
         assert np.array_equal(*results)
 
 
-def test_kernels_are_used_once_numpy_has_cost_as_much_as_loading_them(monkeypatch):
-    monkeypatch.setattr(compiling, "_spent", 0.0)
-    answers = [compiling.worth_compiling(0.4 * compiling.LOADING_SECONDS) for _ in range(4)]
+def test_kernels_are_used_once_numpy_has_cost_as_much_as_loading_them():
+    worth_compiling = runpy.run_path(compiling.__file__)["worth_compiling"]  # as in a new process
+    answers = [worth_compiling(0.4 * compiling.LOADING_SECONDS) for _ in range(4)]
     assert answers == [False, False, True, True]

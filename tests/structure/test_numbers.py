@@ -62,7 +62,7 @@ def test_a_billion_copies_in_series_keep_their_digits():
 
 
 def test_unequal_items_too_many_to_count_are_refused():
-    with pytest.raises(rbd.LimitError, match="simulate"):
+    with pytest.raises(rbd.LimitError, match="tolerance"):
         rbd.loads("blocks: {a: {p: 0.5}, b: {p: 0.6}}\ngraph: k_of_n(1000000, 1000000 * a, 1000000 * b)").reliability()
 
 

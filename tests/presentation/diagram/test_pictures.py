@@ -48,7 +48,7 @@ def test_any_name_is_printed_as_it_is(tmp_path, name, layout):
 
 
 def test_letters_that_no_font_has_are_reported_except_in_svg(tmp_path, monkeypatch):
-    monkeypatch.setattr(canvas, "_FALLBACK_FONTS", ())
+    monkeypatch.setattr(canvas, "FALLBACK_FONTS", ())
     system = rbd.System(rbd.series(rbd.Block("水泵", p=0.9), rbd.Block("Насос", p=0.9)))
     assert "like 水泵:" in system.draw(tmp_path / "out.png").notes[0]
     assert not system.draw(tmp_path / "out.svg").notes

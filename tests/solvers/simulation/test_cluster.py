@@ -83,3 +83,9 @@ def test_without_dask_or_an_address_the_remedy_is_named(run, monkeypatch, addres
     outcome = run(f"simulate model.yaml --cluster {address}", MODEL)
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_a_tolerance_samples_on_a_cluster_as_it_does_here(run, cluster):
+    model = "{blocks: {e: {rate: 0.01, repair: {law: fixed, time: 30}}}, graph: parallel(2 * e), repair: {crews: 1}}"
+    line = "availability model.yaml --tolerance 5% --json"
+    assert run(f"{line} --cluster {cluster.scheduler_address}", model).json == run(line).json
