@@ -52,7 +52,7 @@ class Kind(Enum):
 _PRICES = {"test.cost"}
 _NEVER_SOLVED = {"cost", "costs", "repair_cost", "replace.cost", "stock.cost", "planned_downtime", "lambda_s"}
 _OF_REPAIR = {"repair", "hidden", "detection", "test", "crews", "stopped_while_down"}
-_OF_REPAIR |= {"replace", "restoration", "stock", "trades", "crew", "priority"}
+_OF_REPAIR |= {"replace", "restoration", "stock", "trades", "crew", "priority", "standby.failback"}
 IGNORED: dict[Kind, set[str]] = dict.fromkeys(Kind, _NEVER_SOLVED | _PRICES) | {
     Kind.LIFETIME: _NEVER_SOLVED | _PRICES | _OF_REPAIR,
     Kind.REWARDS: _NEVER_SOLVED,
