@@ -6,7 +6,7 @@
 1500.0
 """
 
-from rbd.api.builders import Block, bridge, k_of_n, not_, parallel, series, sharing, standby
+from rbd.api.builders import Block, Phase, bridge, k_of_n, not_, parallel, series, sharing, standby
 from rbd.api.examples import example, examples
 from rbd.api.fitting import fit
 from rbd.api.system import System, from_networkx, load, loads
@@ -20,6 +20,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Mistake",
+    "Phase",
     "RBDError",
     "System",
     "bridge",

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 from itertools import chain
 from numbers import Real
@@ -150,11 +151,51 @@ def sharing(k: Value, *items: Structure, exponent: Value | None = None, name: st
     return _Group("sharing", items, name, need=k, exponent=exponent)
 
 
-def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Phase:
+    """One part of a mission. ``System`` takes a list of them in place of a structure.
+
+    Parameters
+    ----------
+    name : str
+    duration : float, str or timedelta
+    structure : Structure
+        What must work throughout the phase. A block, and a numbered copy of one, is the same in every phase.
+    factors : mapping, optional
+        By the name of a block or a subsystem, what its hazard is multiplied by during the phase.
+    demand : float or str, optional
+        In place of the system's.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> engines = 2 * rbd.Block("engine", rate=1e-3)
+    >>> climb = rbd.Phase("climb", 1, rbd.series(engines), factors={"engine": 10})
+    >>> round(rbd.System([climb, rbd.Phase("cruise", 100, rbd.parallel(engines))]).reliability(), 6)
+    0.971322
+    """
+
+    name: str
+    duration: Value
+    structure: Structure
+    factors: Mapping[str, Value] | None = None
+    demand: Value | None = None
+
+
+def document_of(structure: Structure | Sequence[Phase], keys: Mapping[str, Any]) -> dict[str, Any]:
     """The model file that says the same. ``keys`` are its other top-level keys."""
     scope = Scope(frozenset(keys.get("parameters") or ()), keys.get("time_unit") or "h")
-    writer = _Writer(scope, _repeated(structure))
-    graph = _between_terminals(descend(writer.item(structure)))
+    phases = list(structure) if isinstance(structure, list | tuple) else []
+    if not all(isinstance(phase, Phase) for phase in phases):
+        raise InputError("a list is no block or group", "join its items with rbd.series, or make each an rbd.Phase")
+    wholes: list[Any] = [phase.structure for phase in phases] or [structure]
+    writer = _Writer(scope, _repeated(wholes))
+    graphs = [_between_terminals(descend(writer.item(whole))) for whole in wholes]
+    listed = [
+        {"name": one.name, "duration": one.duration, "graph": graph, "factors": one.factors, "demand": one.demand}
+        for one, graph in zip(phases, graphs, strict=False)
+    ]
+    keys = {**keys, "phases": listed} if phases else {**keys, "graph": graphs[0]}
     values = chain.from_iterable(one.values() for one in writer.blocks.values())
     plain = set(map(type, values)) <= {str, float, int}
     blocks = writer.blocks if plain else _with_plain_times(writer.blocks, scope.parameters, 1)
@@ -162,7 +203,6 @@ def document_of(structure: Structure, keys: Mapping[str, Any]) -> dict[str, Any]
         **_with_plain_times(keys, scope.parameters),
         "blocks": blocks,
         "subsystems": writer.subsystems,
-        "graph": graph,
     }
 
 
@@ -177,11 +217,11 @@ def _with_plain_times(value: Any, parameters: frozenset[str], depth: int = 0) ->
     return duration_text(value, parameters) or value
 
 
-def _repeated(whole: Structure) -> set[_Group]:
+def _repeated(wholes: Sequence[Structure]) -> set[_Group]:
     """The groups that stand in several places. Like a block, such a group is one physical thing."""
     seen: set[_Group] = set()
     repeated: set[_Group] = set()
-    stack = [whole]
+    stack = list(wholes)
     while stack:
         structure = stack.pop()
         if isinstance(structure, _Copies):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike, NDArray
 
-from rbd.api.builders import Structure, Value, document_of
+from rbd.api.builders import Phase, Structure, Value, document_of
 from rbd.display import counted
 from rbd.errors import InputError, Mistake, RBDError
 from rbd.expressions import Scope
@@ -79,8 +79,8 @@ class System:
 
     Parameters
     ----------
-    structure : Structure
-        A ``Block``, or a group such as ``rbd.parallel`` gives.
+    structure : Structure or list of Phase
+        A ``Block``, a group such as ``rbd.parallel`` gives, or the phases of a mission.
     name : str, optional
         The title of tables and figures.
     time_unit : str
@@ -105,7 +105,7 @@ class System:
 
     def __init__(
         self,
-        structure: Structure,
+        structure: Structure | Sequence[Phase],
         *,
         name: str | None = None,
         time_unit: str = "h",

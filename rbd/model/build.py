@@ -17,7 +17,7 @@ from rbd.model.graph_checks import GraphChecks
 from rbd.model.language import parse_graph
 from rbd.model.model import SINK, SOURCE, Description, Graph, Junction, Model, Phase
 from rbd.model.parameters import read_parameters
-from rbd.model.phases import all_nodes, read_phases, with_block_factors
+from rbd.model.phases import all_nodes, own_copies, read_phases, with_block_factors
 from rbd.model.policies import check_crews, check_failback, read_costs, read_repair
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
@@ -103,6 +103,7 @@ def build_model(document: object, file: str | None = None, mistakes: Mistakes | 
         costs=costs,
         demand=demand,
         phases=phases,
+        own_copies=own_copies(phases, subsystems),
     )
 
 

@@ -271,6 +271,8 @@ class Model:
     costs: Costs = Costs()
     demand: Expression | None = None
     phases: tuple[Phase, ...] = ()
+    own_copies: frozenset[tuple[str, str]] = frozenset()
+    """Subsystems, each with a name whose copies in it are numbered apart, so that no phase changes their numbers."""
 
     @property
     def has_repair(self) -> bool:

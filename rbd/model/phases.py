@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
 from rbd.laws.segments import Timeline, timeline
 from rbd.model.common_cause import blocks_in
+from rbd.model.connectivity import reached
 from rbd.model.demand import read_demand
-from rbd.model.model import SINK, SOURCE, Call, CommonCause, Description, Graph, Junction, Model, Node, Phase, items_in
+from rbd.model.model import (
+    SINK,
+    SOURCE,
+    Call,
+    CommonCause,
+    Copies,
+    Description,
+    Graph,
+    Item,
+    Junction,
+    Model,
+    Node,
+    Phase,
+    items_in,
+)
 from rbd.model.ranges import read_setting, value_in_range
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 
@@ -73,6 +90,32 @@ def all_nodes(phases: Sequence[Phase]) -> Graph:
     for number, phase in enumerate(phases):
         nodes |= {f"{key}#{number}": node for key, node in phase.graph.nodes.items() if node != Junction()}
     return Graph(nodes, (), line=phases[0].line if phases else None)
+
+
+def own_copies(phases: Sequence[Phase], subsystems: Mapping[str, Graph]) -> frozenset[tuple[str, str]]:
+    """Where a phase has copies of one name in several graphs, their numbers would depend on which of those it has."""
+
+    @cache
+    def names(graph: Graph) -> tuple[set[str], set[str]]:
+        """Those that stand in it as copies, and the subsystems that stand in it themselves."""
+        copied, plain = set[str](), set[str]()
+        stack: list[tuple[Node | Item, bool]] = [(node, False) for node in graph.nodes.values()]
+        for item, numbered in stack:
+            if isinstance(item, str):
+                (copied if numbered else plain).add(item)
+            elif not isinstance(item, Junction):
+                stack += [(item.item, True)] if isinstance(item, Copies) else [(one, numbered) for one in item.items]
+        return copied, plain & subsystems.keys()
+
+    found: set[tuple[str, str]] = set()
+    called = {graph: name for name, graph in subsystems.items()} if phases else {}
+    for phase in phases if subsystems else ():
+        holders: dict[str, list[Graph]] = defaultdict(list)
+        for graph in reached(phase.graph, lambda one: [subsystems[name] for name in names(one)[1]]):
+            for name in names(graph)[0]:
+                holders[name].append(graph)
+        found |= {(called[one], name) for name, some in holders.items() if some[1:] for one in some if one in called}
+    return frozenset(found)
 
 
 def with_block_factors(

@@ -111,6 +111,8 @@ class _Place:
     things: dict[str, tuple[list[Part], int]] = field(default_factory=dict)
     numbered: bool = False
     copy: _Copy = field(default_factory=_Copy)
+    subsystem: str = ""
+    """The nearest, unless it is a copy or lies in one."""
 
 
 class _Unfolding:
@@ -198,12 +200,15 @@ class _Unfolding:
         if item not in place.things:
             name = self.name(item, place)
             numbering = Numbering(f"{name}.") if place.numbered else place.numbering
-            inside = _Place(place.parts, numbering, place.things, copy=place.copy)
+            inside = _Place(place.parts, numbering, place.things, False, place.copy, "" if numbering.prefix else item)
             place.things[item] = place.parts, (yield self.graph(self.model.subsystems[item], inside, name))
         return self.known(item, place)
 
     def name(self, name: str, place: _Place) -> str:
-        return place.numbering.next(name) if place.numbered else place.numbering.prefix + name
+        if not place.numbered:
+            return place.numbering.prefix + name
+        own = place.subsystem and (place.subsystem, name) in self.model.own_copies
+        return place.numbering.next(f"{place.subsystem}.{name}" if own else name)
 
     def known(self, name: str, place: _Place) -> int:
         parts, index = place.things[name]
@@ -337,7 +342,7 @@ class _Unfolding:
         named_members = self.named_members
         while len(made) < count:
             which = _Copy(len(made) + 1, count) if count > 1 else place.copy
-            inside = _Place([] if own_parts else place.parts, place.numbering, numbered=True, copy=which)
+            inside = _Place([] if own_parts else place.parts, place.numbering, {}, True, which, place.subsystem)
             index = self.block(item, inside) if self.is_block(item) else (yield self.item(item, inside))
             copy = Assembly(inside.parts, index) if own_parts else index
             if not made:

@@ -124,6 +124,15 @@ def test_copies_are_the_same_in_every_phase():
     assert "1 * e" in mission({"e": {"rate": 0.1}}, (1, "e"), (2, "parallel(2 * e)")).warnings[0]
 
 
+def test_copies_stay_with_their_subsystem():
+    subsystems = {"port": "series(2 * t)", "starboard": "series(2 * t)"}
+    system = mission(
+        {"t": {"rate": 0.1}}, (1, "port -> starboard"), (2, "starboard"), (4, "port"), subsystems=subsystems
+    )
+    assert system.reliability() == pytest.approx(math.exp(-0.2 * 3 - 0.2 * 7))
+    assert system.check().blocks == 4 and "starboard.t[1]" in system.cuts().single_points
+
+
 def test_a_short_phase_after_a_long_one_keeps_its_digits():
     burn = mission({"a": {"rate": 1e-9}}, ("15 y", "a", {"a": 0}), ("1 s", "a"))
     assert burn.unreliability() == pytest.approx(1e-9 / 3600, rel=1e-10, abs=0)

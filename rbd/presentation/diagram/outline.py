@@ -17,7 +17,15 @@ from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Net, Not, Part,
 from rbd.model.labels import labels_of
 from rbd.model.model import Model
 from rbd.presentation.diagram.captions import Captions
-from rbd.presentation.diagram.census import Census, copies_shown, named_under, numbers_taken, shown_name, subsystem_name
+from rbd.presentation.diagram.census import (
+    MOST_BOXES_REPEATED,
+    Census,
+    copies_shown,
+    named_under,
+    numbers_taken,
+    shown_name,
+    subsystem_name,
+)
 from rbd.presentation.diagram.elements import Box, Element, Framed, Group, Mesh, Negated, Outline, Spares
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.marks import Kind
@@ -93,6 +101,8 @@ def outline(
 ) -> Outline:
     """The outline of reduced Assemblies of the model, each under its heading."""
     outliner = _Outliner(model, captions, look)
+    names = Counter(subsystem_name(part) for _, one in assemblies for part in one.parts) if model.phases else Counter()
+    outliner.in_several_phases = {name for name, count in names.items() if name and count > 1 and "[" not in name}
     diagrams = [
         (heading, outliner.element(_Place(Census(assembly), assembly.root), look.max_boxes // len(assemblies)))
         for heading, assembly in assemblies
@@ -121,7 +131,9 @@ class _Outliner:
         self.model, self.captions, self.look = model, captions, look
         self.labels = labels_of(model)
         self.boxes: list[Box] = []
-        self.apart: dict[tuple[Census, int], _Detail] = {}
+        self.apart: dict[tuple[Census, int] | str, _Detail] = {}
+        self.in_several_phases: set[str] = set()
+        """Subsystems, which are drawn once for all of them unless they are small."""
         self.waiting: list[_Detail] = []
         self.cut_short = self.negates = False
 
@@ -135,6 +147,8 @@ class _Outliner:
         if place.nesting > MOST_NESTING or (
             place.nesting and (place.census.drawn_apart(place.index) or self._folds(place))
         ):
+            return self._pointer(place)
+        if place.name in self.in_several_phases and place.boxes > MOST_BOXES_REPEATED:
             return self._pointer(place)
         if budget < _least_boxes(part):
             self.cut_short = True
@@ -187,12 +201,13 @@ class _Outliner:
         return self._kept(Box(Kind.SUBSYSTEM, name, caption, key, place.shared, name=name))
 
     def _pointer(self, place: _Place) -> Box:
-        if (place.census, place.index) not in self.apart:
+        key = place.name if place.name and place.name in self.in_several_phases else (place.census, place.index)
+        if key not in self.apart:
             name = shown_name(place.name or f"part {len(self.apart) + 1}", {})
             detail = _Detail(replace(place, nesting=0, shared=False, crowded=None), name)
-            self.apart[place.census, place.index] = detail
+            self.apart[key] = detail
             self.waiting.append(detail)
-        detail = self.apart[place.census, place.index]
+        detail = self.apart[key]
         detail.pointers.append(self._closed(place, place.name or detail.name))
         return detail.pointers[-1]
 
