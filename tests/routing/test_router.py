@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 from scipy import integrate, stats
-from tests.crossing.cells import CELLS
 
 import rbd
 from rbd.routing import solvers
 from rbd.solvers.contract import Kind, Solver, relevant
+from tests.crossing.cells import CELLS
 
 WORN = """
 parameters: {eta: 900}
