@@ -1022,8 +1022,8 @@ class System:
         6
         >>> belt = "{law: weibull, shape: 2.5, scale: 1000, mttr: 5, repair_cost: 1000, replace: {age: T, cost: 100}}"
         >>> drive = rbd.loads("{parameters: {T: }, blocks: {belt: %s}, graph: belt}" % belt)
-        >>> round(drive.solve("T", minimize="cost_rate").value, -1)
-        360.0
+        >>> round(drive.solve("T", minimize="cost_rate").value)
+        355
         """
         from rbd.studies.best_values import solve_for
 
