@@ -168,7 +168,9 @@ def _stacked(spec: LawSpec, samples: Samples) -> Any:
     if isinstance(spec, ShareSpec):
         share, rest = shares("beta", spec.beta, samples)[:: -1 if spec.own else 1]
         law: Any = _stacked(spec.spec, samples)
-        return type(law)(law.p + rest * law.q, share * law.q) if type(law) is Constant else _scaled(law, share)
+        if type(law) is not Constant:
+            return _scaled(law, share)
+        return Constant.from_keys(p=law.p + rest * law.q, q=share * law.q)
     return None
 
 

@@ -93,7 +93,7 @@ class Gamma(Family):
             # Stirling's series, with the terms of size k ln k cancelled on paper.
             constant = -np.log(2 * math.pi * k) / 2 - 1 / (12 * k) + 1 / (360 * k * k * k) - np.log(self.scale)
             series = (k - 1) * np.where(x > k / 2, np.log1p((x - k) / k), np.log(x / k)) - (x - k) + constant
-        return np.where(k >= 1000, series, plain)
+        return np.asarray(np.where(k >= 1000, series, plain))
 
     def log_reliability(self, t: Array) -> Array:
         curves = self.curves(t)

@@ -92,7 +92,7 @@ def _histogram(u: Array, edges: Array, weights: Array) -> Array:
     return np.asarray(edges[bins + 1, cases] - left * (edges[bins + 1, cases] - edges[bins, cases]))
 
 
-_MOMENTS = {("mean", "sd"): "mean"}
+_MOMENTS: dict[tuple[str, ...], str] = {("mean", "sd"): "mean"}
 LAWS = {
     "lognormal": ParameterLaw(
         {

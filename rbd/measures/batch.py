@@ -102,9 +102,9 @@ def read_samples(study: Study, queries: Sequence[Query], columns: Mapping[str, A
             if len(members) * len(queries) >= FEWEST_IN_BATCH:
                 _read_batches(study, samples.taken(members), members, queries, readings)
             unsettled = np.isnan([one.value[members] for one in readings])
-            advance(np.count_nonzero(~unsettled.any(axis=0)))
+            advance(int(np.count_nonzero(~unsettled.any(axis=0))))
             for place in np.flatnonzero(unsettled.any(axis=0)).tolist():
-                left = [(queries[row], readings[row]) for row in np.flatnonzero(unsettled[:, place])]
+                left = [(queries[row], readings[row]) for row in np.flatnonzero(unsettled[:, place]).tolist()]
                 study = _read_one(study, given, int(members[place]), left)
                 advance(1)
     return readings

@@ -38,17 +38,17 @@ class TabledBlock(Description):
     name = ""
 
     @cached_property
-    def life(self) -> LawSpec:  # type: ignore[override]
+    def life(self) -> LawSpec:
         law = read_law(self.keys, Scope())
         assert law is not None
         return law
 
     @cached_property
-    def line(self) -> int | None:  # type: ignore[override]
+    def line(self) -> int | None:
         return line_of(self.name, *self.keys)
 
     @cached_property
-    def label(self) -> str | None:  # type: ignore[override]
+    def label(self) -> str | None:
         return str(self.keys["label"]) if "label" in self.keys else None
 
     @property

@@ -109,3 +109,24 @@ def test_the_command(run):
 def test_bad_input(run, flags, words):
     outcome = run(f"sweep model.yaml {flags}", PUMPS)
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("keys", "rest"),
+    [
+        ("capacity: 50", "graph: parallel(3 * A) -> C\ndemand: 100"),
+        ("capacity: 50 * y", "graph: parallel(3 * A) -> C\ndemand: 70"),
+        ("idle_rate: 1e-3", "graph: standby(2 * A, switch=y / 2) -> C"),
+        ("crew: fitters", "graph: parallel(2 * A) -> C\nrepair: {crews: {fitters: 1}}"),
+        ("test: 10 * y", "graph: parallel(2 * A) -> C"),
+        ("stock: {count: 1, lead_time: 20 * y}", "graph: parallel(2 * A) -> C"),
+        ("cost: 1", "graph: standby(2 * A) -> C\ncommon_cause: [{blocks: [A], beta: y / 5}]"),
+    ],
+)
+def test_a_parameter_moves_the_answer_wherever_it_stands(keys, rest):
+    blocks = f"blocks: {{A: {{rate: 0.01, mttr: 2 * y, {keys}}}, C: {{rate: x / 900, mttr: 1}}}}"
+    system = rbd.loads(f"parameters: {{x: 1, y: 1}}\n{blocks}\n{rest}")
+    found = system.sweep({"x": [1, 2], "y": [1.6, 0.6]}, ["unreliability(40)", "unavailability"]).points[-1]
+    last = system.with_parameters(x=2, y=0.6)
+    assert found["unreliability(40)"] == pytest.approx(last.unreliability(40), rel=1e-9)
+    assert found["unavailability"] == pytest.approx(last.availability().unavailability, rel=1e-9)

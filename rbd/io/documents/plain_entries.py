@@ -36,7 +36,7 @@ def without_runs(text: str) -> tuple[str, dict[str, dict[str, Any]]]:
     entry = rf"^{indent}({_NAME}):(?: \{{({_PAIR}(?:, {_PAIR})*+)\}} *+\n|\n({nested}))(?=(?:{indent})?\S)"
     following = re.compile(r"^[^\s#]", re.MULTILINE).search(text, section.end())
     end = following.end() if following else len(text)
-    pieces, runs = [], dict[str, dict[str, Any]]()
+    pieces, runs = list[str](), dict[str, dict[str, Any]]()
     run: dict[str, Any] = {}
     copied, start, stop = 0, section.start(1), section.start(1)
     line = first_line = text.count("\n", 0, start) + 1

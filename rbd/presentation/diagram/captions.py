@@ -8,9 +8,11 @@ from contextlib import suppress
 from rbd.display import DIGITS, number, probability
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope, parse_value
+from rbd.expressions.samples import parameters_in
 from rbd.model.common_cause import written_factors
 from rbd.model.model import CommonCause, Description, Model, Phase, ProofTest
 from rbd.model.shapes import as_list
+from rbd.model.uncertain import Drawing, uncertain_parameters
 
 LONGEST_TYPED_NUMBER = 10
 
@@ -52,6 +54,7 @@ class Captions:
         self._model, self._values = model, values
         self._scope = Scope(frozenset(model.parameters), model.time_unit)
         self._laws: dict[Description, tuple[str, ...]] = {}
+        self._drawing = Drawing(model) if uncertain_parameters(model) else None
 
     def law(self, block: str) -> tuple[str, ...]:
         description = self._model.blocks[block]
@@ -60,8 +63,20 @@ class Captions:
                 key: self._known(value) if key in LAW_KEYS_SHOWN else value for key, value in description.keys.items()
             }
             tests, upkeep = map(self._test, description.tests), self._upkeep(description)
-            self._laws[description] = (*law_caption(keys, self._model.time_unit), *tests, *upkeep)
+            self._laws[description] = (
+                *law_caption(keys, self._model.time_unit),
+                *tests,
+                *upkeep,
+                *self._doubt(description),
+            )
         return self._laws[description]
+
+    def _doubt(self, description: Description) -> list[str]:
+        """Its values are shown at the means of uncertain parameters, so those are named."""
+        drawing = self._drawing
+        used = drawing.upstream(parameters_in(description)) if drawing else ()
+        names = [name for name in used if drawing and name in drawing.laws]
+        return [f"uncertain: {', '.join(names[:3])}{', …' * (len(names) > 3)}"] if names else []
 
     def setting(self, expression: Expression) -> str:
         return _value(self._known(expression), "")

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rbd.expressions.samples import Index
 from rbd.laws.law import Array
 from rbd.studies.uncertainty.sources import REPLICATES, Draws, Source
 
@@ -68,7 +69,7 @@ def _curves(source: Source, draws: Draws, count: int) -> Array:
 
 def _without_each(sums: Array) -> Array:
     """From sums by replicate: the sum over all of them, and then over all but each in turn."""
-    return np.concatenate([np.zeros_like(sums[:1]), -sums]) + sums.sum(axis=0)
+    return np.asarray(np.concatenate([np.zeros_like(sums[:1]), -sums]) + sums.sum(axis=0))
 
 
 def _by_replicate(rows: Array) -> Array:
@@ -82,7 +83,7 @@ def _coefficients(covariance: Array) -> Array:
     return np.asarray(np.linalg.solve(covariance[..., :-1, :-1] + ridge, covariance[..., :-1, -1:])[..., 0])
 
 
-def _of_curves(table: Array, places: Array, sources: int) -> Array:
+def _of_curves(table: Array, places: Index, sources: int) -> Array:
     parts = _by_replicate(table)
     counts = _without_each(np.full((REPLICATES, 1, 1), float(parts.shape[-1])))
     means = _without_each(parts.sum(axis=-1, keepdims=True)) / counts

@@ -106,7 +106,7 @@ class Sources:
             points = np.stack([engine.random(count // REPLICATES).T for engine in self._engines], axis=-1)
         levels = points.reshape(self.dimensions, count) + 2.0 ** -(_BITS + 1)
         scores, own = ndtri(levels), {one.name: levels[one.dimensions.start] for one in self.all if one.root is None}
-        own |= {name: np.clip(own[name], *reach) for name, reach in self._reaches.items() if name in own}
+        own |= {name: np.clip(own[name], low, high) for name, (low, high) in self._reaches.items() if name in own}
         drawn = self._drawing.samples(own).columns
         columns = {name: drawn[name] for name in own}
         for one in self.all:

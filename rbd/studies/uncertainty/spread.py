@@ -26,10 +26,11 @@ from rbd.studies.sweep import default_measure, takes_time
 from rbd.studies.uncertainty.shares import variance_shares
 from rbd.studies.uncertainty.sources import REPLICATES, Draws, Sources
 
-FIRST_DRAWS = 128
 SOLVED_DRAWS = 1024
 BATCH_DRAWS = 8192
 """The usual numbers: where something is solved for each draw, and where all are one pass."""
+INEXACT_DRAWS = 256
+"""A route that is not exact may take this share of the time limit for each draw."""
 FEWEST_DRAWS, MOST_DRAWS = 64, 2**20
 MOST_VALUES = 2**26
 """Draws times uncertain parameters."""
@@ -152,7 +153,7 @@ class Sampling:
         self.query, self.level, self.sources = query, level, Sources(study)
         self.study = self.sources.study
         self.nominal = query.read(self.study)
-        self.most = min(MOST_DRAWS, MOST_VALUES // self.sources.dimensions)
+        self.most = min(MOST_DRAWS, 2 ** int(math.log2(MOST_VALUES / self.sources.dimensions)))
         self._rounds: list[Readings] = []
         self.draws: Draws
 
@@ -168,20 +169,26 @@ class Sampling:
 
     def run(self) -> Iterator[str]:
         """Doubles the draws up to the usual number, and then to the tolerance. Gives a note if the time runs out."""
-        study, count = self.study, FIRST_DRAWS
-        start, tolerance = time.monotonic(), study.accepted_error
-        self.extend(count, study.time_limit / 4)
-        usual = min(BATCH_DRAWS if self._rounds[0].batched == count else SOLVED_DRAWS, self.most)
+        start, limit, tolerance = time.monotonic(), self.study.time_limit, self.study.accepted_error
+        count, each = REPLICATES, limit / INEXACT_DRAWS
+        self.extend(count, each * count)
+        usual = min(BATCH_DRAWS if self.batched else SOLVED_DRAWS, self.most)
         while count < usual or (tolerance and self._reached() > tolerance):
             spent = time.monotonic() - start
-            if 2 * count > self.most or 2 * spent > study.time_limit:
+            late = 2 * spent > limit
+            if late and count < FEWEST_DRAWS:
+                longer = f"give {Option('time_limit')}, or {Option('draws', FEWEST_DRAWS)}"
+                raise LimitError(f"each draw takes {spent / count:.2g} s, so too few fit in {limit:g} s; {longer}")
+            if late or 2 * count > self.most:
                 if tolerance and (reached := self._reached()) > tolerance:
                     yield f"the tolerance of {100 * tolerance:g}% was not reached: the error is up to {reached:.2%}"
-                if 2 * count <= self.most:
+                if late:
                     yield f"the time ran out after {count:,} draws; {Option('time_limit')} gives it longer"
                 return
-            count = usual if count < usual < count * study.time_limit / (4 * spent) and self.batched else 2 * count
-            self.extend(count, min(spent, study.time_limit - spent))
+            more = min(
+                count * (15 if self.batched and 32 * spent < limit else 1), usual - count if count < usual else count
+            )
+            self.extend(count := count + more, each * more)
 
     def band(self, times: Sequence[float], count: int | None = None) -> tuple[str, tuple[SpreadPoint, ...]]:
         """The curve that goes with the measure, and its spread at some times, from the first ``count`` draws."""
