@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 
 from rbd.estimates import Estimate
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Question
@@ -66,10 +65,10 @@ def _over_time(simulator: Simulator, question: Question, effort: Effort) -> Answ
 
 def _averages(simulator: Simulator, question: Question, effort: Effort) -> Answer:
     missions = question.times if question.kind is Kind.READINESS else ()
-    discount = (question.discount if question.span is not None else 0.0) if question.kind is Kind.REWARDS else None
-    experiment = averages_for(simulator, effort, question.wanted, question.span, missions, discount)
-    if question.kind is Kind.SPAN:
-        experiment = replace(experiment, discount=question.discount)
+    discount = 0.0 if question.span is None else question.discount
+    experiment = averages_for(
+        simulator, effort, question.wanted, question.span, missions, discount, question.kind is Kind.REWARDS
+    )
     runs = Runs(effort, 1)
     found = averaged(experiment, runs)
     experiment, tally = found.experiment, found.outcome.tally

@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rbd.model.assembly import PERFECT, Net
-
-Rows = NDArray[Any]
-
-NODE = np.dtype([(name, np.int32) for name in ("need", "first", "last", "missing", "last_in", "needed")], align=True)
-"""A node passes the signal to its range of arcs once it has come on ``need`` others. The rest is scratch space."""
-
-ARC = np.dtype([(name, np.int32) for name in ("tail", "head", "part")], align=True)
+from rbd.numerics.native import Rows, dtype_of
+from rbd.solvers.simulation.kernel.tables import Arc, Node
 
 
 class ArcNet(NamedTuple):
@@ -32,12 +26,12 @@ def as_arcs(net: Net) -> ArcNet:
         if part != PERFECT:
             exits[node] = len(net.nodes) + len(rows)
             rows.append((node, exits[node], part))
-    nodes = np.zeros(len(net.nodes) + len(rows), NODE)
+    nodes = np.zeros(len(net.nodes) + len(rows), dtype_of(Node))
     for edge in net.edges:
         rows.append((exits[edge.tail], edge.head, edge.part))
         if edge.two_way:
             rows.append((exits[edge.head], edge.tail, edge.part))
-    arcs = np.array(sorted(rows), ARC)
+    arcs = np.array(sorted(rows), dtype_of(Arc))
     nodes["need"] = 1
     nodes["need"][list(net.voters)] = list(net.voters.values())
     nodes["first"] = np.searchsorted(arcs["tail"], np.arange(len(nodes)))

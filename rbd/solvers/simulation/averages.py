@@ -13,9 +13,10 @@ from rbd.estimates import Estimate, combined, ratio, total
 from rbd.laws.law import Array
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation import forcing
-from rbd.solvers.simulation.batches import Effort, Outcome, Runs
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
+from rbd.solvers.simulation.batches import REL_ERROR, Effort, Outcome, Runs
+from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
 from rbd.solvers.simulation.forcing import Trial
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.settling import MOST_STEPS, Schedule, schedule_for, too_long
 from rbd.solvers.simulation.sources import Simulator
 from rbd.solvers.simulation.statistics import intervals
@@ -57,12 +58,12 @@ class Averages:
     def cost(self) -> float:
         return STEP_COST * (self.steps + len(self.missions) + len(self.engine.program.tallies) / 4)
 
-    def play(self, random: np.random.Generator, histories: int) -> Moments:
+    def play(self, luck: Luck, histories: int) -> Moments:
         window, opens = self.window, np.zeros(histories)
         if self.span is None:  # it opens at a random time, lest it keep step with blocks whose cycles are fixed
-            opens = self.schedule.warm_up * (1 + random.triangular(0, 0.5, 1, histories))
+            opens = self.schedule.warm_up * (1 + sum(luck.apart(part).uniforms(histories) for part in (0, 1)) / 2)
         watched = watches(histories, opens, opens + window, max(self.missions, default=0.0))
-        played = self.engine.play(seed_from(random), watched)
+        played = self.engine.play(luck.seed, watched)
         periods = played.periods
         owners, weights = periods["trajectory"], periods["weight"]
         start, end, rose = ((periods[time] - opens[owners]) / window for time in ("start", "end", "rose"))
@@ -102,7 +103,7 @@ class Averages:
 
     def share(self, tally: Moments, row: int) -> Estimate:
         """The share of time down, or unready. An outage that was never seen is allowed to be of the longest kind."""
-        values, unseen = tally[row], self._unseen(tally, self.missions[row - UNREADY] if row >= UNREADY else 0.0)
+        values, unseen = tally[row], self._unseen(tally, row)
         if values.mean <= 0.5:
             return at_most(intervals.mean_of(values, unseen), 1.0)
         rest = max(1 - float(values.mean), 0.0)
@@ -112,6 +113,8 @@ class Averages:
         """By the names of the solver contract."""
         down, apparent = self.share(tally, DOWN), self.share(tally, APPARENTLY_DOWN)
         branched = self.engine.forcing and tally.mean[FAILURES]
+        if apparent.high > down.high:  # only a system that is down can seem so
+            apparent = sampled(apparent.value, apparent.low, down.high)
         return {
             "availability": down.as_probability().opposite(),
             "unavailability": down.as_probability(),
@@ -136,7 +139,9 @@ class Averages:
         """All that ``availability`` tells of the steady state, by its keys."""
         values = self.values(tally)
         up, frequency = values["availability"], values["failure_frequency"]
-        down_time = intervals.ratio_of(tally[DOWN], tally[FAILURES], tally[DOWN_TIMES_FAILURES], self._unseen(tally))
+        down_time = intervals.ratio_of(
+            tally[DOWN], tally[FAILURES], tally[DOWN_TIMES_FAILURES], self._unseen(tally, DOWN)
+        )
         return {
             "apparent_availability": complement(values.pop("apparent_unavailability")),
             **values,
@@ -160,9 +165,11 @@ class Averages:
             notes.append("the unavailability still drifts within the histories, so the steady state was not reached")
         return notes
 
-    def _unseen(self, tally: Moments, mission: float = 0.0) -> float:
-        branched = self.engine.forcing and tally.mean[DOWN]
-        return 0.0 if branched else min((self.schedule.outage + mission) / self.window, 1.0)
+    def _unseen(self, tally: Moments, row: int) -> float:
+        if self.engine.forcing and tally.mean[row]:
+            return 0.0
+        outage = self.schedule.outage + (self.missions[row - UNREADY] if row >= UNREADY else 0.0)
+        return min(outage * (1 / self.window + self.discount), 1.0)
 
 
 class Averaged(NamedTuple):
@@ -186,18 +193,18 @@ def averages_for(
     wanted: Collection[str],
     span: float | None = None,
     missions: Sequence[float] = (),
-    discount: float | None = None,
+    discount: float = 0.0,
+    rewards: bool = False,
 ) -> Averages:
-    """The experiment. With a ``discount``, even one of 0, it tallies the rewards."""
-    engine = simulator.engine if discount is None else simulator.tallying_engine(discount)
-    schedule, overtime = schedule_for(engine), max(missions, default=0.0)
+    engine = simulator.tallying_engine(discount) if rewards else simulator.engine
+    schedule, overtime = schedule_for(engine, effort.precision or REL_ERROR), max(missions, default=0.0)
     if not schedule.rate * max(span or 0.0, overtime) <= MOST_STEPS:
         raise too_long(max(span or 0.0, overtime))
     length = 1.5 * schedule.warm_up + schedule.window if span is None else span
     steps = engine.size + schedule.rate * length
-    if discount is None and effort.may_branch and effort.precision:
+    if not rewards and effort.may_branch and effort.precision:
         engine, steps, _ = forcing.cheapest(simulator, Trial(length, overtime), effort.precision)
-    return Averages(engine, steps, schedule, span, tuple(missions), wanted)
+    return Averages(engine, steps, schedule, span, tuple(missions), wanted, discount)
 
 
 def averaged(experiment: Averages, runs: Runs) -> Averaged:

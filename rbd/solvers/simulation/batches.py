@@ -1,6 +1,6 @@
 """Runs an experiment in seeded batches, on threads or on any executor, until it is told or precise enough.
 
-The size and the seed of a batch follow from its number alone, and batches are added up in order. So the result
+The size of a batch and the luck of a history follow from their numbers, and batches are added up in order. So the result
 depends neither on how many workers there are, nor on which of them runs a batch, nor on how often.
 """
 
@@ -24,6 +24,7 @@ import numpy as np
 from rbd.errors import InputError
 from rbd.progress import task
 from rbd.remedies import Option
+from rbd.solvers.simulation.luck import Luck
 from rbd.structure.allocator import reuse_freed_arrays
 
 REL_ERROR = 0.01
@@ -32,7 +33,12 @@ TIME_LIMIT = 20.0
 
 TIME_LIMIT_FOR_PRECISION = 300.0
 FEWEST_HISTORIES = 100
-"""Before a precision is believed."""
+FEWEST_LONG_HISTORIES = 20
+"""Before a precision is believed. Fewer will do where each is the mean of very many events."""
+
+LONG_HISTORY_COST = 600_000
+FEWEST_IN_TIME = 10
+"""Before a time limit ends a run."""
 
 BATCH_COST = 50_000_000
 """Batches grow to about this many random draws, so that sending one to another machine pays."""
@@ -62,7 +68,7 @@ class Experiment(Protocol[Tally]):
     def cost(self) -> float:
         """The work of one history, in random draws."""
 
-    def play(self, random: np.random.Generator, histories: int) -> Tally: ...
+    def play(self, luck: Luck, histories: int) -> Tally: ...
 
     def error(self, tally: Tally) -> float:
         """The worst relative error among the estimates that were asked for."""
@@ -105,9 +111,6 @@ class Effort:
     def may_branch(self) -> bool:
         """A given number of histories are plain ones."""
         return self.histories is None
-
-    def random(self, *stream: int) -> np.random.Generator:
-        return _generator(self.seed, *stream)
 
 
 @dataclass(frozen=True)
@@ -180,12 +183,12 @@ class Runs:
         return outcome
 
 
-def _play_batch(experiment: Experiment[Tally], seed: int, stream: int, number: int, size: int) -> Tally:
+def _play_batch(experiment: Experiment[Tally], luck: Luck, size: int) -> Tally:
     reuse_freed_arrays()
-    random = _generator(seed, stream, number)
-    tally = experiment.play(random, min(size, experiment.chunk))
+    tally = experiment.play(luck, min(size, experiment.chunk))
     for done in range(experiment.chunk, size, experiment.chunk):
-        tally += experiment.play(random, min(size - done, experiment.chunk))
+        check_wanted()
+        tally += experiment.play(luck.after(done), min(size - done, experiment.chunk))
     return tally
 
 
@@ -193,10 +196,6 @@ def check_wanted() -> None:
     """Long work in a batch calls this now and then, and so ends soon after its run has."""
     if getattr(_worker, "dropped", None) and _worker.dropped.is_set():
         raise CancelledError
-
-
-def _generator(seed: int, *stream: int) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
 def _sizes(experiment: Experiment[Tally], histories: int | None) -> Iterator[int]:
@@ -225,10 +224,11 @@ def _results(
         stack.callback(executor.shutdown, wait=False)
     waiting: deque[tuple[int, Future[Tally]]] = deque()
     stack.callback(lambda: [future.cancel() for _, future in waiting])
-    batches = enumerate(_sizes(experiment, effort.histories))
+    sizes, luck = _sizes(experiment, effort.histories), Luck.of(effort.seed, stream)
     while True:
-        for number, size in itertools.islice(batches, 2 * jobs - len(waiting)):
-            waiting.append((size, executor.submit(_play_batch, experiment, effort.seed, stream, number, size)))
+        for size in itertools.islice(sizes, 2 * jobs - len(waiting)):
+            waiting.append((size, executor.submit(_play_batch, experiment, luck, size)))
+            luck = luck.after(size)
         if not waiting:
             return
         size, future = waiting[0]
@@ -247,10 +247,11 @@ def _shares_done(
     shares: dict[Ending, float] = {}
     if effort.precision:
         error = experiment.error(tally)
-        shares["precision"] = min((effort.precision / max(error, 1e-100)) ** 2, histories / FEWEST_HISTORIES)
+        fewest = min(FEWEST_LONG_HISTORIES * max(LONG_HISTORY_COST / experiment.cost, 1), FEWEST_HISTORIES)
+        shares["precision"] = min((effort.precision / max(error, 1e-100)) ** 2, histories / fewest)
     if effort.histories:
         shares["histories"] = histories / effort.histories
-    shares["time"] = seconds / effort.seconds
+    shares["time"] = min(seconds / effort.seconds, histories / FEWEST_IN_TIME)
     return shares
 
 

@@ -61,12 +61,8 @@ class Played(NamedTuple):
 
 
 def chunk_for(steps: float) -> int:
-    """How many trajectories with this many steps each to play at a time."""
-    return max(int(STEPS_IN_CHUNK / steps), 1)
-
-
-def seed_from(random: np.random.Generator) -> int:
-    return int(random.integers(1 << 63))
+    """How many trajectories with this many steps each to play at a time: a power of two."""
+    return 1 << max(round(math.log2(STEPS_IN_CHUNK / steps)), 0)
 
 
 def watches(count: int, opens: Array | float = 0.0, closes: Array | float = 0.0, overtime: float = 0.0) -> Rows:

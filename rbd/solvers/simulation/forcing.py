@@ -84,7 +84,8 @@ def cheapest(simulator: Simulator, trial: Trial, precision: float) -> Sampling:
     if usual.work < CHEAP_STEPS and not long_tailed:
         return usual
     forced = branching(simulator, trial, precision)
-    return forced if forced and forced.work <= usual.work * (20 if long_tailed else 0.5) else usual
+    bar = max(2 * usual.work, min(20 * usual.work, 5 * CHEAP_STEPS)) if long_tailed else usual.work / 2
+    return forced if forced and forced.work <= bar else usual
 
 
 def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling | None:

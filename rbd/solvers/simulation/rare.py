@@ -13,8 +13,9 @@ from rbd.laws.law import Array
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation import forcing
 from rbd.solvers.simulation.averages import DRIFT_ERRORS
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
+from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
 from rbd.solvers.simulation.forcing import Sampling, Trial
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.settling import schedule_for
 from rbd.solvers.simulation.sources import Simulator
 from rbd.solvers.simulation.statistics import intervals
@@ -49,9 +50,9 @@ class _Weighted:
     def cost(self) -> float:
         return STEP_COST * self.sampling.steps
 
-    def _sums(self, random: np.random.Generator, histories: int, trial: Trial) -> Moments:
+    def _sums(self, luck: Luck, histories: int, trial: Trial) -> Moments:
         watched = watches(histories, 0.0, trial.closes, trial.overtime)
-        periods = self.sampling.engine.play(seed_from(random), watched).periods
+        periods = self.sampling.engine.play(luck.seed, watched).periods
         owners, weights = periods["trajectory"], periods["weight"]
         rows = [np.bincount(owners, weights * row, histories) for row in self._rows(periods)]
         return Moments.of(np.array(rows, float))
@@ -78,8 +79,8 @@ class AtTimes(_Weighted):
         end = (1 + BLUR) * max(times)
         return Trial(0.0, end) if until_failure else Trial(end, 0.0, times)
 
-    def play(self, random: np.random.Generator, histories: int) -> Moments:
-        return self._sums(random, histories, self.trial(self.times, self.until_failure))
+    def play(self, luck: Luck, histories: int) -> Moments:
+        return self._sums(luck, histories, self.trial(self.times, self.until_failure))
 
     def error(self, tally: Moments) -> float:
         found = (self.values(tally, time) for time in self.times)
@@ -137,14 +138,14 @@ class LongLife(_Weighted):
         alone = engine.alone_in_group
         if not alone[engine.left_to_chance].all():
             return None
-        schedule = schedule_for(engine, set(np.flatnonzero(alone).tolist()))
+        schedule = schedule_for(engine, precision, set(np.flatnonzero(alone).tolist()))
         if not (schedule.settled and schedule.rate):
             return None
         closes = schedule.warm_up + schedule.window
         return cls(forcing.cheapest(simulator, Trial(0.0, closes), precision), schedule.warm_up, closes, given)
 
-    def play(self, random: np.random.Generator, histories: int) -> Moments:
-        return self._sums(random, histories, Trial(0.0, self.closes))
+    def play(self, luck: Luck, histories: int) -> Moments:
+        return self._sums(luck, histories, Trial(0.0, self.closes))
 
     def error(self, tally: Moments) -> float:
         return self.mean(tally).relative_error if self.holds(tally) else 0.0

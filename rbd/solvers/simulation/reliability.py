@@ -18,7 +18,8 @@ from rbd.solvers.simulation.batches import Effort, Runs
 from rbd.solvers.simulation.engine import STEP_COST
 from rbd.solvers.simulation.forcing import CHEAP_STEPS
 from rbd.solvers.simulation.grids import curve_times, sample_times
-from rbd.solvers.simulation.lives.lifetimes import Source
+from rbd.solvers.simulation.lives.lifetimes import Source, in_chunks
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.rare import AtTimes, LongLife, octaves
 from rbd.solvers.simulation.results import CurvePoint, LifePoint, ReliabilityPoint, SimulatedLife, with_intervals
 from rbd.solvers.simulation.settling import too_long
@@ -58,8 +59,8 @@ class Lives:
     def cost(self) -> float:
         return self.source.cost
 
-    def play(self, random: np.random.Generator, histories: int) -> LifeTally:
-        lives = self.source.sample(random, histories)
+    def play(self, luck: Luck, histories: int) -> LifeTally:
+        lives = self.source.sample(luck, histories)
         return LifeTally.of(lives if self.given is None else lives[lives > self.given], np.array(self.times))
 
     def error(self, tally: LifeTally) -> float:
@@ -260,10 +261,9 @@ class _Estimation:
             self._runs.notes.append(note)
 
     def _pilot(self, source: Source) -> Array:
-        random = self._effort.random(_FOR_PILOT)
+        luck = Luck.of(self._effort.seed, _FOR_PILOT)
         size = int(min(max(_PILOT_COST / source.cost, 1), _PILOT if self._given is None else 64 * _PILOT))
-        chunks = (source.sample(random, min(source.chunk, size - done)) for done in range(0, size, source.chunk))
-        return np.concatenate(list(chunks))
+        return in_chunks(source, luck, size)
 
     def _point(self, t: float) -> ReliabilityPoint:
         values = self._points.get(t, dict.fromkeys(_AT_A_TIME))

@@ -20,7 +20,11 @@ MEMORIES = 6
 """The warm-up, in units of the slowest time constant."""
 
 WINDOW = 8
-"""The time watched, in warm-ups."""
+SHORT_WINDOW = 2
+"""The time watched, in warm-ups: as a rule, and where that would take more steps than the precision is worth."""
+
+WATCH_STEPS = 100
+"""Those that a relative error of 1 is worth. They grow with its inverse square."""
 
 STEPS_WATCHED = 300
 MOST_STEPS = 8_000_000
@@ -34,7 +38,8 @@ class Schedule(NamedTuple):
     """``outage`` is the longest that a system outage is expected to last, and ``rate`` the steps in unit time.
 
     It is infinite if a whole trajectory can be one outage, as it is when a constant probability fails. ``period`` is
-    the longest of any calendar. A ``settled`` schedule has the warm-up that the laws ask for.
+    the longest of any calendar. A ``settled`` schedule has the warm-up that the laws ask for. ``watch`` is the most
+    steps that a window should take.
     """
 
     memory: float
@@ -43,18 +48,20 @@ class Schedule(NamedTuple):
     rate: float
     period: float
     settled: bool
+    watch: float
     notes: tuple[str, ...]
 
     @property
     def window(self) -> float:
         """A whole number of periods."""
-        window = WINDOW * self.warm_up
+        steps = self.rate * self.warm_up
+        window = self.warm_up * (WINDOW if WINDOW * steps <= self.watch else max(self.watch // steps, SHORT_WINDOW))
         return math.ceil(window / self.period) * self.period if 0 < self.period < window else window
 
     def lengthened(self) -> Schedule | None:
         """With trajectories several times as long; None if they would be too long."""
         longer = self._replace(warm_up=8 * self.warm_up)
-        return longer if 0 < longer.rate * longer.window < MOST_STEPS else None
+        return longer if 0 < longer.rate * (longer.warm_up + longer.window) < MOST_STEPS else None
 
 
 def too_long(time: float) -> LimitError:
@@ -76,12 +83,14 @@ def step_rate(engine: Engine) -> float:
     return max(rates)
 
 
-def schedule_for(engine: Engine, passing: Collection[int] = ()) -> Schedule:
+def schedule_for(engine: Engine, precision: float, passing: Collection[int] = ()) -> Schedule:
     """The warm-up and the window. The transitions in ``passing`` end a trajectory, and so leave no memory."""
     program, rate = engine.program, step_rate(engine)
     running = engine.play(0, watches(1)).state["clocks"]["speed"] > 0
     components = [timed for timed in program.components if not all(one.numbers[0] in passing for one in timed)]
-    memories, outages = zip((0.0, 0.0), *(_memory_and_outage(timed, running) for timed in components), strict=True)
+    # What belongs to no block, such as the deliveries to different stocks, does not follow one after the other.
+    cycles = [some for timed in components for some in ([timed] if timed[0].of_block else ([one] for one in timed))]
+    memories, outages = zip((0.0, 0.0), *(_memory_and_outage(timed, running) for timed in cycles), strict=True)
     calendars = [one.law for timed in components for one in timed if isinstance(one.law, Calendar)]
     period = max((float(one.period or 0.0) for one in calendars), default=0.0)
     outage, memory = max(outages) + period, max([*memories, *(float(one.first) for one in calendars)]) + period or 1.0
@@ -90,7 +99,7 @@ def schedule_for(engine: Engine, passing: Collection[int] = ()) -> Schedule:
     # A constant probability is drawn once a trajectory, so it is better served by many short ones.
     constants = bool(engine.left_to_chance.any())
     steps = max(4 * engine.size, 0 if constants else STEPS_WATCHED, 60 * engine.size * bool(coupled))
-    most = max(MOST_STEPS, 40 * engine.size) / (WINDOW + 2) / rate if rate else math.inf
+    most = max(MOST_STEPS, 40 * engine.size) / (SHORT_WINDOW + 2) / rate if rate else math.inf
     warm_up = min(max(MEMORIES * memory, steps / rate / WINDOW if rate else 0.0), most)
     notes = []
     if not (settled := warm_up >= MEMORIES * memory):
@@ -101,7 +110,8 @@ def schedule_for(engine: Engine, passing: Collection[int] = ()) -> Schedule:
     laws = {one.law for timed in components for one in timed if isinstance(one.law, Law)}
     if any(law.constant_rate is None and not math.isfinite(law.variance()) for law in laws):
         notes.append("a law has no finite variance, so the steady state may lie beyond any history")
-    return Schedule(memory, warm_up, math.inf if constants else outage, rate, period, settled, tuple(notes))
+    watch = min(WATCH_STEPS / precision**2, MOST_STEPS / 2)
+    return Schedule(memory, warm_up, math.inf if constants else outage, rate, period, settled, watch, tuple(notes))
 
 
 def _failures(components: list[list[Timed]]) -> list[Timed]:
@@ -129,7 +139,17 @@ def _memory_and_outage(timed: list[Timed], running: Rows) -> tuple[float, float]
     # Blocks that are renewed at an age keep in step until they fail.
     ages = np.array([_moments(law)[0] for law in renewals])
     in_step = ages / np.maximum(life.curves(ages).q, 1 / MOST_CYCLES)
-    return max(_met_by_chance(up, variance), outage, drift * cycle, *in_step.tolist()), outage
+    # Wear that never rests is forgotten within a part of a life: in a quarter, if that has two exponential stages.
+    forgotten = variance / up if always_at_risk and variance < up * up else _met_by_chance(up, variance)
+    left = max(one.age_left for one in timed)
+    if left and not (renewals or life.constant_rate or any(isinstance(one.law, Calendar) for one in timed)):
+        forgotten = max(forgotten, _age_reached(life, left))
+    return max(forgotten, outage, 1.5 * drift * cycle, *in_step.tolist()), outage
+
+
+def _age_reached(life: Law, left: float) -> float:
+    """About that at which imperfect repairs take away as much age as the time between them adds."""
+    return float(life.time_at_hazard(np.array([1 / max(1 - left, 1 / MOST_CYCLES)]))[0])
 
 
 @lru_cache(1024)

@@ -19,9 +19,10 @@ from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit, units_of
 from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.unfold import unfold
 from rbd.solvers.contract import Kind, Module, relevant
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
+from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
 from rbd.solvers.simulation.layout.program import laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
+from rbd.solvers.simulation.luck import Luck
 
 FAST_FEATURES = frozenset(
     {
@@ -73,9 +74,8 @@ class FirstFailures:
     def cost(self) -> float:
         return STEP_COST * self.steps
 
-    def sample(self, random: np.random.Generator, size: int) -> Array:
-        seed = seed_from(random)
-        return _lives(self.engine, seed, self._watches(seed, size))
+    def sample(self, luck: Luck, size: int) -> Array:
+        return _lives(self.engine, luck.seed, self._watches(luck.seed, size))
 
     def _watches(self, seed: int, size: int) -> Array:
         watched = watches(size, overtime=self.horizon)
@@ -166,7 +166,7 @@ class Simulator:
             ]
 
         system = Lifetimes(self.module.assembly, extremes, self._played, self.module.mode == "short")
-        return bool(system.sample(np.random.default_rng(0), 1)[0])
+        return bool(system.sample(Luck(0), 1)[0])
 
     @cached_property
     def _blocks(self) -> list[Leaf]:

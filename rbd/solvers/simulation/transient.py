@@ -12,7 +12,8 @@ from rbd.estimates import Estimate
 from rbd.laws.law import Array
 from rbd.solvers.simulation import forcing
 from rbd.solvers.simulation.batches import Effort, Runs
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, seed_from, watches
+from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.rare import AtTimes, octaves
 from rbd.solvers.simulation.settling import MOST_STEPS, step_rate, too_long
 from rbd.solvers.simulation.sources import Simulator
@@ -67,8 +68,8 @@ class Transient:
     def cost(self) -> float:
         return STEP_COST * (self.engine.size + self.rate * self.length)
 
-    def play(self, random: np.random.Generator, histories: int) -> TransientTally:
-        periods = self.engine.play(seed_from(random), watches(histories, closes=self.length)).periods
+    def play(self, luck: Luck, histories: int) -> TransientTally:
+        periods = self.engine.play(luck.seed, watches(histories, closes=self.length)).periods
         falls, down = periods[periods["fell"] & (periods["start"] > 0)], periods[periods["down"]]
         failed_at, history = falls["start"], falls["trajectory"]
         earlier = np.arange(len(history)) - np.searchsorted(history, history)

@@ -36,10 +36,10 @@ def misses(simulated, exact):
         for key in KEYS:
             interval, truth = getattr(ours, f"{key}_ci", None), getattr(theirs, key, None)
             if interval is not None and truth is not None:
-                yield key, _miss(getattr(ours, key), interval, truth)
+                yield key, miss(getattr(ours, key), interval, truth)
 
 
-def _miss(value, interval, truth):
+def miss(value, interval, truth):
     end = interval[truth > value]
     if math.isclose(value, truth, rel_tol=1e-9, abs_tol=1e-12) or math.isinf(end):
         return 0.0

@@ -19,7 +19,7 @@ import math
 from rbd.numerics.native import bits_of, copy_words
 from rbd.solvers.simulation.kernel.calendar import mark_stale, schedule
 from rbd.solvers.simulation.kernel.clocks import age_of
-from rbd.solvers.simulation.kernel.randomness import cumulative_hazard, hazard_rate, mixed, spare_uniform
+from rbd.solvers.simulation.kernel.randomness import hazard_at, hazard_rate, mixed, spare_uniform
 from rbd.solvers.simulation.kernel.records import end_period
 from rbd.solvers.simulation.kernel.tables import NONE, Group, Machine
 
@@ -83,7 +83,7 @@ def force_failure(machine: Machine, index: int) -> int:
     if not clock.speed or surplus <= 0:
         return NONE
     age = age_of(clock, machine.trial.now)
-    natural = _natural_rate(machine, failure, cumulative_hazard(machine, transition.link, age / transition.scale))
+    natural = _natural_rate(machine, failure, hazard_at(machine, transition.link, age / transition.scale))
     if not 0 < natural < surplus:
         return NONE
     factor = natural / (rate * _attention(machine, group))
@@ -98,7 +98,8 @@ def weigh_failure(machine: Machine, failure: int) -> None:
     index = machine.transitions[failure].group
     group = machine.groups[index]
     raised = _raised_rate(machine, group) * _attention(machine, group)
-    natural = _natural_rate(machine, failure, machine.clocks[failure].exposure)
+    standard = hazard_rate(machine, machine.transitions[failure].link, machine.clocks[failure].exposure)
+    natural = _natural_rate(machine, failure, standard)
     if 0 < natural < raised:
         owe(machine, index, natural / raised)
 
@@ -178,9 +179,9 @@ def _any_failure(machine: Machine, group: Group) -> int:
     return machine.failures[group.first + int(spare_uniform(machine) * (group.last - group.first))]
 
 
-def _natural_rate(machine: Machine, failure: int, exposure: float) -> float:
+def _natural_rate(machine: Machine, failure: int, standard: float) -> float:
     transition, clock = machine.transitions[failure], machine.clocks[failure]
-    return clock.speed * clock.hazard * hazard_rate(machine, transition.link, exposure) / transition.scale
+    return clock.speed * clock.hazard * standard / transition.scale
 
 
 def _raised_rate(machine: Machine, group: Group) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rbd.numerics.native import bits_of, float_of
 from rbd.solvers.simulation.kernel.tables import Machine
 
 NEXT = 1
@@ -10,14 +11,15 @@ NEXT = 1
 
 def schedule(machine: Machine, transition: int, time: float) -> None:
     """Set an alarm, or cancel it with an infinite time. They form a tournament tree, in which the first wins a tie."""
-    alarms = machine.alarms
-    row = machine.width + transition
+    alarms, row, bits = machine.alarms, machine.width + transition, bits_of(time)
     alarms[row].time = time
     while row > NEXT:
-        left = row & -2
-        winner = alarms[left + (alarms[left + 1].time < alarms[left].time)]
+        rival = bits_of(alarms[row ^ 1].time)
+        beaten = -((rival - bits - (row & 1)) >> 63)  # all ones or none, as a jump would be hard to predict
+        bits ^= (bits ^ rival) & beaten
+        transition ^= (transition ^ alarms[row ^ 1].owner) & beaten
         row >>= 1
-        alarms[row].time, alarms[row].owner = winner.time, winner.owner
+        alarms[row].time, alarms[row].owner = float_of(bits), transition
 
 
 def mark_stale(machine: Machine, cell: int) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from rbd.numerics.native import bits_of, float_of
+from rbd.numerics.native import Record, Table, bits_of, float_of
 from rbd.solvers.simulation.kernel.tables import NONE, Machine, Piece
 
 STEP = 0x1E3779B97F4A7C15
@@ -18,29 +18,59 @@ LEAST_HAZARD = 2.0**-80
 GUIDE_SHIFT = 49
 """A float's exponent and first three binary digits number its entry in a law's guide."""
 
+_FIRST_FACTOR, _SECOND_FACTOR = MIXING = -0x40A7B892E31B1A47, -0x6B2FB644ECCEEE15
+_ONE, _ROOT_OF_HALF, _TWO_TO_52 = bits_of(1.0), bits_of(math.sqrt(0.5)), bits_of(2.0**52)
+_FRACTION = (1 << 52) - 1
+_NEARLY_ONE = 1 - 2.0**-53
+_IN_GAP = 1 - 1e-4
+_LOG_2 = math.log(2)
+
+
+class Exponentials(Record):
+    numbers: Table[float]
+    count: int
+    key: int
+
 
 def mixed(bits: int) -> int:
-    bits = (bits ^ bits >> 30) * -0x40A7B892E31B1A47
-    bits = (bits ^ bits >> 27) * -0x6B2FB644ECCEEE15
+    bits = (bits ^ bits >> 30) * _FIRST_FACTOR
+    bits = (bits ^ bits >> 27) * _SECOND_FACTOR
     return bits ^ bits >> 31
+
+
+def _uniform(bits: int) -> float:
+    return float_of(mixed(bits) >> 12 | _ONE) - _NEARLY_ONE
 
 
 def uniform(machine: Machine, transition: int) -> float:
     """The next number of a transition, above 0 and below 1."""
     clock = machine.clocks[transition]
-    clock.draws += 1
-    return ((mixed(machine.trial.key + ((transition << 36) + clock.draws) * STEP) >> 12) + 0.5) * 2.220446049250313e-16
+    clock.draws += STEP
+    return _uniform(machine.trial.key + clock.draws)
 
 
 def spare_uniform(machine: Machine) -> float:
     """A number that belongs to no transition."""
     trial = machine.trial
-    trial.draws += 1
-    return ((mixed(trial.key - trial.draws * STEP) >> 12) + 0.5) * 2.220446049250313e-16
+    trial.draws -= STEP
+    return _uniform(trial.key + trial.draws)
 
 
 def exponential(machine: Machine, transition: int) -> float:
     return -math.log(uniform(machine, transition))
+
+
+def fill_exponentials(job: Exponentials) -> None:
+    """The logarithm is a series for the area tangent, right to 2e-12, since a call would rule out vector registers."""
+    numbers, key = job.numbers, job.key
+    for index in range(job.count):
+        bits = bits_of(_uniform(key + index * STEP)) + _ONE - _ROOT_OF_HALF
+        halvings = float_of(_TWO_TO_52 | 1023) - float_of(_TWO_TO_52 | bits >> 52)
+        rest = float_of((bits & _FRACTION) + _ROOT_OF_HALF)
+        x = (1 - rest) / (1 + rest)
+        y = x * x
+        series = 2 + y * (2 / 3 + y * (2 / 5 + y * (2 / 7 + y * (2 / 9 + y * (2 / 11 + y * (2 / 13))))))
+        numbers[index] = halvings * _LOG_2 + x * series
 
 
 def time_at_hazard(machine: Machine, law: int, hazard: float) -> float:
@@ -65,17 +95,30 @@ def hazard_rate(machine: Machine, law: int, hazard: float) -> float:
 
 
 def cumulative_hazard(machine: Machine, law: int, time: float) -> float:
-    """By bisection: the last cumulative hazard that is reached before the time."""
+    """The last cumulative hazard that is reached before the time: bisection for its piece, then Newton's method."""
     if law == NONE or time == 0:
         return time
-    low, high = bits_of(LEAST_HAZARD), bits_of(machine.laws[law].most)
-    while high - low > 1 << 20:
-        middle = (low + high) >> 1
-        if time_at_hazard(machine, law, float_of(middle)) < time:
-            low = middle
-        else:
-            high = middle
-    return float_of(low)
+    row, size = machine.guide[machine.laws[law].first], machine.laws[law].pieces
+    while size > 1:
+        row += (size >> 1) * (machine.pieces[row + (size >> 1)].constant < time)
+        size -= size >> 1
+    piece = machine.pieces[row]
+    if piece.constant >= time:
+        return piece.start
+    x = width = min(machine.pieces[row + 1].start, machine.laws[law].most) * _NEARLY_ONE - piece.start
+    if piece.linear > 0:
+        x = min((time - piece.constant) / piece.linear, width)
+        for _ in range(3):
+            excess = piece.constant + x * (piece.linear + x * (piece.square + x * piece.cube)) - time
+            slope = piece.linear + x * (2 * piece.square + 3 * x * piece.cube)
+            x = min(max(x - excess / slope, 0.0), width) if slope > 0 else x
+    return piece.start + x
+
+
+def hazard_at(machine: Machine, law: int, time: float) -> float:
+    """The hazard rate at a time, which is 0 in a gap of the law."""
+    hazard = cumulative_hazard(machine, law, time)
+    return hazard_rate(machine, law, hazard) if time_at_hazard(machine, law, hazard) > time * _IN_GAP else 0.0
 
 
 def _piece(machine: Machine, law: int, hazard: float) -> Piece:

@@ -66,7 +66,8 @@ class Clock(Record):
     """The state of a transition. ``age`` is that at the time ``since``, and it fires at the age ``life``.
 
     ``life`` is negative until it is drawn, and ``exposure`` is its law's cumulative hazard there. A clock that is
-    ``halfway`` only pauses at that age. A calendar counts its rings in ``age``.
+    ``halfway`` only pauses at that age. A calendar counts its rings in ``age``. ``draws`` is its place in the
+    sequence of random numbers.
     """
 
     age: float
@@ -137,6 +138,8 @@ class Net(Record):
 
 
 class Node(Record):
+    """It passes the signal to its range of arcs once that has come on ``need`` others. The rest is scratch space."""
+
     need: Small
     first: Small
     last: Small
@@ -152,12 +155,13 @@ class Arc(Record):
 
 
 class Law(Record):
-    """Its pieces are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``.
+    """Its ``pieces`` are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``.
 
     If it is a stage in a sum, ``then`` is the next one.
     """
 
     first: int
+    pieces: int
     most: float
     then: int
 

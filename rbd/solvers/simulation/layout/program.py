@@ -17,6 +17,7 @@ from rbd.solvers.simulation.kernel.clocks import UNDRAWN
 from rbd.solvers.simulation.kernel.tables import CALENDAR, CLOCK, GAUGE, GROUP, IMMEDIATE, NET, NONE, QUEUE, SPAWNER
 from rbd.solvers.simulation.layout.rows import by_owner, table
 from rbd.solvers.simulation.layout.transitions import Writer
+from rbd.solvers.simulation.luck import scrambled
 
 MOST_BLOCKS = 1_000_000
 RARE_CHANCE = 0.25
@@ -30,6 +31,8 @@ class Timed:
     law: Law | Calendar
     fails: bool
     of_block: bool
+    age_left: float
+    """The greatest share of its age that it can keep."""
     numbers: Rows
 
 
@@ -204,11 +207,13 @@ class _Linker:
         waiting = (kinds == NET) | ((kinds == IMMEDIATE) & (values == 0))
         trial = table(tables.Trial, 1, firing=NONE, factor=1.0, weight=1.0, stale=stale.sum(), waiting=waiting.sum())
         queues = [self._number[written.queues[name].first] for name, _ in self._lanes]
+        clocks = table(tables.Clock, len(transitions), life=UNDRAWN, hazard=1.0)
+        clocks["draws"][self._number[written.transitions["cell"]]] = scrambled(written.transitions["stream"])
         return {
             "trial": trial,
             "period": table(tables.Period, 1, weight=1.0),
             "cells": table(tables.Cell, len(kinds), value=values, listed=stale | waiting),
-            "clocks": table(tables.Clock, len(transitions), life=UNDRAWN, hazard=1.0),
+            "clocks": clocks,
             "alarms": _alarms(
                 np.where(transitions["kind"] == CALENDAR, transitions["scale"], np.inf)[: self._first(NET)]
             ),

@@ -45,7 +45,7 @@ class Laws:
         self.summed = False
         """Whether some law is drawn stage by stage, and so has no known hazard."""
         self._numbers: dict[tuple[Law, float], int] = {}
-        self._rows: list[tuple[int, float, int]] = []
+        self._rows: list[tuple[int, int, float, int]] = []
         self._guides, self._pieces = [np.zeros(0, np.int32)], [table(tables.Piece, 0)]
         self._guide_size = self._piece_count = 0
 
@@ -72,7 +72,7 @@ class Laws:
 
     def _add(self, law: Law, most: float, then: int) -> int:
         guide, pieces = _tabulated(law, most)
-        self._rows.append((self._guide_size, most, then))
+        self._rows.append((self._guide_size, int(np.searchsorted(pieces["start"], most)), most, then))
         self._guides.append(guide + self._piece_count)
         self._pieces.append(pieces)
         self._guide_size += len(guide)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -37,6 +38,7 @@ class Delay(NamedTuple):
     law: Law | form.Calendar
     fails: bool
     of_block: bool
+    age_left: float
     cells: Span
 
 
@@ -61,6 +63,7 @@ class Writer:
         self._place_count = 0
         self._widths: dict[int, int] = {}
         self._gauges: dict[str, Span] = {}
+        self._streams: Counter[str] = Counter()
         self._awaited: set[tuple[Span, str]] = set()
         root = self._declare(behaviour.system, None)
         self._write(root, np.zeros(1, np.int64), None if grouped else NO_GROUP, "")
@@ -139,7 +142,7 @@ class Writer:
         for transition, cell, group in reversed(list(zip(transitions, cells, groups, strict=True))):
             fields = self._delay(scope, transition, cell, targets)
             fields |= {"group": (group or NO_GROUP).row, "repairs": transition.label == REPAIR}
-            self.transitions.add(size, cell=cell, **fields)
+            self.transitions.add(size, cell=cell, stream=self._stream(scope, block, transition), **fields)
         for key, served in list(targets.items()):
             if isinstance(key, form.Served):
                 targets[key] = self.seats.add(size, served=served)
@@ -149,6 +152,14 @@ class Writer:
                 for effect in outcome.effects:
                     for fields in self._effect(scope, effect, cell, targets, block):
                         self.effects.add(size, outcome=row, **fields)
+
+    def _stream(self, scope: Scope, block: str, transition: form.Transition) -> Span:
+        """Each copy's random numbers go by its block's name, so they stay the same when the rest of the system changes."""
+        name = block or (scope.copies.name if transition.label != FAILURE and scope.parent else "")
+        name = f"{name} {transition.label} {isinstance(transition.delay, form.Rate | form.Clock)}"
+        self._streams[name] += 1
+        digest = hashlib.blake2b(f"{name} {self._streams[name]}".encode(errors="replace"), digest_size=7).digest()
+        return Span(int.from_bytes(digest), scope.size)
 
     def _delay(
         self, scope: Scope, transition: form.Transition, cell: Span, targets: dict[Hashable, Span]
@@ -164,20 +175,21 @@ class Writer:
         fields: dict[str, float | Span] = {}
         if isinstance(delay, form.Calendar):
             fields = {"scale": float(delay.first), "period": float(delay.period or math.inf)}
-            self.delays[-1].append(Delay(delay, False, bool(scope.copies.block), cell))
+            self.delays[-1].append(Delay(delay, False, bool(scope.copies.block), 0.0, cell))
         elif not isinstance(delay, form.Immediate):
             conditions += self._factors(scope, delay.speed, cell, of_hazard=False)
-            ages = False
+            ages, age_left = False, 0.0
             if isinstance(delay, form.Clock):
                 targets[delay.name], law = cell, self._arithmetic.law(delay.law)
-                ages = delay.hazard != 1 or _keeps_age(scope.copies.component, delay.name)
+                age_left = _age_left(scope.copies.component, delay.name)
+                ages = delay.hazard != 1 or age_left > 0
                 conditions += self._factors(scope, delay.hazard, cell, of_hazard=True)
             else:
                 law = Exponential(float(delay.rate))
             link, scale = self.laws.use(law, ages)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
-            self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), cell))
+            self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), age_left, cell))
         network.add_to(cell, Form.total(condition.negated() for condition in conditions), scope.size)
         return fields
 
@@ -251,9 +263,9 @@ def _turn(transition: form.Transition) -> dict[str, float]:
     return {"kind": kind, "turn": transition.label == FAILURE}
 
 
-def _keeps_age(component: Component, clock: str) -> bool:
+def _age_left(component: Component, clock: str) -> float:
     effects = (effect for transition in component.transitions for effect in transition.effects)
-    return any(isinstance(effect, form.Age) and effect.clock == clock and effect.share for effect in effects)
+    return max((float(one.share) for one in effects if isinstance(one, form.Age) and one.clock == clock), default=0.0)
 
 
 @lru_cache(256)

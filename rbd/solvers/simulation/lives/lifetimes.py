@@ -15,11 +15,14 @@ from rbd.errors import LimitError
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Array, Law
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Leaf, Net, copies_in, counted_items, items_of
+from rbd.numerics.native import native
 from rbd.remedies import Command
 from rbd.solvers.simulation.arcs import ArcNet, as_arcs
 from rbd.solvers.simulation.lives.copies import LawsOf, with_copies_as_blocks
+from rbd.solvers.simulation.lives.cores import flood_all, net_lives
 from rbd.solvers.simulation.lives.elimination import without_sparse_nets
 from rbd.solvers.simulation.lives.ranks import Ranked
+from rbd.solvers.simulation.luck import Luck
 from rbd.structure.reduction import reduce_assembly
 
 MOST_HELD = 1 << 25
@@ -41,7 +44,12 @@ class Source(Protocol):
     def cost(self) -> float:
         """The work of one, in random draws."""
 
-    def sample(self, random: np.random.Generator, size: int) -> Array: ...
+    def sample(self, luck: Luck, size: int) -> Array: ...
+
+
+def in_chunks(source: Source, luck: Luck, size: int) -> Array:
+    chunk = source.chunk
+    return np.concatenate([source.sample(luck.after(done), min(chunk, size - done)) for done in range(0, size, chunk)])
 
 
 @dataclass(frozen=True)
@@ -67,14 +75,12 @@ class _Core:
         arcs = as_arcs(net)
         arcs.arcs["part"] = [column.get(part, PERFECT) for part in arcs.arcs["part"].tolist()]
         laws = tuple((law, len(parts)) for law, parts in alike.items())
+        native(flood_all)  # compiled now, and not in the time for sampling
         return cls(arcs, laws, tuple((part, 1) for part in inputs), dual)
 
     def lives(self, random: np.random.Generator, size: int, given: Iterable[Array]) -> Array:
-        from rbd.solvers.simulation.lives.cores import net_lives
-
         drawn = (law.sample(random, count * size).reshape(size, count) for law, count in self.laws)
         table = np.column_stack([*given, *drawn, np.full(size, -math.inf if self.dual else math.inf)])
-        table = np.ascontiguousarray(table)
         return -net_lives(*self.net, -table, -math.inf) if self.dual else net_lives(*self.net, table, 0.0)
 
 
@@ -82,10 +88,6 @@ class _Core:
 class _Played:
     source: Source
     inputs: tuple[tuple[int, int], ...] = ()
-
-    def lives(self, random: np.random.Generator, size: int, given: Iterable[Array]) -> Array:
-        chunk = self.source.chunk
-        return np.concatenate([self.source.sample(random, min(chunk, size - done)) for done in range(0, size, chunk)])
 
 
 class Lifetimes:
@@ -119,10 +121,15 @@ class Lifetimes:
         self._last_reader = {item: index for index, step in self._steps.items() for item, _ in step.inputs}
         self.cost, self.chunk = self._cost_and_chunk()
 
-    def sample(self, random: np.random.Generator, size: int) -> Array:
+    def sample(self, luck: Luck, size: int) -> Array:
+        random = luck.generator()
         values: dict[int, Array] = {}
         for index, step in self._steps.items():
-            values[index] = step.lives(random, self._copies[index] * size, (values[item] for item, _ in step.inputs))
+            copies = self._copies[index]
+            if isinstance(step, _Played):
+                values[index] = in_chunks(step.source, luck.apart(index, copies), copies * size)
+            else:
+                values[index] = step.lives(random, copies * size, (values[item] for item, _ in step.inputs))
             for item, _ in step.inputs:
                 if self._last_reader[item] == index:
                     values.pop(item, None)
@@ -149,7 +156,7 @@ class Lifetimes:
                 f"copies (n * X) cost nothing in {Command('eval')}"
             )
         wanted = min(max(_DRAWS_IN_CHUNK / cost, min(_CHUNKS[0], 2 * calls)), _CHUNKS[1])
-        return cost, max(int(min(wanted, _HELD_IN_CHUNK / held)), 1)
+        return cost, 1 << max(int(math.log2(min(wanted, _HELD_IN_CHUNK / held))), 0)
 
 
 def _gate(gate: Gate, private: dict[int, Law], dual: bool) -> Ranked:
