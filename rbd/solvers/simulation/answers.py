@@ -54,9 +54,8 @@ def _over_time(simulator: Simulator, question: Question, effort: Effort) -> Answ
     names: Mapping[str, str] = _RENAMED
     if question.repair:
         names = {name: name for name in (*_RENAMED, "failure_flow", "expected_failures")}
-    over_time = OverTime(
-        simulator, effort, question.times, [own for own, name in names.items() if name in question.wanted]
-    )
+    wanted = [own for own, name in names.items() if name in question.wanted]
+    over_time = OverTime(simulator, effort, question.times, wanted, flows=question.repair)
     runs = Runs(effort, over_time.count)
     over_time.run(runs)
     values = {name: [over_time.values[t][own] for t in question.times] for own, name in names.items()}

@@ -36,7 +36,7 @@ def simulate_availability(
         over_time.run(runs)
     early, line = (over_time.values, over_time.curve) if over_time else ({}, {})
     points = (
-        AvailabilityPoint(t, **with_intervals(operational_readiness=ready, **early.get(t, _NOT_REACHED)))
+        AvailabilityPoint(t, **with_intervals(operational_readiness=ready, **_NOT_REACHED | early.get(t, {})))
         for t, ready in zip(times, experiment.readiness(tally), strict=True)
     )
     return SimulatedAvailability(

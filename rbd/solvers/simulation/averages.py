@@ -105,21 +105,20 @@ class Averages:
         """The share of time down, or unready. An outage that was never seen is allowed to be of the longest kind."""
         values, unseen = tally[row], self._unseen(tally, row)
         if values.mean <= 0.5:
-            return at_most(intervals.mean_of(values, unseen), 1.0)
+            return at_most(self.engine.mean_of(values, unseen), 1.0)
         rest = max(1 - float(values.mean), 0.0)
         return complement(at_most(intervals.mean(values.count, rest, float(values.squares), unseen), 1.0))
 
     def values(self, tally: Moments) -> dict[str, Estimate]:
         """By the names of the solver contract."""
         down, apparent = self.share(tally, DOWN), self.share(tally, APPARENTLY_DOWN)
-        branched = self.engine.forcing and tally.mean[FAILURES]
         if apparent.high > down.high:  # only a system that is down can seem so
             apparent = sampled(apparent.value, apparent.low, down.high)
         return {
             "availability": down.as_probability().opposite(),
             "unavailability": down.as_probability(),
             "apparent_unavailability": apparent,
-            "failure_frequency": scaled(intervals.mean_of(tally[FAILURES], 0.0 if branched else 1.0), 1 / self.window),
+            "failure_frequency": scaled(self.engine.mean_of(tally[FAILURES], 1.0), 1 / self.window),
         }
 
     def readiness(self, tally: Moments) -> list[Estimate]:
@@ -203,7 +202,8 @@ def averages_for(
     length = 1.5 * schedule.warm_up + schedule.window if span is None else span
     steps = engine.size + schedule.rate * length
     if not rewards and effort.may_branch and effort.precision:
-        engine, steps, _ = forcing.cheapest(simulator, Trial(length, overtime), effort.precision)
+        trial = Trial(length, overtime, outage=min(schedule.outage, length))
+        engine, steps, _ = forcing.cheapest(simulator, trial, effort.precision)
     return Averages(engine, steps, schedule, span, tuple(missions), wanted, discount)
 
 

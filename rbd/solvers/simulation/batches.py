@@ -1,7 +1,7 @@
 """Runs an experiment in seeded batches, on threads or on any executor, until it is told or precise enough.
 
-The size of a batch and the luck of a history follow from their numbers, and batches are added up in order. So the result
-depends neither on how many workers there are, nor on which of them runs a batch, nor on how often.
+The size of a batch and the luck of a history follow from their numbers, and batches are added up in order. So the
+result depends neither on how many workers there are, nor on which of them runs a batch, nor on how often.
 """
 
 from __future__ import annotations

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.errors import InputError, LimitError
+from rbd.estimates import Estimate
 from rbd.laws.law import Array
 from rbd.numerics.machine_code import native
 from rbd.numerics.native import Rows
@@ -19,6 +20,8 @@ from rbd.solvers.simulation.kernel.branching import MOST_DEBTS
 from rbd.solvers.simulation.kernel.loop import advance
 from rbd.solvers.simulation.layout.program import Program
 from rbd.solvers.simulation.layout.rows import table
+from rbd.solvers.simulation.statistics import intervals
+from rbd.solvers.simulation.statistics.moments import Moments
 
 STEP_COST = 6
 """A step of the loop, which is an event or one of its consequences, takes about as long as this many random draws."""
@@ -39,10 +42,15 @@ class TooManyEvents(LimitError):
 
 
 class Forcing(NamedTuple):
-    """The rates to which failures are raised: for each level of each group, and by the time for a group with none."""
+    """The rates to which failures are raised: for each level of each group, and by the time for a group with none.
+
+    What a rare failure adds is seen in the branches. What it takes away, as by forestalling a planned outage, shows
+    only where it comes by itself. So no estimate claims less than the ``least_error``.
+    """
 
     levels: Array
     epochs: Rows
+    least_error: float
 
 
 class Played(NamedTuple):
@@ -100,6 +108,14 @@ class Engine:
         state = self.program.state
         sizes = np.diff(state["groups"]["levels"], append=len(state["debts"])) - 1
         return np.asarray(np.append(sizes, 0)[self.program.fixed["transitions"]["group"]] == 1)
+
+    def mean_of(self, values: Moments, unseen: float) -> Estimate:
+        """Of a quantity. Unless branches have found it, a further one of the size ``unseen`` is allowed for."""
+        if not (self.forcing and values.mean):
+            return intervals.mean_of(values, unseen)
+        found, least = intervals.mean_of(values), self.forcing.least_error
+        low, high = min(found.low, found.value * (1 - least)), max(found.high, found.value * (1 + least))
+        return intervals.sampled(found.value, low, high)
 
     def never_repaired(self) -> Engine:
         """The same system with the same luck, in which no repair ends and each calendar rings once."""

@@ -17,7 +17,6 @@ from rbd.laws.law import Array
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation.engine import Engine, Forcing, Played, watches
 from rbd.solvers.simulation.kernel import tables
-from rbd.solvers.simulation.layout.program import blocks_in
 from rbd.solvers.simulation.layout.rows import table
 from rbd.solvers.simulation.sources import Simulator
 
@@ -25,16 +24,15 @@ PILOT_STEPS = 100_000
 CHEAP_STEPS = 10_000_000
 """Plain sampling that needs no more than this is not bettered."""
 
-MOST_BLOCKS = 20_000
-"""Each branch copies the whole state, so larger systems do not branch."""
-
 MOST_LEVELS = 40
 NEGLIGIBLE = 0.01
-"""Nothing is forced from levels that together are entered this seldom, beside the failures of the system."""
+"""Nothing is forced from levels that together are entered this seldom, beside the hits."""
 
 _SCATTER = 8
 """The hits that a relative error of 1 takes: the square of 1.96, doubled for the scatter of their sizes."""
-_WORDS_IN_STEP = 500
+_WORDS_IN_STEP = 8000
+_STEPS_FOR_FAILURE = 100
+_REACH = 8
 _FEWEST_HITS = 10
 
 
@@ -42,11 +40,13 @@ class Trial(NamedTuple):
     """What is asked of each trajectory: it ``closes`` then, and may go on for ``overtime`` while it is up.
 
     Its hits are the failures of the system; or if there are ``instants``, the outages that cover the last of them.
+    If their lengths count too, ``outage`` is the longest that is expected.
     """
 
     closes: float
     overtime: float = 0.0
     instants: Sequence[float] = ()
+    outage: float = 0.0
 
     def played(self, engine: Engine, seed: int) -> Played:
         steps = int(PILOT_STEPS + 200 * engine.size)
@@ -58,6 +58,16 @@ class Trial(NamedTuple):
             periods["fell"] if last is None else periods["down"] & (periods["start"] <= last) & (last < periods["end"])
         )
         return np.asarray(periods["weight"][chosen])
+
+    def down_times(self, played: Played) -> Array:
+        periods = played.periods[played.periods["down"]]
+        start, end = (periods[time].clip(0, self.closes) for time in ("start", "end"))
+        return np.asarray(periods["weight"] * (end - start))
+
+    def worth(self, played: Played) -> float:
+        """The number of hits, or that of the longest outages which would make up the down time, if that is less."""
+        hits = float(self.hits(played).sum())
+        return min(hits, float(self.down_times(played).sum()) / self.outage) if self.outage else hits
 
     def trajectories(self, played: Played) -> float:
         """How many were played, or which share of the first."""
@@ -90,22 +100,22 @@ def cheapest(simulator: Simulator, trial: Trial, precision: float) -> Sampling:
 
 def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling | None:
     """None if this system cannot branch."""
-    if blocks_in(simulator.behaviour.system.component) > MOST_BLOCKS:
+    if (engine := simulator.branching_engine) is None:
         return None
-    engine, length = simulator.branching_engine, trial.closes + trial.overtime
-    groups = engine.program.state["groups"]
-    if not (engine.program.knows_hazards and len(groups)):
-        return None
+    groups, length = engine.program.state["groups"], trial.closes + trial.overtime
     sizes = np.diff(groups["levels"], append=len(engine.program.state["debts"]))
     failures = np.repeat(np.maximum(groups["last"] - groups["first"], 1), sizes)
     deep = np.ones(len(failures), bool)
     deep[groups["levels"]] = False
     usual, count = trial.played(simulator.engine, 0), len(engine.program.fixed["failures"])
-    base = max(0.1 * usual.steps / trial.trajectories(usual), 2) / count / length if length else 0.0
-    forcing = Forcing(np.zeros(len(failures)), table(tables.Epoch, 1, end=math.inf, rate=base))
+    natural = usual.steps / trial.trajectories(usual)
+    base = max(0.1 * natural, 2) / count / length if length else 0.0
+    forcing = Forcing(
+        np.zeros(len(failures)), table(tables.Epoch, 1, end=math.inf, rate=base, focus=1.0), precision / 10
+    )
     for seed in range(MOST_LEVELS):
         played = trial.played(replace(engine, forcing=forcing), seed)
-        seen, fell = played.levels, played.periods["weight"][played.periods["fell"]].sum()
+        seen, fell = played.levels, trial.worth(played)
         known = deep & (seen["entries"] >= 3) & (seen["time"] > 0)
         opened = known & (seen["flow"] > NEGLIGIBLE * fell / len(groups))
         armed = np.maximum(failures * (seen["armed"] + 1) / (seen["looks"] + 1), 1)
@@ -113,10 +123,11 @@ def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling 
         fresh, forcing = (opened & (forcing.levels == 0)).sum(), forcing._replace(levels=rates)
         if fresh <= 0.02 * len(groups) and seed:
             break
-    first = seen[groups["levels"][sizes > 1] + 1]
-    stays = first["time"][first["time"] > 0] / first["entries"][first["time"] > 0].clip(1)
+    stays = seen["time"][known] / seen["entries"][known]
     if trial.instants and len(stays):
-        forcing = forcing._replace(epochs=_focused(trial.instants, float(stays.min()), base, count))
+        forcing = forcing._replace(
+            epochs=_focused(trial.instants, stays, max(natural / _STEPS_FOR_FAILURE / len(trial.instants), 1) / count)
+        )
     engine = replace(engine, forcing=forcing)
     sampling = _sampling(engine, trial, trial.played(engine, MOST_LEVELS), precision)
     return sampling._replace(work=sampling.work * (1.5 + engine.words / _WORDS_IN_STEP))
@@ -124,19 +135,31 @@ def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling 
 
 def _sampling(engine: Engine, trial: Trial, played: Played, precision: float) -> Sampling:
     hits = trial.hits(played)
-    effective = hits.sum() ** 2 / (hits @ hits) if len(hits) >= (1 if engine.forcing else _FEWEST_HITS) else 0.0
+    effective = _effective(hits) if len(hits) >= (1 if engine.forcing else _FEWEST_HITS) else 0.0
+    if trial.outage:
+        effective = min(effective, 2 * _effective(trial.down_times(played)))
     work = played.steps * _SCATTER / precision**2 / effective if effective else math.inf
+    if effective and not engine.forcing:  # until one more of the longest outages would change little
+        work = max(work, played.steps / precision / trial.worth(played))
     return Sampling(engine, engine.size + played.steps / trial.trajectories(played), float(work))
 
 
-def _focused(instants: Sequence[float], outage: float, base: float, failures: int) -> Rows:
-    """About one failure is forced in each of the spans, of doubling length, that lead up to an instant."""
-    ends, rates, start = [], [], 0.0
+def _effective(sizes: Array) -> float:
+    """So many equal ones would scatter as much."""
+    return float(1 / np.square(sizes / sizes.sum()).sum()) if sizes.any() else 0.0
+
+
+def _focused(instants: Sequence[float], stays: Array, rate: float) -> Rows:
+    """Spans of doubling length lead up to each instant, and failures are forced in each at ``rate`` over its length.
+
+    Those that follow are forced less, the further off the instant is beside the longest stay at any level.
+    """
+    rows, start, shortest, reach = [], 0.0, float(stays.min()), _REACH * float(stays.max())
     for instant in sorted(instants):
-        halvings = min(max(math.ceil(math.log2(max(instant - start, outage) / outage)), 0), 40)
-        for span in (instant - start) / 2.0 ** np.arange(halvings + 1):
-            last = span <= (instant - start) / 2.0**halvings
-            ends.append(instant - (0.0 if last else span / 2))
-            rates.append(max(base, (2 if last else 1) / max(span, 1e-300) / failures))
+        halvings = min(max(math.ceil(math.log2(max(instant - start, shortest) / shortest)), 0), 40)
+        for halved in range(halvings + 1):
+            span, last = max(instant - start, 1e-300) / 2**halved, halved == halvings
+            rows.append((instant - (0.0 if last else span / 2), (1 + last) * rate / span, min(reach / span, 1.0)))
         start = instant
-    return table(tables.Epoch, len(ends) + 1, end=[*ends, math.inf], rate=[*rates, base])
+    end, rates, focus = zip(*rows, (math.inf, 0.0, 0.0), strict=True)
+    return table(tables.Epoch, len(end), end=end, rate=rates, focus=focus)

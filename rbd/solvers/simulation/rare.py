@@ -13,12 +13,11 @@ from rbd.laws.law import Array
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation import forcing
 from rbd.solvers.simulation.averages import DRIFT_ERRORS
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
+from rbd.solvers.simulation.engine import STEP_COST, chunk_for, watches
 from rbd.solvers.simulation.forcing import Sampling, Trial
 from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.settling import schedule_for
 from rbd.solvers.simulation.sources import Simulator
-from rbd.solvers.simulation.statistics import intervals
 from rbd.solvers.simulation.statistics.intervals import at_most, complement, sampled, scaled
 from rbd.solvers.simulation.statistics.moments import Moments
 
@@ -61,26 +60,29 @@ class _Weighted:
         raise NotImplementedError
 
     def _mean(self, tally: Moments, row: int) -> Estimate:
-        """Where nothing was seen, not even the natural trajectories saw it."""
-        return intervals.mean_of(tally[row], 0.0 if self.sampling.engine.forcing and tally.mean[row] else 1.0)
+        return self.sampling.engine.mean_of(tally[row], 1.0)
 
 
 @dataclass(frozen=True)
 class AtTimes(_Weighted):
-    """With ``until_failure``, of the first failure after the age ``given``; otherwise, of the course with repair."""
+    """With ``until_failure``, of the first failure after the age ``given``; otherwise, of the course with repair.
+
+    A forcing that is ``focused`` on the times tells whether the system is down then, and nothing of earlier failures.
+    """
 
     times: Sequence[float]
     until_failure: bool
     wanted: Collection[str]
     given: float | None = None
+    focused: bool = False
 
     @staticmethod
-    def trial(times: Sequence[float], until_failure: bool) -> Trial:
+    def trial(times: Sequence[float], until_failure: bool, focused: bool = False) -> Trial:
         end = (1 + BLUR) * max(times)
-        return Trial(0.0, end) if until_failure else Trial(end, 0.0, times)
+        return Trial(0.0, end) if until_failure else Trial(max(times), 0.0, times) if focused else Trial(end)
 
     def play(self, luck: Luck, histories: int) -> Moments:
-        return self._sums(luck, histories, self.trial(self.times, self.until_failure))
+        return self._sums(luck, histories, self.trial(self.times, self.until_failure, self.focused))
 
     def error(self, tally: Moments) -> float:
         found = (self.values(tally, time) for time in self.times)
@@ -90,15 +92,11 @@ class AtTimes(_Weighted):
         """By the names of the solver contract."""
         down, failures, near = (self._mean(tally, 3 * self.times.index(time) + row + 1) for row in range(3))
         flow = scaled(near, 1 / (2 * BLUR * time)) if time else Estimate(math.nan)
-        if not self.until_failure:
+        if self.focused:
             down = at_most(down, 1.0).as_probability()
-            failures = failures if time else sampled(0.0, 0.0, 0.0)
-            return {
-                "availability": down.opposite(),
-                "unavailability": down,
-                "failure_flow": flow,
-                "expected_failures": failures,
-            }
+            return {"availability": down.opposite(), "unavailability": down}
+        if not self.until_failure:
+            return {"failure_flow": flow, "expected_failures": failures if time else sampled(0.0, 0.0, 0.0)}
         alive = complement(at_most(self._mean(tally, 0), 1.0)) if tally.mean[0] else Estimate(1.0)
         failed = at_most(ratio(failures, alive), 1.0).as_probability()
         density = ratio(flow, alive)
@@ -134,7 +132,7 @@ class LongLife(_Weighted):
     @classmethod
     def of(cls, simulator: Simulator, precision: float, given: float | None) -> LongLife | None:
         """None if the system may never forget its start."""
-        engine: Engine = simulator.branching_engine
+        engine = simulator.branching_engine or simulator.engine
         alone = engine.alone_in_group
         if not alone[engine.left_to_chance].all():
             return None

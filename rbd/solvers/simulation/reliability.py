@@ -225,7 +225,7 @@ class _Estimation:
         if whole and not (self._simulator.repair and self._question.times):
             return whole
         engine, horizon = self._simulator.engine, REACH * max(*times, self._given or 0.0)
-        if whole and whole.cost < STEP_COST * (LONG_HISTORY + engine.size):
+        if whole and not self._precision and whole.cost < STEP_COST * (LONG_HISTORY + engine.size):
             return whole
         cut = FirstFailures.tried(engine, horizon)
         if whole and (cut is None or whole.cost < 4 * cut.cost):

@@ -20,7 +20,7 @@ from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.unfold import unfold
 from rbd.solvers.contract import Kind, Module, relevant
 from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
-from rbd.solvers.simulation.layout.program import laid_out
+from rbd.solvers.simulation.layout.program import Program, blocks_in, laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
 from rbd.solvers.simulation.luck import Luck
 
@@ -37,6 +37,9 @@ FAST_FEATURES = frozenset(
 
 TRIAL_STEPS = 20_000_000
 """If a few histories take more than this, their first failures are out of reach."""
+
+MOST_BRANCHING_BLOCKS = 20_000
+"""Each branch copies the whole state."""
 
 _TRIAL_HISTORIES = 8
 _PROBES = 200
@@ -91,6 +94,19 @@ def _lives(engine: Engine, seed: int, watched: Array) -> Array:
     return lives
 
 
+def _rare_waits_matter(program: Program) -> bool:
+    """Whether all crews are seldom busy, and a quick repair may then have to wait for a far longer one."""
+    load, lengths = 0.0, []
+    for timed in program.components if program.crews else ():
+        lives = [one.law.mean() for one in timed if one.fails and isinstance(one.law, Law)]
+        for one in timed:
+            if lives and isinstance(one.law, Law) and program.fixed["transitions"]["repairs"][one.numbers[0]]:
+                lengths.append(one.law.mean())
+                load += len(one.numbers) * lengths[-1] / ((min(lives) + lengths[-1]) or 1.0)
+    busy = math.prod(min(load / crew, 1.0) for crew in range(1, program.crews + 1))
+    return bool(lengths) and busy < 0.01 and max(lengths) > 10 * min(lengths)
+
+
 @dataclass(frozen=True, eq=False)
 class Simulator:
     """A module, with or without its repairs. What is made for it is kept."""
@@ -113,9 +129,16 @@ class Simulator:
         return Engine(laid_out(self.behaviour))
 
     @cached_property
-    def branching_engine(self) -> Engine:
-        """Without its ``forcing``, which depends on the question."""
-        return Engine(laid_out(self.behaviour, grouped=True))
+    def branching_engine(self) -> Engine | None:
+        """Without its ``forcing``, which depends on the question. None if this system cannot branch."""
+        if blocks_in(self.behaviour.system.component) > MOST_BRANCHING_BLOCKS:
+            return None
+        by_crews = _rare_waits_matter(self.engine.program)
+        try:
+            program = laid_out(self.behaviour, grouped=True, by_crews=by_crews)
+        except LimitError:
+            return None
+        return Engine(program) if program.knows_hazards and len(program.state["groups"]) else None
 
     def tallying_engine(self, discount: float) -> Engine:
         return Engine(laid_out(self.behaviour, tallied=True), discount=discount)

@@ -117,7 +117,8 @@ class Transient:
 class OverTime:
     """The runs for the values at some times: one of plain trajectories, and more where it is rare to be down.
 
-    ``grid`` has further times for the plain run, at whatever precision they come.
+    ``grid`` has further times for the plain run, at whatever precision they come. Without ``flows``, the failure
+    flow and the expected failures may be left out.
     """
 
     def __init__(
@@ -127,17 +128,22 @@ class OverTime:
         times: Sequence[float],
         wanted: Collection[str],
         grid: Sequence[float] = (),
+        flows: bool = True,
     ) -> None:
         engine, rate, every = simulator.engine, step_rate(simulator.engine), np.unique([*times, *grid])
         if not rate * every[-1] <= MOST_STEPS:
             raise too_long(every[-1])
         self._rare: list[AtTimes] = []
-        for some in octaves(times) if effort.may_branch and effort.precision else ():
-            sampling = forcing.cheapest(simulator, AtTimes.trial(some, until_failure=False), effort.precision or 0.0)
+        usual, precision = set(times or grid[-1:]), effort.precision if effort.may_branch else None
+        for some in octaves(times) if precision else ():
+            sampling = forcing.cheapest(simulator, AtTimes.trial(some, False, focused=True), precision or 0.0)
             if sampling.engine.forcing and (some[0] or engine.left_to_chance.any()):
-                self._rare.append(AtTimes(sampling, some, False, wanted))
-        usual = tuple(set(times).difference(*(one.times for one in self._rare))) if times else tuple(grid[-1:])
-        self._plain = Transient(engine, every, usual, wanted, rate) if usual or grid else None
+                usual.difference_update(some)
+                if flows:  # first, as it leaves more of its time over
+                    even = forcing.cheapest(simulator, AtTimes.trial(some, False), precision or 0.0)
+                    self._rare.append(AtTimes(even, some, False, {*wanted, "expected_failures"}))
+                self._rare.append(AtTimes(sampling, some, False, wanted, focused=True))
+        self._plain = Transient(engine, every, tuple(usual), wanted, rate) if usual or grid else None
         self.values: dict[float, dict[str, Estimate]] = {}
         self.curve: dict[float, Estimate] = {}
         self.histories, self._grid = 0, grid
@@ -154,5 +160,5 @@ class OverTime:
             self.histories = outcome.histories
         for rare in self._rare:
             if weighted := runs.run(rare, f"the time up to {rare.times[-1]:g}"):
-                self.values |= {t: rare.values(weighted.tally, t) for t in rare.times}
+                self.values |= {t: self.values.get(t, {}) | rare.values(weighted.tally, t) for t in rare.times}
                 self.histories += weighted.histories

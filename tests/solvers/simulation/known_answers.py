@@ -95,6 +95,20 @@ KNOWN = {
         f"{_WORN}, repair: {{law: fixed, time: 3}}", "series(20 * parallel(2 * A))", 20 * _share(_WORN_MEAN, 3) ** 2
     ),
     "tested pair": _steady("rate: 1e-8, test: 5000", "parallel(2 * A)", 5e-5**2 / 3 * (1 - 0.75 * 5e-5)),
+    "frequent short outages, and rare long ones": Known(
+        "blocks: {A: {rate: 1e-3, mttr: 1e-6}, B: {rate: 3e-8, repair: {law: fixed, time: 1000}}}\n"
+        "graph: A -> parallel(2 * B)",
+        {"availability": True},
+        "unavailability",
+        1e-9 + _share(1 / 3e-8, 1000) ** 2,
+    ),
+    "failures during a planned outage": Known(
+        f"blocks: {{A: {{{_REBUILT}}}, B: {{rate: 0, mttr: 1, replace: {{every: 500, duration: 20}}}}}}\n"
+        "graph: parallel(2 * A) -> B",
+        {"availability": True, "t": 525},
+        "unavailability",
+        _share(1e6, 24) ** 2,
+    ),
     "mirrored disks, mean life": _by_time(
         _REBUILT, "parallel(2 * A)", 1e6 - 5e5 / math.expm1(-24e-6), "mttf", with_repair=True
     ),

@@ -6,6 +6,7 @@ import random
 
 import rbd
 from rbd.estimates import Band
+from rbd.io.reading import parse_model
 from rbd.measures.study import Study
 from rbd.solvers.contract import Budget, Kind, Question
 from rbd.solvers.simulation.solver import Simulation
@@ -94,14 +95,16 @@ def _wearing(draw, rarity):
     return {"blocks": blocks, "graph": draw.choice(["A -> B", "parallel(A, B)", "k_of_n(2, 2 * A, B)"])}
 
 
-def compared(text, question, tolerance, seed):
+def compared(text, question, tolerance, seed, seconds=60):
     """Each name with the sampled estimate and the exact value; nothing if there is no exact route."""
-    router = Study(rbd.loads(text).model).router
+    router = Study(parse_model(text)).router
     try:
         exact = router.ask(question)
     except rbd.LimitError:
         return
-    answer = Simulation().solve(router.modules.whole(question.kind), question, Budget(tolerance, seed=seed).within(30))
+    answer = Simulation().solve(
+        router.modules.whole(question.kind), question, Budget(tolerance, seed=seed).within(seconds)
+    )
     for name in question.wanted | {"apparent_unavailability"}:
         if name in answer.values and name in exact.values and not answer.rewards:
             for estimate, truth in zip(Band.of(answer.values[name]).estimates(), exact.row(name), strict=True):

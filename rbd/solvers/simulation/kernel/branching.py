@@ -2,9 +2,9 @@
 
 A failure with the hazard rate h is raised to a rate g > h. The surplus, at the rate g - h, starts a branch in which
 it has happened. Both in such a branch and where it happens by itself, the weight is lowered by the factor h / g, so
-every expectation stays as it was. The factor is owed until fewer blocks of the group are down than the failure left
-down. Then the branch ends, and the natural trajectory has its weight back. Branches branch in their turn. A rare
-outcome is raised in the same way, and a long delay is split in two.
+every expectation stays as it was. The factor is owed until the group is back at the level from which the failure took
+it: no more of its blocks are down, and no more parts on order. Then the branch ends, and the natural trajectory has its
+weight back. Branches branch in their turn. A rare outcome is raised in the same way, and a long delay is split in two.
 
 These are the rules of RESTART (Villén-Altamirano and Villén-Altamirano, "RESTART: a method for accelerating rare event
 simulations", 1991) with forced failures in place of waiting for them, and weights by the balance heuristic (Veach and
@@ -138,8 +138,8 @@ def settle_debts(machine: Machine, index: int) -> None:
     note_stay(machine, group)
     for left in range(level + 1, group.level + 1):
         _let_off(machine, group, left)
-    for entered in range(group.level + 1, level + 1):
-        seen = machine.levels[group.levels + entered]
+    if level != group.level and level >= group.floor:
+        seen = machine.levels[group.levels + level]
         seen.entries += trial.weight / group.weight
         seen.flow += trial.weight
         seen.looks += 1
@@ -189,12 +189,17 @@ def _raised_rate(machine: Machine, group: Group) -> float:
 
 
 def _attention(machine: Machine, group: Group) -> float:
-    """The share of the raising that is done: little while another group is explored, none while the system is down."""
-    return machine.trial.weight / group.weight if _may_owe(machine) and not machine.period.down else 0.0
+    """The share of the raising that is done: little while another group is explored, and none once it has arrived.
+
+    It goes on in an outage that is common, such as a planned one, since what fails then may outlast that.
+    """
+    if machine.trial.arrived or not _may_owe(machine):
+        return 0.0
+    return machine.trial.weight / group.weight * (machine.epochs[_epoch(machine)].focus if group.level else 1.0)
 
 
 def _may_owe(machine: Machine) -> bool:
-    return machine.trial.debts < MOST_DEBTS and machine.trial.weight > LEAST_WEIGHT
+    return machine.branches and machine.trial.debts < MOST_DEBTS and machine.trial.weight > LEAST_WEIGHT
 
 
 def _epoch(machine: Machine) -> int:

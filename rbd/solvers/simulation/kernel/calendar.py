@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import math
+
 from rbd.numerics.native import bits_of, float_of
 from rbd.solvers.simulation.kernel.tables import Machine
 
 NEXT = 1
 """The row of the earliest alarm."""
+
+SAME_INSTANT = 1 + 1e-12
+_GRAIN = 1 << 10
+
+
+def instant(time: float) -> float:
+    """A calendar's time without its last digits, and never late: 3 × 0.1 falls together with 0.3, and not after it."""
+    return float_of((bits_of(time) - (_GRAIN >> 1)) & -_GRAIN) if 1e-300 < time < math.inf else time
 
 
 def schedule(machine: Machine, transition: int, time: float) -> None:

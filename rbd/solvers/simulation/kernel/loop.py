@@ -15,7 +15,7 @@ from rbd.solvers.simulation.kernel.branching import (
     weigh_failure,
     wind_spawner,
 )
-from rbd.solvers.simulation.kernel.calendar import NEXT, drop_from_agenda, schedule
+from rbd.solvers.simulation.kernel.calendar import NEXT, SAME_INSTANT, drop_from_agenda, instant, schedule
 from rbd.solvers.simulation.kernel.cells import change, flood
 from rbd.solvers.simulation.kernel.clocks import age_of, set_age, wind
 from rbd.solvers.simulation.kernel.queues import join, leave, serve
@@ -109,8 +109,14 @@ def _come_to_rest(machine: Machine) -> None:
     trial.stale = 0
     if trial.over:
         _end(machine, trial.now, trial.now)
-    else:
+    elif not _calendar_is_due(machine):
         observe(machine)
+
+
+def _calendar_is_due(machine: Machine) -> bool:
+    """What the calendars do at one instant is seen as one change."""
+    alarm = machine.alarms[NEXT]
+    return alarm.time <= machine.trial.now * SAME_INSTANT and machine.transitions[alarm.owner].kind == CALENDAR
 
 
 def _next_in_time(machine: Machine) -> int:
@@ -125,7 +131,7 @@ def _next_in_time(machine: Machine) -> int:
     transition, clock = machine.transitions[index], machine.clocks[index]
     if transition.kind == CALENDAR:
         clock.age += 1
-        schedule(machine, index, transition.scale + clock.age * transition.period)
+        schedule(machine, index, instant(transition.scale + clock.age * transition.period))
         return NONE if machine.cells[index].value else index
     if transition.kind == SPAWNER:
         index = force_failure(machine, transition.group)

@@ -17,6 +17,7 @@ def observe(machine: Machine) -> None:
         if period.down and not down:
             period.rose = trial.now
         period.fell = down and not period.down
+        trial.arrived = down and (trial.weight < period.weight if period.fell else trial.arrived)
         period.down, period.apparently_down, period.weight = down, apparently_down, trial.weight
 
 

@@ -185,7 +185,7 @@ class Gauge(Record):
 
 
 class Group(Record):
-    """Blocks that back one another up. ``level`` of them are down. See ``branching``.
+    """Blocks that back one another up. The more of them are down, the higher the ``level``. See ``branching``.
 
     Its failures are the rows ``first`` to ``last`` of ``failures``, and its levels begin at the row ``levels``.
     """
@@ -221,10 +221,11 @@ class Level(Record):
 
 
 class Epoch(Record):
-    """The rate to which failures are raised in a group with none, up to the time ``end``."""
+    """Up to the time ``end``, failures are raised to ``rate`` at level 0, and to ``focus`` times that of any other."""
 
     end: float
     rate: float
+    focus: float
 
 
 class Watch(Record):
@@ -255,7 +256,8 @@ class Trial(Record):
     """The single numbers of the state.
 
     ``firing`` has chosen its ``outcome``, which is yet to be applied, and to lower the weight by ``factor``. Its clock
-    had ``reached`` that age. The branch that is played was ``born`` at that time.
+    had ``reached`` that age. The branch that is played was ``born`` at that time. It has ``arrived`` while the system
+    is down by an event whose chance was raised.
     """
 
     now: float
@@ -272,6 +274,7 @@ class Trial(Record):
     born: float
     epoch: int
     over: bool
+    arrived: bool
 
 
 class Machine(Record):

@@ -1,14 +1,17 @@
 """Which blocks back one another up. The items of a series do not, so their rare failures are explored one by one.
 
-Any other division would give the same expectations, with more scatter.
+Items that share a spare, a block or a stock are explored together. Any other division would give the same expectations,
+with more scatter.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator
 from typing import NamedTuple
 
-from rbd.behaviour.form import FAILURE, UP, Clock, Component, Rate
+from rbd.behaviour.form import FAILURE, REPAIR, UP, Add, Clock, Component, Rate, Served
+from rbd.behaviour.stops import RUNNING
 from rbd.behaviour.terms import Product, Sum, Term, Total, Within, operands
 from rbd.model.connectivity import reached
 
@@ -20,10 +23,35 @@ class Division(NamedTuple):
     transitions: list[Hashable | None]
 
 
-def divided(component: Component) -> Division:
+class Resources(NamedTuple):
+    """The variables that queues wait for, with their values at the start: crews are given back, and parts used up."""
+
+    crews: dict[str, int]
+    parts: dict[str, int]
+
+    @classmethod
+    def of(cls, system: Component) -> Resources:
+        added = [(one, effect) for one in system.all_transitions for effect in one.effects if isinstance(effect, Add)]
+        taken = {effect.variable for one, effect in added if isinstance(one.delay, Served) and effect.amount < 0}
+        lent = {effect.variable for one, effect in added if one.label == REPAIR and effect.amount > 0}
+        return cls(
+            *(
+                {name: value for name, value in system.variables if name in some}
+                for some in (taken & lent, taken - lent)
+            )
+        )
+
+
+def divided(component: Component, loose: Collection[str]) -> Division:
+    """Children that share a name are tied, unless it is one of the ``loose``."""
     definitions = dict(component.definitions)
     terms = list(_series(component, definitions, UP)) if UP in definitions else []
     ties = [_children_read(definitions, term) for term in terms if not isinstance(term, Total)]
+    sharing: defaultdict[str, list[int]] = defaultdict(list)
+    for place, child in enumerate(component.children):
+        for name in child.component.shared.difference(loose, [RUNNING]):
+            sharing[name].append(place)
+    ties += ([*children, *_children_read(definitions, name)] for name, children in sorted(sharing.items()))
     causes = {}
     for place, transition in enumerate(component.transitions):
         if transition.label == FAILURE and isinstance(transition.delay, Rate | Clock):

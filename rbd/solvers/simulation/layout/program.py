@@ -13,6 +13,7 @@ from rbd.laws.law import Law
 from rbd.model.collector import collector_paused
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation.kernel import tables
+from rbd.solvers.simulation.kernel.calendar import instant
 from rbd.solvers.simulation.kernel.clocks import UNDRAWN
 from rbd.solvers.simulation.kernel.tables import CALENDAR, CLOCK, GAUGE, GROUP, IMMEDIATE, NET, NONE, QUEUE, SPAWNER
 from rbd.solvers.simulation.layout.rows import by_owner, table
@@ -20,6 +21,7 @@ from rbd.solvers.simulation.layout.transitions import Writer
 from rbd.solvers.simulation.luck import scrambled
 
 MOST_BLOCKS = 1_000_000
+MOST_LEVELS = 100_000
 RARE_CHANCE = 0.25
 """Less likely outcomes are raised to this; to less, in a group with more than a few transitions that have such."""
 
@@ -50,6 +52,8 @@ class Program:
     knows_hazards: bool
     long_tailed: bool
     """Whether some delay that is no failure has a long tail."""
+    crews: int
+    """The most in any trade; 0 if no block has to wait for one."""
 
     @cached_property
     def largest_counts(self) -> dict[int, float]:
@@ -64,14 +68,14 @@ def blocks_in(component: Component) -> int:
 
 
 @collector_paused()
-def laid_out(behaviour: Behaviour, tallied: bool = False, grouped: bool = False) -> Program:
+def laid_out(behaviour: Behaviour, tallied: bool = False, grouped: bool = False, by_crews: bool = False) -> Program:
     """See ``Writer`` for the options."""
     if blocks_in(behaviour.system.component) > MOST_BLOCKS:
         raise LimitError(
             f"repair and standby are simulated block by block, for at most {MOST_BLOCKS:,} blocks; "
             "simulate a part of the system, or give a large group of copies as one block"
         )
-    return _Linker(Writer(behaviour, tallied, grouped)).program()
+    return _Linker(Writer(behaviour, tallied, grouped, by_crews)).program()
 
 
 class _Linker:
@@ -123,8 +127,9 @@ class _Linker:
             numbers,
             list(written.tallies),
             components,
-            not written.laws.summed,
+            not (written.laws.summed or written.jumps),
             bool(written.transitions["long_tailed"].any()),
+            max(written.resources.crews.values(), default=0),
         )
 
     def _first(self, kind: int) -> int:
@@ -194,7 +199,10 @@ class _Linker:
         failures = np.flatnonzero(transitions["fails"])
         order, starts = by_owner(transitions["group"][failures], count)
         fixed["failures"] = np.append(failures[order], 0).astype(np.int32)
-        levels = np.bincount(self._written.members["group"], minlength=count) + 1
+        members = self._written.members
+        levels = np.bincount(members["group"], members["levels"], count).astype(int) + 1
+        if levels.sum() > MOST_LEVELS:
+            raise LimitError("its state is too large to be copied for each branch")
         chooses = (np.diff(transitions["outcomes"]) > 1) & (transitions["group"][:-1] != NONE)
         choices = np.bincount(transitions["group"][:-1][chooses], minlength=count)
         groups = table(tables.Group, count, weight=1.0, pending=1.0, first=starts[:-1], last=starts[1:])
@@ -209,14 +217,16 @@ class _Linker:
         queues = [self._number[written.queues[name].first] for name, _ in self._lanes]
         clocks = table(tables.Clock, len(transitions), life=UNDRAWN, hazard=1.0)
         clocks["draws"][self._number[written.transitions["cell"]]] = scrambled(written.transitions["stream"])
+        rings = np.full(self._first(NET), np.inf)
+        calendars = np.flatnonzero(transitions["kind"] == CALENDAR)
+        firsts, places = np.unique(transitions["scale"][calendars], return_inverse=True)
+        rings[calendars] = np.array([instant(first + 0.0) for first in firsts.tolist()])[places]
         return {
             "trial": trial,
             "period": table(tables.Period, 1, weight=1.0),
             "cells": table(tables.Cell, len(kinds), value=values, listed=stale | waiting),
             "clocks": clocks,
-            "alarms": _alarms(
-                np.where(transitions["kind"] == CALENDAR, transitions["scale"], np.inf)[: self._first(NET)]
-            ),
+            "alarms": _alarms(rings),
             "stale": _list(stale, np.count_nonzero(np.isin(kinds, (CLOCK, CALENDAR, GROUP, GAUGE)))),
             "agenda": _list(waiting, np.count_nonzero(np.isin(kinds, (NET, IMMEDIATE, QUEUE))) + 1),
             "seats": table(tables.Seat, written.seats.size, lane=NONE, served=self._number[written.seats["served"]]),

@@ -29,6 +29,8 @@ MOST_HAZARD = 2.0**6
 MOST_HAZARD_WITH_AGE = 2.0**24
 """The cumulative hazard up to which a law is tabulated: for clocks that start as new, and for the others."""
 
+RARE_JUMP = 1e-3
+
 _ROUNDS = 18
 _STRICT_ROUNDS = 4
 """After these, a piece may be as much less accurate as it is less likely: that ends the splitting at a jump."""
@@ -88,13 +90,25 @@ def _standard(law: Law) -> tuple[Law, float]:
     return (Fixed(1.0), law.time) if isinstance(law, Fixed) and 0 < law.time < math.inf else (law, 1.0)
 
 
+def _jumps(law: Law) -> Array:
+    """The cumulative hazard just before time 0 and each break, and then at them."""
+    breaks = np.array([0.0, *law.breaks()])
+    return np.array([np.append(0.0, -law.log_reliability(np.nextafter(breaks[1:], 0))), -law.log_reliability(breaks)])
+
+
+@lru_cache(256)
+def has_rare_jump(law: Law) -> bool:
+    """Whether it seldom ends at some exact time. No raised hazard rate would bring that about."""
+    before, at = _jumps(law)
+    return bool(((at > before * (1 + ACCURACY) + LEAST_HAZARD) & (at < before + RARE_JUMP)).any())
+
+
 @lru_cache(256)
 def _tabulated(law: Law, most: float) -> tuple[Rows, Rows]:
     """The guide, and the pieces with one more that is never reached."""
     step = 1 << GUIDE_SHIFT
     grid = np.arange(bits_of(LEAST_HAZARD), bits_of(most) + 2 * step, step).view(float)
-    breaks = np.array([0.0, *law.breaks(), math.inf])
-    jumps = -law.log_reliability(np.append(breaks, np.nextafter(breaks[1:-1], 0)))
+    jumps = np.append(_jumps(law), -law.log_reliability(np.array([math.inf])))
     edges = np.union1d(grid, jumps[(jumps > LEAST_HAZARD) & (jumps < most)])
     starts, widths, done = edges[:-1], np.diff(edges), [table(tables.Piece, 1, start=math.inf)]
     for depth in range(_ROUNDS + 1):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,10 +20,10 @@ from rbd.laws.law import Law
 from rbd.numerics.native import Rows
 from rbd.solvers.simulation.kernel import tables
 from rbd.solvers.simulation.kernel.tables import NONE
-from rbd.solvers.simulation.layout.groups import divided
+from rbd.solvers.simulation.layout.groups import Resources, divided
 from rbd.solvers.simulation.layout.network import HUGE, Form, Monomial, Network, Reading, Scope
 from rbd.solvers.simulation.layout.rows import Batches, Span
-from rbd.solvers.simulation.layout.tabulation import Laws
+from rbd.solvers.simulation.layout.tabulation import Laws, has_rare_jump
 
 DOWN_TIME = "down_time"
 """The tally of the time for which a block is down."""
@@ -43,11 +43,16 @@ class Delay(NamedTuple):
 
 
 class Writer:
-    """With ``tallied``, the counts and down times of the blocks are kept. With ``grouped``, trajectories can branch."""
+    """With ``tallied``, the counts and down times of the blocks are kept. With ``grouped``, trajectories can branch.
 
-    def __init__(self, behaviour: Behaviour, tallied: bool, grouped: bool) -> None:
+    With ``by_crews`` too, all blocks that share a crew are one group.
+    """
+
+    def __init__(self, behaviour: Behaviour, tallied: bool, grouped: bool, by_crews: bool) -> None:
         assert isinstance(behaviour.arithmetic, Floats)
-        self._arithmetic, self._tallied = behaviour.arithmetic, tallied
+        self._arithmetic, self._tallied, self._grouped = behaviour.arithmetic, tallied, grouped
+        self.resources = Resources.of(behaviour.system.component)
+        self._loose = () if by_crews else tuple(self.resources.crews)
         self.network, self.laws = Network(_ranges(behaviour.system)), Laws()
         self.transitions = Batches(link=NONE, group=NONE, scale=0.0, period=math.inf)
         self.outcomes, self.effects, self.factors, self.seats = Batches(), Batches(number=0.0), Batches(), Batches()
@@ -60,6 +65,8 @@ class Writer:
         self.first_changes: list[tuple[Rows, int]] = []
         self.places: list[Rows] = []
         """For each copy of each component, the place of its first transition in the order of the whole system."""
+        self.jumps = False
+        """Whether some life has a rare jump, if trajectories are to branch."""
         self._place_count = 0
         self._widths: dict[int, int] = {}
         self._gauges: dict[str, Span] = {}
@@ -92,11 +99,13 @@ class Writer:
         """Without a ``group``, the component is divided into some."""
         component, block = scope.copies.component, scope.copies.block or block
         if group is None and scope.copies.block:
-            group = self._group(scope.size)
+            group = self._group(scope, self.resources.parts if scope.parent is None else ())
         inner, own = [group] * len(scope.children), [group] * len(component.transitions)
         if group is None:
-            division = divided(component)
-            found = {key: self._group(scope.size) for key in dict.fromkeys(division.children) if key is not None}
+            division, shared = divided(component, self._loose), defaultdict[Hashable, set[str]](set)
+            for key, copies in zip(division.children, component.children, strict=True):
+                shared[key] |= copies.component.shared
+            found = {key: self._group(scope, names) for key, names in shared.items() if key is not None}
             inner, own = ([found.get(key) for key in keys] for keys in division)
         for child, its_group in zip(scope.children, inner, strict=True):
             count, width = child.copies.count, self._width(child.copies.component)
@@ -111,17 +120,23 @@ class Writer:
             self._place_count += scope.size
             self._transitions(scope, Span(self._place_count - scope.size, scope.size), own, block)
 
-    def _group(self, size: int) -> Group:
-        cells = self.network.cells
-        group = Group(self.groups.add(size), cells.add(size, kind=tables.GROUP))
-        self.transitions.add(size, cell=cells.add(size, kind=tables.SPAWNER), group=group.row)
+    def _group(self, scope: Scope, shared: Collection[str]) -> Group:
+        """Each part that its stocks lack is a level, and each block that is down outweighs them all."""
+        network, size = self.network, scope.size
+        stocks = {name: self.resources.parts[name] for name in sorted(shared) if name in self.resources.parts}
+        cell = network.cells.add(size, kind=tables.GROUP)
+        group = Group(self.groups.add(size), cell, 1 + sum(stocks.values()))
+        self.transitions.add(size, cell=network.cells.add(size, kind=tables.SPAWNER), group=group.row)
+        for name, count in stocks.items():
+            network.add_to(cell, Form.total((Form.of(count), network.form(scope, name).times(-1))), size)
+            self.members.add(size, group=group.row, levels=count)
         return group
 
     def _observe(self, scope: Scope, group: Group) -> None:
         network, block = self.network, scope.copies.block
         if group.cell:
-            network.add_to(group.cell, network.truth(scope, UP).negated(), scope.size)
-            self.members.add(scope.size, group=group.row)
+            network.add_to(group.cell, network.truth(scope, UP).negated().times(group.levels), scope.size)
+            self.members.add(scope.size, group=group.row, levels=group.levels)
         if self._tallied:
             if block not in self._gauges:
                 self._gauges[block] = network.cells.add(1, kind=tables.GAUGE)
@@ -154,7 +169,7 @@ class Writer:
                         self.effects.add(size, outcome=row, **fields)
 
     def _stream(self, scope: Scope, block: str, transition: form.Transition) -> Span:
-        """Each copy's random numbers go by its block's name, so they stay the same when the rest of the system changes."""
+        """A copy's random numbers go by its block's name, and so stay the same when the rest of the system changes."""
         name = block or (scope.copies.name if transition.label != FAILURE and scope.parent else "")
         name = f"{name} {transition.label} {isinstance(transition.delay, form.Rate | form.Clock)}"
         self._streams[name] += 1
@@ -187,6 +202,7 @@ class Writer:
             else:
                 law = Exponential(float(delay.rate))
             link, scale = self.laws.use(law, ages)
+            self.jumps |= self._grouped and fails and link != NONE and not self.laws.summed and has_rare_jump(law)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
             self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), age_left, cell))
@@ -249,6 +265,8 @@ class Writer:
 class Group(NamedTuple):
     row: Span | int
     cell: Span | None
+    levels: int = 1
+    """For each block that is down."""
 
 
 NO_GROUP = Group(NONE, None)

@@ -13,7 +13,7 @@ from rbd.solvers.simulation.layout.rows import table
 
 
 class _Flood(Record):
-    """``ready`` stacks the nodes to which a signal is on its way. The ``border`` is a heap of those it may yet reach."""
+    """``ready`` stacks the nodes to which a signal is on its way. ``border`` is a heap of those it may yet reach."""
 
     nodes: Table[Node]
     arcs: Table[Arc]
