@@ -5,12 +5,12 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import inspect
-from contextlib import suppress
-from importlib.util import cache_from_source
-from pathlib import Path
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
 from typing import Any
 
 from rbd.numerics.native import Rows

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rbd.numerics.native import dtype_of, native
+from rbd.numerics.machine_code import native
+from rbd.numerics.native import dtype_of
 from rbd.solvers.simulation.luck import Luck
 
 OUTER = """

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from rbd.laws.law import Array
-from rbd.numerics.native import Rows, native
+from rbd.numerics.machine_code import native
+from rbd.numerics.native import Rows
 from rbd.solvers.simulation.kernel.randomness import MIXING, STEP, Exponentials, fill_exponentials
 from rbd.solvers.simulation.layout.rows import table
 

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from rbd.laws.law import Array
-from rbd.numerics.native import Record, Rows, Small, Table, native
+from rbd.numerics.machine_code import native
+from rbd.numerics.native import Record, Rows, Small, Table
 from rbd.solvers.simulation.kernel.tables import Alarm, Arc, Node
 from rbd.solvers.simulation.layout.rows import table
 

@@ -15,7 +15,7 @@ from rbd.errors import LimitError
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Array, Law
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Leaf, Net, copies_in, counted_items, items_of
-from rbd.numerics.native import native
+from rbd.numerics.machine_code import native
 from rbd.remedies import Command
 from rbd.solvers.simulation.arcs import ArcNet, as_arcs
 from rbd.solvers.simulation.lives.copies import LawsOf, with_copies_as_blocks
