@@ -51,7 +51,7 @@ def _read_test(keys: Mapping[str, object], scope: Scope) -> ProofTest:
     settings: dict[str, Any] = {
         key: read_setting(key, value, scope) for key, value in keys.items() if key in TEST_SETTINGS
     }
-    flags = {key: as_flag(key, keys.get(key, False)) for key in TEST_FLAGS}
+    flags: dict[str, Any] = {key: as_flag(key, keys.get(key, False)) for key in TEST_FLAGS}
     if flags["stagger"] and "first" in keys:
         raise InputError("'first' and 'stagger' are both given", "keep one: stagger sets the first test of each copy")
     if lone := next((key for key in ("rate", "available") if key in keys and "duration" not in keys), None):

@@ -90,7 +90,7 @@ class _Polynomials(Arithmetic[Array]):
         for item in (item for item, count in zip(items, gate.counts, strict=True) for _ in range(count)):
             pairs = zip(at_least[1:], at_least, strict=False)
             at_least[1:] = [self.pivot(item, *(pair if by_failures else pair[::-1])) for pair in pairs]
-        return at_least[-1]
+        return np.asarray(at_least[-1])
 
     def negation(self, item: Array) -> Array:
         raise AssertionError("the Plan is coherent")

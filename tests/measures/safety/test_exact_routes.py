@@ -164,3 +164,11 @@ def test_whole_periods_with_a_long_common_cycle(periods):
     ]
     assert result.pfd_avg == close(weights @ means / 2, 6)
     assert result.pfd_max == close(math.prod(-math.expm1(-1e-3 * period) for period in periods), 6)
+
+
+def test_calendars_that_cannot_be_followed_name_the_tolerance():
+    function = system("v: {rate: 1e-3, test: 1}", "v")
+    with pytest.raises(rbd.LimitError, match=r"tests or replacements.*tolerance"):
+        function.safety(over=5e4)
+    with pytest.raises(rbd.InputError, match="all but 0"):
+        system("v: {rate: 1e-3, test: 1e-300}", "v")
