@@ -101,3 +101,10 @@ def test_each_cold_spare_that_ages_adds_its_mean_if_all_changeovers_so_far_succe
 
 def test_a_long_row_of_unequal_spares_is_no_erlang_law():
     assert system("A: {rate: 2}, B: {rate: 0.1}", "standby(120 * A, B)").mttf() == pytest.approx(60 + 10)
+
+
+def test_a_full_restoration_is_a_repair_as_new():
+    keys = {"law": "erlang", "shape": 2, "rate": 1, "repair_rate": 1}
+    plain = PlainChain(Plant({"e": keys}, Group("standby", (Copies(2, "e"),))))
+    pair = system("e: {law: erlang, shape: 2, rate: 1, mttr: 1, restoration: 1}", "standby(2 * e)")
+    assert pair.availability().availability == pytest.approx(plain.limit() @ plain.up)

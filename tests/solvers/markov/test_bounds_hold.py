@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
@@ -130,3 +131,17 @@ def test_and_the_life_of_a_system_that_seldom_fails(seed):
     plain = PlainChain(plant := Plant(blocks, graph, {"crews": 1 + seed // 4}))
     check_life(found := answers(plant.text, Question(Kind.FIRST_FAILURE), BoundedQueue()), plain)
     assert [law.mean() for law in found[-1].bounds] == pytest.approx([plain.mean_life()] * 2, rel=0.01)
+
+
+def test_a_queue_that_outgrows_its_line_is_still_enclosed():
+    """Equal blocks at one crew are a chain of births and deaths. Their tail has no error, so only its length tells."""
+    failed = np.arange(14)
+    rates = np.diag((14 - failed) * 0.03, 1) + np.diag(np.ones(14), -1)
+    generator, down = rates - np.diag(rates.sum(axis=1)), np.arange(15) > 3
+    text = "blocks: {e: {rate: 0.03, mttr: 1}}\ngraph: k_of_n(11, 14 * e)\nrepair: {crews: 1}"
+    *course, settled = (expm(generator * t)[0] @ down for t in (*TIMES, 1e3))
+    module = Modules(Problem(parse_model(text))).whole(Kind.STEADY)
+    found = BoundedQueue().solve(module, Question(Kind.STEADY), Budget(0.9)).values["unavailability"]
+    assert found.low < settled < found.high
+    low, high = BoundedQueue().solve(module, Question(Kind.OVER_TIME), Budget(0.9)).bounds
+    assert holds(low.at(TIMES).q, np.array(course), high.at(TIMES).q)

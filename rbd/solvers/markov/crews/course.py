@@ -60,7 +60,7 @@ class Course:
     @property
     def _settled(self) -> float:
         """A mean number of ticks at which the early ones have no chance that a float can hold."""
-        early = CYCLES * self.cycle.shape[1]
+        early = CYCLES * len(self.cycle[LOW])
         return early + 40 * math.sqrt(early) + 1600
 
     @cached_property

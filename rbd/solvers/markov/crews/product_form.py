@@ -158,7 +158,7 @@ def _normalised(*weights: Sequence[float] | Array) -> Weights:
 def _factors(sums: Sums, leaves: list[Weights], copies: list[int], crews: int) -> tuple[Array, float]:
     """Each count's factor, and a bound on the chance of all that is beyond MOST_DEGREE or has underflowed."""
     chances = sums.total[:, 0]
-    factors: Array = np.cumprod(np.maximum(np.arange(len(chances), dtype=float) / crews, 1.0))
+    factors = np.asarray(np.cumprod(np.maximum(np.arange(len(chances)) / crews, 1.0)), dtype=float)
     factors /= chances @ factors
     neglected = 1e-300 * factors.sum()
     if len(chances) > MOST_DEGREE:
