@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     import networkx
     import pydot
     import sympy
+    from matplotlib.axes import Axes
 
     from rbd.io.writing import Conversion
     from rbd.measures.availability import Availability
@@ -912,9 +913,17 @@ class System:
         times = [] if t is None else self._times(t).ravel().tolist()
         return uncertainty(self._study, of, times, draws, level, with_repair)
 
+    @overload
+    def plot_capacity(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
+    @overload
+    def plot_capacity(self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any) -> Sequence[Axes]: ...
+    @overload
+    def plot_capacity(
+        self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: None = None
+    ) -> Plot: ...
     def plot_capacity(
         self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: Any = None
-    ) -> Plot:
+    ) -> Plot | Axes | Sequence[Axes]:
         """The chance of each level of capacity, and the chance of falling short of any amount.
 
         Parameters
@@ -929,6 +938,7 @@ class System:
         Returns
         -------
         rbd.results.Plot
+            Or ``ax``, if that is given.
 
         Examples
         --------
@@ -938,14 +948,26 @@ class System:
         [0.0, 50.0, 100.0]
         """
         from rbd.measures.capacity import Capacity
-        from rbd.presentation.canvas import save_figure
         from rbd.presentation.capacity_plots import capacity_plot
 
         plot = capacity_plot(result if isinstance(result, Capacity) else self.capacity(result), ax)
-        if path is not None:
-            save_figure(plot.figure, path := os.fspath(path), filter(None, [self._study.model.file]))
-        return replace(plot, path=path)
+        return _saved(plot, path, [self._study], ax)
 
+    @overload
+    def plot_uncertainty(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
+    @overload
+    def plot_uncertainty(
+        self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any
+    ) -> Sequence[Axes]: ...
+    @overload
+    def plot_uncertainty(
+        self,
+        result: Uncertainty | str | None = None,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        panels: str | Sequence[str] | None = None,
+        ax: None = None,
+    ) -> Plot: ...
     def plot_uncertainty(
         self,
         result: Uncertainty | str | None = None,
@@ -953,7 +975,7 @@ class System:
         *,
         panels: str | Sequence[str] | None = None,
         ax: Any = None,
-    ) -> Plot:
+    ) -> Plot | Axes | Sequence[Axes]:
         """The distribution of a measure, the band around its curve, and the ranking of the parameters.
 
         Parameters
@@ -970,6 +992,7 @@ class System:
         Returns
         -------
         rbd.results.Plot
+            Or ``ax``, if that is given.
 
         Examples
         --------
@@ -978,14 +1001,11 @@ class System:
         >>> [panel.measure for panel in pump.plot_uncertainty("mttf").panels]
         ['distribution', 'reliability']
         """
-        from rbd.presentation.canvas import save_figure
         from rbd.presentation.uncertainty_plots import uncertainty_plot
 
         found = self.uncertainty(result) if result is None or isinstance(result, str) else result
         plot = uncertainty_plot(found, [panels] if isinstance(panels, str) else panels, ax)
-        if path is not None:
-            save_figure(plot.figure, path := os.fspath(path), filter(None, [self._study.model.file]))
-        return replace(plot, path=path)
+        return _saved(plot, path, [self._study], ax)
 
     def solve(
         self,
@@ -1316,6 +1336,11 @@ class System:
         except RBDError:
             return None
 
+    @overload
+    def plot(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
+    @overload
+    def plot(self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any) -> Sequence[Axes]: ...
+    @overload
     def plot(
         self,
         path: str | os.PathLike[str] | None = None,
@@ -1329,7 +1354,23 @@ class System:
         log: bool | None = None,
         log_time: bool = False,
         title: str | None = None,
-    ) -> Plot:
+        ax: None = None,
+    ) -> Plot: ...
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        of: str | Sequence[str] | None = None,
+        t: Times | None = None,
+        beside: Sequence[System] = (),
+        vary: Mapping[str, Sequence[float | str]] | None = None,
+        against: str | None = None,
+        with_repair: bool = False,
+        log: bool | None = None,
+        log_time: bool = False,
+        title: str | None = None,
+        ax: Any = None,
+    ) -> Plot | Axes | Sequence[Axes]:
         """Curves of one measure or several.
 
         Parameters
@@ -1351,10 +1392,13 @@ class System:
         log, log_time : bool
             Whether the axis of the values, and that of time, is logarithmic.
         title : str, optional
+        ax : matplotlib.axes.Axes or sequence of them, optional
+            One for each panel, in place of a new figure.
 
         Returns
         -------
         rbd.results.Plot
+            Or ``ax``, if that is given.
 
         Examples
         --------
@@ -1364,9 +1408,9 @@ class System:
         ['reliability', 'hazard']
         """
         from rbd.io.files.output import check_target
-        from rbd.presentation.canvas import picture_format, save_figure
+        from rbd.presentation.canvas import picture_format
         from rbd.presentation.charts import chart
-        from rbd.presentation.plots import Plot, chart_figure
+        from rbd.presentation.plots import Plot, chart_figure, draw_chart
 
         studies = [self._study, *(other._study for other in beside)]
         inputs = [study.model.file for study in studies if study.model.file]
@@ -1375,10 +1419,8 @@ class System:
             check_target(path, inputs)
         times = [] if t is None else self._times(t).ravel().tolist()
         curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time, against)
-        figure = chart_figure(curves, log, title)
-        if path is not None:
-            save_figure(figure, path, inputs)
-        return Plot(path, curves.panels, curves.notes, figure)
+        figure = chart_figure(curves, log, title) if ax is None else draw_chart(curves, ax, log, title)
+        return _saved(Plot(None, curves.panels, curves.notes, figure), path, studies, ax)
 
     def report(
         self,
@@ -1606,3 +1648,12 @@ def from_networkx(graph: networkx.Graph[Any], **options: Unpack[NetworkOptions])
 
 def _system(model: Model) -> System:
     return System._of(Study(model))
+
+
+def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study], ax: Any) -> Any:
+    """The plot, written to any path; or the Axes that it was drawn on, if they are the user's."""
+    from rbd.presentation.canvas import save_figure
+
+    if path is not None:
+        save_figure(plot.figure, path := os.fspath(path), [study.model.file for study in of if study.model.file])
+    return replace(plot, path=path) if ax is None else ax
