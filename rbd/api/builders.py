@@ -12,6 +12,7 @@ from typing import Any
 from rbd.errors import InputError
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.durations import duration_text
+from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Wire
 from rbd.model.shapes import as_flag
@@ -182,6 +183,7 @@ class Phase:
     demand: Value | None = None
 
 
+@collector_paused()
 def document_of(structure: Structure | Sequence[Phase], keys: Mapping[str, Any]) -> dict[str, Any]:
     """The model file that says the same. ``keys`` are its other top-level keys."""
     scope = Scope(frozenset(keys.get("parameters") or ()), keys.get("time_unit") or "h")
@@ -260,6 +262,8 @@ class _Writer:
         items: list[Item] = []
         for one in structure.items:
             items.append(self.block(one) if isinstance(one, Block) else (yield self.item(one)))
+        if not (structure.settings or structure.name or structure in self.repeated):
+            return Call(structure.function, tuple(items))
         need, switch, exponent = (self.value(structure.settings.get(key)) for key in ("need", "switch", "exponent"))
         failback = as_flag("failback", structure.settings.get("failback", False))
         call = Call(structure.function, tuple(items), need, switch, failback=failback, exponent=exponent)

@@ -20,7 +20,7 @@ from rbd.errors import InputError, Text, line_of
 from rbd.expressions import Scope
 from rbd.expressions.numerals import PLAIN
 from rbd.expressions.parser import are_readings_noted
-from rbd.laws.batch import LawBatch
+from rbd.laws.batch import Index, LawBatch
 from rbd.laws.family import COMPLEMENT, Family
 from rbd.laws.law import Array, Law, LawSpec
 from rbd.laws.reading import family_of, read_law
@@ -56,34 +56,34 @@ class TabledBlock(Description):
         return self.table is None and super().comes_back
 
 
-def tabled_blocks(raw: Mapping[str, Any]) -> dict[int, Description]:
-    """The descriptions of the blocks that are that plain, by the identity of their keys, which several may share."""
-    if len(raw) < FEWEST_BLOCKS or are_readings_noted():
-        return {}
-    alike: dict[tuple[object, ...], list[str]] = defaultdict(list)
-    for name in reversed(dict(zip(map(id, reversed(list(raw.values()))), reversed(list(raw)), strict=True)).values()):
-        if type(keys := raw[name]) is dict and (isinstance(law := keys.get("law", ""), str)):
-            alike[(law, *keys)].append(name)
-    table, names = LawBatch(), list[str]()
-    for (law, *given), members in alike.items():
-        family = len(members) >= FEWEST_BLOCKS and family_of(str(law), frozenset(map(str, given)) - {"label"})
+def tabled_blocks(written: Sequence[Any], names: Sequence[str]) -> list[Description | None]:
+    """For each block's keys, its description if it is that plain. Blocks that share their keys share that too."""
+    found: list[Description | None] = [None] * len(written)
+    if len(written) < FEWEST_BLOCKS or are_readings_noted():
+        return found
+    _, firsts, places = np.unique(np.fromiter(map(id, written), np.uintp), return_index=True, return_inverse=True)
+    alike: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
+    for place in np.sort(firsts).tolist():
+        if type(keys := written[place]) is dict and isinstance(law := keys.get("law", ""), str):
+            alike[law, tuple(keys)].append(place)
+    table, tabled = LawBatch(), list[int]()
+    for (law, given), members in alike.items():
+        family = len(members) >= FEWEST_BLOCKS and family_of(law, frozenset(given) - {"label"})
         if family and family.stackable and family.warnings is Law.warnings:
-            members, laws = _bound(family, [str(key) for key in given if key != "law"], members, raw)
-            table, names = table + laws, names + members
-    found: dict[int, Description] = {}
-    new = TabledBlock.__new__
-    for row, name in enumerate(names):
-        found[id(keys := raw[name])] = block = new(TabledBlock)
-        own = block.__dict__
-        own["keys"], own["table"], own["row"], own["name"] = keys, table, row, name
-    return found
+            kept, laws = _bound(family, [key for key in given if key != "law"], [written[one] for one in members])
+            table, tabled = table + laws, tabled + np.array(members)[kept].tolist()
+    new, put = TabledBlock.__new__, object.__setattr__
+    for row, place in enumerate(tabled):
+        found[place] = block = new(TabledBlock)
+        put(block, "keys", written[place])
+        put(block, "table", table)
+        put(block, "row", row)
+        put(block, "name", names[place])
+    return found if len(firsts) == len(found) else list(map(found.__getitem__, firsts[places].tolist()))
 
 
-def _bound(
-    family: type[Family], given: list[str], names: list[str], raw: Mapping[str, Any]
-) -> tuple[list[str], LawBatch]:
-    """Those of these blocks whose values are all plain numbers, and their laws; none if any value is out of range."""
-    rows = list(map(raw.__getitem__, names))
+def _bound(family: type[Family], given: list[str], rows: list[Mapping[str, Any]]) -> tuple[Index, LawBatch]:
+    """Which of these blocks have plain numbers alone, and their laws; none if any value is out of range."""
     written = {key: list(map(itemgetter(key), rows)) for key in given}
     plain = np.array([isinstance(label, str) for label in written.pop("label", ())] or True)
     numbers = {key: _numbers(column) for key, column in written.items()}
@@ -91,7 +91,7 @@ def _bound(
     numbers = {key: column[kept] + 0.0 for key, column in numbers.items()}
     for key, column in list(numbers.items()):
         if not (len(kept) and family.keys[key].allows(column.min()) and family.keys[key].allows(column.max())):
-            return [], LawBatch()
+            return kept[:0], LawBatch()
         if key in COMPLEMENT:  # with the digits that were typed
             numbers[COMPLEMENT[key]], near_one = 1 - column, np.flatnonzero(column > 0.5)
             typed = map(written[key].__getitem__, kept[near_one].tolist())
@@ -100,8 +100,8 @@ def _bound(
         with np.errstate(all="ignore"):
             laws = LawBatch.stacked(family.from_keys(**numbers))
     except InputError:
-        return [], LawBatch()
-    return names if len(kept) == len(names) else [names[row] for row in kept.tolist()], laws
+        return kept[:0], LawBatch()
+    return kept, laws
 
 
 def _numbers(column: Sequence[Any]) -> Array:

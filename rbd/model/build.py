@@ -145,12 +145,13 @@ def _section(keys: Mapping[str, object], key: str, example: str, mistakes: Mista
 def _read_blocks(raw: Mapping[str, object], scope: Scope, mistakes: Mistakes) -> dict[str, Description]:
     """Blocks that were given one and the same keys share one Description, and are told of its mistakes once."""
     blocks = {}
-    shared: dict[int, Description | None] = {**tabled_blocks(raw)}
-    if len(shared) == len(raw):
-        return dict(zip(raw, map(shared.__getitem__, map(id, raw.values())), strict=True))  # type: ignore[arg-type]
-    for name, keys in raw.items():
-        if id(keys) in shared:
-            description = shared[id(keys)]
+    shared: dict[int, Description | None] = {}
+    tabled = tabled_blocks(list(raw.values()), list(raw))
+    if None not in tabled:
+        return dict(zip(raw, tabled, strict=True))  # type: ignore[arg-type]
+    for (name, keys), description in zip(raw.items(), tabled, strict=True):
+        if description or id(keys) in shared:
+            description = description or shared[id(keys)]
         else:
             try:
                 description = read_block(name, keys, scope)

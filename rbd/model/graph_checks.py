@@ -32,16 +32,18 @@ class GraphChecks:
         """A graph is not ``whole`` if some of its lines could not be read; its wiring is then not judged."""
         element = phase if subsystem is None else f"subsystem '{subsystem}'"
         known = len(self.mistakes.found)
-        names: dict[str, None] = {}
-        for item in items_in(graph):
-            if isinstance(item, str):
-                names[item] = None
-            elif not _is_bare(item):
+        names = dict.fromkeys([item for item in items_in(graph) if isinstance(item, str)])
+        self.uses.setdefault(subsystem, {}).update(names)
+        groups = [item for item in items_in(graph) if not isinstance(item, str)]
+        counted = Copies in map(type, groups)
+        for item in groups:
+            if counted or item.function not in ("series", "parallel") or not item.items:  # type: ignore[union-attr]
                 with self.mistakes.at(line_of(item, graph), element):
                     _check_counts(item)
-        self.uses.setdefault(subsystem, {}).update(names)
-        for name in filterfalse(self.declared.__contains__, names):
-            self._undeclared(name, line_of(name, graph), element)
+        if unknown := list(filterfalse(self.declared.__contains__, names)):
+            around = {one: call for call in reversed(groups) if isinstance(call, Call) for one in call.items}
+            for name in unknown:
+                self._undeclared(name, line_of(name, around.get(name), graph), element)
         if whole:
             self._check_voters(graph, element)
         if whole and len(self.mistakes.found) == known:
@@ -61,7 +63,7 @@ class GraphChecks:
 
     def warn_of_unused(self) -> None:
         used = set(self.uses[None])
-        for subsystem in list(reached(None, lambda name: filter(self.uses.__contains__, self.uses[name])))[1:]:
+        for subsystem in list(reached(None, lambda name: [one for one in self.uses[name] if one in self.uses]))[1:]:
             used.update(self.uses[subsystem])
         unused = list(filterfalse(used.__contains__, self.declared))
         self._warn(unused, "declared and never used", "put it in the graph, or remove it", None)
@@ -125,12 +127,6 @@ class GraphChecks:
             listed = ", ".join(f"'{name}'" for name in names[:MOST_NAMES_LISTED])
             more = len(names) - MOST_NAMES_LISTED
             self.warnings.add(f"{listed} and {more:,} more are {what}", "", line_of(*names), element)
-
-
-def _is_bare(item: Call | Copies) -> bool:
-    """Whether it is a series or parallel group with items and no counts, as most are."""
-    bare = isinstance(item, Call) and item.function in ("series", "parallel") and item.items
-    return bool(bare) and Copies not in map(type, item.items)  # type: ignore[union-attr]
 
 
 def _check_counts(item: Call | Copies) -> None:

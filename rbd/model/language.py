@@ -125,9 +125,10 @@ def _item(tokens: Tokens, scope: Scope, depth: int) -> Descent[Item]:
 
 
 def _group(tokens: Tokens) -> Call:
-    line = tokens.line
-    function, names = tokens.group()
-    return Call("series" if function == "series" else "parallel", names, line=line)
+    """Its other fields stay at their defaults, and setting them would take most of the time."""
+    call, line, words = Call.__new__(Call), tokens.line, tokens.group()
+    vars(call).update(function="series" if words[0] == "series" else "parallel", items=tuple(words[1:]), line=line)
+    return call
 
 
 def _inner_chain(tokens: Tokens, scope: Scope, depth: int, first: Item) -> Descent[Item]:
@@ -183,7 +184,7 @@ def _wired(chains: list[Chain], junctions: Mapping[str, Junction], line: int | N
             _join(wires, tails, heads, both)
     if implied:
         nodes[SINK] = Junction()
-    return Graph(nodes, tuple(Wire(tail, head, both) for (tail, head), both in wires.items()), line=line)
+    return Graph(nodes, tuple([tuple.__new__(Wire, (*ends, both)) for ends, both in wires.items()]), line=line)
 
 
 def _join(wires: dict[tuple[str, str], bool], tails: list[str], heads: list[str], two_way: bool) -> None:

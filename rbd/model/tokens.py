@@ -90,11 +90,11 @@ class Tokens:
             raise self.mistake("a name is empty", "put the name between the quotes")
         return located(name, line) if line else name
 
-    def group(self) -> tuple[str, tuple[str, ...]]:
-        """The function and the names of the next token, which is a GROUP."""
-        (function, *names), line = self.text[:-1].replace("(", " ").replace(",", " ").split(), self.line
+    def group(self) -> list[str]:
+        """The function and then the names of the next token, which is a GROUP. They do not know their line."""
+        words = self.text[:-1].replace("(", " ").replace(",", " ").split()
         self.advance()
-        return function, tuple([located(name, line) for name in names] if line else names)
+        return words
 
     def plain_name(self) -> str | None:
         """The next name, unless it starts a function or is a count."""

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import repeat
 from typing import Any, TypeGuard
 
 from rbd.errors import InputError, LimitError, Mistakes, line_of
@@ -43,8 +41,7 @@ MOST_PARTS = 1_000_000
 """Beyond those that the declared blocks account for."""
 _PARTS_FOR_A_BLOCK = 2
 _WORTH_A_FORECAST = 50_000
-_UNIT_DEFAULTS = [repeat(default) for default in Unit._field_defaults.values()]
-_new_unit, _new_edge = partial(tuple.__new__, Unit), partial(tuple.__new__, Edge)
+_UNIT_DEFAULTS = tuple(Unit._field_defaults.values())
 # The middle item joins nodes 2 and 3.
 _BRIDGE = ((0, 2, False), (0, 3, False), (2, 3, True), (2, 1, False), (3, 1, False))
 
@@ -183,14 +180,27 @@ class _Unfolding:
         things, start = place.things, len(self.parts)
         if place.numbered or place.numbering.prefix or place.parts is not self.parts:
             return None
-        own = list(map(str, names)) if all(map(self.ordinary.__contains__, names)) else ()
-        if not own or not things.keys().isdisjoint(own) or len(set(own)) < len(own):
+        for name in names:
+            if name not in self.ordinary or name in things:
+                return None
+        if not names or len(set(names)) < len(names):
             return None
-        self.parts += map(_new_unit, zip(own, own, *_UNIT_DEFAULTS, strict=False))
-        indices = range(start, len(self.parts))
-        things.update(zip(own, zip(repeat(self.parts), indices), strict=True))
-        self.size += len(own)
+        parts = self.parts
+        for name in map(str, names):
+            things[name] = parts, len(parts)
+            parts.append(tuple.__new__(Unit, (name, name, *_UNIT_DEFAULTS)))
+        indices = range(start, len(parts))
+        self.size += len(names)
         return indices
+
+    def plain_group(self, call: object, place: _Place, name: str | None = None) -> int | None:
+        """A series or parallel group of ``new_blocks``, which most groups of a large model are; else None."""
+        if type(call) is not Call or call.function not in ("series", "parallel"):
+            return None
+        new = self.new_blocks(call.items, place)
+        size = len(new or ())
+        gate = size if call.function == "series" else 1, tuple(new or ()), (1,) * size, name
+        return self.add(tuple.__new__(Gate, gate), place) if new else None
 
     def item(self, item: str | Call, place: _Place) -> Descent[int]:
         if isinstance(item, Call):
@@ -272,11 +282,13 @@ class _Unfolding:
             elif (known := next(new, None)) is not None:
                 nodes.append(known)
             elif isinstance(node, Call):
-                nodes.append((yield self.call(node, place, None)))
+                nodes.append(self.plain_group(node, place) or (yield self.call(node, place, None)))
             else:
                 nodes.append(self.block(node, place) if self.is_block(node) else (yield self.item(node, place)))
         at = {key: number for number, key in enumerate(graph.nodes)}
-        edges = tuple([_new_edge((at[tail], at[head], PERFECT, two_way)) for tail, head, two_way in graph.wires])
+        edges = tuple(
+            [tuple.__new__(Edge, (at[tail], at[head], PERFECT, two_way)) for tail, head, two_way in graph.wires]
+        )
         if graph.terminals:
             return self.terminal_set(graph, tuple(nodes), edges, at, place)
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
@@ -297,10 +309,8 @@ class _Unfolding:
         return self.add(Gate(2, (out, self.add(joining(nodes, backwards, terminals), place)), (1, 1)), place)
 
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
-        if call.function in ("series", "parallel") and (new := self.new_blocks(call.items, place)):
-            return self.add(
-                Gate(len(new) if call.function == "series" else 1, tuple(new), (1,) * len(new), name), place
-            )
+        if (plain := self.plain_group(call, place, name)) is not None:
+            return plain
         counted = [self.counted(item) if isinstance(item, Copies) else (item, None) for item in call.items]
         need = need_of(call, sum(1 if count is None else count for _, count in counted), self.values)
         if call.function in ("standby", "sharing"):
@@ -309,7 +319,8 @@ class _Unfolding:
         counts: list[int] = []
         for item, count in counted:
             if count is None:
-                items.append(self.block(item, place) if self.is_block(item) else (yield self.item(item, place)))
+                index = self.block(item, place) if self.is_block(item) else self.plain_group(item, place)
+                items.append((yield self.item(item, place)) if index is None else index)
                 counts.append(1)
             elif count:
                 for index, times in (yield self.copies(item, count, place, call.function == "bridge")):
