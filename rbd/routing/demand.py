@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from rbd.display import number
 from rbd.errors import InputError, Mistake
@@ -39,7 +40,7 @@ def without_conduits(model: Model, assembly: Assembly) -> Assembly:
     if not conduits:
         return assembly
     parts = [Gate(0, (), ()) if isinstance(part, Unit) and part.block in conduits else part for part in assembly.parts]
-    return Assembly(parts, assembly.root)
+    return replace(assembly, parts=parts)
 
 
 def repeated_capacities(model: Model, wired: Assembly) -> list[Mistake]:

@@ -47,7 +47,7 @@ class Equivalent(NamedTuple):
 
 def merged(circuit: Circuit, phase: Assembly, place_of: Callable[[Leaf], int]) -> int:
     """Enter a phase's structure. What an earlier phase had too becomes the same part, however it was written."""
-    reduced, new = reduce_assembly(phase), list[int]()
+    reduced, new = reduce_assembly(phase) if Net in map(type, phase.parts) else phase, list[int]()
     for part in reduced.parts:
         if isinstance(part, Gate):
             new.append(circuit.gate(part.need, sorted(new[item] for item in part.items)))
@@ -93,9 +93,10 @@ def independent_sets(
     ]
 
 
-def at_the_end(needs: Sequence[Requirement]) -> list[Requirement]:
-    """All that matters once every phase is over: the last time at which each part is needed."""
-    return list({need.part: need._replace(first=0) for need in needs}.values())
+def during(needs: Sequence[Requirement], phase: int) -> list[Requirement]:
+    """All that matters at a time in one phase: the last time up to then at which each part is needed."""
+    begun = (Requirement(part, 0, min(stop, phase + 1)) for part, first, stop in needs if first <= phase)
+    return list({need.part: need for need in begun}.values())
 
 
 def equivalent(parts: Sequence[Part], needs: Sequence[Requirement], name_of: Callable[[Span], Unit]) -> Equivalent:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeGuard, get_args
 
 import numpy as np
@@ -33,8 +33,11 @@ MOST_PIVOTS = 200_000
 _NO_NODES = np.array([ROOT]), np.empty(0, np.int32), np.empty(0, np.int32)
 
 
+@dataclass(frozen=True, eq=False)
 class Ordered(Assembly):
-    """An Assembly whose leaves are in a good order for decision diagrams."""
+    """An Assembly that knows a good order for decision diagrams: by the ``ranks`` of names, or that of its leaves."""
+
+    ranks: Mapping[str, int] | None = None
 
 
 class Draft(NamedTuple):
@@ -101,7 +104,7 @@ class _Planner:
         self.chosen: dict[int, list[int]] = {}
         """The special elements that the user chose, by the group in which to pivot on them."""
         self.pivots = self.bdd_bytes = 0
-        self.ordered = isinstance(assembly, Ordered)
+        self.ordered = assembly if isinstance(assembly, Ordered) else None
         self.rewriting = False
         """Whether the core at hand comes out of a rewritten one."""
 
@@ -157,7 +160,7 @@ class _Planner:
         if not (self.unsolved and self.all_or_none):
             room = Room(spare_memory(self.max_memory - self.bdd_bytes), self.deadline, self.max_memory > DEFAULT_MEMORY)
             gates = not (self.ordered or any(isinstance(group, Net) for group in groups.values()))
-            order = sorted(core.variables, key=lambda one: self.circuit.below(one)[0]) if self.ordered else []
+            order = sorted(core.variables, key=self.rank) if self.ordered else []
             if gates and not self.rewriting and not (diagram := first_try(groups, room)):
                 self.rewriting = True
                 simpler = self.circuit.real(rewritten(self.circuit, core.root, core.variables))
@@ -173,6 +176,11 @@ class _Planner:
             return Bdd(variables, *_NO_NODES, name, core.monotone)
         self.bdd_bytes += diagram.bytes
         return replace(diagram, name=name)
+
+    def rank(self, variable: int) -> int:
+        assert self.ordered
+        first = self.circuit.below(variable)[0]
+        return self.ordered.ranks.get(self.circuit.parts[first].name or "", 0) if self.ordered.ranks else first
 
     def solve_apart(self, gate: Gate, sets: list[list[int]], core: Core) -> Descent[Step]:
         items, counts = [], []

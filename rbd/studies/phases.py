@@ -21,7 +21,7 @@ from rbd.remedies import Command, Option
 from rbd.routing.missions.mission import Mission, mission_of
 from rbd.routing.missions.router import course_of
 from rbd.structure.numbers import NumericPass
-from rbd.structure.phases import Requirement, at_the_end, independent_sets, requirements
+from rbd.structure.phases import Requirement, during, independent_sets, requirements
 from rbd.structure.planner import make_plan
 from rbd.structure.sets.counting import count_by_order
 from rbd.structure.sets.listing import Listing
@@ -45,14 +45,15 @@ class Pinned(NamedTuple):
 
 def pinned(study: Study, t: float, with_repair: bool) -> Pinned | None:
     """All in one pass, with two cases for each leaf. None unless the route is exact."""
-    router, problem = study.mission_router, study.mission_router.equivalent(with_repair).problem
-    if not router.exact_life(with_repair):
+    router, mission = study.mission_router, study.mission_router.mission(with_repair)
+    equivalent = router.equivalent(with_repair, phase := router.phase_of([t]))
+    if not equivalent.exact_life():
         return None
-    mission = router.mission(with_repair)
+    problem, spans = equivalent.problem, mission.equivalent(phase).spans
     inside = {leaf for index, one in mission.dependent.items() for leaf in one.leaves if leaf != index}
     leaves = [index for index in dict.fromkeys([*mission.leaves, *mission.dependent]) if index not in inside]
     row = {leaf: place for place, leaf in enumerate(leaves)}
-    rows = np.array([row.get(-1 if span.leaf is None else span.leaf, -1) for span in mission.in_time.spans])[:, None]
+    rows = np.array([row.get(-1 if span.leaf is None else span.leaf, -1) for span in spans])[:, None]
     r, q, _ = curves_of(problem.laws, np.array([t]))
 
     def cases(some: slice) -> Curves:
@@ -108,7 +109,7 @@ def phase_cuts(
         count = min(line.phase_at(t) + 1, count)
         chances[mission.leaves, :count] = _lives(study, mission, mission.leaves, np.minimum(line.ends[:count], t)).q
     found, by_order = list[PhaseCut](), Counter[int]()
-    for needs, _ in independent_sets(mission.parts, at_the_end(requirements(mission.parts, mission.roots[:count]))):
+    for needs, _ in independent_sets(mission.parts, during(requirements(mission.parts, mission.roots), count - 1)):
         for stop in sorted({need.stop for need in needs}):
             now = _series(mission.parts, [need for need in needs if need.stop == stop])
             later = _series(mission.parts, [need for need in needs if need.stop > stop])

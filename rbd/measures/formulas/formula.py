@@ -107,7 +107,7 @@ def _of_mission(study: Study, measure: str, terms: str, with_repair: bool, symbo
     if measure not in ("reliability", "unreliability") or with_repair:
         asked = "repair" if with_repair else measure.replace("_", "-")
         raise Unanswerable(f"there is no formula of {asked} with 'phases'", "ask for the mission's reliability")
-    segments = segmented(study, in_time=False)
+    segments = segmented(study, phase=len(study.model.phases) - 1, in_time=False)
     notes = ["this is for the whole mission", *["repair is ignored"] * study.model.has_repair]
     if terms == "blocks":
         notes.append("each p is the chance that its block gets through the phases named, if it was sound before them")

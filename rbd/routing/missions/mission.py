@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from rbd.behaviour.stops import RUNNING
 from rbd.errors import InputError, Mistake, Mistakes
@@ -35,7 +34,7 @@ from rbd.structure.phases import (
     Equivalent,
     Requirement,
     Span,
-    at_the_end,
+    during,
     equivalent,
     independent_sets,
     merged,
@@ -84,6 +83,7 @@ class Mission:
         self._circuit = Circuit()
         self.parts = self._circuit.parts
         self.plans: dict[Hashable, Plan | None] = {}
+        self._equivalents: dict[int | None, Equivalent] = {}
         phases = _assemblies(problem)
         known: dict[Hashable, int] = {}
         for leaf in (leaf for phase in phases for leaf in phase.leaves):
@@ -112,13 +112,12 @@ class Mission:
         """The feature that makes some leaves of the ``roots`` depend on one another, if there is one."""
         return next((one.feature for leaf, one in self.dependent.items() if one.leaves != (leaf,)), None)
 
-    @cached_property
-    def in_time(self) -> Equivalent:
-        return equivalent(self.parts, self.needs, self._unit)
-
-    @cached_property
-    def at_the_end(self) -> Equivalent:
-        return equivalent(self.parts, at_the_end(self.needs), self._unit)
+    def equivalent(self, phase: int | None = None) -> Equivalent:
+        """The structure for all times, or the smaller one for the times in one phase."""
+        if phase not in self._equivalents:
+            needs = self.needs if phase is None else during(self.needs, phase)
+            self._equivalents[phase] = equivalent(self.parts, needs, self._unit)
+        return self._equivalents[phase]
 
     def _unit(self, span: Span) -> Unit:
         first, last = (self._model.phases[phase].name for phase in (span.first, span.stop - 1))

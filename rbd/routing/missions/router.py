@@ -50,10 +50,10 @@ class Segmented(Problem):
         return self.mission.plans[key]
 
 
-def segmented(problem: Problem, repair: bool = False, in_time: bool = True) -> Segmented:
-    """The equivalent system: at any time of the mission, or else with the constant chances of its end."""
+def segmented(problem: Problem, repair: bool = False, phase: int | None = None, in_time: bool = True) -> Segmented:
+    """The equivalent system, at any time or in one phase. Unless ``in_time``, its formula is for that phase's end."""
     mission, model = mission_of(problem, repair), problem.model
-    equivalent = mission.in_time if in_time else mission.at_the_end
+    equivalent = mission.equivalent(phase)
     courses = {leaf: course_of(problem, mission, leaf) for leaf in {one.leaf for one in equivalent.spans} - {None}}  # type: ignore[arg-type]
     durations = tuple(phase.duration for phase in model.phases)
     blocks: dict[str, Description] = {}
@@ -132,7 +132,7 @@ class MissionRouter(Router):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._routers: dict[bool, Router] = {}
+        self._routers: dict[tuple[bool, int | None], Router] = {}
         self.modules = _MissionModules(problem)
 
     @cached_property
@@ -142,12 +142,17 @@ class MissionRouter(Router):
     def mission(self, with_repair: bool = False) -> Mission:
         return mission_of(self.problem, self.life_kind(with_repair) is Kind.FIRST_FAILURE)
 
-    def equivalent(self, with_repair: bool = False) -> Router:
+    def equivalent(self, with_repair: bool = False, phase: int | None = None) -> Router:
         """That of the equivalent system."""
-        repair = self.life_kind(with_repair) is Kind.FIRST_FAILURE
-        if repair not in self._routers:
-            self._routers[repair] = Router(segmented(self.problem, repair))
-        return self._routers[repair]
+        if (key := (self.life_kind(with_repair) is Kind.FIRST_FAILURE, phase)) not in self._routers:
+            self._routers[key] = Router(segmented(self.problem, *key))
+        return self._routers[key]
+
+    def phase_of(self, times: Collection[float]) -> int | None:
+        """The one phase in which they all lie, if there is one."""
+        line = self.timeline
+        first, last = (min(line.phase_at(end(times, default=0.0)), len(line.ends) - 1) for end in (min, max))
+        return first if times and first == last else None
 
     def life_kind(self, with_repair: bool) -> Kind:
         matters = with_repair and any(comes_back(one) or one.hidden for one in self.problem.model.blocks.values())
@@ -166,7 +171,8 @@ class MissionRouter(Router):
                 f"a mission of 'phases' has no {what}, as it ends with its last phase", "ask for its reliability"
             )
         self.check_times(*question.times, question.given or 0.0)
-        found = self.equivalent(repair).ask(replace(question, kind=Kind.LIFETIME, also=question.also - _MOMENTS))
+        phase = None if question.levels or question.given is not None else self.phase_of(question.times)
+        found = self.equivalent(repair, phase).ask(replace(question, kind=Kind.LIFETIME, also=question.also - _MOMENTS))
         return replace(found, routes=self._routes(found.routes, repair))
 
     def check_times(self, *times: float) -> None:
@@ -193,9 +199,6 @@ class MissionRouter(Router):
     def _routes(self, routes: tuple[Route, ...], with_repair: bool) -> tuple[Route, ...]:
         """In the mission's own blocks, and not in their segments."""
         mission = self.mission(with_repair)
-        used = dict.fromkeys(span.leaf for span in mission.in_time.spans)
-        chains = [
-            Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent if one in used
-        ]
+        chains = [Route(mission.leaf(one).name, "a Markov chain for each phase") for one in mission.dependent]
         inexact = [route for route in routes if route.error != "exact"]
         return (Route("the mission", "independent segments of the blocks' lives"), *chains[:20], *inexact)

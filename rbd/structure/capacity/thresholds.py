@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rbd.errors import LimitError
@@ -13,6 +15,7 @@ from rbd.remedies import Command
 from rbd.structure.capacity.flow import Flow
 from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier, Table
 from rbd.structure.circuit import NEVER, Circuit
+from rbd.structure.planner import Ordered
 
 MOST_GATES = 600_000
 
@@ -34,8 +37,24 @@ def reaching(flow: Flow, amount: int) -> Assembly | None:
         parts += [Gate(0, tuple(idle), (1,) * len(idle)), Gate(2, (root, len(parts)), (1, 1))]
         used.update([*idle, len(parts) - 2, root := len(parts) - 1])
     number = {index: place for place, index in enumerate(sorted(used))}
-    assembly = Assembly([with_items(parts[index], number.__getitem__) for index in number], number[root])
+    leaves = (leaf for part in _as_asked(flow.capacity) for leaf in below(parts, part) if not _is_group(parts[leaf]))
+    ranks = {name: rank for rank, name in enumerate(dict.fromkeys(parts[leaf].name or "" for leaf in leaves))}
+    assembly = Ordered([with_items(parts[index], number.__getitem__) for index in number], number[root], ranks)
     return assembly if _counts_hold(assembly) else None
+
+
+def _as_asked(whole: Capacity) -> Iterator[int]:
+    """The parts that carry, in the order in which the Tables ask about them."""
+    seen, stack = set(), [whole]
+    while stack:
+        if (capacity := stack.pop()) not in seen:
+            seen.add(capacity)
+            if isinstance(capacity, (Carrier, Bank)):
+                yield from (capacity.part,) if isinstance(capacity, Carrier) else capacity.parts
+            else:
+                stack += reversed(
+                    capacity.items if isinstance(capacity, Bottleneck) else [one.item for one in capacity.stages]
+                )
 
 
 def _is_group(part: Part) -> bool:
