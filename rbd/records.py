@@ -161,7 +161,7 @@ def _shown(value: object, of_text: Callable[[object], str] = str) -> str:
 
 def _html(part: Table | str) -> str:
     if isinstance(part, str):
-        return f'<p style="white-space: pre-wrap">{escape(part)}</p>'
+        return f"<pre>{escape(part)}</pre>" if "\n" in part else f"<p>{escape(part)}</p>"
     left = part.text_columns if part.header else math.inf
 
     def row(tag: str, cells: Iterable[str]) -> str:
