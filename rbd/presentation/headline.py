@@ -1,13 +1,21 @@
-"""The measures that say most about a model, for whatever must show a few of them first."""
+"""The measures that say most about a model, and the route to them, for whatever must show an answer unasked."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from rbd.errors import LimitError
 from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_safety_function
+from rbd.measures.study import Study
 from rbd.model.demand import has_capacity
 from rbd.model.model import Model
+
+Answer = TypeVar("Answer")
+
+TOLERANCE = 0.01
+SECONDS = 5.0
+"""What is aimed at where there is no exact route, and the user has named no tolerance."""
 
 
 class Headline(NamedTuple):
@@ -46,7 +54,7 @@ SAFETY = Headline(
     "Safety",
     is_safety_function,
     ("pfd_avg", "risk_reduction", "pfh", "pfd_max", "spurious_trip_rate"),
-    ("unavailability",),
+    ("pfd",),
     "pfd_avg",
     "PFDavg",
 )
@@ -85,3 +93,14 @@ def headlines(model: Model) -> list[Headline]:
 
 def headline(model: Model) -> Headline:
     return headlines(model)[0]
+
+
+def by_best_route(study: Study, ask: Callable[[Study], Answer]) -> tuple[Study, Answer]:
+    """The answer, and the study that gave it: the one that is given, or if that refuses, one that accepts an error."""
+    try:
+        return study, ask(study)
+    except LimitError:
+        if study.accepted_error:
+            raise
+    tolerant = study.varied(tolerance=TOLERANCE, time_limit=min(study.time_limit, SECONDS))
+    return tolerant, ask(tolerant)

@@ -1,6 +1,7 @@
 """Nobody else gets in, and nothing is lost."""
 
 import codecs
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -157,3 +158,27 @@ def test_long_work_is_cancelled_by_the_next(server):
         quick = server.work("figures", text=MODEL, **question)
     assert slow.result()["kind"] == "cancelled"
     assert quick["answer"]["figures"][0]["shown"] == "0.9"
+
+
+def shown(server, text):
+    figures = server.work("figures", text=text, revision=0, time="", pinned=None)["answer"]
+    return {one["title"]: one["shown"] for one in figures["figures"]}, figures["notes"]
+
+
+def test_the_figures_fit_the_model(server):
+    tested, _ = shown(server, "{blocks: {v: {lambda_du: 4e-7, test: 1e4}}, graph: v}")
+    assert tested["SIL by PFDavg"] == "2" and tested["PFDavg"] == f"{1 + math.expm1(-4e-3) / 4e-3:.6g}"
+    pumps, _ = shown(server, "{blocks: {e: {p: 0.9, capacity: 50}}, graph: parallel(2 * e)}")
+    assert pumps["Production availability"] == "0.9"
+    worn = "{law: weibull, shape: 2, scale: 100, repair: {law: lognormal, mean: 30, sd: 20}}"
+    sampled, notes = shown(server, f"{{blocks: {{e: {worn}}}, graph: 'standby(3 * e, need=2)', repair: {{crews: 1}}}}")
+    assert "[" in sampled["Availability"] and "95%" in notes[-1]
+
+
+def test_a_mission_is_shown_and_failed_phase_by_phase(server):
+    phases = "[{name: up, duration: 1, graph: 'series(a, g)'}, {name: down, duration: 2, graph: 'parallel(a, g)'}]"
+    asked = {"text": f"{{blocks: {{'a, b': {{rate: 1}}}}, subsystems: {{g: b}}, phases: {phases}}}", "revision": 0}
+    passes = [server.work("signal", view=f"phases/{number}", failed=["a"], **asked)["answer"] for number in (0, 1)]
+    assert passes == [False, True]
+    marks = server.work("picture", view="subsystems/g", opened=False, **asked)["answer"]["drawing"]["marks"]
+    assert {mark["key"] for mark in marks} == {None, "b"}

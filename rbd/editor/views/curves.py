@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from rbd.display import number
-from rbd.editor.views.systems import study_of
+from rbd.editor.views.systems import answering, study_of
 from rbd.measures.catalogue import MEASURES, is_timed
 from rbd.numerics.arrays import Array
 from rbd.presentation.charts import Panel, chart
@@ -32,7 +32,13 @@ def curves(text: str, revision: int, time: str, pinned: str | None) -> list[Plot
     study = study_of(text, revision)
     if not is_timed(study.model) or study.model.parameters.keys() - study.values.keys():
         return []
-    kind, others = headline(study.model), [] if pinned is None else [study_of(pinned)]
+    study, kind, others = (
+        answering(text, revision),
+        headline(study.model),
+        [] if pinned is None else [answering(pinned)],
+    )
+    if not kind.curves or study.accepted_error:  # a sampled curve would hold up the next answer
+        return []
     studies = [study, *(other for other in others if is_timed(other.model) and headline(other.model) is kind)]
     return [_plot(panel, study.model.time_unit) for panel in chart(studies, kind.curves).panels]
 
@@ -43,7 +49,7 @@ def _plot(panel: Panel, unit: str) -> Plot:
     ys = [curve.y[finite] for curve, finite in zip(panel.curves, known, strict=True)]
     (width, across), (height, up) = _axis(xs, rounded_up=False), _axis(ys, rounded_up=True)
     lines = [np.column_stack([x / width, y / height]).round(4).tolist() for x, y in zip(xs, ys, strict=True)]
-    measure = MEASURES[panel.measure]
+    measure = MEASURES["unavailability" if panel.measure == "pfd" else panel.measure]
     return Plot(measure.title, f"{measure.unit_in(unit)} against t in {unit}".strip(), lines, across, up)
 
 

@@ -16,6 +16,7 @@ from rbd.model.assembly import Assembly, Leaf, Standby
 from rbd.model.counts import count_parameters
 from rbd.model.meaning import holds
 from rbd.model.model import Model
+from rbd.model.phases import phase_model
 from rbd.presentation.diagram.drawing import diagram_sheet
 from rbd.presentation.diagram.look import Look
 from rbd.presentation.diagram.marks import TEXT_SIZE, Mark
@@ -60,9 +61,7 @@ def picture(text: str, revision: int, view: str, opened: bool) -> PictureView:
     drawing, counts = None, frozenset[str]()
     try:
         study = study_of(text, revision)
-        counts = count_parameters(study.model) | (
-            study.model.repair.crews.parameters if study.model.repair.crews else set()
-        )
+        counts = _whole_parameters(study.model)
         drawing, found = _drawing(study, view, opened), findings(study.warnings, warning=True)
     except RBDError as error:
         found = findings_of(error)
@@ -80,8 +79,7 @@ def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
     study = study_of(text, revision)
     model = replace(_in_view(study.model, view), common_causes=())
     prefix, names = _prefix(study, view), set(failed)
-    whole = not view.startswith("subsystems/")
-    assembly = replace(study, model=model if whole else replace(model, demand=None), expand=True, trial=True).assembly
+    assembly = replace(study, model=model, expand=True, trial=True).assembly
 
     def works(leaf: Leaf) -> int:
         if prefix + leaf.name in names or not isinstance(leaf, Standby):
@@ -97,6 +95,15 @@ def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
 def declared_name(name: str, declared: Collection[str]) -> str:
     """The name in the text of a copy such as ``train[1].pump[2]``."""
     return name if name in declared else re.sub(r"\[\d+\]$", "", re.sub(r"^.*\[\d+\]\.", "", name))
+
+
+def _whole_parameters(model: Model) -> frozenset[str]:
+    """Those that count copies, crews or parts."""
+    counts = [
+        *model.repair.crew_counts.values(),
+        *(block.stock.count for block in model.blocks.values() if block.stock),
+    ]
+    return count_parameters(model).union(*(count.parameters for count in counts))
 
 
 def _drawing(study: Study, view: str, opened: bool) -> Drawing:
@@ -122,14 +129,21 @@ def _mark(mark: Mark, prefix: str, declared: Collection[str]) -> MarkView:
 
 
 def _in_view(model: Model, view: str) -> Model:
-    graph = model.subsystems.get(view.removeprefix("subsystems/")) if view.startswith("subsystems/") else None
-    return replace(model, graph=graph) if graph else model
+    section, _, name = view.partition("/")
+    if section == "subsystems" and name in model.subsystems:
+        return replace(model, graph=model.subsystems[name], phases=(), demand=None)
+    if model.phases:
+        phases = {str(number): phase for number, phase in enumerate(model.phases)}
+        return phase_model(model, phases.get(name, model.phases[0]))
+    return model
 
 
 def _prefix(study: Study, view: str) -> str:
     """A subsystem that has copies is shown as the first of them."""
     if not view.startswith("subsystems/"):
         return ""
-    names = (part.name for part in study.assembly.parts if part.name)
+    models = [phase_model(study.model, phase) for phase in study.model.phases] or [study.model]
+    wired = (replace(study, model=replace(model, common_causes=())).wired() for model in models)
+    names = (part.name for assembly in wired for part in assembly.parts if part.name)
     first = next((name for name in names if declared_name(name, ()) == view.removeprefix("subsystems/")), "")
     return f"{first}." if first.endswith("]") else first[: first.rfind("].") + 2] if "]." in first else ""

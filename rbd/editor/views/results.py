@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
@@ -12,18 +12,22 @@ from defusedxml.ElementTree import fromstring
 from rbd.display import counted, number
 from rbd.editor.views.mistakes import Finding, findings_of
 from rbd.editor.views.picture import declared_name
-from rbd.editor.views.systems import mission_time, study_of
+from rbd.editor.views.systems import answering, mission_time, study_of
 from rbd.errors import LimitError, RBDError
 from rbd.estimates import Estimate
-from rbd.measures.catalogue import Query
+from rbd.measures.catalogue import Query, is_repaired
 from rbd.measures.formulas.formula import closed_form
 from rbd.measures.formulas.mathml import MathML, math_elements
+from rbd.measures.safety.integrity import sil_of
 from rbd.measures.study import Study
 from rbd.presentation.diagram.colouring import shading_for
 from rbd.presentation.diagram.look import Look, Notes
 from rbd.presentation.diagram.shading import RAMP
-from rbd.presentation.headline import LIFE, headline
+from rbd.presentation.headline import LIFE, SAFETY, headline
+from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import typographic
+from rbd.presentation.report.rankings import loss_shading
+from rbd.structure.symbolic.sheet import Nested
 from rbd.studies import minimal_sets
 
 MOST_RANKED = 8
@@ -80,11 +84,12 @@ class Cut:
 def figures(text: str, revision: int, time: str, pinned: str | None) -> Figures:
     """The measures that fit the model. A pinned design is asked the same questions, at the same time."""
     study = study_of(text, revision)
-    model, unit, other = study.model, study.model.time_unit, None if pinned is None else study_of(pinned)
+    model, unit = study.model, study.model.time_unit
     if unset := [name for name in model.parameters if name not in study.values]:
         return Figures([], None, [f"For numbers, give a value to {', '.join(unset[:8])}."], [])
     notes = []
     try:
+        study, other = answering(text, revision), None if pinned is None else answering(pinned)
         t = mission_time(study, time, other)
         first, *further = headline(model).queries(model, t)
         found = {first: first.read(study)}
@@ -101,16 +106,19 @@ def figures(text: str, revision: int, time: str, pinned: str | None) -> Figures:
     if kinds := {one.kind for one in found.values()} - {"exact"}:
         notes.append("Simulated; in brackets the 95% interval." if "ci" in kinds else "In brackets are proven bounds.")
     shown = [_figure(query, one, other, unit) for query, one in found.items() if not math.isnan(one.value)]
+    if first.name == "pfd_avg":
+        shown.insert(1, _level(found[first], other))
     return Figures(shown, None if t is None else f"{number(t)} {unit}", notes, [])
 
 
 def importance(text: str, revision: int, time: str, keys: list[str], pinned: str | None) -> Colouring:
     """The colours of the boxes with these keys, and the darkest of them."""
-    study = study_of(text, revision)
-    t = mission_time(study, time, None if pinned is None else study_of(pinned))
-    shading = shading_for(
-        study, Look(color="importance" if headline(study.model).is_of_life else "downtime", t=t), set(keys), Notes()
-    )
+    study = answering(text, revision)
+    t = mission_time(study, time, None if pinned is None else answering(pinned))
+    if headline(study.model).is_of_life:
+        shading = shading_for(study, Look(color="importance", t=t), set(keys), Notes())
+    else:
+        shading = loss_shading(Analysis(study, t, None), set(keys))
     fills, declared = shading.fills(), {*study.model.blocks, *study.model.subsystems}
     top = sorted(shading.values.items(), key=lambda entry: -entry[1])[:MOST_RANKED]
     ranks = [
@@ -137,13 +145,23 @@ def cuts(text: str, revision: int, time: str, pinned: str | None) -> dict[str, o
 def formula(text: str, revision: int, time: str, pinned: str | None) -> dict[str, object]:
     """That of the leading measure, as MathML in nested lists. Without time in it, each block keeps its symbol."""
     study = study_of(text, revision)
-    measure = headline(study.model).figures[0]
+    kind = headline(study.model)
+    measure = (
+        "pfd_avg"
+        if kind is SAFETY
+        else "reliability"
+        if kind.is_of_life or not is_repaired(study.model)
+        else "availability"
+    )
     form = closed_form(study, measure)
-    if not form.expression.free_symbols:
+    if form.leading is not None:
+        form = replace(form, nested=Nested(form.leading))
+    if not form.expression.free_symbols and measure == "reliability":
         form = closed_form(study, measure, terms="blocks")
     if form.nested.size > LONGEST_FORMULA:
         raise LimitError("It is too long to read here; 'rbd formula' prints it.")
-    rows = ('<wbr><mo form="infix">=</mo>'.join(sides) for sides in form.equations(MathML()))
+    sign = "=" if form.leading is None else "≈"
+    rows = (f'<wbr><mo form="infix">{sign}</mo>'.join(sides) for sides in form.rounded().equations(MathML()))
     equations = [[_nested(fromstring(piece)) for piece in math_elements(row).split("<wbr>")] for row in rows]
     return {"title": "Formula", "equations": equations}
 
@@ -161,6 +179,16 @@ def _figure(query: Query, found: Estimate, pinned: Study | None, unit: str) -> F
                 change += f" ×{typographic(number(found.value / before.value, 3))}"
             return Figure(title, shown, typographic(query.shown(before, unit)), change, rise * query.measure.better)
     return Figure(title, shown, None, "", 0)
+
+
+def _level(pfd: Estimate, pinned: Study | None) -> Figure:
+    """A value that is not exact is judged by the upper end of its interval."""
+    now, before = sil_of(pfd.high), None
+    with suppress(RBDError):
+        before = sil_of(Query("pfd_avg").read(pinned).high) if pinned and SAFETY.fits(pinned.model) else None
+    rise = 0 if before is None else (now > before) - (now < before)
+    shown, then = (None if level is None else str(level or "none") for level in (now, before))
+    return Figure("SIL by PFDavg", shown or "", then, "" if before is None else ("=", "▲", "▼")[rise], rise)
 
 
 def _nested(element: Element) -> MathNode:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import lru_cache
 
 import rbd
-from rbd.measures.catalogue import is_timed
+from rbd.measures.catalogue import is_repaired, is_timed
 from rbd.measures.study import Study
 from rbd.measures.times import as_time
-from rbd.presentation.headline import LIFE, headline
+from rbd.presentation.headline import by_best_route, headline
 from rbd.studies.mission import time_asked
 
 
@@ -22,9 +22,19 @@ def study_of(text: str, revision: int = 0) -> Study:
     return system_of(text, revision)._study
 
 
+@lru_cache(maxsize=3)
+def answering(text: str, revision: int = 0) -> Study:
+    """The study that answers for the leading measure: exactly if it can, and else with a stated error."""
+    study = study_of(text, revision)
+    kind = headline(study.model)
+    if study.model.parameters.keys() - study.values.keys():
+        return study
+    return by_best_route(study, lambda one: kind.queries(one.model, mission_time(one, ""))[0].read(one))[0]
+
+
 def mission_time(study: Study, typed: str, pinned: Study | None = None) -> float | None:
     """The time that was typed, or else a round one, which stays while a design is pinned; None if time is no matter."""
-    if headline(study.model) is not LIFE or not is_timed(study.model):
+    if is_repaired(study.model) or study.model.phases or not is_timed(study.model):
         return None
     if typed.strip():
         return as_time(typed, study.model.time_unit)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Expr
@@ -12,7 +12,7 @@ from rbd.errors import LimitError
 from rbd.expressions.symbolic import HeldNumber, released
 from rbd.measures.formulas.latex import LaTeX
 from rbd.measures.formulas.notation import Notation, SymPyNotation
-from rbd.measures.formulas.typesetting import typeset
+from rbd.measures.formulas.typesetting import rounded, typeset
 from rbd.records import Result
 from rbd.structure.symbolic.sheet import Nested, atoms
 
@@ -66,6 +66,11 @@ class ClosedForm(Result):
     @property
     def definitions(self) -> tuple[tuple[sympy.Symbol, Expr], ...]:
         return tuple((name, released(value)) for name, value in self.nested.definitions)
+
+    def rounded(self) -> ClosedForm:
+        """The same for a page, with a short decimal for each long number."""
+        definitions = tuple((name, rounded(value)) for name, value in self.nested.definitions)
+        return replace(self, nested=Nested(rounded(self.nested.expression), definitions))
 
     def equations(self, notation: Notation) -> list[tuple[str, str]]:
         """The left and right side of each definition, and last of the result."""

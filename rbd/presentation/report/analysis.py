@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, TypeVar
 
 from rbd.display import number
@@ -20,7 +20,7 @@ from rbd.measures.safety.assessment import Safety, safety
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
 from rbd.model.uncertain import uncertain_parameters
-from rbd.presentation.headline import LIFE, MISSION, PRODUCTION, REPAIR, SAFETY, Headline, headlines
+from rbd.presentation.headline import LIFE, MISSION, PRODUCTION, REPAIR, SAFETY, Headline, by_best_route, headlines
 from rbd.presentation.report.parts import typographic
 from rbd.presentation.report.waiting import has_queues, with_mean_waits
 from rbd.remedies import Command, Option
@@ -34,8 +34,6 @@ from rbd.studies.uncertainty.spread import Uncertainty, uncertainty
 Answer = TypeVar("Answer")
 Lead = Evaluation | Safety | Capacity | Availability | Findings
 
-TOLERANCE = 0.01
-SECONDS_FOR_THE_ANSWER = 5.0
 SECONDS_FOR_A_DETAIL = 1.5
 """Where there is no exact route, and the user has named no tolerance."""
 YEARS_OF_SERVICE = 10
@@ -96,27 +94,19 @@ class Analysis:
             return LIFE, None
         for kind in kinds:
             try:
-                return kind, self._by_best_route(kind)
+                self.study, lead = by_best_route(self.asked, partial(self._answer, kind))
             except (LimitError, InputError) as error:
                 if kind.is_of_life and isinstance(error, InputError):
                     raise
                 self.caveats.append(f"the section '{kind.title}' is left out: {cause_of(error)}")
                 if isinstance(error, LimitError):
                     return kind, None
+            else:
+                return kind, lead
         raise AssertionError
 
-    def _by_best_route(self, kind: Headline) -> Lead:
-        try:
-            return self._answer(kind)
-        except LimitError:
-            if self.study.accepted_error:
-                raise
-        self.study = self.study.varied(
-            tolerance=TOLERANCE, time_limit=min(self.study.time_limit, SECONDS_FOR_THE_ANSWER)
-        )
-        return self._answer(kind)
-
-    def _answer(self, kind: Headline) -> Lead:
+    def _answer(self, kind: Headline, study: Study) -> Lead:
+        self.study = study
         if kind is MISSION:
             return evaluate(self.study)
         if kind is SAFETY:

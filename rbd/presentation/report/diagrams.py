@@ -18,7 +18,7 @@ from rbd.display import number, probability, round_grid
 from rbd.errors import LimitError, RBDError
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Standby, Unit
-from rbd.presentation.diagram.colouring import box_curves, box_importances
+from rbd.presentation.diagram.colouring import box_curves
 from rbd.presentation.diagram.drawing import diagram_sheets
 from rbd.presentation.diagram.look import Look
 from rbd.presentation.diagram.painting import sheet_svg
@@ -29,6 +29,7 @@ from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.inputs import described
 from rbd.presentation.report.life import has_exact_life, probabilities, readings, time_axis
 from rbd.presentation.report.parts import Diagrams, Part, Remark, typographic
+from rbd.presentation.report.rankings import loss_shading
 
 STOPS_IN_A_ROUND_STEP = 10
 MOST_CAPTIONED = 8
@@ -96,18 +97,9 @@ def _by_reliability(analysis: Analysis, keys: list[str]) -> _Colours:
 
 
 def _by_criticality(analysis: Analysis, keys: list[str]) -> _Colours:
-    study = analysis.study
-    wired = (
-        study.router.modules.written
-        if study.model.phases
-        else study.wired(striking=range(len(study.model.common_causes)))
-    )
-    shares = {key: abs(one) for key, one in box_importances(wired, analysis.importance, "criticality", keys).items()}
-    scale = Scale.over([max(share, 1e-4) for share in shares.values()])
-    fills = {key: colour_at(scale.position(share)) for key, share in shares.items()}
-    ticks = [(scale.position(share), f"{100 * share:g}%") for share in scale.ticks()]
-    title = f"Share of the {analysis.kind.lost} that a perfect block would remove; for a subsystem, its largest"
-    return _Colours(fills, title, ticks if fills else ())
+    shading = loss_shading(analysis, keys)
+    ticks = [(shading.scale.position(share), text) for share, text in shading.ticks.items() if shading.values]
+    return _Colours(shading.fills(), f"{shading.title}; for a subsystem, its largest", ticks)
 
 
 def _stops(analysis: Analysis) -> Array:

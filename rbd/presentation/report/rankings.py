@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby, islice
 
+from rbd.presentation.diagram.colouring import box_importances
+from rbd.presentation.diagram.shading import Scale, Shading
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import Bar, Bars, Part, Remark, Words, remarks
 
 CONTRIBUTORS = 3
 MOST_ROWS = 25
+LEAST_SHARE = 1e-4
+"""Smaller ones all get the palest colour."""
 
 _MEANINGS = {
     "Birnbaum": "how much greater the {} is with the block failed than with it sound",
@@ -41,6 +45,17 @@ def contributors(analysis: Analysis) -> Iterator[Part]:
             bars,
             meaning + " Approximate: each wait for a crew or a part counts by its mean." * queues,
         )
+
+
+def loss_shading(analysis: Analysis, keys: Collection[str]) -> Shading:
+    """The criticality of the boxes with these keys."""
+    study, found = analysis.study, analysis.importance
+    causes = range(len(study.model.common_causes))
+    wired = study.router.modules.written if study.model.phases else study.wired(striking=causes)
+    shares = {key: abs(share) for key, share in box_importances(wired, found, "criticality", keys).items()}
+    scale = Scale.over([max(share, LEAST_SHARE) for share in shares.values()])
+    title = f"{'Share' if found.exact else 'Rough share'} of the {analysis.kind.lost} that a perfect block would remove"
+    return Shading(title, shares, scale, {share: f"{100 * share:g}%" for share in scale.ticks()}, {})
 
 
 def importance_section(analysis: Analysis) -> Iterator[Part]:

@@ -29,7 +29,7 @@ from rbd.presentation.headline import LIFE, SAFETY
 from rbd.presentation.report.analysis import MOST_NODES_FOR_IMPORTANCE, MOST_NODES_OVER_TIME, Analysis
 from rbd.presentation.report.parts import Part, Remark, Step, Words, formula_of, remarks
 from rbd.remedies import Command, Option
-from rbd.structure.symbolic.sheet import Nested, size
+from rbd.structure.symbolic.sheet import size
 
 MOST_NODES_FOR_A_FORMULA = 2_500
 LONGEST_FORMULA = 900
@@ -140,10 +140,9 @@ def steps_section(analysis: Analysis, pivots: tuple[str, ...]) -> Iterator[Part]
 
 
 def _equations(form: ClosedForm) -> Iterator[Part]:
-    definitions = tuple((name, rounded(value)) for name, value in form.nested.definitions)
-    shown = Nested(rounded(form.nested.expression), definitions)
-    yield from map(formula_of, replace(form, nested=shown).equations(MathML()))
-    if (shown.expression, definitions) != (form.nested.expression, tuple(form.nested.definitions)):
+    shown = form.rounded()
+    yield from map(formula_of, shown.equations(MathML()))
+    if shown != form:
         yield Remark(f"Long coefficients are rounded here; {Command('formula')} gives them exactly.")
 
 
