@@ -196,6 +196,7 @@ def steady_leaves(study: Study) -> Array | None:
 
 
 def require_repairs(study: Study) -> None:
+    study.refuse_phases("availability")
     mistakes = Mistakes(study.model.file)
     for name, description in study.router.modules.blocks.items():
         if description.repair is None and has_lifetime(description) and not comes_back(description):

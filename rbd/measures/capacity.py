@@ -154,7 +154,7 @@ def capacity(study: Study, t: float | None = None) -> Capacity:
     model, tails = study.model, _tails(study, t)
     values, findings = _summary(study, tails), tails.findings
     kept = np.flatnonzero(tails.chances.high > 0)[::-1]
-    columns = (Band(*(row[kept] for row in band[:3]), band.kind) for band in tails[1:4])  # type: ignore[misc, call-arg]
+    columns = (Band(one.value[kept], one.low[kept], one.high[kept], one.kind) for one in tails[1:4])
     routes = tuple({(one.module, one.solver): one for found in findings for one in found.routes}.values())
     notes = [note for found in findings for note in found.notes]
     if model.demand is None:  # else they are among the warnings
@@ -237,7 +237,8 @@ def _tails(study: Study, t: float | None, up_to_demand: bool = False) -> _Tails:
     at_least, below = np.cumsum(chances[::-1])[::-1], np.cumsum(np.append(0.0, chances[:-1]))
     routes = plain.router.forecast(question.kind)
     found = Findings({}, routes, "independent" if len(routes) == 1 else "modules")
-    return _Tails(amounts, *map(Band.exact, (chances, np.where(below < 0.5, 1 - below, at_least), below)), [found])
+    at_least = np.where(below < 0.5, 1 - below, at_least)
+    return _Tails(amounts, Band.exact(chances), Band.exact(at_least), Band.exact(below), [found])
 
 
 def _question(study: Study, t: float | None) -> Question:
@@ -266,7 +267,7 @@ def _question(study: Study, t: float | None) -> Question:
 
 def _at_once(study: Study, flow: Flow, question: Question) -> Array | None:
     """One pass for all levels, if the leaves are independent and known exactly."""
-    leaves = study.router.leaves(question) if question.kind is not Kind.OVER_TIME else None
+    leaves = study.router.leaves(question)
     if leaves is None or leaves.r.kind != "exact":
         return None
     blocks = study.model.blocks
@@ -305,8 +306,8 @@ def _level_by_level(study: Study, amounts: Array, question: Question) -> _Tails:
     larger = np.where(by_up, up[:, :-1], down[:, 1:])
     chances = larger - np.where(by_up, up[opposite, 1:], down[opposite, :-1])
     chances[chances <= _ROUNDING * larger] = 0.0
-    bands = (Band(*ends, kind) for ends in (chances, up[:, :-1], down[:, :-1]))  # type: ignore[call-arg]
-    return _Tails(amounts, *bands, findings)  # type: ignore[call-arg, arg-type]
+    each, at_least, below = (Band(ends[0], ends[1], ends[2], kind) for ends in (chances, up[:, :-1], down[:, :-1]))
+    return _Tails(amounts, each, at_least, below, findings)
 
 
 def _amount(value: float) -> str:

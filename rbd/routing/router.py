@@ -97,7 +97,7 @@ class Router:
         return self.ask(Question(Kind.REWARDS, frozenset(wanted), span=span, discount=discount))
 
     def leaves(self, question: Question) -> LeafChances | None:
-        """In the steady state, or at the one time of a life. None unless the system's follow from these alone."""
+        """In the steady state, or at the question's one time. None unless the system's follow from these alone."""
         from rbd.routing.repaired import module_curves
 
         partition, budget = self._partition(question.kind), self._budget()
@@ -113,10 +113,10 @@ class Router:
         if question.kind is Kind.LIFETIME:
             laws = leaf_batch(partition.untied_model, self.problem.values, assignment.blocks, self.problem.mode)
             table = chances_at(laws, answers, question.times[0])
-        elif any(answer.process for answer in answers):
+        elif (settled := question.kind is Kind.STEADY) and any(answer.process for answer in answers):
             return None
         else:
-            table = module_curves(assignment, answers, settled=True).at(np.zeros(1))[:, :2, :, 0]
+            table = module_curves(assignment, answers, settled).at(np.array(question.times[:1] or [0.0]))[:, :2, :, 0]
         error = weakest(answer.error for answer in answers)
         r, q = (Band.stacked(table[:, side, assignment.rows], error) for side in (0, 1))
         plans = self._plans(partition, lambda: q.value, budget)

@@ -211,6 +211,32 @@ def test_the_studies_honour_the_demand():
     assert swept.tolist() == pytest.approx([0.99 * 0.999, 0.96228, 0.72171, 0])
 
 
+def test_a_copy_that_is_bought_adds_its_capacity():
+    pump = system({"pump": {"p": 0.9, "capacity": 50, "cost": 1}}, "pump", demand=100)
+    assert pump.optimize(target="reliability >= 0.97").copies == {"pump": 3}
+
+
+def test_equal_blocks_are_equally_important_to_production():
+    blocks = {name: {"rate": 0.1, "mttr": 1, "capacity": size} for name, size in (("a", 50), ("b", 30))}
+    plant = system(blocks, "parallel(2 * a, b)", demand=80, repair={"crews": 1})
+    ranks = plant.importance(of="expected_shortfall").blocks
+    assert ranks["a[1]"].birnbaum == pytest.approx(ranks["a[2]"].birnbaum)
+
+
+def test_sampled_levels_have_intervals():
+    train = {"law": "weibull", "shape": 2, "scale": 10, "repair": {"law": "fixed", "time": 2}, "capacity": 60}
+    found = system({"train": train}, "parallel(2 * train)", repair={"crews": 1}, tolerance="10%").capacity()
+    assert not found.exact and sum(levels(found).values()) == pytest.approx(1)
+    assert found.expected_capacity_ci[0] < found.expected_capacity < found.expected_capacity_ci[1]
+
+
+def test_the_plot_has_the_levels(run, tmp_path):
+    assert run("capacity model.yaml --plot levels.svg", PUMPS).status == 0
+    assert "Demand 100" in (tmp_path / "levels.svg").read_text()
+    below = rbd.loads(PUMPS).plot_capacity().panels[1].curves[0]
+    assert dict(zip(below.x, below.y, strict=True))[100] == pytest.approx(0.03772)
+
+
 @pytest.mark.parametrize("format", ["yaml", "json", "dot", "graphml"])
 def test_a_demand_survives_conversion(format):
     assert rbd.loads(rbd.loads(PUMPS).dumps(format), format).reliability() == pytest.approx(0.96228)

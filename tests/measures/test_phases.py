@@ -238,6 +238,56 @@ def test_repair_during_a_mission():
     assert "repair is ignored" in system.eval().notes[0]
 
 
+def test_the_formula_is_that_of_the_whole_mission():
+    for seed in range(3):
+        models, document = random_mission(seed)
+        expected = enumerated(models, document, 4.5)
+        assert float(rbd.loads(json.dumps(document)).formula()) == pytest.approx(expected, rel=1e-9)
+    symbolic = rbd.loads("parameters: {lam: }" + FLIGHT.replace("1e-3", "lam")).formula("unreliability")
+    assert float(symbolic.subs(symbolic.free_symbols.pop(), 1e-3)) == pytest.approx(1 - LANDED)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_cut_sets_are_those_that_no_later_phase_cancels(seed):
+    models, document = random_mission(seed)
+    blocks = set(document["blocks"])
+    subsets = [set(some) for size in range(6) for some in itertools.combinations(blocks, size)]
+    expected = {
+        (frozenset(cut), f"phase {number + 1}")
+        for number, model in enumerate(models)
+        for cut in subsets
+        if not model.works(blocks - cut)
+        and all(model.works(blocks - cut | {one}) for one in cut)
+        and all(later.works(blocks - cut) for later in models[number + 1 :])
+    }
+    found = rbd.loads(json.dumps(document)).cuts()
+    assert set(zip(map(frozenset, found.sets), found.phases, strict=True)) == expected and found.count == len(expected)
+
+
+def test_importance_holds_a_block_through_all_phases():
+    ranks, gear = rbd.loads(FLIGHT).importance().blocks, math.exp(-2e-4 * 103)
+    assert ranks["gear"].birnbaum == pytest.approx(LANDED / gear)
+    assert ranks["L"].rrw == pytest.approx((1 - LANDED) / (1 - gear * math.exp(-0.01)))
+    assert ranks["gear"].diagnostic == pytest.approx((1 - gear) / (1 - LANDED))
+
+
+def test_the_studies_take_a_mission():
+    flight = rbd.loads(FLIGHT.replace("2e-4", "2e-4, cost: 1"))
+    assert flight.sensitivity().blocks["gear"].reliability == pytest.approx(-103 * LANDED, rel=1e-5)
+    doubled = LANDED * (2 - math.exp(-2e-4 * 103))
+    assert flight.optimize(budget=2).reliability == pytest.approx(doubled, rel=1e-5)
+    last = flight.simulate(n=20_000, seed=1).points[-1]
+    assert last.reliability_ci[0] - 0.002 < LANDED < last.reliability_ci[1] + 0.002
+
+
+def test_the_pictures_show_each_phase():
+    flight = rbd.loads(FLIGHT)
+    assert "1. take-off, 1 h; hazard × 10: L, R" in flight.to_svg() and "3. landing" in flight.to_svg()
+    plot = flight.plot()
+    assert [text.get_text() for text in plot.figure.axes[0].texts] == ["take-off", "cruise", "landing"]
+    assert (plot.panels[0].curves[0].x[-1], plot.panels[0].curves[0].y[-1]) == pytest.approx((103, LANDED))
+
+
 def test_parameters_and_units():
     flight = rbd.loads(
         "parameters: {T: 50, k: 1}" + FLIGHT.replace("duration: 100", "duration: T").replace("10,", "k,")
@@ -267,11 +317,14 @@ def test_phases_survive_conversion(format):
         ("eval", "-> gear\n", "-> not(gear)\n", "'not' has no meaning with 'phases'"),
         ("eval", "phases:", "graph: L\nphases:", "'phases' and 'graph' are both given"),
         ("eval", "R: 10}}", "R: 9}}\ncommon_cause: [{blocks: [L, R], beta: 0.1}]\n#", "'common_cause'"),
+        ("availability", "", "", "availability has no meaning with 'phases'"),
+        ("safety", "", "", "no meaning with 'phases'"),
+        ("paths", "", "", "no path sets"),
         ("eval -t 104", "", "", "after the last of the 'phases'"),
         ("eval --terminals L,R", "", "", "'phases' and 'terminals'"),
     ],
 )
 def test_bad_input(run, command, old, new, words):
-    text = FLIGHT.replace(old, new, 2 if command == "availability" else 1).partition("#")[0]
+    text = FLIGHT.replace(old, new, 1).partition("#")[0]
     outcome = run(f"{command} model.yaml", text)
     assert outcome.status == 2 and words in outcome.err

@@ -94,7 +94,9 @@ def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
 
 def declared_name(name: str, declared: Collection[str]) -> str:
     """The name in the text of a copy such as ``train[1].pump[2]``."""
-    return name if name in declared else re.sub(r"\[\d+\]$", "", re.sub(r"^.*\[\d+\]\.", "", name))
+    own = name if name in declared else re.sub(r"\[\d+\]$", "", re.sub(r"^.*\[\d+\]\.", "", name))
+    holder, _, rest = own.partition(".")  # in a mission, a copy may be called after its subsystem
+    return rest if own not in declared and holder in declared and rest in declared else own
 
 
 def _whole_parameters(model: Model) -> frozenset[str]:
