@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rbd.behaviour.arithmetic import Arithmetic, Floats, Number, Symbols
-from rbd.laws.family import POSITIVE, PROBABILITY, RATE, NamedSpec
+from rbd.laws.family import POSITIVE, PROBABILITY, NamedSpec
 from rbd.laws.law import LawSpec
 from rbd.laws.mixture import MixtureSpec
 from rbd.laws.stages import StagesSpec
-from rbd.model.model import StateGraph
 
 END = -1
 MOST_ERLANG_PHASES = 100
@@ -62,18 +61,6 @@ def has_phases(spec: LawSpec, values: Mapping[str, float], only_one: bool = Fals
         arithmetic = Symbols({name: sympy.Symbol(name) for name in spec.parameters})
     phases = phases_of(spec, arithmetic) if spec.timed else None
     return phases is not None and not (only_one and len(phases.moves) > 1)
-
-
-def phases_of_graph(graph: StateGraph, arithmetic: Arithmetic, until_down: bool) -> Phases:
-    """A phase for each state of a hand-written chain, in order; ``until_down`` ends the walk outside the up states."""
-    number = {state: END if until_down and state not in graph.up else i for i, state in enumerate(graph.states)}
-    moves: dict[str, list[tuple[Number, int]]] = {state: [] for state in graph.states}
-    for tail, head, rate in graph.transitions:
-        value = arithmetic.value(f"the rate from '{tail}' to '{head}'", RATE, rate)
-        if tail != head and number[tail] != END:
-            moves[tail].append((value, number[head]))
-    starts = [(arithmetic.value("start", PROBABILITY, chance), number[state]) for state, chance in graph.starts]
-    return Phases(_possible(starts), tuple(_possible(branches) for branches in moves.values()))
 
 
 def _possible(branches: Sequence[tuple[Number, int]]) -> Branches:
