@@ -25,7 +25,7 @@ from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 _CELLS_IN_CACHE = 2**17
 _MOST_CELLS = 2**23
-_FEWEST_TIMES = 4
+_FEWEST_TIMES = 2
 _CHANCES = Chances()
 
 
