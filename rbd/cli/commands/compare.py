@@ -37,7 +37,7 @@ Variants = Annotated[
 def command(
     opener: Opener,
     base: Base,
-    others: Others = None,
+    other: Others = None,
     set_base: SetBase = None,
     set_other: SetOther = None,
     variants: Variants = None,
@@ -48,12 +48,12 @@ def command(
     as_csv: Csv = False,
 ) -> None:
     """Designs side by side, in every measure that they have. A gain above 1 means that OTHER is the better."""
-    if not (others or set_base or set_other or variants):
+    if not (other or set_base or set_other or variants):
         raise InputError("there is only one design", "give another file, or a change such as --set-other n=3")
-    files = [base, *(others or ())]
+    files = [base, *(other or ())]
     first, *rest = (system.with_options(mode=mode) for system in opener.all(files))
     names = [file.name for file in files] if len({file.name for file in files}) == len(files) else [*map(str, files)]
-    if not others and (set_other or not variants):
+    if not other and (set_other or not variants):
         rest, names = [first], names * 2
     name, old = _changed(names[0], first, set_base)
     designs = [_changed(*pair, set_other) for pair in zip(names[1:], rest, strict=True)]

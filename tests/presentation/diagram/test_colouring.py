@@ -82,7 +82,7 @@ def test_a_tiny_unreliability_is_not_shown_as_perfect():
 
 def test_without_a_time_one_is_chosen_and_told():
     sheet = sheet_for("{blocks: {A: {rate: 1e-3}}, graph: A}", color="reliability", figures=True)
-    assert texts(sheet, Kind.HEADING) == ["Reliability at t = 100 h"] and "-t" in sheet.notes[0]
+    assert texts(sheet, Kind.HEADING) == ["Reliability at t = 100 h"] and "t=" in sheet.notes[0]
     assert figures(sheet) == [f"R = {math.exp(-0.1):.3f}"]
 
 
