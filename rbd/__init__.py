@@ -6,9 +6,10 @@
 1500.0
 """
 
+import typing
+
 from rbd.api.builders import Block, Phase, bridge, k_of_n, not_, parallel, series, sharing, standby
 from rbd.api.examples import example, examples
-from rbd.api.fitting import fit
 from rbd.api.system import System, from_networkx, load, loads
 from rbd.errors import InputError, LimitError, Mistake, RBDError
 from rbd.model.schema import schema
@@ -38,3 +39,18 @@ __all__ = [
     "sharing",
     "standby",
 ]
+
+if typing.TYPE_CHECKING:
+    from rbd.api.fitting import fit
+else:
+
+    def __getattr__(name):
+        """Life data have readers and statistics of their own, which no other command should wait for."""
+        if name != "fit":
+            raise AttributeError(f"module 'rbd' has no attribute {name!r}")
+        from rbd.api.fitting import fit
+
+        return fit
+
+    def __dir__():
+        return [*globals(), "fit"]

@@ -19,7 +19,6 @@ from rbd.io.files.frames import Frame
 from rbd.io.reading import ReadOptions, model_from_networkx, parse_model, read_model
 from rbd.laws.law import Array
 from rbd.measures import reliability as measures
-from rbd.measures.checking import Check, check
 from rbd.measures.study import Study
 from rbd.measures.times import Time, Times, as_time, as_times
 from rbd.model.build import build_model
@@ -40,6 +39,7 @@ if TYPE_CHECKING:
     from rbd.io.writing import Conversion
     from rbd.measures.availability import Availability
     from rbd.measures.capacity import Capacity
+    from rbd.measures.checking import Check
     from rbd.measures.cost import Cost
     from rbd.measures.formulas.closed_form import ClosedForm
     from rbd.measures.repair.states import States
@@ -202,6 +202,8 @@ class System:
         >>> pair.check().blocks
         2
         """
+        from rbd.measures.checking import check
+
         return check(self._study)
 
     def with_parameters(self, values: Mapping[str, Given] | None = None, /, **more: Given) -> System:

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Mapping
 from rbd.behaviour.arithmetic import Placeholders
 from rbd.behaviour.compiler import Compiler
 from rbd.behaviour.draft import Context
-from rbd.behaviour.stops import RUNNING, outermost_site
+from rbd.behaviour.roles import RUNNING
+from rbd.behaviour.stops import outermost_site
 from rbd.laws.reading import LAW_KEYS
 from rbd.model.assembly import GROUPS, Assembly, Leaf, Unit, below
 from rbd.model.model import Model
@@ -26,7 +27,7 @@ def ties(
 ) -> dict[str, set[int]]:
     """For each shared name, the leaves that read or write it. Only counts need to have values.
 
-    Those that read ``stops.RUNNING`` depend on the whole system, since it says whether that is up.
+    Those that read ``roles.RUNNING`` depend on the whole system, since it says whether that is up.
     """
     context = Context(model, values, Placeholders(), assembly, repair, striking)
     compiler, site = Compiler(context), outermost_site(context)

@@ -1,4 +1,4 @@
-"""What an item is to its standby group, in the names that changeovers, fail-back and shared spares have in common."""
+"""The names that behaviours have in common: what an item is to its standby group, and whether the system runs."""
 
 ROLE = "role"
 SPARE, ON_DUTY, OUT = range(3)
@@ -10,3 +10,6 @@ AT_WORK = "at work"
 """It is on duty, and really holds."""
 READY = "ready"
 """It waits, and could be called."""
+
+RUNNING = "running"
+"""The whole system is up, so that nothing is stopped."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from rbd.behaviour.draft import Context, Site
 from rbd.behaviour.form import UP, Component
+from rbd.behaviour.roles import RUNNING
 
 FEATURES = {"stopped_while_down"}
-RUNNING = "running"
 
 
 def outermost_site(context: Context) -> Site:

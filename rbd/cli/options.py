@@ -81,7 +81,8 @@ class Opener:
         for system, names in zip(loaded, declared, strict=True):
             own = {name: value for name, value in settings.items() if name in names or name in unknown}
             asked = system.with_parameters(own) if own else system
-            systems.append(asked.with_time_unit(self.time_unit or asked.time_unit).with_options(max_memory=memory))
+            asked = asked.with_time_unit(self.time_unit) if self.time_unit else asked
+            systems.append(asked.with_options(max_memory=memory))
             for warning in systems[-1].warnings:
                 self.warn(warning)
         return systems

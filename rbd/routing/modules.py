@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from rbd.behaviour.stops import RUNNING
+from rbd.behaviour.roles import RUNNING
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import (
     Assembly,

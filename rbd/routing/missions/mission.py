@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
-from rbd.behaviour.stops import RUNNING
+from rbd.behaviour.roles import RUNNING
 from rbd.errors import InputError, Mistake, Mistakes
 from rbd.model.assembly import (
     GROUPS,

@@ -8,7 +8,7 @@ import random
 from rbd.behaviour.crews import QUEUE
 from rbd.behaviour.draft import SOUND, Draft
 from rbd.behaviour.form import FAILURE, UP, Component, Copies, Join, Rate, Served
-from rbd.behaviour.stops import RUNNING
+from rbd.behaviour.roles import RUNNING
 from rbd.behaviour.terms import Sum, Total, Within
 from rbd.solvers.markov.dynamics import Dynamics, State
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rbd.behaviour.compiler import FEATURES, compile_behaviour
 from rbd.behaviour.form import Behaviour, Calendar, Served
-from rbd.behaviour.stops import RUNNING
+from rbd.behaviour.roles import RUNNING
 from rbd.errors import LimitError
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 from rbd.solvers.markov.automata.automaton import MOST_STATES

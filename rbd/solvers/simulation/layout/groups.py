@@ -11,7 +11,7 @@ from collections.abc import Collection, Hashable, Iterator
 from typing import NamedTuple
 
 from rbd.behaviour.form import FAILURE, REPAIR, UP, Add, Clock, Component, Rate, Served
-from rbd.behaviour.stops import RUNNING
+from rbd.behaviour.roles import RUNNING
 from rbd.behaviour.terms import Product, Sum, Term, Total, Within, operands
 from rbd.model.connectivity import reached
 
