@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Self
 
 from rbd.behaviour.arithmetic import Floats
@@ -60,6 +60,8 @@ class Problem:
     def __post_init__(self) -> None:
         if self.mode not in MODES:
             raise InputError(f"there is no failure mode '{self.mode}'", "choose open or short")
+        if not (isinstance(self.max_memory, Real) and self.max_memory > 0):
+            raise InputError(f"the memory limit is {self.max_memory!r}", "give a number of bytes, such as 8 * 2**30")
         if not self.time_limit > 0:
             raise InputError(f"the time limit is {self.time_limit:g}", "give a number of seconds above 0")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):

@@ -24,12 +24,14 @@ class Circuit:
     def gate(self, need: int, items: Sequence[int], counts: Sequence[int] = (), name: str | None = None) -> int:
         """At least ``need`` of the items, which may be constants. A group of one is its item, unless it has a name."""
         counts = counts or (1,) * len(items)
-        if min(items, default=0) < 0:
+        if items and min(items) < 0:
             need -= sum(count for item, count in zip(items, counts, strict=True) if item == PERFECT)
             counts = [count for item, count in zip(items, counts, strict=True) if item >= 0]
             items = [item for item in items if item >= 0]
         if need <= 0 or need > sum(counts):
             return PERFECT if need <= 0 else NEVER
+        if len(items) == counts[0] == 1 and name is None:
+            return items[0]
         gate = without_repeats(Gate(need, tuple(items), tuple(counts), name))
         return gate.items[0] if gate.counts == (1,) and name is None else self._interned(gate, gate)
 

@@ -17,7 +17,7 @@ MOST_ROUNDS = 4
 
 def rewritten(circuit: Circuit, root: int, variables: Container[int]) -> int:
     """A part or a constant that holds just when the root does. Above the variables lie Nots, and Gates of no copies."""
-    gates, tried = None, set()
+    gates, tried = None, set[object]()
     for rule in (_coalesced, _absorbed, _factored, _coalesced, _bundled) * MOST_ROUNDS:
         if root < 0 or root in variables:
             break
@@ -71,7 +71,7 @@ class _Gates:
         return new.get(self.root, self.root)
 
     def joined(self, rule: str, items: Sequence[int]) -> int:
-        return self.circuit.gate(len(items) if rule == "series" else 1, items)
+        return items[0] if len(items) == 1 else self.circuit.gate(len(items) if rule == "series" else 1, items)
 
     def opened(self, index: int, rule: str) -> Sequence[int]:
         """The items of a part if it is a group of this rule, and else the part alone."""

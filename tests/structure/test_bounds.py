@@ -1,6 +1,7 @@
 """Bounds are forced on structures that are small enough to solve exactly, and must hold at any probabilities."""
 
 import random
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -48,6 +49,17 @@ def grid(seed):
 def test_bounds_on_networks_hold_and_close():
     gaps = [checked_gap(grid(seed), seed, tolerance) for seed in range(8) for tolerance in (3, 1e-3)]
     assert sum(gap > 1e-12 for gap in gaps) > 10
+
+
+def test_a_grid_past_the_memory_is_bounded_by_its_command(run):
+    """The exact value is Graphillion's."""
+    links = "".join(f"{a}_{b},{c}_{d}\n" for (a, b), (c, d) in nx.grid_2d_graph(10, 10).edges)
+    Path("grid.csv").write_text(f"from,to\n{links}")
+    line = "eval grid.csv --source 0_0 --sink 9_9 --links p=0.9 --max-memory 4MB --tolerance 1% --json"
+    result = run(line).json
+    low, high = result["points"][0]["reliability_bounds"]
+    assert not result["exact"]
+    assert low < 0.975661623141557 < high < low + 0.02 * (1 - high)
 
 
 @pytest.mark.parametrize("negation", [0, 0.15])

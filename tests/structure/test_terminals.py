@@ -5,6 +5,7 @@ import math
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 import sympy
 
@@ -84,6 +85,14 @@ def test_frontier_search_agrees_with_enumeration():
         assert system.unreliability() == pytest.approx(expected, rel=1e-11), seed
         methods.add(system.eval().method)
     assert "diagram" in methods
+
+
+def test_a_grid_stays_joined_by_its_spanning_trees():
+    """Wide enough for hash tables. As p goes to 0, R / p^(n - 1) is their number, which Kirchhoff's theorem gives."""
+    graph, p = nx.grid_2d_graph(9, 9), 1e-3
+    trees = np.linalg.slogdet(nx.laplacian_matrix(graph).toarray()[1:, 1:])[1]
+    low, lower = (rbd.from_networkx(graph, terminals="all", links={"p": x}).reliability() / x**80 for x in (p, p / 2))
+    assert 2 * math.log(lower) - math.log(low) == pytest.approx(trees, abs=1e-4)
 
 
 def test_a_ring_survives_one_break():

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from rbd.errors import InputError, nearest
+from rbd.errors import InputError, line_of, nearest
 from rbd.io.context import Attributes, Context, Document
 from rbd.io.files.markup import Element
 from rbd.io.names import Names
@@ -23,6 +23,7 @@ from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Wire
 from rbd.remedies import Command, Option
 
 _REFERENCES = (*EVENTS, "event")
+_END = Junction()
 
 
 def fault_tree_document(root: Element, context: Context) -> Document:
@@ -41,10 +42,10 @@ def fault_tree_document(root: Element, context: Context) -> Document:
     return document
 
 
-def single_node(node: str | Call) -> Graph:
+def single_node(node: str | Call, line: int | None = None) -> Graph:
     """The graph that has just this between its source and its sink."""
     key = node if isinstance(node, str) else f"{node.function}#1"
-    return Graph({SOURCE: Junction(), key: node, SINK: Junction()}, (Wire(SOURCE, key), Wire(key, SINK)))
+    return Graph({SOURCE: _END, key: node, SINK: _END}, (Wire(SOURCE, key), Wire(key, SINK)), line=line)
 
 
 def _top_gate(definitions: Definitions, meant: dict[Element, Definition], context: Context) -> Definition:
@@ -138,7 +139,7 @@ class _Tree:
         events = {name: event for name, event in self.events.items() if name in used}
         causes = [self._common_cause(group, members, events) for group, members in self.definitions.groups]
         document: Document = {"name": top.scope.partition(".")[0] or top.name, "blocks": self._blocks(events)}
-        subsystems = {name: single_node(node) for name, node in self.gates.items() if name in used}
+        subsystems = {name: single_node(node, line_of(name)) for name, node in self.gates.items() if name in used}
         self._warn_of_readings(document["blocks"])
         if self._has_repairable(blocks := document["blocks"]):
             members = {name for cause in causes for name in cause.get("blocks", ())}

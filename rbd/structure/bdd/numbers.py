@@ -64,7 +64,7 @@ def _numpy_pass(diagram: Bdd, items: Array, rows: int) -> Array:
     """``items`` is level x curve x time, and the result is the root's curve x time. The flow may be left out."""
     ring = np.zeros((rows, *items.shape[1:]))
     ring[FAILS, 1] = ring[WORKS, 0] = 1
-    wraps, flows = diagram.size > rows, items[:, 2:].any(axis=(1, 2)).tolist()
+    wraps, flows = diagram.size > rows, np.count_nonzero(items[:, 2:], axis=(1, 2)).tolist()
 
     root, mask = np.array(ROOT, np.int32), np.array(rows - ROOT - 1, np.int32)
 

@@ -58,6 +58,12 @@ def test_a_machine_smaller_than_the_budget_is_named_as_the_cause(system_files):
         make_plan(Assembly(parts, len(parts) - 1))
 
 
+@pytest.mark.parametrize("limit", ["8GB", -1, math.nan])
+def test_a_budget_that_is_no_number_of_bytes_is_a_mistake(limit):
+    with pytest.raises(rbd.InputError, match="number of bytes"):
+        rbd.System(rbd.Block("a", p=0.9)).with_options(max_memory=limit)
+
+
 def test_the_cores_of_a_system_share_one_budget():
     def grids_in_series(count):
         links = [

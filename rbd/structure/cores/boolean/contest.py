@@ -47,9 +47,8 @@ def circuit_bdd(circuit: Circuit, room: Room, order: Sequence[int] = ()) -> Bdd 
     inputs = _inputs(circuit)
     rules: list[Callable[[], list[int]]] = [partial(as_written, inputs)]
     if all(isinstance(element, Gate | Not) for element in circuit.values()):  # a Net comes with its own order
-        rules = [partial(heaviest_first, inputs, loyalty) for loyalty in (2.0, 10.0, 1.0)] + [
-            partial(small_first, inputs)
-        ]
+        rules = [partial(heaviest_first, inputs, loyalty) for loyalty in (2.0, 10.0, 1.0)]
+        rules.append(partial(small_first, inputs))
         circuit = {index: circuit[index] for index in narrowest_first(inputs)}
     if order:
         used = set(as_written(inputs))

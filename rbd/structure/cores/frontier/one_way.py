@@ -71,5 +71,5 @@ def _clear(slot: int, states: States) -> None:
 
 
 def _verdict(made: int, states: States) -> tuple[Flags, Flags]:
-    fails = states[0] == word(0) if len(states) == 1 else ~states.any(axis=0)
-    return states[0] & word(1 << ARRIVED) != word(0), fails
+    fed = states[0] if len(states) == 1 else np.bitwise_or.reduce(states, axis=0)
+    return states[0] & word(1 << ARRIVED) != word(0), fed == word(0)

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,7 +99,8 @@ class _Level:
     """The undecided states that the sweep has come to, and for pruning the chance of each."""
 
     def __init__(self, states: States) -> None:
-        self.states, self._chances = states, np.ones(1)
+        self.states = states
+        self._chances: NDArray[Any] = np.ones(1)
         self._table: StateTable | None = None
         """The one that holds just these states, if any."""
 
@@ -128,8 +129,8 @@ class _Level:
                 continue
             step = -(-count // -(-count // BLOCK))
             for start in range(0, count, step):
-                block = slice(start, start + step)
-                numbers[block] = table.numbers(_changed(parents[:, block], changes), verdict)
+                some = slice(start, start + step)
+                numbers[some] = table.numbers(_changed(parents[:, some], changes), verdict)
         self.states = table.states
         return children
 
