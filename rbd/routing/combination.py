@@ -15,8 +15,10 @@ import numpy as np
 
 from rbd.estimates import Band, Estimate, weakest
 from rbd.laws.law import Array, Curves
+from rbd.numerics.periods import SAME
 from rbd.solvers.closed.blocks import RepairedBlocks
 from rbd.solvers.contract import Answer, Process
+from rbd.structure.instants import Change
 from rbd.structure.numbers import NumericPass
 from rbd.structure.plan import Plan
 
@@ -67,6 +69,18 @@ class ModuleCurves:
         if apparent:
             table[:, UP] = 1 - table[[VALUE, HIGH, LOW][: len(table)], DOWN]
         return table
+
+    def outages(self, t: Array) -> Array:
+        """The chance of going down at exactly these times: module x time."""
+        chances = np.zeros((self.size, len(t)))
+        for row, process in self.processes.items():
+            chances[row] = process.outages(t)
+        return chances
+
+    def changes(self, t: Array, outages: Array) -> list[Change]:
+        """For each end, what becomes of the modules at these instants."""
+        ends = zip(self.at(t * (1 - 10 * SAME)), self.at(t), strict=True)
+        return [Change.between(Curves(*before), Curves(*after), outages) for before, after in ends]
 
 
 def _ends_of(answer: Answer, t: Array, apparent: bool) -> Array:

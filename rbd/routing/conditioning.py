@@ -20,13 +20,14 @@ from rbd.laws.law import Array, Curves
 from rbd.model.assembly import GROUPS, Leaf, Part, Unit, copies_in, items_of, units_of
 from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 from rbd.routing.assignment import Assignment
-from rbd.routing.combination import DOWN, STEADY_NAMES, UP, VALUE, ModuleCurves
+from rbd.routing.combination import DOWN, STEADY_NAMES, VALUE, ModuleCurves
 from rbd.routing.modules import Partition
 from rbd.routing.problem import Problem
 from rbd.routing.solvers import QUICK
 from rbd.solvers.closed.blocks import RepairedBlocks
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Process, Question, Refusal, Solver
 from rbd.structure.counted_leaves import CountedPass
+from rbd.structure.instants import falls_in_either_order
 
 if TYPE_CHECKING:
     from rbd.routing.members import Course, Members
@@ -189,20 +190,14 @@ class _Conditioned(Process):
         return np.hstack([of(some) for some in self._batches(t)])
 
     def outages(self, t: Array) -> Array:
-        """What returns at an instant does so before any leaves."""
-        table, after = self.others.at(t)[VALUE], [chances for chances, _, _ in self._rewards(t)]
-        each = zip(self.groups, self.courses, after, strict=True)
-        before, spared = [group.before_outages(course, t, chances) for group, course, chances in each], table.copy()
-        for row, process in self.others.processes.items():
-            spared[UP, row] += (chance := process.outages(t))
-            spared[DOWN, row] = np.maximum(spared[DOWN, row] - chance, 0.0)
-        pairs, found = zip([*before, spared[UP]], [*after, table[UP]], strict=True), np.zeros(len(t))
-        for some in self._batches(np.flatnonzero(sum((a != b).any(axis=0) for a, b in pairs))):
-            now, earlier = (
-                _mean(self._given(curves[..., some]), [one[:, some] for one in chances])[DOWN]
-                for curves, chances in ((table, after), (spared, before))
-            )
-            found[some] = np.maximum(now - earlier, 0.0)
+        each = zip(self.groups, self.courses, self._rewards(t), strict=True)
+        groups = [group.around(course, t, chances) for group, course, (chances, _, _) in each]
+        taken_down, found = self.others.outages(t), np.zeros(len(t))
+        when = np.any([taken_down.any(axis=0), *((one[:, 1] != one[:, 2]).any(axis=0) for one in groups)], axis=0)
+        for some in filter(len, self._batches(np.flatnonzero(when))):
+            others = np.array(self.others.changes(t[some], taken_down[:, some])[VALUE].orders())
+            chances = [one[..., some].reshape(len(one), -1) for one in groups]
+            found[some] = falls_in_either_order(_mean(self._given(others), chances)[DOWN])
         return found
 
     def _batches(self, t: NDArray[Any]) -> list[NDArray[Any]]:

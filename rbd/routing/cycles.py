@@ -12,6 +12,7 @@ from rbd.numerics.periods import CalendarLimit, distinct
 from rbd.numerics.quadrature import Panels
 from rbd.numerics.sawtooth import TOLERANCE, inner_times, panels_between, peak_of
 from rbd.routing.combination import DOWN, FLOW, UP, VALUE, Combination
+from rbd.structure.instants import falls
 
 MOST_BREAKS = 30_000
 BREAKS_AT_ONCE = 1000
@@ -60,16 +61,14 @@ def expected_failures(system: Combination, t: Array) -> Array:
 
 
 def _outages(system: Combination, t: Array) -> Array:
-    """The system failures at exactly these times: end x time. What returns at an instant does so before any leaves."""
-    chances = {row: process.outages(t) for row, process in system.modules.processes.items()}
-    if not any(chance.any() for chance in chances.values()):
+    """The system failures at exactly these times: end x time. It is up just before each, and down just after."""
+    taken_down = system.modules.outages(t)
+    if not (when := taken_down.any(axis=0)).any():
         return np.zeros((1, len(t)))
-    after = system.modules.at(t)
-    before = after.copy()
-    for row, chance in chances.items():
-        before[:, UP, row] += chance
-        before[:, DOWN, row] = np.maximum(before[:, DOWN, row] - chance, 0.0)
-    return np.asarray(np.maximum(system.of(after)[:, DOWN] - system.of(before)[:, DOWN], 0.0))
+    changes = system.modules.changes(t[when], taken_down[:, when])
+    found = np.zeros((3 if system.error != "exact" else 1, len(t)))
+    found[: len(changes), when] = [falls(system.plans[0], change, system.rows) for change in changes]
+    return np.array([found[VALUE], found.min(axis=0), found.max(axis=0)][: len(found)])
 
 
 def _breaks(system: Combination, end: float, most: int) -> Array:

@@ -87,27 +87,30 @@ class Members:
             rows = np.outer(self._limit, np.ones(len(t))) if settled else (self._transient.at(t)[0] @ self._rewards).T
         return np.split(rows, [self.patterns, 2 * self.patterns])
 
-    def before_outages(self, course: Course, t: Array, after: Array) -> Array:
-        """The chances of the patterns ``after`` these times, had no member gone down at exactly them."""
+    def around(self, course: Course, t: Array, after: Array) -> Array:
+        """Pattern x the four moments of ``Change.orders`` x time, given the chances ``after`` these times."""
+        chances = np.stack([after] * 4, axis=1)
         if not course:
-            return after
-        followed, chances = _followed(course), after.copy()
+            return chances
+        followed = _followed(course)
         sweep = followed.sweep(t.max(initial=0.0))
         places, since = latest(sweep.instants, t, followed.period)
         for column in np.flatnonzero(since <= 1e-11 * t):
-            ringing = sweep.ringing[places[column]]
-            if ringing and ringing not in self._outages:
+            if not (ringing := sweep.ringing[places[column]]):
+                continue
+            if ringing not in self._jumps:
                 tails, heads = (jump := followed.chain.jump(ringing)).nonzero()
-                spared = self._numbered(np.maximum(self._up[:, tails], self._up[:, heads]))
-                weights = np.asarray(jump[tails, heads]).ravel()
-                self._outages[ringing] = (tails, spared, weights) if (spared != self._pattern[heads]).any() else None
-            if ringing and (outage := self._outages[ringing]):
-                tails, spared, weights = outage
-                chances[:, column] = np.bincount(spared, sweep.before[places[column]][tails] * weights, self.patterns)
+                old, new = self._up[:, tails], self._up[:, heads]
+                moments = [self._numbered(one) for one in (old, new, np.maximum(old, new), np.minimum(old, new))]
+                self._jumps[ringing] = (tails, moments, np.asarray(jump[tails, heads]).ravel())
+            tails, moments, weights = self._jumps[ringing]
+            for moment, patterns in enumerate(moments):
+                flows = sweep.before[places[column]][tails] * weights
+                chances[:, moment, column] = np.bincount(patterns, flows, self.patterns)
         return chances
 
     @cached_property
-    def _outages(self) -> dict[tuple[int, ...], tuple[Indices, Indices, Array] | None]:
+    def _jumps(self) -> dict[tuple[int, ...], tuple[Indices, list[Indices], Array]]:
         return {}
 
 

@@ -60,8 +60,6 @@ def random_plant(seed):
 def disagreements(seed, tolerance=0.02):
     """For each number that has an exact route, by how many half-widths of its 95% interval the sampler misses it."""
     router = Study(parse_model(random_plant(seed))).router
-    # Where one block returns at the instant at which another leaves, the exact routes count a failure in between.
-    coincide = random_plant(seed).count("every") > 1
     down, failures = frozenset({"unavailability"}), frozenset({"failures"})
     for question in (
         Question(Kind.STEADY, down),
@@ -78,7 +76,7 @@ def disagreements(seed, tolerance=0.02):
         )
         pairs = {key: (one, sampled.rewards.get(key)) for key, one in exact.rewards.items() if one.value}
         if not pairs:
-            names = ["unavailability", "failure_frequency"][: 1 if question.discount or coincide else 2]
+            names = ["unavailability", "failure_frequency"][: 1 if question.discount else 2]
             pairs = {name: (exact[name], sampled.values[name]) for name in names}
         for key, (truth, found) in pairs.items():
             reach = found.high - found.value if truth.value > found.value else found.value - found.low
