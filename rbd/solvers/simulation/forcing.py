@@ -30,7 +30,8 @@ NEGLIGIBLE = 0.01
 
 _SCATTER = 8
 """The hits that a relative error of 1 takes: the square of 1.96, doubled for the scatter of their sizes."""
-_WORDS_IN_STEP = 8000
+_WORDS_IN_STEP = 2500
+"""A large state is slow to copy, and each branch meets the ordinary luck of all the other groups again."""
 _STEPS_FOR_FAILURE = 100
 _REACH = 8
 _FEWEST_HITS = 10

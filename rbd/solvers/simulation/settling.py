@@ -13,15 +13,15 @@ from rbd.behaviour.form import Calendar
 from rbd.errors import LimitError
 from rbd.laws.law import Law
 from rbd.numerics.native import Rows
+from rbd.solvers.simulation.batches import FEWEST_HISTORIES
 from rbd.solvers.simulation.engine import Engine, watches
 from rbd.solvers.simulation.layout.program import Timed
 
 MEMORIES = 6
 """The warm-up, in units of the slowest time constant."""
 
-WINDOW = 8
-SHORT_WINDOW = 2
-"""The time watched, in warm-ups: as a rule, and where that would take more steps than the precision is worth."""
+SHORT_WINDOW, WINDOW, LONG_WINDOW = 2, 8, 24
+"""The time watched, in warm-ups. It is short or long where that takes many or few steps beside the precision."""
 
 WATCH_STEPS = 100
 """Those that a relative error of 1 is worth. They grow with its inverse square."""
@@ -55,7 +55,9 @@ class Schedule(NamedTuple):
     def window(self) -> float:
         """A whole number of periods."""
         steps = self.rate * self.warm_up
-        window = self.warm_up * (WINDOW if WINDOW * steps <= self.watch else max(self.watch // steps, SHORT_WINDOW))
+        warm_ups = min(max(self.watch // steps, SHORT_WINDOW), WINDOW) if steps else WINDOW
+        cheap = 0 < FEWEST_HISTORIES * LONG_WINDOW * steps <= self.watch and self.outage < math.inf
+        window = self.warm_up * (LONG_WINDOW if cheap else warm_ups)
         return math.ceil(window / self.period) * self.period if 0 < self.period < window else window
 
     def lengthened(self) -> Schedule | None:

@@ -10,6 +10,9 @@ from rbd.solvers.simulation.kernel.tables import Machine
 NEXT = 1
 """The row of the earliest alarm."""
 
+_TOP = 15
+"""Up to this row, it is quicker to write a winner again than to ask whether it has changed."""
+
 SAME_INSTANT = 1 + 1e-12
 _GRAIN = 1 << 10
 
@@ -29,6 +32,8 @@ def schedule(machine: Machine, transition: int, time: float) -> None:
         bits ^= (bits ^ rival) & beaten
         transition ^= (transition ^ alarms[row ^ 1].owner) & beaten
         row >>= 1
+        if row > _TOP and bits == bits_of(alarms[row].time) and transition == alarms[row].owner:
+            return
         alarms[row].time, alarms[row].owner = float_of(bits), transition
 
 

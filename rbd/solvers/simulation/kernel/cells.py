@@ -14,7 +14,7 @@ def change(machine: Machine, cell: int, amount: int) -> None:
         new = cells[cell].value = old + amount
         for row in range(machine.first_watchers[cell], machine.first_watchers[cell + 1]):
             watcher = machine.watchers[row]
-            crossed = ((watcher.low <= new) & (new <= watcher.high)) - ((watcher.low <= old) & (old <= watcher.high))
+            crossed = _outside(watcher, old) - _outside(watcher, new)
             step = amount if watcher.linear else crossed
             if step and watcher.kind == VALUE:
                 machine.changes[pending].cell, machine.changes[pending].amount = watcher.target, step * watcher.weight
@@ -25,6 +25,10 @@ def change(machine: Machine, cell: int, amount: int) -> None:
             return
         pending -= 1
         cell, amount = machine.changes[pending].cell, machine.changes[pending].amount
+
+
+def _outside(watcher: Watcher, value: int) -> int:
+    return (value - watcher.low | watcher.high - value) >> 63
 
 
 def _tell(machine: Machine, watcher: Watcher, amount: int) -> None:

@@ -29,8 +29,8 @@ MOST_HELD = 1 << 25
 """Lifetimes in memory at one time, for a single history."""
 
 _HELD_IN_CHUNK = 1 << 22
-_DRAWS_IN_CHUNK = 1 << 20
-_CHUNKS = (512, 1 << 15)  # fewer histories are spent in Python's overhead, and more fall out of the cache
+_DRAWS_IN_CHUNK = 1 << 21
+_CHUNKS = (512, 1 << 17)  # fewer histories are spent in Python's overhead, and more fall out of the cache
 
 
 class Source(Protocol):
