@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import inspect
+import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -45,6 +46,8 @@ def _loaded(function: Callable[[Any], None], vectors: bool) -> tuple[Callable[[i
     source = translated(function)
     key = repr((source, triple, host, binding.llvm_version_info)).encode()
     file = Path(cache_from_source(inspect.getfile(function))).with_suffix(f".{function.__name__}.o")
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        file = Path(folder, file.name)
     if (code := _kept(file, key)) is None:
         module = binding.parse_assembly(source)
         module.triple, module.data_layout = triple, str(machine.target_data)

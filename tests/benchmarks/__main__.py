@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 from tests.benchmarks.comparison import HEADER, Bench, compared
-from tests.benchmarks.first_run import compile_seconds
+from tests.benchmarks.first_run import first_and_second
 from tests.benchmarks.works import WORKS
 
 FIRST_RUN = "first run"
@@ -41,9 +41,9 @@ def main():
                 print(row, flush=True)
                 sound &= row.sound
     if wanted(FIRST_RUN):
-        print("\nCompiling on the first run:")
-        for name, seconds in compile_seconds(bench.cpu):
-            print(f"- {name}: {seconds:.1f} s", flush=True)
+        print("\nA whole script, on the first run after an install:")
+        for name, first, second in first_and_second(bench.cpu):
+            print(f"- {name}: {first:.1f} s, and then {second:.1f} s", flush=True)
     return 0 if sound else 1
 
 

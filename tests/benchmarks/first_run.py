@@ -1,4 +1,4 @@
-"""What compiling the kernels adds to a first run: the same script with an empty cache folder, and then again."""
+"""A first answer after an install: a whole script with an empty folder for compiled kernels, and then again."""
 
 import os
 import subprocess
@@ -16,7 +16,7 @@ SCRIPTS = {
 }
 
 
-def compile_seconds(cpu):
+def first_and_second(cpu):
     clock = cpu_seconds if cpu else time.perf_counter
     for name, script in SCRIPTS.items():
         command = [sys.executable, "-c", f"from tests.benchmarks import inputs, ours; {script}"]
@@ -25,4 +25,4 @@ def compile_seconds(cpu):
             for _ in range(2):
                 subprocess.run(command, cwd=ROOT, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
                 marks.append(clock())
-        yield name, max(0.0, (marks[1] - marks[0]) - (marks[2] - marks[1]))
+        yield name, marks[1] - marks[0], marks[2] - marks[1]

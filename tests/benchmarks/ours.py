@@ -1,6 +1,7 @@
 """How rbd does each kind of work. A function prepares the input, and returns the call that is timed."""
 
 import itertools
+import math
 import random
 import subprocess
 import sys
@@ -93,6 +94,18 @@ def crew_queue(units, need, shape, scale, mu, sigma, crews, hours):
 
     histories = round(hours / simulated(100).window)  # each history's warm-up comes on top of the hours
     return lambda: simulated(histories).unavailability
+
+
+def rare_event(sigma):
+    """Two worn units with one crew. The study of how often the intervals hold is in ``coverage``."""
+    repair = {"law": "lognormal", "mu": 2, "sigma": sigma}
+    unit = rbd.Block("unit", law="weibull", shape=2, scale=2.7e5 * math.exp(sigma**2), repair=repair)
+
+    def unavailability():
+        system = rbd.System(rbd.parallel(2 * unit), repair={"crews": 1})
+        return system.with_options(tolerance=0.02).availability().unavailability
+
+    return unavailability
 
 
 def shared_crews(count, crews=2, spread=0.6, tolerance=None):

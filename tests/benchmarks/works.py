@@ -59,6 +59,8 @@ WORKS = (
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),
     Work("simulated crew queue", "crew_queue", _made(inputs.crew_queue, 1e8), tolerance=3e-2),
+    Work("unavailability of 1e-9, to 2%", "rare_event", _made(lambda: {"sigma": 0.8}), ()),
+    Work("unavailability of 1e-9 with long-tailed repairs, to 2%", "rare_event", _made(lambda: {"sigma": 1.5}), ()),
     Work("chain of 109,601 states", "shared_crews", _made(lambda: {"count": 8, "crews": 1}), ()),
     Work("12 blocks, two crews, to 1e-6", "shared_crews", _made(lambda: {"count": 12}), ()),
     Work("60 blocks, two crews, to 1%", "shared_crews", _made(lambda: {"count": 60, "tolerance": 0.01}), ()),

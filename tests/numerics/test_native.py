@@ -29,6 +29,7 @@ def result(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(sys, "pycache_prefix", None)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     (tmp_path / "outer_kernel.py").write_text(OUTER)
 
     def result(factor):

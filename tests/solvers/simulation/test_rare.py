@@ -69,3 +69,11 @@ def test_a_time_limit_does_not_end_a_run_after_a_handful_of_histories():
     result = rbd.loads(f"{{blocks: {{{blocks}}}, graph: A -> B}}").simulate(availability=True, time_limit=1e-9, seed=1)
     assert result.stopped_by == "time"
     assert result.histories >= 10
+
+
+def test_a_failure_by_way_of_a_fleeting_state_is_not_overlooked():
+    moves = "new -> hot: 1e-6", "hot -> failed: 10", "new -> failed: 1e-8"
+    chain = f"states: {{up: [new, hot], start: new, transitions: {list(moves)}}}"
+    system = rbd.loads(f"{{blocks: {{A: {{{chain}}}}}, graph: parallel(2 * A)}}")
+    (point,) = system.simulate(10, rel_error=0.1, time_limit=0.05, seed=1).points
+    assert point.unreliability_ci[0] <= 1e-10 < point.unreliability_ci[1]

@@ -127,7 +127,7 @@ class _Linker:
             numbers,
             list(written.tallies),
             components,
-            not (written.laws.summed or written.jumps),
+            not (written.laws.summed or written.unforceable),
             bool(written.transitions["long_tailed"].any()),
             max(written.resources.crews.values(), default=0),
         )

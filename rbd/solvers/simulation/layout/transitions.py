@@ -14,6 +14,7 @@ import numpy as np
 from rbd.behaviour import form
 from rbd.behaviour.arithmetic import Floats
 from rbd.behaviour.form import APPARENTLY_UP, FAILURE, REPAIR, UP, Behaviour, Component, Copies
+from rbd.behaviour.hand_written import CHANGE
 from rbd.behaviour.terms import Term
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Law
@@ -28,6 +29,7 @@ from rbd.solvers.simulation.layout.tabulation import Laws, has_rare_jump
 DOWN_TIME = "down_time"
 """The tally of the time for which a block is down."""
 
+FLEETING = 100
 LONG_TAIL = 15
 """A law's tail is long if six draws in a million exceed this many means; in an exponential law they exceed 12."""
 
@@ -65,8 +67,8 @@ class Writer:
         self.first_changes: list[tuple[Rows, int]] = []
         self.places: list[Rows] = []
         """For each copy of each component, the place of its first transition in the order of the whole system."""
-        self.jumps = False
-        """Whether some life has a rare jump, if trajectories are to branch."""
+        self.unforceable = False
+        """Whether a block can fail in a rare way that no raised hazard brings about. Known only if ``grouped``."""
         self._place_count = 0
         self._widths: dict[int, int] = {}
         self._gauges: dict[str, Span] = {}
@@ -154,6 +156,7 @@ class Writer:
         ]
         targets: dict[Hashable, Span] = {}
         self.delays.append([])
+        self.unforceable |= self._grouped and _has_fleeting_state(transitions)
         for transition, cell, group in reversed(list(zip(transitions, cells, groups, strict=True))):
             fields = self._delay(scope, transition, cell, targets)
             fields |= {"group": (group or NO_GROUP).row, "repairs": transition.label == REPAIR}
@@ -202,7 +205,7 @@ class Writer:
             else:
                 law = Exponential(float(delay.rate))
             link, scale = self.laws.use(law, ages)
-            self.jumps |= self._grouped and fails and link != NONE and not self.laws.summed and has_rare_jump(law)
+            self.unforceable |= self._grouped and fails and link != NONE and not self.laws.summed and has_rare_jump(law)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
             self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), age_left, cell))
@@ -284,6 +287,13 @@ def _turn(transition: form.Transition) -> dict[str, float]:
 def _age_left(component: Component, clock: str) -> float:
     effects = (effect for transition in component.transitions for effect in transition.effects)
     return max((float(one.share) for one in effects if isinstance(one, form.Age) and one.clock == clock), default=0.0)
+
+
+def _has_fleeting_state(transitions: Collection[form.Transition]) -> bool:
+    """Whether a block's own chain may lead to its failure by a state in which it is seldom found."""
+    rates = [(one.label, float(one.delay.rate)) for one in transitions if isinstance(one.delay, form.Rate)]
+    slowest = min((rate for label, rate in rates if label == CHANGE), default=math.inf)
+    return any(rate > FLEETING * slowest for label, rate in rates if label in (CHANGE, FAILURE))
 
 
 @lru_cache(256)
