@@ -129,6 +129,14 @@ class LawBatch(Sequence[Law]):
             rates[rows] = np.nan if own is None else own
         return rates[:, 0]
 
+    def means(self) -> Array:
+        means = np.empty((len(self), 1))
+        with np.errstate(divide="ignore", over="ignore"):
+            for law, rows in self._groups:
+                own = law.stacked_means() if isinstance(law, Family) and law.stackable else None
+                means[rows] = [[one.mean()] for one in self.taken(rows)] if own is None else own
+        return means[:, 0]
+
     @property
     def others(self) -> list[Law]:
         """The different laws that are of no stackable family."""

@@ -19,6 +19,7 @@ from rbd.measures.safety.hints import down_for_good, periodic_in_disguise
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.measures.upkeep import BlockUpkeep, is_maintained, upkeep_of, upkeep_table
+from rbd.model.block_table import is_tabled_with_repair
 from rbd.model.ranges import value_in_range
 from rbd.records import Result
 from rbd.remedies import Command
@@ -199,6 +200,8 @@ def require_repairs(study: Study) -> None:
     study.refuse_phases("availability")
     mistakes = Mistakes(study.model.file)
     for name, description in study.router.modules.blocks.items():
+        if is_tabled_with_repair(description):
+            continue
         if description.repair is None and has_lifetime(description) and not comes_back(description):
             remedy = f"add mttr, repair_rate or repair; {Command('eval')} answers for blocks that stay failed"
             mistakes.add("it has a lifetime but no repair", remedy, description.line, f"block '{name}'")
@@ -309,6 +312,7 @@ def _assumptions(study: Study, found: Findings) -> Iterator[str]:
     blocks, floats = study.router.modules.blocks, study.floats
     if any(block.hidden for block in blocks.values()):
         yield from (*down_for_good(study), *periodic_in_disguise(study))
+    blocks = {name: one for name, one in blocks.items() if not is_tabled_with_repair(one)}
     lives = {id(one.life): (name, one.life) for name, one in reversed(blocks.items())}.values()
     laws = {
         name: floats.law(spec)

@@ -1,5 +1,6 @@
-"""Very many blocks that are each one named law with plain numbers: read, checked and bound by family, as columns.
+"""Very many blocks that are each one named law, and perhaps a time to repair, in plain numbers.
 
+They are read, checked and bound by family, as columns.
 Such a block gets no expression and no law of its own unless somebody asks for its ``life``. Whatever is not plainly
 right is left to ``read_block``, which alone words the mistakes.
 """
@@ -9,6 +10,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from operator import itemgetter
@@ -17,31 +19,53 @@ from typing import Any
 import numpy as np
 
 from rbd.errors import InputError, Text, line_of
-from rbd.expressions import Scope
+from rbd.expressions import Expression, Scope
 from rbd.expressions.numerals import PLAIN
 from rbd.expressions.parser import are_readings_noted
 from rbd.laws.batch import Index, LawBatch
+from rbd.laws.constant import Constant
 from rbd.laws.family import COMPLEMENT, Family
 from rbd.laws.law import Array, Law, LawSpec
-from rbd.laws.reading import family_of, read_law
-from rbd.model.model import Description
+from rbd.laws.reading import family_of
+from rbd.model.assembly import Unit
+from rbd.model.blocks import read_block
+from rbd.model.model import Description, Model, StateGraph
 
 FEWEST_BLOCKS = 64
+_REPAIR_KEYS = frozenset({"mttr", "repair_rate"})
 _PLAIN_LINES = re.compile(f"(?:(?>{PLAIN.pattern})\n)*+")
 
 
-class TabledBlock(Description):
-    """Its law is this ``row`` of the ``table``. One that ``dataclasses.replace`` has made has none."""
+@dataclass(frozen=True, eq=False)
+class BlockTable:
+    """The life of each block, and the rate of its repair; NaN if it has none."""
 
-    table: LawBatch | None = None
+    laws: LawBatch
+    repair_rates: Array
+
+
+class TabledBlock(Description):
+    """Its numbers are this ``row`` of the ``table``. One that ``dataclasses.replace`` has made has none."""
+
+    table: BlockTable | None = None
     row = -1
     name = ""
 
     @cached_property
-    def life(self) -> LawSpec:
-        law = read_law(self.keys, Scope())
-        assert law is not None
-        return law
+    def _read(self) -> Description:
+        return read_block(self.name, self.keys, Scope())
+
+    @cached_property
+    def life(self) -> LawSpec | StateGraph:
+        return self._read.life
+
+    @cached_property
+    def repair(self) -> LawSpec | None:
+        return self._read.repair if is_tabled_with_repair(self) else None
+
+    @cached_property
+    def settings(self) -> tuple[tuple[str, Expression], ...]:
+        return self._read.settings if is_tabled_with_repair(self) else ()
 
     @cached_property
     def line(self) -> int | None:
@@ -53,7 +77,27 @@ class TabledBlock(Description):
 
     @property
     def comes_back(self) -> bool:
-        return self.table is None and super().comes_back
+        return is_tabled_with_repair(self) if self.table else super().comes_back
+
+
+def is_tabled(description: Description) -> bool:
+    return type(description) is TabledBlock and description.table is not None
+
+
+def is_tabled_with_repair(description: Description) -> bool:
+    """Such a block has a smooth lifetime and an exponential repair, and nothing else."""
+    return is_tabled(description) and not _REPAIR_KEYS.isdisjoint(description.keys)
+
+
+def tabled_rows(model: Model, leaves: Sequence[object]) -> tuple[BlockTable, Index] | None:
+    """The table of a model with very many blocks, and the row of each leaf that stands in it; else -1."""
+    declared = model.blocks
+    if len(declared) < FEWEST_BLOCKS:
+        return None
+    own = [declared[leaf.block] if type(leaf) is Unit and leaf.cause is None else None for leaf in leaves]
+    table = next((one.table for one in own if type(one) is TabledBlock and one.table), None)
+    rows = [one.row if type(one) is TabledBlock and one.table is table else -1 for one in own] if table else []
+    return table and (table, np.array(rows, np.intp))
 
 
 def tabled_blocks(written: Sequence[Any], names: Sequence[str]) -> list[Description | None]:
@@ -66,12 +110,15 @@ def tabled_blocks(written: Sequence[Any], names: Sequence[str]) -> list[Descript
     for place in np.sort(firsts).tolist():
         if type(keys := written[place]) is dict and isinstance(law := keys.get("law", ""), str):
             alike[law, tuple(keys)].append(place)
-    table, tabled = LawBatch(), list[int]()
+    laws, repair_rates, tabled = LawBatch(), [np.zeros(0)], list[int]()
     for (law, given), members in alike.items():
-        family = len(members) >= FEWEST_BLOCKS and family_of(law, frozenset(given) - {"label"})
-        if family and family.stackable and family.warnings is Law.warnings:
-            kept, laws = _bound(family, [key for key in given if key != "law"], [written[one] for one in members])
-            table, tabled = table + laws, tabled + np.array(members)[kept].tolist()
+        family = len(members) >= FEWEST_BLOCKS and _family(law, frozenset(given))
+        if bound := family and _bound(
+            family, [key for key in given if key != "law"], [written[one] for one in members]
+        ):
+            laws, tabled = laws + bound[1], tabled + np.array(members)[bound[0]].tolist()
+            repair_rates.append(bound[2])
+    table = BlockTable(laws, np.concatenate(repair_rates))
     new, put = TabledBlock.__new__, object.__setattr__
     for row, place in enumerate(tabled):
         found[place] = block = new(TabledBlock)
@@ -82,16 +129,31 @@ def tabled_blocks(written: Sequence[Any], names: Sequence[str]) -> list[Descript
     return found if len(firsts) == len(found) else list(map(found.__getitem__, firsts[places].tolist()))
 
 
-def _bound(family: type[Family], given: list[str], rows: list[Mapping[str, Any]]) -> tuple[Index, LawBatch]:
-    """Which of these blocks have plain numbers alone, and their laws; none if any value is out of range."""
+def _family(law: str, keys: frozenset[str]) -> type[Family] | None:
+    """That of the blocks with these keys, if they can stand in a table."""
+    family, repairs = family_of(law, keys - _REPAIR_KEYS - {"label"}), len(keys & _REPAIR_KEYS)
+    if not (family and family.stackable and family.warnings is Law.warnings) or repairs > 1:
+        return None
+    return None if repairs and (family is Constant or family.breaks is not Law.breaks) else family
+
+
+def _bound(
+    family: type[Family], given: list[str], rows: list[Mapping[str, Any]]
+) -> tuple[Index, LawBatch, Array] | None:
+    """Which of these blocks have plain numbers alone, with their laws and repair rates; None if out of range."""
     written = {key: list(map(itemgetter(key), rows)) for key in given}
     plain = np.array([isinstance(label, str) for label in written.pop("label", ())] or True)
     numbers = {key: _numbers(column) for key, column in written.items()}
     kept = np.flatnonzero(plain & np.isfinite([*numbers.values()]).all(axis=0))
     numbers = {key: column[kept] + 0.0 for key, column in numbers.items()}
+    repair_rates = np.full(len(kept), np.nan)
+    for key in _REPAIR_KEYS & numbers.keys():
+        if not (np.abs(np.log10(np.maximum(column := numbers.pop(key), 1e-310))) < 300).all():
+            return None
+        repair_rates = 1 / column if key == "mttr" else column
     for key, column in list(numbers.items()):
         if not (len(kept) and family.keys[key].allows(column.min()) and family.keys[key].allows(column.max())):
-            return kept[:0], LawBatch()
+            return None
         if key in COMPLEMENT:  # with the digits that were typed
             numbers[COMPLEMENT[key]], near_one = 1 - column, np.flatnonzero(column > 0.5)
             typed = map(written[key].__getitem__, kept[near_one].tolist())
@@ -100,8 +162,8 @@ def _bound(family: type[Family], given: list[str], rows: list[Mapping[str, Any]]
         with np.errstate(all="ignore"):
             laws = LawBatch.stacked(family.from_keys(**numbers))
     except InputError:
-        return kept[:0], LawBatch()
-    return kept, laws
+        return None
+    return kept, laws, repair_rates
 
 
 def _numbers(column: Sequence[Any]) -> Array:

@@ -12,6 +12,7 @@ from rbd.laws.factors import ShareSpec
 from rbd.laws.family import NamedSpec
 from rbd.laws.law import LawSpec
 from rbd.model.assembly import CommonCauseEvent, Leaf, Unit
+from rbd.model.block_table import is_tabled
 from rbd.model.common_cause import share_of
 from rbd.model.model import Model, StateGraph
 
@@ -65,7 +66,7 @@ def blaming(model: Model, block: str) -> Iterator[None]:
 def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:
     """What is allowed in the blocks' laws but probably not meant, such as a normal law that reaches below zero."""
     found = []
-    names = [name for name, one in model.blocks.items() if getattr(one, "table", None) is None]  # a table has none
+    names = [name for name, one in model.blocks.items() if not is_tabled(one)]  # a table has none
     for description, name in {model.blocks[name]: name for name in reversed(names)}.items():
         for spec in (description.life, description.short, description.repair, description.detection):
             if isinstance(spec, LawSpec) and spec.parameters <= values.keys():

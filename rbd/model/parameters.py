@@ -12,6 +12,7 @@ from rbd.errors import InputError, Mistakes, line_of, nearest
 from rbd.expressions import RESERVED, Expression, Scope, parse_value
 from rbd.expressions.samples import Array, Samples, parameters_in
 from rbd.laws.uncertain import read_uncertain
+from rbd.model.block_table import is_tabled
 from rbd.model.common_cause import check_sum, written_factors
 from rbd.model.maintenance import check_replacement, maintenance_settings
 from rbd.model.model import Model, StateGraph
@@ -129,7 +130,7 @@ def _check_values(model: Model, values: Mapping[str, float], mistakes: Mistakes)
 def settings_in(model: Model) -> Iterator[tuple[str, str, Expression]]:
     """Each plain value that has a range: where it stands, its key, and itself."""
     for name, description in model.blocks.items():
-        for key, expression in description.settings:
+        for key, expression in () if is_tabled(description) else description.settings:
             yield f"block '{name}'", key, expression
         if description.replace or description.stock:
             yield from ((f"block '{name}'", *setting) for setting in maintenance_settings(description))

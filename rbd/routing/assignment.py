@@ -63,7 +63,7 @@ class Assignment:
         known: dict[Hashable, int] = {}
         places = [0] * len(partition.inner)
         leaves = _leaves_in_use(partition, kind) if leaves is None else leaves
-        if kind is Kind.LIFETIME and not partition.tied and (rows := plain.tabled(partition.inner)[1]):
+        if not partition.tied and (rows := plain.tabled(partition.inner)):
             tabled = [leaf for leaf in leaves if rows[leaf] >= 0]
             leaves = [leaf for leaf in leaves if rows[leaf] < 0] if len(tabled) < len(leaves) else ()
             found.blocks, found.block_count = list(map(partition.inner.__getitem__, tabled)), len(tabled)  # type: ignore[arg-type]

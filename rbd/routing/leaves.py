@@ -11,7 +11,7 @@ from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Law, LawSpec
 from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit
-from rbd.model.block_table import FEWEST_BLOCKS, TabledBlock
+from rbd.model.block_table import tabled_rows
 from rbd.model.features import block_features, model_features
 from rbd.model.lives import block_of, law_key, life_of
 from rbd.model.model import Description, Model
@@ -38,15 +38,13 @@ class PlainBlocks:
             plain = self._known[keys] = self._is_plain(description)
         return plain
 
-    def tabled(self, leaves: Sequence[object]) -> tuple[LawBatch | None, list[int]]:
-        """The table of a model with very many blocks, and the row of each leaf whose law stands in it; else -1."""
-        declared = self._model.blocks
-        if self._allowed and len(declared) >= FEWEST_BLOCKS:
-            own = [declared[leaf.block] if type(leaf) is Unit and leaf.cause is None else None for leaf in leaves]
-            table = next((one.table for one in own if type(one) is TabledBlock and one.table), None)
-            if table:
-                return table, [one.row if type(one) is TabledBlock and one.table is table else -1 for one in own]
-        return None, []
+    def tabled(self, leaves: Sequence[object]) -> list[int]:
+        """For each leaf its row in a table of blocks, if that gives its closed form, and else -1; or nothing."""
+        found = self._allowed and self._kind in (Kind.LIFETIME, Kind.STEADY) and tabled_rows(self._model, leaves)
+        if not found:
+            return []
+        table, rows = found
+        return list(np.where((self._kind is Kind.STEADY) & np.isnan(table.repair_rates[rows]), -1, rows).tolist())
 
     def _is_plain(self, description: Description) -> bool:
         return relevant(set(block_features(description)), self._kind) <= blocks.FEATURES
@@ -84,10 +82,10 @@ def leaf_laws(model: Model, values: Mapping[str, float], leaves: Sequence[Leaf],
 
 def leaf_batch(model: Model, values: Mapping[str, float], leaves: Sequence[Leaf], mode: str = "open") -> LawBatch:
     """The same as columns. Blocks that were read as a table never get a law of their own."""
-    table, listed = PlainBlocks(model, Kind.LIFETIME).tabled(leaves) if mode == "open" else (None, [])
-    if table is None:
+    found = mode == "open" and not relevant(model_features(model), Kind.LIFETIME) and tabled_rows(model, leaves)
+    if not found:
         return LawBatch(leaf_laws(model, values, leaves, mode))
-    rows = np.array(listed)
+    table, rows = found[0].laws, found[1]
     others = np.flatnonzero(rows < 0)
     rows[others] = len(table) + np.arange(len(others))
     return (table + LawBatch(leaf_laws(model, values, [leaves[one] for one in others.tolist()], mode))).taken(rows)

@@ -65,6 +65,17 @@ def test_shared_blocks_spares_and_common_causes_among_many():
     assert system.sensitivity(100, mttf=False).blocks["b9"].reliability_log == pytest.approx(-1e-3)
 
 
+@pytest.mark.parametrize("law", LAWS[:4])
+def test_the_availability_of_many_repaired_blocks(law):
+    drawn = [law(0.8 + number / 200) for number in range(200)]
+    blocks = [rbd.Block(number, **keys, mttr=number + 1) for number, (keys, _) in enumerate(drawn)]
+    pairs = [rbd.parallel(blocks[start : start + 2]) for start in range(0, 200, 2)]
+    system = rbd.System(rbd.series(*pairs, rbd.Block("gate", p=0.5), rbd.Block("pipe", mttf=9, repair_rate=1)))
+    down = np.array([1 / (1 + same.mean() / (number + 1)) for number, (_, same) in enumerate(drawn)])
+    assert system.availability().availability == pytest.approx(0.45 * (1 - down[::2] * down[1::2]).prod(), rel=1e-12)
+    assert rbd.loads(system.dumps()).availability() == system.availability()
+
+
 def test_the_mean_life_of_many_in_parallel():
     blocks = [rbd.Block(number, law="weibull", shape=1, scale=10.0) for number in range(220)]
     assert rbd.System(rbd.parallel(blocks)).mttf() == pytest.approx(10 * (1 / np.arange(1, 221)).sum())
@@ -75,6 +86,7 @@ def test_the_mean_life_of_many_in_parallel():
     [
         ("b100: {rate: -1}", "<model>:102: block 'b100': rate is -1"),
         ("b100:\n    rate: -1", "<model>:103: block 'b100': rate is -1"),
+        ("b100: {rate: 1, mttr: 0}", "<model>:102: block 'b100': mttr is 0"),
         ("b100: {rate: 1e-400 1}", "<model>:102: block 'b100'"),
         ("b100: {rate: 1, rate: 2}", "<model>:102: 'rate' is given twice"),
         ("b7: {rate: 1}", "<model>:102: 'b7' is given twice"),

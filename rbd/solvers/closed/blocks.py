@@ -10,6 +10,7 @@ import numpy as np
 from rbd.behaviour.arithmetic import Floats
 from rbd.laws.law import Array, LawSpec
 from rbd.model.assembly import CommonCauseEvent, Unit
+from rbd.model.block_table import tabled_rows
 from rbd.model.lives import blaming, block_of, life_of
 from rbd.model.model import Description, Model
 from rbd.solvers.closed.cycles import alternates, readiness, steady_cycles
@@ -44,8 +45,9 @@ class RepairedBlocks:
     @cached_property
     def steady(self) -> Array:
         """Availability, unavailability, failure frequency and apparent unavailability, by block."""
-        rows = []
-        for leaf in self._leaves:
+        found, rows = self._from_table(), []
+        others = np.flatnonzero(np.isnan(found).any(axis=0))
+        for leaf in map(self._leaves.__getitem__, others.tolist()):
             if chances := self._constant(leaf):
                 rows.append((*chances, 0.0, chances[1]))
             else:
@@ -53,7 +55,20 @@ class RepairedBlocks:
                     self._model, {block_of(self._model, leaf): 1}, self._floats
                 )
                 rows.append((up, down, frequency, apparent))
-        return np.array(rows, float).reshape(-1, 4).T
+        found[:, others] = np.array(rows, float).reshape(-1, 4).T
+        return found
+
+    def _from_table(self) -> Array:
+        """The same for the repaired blocks of a table, all at once; NaN for any other."""
+        found = np.full((4, len(self)), np.nan)
+        if tabled := tabled_rows(self._model, self._leaves):
+            table, places = tabled[0], np.flatnonzero(tabled[1] >= 0)
+            rows = tabled[1][places]
+            with np.errstate(all="ignore"):
+                failures = 1 / table.laws.taken(rows).means()
+                repair = failures / table.repair_rates[rows]
+                found[:, places] = np.array([np.ones(len(rows)), repair, failures, repair]) / (1 + repair)
+        return found
 
     @cached_property
     def _rates(self) -> Array:
