@@ -19,6 +19,8 @@ from rbd.routing.findings import ERROR_WORDS, Route
 from rbd.solvers.contract import Kind
 
 MOST_SYMBOLS_LISTED = 10
+MOST_BLOCKS_ROUTED = 2_000
+"""With more declared blocks than this, to foresee the routes would take as long as to solve."""
 QUESTIONS = {
     "reliability": Kind.LIFETIME,
     "reliability_with_repair": Kind.FIRST_FAILURE,
@@ -105,13 +107,16 @@ def check(study: Study) -> Check:
 
 
 def _forecast(study: Study) -> tuple[dict[str, tuple[Route, ...]], dict[str, str]]:
+    if len(study.model.blocks) > MOST_BLOCKS_ROUTED:
+        return {}, {"routes": f"not foreseen for over {MOST_BLOCKS_ROUTED:,} declared blocks; each result has its own"}
     routes, refusals, model = {}, {}, study.model
     asked = None if is_repaired(model) and study.mode == "open" else 2 if model.phases and model.has_repair else 1
     for name, kind in list(QUESTIONS.items())[:asked]:
         try:
             if kind in (Kind.STEADY, Kind.OVER_TIME):
                 require_repairs(study)
-            routes[name] = study.router.forecast(study.router.life_kind(True) if kind is Kind.FIRST_FAILURE else kind)
+            asked = study.router.life_kind(True) if kind is Kind.FIRST_FAILURE else kind
+            routes[name] = study.router.forecast(asked)
         except RBDError as error:
             refusals[name] = str(error).splitlines()[0]
     return routes, refusals

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from rbd.estimates import Band, ErrorKind, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
-from rbd.model.assembly import Gate, Part
+from rbd.model.assembly import Assembly, Gate, Part
 from rbd.numerics.periods import CalendarLimit
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
@@ -46,6 +47,8 @@ _LEADING = frozenset({"unreliability", "unavailability"})
 _BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 _METHODS = ("simulation", "truncated", "markov", "periodic", "renewal", "semi-markov")
 STRUCTURE_BOUNDS = Route("the structure", "decision diagrams of its likeliest states", "bounds")
+_LATEST_BOUNDS = WeakKeyDictionary[Assembly, tuple[Plan, Plan]]()
+"""They hold at any values, so the trials of a study share them for as long as they are close enough."""
 
 
 class ExactLife(NamedTuple):
@@ -124,24 +127,29 @@ class Router:
 
     def steady_leaves(self) -> Array | None:
         """The availabilities and the unavailabilities of the ``leaves``, if all is exact."""
-        question = Question(Kind.STEADY)
+        partition = self._partition(Kind.STEADY)
+        found = self.exact_leaves(Question(Kind.STEADY)) if partition.is_plain and partition.plan else None
+        return np.array([found.r.value, found.q.value]) if found else None
+
+    def exact_leaves(self, question: Question) -> LeafChances | None:
+        """The ``leaves``, if their own chances are exact. The structure may be bounded."""
         partition = self._partition(question.kind)
-        if not partition.is_plain or partition.plan is None:
+        if not partition.is_plain:
             return None
         offered = self._assignment(question, self._budget(), False, range(len(partition.inner)))
-        found = self.leaves(question) if offered.error == "exact" and not offered.refused else None
-        return found and np.array([found.r.value, found.q.value])
+        return self.leaves(question) if offered.error == "exact" and not offered.refused else None
 
     def _plans(self, partition: Partition, q: Callable[[], Array], budget: Budget) -> list[Plan]:
         """The exact Plan; or the worst and the best, made to be close where the leaves fail with the chances ``q``."""
         if partition.plan:
             return [partition.plan]
-        from rbd.structure.bounds.refinement import bounding_plans
+        from rbd.structure.bounds.refinement import are_close, bounding_plans
 
         short = self.problem.mode == "short"
-        plans = bounding_plans(
-            partition.outer, 1 - q() if short else q(), budget.tolerance, budget.deadline, budget.max_memory
-        )
+        chances, plans = 1 - q() if short else q(), _LATEST_BOUNDS.get(partition.outer)
+        if not (plans and are_close(plans, chances, budget.tolerance)):
+            plans = bounding_plans(partition.outer, chances, budget.tolerance, budget.deadline, budget.max_memory)
+            _LATEST_BOUNDS[partition.outer] = plans
         return [plan.dual() for plan in reversed(plans)] if short else list(plans)
 
     def exact_life(self, with_repair: bool = False) -> ExactLife | None:

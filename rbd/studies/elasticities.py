@@ -12,7 +12,7 @@ import numpy as np
 
 from rbd.display import Table, number
 from rbd.errors import InputError, LimitError
-from rbd.estimates import Estimate, Estimated, combined, weakest
+from rbd.estimates import Band, Estimate, Estimated, combined, weakest
 from rbd.laws.law import LawSpec
 from rbd.measures.catalogue import Query
 from rbd.measures.study import Study
@@ -21,11 +21,14 @@ from rbd.model.labels import Labels, labels_of
 from rbd.progress import task
 from rbd.records import Result, plain
 from rbd.routing.findings import ERROR_WORDS
+from rbd.routing.router import LeafChances
+from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import ReversePass
+from rbd.studies.importance import conditioned
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import tree_of
 from rbd.studies.variables import without_derivative
-from rbd.studies.variants import SHARE_OF_THE_WHOLE, with_hazards, with_repair_rates
+from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_hazards, with_repair_rates
 
 SMALLEST_STEP = 1e-4
 LARGEST_STEP = 0.25
@@ -111,10 +114,12 @@ class Variable(NamedTuple):
 
 
 def elasticities(study: Study, query: Query) -> Elasticities:
-    total, notes = query.read(study.given_time(SHARE_OF_THE_WHOLE)), list[str]()
+    study = study.given_time(SHARE_OF_THE_WHOLE)
+    total, notes = query.read(study), list[str]()
     thresholds = not query.measure.reader.startswith("capacity")
     listed = variables(study, notes, query.measure.repaired or query.with_repair, thresholds)
-    found = _through_leaves(study, listed, total) if query == Query("unavailability") else {}
+    steady = Question(Kind.STEADY, frozenset({"unavailability"}))
+    found = through_leaves(study, listed, total, steady) if query == Query("unavailability") else {}
     rest = [one for one in listed if one not in found]
     found |= {
         one: row[0] for one, row in differences(study, rest, lambda moved: [query.read(moved)], [total], notes).items()
@@ -166,7 +171,7 @@ def differences(
     notes: list[str],
 ) -> dict[Variable, list[Estimate]]:
     """d ln y / d ln x for each variable, and each of the values that are ``read``. All samples have one seed."""
-    each, found, steps = study.given_time((1 - SHARE_OF_THE_WHOLE) / (2 * len(listed) or 1)), {}, {0.0}
+    each, found, steps = for_variants(study, 2 * len(listed)), {}, {0.0}
 
     def slope(above: float, below: float, width: float) -> float:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -193,11 +198,9 @@ def differences(
             found[one] = [combined(partial(slope, width=max(sides) - min(sides)), *pair) for pair in pairs]
             steps.add(max(sides) - min(sides))
             advance(1)
-    if (error := weakest(one.kind for row in found.values() for one in row)) != "exact":
-        notes.append(
-            f"each derivative is the slope across up to {100 * max(steps):.2g}% of its variable, "
-            f"with {ERROR_WORDS[error]} in brackets"
-        )
+    if (error := weakest(one.kind for row in (totals, *found.values()) for one in row)) != "exact":
+        slopes = f"; a derivative is the slope across up to {100 * max(steps):.2g}% of its variable" * bool(found)
+        notes.append(f"the figures in brackets are {ERROR_WORDS[error]}{slopes}")
     return found
 
 
@@ -219,28 +222,41 @@ def _with_parameter(name: str, study: Study, factor: float) -> Study:
     return study.with_parameters({name: study.values[name] * factor})
 
 
-def _through_leaves(study: Study, listed: Sequence[Variable], total: Estimate) -> dict[Variable, Estimate]:
-    """For the steady unavailability of independent leaves: the blocks that are alone in theirs all move at once."""
-    if total.kind != "exact" or not total.value or (chances := study.router.steady_leaves()) is None:
+def through_leaves(
+    study: Study, listed: Sequence[Variable], total: Estimate, question: Question
+) -> dict[Variable, Estimate]:
+    """For the chance of being down over independent, exact leaves: the blocks that are alone in theirs move at once."""
+    if not total.value or study.model.phases or (chances := study.router.exact_leaves(question)) is None:
         return {}
     blocks = [{unit.block for unit in units_of(leaf)} for leaf in study.assembly.leaves]
     tied = set[str]().union(
         *(some for some in blocks if len(some) > 1), *(one.blocks for one in study.model.common_causes)
     )
-    reverse = ReversePass(tree_of(study))
-    weights = (
-        reverse.at(chances[0][:, None], chances[1][:, None]).birnbaum[: len(blocks), 0]
-        * reverse.tree.copies()[: len(blocks)]
-    )
-    found = {}
+    weights, found = _birnbaum(study, chances), {}
     for kind, change in (("blocks", with_hazards), ("repairs", with_repair_rates)):
         alone = {one.name: one for one in listed if one.kind == kind and one.name not in tied}
-        above, below = (
-            change(study, alone, math.exp(way)).router.steady_leaves() for way in (SMALLEST_STEP, -SMALLEST_STEP)
-        )
-        if above is not None and below is not None:
-            sums = dict.fromkeys(alone, 0.0)
-            for some, part in zip(blocks, (weights * (above[1] - below[1])).tolist(), strict=True):
-                sums.update({block: sums[block] + part for block in some if block in sums})
-            found |= {alone[block]: Estimate(part / (2 * SMALLEST_STEP * total.value)) for block, part in sums.items()}
+        ways = (SMALLEST_STEP, -SMALLEST_STEP) if alone else ()
+        sides = [change(study, alone, math.exp(way)).router.exact_leaves(question) for way in ways]
+        if sides and sides[0] and sides[1]:
+            parts = np.array(weights[:3]) * (sides[0].q.value - sides[1].q.value) / (2 * SMALLEST_STEP)
+            sums = {block: np.zeros(3) for block in alone}
+            for some, part in zip(blocks, np.vstack([parts[0], np.sort(parts[1:], axis=0)]).T, strict=True):
+                for block in some & sums.keys():
+                    sums[block] += part
+            for block, (value, low, high) in sums.items():
+                derivative = Estimate(float(value), (low, high) if chances.plans[1:] else None, weights.kind)
+                found[alone[block]] = combined(lambda change, whole: float(change / whole), derivative, total)
     return found
+
+
+def _birnbaum(study: Study, chances: LeafChances) -> Band:
+    """Of each leaf, times its copies."""
+    count = len(chances.q.value)
+    copies = np.array(chances.plans[0].copies()[:count], float)
+    if not chances.plans[1:]:
+        reverse = ReversePass(tree_of(study))
+        weights = reverse.at(chances.r.value[:, None], chances.q.value[:, None]).birnbaum[:count, 0]
+        return Band.exact(weights * reverse.tree.copies()[:count])
+    _, sound, failed = conditioned(study, chances)
+    band = Band.of([combined(float.__sub__, *pair) for pair in zip(failed, sound, strict=True)])
+    return Band(band.value * copies, band.low * copies, band.high * copies, band.kind)

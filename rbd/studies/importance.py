@@ -34,7 +34,7 @@ from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
 from rbd.structure.tree import as_tree
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.mission import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
-from rbd.studies.variants import SHARE_OF_THE_WHOLE, with_cause, with_leaf
+from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_cause, with_leaf
 
 MEASURES = ("birnbaum", "criticality", "fussell_vesely", "diagnostic", "raw", "rrw", "structural")
 MOST_BLOCKS = 250_000
@@ -244,8 +244,8 @@ def _ratios(gradient: Gradient, q: Array, covered: Array, total: float, coherent
         return [birnbaum, *shares, *np.maximum([(sound + birnbaum) / total, total / sound], float(coherent))]
 
 
-def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
-    """At the worst and at the best that the leaves and the structure can be."""
+def conditioned(study: Study, chances: LeafChances) -> tuple[Estimate, list[Estimate], list[Estimate]]:
+    """The system's Q as it is, with each leaf sound, and with each failed, between the worst and the best case."""
     r, q, kind = chances.r, chances.q, chances.error
     ends = []
     for plan, works, fails in ((chances.plans[-1], r.high, q.low), (chances.plans[0], r.low, q.high)):
@@ -254,11 +254,16 @@ def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
         sound, birnbaum = gradient.sound[: len(works), 0], gradient.birnbaum[: len(works), 0]
         ends.append((gradient.values.q[reverse.tree.root], sound, sound + birnbaum))
     (total,), sound, failed = (Band.between(*pair)._replace(kind=kind).estimates() for pair in zip(*ends, strict=True))
+    return total, sound, failed
+
+
+def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
+    total, sound, failed = conditioned(study, chances)
     columns = _from_totals(total, sound, failed)
     columns["diagnostic"] = Band.of(
         [
             ratio(combined(float.__mul__, *pair), total).through(lambda x: min(x, 1.0))
-            for pair in zip(failed, q.estimates(), strict=True)
+            for pair in zip(failed, chances.q.estimates(), strict=True)
         ]
     )
     if len(chances.plans) == 1:
@@ -269,8 +274,8 @@ def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:
 def _by_solving_again(study: Study, query: Query) -> _Figures:
     modules = study.router.modules
     leaves, causes, names = modules.written.leaves, sorted(modules.striking), CopyNames(modules.written)
-    total = query.read(study.given_time(SHARE_OF_THE_WHOLE))
-    each = study.given_time((1 - SHARE_OF_THE_WHOLE) / (2 * (len(leaves) + len(causes))))
+    study = study.given_time(SHARE_OF_THE_WHOLE)
+    total, each = query.read(study), for_variants(study, 2 * (len(leaves) + len(causes)))
 
     def variants(works: bool) -> Iterator[Study | None]:
         yield from (with_leaf(each, leaf, works, names.copies(index)) for index, leaf in enumerate(leaves))

@@ -20,6 +20,7 @@ from rbd.model.labels import Labels, labels_of
 from rbd.records import Result, plain
 from rbd.remedies import Option
 from rbd.routing.leaves import leaf_spec
+from rbd.solvers.contract import Kind, Question
 from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
@@ -27,10 +28,11 @@ from rbd.studies.derivatives.by_blocks import BlockDerivatives
 from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.differences import stencil_at
 from rbd.studies.derivatives.mean_life import integrated
-from rbd.studies.elasticities import differences, ranked, variables
+from rbd.studies.elasticities import Variable, differences, ranked, through_leaves, variables
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import has_leaf_laws, ignored_repair, mission_of, time_asked, tree_of
 from rbd.studies.variables import without_derivative
+from rbd.studies.variants import SHARE_OF_THE_WHOLE
 
 LEAST_ACCURACY = 1e-4
 """A derivative whose relative error may be larger than this is left out."""
@@ -164,9 +166,16 @@ def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
         found = life_values(moved, names, [(moved.mission_time if whole_mission else t) or 0.0])
         return [found[name] for name in names]
 
+    study = study.given_time(SHARE_OF_THE_WHOLE)
     notes, totals = [*chosen], read(study)
     listed, q, r = variables(study, notes, repairs=False), totals[0], totals[0].opposite()
-    found, mean = differences(study, listed, read, totals, notes), totals[1] if totals[1:] else Estimate(math.nan)
+    found: dict[Variable, list[Estimate]] = {}
+    if study.has_independent_leaves and not study.exact_plan:  # bounds for each block by itself would take hours
+        question = Question(Kind.LIFETIME, frozenset(names[:1]), (t or 0.0,))
+        found = {one: [log, Estimate(math.nan)] for one, log in through_leaves(study, listed, q, question).items()}
+        notes += ["over a bounded structure, the mean life is differentiated by parameters alone"] * len(names[1:])
+    found |= differences(study, [one for one in listed if one not in found], read, totals, notes)
+    mean = totals[1] if totals[1:] else Estimate(math.nan)
     groups: dict[str, dict[str, Derivatives]] = {"blocks": {}, "parameters": {}}
     for one in ranked(listed, {one: logs[0] for one, logs in found.items()}):
         by_q, by_mean, x = found[one][0], found[one][-1] if totals[1:] else mean, Estimate(one.value or math.nan)

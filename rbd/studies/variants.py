@@ -23,6 +23,11 @@ SHARE_OF_THE_WHOLE = 0.25
 _ALWAYS, _NEVER, _SOUND = (STAND_IN + name for name in ("always", "never", "sound"))
 
 
+def for_variants(whole: Study, count: int) -> Study:
+    """From the study that had the SHARE_OF_THE_WHOLE, and with the structure that it has solved."""
+    return whole.given_time((1 / SHARE_OF_THE_WHOLE - 1) / max(count, 1))
+
+
 def with_leaf(study: Study, leaf: Leaf, works: bool, copies: int = 1) -> Study:
     """The first of a leaf's ``copies`` has no failures of its own, or is down for good and takes no crew.
 

@@ -195,3 +195,21 @@ def test_no_message_of_the_library_speaks_in_flags():
             prose = {node.value for node in nodes if isinstance(node, ast.Expr)}
             texts = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in prose)
             assert not [one for one in texts if isinstance(one, str) and len(one) < 300 and flag.search(one)], path
+
+
+def test_derivatives_over_a_bounded_structure_hold_the_exact_ones():
+    import networkx
+
+    grid = rbd.from_networkx(
+        networkx.grid_2d_graph(7, 7), source=(0, 0), sink=(6, 6), links="rate=lam", parameters=["lam"]
+    )
+    grid = grid.with_parameters(lam=0.1)
+    exact = grid.sensitivity(1, mttf=False)
+    bounded = grid.with_options(max_memory=1e5, tolerance=0.3).sensitivity(1, mttf=False)
+    assert not bounded.exact and bounded.blocks.keys() == exact.blocks.keys()
+    for name, row in bounded.blocks.items():
+        low, high = row.unreliability_log_bounds
+        assert low - 1e-7 <= exact.blocks[name].unreliability_log <= high + 1e-7
+    assert bounded.parameters["lam"].unreliability_log == pytest.approx(
+        exact.parameters["lam"].unreliability_log, rel=0.3
+    )

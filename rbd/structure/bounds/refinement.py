@@ -68,6 +68,13 @@ def bounding_plans(
     return plan(0), plan(1)
 
 
+def are_close(plans: tuple[Plan, Plan], q: Array, tolerance: float) -> bool:
+    """Whether bounds that were made for other chances will do for these."""
+    q = np.asarray(q, float).reshape(len(q), -1)
+    worst, best = (evaluate(plan, Curves(1 - q, q, np.zeros_like(q))) for plan in plans)
+    return _close(worst, best, tolerance)
+
+
 def _close(worst: Curves, best: Curves, tolerance: float) -> bool:
     gap = np.where(worst.q < best.r, worst.q - best.q, best.r - worst.r)
     return bool((gap <= tolerance * np.minimum(best.q, worst.r)).all())
