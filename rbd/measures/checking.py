@@ -115,8 +115,8 @@ def _forecast(study: Study) -> tuple[dict[str, tuple[Route, ...]], dict[str, str
         try:
             if kind in (Kind.STEADY, Kind.OVER_TIME):
                 require_repairs(study)
-            asked = study.router.life_kind(True) if kind is Kind.FIRST_FAILURE else kind
-            routes[name] = study.router.forecast(asked)
+            own = study.router.life_kind(True) if kind is Kind.FIRST_FAILURE else kind
+            routes[name] = study.router.forecast(own)
         except RBDError as error:
             refusals[name] = str(error).splitlines()[0]
     return routes, refusals

@@ -24,6 +24,7 @@ from rbd.routing.findings import ERROR_WORDS
 from rbd.routing.router import LeafChances
 from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import ReversePass
+from rbd.studies.copy_names import CopyNames
 from rbd.studies.importance import conditioned
 from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import tree_of
@@ -252,11 +253,11 @@ def through_leaves(
 def _birnbaum(study: Study, chances: LeafChances) -> Band:
     """Of each leaf, times its copies."""
     count = len(chances.q.value)
-    copies = np.array(chances.plans[0].copies()[:count], float)
     if not chances.plans[1:]:
         reverse = ReversePass(tree_of(study))
         weights = reverse.at(chances.r.value[:, None], chances.q.value[:, None]).birnbaum[:count, 0]
         return Band.exact(weights * reverse.tree.copies()[:count])
+    copies = np.array([*map(CopyNames(study.assembly).copies, range(count))], float)
     _, sound, failed = conditioned(study, chances)
     band = Band.of([combined(float.__sub__, *pair) for pair in zip(failed, sound, strict=True)])
     return Band(band.value * copies, band.low * copies, band.high * copies, band.kind)

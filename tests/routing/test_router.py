@@ -197,7 +197,7 @@ def test_no_message_of_the_library_speaks_in_flags():
             assert not [one for one in texts if isinstance(one, str) and len(one) < 300 and flag.search(one)], path
 
 
-def test_derivatives_over_a_bounded_structure_hold_the_exact_ones():
+def test_importance_and_derivatives_over_a_bounded_structure_hold_the_exact_ones():
     import networkx
 
     grid = rbd.from_networkx(
@@ -210,6 +210,11 @@ def test_derivatives_over_a_bounded_structure_hold_the_exact_ones():
     for name, row in bounded.blocks.items():
         low, high = row.unreliability_log_bounds
         assert low - 1e-7 <= exact.blocks[name].unreliability_log <= high + 1e-7
+    ranked = grid.importance(1, fussell_vesely=False).blocks
+    for name, row in grid.with_options(max_memory=1e5, tolerance=0.3).importance(1).blocks.items():
+        for key in ("birnbaum", "criticality", "diagnostic", "raw", "rrw"):
+            low, high = getattr(row, f"{key}_bounds")
+            assert low - 1e-12 <= getattr(ranked[name], key) <= high + 1e-12
     assert bounded.parameters["lam"].unreliability_log == pytest.approx(
         exact.parameters["lam"].unreliability_log, rel=0.3
     )
