@@ -10,6 +10,7 @@ from decimal import Decimal
 
 DIGITS = 6
 MOST_NINES = 12
+MOST_IN_WORDS = 12
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -58,6 +59,27 @@ def round_grid(end: float) -> list[float]:
 def counted(count: int, noun: str) -> str:
     """``1 block``, ``12,600 blocks``."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def brief(names: Sequence[str], most: int = 40) -> str:
+    """Names between commas, without the end of a long list.
+
+    >>> brief("ABC"), brief("ABCDE", most=2)
+    ('A, B, C', 'A, B and 3 more')
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def listed(names: Sequence[str], more: int = 0) -> str:
+    """``A, B and C``, or the first few and how many more there are.
+
+    >>> listed(["A", "B", "C"]), listed(["A"]), listed(["A", "B"], more=998)
+    ('A, B and C', 'A', 'A, B and 998 more')
+    """
+    shown = list(names if len(names) + more <= MOST_IN_WORDS else names[: MOST_IN_WORDS // 2])
+    rest = len(names) + more - len(shown)
+    last = f"{rest:,} more" if rest else shown.pop()
+    return f"{', '.join(shown)} and {last}" if shown else last
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.durations import duration_text
 from rbd.model.collector import collector_paused
 from rbd.model.descent import Descent, descend
-from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, Junction, Wire
+from rbd.model.model import SINK, SOURCE, Call, Copies, Function, Graph, Item, single_node
 from rbd.model.shapes import as_flag
 
 Value = float | str | timedelta
@@ -280,6 +280,4 @@ class _Writer:
 def _between_terminals(item: Item) -> Graph:
     if isinstance(item, Copies):
         raise InputError("copies stand outside a group", "write series(n * x) or parallel(n * x)")
-    inner = Call("series", (item,)) if item in (SOURCE, SINK) else item
-    node = inner if isinstance(inner, str) else f"{inner.function}#1"
-    return Graph({SOURCE: Junction(), node: inner, SINK: Junction()}, (Wire(SOURCE, node), Wire(node, SINK)))
+    return single_node(Call("series", (item,)) if item in (SOURCE, SINK) else item)

@@ -36,6 +36,8 @@ REPAIR = "repair"
 
 FAILURES = "failures"
 """The tally that every failure of a block adds 1 to."""
+DOWN_TIME = "down_time"
+"""The reward that a block earns for each unit of time that it is down."""
 
 
 @dataclass(frozen=True)

@@ -102,9 +102,9 @@ def with_decimal_point(text: str, decimal: str | None) -> str:
     return _NUMERALS.sub(settle, text) if decimal else text
 
 
-def shortened(text: str, longest: int = 60) -> str:
+def shortened(text: str) -> str:
     """Text cut to fit in a message."""
-    return text if len(text) <= longest else text[: longest - 3] + "..."
+    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def _mark_of(numeral: str) -> str | None:

@@ -14,7 +14,7 @@ from rbd.expressions import Expression
 from rbd.laws.constant import NEVER_FAILS, Constant
 from rbd.laws.exponential import Exponential
 from rbd.laws.family import FACTOR, PROBABILITY
-from rbd.laws.law import Array, Curves, Law, LawSpec
+from rbd.laws.law import Array, Law, LawSpec
 from rbd.laws.numeric import NumericLaw
 from rbd.laws.weibull import Weibull
 
@@ -46,9 +46,6 @@ def scaled_hazard(law: Law, factor: float) -> Law:
 class ScaledHazard(NumericLaw):
     law: Law
     factor: float
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     def log_reliability(self, t: Array) -> Array:
         with np.errstate(over="ignore"):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from rbd.errors import InputError
 from rbd.expressions import Expression, Kind
-from rbd.laws.law import Array, Curves, Law, LawSpec
+from rbd.laws.law import Array, Law, LawSpec
 
 if TYPE_CHECKING:
     import sympy
@@ -84,9 +84,6 @@ class Family(Law):
     def rate_formula(cls, **keys: sympy.Expr) -> sympy.Expr | None:
         """The failure rate in SymPy, if it is constant."""
         return None
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     def stacked_rates(self) -> Array | None:
         """The ``constant_rate`` of a law whose fields are arrays, with NaN where it has none."""

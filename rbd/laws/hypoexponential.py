@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.laws.law import Array, Curves
+from rbd.laws.law import Array
 from rbd.laws.numeric import NumericLaw
 
 MOST_RATES = 16
@@ -38,9 +38,6 @@ class Hypoexponential(NumericLaw):
     def hazard(self, t: Array) -> Array:
         survivors = self._survivors(t)
         return np.asarray(self.rates[-1] * survivors[..., -1] / survivors.sum(axis=-1))
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     def mean(self) -> float:
         return sum(1 / rate for rate in self.rates)

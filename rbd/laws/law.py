@@ -59,9 +59,9 @@ class Law(ABC):
         """The failure rate of an exponential law, else None."""
         return None
 
-    @abstractmethod
     def curves(self, t: Array) -> Curves:
         """R, Q and the density, each to full relative precision."""
+        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     @abstractmethod
     def log_reliability(self, t: Array) -> Array:

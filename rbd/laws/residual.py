@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rbd.errors import InputError
-from rbd.laws.law import Array, Curves, Law, Rhythm
+from rbd.laws.law import Array, Law, Rhythm
 from rbd.laws.numeric import NumericLaw
 
 _ROUNDING = 1e-14
@@ -25,9 +25,6 @@ class Residual(NumericLaw):
     @property
     def timed(self) -> bool:
         return self.law.timed
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     def log_reliability(self, t: Array) -> Array:
         """Soon after the age, the difference of two logarithms loses digits that the hazard's integral keeps."""

@@ -76,9 +76,6 @@ class Segment(NumericLaw, Stacked):
     def _alone(self) -> _Segments:
         return _Segments([self])
 
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
-
     def log_reliability(self, t: Array) -> Array:
         return self._alone.log_reliability(np.ravel(t)).reshape(np.shape(t))
 

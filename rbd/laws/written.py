@@ -96,9 +96,6 @@ class HazardLaw(NumericLaw):
         sums = self._integral.up_to_edges
         self._endless = bool(sums[-1] - sums[-10] < 1e-12) if math.isfinite(sums[-1]) else sums[-1] < 0
 
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
-
     def log_reliability(self, t: Array) -> Array:
         with np.errstate(over="ignore"):
             return np.where((t < np.inf) | self._endless, -np.exp(self._integral.up_to(t)), -np.inf)

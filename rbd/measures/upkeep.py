@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rbd.behaviour.draft import Context
-from rbd.behaviour.form import FAILURES
+from rbd.behaviour.form import DOWN_TIME, FAILURES
 from rbd.behaviour.replacement import REPLACEMENTS
 from rbd.behaviour.stocks import DEMANDS, SHORTAGES
 from rbd.display import Table, number
@@ -18,7 +18,6 @@ from rbd.measures.study import Study
 from rbd.model.model import Model
 from rbd.routing.findings import Findings
 
-DOWN_TIME = "down_time"
 MOST_ROWS = 30
 NOTHING = Estimate(0.0)
 

@@ -22,6 +22,50 @@ def reached(start: Vertex, following: Callable[[Vertex], Iterable[Vertex]]) -> d
     return distance
 
 
+def postorder(roots: Iterable[Vertex], following: Callable[[Vertex], Iterable[Vertex]]) -> list[Vertex]:
+    """Every node that can be reached from the roots, depth first, each after all that follow it.
+
+    >>> postorder("a", {"a": "bc", "b": "d", "c": "d", "d": ""}.__getitem__)
+    ['d', 'b', 'c', 'a']
+    """
+    order: list[Vertex] = []
+    path: list[Vertex] = []
+    seen, rests = set[Vertex](), [iter(roots)]
+    while rests:
+        for node in rests[-1]:
+            if node not in seen:
+                seen.add(node)
+                path.append(node)
+                rests.append(iter(following(node)))
+                break
+        else:
+            rests.pop()
+            order += [path.pop()] if path else ()
+    return order
+
+
+class DisjointSets(Generic[Vertex]):
+    """Union-find with path halving. A node is alone until it is joined."""
+
+    def __init__(self) -> None:
+        self._leaders: dict[Vertex, Vertex] = {}
+
+    def __contains__(self, node: Vertex) -> bool:
+        """Whether it has been met."""
+        return node in self._leaders
+
+    def leader(self, node: Vertex) -> Vertex:
+        leaders = self._leaders
+        while leaders.setdefault(node, node) != node:
+            leaders[node] = leaders[leaders[node]]
+            node = leaders[node]
+        return node
+
+    def join(self, node: Vertex, to: Vertex) -> None:
+        """The leader of ``to`` leads both sets."""
+        self._leaders[self.leader(node)] = self.leader(to)
+
+
 def adjacency(nodes: Iterable[Vertex], arcs: Iterable[tuple[Vertex, Vertex]]) -> dict[Vertex, list[Vertex]]:
     """For each node, the heads of the arcs that leave it."""
     heads: dict[Vertex, list[Vertex]] = {node: [] for node in nodes}

@@ -13,6 +13,12 @@ def count_parameters(model: Model) -> frozenset[str]:
     return frozenset(name for count in _counts(model) for name in count.parameters)
 
 
+def integer_parameters(model: Model) -> frozenset[str]:
+    """The counts, and those used as a number of crews or of parts in stock."""
+    counts = [*model.repair.crew_counts.values(), *(one.stock.count for one in model.blocks.values() if one.stock)]
+    return count_parameters(model).union(*(count.parameters for count in counts))
+
+
 def structure_parameters(model: Model) -> frozenset[str]:
     """The counts; and if there is a demand, the parameters in that and in the capacities."""
     amounts = [demand for holder in (model, *model.phases) if (demand := holder.demand)]

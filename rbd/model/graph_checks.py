@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import filterfalse
 
+from rbd.display import brief
 from rbd.errors import Mistakes, line_of, nearest
 from rbd.model.connectivity import Ways, branches, dead_ends, reached, stages
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, items_in
@@ -124,9 +125,8 @@ class GraphChecks:
             for name in names:
                 self.warnings.add(f"'{name}' is {what}", remedy, line_of(name), element)
         else:
-            listed = ", ".join(f"'{name}'" for name in names[:MOST_NAMES_LISTED])
-            more = len(names) - MOST_NAMES_LISTED
-            self.warnings.add(f"{listed} and {more:,} more are {what}", "", line_of(*names), element)
+            listed = brief([f"'{name}'" for name in names], MOST_NAMES_LISTED)
+            self.warnings.add(f"{listed} are {what}", "", line_of(*names), element)
 
 
 def _check_counts(item: Call | Copies) -> None:

@@ -105,6 +105,15 @@ class Graph:
         vars(self).update(state[1])
 
 
+_END = Junction()
+
+
+def single_node(node: str | Call, line: int | None = None, key: str = "") -> Graph:
+    """The graph that has just this between its source and its sink."""
+    key = key or (node if isinstance(node, str) else f"{node.function}#1")
+    return Graph({SOURCE: _END, key: node, SINK: _END}, (Wire(SOURCE, key), Wire(key, SINK)), line=line)
+
+
 class Transition(NamedTuple):
     tail: str
     head: str

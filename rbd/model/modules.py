@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 
 from rbd.model.assembly import Part, items_of
+from rbd.model.connectivity import DisjointSets
 
 
 def modules(parts: Sequence[Part], root: int, atoms: Container[int]) -> list[int]:
@@ -41,25 +42,18 @@ def modules(parts: Sequence[Part], root: int, atoms: Container[int]) -> list[int
 
 def entangled(parts: Sequence[Part], items: Sequence[int], atoms: Container[int]) -> list[list[int]]:
     """The places of these items, in sets that share nothing with one another."""
-    leader = list(range(len(items)))
-
-    def find(place: int) -> int:
-        while leader[place] != place:
-            leader[place] = leader[leader[place]]
-            place = leader[place]
-        return place
-
+    joined = DisjointSets[int]()
     owner: dict[int, int] = {}
     for place, item in enumerate(items):
         stack = [item]
         while stack:
             index = stack.pop()
             if index in owner:
-                leader[find(place)] = find(owner[index])
+                joined.join(place, owner[index])
             else:
                 owner[index] = place
                 stack += () if index in atoms else items_of(parts[index])
     sets: dict[int, list[int]] = {}
     for place in range(len(items)):
-        sets.setdefault(find(place), []).append(place)
+        sets.setdefault(joined.leader(place), []).append(place)
     return list(sets.values())

@@ -2,7 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+
+NUMBERED = re.compile(r"(.*)\[(\d+)\]", re.DOTALL)
+"""The name of a copy: what it is a copy of, and its number."""
+
+
+def original(name: str) -> str:
+    """What a copy is called in the model.
+
+    >>> original("hall[1].train[2]"), original("pump")
+    ('train', 'pump')
+    """
+    return re.sub(r"^.*\[\d+\]\.|\[\d+\]$", "", name)
 
 
 class Numbering:

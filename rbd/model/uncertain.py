@@ -13,11 +13,13 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from rbd.display import brief
 from rbd.errors import InputError, Mistake, Mistakes
 from rbd.expressions import Expression
 from rbd.expressions.samples import Array, Samples
 from rbd.laws.law import LawSpec
 from rbd.laws.uncertain import LAWS, Uncertain
+from rbd.model.connectivity import postorder
 from rbd.model.model import Call, Model, items_in
 from rbd.model.parameters import settings_in
 from rbd.model.ranges import value_in_range
@@ -42,9 +44,8 @@ def mean_warnings(model: Model) -> list[Mistake]:
     laws = uncertain_parameters(model)
     if not laws or any(is_about_means(warning.cause) for warning in model.warnings):
         return []
-    names = ", ".join(f"'{name}'" for name in list(laws)[:_MOST_NAMED])
-    more = f" and {len(laws) - _MOST_NAMED:,} more" * (len(laws) > _MOST_NAMED)
-    cause = f"the uncertain parameter{'s' * (len(laws) > 1)} {names}{more} {_AS_MEANS[len(laws) > 1]}"
+    names = brief([f"'{name}'" for name in laws], _MOST_NAMED)
+    cause = f"the uncertain parameter{'s' * (len(laws) > 1)} {names} {_AS_MEANS[len(laws) > 1]}"
     return [Mistake(cause, f"{Command('uncertainty')} gives the spread", next(iter(laws.values())).line, model.file)]
 
 
@@ -70,11 +71,7 @@ class Drawing:
 
     def upstream(self, names: frozenset[str] | set[str]) -> list[str]:
         """These parameters and all that they are worked out from, each after those that it needs."""
-        found, waiting = set(names), list(names)
-        while waiting:
-            more = self._uses.get(waiting.pop(), frozenset()) - found
-            found |= more
-            waiting += more
+        found = postorder(names, lambda name: self._uses.get(name, ()))
         return sorted(found, key=lambda name: self._places.get(name, -1))
 
     def samples(self, levels: Mapping[str, Array], names: list[str] | None = None) -> Samples:

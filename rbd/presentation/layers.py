@@ -69,12 +69,12 @@ def layers_by_flow(count: int, edges: Sequence[Pair], first: int = 0, last: int 
 
 
 def arrange(
-    layer: Sequence[int], edges: Sequence[Pair], extents: Sequence[tuple[float, float]], gap: float, lane: float = 0.0
+    layer: Sequence[int], edges: Sequence[Pair], extents: Sequence[tuple[float, float]], gap: float
 ) -> Arrangement:
     """Place the nodes across their layers. Edges within a layer take no part.
 
     ``extents[node]`` is how far the node reaches to the lower and to the higher side of its position. Neighbours stay
-    ``gap`` apart, and a lane is ``lane`` wide. A sweep costs about E log E, with an edge counted once for each layer.
+    ``gap`` apart. A sweep costs about E log E, with an edge counted once for each layer.
 
     >>> arrange([0, 1, 1, 2], [(0, 1), (0, 2), (1, 3), (2, 3)], [(5, 5)] * 4, gap=10).across
     [0.0, -10.0, 10.0, 0.0]
@@ -82,7 +82,7 @@ def arrange(
     grid = _Grid([[] for _ in range(max(layer, default=0) + 1)])
     for index, extent in zip(layer, extents, strict=True):
         grid.add(index, extent)
-    lanes = [grid.connect(tail, head, layer[tail], layer[head], lane) for tail, head in edges]
+    lanes = [grid.connect(tail, head, layer[tail], layer[head]) for tail, head in edges]
     _order(grid)
     _restore_given_order(grid, len(layer))
     crossings = _crossings(grid)
@@ -107,11 +107,11 @@ class _Grid:
         self.after.append([])
         return node
 
-    def connect(self, tail: int, head: int, start: int, end: int, width: float) -> list[int]:
+    def connect(self, tail: int, head: int, start: int, end: int) -> list[int]:
         if start == end:
             return []
         step = 1 if start < end else -1
-        stops = [self.add(layer, (width / 2, width / 2)) for layer in range(start + step, end, step)]
+        stops = [self.add(layer, (0.0, 0.0)) for layer in range(start + step, end, step)]
         for earlier, later in pairwise([tail, *stops, head][::step]):
             if later not in self.after[earlier]:
                 self.after[earlier].append(later)

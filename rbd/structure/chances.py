@@ -1,4 +1,4 @@
-"""The arithmetics of (R, Q, flow): in floats, in Decimals where floats would underflow, and in intervals."""
+"""The arithmetic of (R, Q, flow): in floats, and in Decimals where floats would underflow."""
 
 from __future__ import annotations
 
@@ -68,26 +68,3 @@ class Chances(Arithmetic[Curves]):
             for whole, values in zip(nodes, self.pivot(rows_of(items, level), high, low), strict=True):
                 whole[here] = values
         return rows_of(nodes, ROOT)
-
-
-class Intervals(Chances):
-    """Cases come in pairs: the worst that a value can be, and the best. Flows have no meaning here.
-
-    A gate is monotone in its items, a negation turns the pair round, and a pivot is linear in its special element.
-    """
-
-    def negation(self, item: Curves) -> Curves:
-        return super().negation(_turned(item))
-
-    def pivot(self, on: Curves, works: Curves, fails: Curves) -> Curves:
-        one, other = pivoted(on, works, fails), pivoted(_turned(on), works, fails)
-        worst = np.arange(one.r.shape[-1]) % 2 == 0
-        r = np.where(worst, np.minimum(one.r, other.r), np.maximum(one.r, other.r))
-        return Curves(r, np.where(worst, np.maximum(one.q, other.q), np.minimum(one.q, other.q)), one.f)
-
-    def bdd(self, diagram: Bdd, items: Sequence[Curves]) -> Curves:
-        return self._level_by_level(diagram, _stacked(items))
-
-
-def _turned(pairs: Curves) -> Curves:
-    return rows_of(pairs, np.s_[..., np.arange(pairs.r.shape[-1]) ^ 1])

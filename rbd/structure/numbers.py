@@ -19,8 +19,8 @@ from rbd.model.assembly import Gate
 from rbd.model.collector import collector_paused
 from rbd.structure.allocator import reuse_freed_arrays
 from rbd.structure.arithmetic import rows_of
-from rbd.structure.chances import Chances, Intervals, Rows
-from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.chances import Chances, Rows
+from rbd.structure.fold import fold
 from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 _CELLS_IN_CACHE = 2**17
@@ -96,14 +96,14 @@ class NumericPass:
         at_once = max(1, min(cells, _MOST_CELLS) // self.size)
         reuse_freed_arrays()
         groups = [
-            rows_of(self._table(leaves(slice(start, start + at_once)), _CHANCES, self._needs_leaves), [self.root])
+            rows_of(self._table(leaves(slice(start, start + at_once)), self._needs_leaves), [self.root])
             for start in range(0, max(times, 1), at_once)
         ]
         return _at_most_one(Curves(*(np.concatenate(group, axis=1)[0] for group in zip(*groups, strict=True))))
 
-    def table(self, leaves: Curves, arithmetic: Arithmetic[Curves] = _CHANCES) -> Curves:
+    def table(self, leaves: Curves) -> Curves:
         """All rows."""
-        return self._table(leaves, arithmetic, with_leaves=True)
+        return self._table(leaves, with_leaves=True)
 
     @cached_property
     def _slices(self) -> list[tuple[slice | None, slice | None]]:
@@ -120,7 +120,7 @@ class NumericPass:
         mixed = (one.items for one, (source, _) in waves if not (source and source.stop <= self.leaf_rows))
         return self.root < self.leaf_rows or any((items < self.leaf_rows).any() for items in mixed)
 
-    def _table(self, leaves: Curves, arithmetic: Arithmetic[Curves], with_leaves: bool) -> Curves:
+    def _table(self, leaves: Curves, with_leaves: bool) -> Curves:
         times = leaves.r.shape[1]
         table = Curves(*np.empty((3, self.size, times), np.result_type(leaves.r, float)))
         for whole, given in zip(table, leaves, strict=True) if with_leaves else ():
@@ -130,7 +130,7 @@ class NumericPass:
                 origin = leaves if source and source.stop <= self.leaf_rows and not with_leaves else table
                 taken = (whole[source] if source else whole.take(items, axis=0) for whole in origin)
                 cases = Curves(*(rows.reshape(len(items), len(results) * times) for rows in taken))
-                for whole, found in zip(table, arithmetic(step, Rows(cases)), strict=True):
+                for whole, found in zip(table, _CHANCES(step, Rows(cases)), strict=True):
                     whole[target or results] = found.reshape(len(results), times)
         return table
 
@@ -144,14 +144,6 @@ def evaluate_all(plan: Plan, leaves: Curves, rows: Sequence[int] | NDArray[np.in
     """The curves of every value of the Plan (value x time)."""
     numbers = NumericPass(plan, rows)
     return _at_most_one(rows_of(numbers.table(leaves), numbers.rows))
-
-
-def evaluate_bounds(plan: Plan, worst: Curves, best: Curves) -> tuple[Curves, Curves]:
-    """The worst and the best that R and Q of the whole can be, if each leaf lies between these (leaf x time)."""
-    pairs = Curves(*(np.stack(ends, axis=-1).reshape(len(worst.r), -1) for ends in zip(worst, best, strict=True)))
-    numbers = NumericPass(plan)
-    whole = _at_most_one(rows_of(numbers.table(pairs, _CHANCES if plan.coherent else Intervals()), numbers.root))
-    return rows_of(whole, np.s_[::2]), rows_of(whole, np.s_[1::2])
 
 
 def _at_most_one(curves: Curves) -> Curves:

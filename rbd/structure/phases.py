@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rbd.model.assembly import GROUPS, Assembly, Gate, Leaf, Net, Part, Unit, below, items_of, with_items
-from rbd.model.connectivity import reached
+from rbd.model.connectivity import postorder, reached
 from rbd.model.modules import entangled
 from rbd.structure.circuit import Circuit
 from rbd.structure.planner import Ordered
@@ -160,13 +160,5 @@ class _Builder:
 
     def _in_order(self, needs: Sequence[Requirement]) -> list[int]:
         """Each part after its items, depth first from the largest requirement, so that neighbours stay neighbours."""
-        order, seen = [], set[int]()
         largest = sorted({need.part: None for need in needs}, key=lambda top: -len(below(self.parts, top)))
-        stack = [(-1, iter(largest))]
-        while stack:
-            if (item := next((item for item in stack[-1][1] if item not in seen), None)) is None:
-                order.append(stack.pop()[0])
-            else:
-                seen.add(item)
-                stack.append((item, iter(() if item in self.strings else items_of(self.parts[item]))))
-        return order[:-1]
+        return postorder(largest, lambda item: () if item in self.strings else items_of(self.parts[item]))

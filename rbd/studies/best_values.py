@@ -10,7 +10,7 @@ from itertools import chain, islice, product
 
 import numpy as np
 
-from rbd.display import number
+from rbd.display import brief, number
 from rbd.errors import InputError, LimitError, RBDError, Unanswerable
 from rbd.estimates import Estimate, weakest
 from rbd.measures.catalogue import Query
@@ -21,7 +21,6 @@ from rbd.remedies import Option, Parameter
 from rbd.studies.boundary import Axis
 from rbd.studies.descent import MET, Descent, Dimension, OutOfTime, Point, Score
 from rbd.studies.line_search import End
-from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import ignored_repair
 from rbd.studies.solution import Solution, TargetReading, solve
 from rbd.studies.targets import TIE, Target, log_of, read_target

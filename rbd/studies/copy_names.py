@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rbd.model.assembly import Assembly, Gate, Part, Standby, items_of
-
-_NUMBERED = re.compile(r"(.*)\[(\d+)\]", re.DOTALL)
+from rbd.model.naming import NUMBERED
 
 
 class _Repeat(NamedTuple):
@@ -35,7 +34,7 @@ class CopyNames:
         self._nesting = {part.name: nesting for part, nesting in _nested(assembly, ()) if part.name and nesting}
         self._strides: Counter[tuple[_Repeat, str]] = Counter()
         for name, nesting in self._nesting.items():
-            if numbered := _NUMBERED.fullmatch(name):
+            if numbered := NUMBERED.fullmatch(name):
                 each = 1
                 for repeat in reversed(nesting):
                     self._strides[repeat, numbered[1]] += each
@@ -65,7 +64,7 @@ class CopyNames:
         ends = [dot.start() + 1 for dot in re.finditer(r"\]\.", name) if name[: dot.start() + 1] in self._nesting]
         pieces, start, depth = [], 0, 0
         for end in (*ends, len(name)):
-            nesting, numbered = self._nesting[name[:end]], _NUMBERED.fullmatch(name[:end])
+            nesting, numbered = self._nesting[name[:end]], NUMBERED.fullmatch(name[:end])
             if numbered and len(nesting) > depth:
                 shift = sum(places.get(repeat, 0) * self._strides[repeat, numbered[1]] for repeat in nesting[depth:])
                 pieces.append(f"{numbered[1][start:]}[{int(numbered[2]) + shift}]")

@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import islice, zip_longest
 
-from rbd.display import Table, probability
+from rbd.display import Table, brief, probability
 from rbd.errors import InputError, Unanswerable
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Leaf, Standby, units_in, units_of
@@ -34,7 +34,6 @@ MOST_SINGLE_POINTS = 10_000
 # Without a highest order the count is split by order only where that costs next to nothing.
 MOST_BLOCKS_BY_ORDER = 1000
 MOST_NODES_BY_ORDER = 20_000
-_NAMES_IN_A_ROW = 40
 _WITH_NEGATION = {
     "cut": "with 'not', these are the least sets whose failure fails the system while all other blocks work; they are "
     "not its prime implicants, and a further failure may make it work again",
@@ -134,12 +133,6 @@ def paths(
 def large_count(count: int) -> str:
     """All the digits, while they fit on a line."""
     return f"{count:,}" if count < 10**30 else f"about {Decimal(count):.5e}"
-
-
-def brief(names: tuple[str, ...]) -> str:
-    """A list of names, without the end of a long one."""
-    hidden = len(names) - _NAMES_IN_A_ROW
-    return ", ".join(names[:_NAMES_IN_A_ROW]) + (f" and {hidden:,} more" if hidden > 0 else "")
 
 
 def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | None, limit: int) -> MinimalSets:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from rbd.display import Table, number
+from rbd.display import Table, brief, number
 from rbd.errors import InputError, LimitError
 from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
 from rbd.measures.catalogue import Query
@@ -22,7 +22,6 @@ from rbd.studies.allocation.by_trial import best_by_trial
 from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
 from rbd.studies.allocation.independent import best_independent
 from rbd.studies.allocation.pareto import COST_TOLERANCE, Clock, Goal
-from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import (
     Mission,
     checked_time,

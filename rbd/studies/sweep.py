@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.display import Table, number
+from rbd.display import Table, brief, number
 from rbd.errors import InputError, LimitError, nearest
 from rbd.estimates import weakest
 from rbd.expressions import Scope, parse_value
@@ -25,7 +25,6 @@ from rbd.model.uncertain import uncertain_parameters
 from rbd.records import Result
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import ignored_repair
 
 MOST_POINTS = 1_000_000

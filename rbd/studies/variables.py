@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rbd.expressions import Expression
 from rbd.expressions.calls import called, derivative
 from rbd.expressions.program import Arithmetic, run
-from rbd.model.counts import count_parameters, structure_parameters
+from rbd.model.counts import count_parameters, integer_parameters, structure_parameters
 from rbd.model.model import Model
 from rbd.model.parameters import in_order
 from rbd.remedies import Command
@@ -20,8 +20,7 @@ Partials = dict[str, float]
 
 def whole_parameters(model: Model) -> set[str]:
     """The counts, the numbers of crews and of parts in stock, and the parameters that those are worked out from."""
-    counts = [*model.repair.crew_counts.values(), *(one.stock.count for one in model.blocks.values() if one.stock)]
-    return _with_sources(model, set(count_parameters(model)).union(*(count.parameters for count in counts)))
+    return _with_sources(model, set(integer_parameters(model)))
 
 
 def threshold_parameters(model: Model) -> set[str]:

@@ -12,7 +12,7 @@ from rbd.io.reading import model_from_networkx, parse_model
 from rbd.laws.law import Curves
 from rbd.model.unfold import unfold
 from rbd.structure.bounds.refinement import bounding_plans
-from rbd.structure.numbers import evaluate, evaluate_bounds
+from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan, plan_within
 from tests.structure.circuits import RandomCircuit
 
@@ -85,14 +85,3 @@ def test_a_plan_past_its_memory_or_its_time_is_none():
     assert plan_within(assembly, max_memory=1000) is None
     assert plan_within(assembly, seconds=-1) is None
     assert plan_within(assembly).method == "diagram"
-
-
-def test_intervals_on_the_leaves_enclose_the_system():
-    draw = np.random.default_rng(0)
-    for seed in range(30):
-        plan = make_plan(unfold(parse_model(RandomCircuit(seed, 12, 14, 0.3 * (seed % 2)).text()), {}))
-        low = draw.random((len(plan.leaves), 1)) * 0.8
-        worst, best = evaluate_bounds(plan, curves(low + 0.1), curves(low))
-        inside = evaluate(plan, curves(low + 0.1 * draw.integers(0, 2, (len(low), 50)))).q
-        assert best.q[0] - 1e-14 <= inside.min() <= inside.max() <= worst.q[0] + 1e-14
-        assert worst.q[0] - best.q[0] <= 0.1 * len(low)

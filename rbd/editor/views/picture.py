@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -13,9 +12,10 @@ from rbd.editor.views.systems import study_of
 from rbd.errors import RBDError
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Leaf, Standby
-from rbd.model.counts import count_parameters
+from rbd.model.counts import integer_parameters
 from rbd.model.meaning import holds
 from rbd.model.model import Model
+from rbd.model.naming import original
 from rbd.model.phases import phase_model
 from rbd.presentation.diagram.drawing import diagram_sheet
 from rbd.presentation.diagram.look import Look
@@ -61,7 +61,7 @@ def picture(text: str, revision: int, view: str, opened: bool) -> PictureView:
     drawing, counts = None, frozenset[str]()
     try:
         study = study_of(text, revision)
-        counts = _whole_parameters(study.model)
+        counts = integer_parameters(study.model)
         drawing, found = _drawing(study, view, opened), findings(study.warnings, warning=True)
     except RBDError as error:
         found = findings_of(error)
@@ -94,18 +94,9 @@ def signal(text: str, revision: int, view: str, failed: list[str]) -> bool:
 
 def declared_name(name: str, declared: Collection[str]) -> str:
     """The name in the text of a copy such as ``train[1].pump[2]``."""
-    own = name if name in declared else re.sub(r"\[\d+\]$", "", re.sub(r"^.*\[\d+\]\.", "", name))
+    own = name if name in declared else original(name)
     holder, _, rest = own.partition(".")  # in a mission, a copy may be called after its subsystem
     return rest if own not in declared and holder in declared and rest in declared else own
-
-
-def _whole_parameters(model: Model) -> frozenset[str]:
-    """Those that count copies, crews or parts."""
-    counts = [
-        *model.repair.crew_counts.values(),
-        *(block.stock.count for block in model.blocks.values() if block.stock),
-    ]
-    return count_parameters(model).union(*(count.parameters for count in counts))
 
 
 def _drawing(study: Study, view: str, opened: bool) -> Drawing:

@@ -19,11 +19,10 @@ from rbd.io.psa.includes import with_includes
 from rbd.io.psa.laws import never_repaired
 from rbd.io.psa.scopes import EVENTS, Definition, Definitions, content
 from rbd.model.descent import Descent, descend
-from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Wire
+from rbd.model.model import SINK, SOURCE, Call, single_node
 from rbd.remedies import Command, Option
 
 _REFERENCES = (*EVENTS, "event")
-_END = Junction()
 
 
 def fault_tree_document(root: Element, context: Context) -> Document:
@@ -40,12 +39,6 @@ def fault_tree_document(root: Element, context: Context) -> Document:
     document = tree.document(top, outcome)
     context.mistakes.raise_if_any()
     return document
-
-
-def single_node(node: str | Call, line: int | None = None) -> Graph:
-    """The graph that has just this between its source and its sink."""
-    key = node if isinstance(node, str) else f"{node.function}#1"
-    return Graph({SOURCE: _END, key: node, SINK: _END}, (Wire(SOURCE, key), Wire(key, SINK)), line=line)
 
 
 def _top_gate(definitions: Definitions, meant: dict[Element, Definition], context: Context) -> Definition:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Hashable, Iterator
 
 import sympy
@@ -15,6 +14,7 @@ from rbd.model.blocks import block_symbol
 from rbd.model.counts import structure_parameters
 from rbd.model.lives import law_key
 from rbd.model.model import Model
+from rbd.model.naming import original
 from rbd.routing.leaves import leaf_laws, leaf_spec
 from rbd.routing.problem import Problem
 from rbd.structure.symbolic.sheet import too_long
@@ -60,7 +60,7 @@ def subsystem_of(model: Model, name: str | None) -> str | None:
     """The subsystem of which ``name`` is a copy: ``train`` for ``hall[1].train[2]``."""
     if name is None or name in model.subsystems:
         return name
-    own = re.sub(r"^.*\[\d+\]\.", "", re.sub(r"\[\d+\]$", "", name))
+    own = original(name)
     return own if own in model.subsystems else None
 
 

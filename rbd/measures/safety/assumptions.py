@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from rbd.display import number
+from rbd.display import brief, number
 from rbd.expressions import Expression
 from rbd.laws.law import LawSpec
 from rbd.measures.safety.integrity import never_restored
@@ -50,8 +50,7 @@ def _named(study: Study, holds: Callable[[Description], object]) -> str:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - MOST_NAMES
-    return ", ".join(names) if more < 2 else f"{', '.join(names[:MOST_NAMES])} and {more:,} more"
+    return brief(names, MOST_NAMES + (len(names) == MOST_NAMES + 1))  # a name is as short as "and 1 more"
 
 
 def _of_blocks(study: Study) -> Iterator[str]:

@@ -90,11 +90,11 @@ def box_tile(box: Box, room: Room) -> Tile:
     return tile(marks, -along / 2, along / 2)
 
 
-def voter(need: int, total: int, centre: Point = (0, 0)) -> Mark:
+def voter(need: int, total: int) -> Mark:
     """The k/n circle."""
     lines = (f"{need}/{total}",) if total < 100 else (f"{need}/", f"{total}")
     diameter = max(22.0, math.hypot(*text_size(Kind.VOTER, lines)) + 3)
-    return Mark(Kind.VOTER, around(centre, diameter, diameter), lines)
+    return Mark(Kind.VOTER, around((0, 0), diameter, diameter), lines)
 
 
 def framed(piece: Tile, name: str, room: Room) -> Tile:

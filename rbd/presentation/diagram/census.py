@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, items_of
+from rbd.model.naming import NUMBERED
 
 MOST_COPIES_SHOWN = 5
 COPIES_FOR_MANY = 3
@@ -14,8 +14,6 @@ MOST_BOXES_REPEATED = 4
 """A shared part up to this size is drawn in each of its places; a larger one once, on its own."""
 
 BOXES_FOR_COPIES = 30
-
-_NUMBERED = re.compile(r"(.*)\[(\d+)\]", re.DOTALL)
 
 
 class Census:
@@ -82,7 +80,7 @@ def numbers_taken(assembly: Assembly, index: int) -> Counter[str]:
     """How many numbers of each name one copy of a part takes."""
     taken: Counter[str] = Counter()
     for name, copies in named_under(assembly, index, subsystems=True):
-        if numbered := _NUMBERED.fullmatch(name):
+        if numbered := NUMBERED.fullmatch(name):
             taken[numbered[1]] += copies
     return taken
 
@@ -93,6 +91,6 @@ def shown_name(name: str, passed: Mapping[str, int]) -> str:
     >>> shown_name("train[1].pump[2]", {"train[1].pump": 3})
     'pump[5]'
     """
-    if (numbered := _NUMBERED.fullmatch(name)) and numbered[1] in passed:
+    if (numbered := NUMBERED.fullmatch(name)) and numbered[1] in passed:
         name = f"{numbered[1]}[{int(numbered[2]) + passed[numbered[1]]}]"
     return name.rpartition("].")[2]

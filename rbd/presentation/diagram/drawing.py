@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from rbd.display import brief
 from rbd.errors import InputError
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly
@@ -32,7 +33,7 @@ __all__ = ["Look", "diagram_sheet", "diagram_sheets", "step_sheet"]
 EXAMPLE_COUNTS = ((3, 2), (4, 2), (3, 1), (6, 2), (12, 2), (1, 1))
 """Numbers of copies, and of those needed, that are tried in turn for counts without a value."""
 
-MOST_NAMES_LISTED = 8
+MOST_NAMES = 8
 MOST_EQUAL_CAPTIONS = 12
 """More blocks than this, all with one law, have it told once in a note."""
 
@@ -150,7 +151,7 @@ def _map(study: Study, captions: Captions, look: Look, notes: Notes) -> tuple[li
     model = study.model
     marks = lay_out_map(model, captions if look.captions else None, notes)
     notes.legend += [
-        f"A common cause fails these together, {captions.common_cause(cause)}: {_some(cause.blocks)}."
+        f"A common cause fails these together, {captions.common_cause(cause)}: {brief(cause.blocks, MOST_NAMES)}."
         for cause in model.common_causes
     ]
     return marks, _shading(study, look, marks, notes)
@@ -181,9 +182,4 @@ def _unused(model: Model) -> list[str]:
 
 
 def _listed(words: str, names: list[str]) -> list[str]:
-    return [f"{words}: {_some(names)}."] if names else []
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMES_LISTED:,} more" if len(names) > MOST_NAMES_LISTED else ""
-    return ", ".join(names[:MOST_NAMES_LISTED]) + more
+    return [f"{words}: {brief(names, MOST_NAMES)}."] if names else []

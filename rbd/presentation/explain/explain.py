@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rbd.display import counted
+from rbd.display import counted, listed
 from rbd.laws.batch import curves_of
 from rbd.laws.law import Curves
 from rbd.measures.study import Study
@@ -22,7 +22,7 @@ from rbd.presentation.explain.naming import Naming
 from rbd.presentation.explain.order import groups_of, items_of, reading_order
 from rbd.presentation.explain.quantities import State
 from rbd.presentation.explain.states import check_size, working_states
-from rbd.presentation.explain.steps import MOST_MEMBERS, listed, quasi_element
+from rbd.presentation.explain.steps import MOST_MEMBERS, quasi_element
 from rbd.remedies import Command, Parameter
 from rbd.routing.leaves import leaf_spec
 from rbd.structure.numbers import evaluate_all

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from sympy import Expr
 
-from rbd.display import Table, number, probability
+from rbd.display import MOST_IN_WORDS, Table, listed, number, probability
 from rbd.measures.formulas.notation import Notation
 from rbd.measures.formulas.typesetting import typeset
 from rbd.presentation.explain.quantities import SYSTEM, Element, Quantity, QuasiElement, Working
-from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS, listed
 from rbd.structure.symbolic.sheet import size
 
 TABLE_DIGITS = 4
@@ -81,7 +80,7 @@ def step_title(step: QuasiElement) -> str:
 
 
 def element_equation(element: Element, at: int | None) -> Equation:
-    symbols = element.symbols if len(element.symbols) <= MOST_MEMBERS_IN_WORDS else element.symbols[:1]
+    symbols = element.symbols if len(element.symbols) <= MOST_IN_WORDS else element.symbols[:1]
     sides = [*symbols, *([] if element.expression is None else [element.expression])]
     return Equation([*((side, {}) for side in sides), *_result(element, at)])
 

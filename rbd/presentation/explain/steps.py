@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, S
 
-from rbd.display import counted
+from rbd.display import MOST_IN_WORDS, counted, listed
 from rbd.measures.formulas.symbols import with_plain_names
 from rbd.measures.formulas.terms import multiplied_out, terms_expression
 from rbd.measures.study import Study
@@ -21,7 +21,6 @@ from rbd.structure.symbolic.rules import step_formula
 from rbd.structure.symbolic.sheet import Nested, Sheet
 
 MOST_MEMBERS = 40
-MOST_MEMBERS_IN_WORDS = 12
 MOST_TERMS = 42
 DEEPEST_SPELLED_OUT = 2
 
@@ -57,18 +56,6 @@ def quasi_element(study: Study, naming: Naming, index: int, condition: Condition
         need=need or None,
         given=tuple(Given(naming.name(on), works) for on, works in condition),
     )
-
-
-def listed(names: Sequence[str], more: int = 0) -> str:
-    """``A, B and C``, or the first few and how many more there are.
-
-    >>> listed(["A", "B", "C"]), listed(["A"]), listed(["A", "B"], more=998)
-    ('A, B and C', 'A', 'A, B and 998 more')
-    """
-    shown = list(names if len(names) + more <= MOST_MEMBERS_IN_WORDS else names[: MOST_MEMBERS_IN_WORDS // 2])
-    rest = len(names) + more - len(shown)
-    last = f"{rest:,} more" if rest else shown.pop()
-    return f"{', '.join(shown)} and {last}" if shown else last
 
 
 def _name(naming: Naming, index: int, count: int = 1) -> str:
@@ -139,7 +126,7 @@ def _simpler_system(naming: Naming, index: int) -> str:
 def _spelled(naming: Naming, index: int, depth: int) -> str:
     """A group in the graph language, down to the groups that the user has named."""
     step = naming.plan.step(index) if index >= len(naming.plan.leaves) else None
-    if not isinstance(step, Gate) or step.name or len(step.items) > MOST_MEMBERS_IN_WORDS:
+    if not isinstance(step, Gate) or step.name or len(step.items) > MOST_IN_WORDS:
         return naming.name(index)
     if not depth or index not in naming.told:
         return naming.name(index)

@@ -6,13 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rbd.display import Table, number
+from rbd.display import Table, listed, number
 from rbd.model.labels import labels_of
 from rbd.model.model import Model
 from rbd.model.uncertain import uncertain_parameters
 from rbd.presentation.diagram.captions import LAW_KEYS_SHOWN, law_caption
 from rbd.presentation.explain.elements import keys_in_words
-from rbd.presentation.explain.steps import listed
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import Caveat, Part
 

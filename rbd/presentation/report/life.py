@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rbd.display import number, probability
+from rbd.display import listed, number, probability
 from rbd.errors import LimitError
 from rbd.laws.law import Array
 from rbd.measures.catalogue import is_timed
 from rbd.measures.reliability import life_values
 from rbd.presentation.canvas import MUTED
 from rbd.presentation.charts import LIFE_CURVES, chart, life_span, rounded_up
-from rbd.presentation.explain.steps import listed
 from rbd.presentation.headline import LIFE, MISSION, SAFETY
 from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import MOST_NODES_OVER_TIME, Analysis

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from rbd.display import Table, counted
+from rbd.display import Table, counted, listed
 from rbd.measures.catalogue import is_repaired, is_timed
 from rbd.measures.safety.assessment import Safety
 from rbd.model.model import Call, Description, Model, items_in
 from rbd.presentation.diagram.captions import Captions
-from rbd.presentation.explain.steps import listed
 from rbd.presentation.headline import LIFE
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import Part, Points, Words

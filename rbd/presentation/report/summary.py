@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate
 
+from rbd.display import listed
 from rbd.errors import RBDError
 from rbd.estimates import weakest
 from rbd.measures.availability import Availability
 from rbd.measures.capacity import Capacity
 from rbd.measures.reliability import Evaluation
 from rbd.measures.safety.assessment import Safety
-from rbd.presentation.explain.steps import listed
+from rbd.model.naming import original
 from rbd.presentation.report.analysis import Analysis, Lead
 from rbd.presentation.report.life import life_answer
 from rbd.presentation.report.method import assumptions
@@ -89,7 +89,7 @@ def _single_points(analysis: Analysis) -> Iterator[Part]:
         names = cuts.labels.of(cuts.single_points)
         title = f"Single points of failure: {len(names):,}"
         if len(names) > MOST_NAMES:
-            kinds = Counter(re.sub(r"^.*\]\.|\[\d+\]$", "", name) for name in names)
+            kinds = Counter(original(name) for name in names)
             names = tuple(kind + f" ({count:,})" * (count > 1) for kind, count in kinds.items())
         yield Points([f"{listed(names)}."], title, bullets=False)
     elif () not in cuts.sets and analysis.coherent:

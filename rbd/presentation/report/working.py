@@ -9,6 +9,7 @@ from dataclasses import replace
 import sympy
 from markupsafe import Markup
 
+from rbd.display import MOST_IN_WORDS
 from rbd.errors import LimitError, RBDError
 from rbd.measures.catalogue import is_repaired
 from rbd.measures.formulas.closed_form import ClosedForm
@@ -24,7 +25,6 @@ from rbd.presentation.explain.explanation import Explanation
 from rbd.presentation.explain.narrative import element_equation, step_equation, step_title, time_phrase, value_tables
 from rbd.presentation.explain.order import constant_of, items_of
 from rbd.presentation.explain.quantities import QuasiElement
-from rbd.presentation.explain.steps import MOST_MEMBERS_IN_WORDS
 from rbd.presentation.headline import LIFE, SAFETY
 from rbd.presentation.report.analysis import MOST_NODES_FOR_IMPORTANCE, MOST_NODES_OVER_TIME, Analysis
 from rbd.presentation.report.parts import Part, Remark, Step, Words, formula_of, remarks
@@ -156,7 +156,7 @@ def _has_symbols(form: ClosedForm) -> bool:
 def _picture(study: Study, solution: Explanation, step: QuasiElement) -> Markup | None:
     """A group with a box for each member. A pivot's simpler systems are opened down to the groups known before it."""
     plan, items = study.plan, items_of(study.plan, step.index)
-    if len(items) > MOST_MEMBERS_IN_WORDS or sum(step.counts) == 1 or step.rule == "diagram":
+    if len(items) > MOST_IN_WORDS or sum(step.counts) == 1 or step.rule == "diagram":
         return None
     blocks = {item for item in items if item < len(plan.leaves) and isinstance(plan.leaves[item], Unit)}
     members = zip(items, step.members, strict=False)

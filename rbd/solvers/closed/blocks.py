@@ -16,7 +16,6 @@ from rbd.model.model import Description, Model
 from rbd.solvers.closed.cycles import alternates, readiness, steady_cycles
 from rbd.solvers.contract import Kind
 
-NAME = "independent"
 TITLE = "closed form"
 FEATURES = frozenset({"repair", "hidden", "detection", "idle_rate", "crew", "priority"})
 

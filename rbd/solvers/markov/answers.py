@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rbd.behaviour.form import UP
+from rbd.behaviour.form import DOWN_TIME, UP
 from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves
 from rbd.solvers.contract import Answer, Kind, Process, Question
@@ -18,7 +18,6 @@ from rbd.solvers.markov.steady import limit
 from rbd.solvers.markov.transient import Transient
 
 STEADY_VALUES = "availability", "unavailability", "failure_frequency", "apparent_unavailability"
-DOWN_TIME = "down_time"
 
 
 def answer(space: StateSpace, question: Question) -> Answer:

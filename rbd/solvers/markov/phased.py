@@ -16,7 +16,7 @@ import numpy as np
 from rbd.behaviour.form import UP
 from rbd.errors import LimitError
 from rbd.laws.bounded import Fixed
-from rbd.laws.law import Array, Curves, Law
+from rbd.laws.law import Array, Law
 from rbd.laws.numeric import NumericLaw
 from rbd.laws.segments import Timeline
 from rbd.solvers.markov.chain import Indices
@@ -34,9 +34,6 @@ class PhasedLife(NumericLaw):
 
     laws: tuple[Law, ...]
     timeline: Timeline
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     def log_reliability(self, t: Array) -> Array:
         log_r = np.zeros(np.shape(t))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rbd.laws.law import Array, Curves, Law
+from rbd.laws.law import Array, Law
 from rbd.solvers.renewal.cells import Delay
 
 MOST_KINKS = 2000
@@ -43,9 +43,6 @@ class Renewed(Law):
 
     def hazard(self, t: Array) -> Array:
         return self.law.hazard(self._split(t)[1])
-
-    def curves(self, t: Array) -> Curves:
-        return Curves.from_hazard(self.log_reliability(t), self.hazard(t))
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

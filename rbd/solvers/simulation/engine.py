@@ -126,9 +126,9 @@ class Engine:
         fixed, state = program.fixed | {"transitions": transitions}, program.state | {"cells": cells}
         return Engine(replace(program, fixed=fixed, state=state))
 
-    def play(self, seed: int, watched: Rows, most_steps: int = MOST_STEPS) -> Played:
+    def play(self, seed: int, watched: Rows) -> Played:
         """A trajectory for each row of ``watches``. Raises TooManyEvents if they take more steps than given."""
-        played = self.sample(seed, watched, most_steps)
+        played = self.sample(seed, watched, MOST_STEPS)
         if not played.ended:
             raise TooManyEvents(f"a history has not ended after {played.steps:,} events; ask about an earlier time")
         return played

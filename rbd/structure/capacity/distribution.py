@@ -14,6 +14,7 @@ import numpy as np
 
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import GROUPS, Assembly, below, copies_in, taken_out
+from rbd.model.connectivity import postorder
 from rbd.structure.capacity.flow import Flow
 from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier
 from rbd.structure.numbers import evaluate
@@ -60,13 +61,7 @@ def distribution(flow: Flow, r: Array, q: Array, max_memory: float) -> Array | N
 
 def _in_order(whole: Capacity) -> tuple[list[Capacity], Counter[int]]:
     """All that a capacity is made of, each after its items; and in how many places each part carries, copies aside."""
-    order, seen, stack = [], {whole}, [(whole, _items(whole))]
-    while stack:
-        if (item := next((item for item in stack[-1][1] if item not in seen), None)) is None:
-            order.append(stack.pop()[0])
-        else:
-            seen.add(item)
-            stack.append((item, _items(item)))
+    order = postorder([whole], _items)
     times, places = Counter([whole]), Counter[int]()
     for capacity in reversed(order):
         for item in _items(capacity):

@@ -14,7 +14,7 @@ from rbd.io.names import Names
 from rbd.measures.study import Study
 from rbd.model.assembly import Standby, Unit, copies_in
 from rbd.model.descent import Descent, descend
-from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, items_in
+from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, items_in, single_node
 from rbd.model.ranges import value_in_range
 
 
@@ -74,8 +74,7 @@ def with_copies(model: Model, copies: Mapping[str, int]) -> Model:
     for block, name in ids.items():
         stand_ins[block] = group = Call("parallel", (Copies(parse_value(copies[block], Scope()), block),))
         if mentions[block] > 1:
-            nodes = {SOURCE: Junction(), name: group, SINK: Junction()}
-            groups[name], stand_ins[block] = Graph(nodes, (Wire(SOURCE, name), Wire(name, SINK))), name  # type: ignore[arg-type]
+            groups[name], stand_ins[block] = single_node(group, key=name), name
     subsystems = {name: _rewired(graph, stand_ins, ids) for name, graph in model.subsystems.items()}
     phases = tuple(replace(phase, graph=_rewired(phase.graph, stand_ins, ids)) for phase in model.phases)
     return replace(model, graph=_rewired(model.graph, stand_ins, ids), subsystems=subsystems | groups, phases=phases)

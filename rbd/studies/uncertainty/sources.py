@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbd.display import brief
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.samples import parameters_in
@@ -24,7 +25,6 @@ from rbd.measures.study import Study
 from rbd.model.blocks import read_block
 from rbd.model.model import Description, Model
 from rbd.model.uncertain import Drawing
-from rbd.studies.minimal_sets import brief
 from rbd.studies.variables import whole_parameters
 
 REPLICATES = 8

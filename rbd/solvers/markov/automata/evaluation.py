@@ -10,7 +10,7 @@ from typing import Any
 from rbd.behaviour.form import Component
 from rbd.behaviour.terms import Connected, Product, Select, Sum, Term, Total, Within, operands
 from rbd.model.assembly import PERFECT
-from rbd.model.connectivity import reached
+from rbd.model.connectivity import postorder
 from rbd.model.meaning import signal_at_sink
 from rbd.solvers.markov.automata.automaton import Automaton, Scope
 
@@ -66,7 +66,7 @@ class Names:
                     yield operand
 
         first = [name for term in terms for name in read_by(term)]
-        return set(reached("", lambda name: read_by(self.definitions.get(name, 0)) if name else first)) - {""}
+        return set(postorder(first, lambda name: read_by(self.definitions.get(name, 0))))
 
     def function(self, term: Term) -> Function:
         match term:

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd import progress
-from rbd.behaviour.form import FAILURES
+from rbd.behaviour.form import DOWN_TIME, FAILURES
 from rbd.estimates import Estimate
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array
 from rbd.solvers.contract import Answer, Budget, Kind, Question
-from rbd.solvers.markov.answers import DOWN_TIME, STEADY_VALUES
+from rbd.solvers.markov.answers import STEADY_VALUES
 from rbd.solvers.markov.crews.course import DOWN, FLOW, UP, Course, TickedLife
 from rbd.solvers.markov.crews.line import HIGH, LOW, Line
 from rbd.solvers.markov.crews.pool import Pool

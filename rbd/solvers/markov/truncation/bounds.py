@@ -11,12 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from rbd import progress
+from rbd.behaviour.form import DOWN_TIME
 from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves, Law
 from rbd.laws.numeric import NumericLaw
 from rbd.model.collector import collector_paused
 from rbd.solvers.contract import Answer, Budget, Kind, Question
-from rbd.solvers.markov.answers import DOWN_TIME, STEADY_VALUES, block_rewards
+from rbd.solvers.markov.answers import STEADY_VALUES, block_rewards
 from rbd.solvers.markov.automata.automaton import TooManyStates
 from rbd.solvers.markov.enclosure import enclosed, relative_gap
 from rbd.solvers.markov.passage import time_in

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rbd.behaviour.form import FAILURE, REPAIR, UP, Add, Clock, Component, Rate, Served
 from rbd.behaviour.roles import RUNNING
 from rbd.behaviour.terms import Product, Sum, Term, Total, Within, operands
-from rbd.model.connectivity import reached
+from rbd.model.connectivity import DisjointSets, reached
 
 
 class Division(NamedTuple):
@@ -58,20 +58,13 @@ def divided(component: Component, loose: Collection[str]) -> Division:
             children = range(len(component.children))
             struck = [child for child in children if transition.writes & component.children[child].component.shared]
             causes[place] = struck or list(children)
-    leaders: dict[int, int] = {}
-
-    def leader(child: int) -> int:
-        while leaders.setdefault(child, child) != child:
-            leaders[child] = leaders[leaders[child]]
-            child = leaders[child]
-        return child
-
+    joined = DisjointSets[int]()
     for tie in (*ties, *causes.values()):
         for child in tie:
-            leaders[leader(child)] = leader(tie[0])
+            joined.join(child, tie[0])
     return Division(
-        [leader(child) if child in leaders else None for child in range(len(component.children))],
-        [leader(causes[place][0]) if causes.get(place) else None for place in range(len(component.transitions))],
+        [joined.leader(child) if child in joined else None for child in range(len(component.children))],
+        [joined.leader(causes[place][0]) if causes.get(place) else None for place in range(len(component.transitions))],
     )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from rbd.behaviour import form
 from rbd.behaviour.arithmetic import Floats
-from rbd.behaviour.form import APPARENTLY_UP, FAILURE, REPAIR, UP, Behaviour, Component, Copies
+from rbd.behaviour.form import APPARENTLY_UP, DOWN_TIME, FAILURE, REPAIR, UP, Behaviour, Component, Copies
 from rbd.behaviour.hand_written import CHANGE
 from rbd.behaviour.terms import Term
 from rbd.laws.exponential import Exponential
@@ -26,7 +26,6 @@ from rbd.solvers.simulation.layout.network import HUGE, Form, Monomial, Network,
 from rbd.solvers.simulation.layout.rows import Batches, Span
 from rbd.solvers.simulation.layout.tabulation import Laws, has_rare_jump
 
-DOWN_TIME = "down_time"
 """The tally of the time for which a block is down."""
 
 FLEETING = 100

@@ -2,6 +2,7 @@
 
 Each slot has a few bits for the name of its group, which is the group's lowest slot. So equal partitions are equal
 words. A slot that no node holds is alone in its group. The changes work on all slots of a word at once.
+Where nodes can fail, the lowest slot stays free and names the failed ones.
 """
 
 from __future__ import annotations
@@ -11,9 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.structure.cores.frontier.states import Flags, States, word
-
-FAILED = 0
-"""Where nodes can fail, the lowest slot stays free and names the failed ones."""
 
 NO_HEIR = 62
 
