@@ -48,7 +48,7 @@ class Result:
 
     def records(self) -> Iterable[object]:
         """The rows of ``--csv``, as mappings or dataclasses."""
-        return [{key: value for key, value in self.to_dict().items() if _is_cell(key, value)}]
+        return [self._cells()]
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints.
@@ -93,6 +93,9 @@ class Result:
         parts = [_html(part) for part in self.tables()]
         notes = [f"<p><small>Note: {escape(str(note))}</small></p>" for note in getattr(self, "notes", ())]
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts + notes)}</div>'
+
+    def _cells(self) -> dict[str, object]:
+        return {key: value for key, value in self.to_dict().items() if _is_cell(key, value)}
 
     def _fields(self) -> Iterator[tuple[str, Any]]:
         return ((name, value) for name, value in _public(self) if value is not None and value != () and value != {})

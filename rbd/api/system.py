@@ -6,7 +6,7 @@ import os
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import astuple, fields, replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack, overload
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -61,6 +61,7 @@ if TYPE_CHECKING:
 Given = Value | Mapping[str, object] | None
 """A parameter's value, the keys of its law, or None for a symbol."""
 Designs = Sequence["System"] | Mapping[str, "System"]
+OnAxes = TypeVar("OnAxes", bound="Axes | Sequence[Axes] | NDArray[Any]")
 Numbers = Array | Sequence[float]
 ManyTimes = NDArray[Any] | list[Any] | tuple[Time, ...] | range
 
@@ -916,16 +917,20 @@ class System:
         return uncertainty(self._study, of, times, draws, level, with_repair)
 
     @overload
-    def plot_capacity(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
-    @overload
-    def plot_capacity(self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any) -> Sequence[Axes]: ...
+    def plot_capacity(
+        self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: OnAxes
+    ) -> OnAxes: ...
     @overload
     def plot_capacity(
         self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: None = None
     ) -> Plot: ...
     def plot_capacity(
-        self, result: Capacity | Time | None = None, path: str | os.PathLike[str] | None = None, *, ax: Any = None
-    ) -> Plot | Axes | Sequence[Axes]:
+        self,
+        result: Capacity | Time | None = None,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        ax: OnAxes | None = None,
+    ) -> Plot | OnAxes:
         """The chance of each level of capacity, and the chance of falling short of any amount.
 
         Parameters
@@ -956,11 +961,14 @@ class System:
         return _saved(plot, path, [self._study], ax)
 
     @overload
-    def plot_uncertainty(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
-    @overload
     def plot_uncertainty(
-        self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any
-    ) -> Sequence[Axes]: ...
+        self,
+        result: Uncertainty | str | None = None,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        panels: str | Sequence[str] | None = None,
+        ax: OnAxes,
+    ) -> OnAxes: ...
     @overload
     def plot_uncertainty(
         self,
@@ -976,8 +984,8 @@ class System:
         path: str | os.PathLike[str] | None = None,
         *,
         panels: str | Sequence[str] | None = None,
-        ax: Any = None,
-    ) -> Plot | Axes | Sequence[Axes]:
+        ax: OnAxes | None = None,
+    ) -> Plot | OnAxes:
         """The distribution of a measure, the band around its curve, and the ranking of the parameters.
 
         Parameters
@@ -1091,7 +1099,7 @@ class System:
         )
         if wrong := [type(one).__name__ for one in systems if not isinstance(one, System)]:
             raise InputError(f"a {wrong[0]} is no system to compare with", "open it with rbd.load")
-        studies = [one._study for one in systems]
+        studies = [one._study for one in systems if isinstance(one, System)]
         base, *names = (
             ["Base", *map(str, other)] if isinstance(other, Mapping) else design_names([self._study, *studies])
         )
@@ -1339,9 +1347,21 @@ class System:
             return None
 
     @overload
-    def plot(self, *arguments: Any, ax: Axes, **options: Any) -> Axes: ...
-    @overload
-    def plot(self, *arguments: Any, ax: Sequence[Axes] | NDArray[Any], **options: Any) -> Sequence[Axes]: ...
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        of: str | Sequence[str] | None = None,
+        t: Times | None = None,
+        beside: Sequence[System] = (),
+        vary: Mapping[str, Sequence[float | str]] | None = None,
+        against: str | None = None,
+        with_repair: bool = False,
+        log: bool | None = None,
+        log_time: bool = False,
+        title: str | None = None,
+        ax: OnAxes,
+    ) -> OnAxes: ...
     @overload
     def plot(
         self,
@@ -1371,8 +1391,8 @@ class System:
         log: bool | None = None,
         log_time: bool = False,
         title: str | None = None,
-        ax: Any = None,
-    ) -> Plot | Axes | Sequence[Axes]:
+        ax: OnAxes | None = None,
+    ) -> Plot | OnAxes:
         """Curves of one measure or several.
 
         Parameters
@@ -1652,7 +1672,7 @@ def _system(model: Model) -> System:
     return System._of(Study(model))
 
 
-def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study], ax: Any) -> Any:
+def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study], ax: OnAxes | None) -> Plot | OnAxes:
     """The plot, written to any path; or the Axes that it was drawn on, if they are the user's."""
     from rbd.presentation.canvas import save_figure
 

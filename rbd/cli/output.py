@@ -24,11 +24,21 @@ def emit(
     for note in getattr(result, "notes", ()):
         say(f"note: {note}")
     if as_json:
-        print(json.dumps(result.to_dict(), ensure_ascii=False, allow_nan=False, indent=2))
+        print_json(result.to_dict())
     elif as_csv:
         _write_csv(flat_rows(result.records()))
     else:
-        print(as_text((text or result.tables)(), _bold))
+        print_text((text or result.tables)())
+
+
+def print_json(data: object) -> None:
+    """Plain data on standard output."""
+    print(json.dumps(data, ensure_ascii=False, allow_nan=False, indent=2))
+
+
+def print_text(parts: Iterable[Table | str]) -> None:
+    """Tables and paragraphs on standard output."""
+    print(as_text(parts, _bold))
 
 
 def say(message: str) -> None:

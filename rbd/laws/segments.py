@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rbd.expressions import Expression
-from rbd.laws.batch import LawBatch, Stacked
+from rbd.laws.batch import Index, LawBatch, Stacked
 from rbd.laws.bounded import Fixed
 from rbd.laws.family import FACTOR
 from rbd.laws.law import Array, Curves, Law, LawSpec
@@ -132,7 +132,7 @@ class _Segments:
         """The cumulative hazard of each segment at the start of each phase, and at the end."""
         self.gathered[:, 1:] = np.where(self._inside[:, :-1], whole[self._rows], 0.0).cumsum(axis=1)
 
-    def _since_start(self, own: Array, elapsed: Array, phase: Array) -> Array:
+    def _since_start(self, own: Array, elapsed: Array, phase: Index) -> Array:
         factors = self._factors[:, phase]
         with np.errstate(invalid="ignore", over="ignore"):
             gained = np.where(own == math.inf, math.inf, np.maximum(own - self.at_starts[:, phase], 0.0))

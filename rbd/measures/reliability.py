@@ -266,7 +266,7 @@ def numbers_of(study: Study, name: str, at: Array | None, with_repair: bool) -> 
     found = values_of(study, name, at, with_repair)
     if name not in found.values:
         raise LimitError(f"the route for this system gives no {_WORDS.get(name, name)}: {described(found.routes)}")
-    return found.values[name].value.reshape(np.shape(at))
+    return found.values[name].value.reshape(() if at is None else at.shape)
 
 
 def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
@@ -300,7 +300,8 @@ def life_grid(study: Study, with_repair: bool = False, given: float | None = Non
         grid = default_times(after_age(life.law, given))
         return grid if given is None else given + np.array(round_grid(grid[-1]))
     # The start is left out: no sample can show that its unreliability is 0 to within a share of itself.
-    return (given or 0.0) + np.array(round_grid(rough_life(study, 0.1, with_repair, given) - (given or 0.0))[1:])
+    start = given or 0.0
+    return np.array([start + step for step in round_grid(rough_life(study, 0.1, with_repair, given) - start)[1:]])
 
 
 def rough_life(study: Study, level: float, with_repair: bool = False, given: float | None = None) -> float:

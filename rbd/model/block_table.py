@@ -97,7 +97,7 @@ def tabled_rows(model: Model, leaves: Sequence[object]) -> tuple[BlockTable, Ind
     own = [declared[leaf.block] if type(leaf) is Unit and leaf.cause is None else None for leaf in leaves]
     table = next((one.table for one in own if type(one) is TabledBlock and one.table), None)
     rows = [one.row if type(one) is TabledBlock and one.table is table else -1 for one in own] if table else []
-    return table and (table, np.array(rows, np.intp))
+    return (table, np.array(rows, np.intp)) if table else None
 
 
 def tabled_blocks(written: Sequence[Any], names: Sequence[str]) -> list[Description | None]:

@@ -21,7 +21,7 @@ def integer_parameters(model: Model) -> frozenset[str]:
 
 def structure_parameters(model: Model) -> frozenset[str]:
     """The counts; and if there is a demand, the parameters in that and in the capacities."""
-    amounts = [demand for holder in (model, *model.phases) if (demand := holder.demand)]
+    amounts = [demand for demand in (model.demand, *(phase.demand for phase in model.phases)) if demand]
     amounts += [block.capacity for block in model.blocks.values() if block.capacity] if amounts else []
     return count_parameters(model).union(*(amount.parameters for amount in amounts))
 

@@ -77,7 +77,8 @@ def block_features(description: Description) -> Iterator[str]:
 
 def _set_fields(thing: object) -> list[str]:
     """The optional fields of a dataclass or a named tuple that hold something."""
-    return [name for name, default in _defaults(type(thing)) if getattr(thing, name) != default]  # type: ignore[arg-type]
+    kind: type = type(thing)
+    return [name for name, default in _defaults(kind) if getattr(thing, name) != default]
 
 
 @cache

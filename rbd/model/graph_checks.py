@@ -38,7 +38,7 @@ class GraphChecks:
         groups = [item for item in items_in(graph) if not isinstance(item, str)]
         counted = Copies in map(type, groups)
         for item in groups:
-            if counted or item.function not in ("series", "parallel") or not item.items:  # type: ignore[union-attr]
+            if counted or not isinstance(item, Call) or item.function not in ("series", "parallel") or not item.items:
                 with self.mistakes.at(line_of(item, graph), element):
                     _check_counts(item)
         if unknown := list(filterfalse(self.declared.__contains__, names)):

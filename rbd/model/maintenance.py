@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Expression, Scope
+from rbd.laws.law import LawSpec
 from rbd.laws.reading import read_inner_law, read_law
 from rbd.model.model import Description, Replacement, Stock
 from rbd.model.ranges import read_setting
@@ -49,10 +50,10 @@ def read_stock(key: str, raw: object, scope: Scope) -> Stock:
         keys = as_mapping(raw, "stock: {count: 2, lead_time: 30 d}")
         check_keys(keys, ("count", "lead_time", "cost"), required=("count", "lead_time"))
         if isinstance(keys["lead_time"], Mapping):
-            lead_time = read_inner_law(keys["lead_time"], scope, "lead_time")
+            lead_time: LawSpec | None = read_inner_law(keys["lead_time"], scope, "lead_time")
         else:
-            lead_time = read_law({"mttf": read_setting("lead_time", keys["lead_time"], scope)}, scope)  # type: ignore[assignment]
-        if not lead_time.timed:
+            lead_time = read_law({"mttf": read_setting("lead_time", keys["lead_time"], scope)}, scope)
+        if lead_time is None or not lead_time.timed:
             raise InputError("lead_time: a constant probability is no duration", "give a law with time in it")
         cost = read_setting("cost", keys["cost"], scope) if "cost" in keys else None
         return Stock(read_setting("count", keys["count"], scope), lead_time, cost)

@@ -122,7 +122,9 @@ def schema() -> Schema:
 
 def _uncertain() -> Schema:
     keys = {key: _list(_VALUE) if key in ("edges", "weights") else _VALUE for key in sorted(uncertain.KEYS)}
-    return _keys("law", law=_told({"type": "string", "examples": [*uncertain.LAWS]}, "Its law."), **keys)
+    return _keys(
+        "law", law=_told({"type": "string", "examples": [*uncertain.LAWS]}, "Its law."), optional=False, **keys
+    )
 
 
 def _law_keys() -> dict[str, Schema]:

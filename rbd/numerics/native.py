@@ -58,7 +58,8 @@ def fields_of(record: type) -> dict[str, Any]:
 def dtype_of(kind: Any) -> np.dtype[Any]:
     """How NumPy holds a number or a record. An address is held as a whole number."""
     if isinstance(kind, type) and issubclass(kind, Record):
-        return np.dtype([(name, _stored(field)) for name, field in fields_of(kind).items()], align=True)
+        record: type = kind
+        return np.dtype([(name, _stored(field)) for name, field in fields_of(record).items()], align=True)
     return _stored(kind)
 
 

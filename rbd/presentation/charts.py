@@ -59,8 +59,8 @@ class Curve:
 
     @classmethod
     def of(cls, label: str, x: Array, band: Band, factor: float = 1.0) -> Curve:
-        ends = () if band.kind == "exact" else (band.low * factor, band.high * factor)
-        return cls(label, x, band.value * factor, *ends, error=band.kind)  # type: ignore[misc]
+        low, high = (None, None) if band.kind == "exact" else (band.low * factor, band.high * factor)
+        return cls(label, x, band.value * factor, low, high, error=band.kind)
 
 
 @dataclass(frozen=True, eq=False)

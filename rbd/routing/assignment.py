@@ -71,8 +71,12 @@ class Assignment:
                 places[leaf] = row
         for leaf in leaves:
             inner = partition.inner[leaf]
-            if inner in plain and inner not in partition.tied and inner.cause not in partition.striking:  # type: ignore[union-attr]
-                assert isinstance(inner, (Unit, CommonCauseEvent))
+            if (
+                isinstance(inner, (Unit, CommonCauseEvent))
+                and inner in plain
+                and inner not in partition.tied
+                and inner.cause not in partition.striking
+            ):
                 key = law_key(model, inner)
                 if key not in known and found._is_closed(inner, closed_for):
                     known[key] = len(found.blocks)

@@ -80,7 +80,7 @@ class Findings:
         if name not in self.values:
             return [Estimate(math.nan)] * length
         row = self.values[name].estimates()
-        if (other := COMPLEMENTS.get(name)) in self.values:
+        if (other := COMPLEMENTS.get(name, "")) in self.values:
             return [*map(Estimate.as_probability, row, self.values[other].estimates())]
         return [one.as_probability() for one in row] if other or name == "operational_readiness" else row
 

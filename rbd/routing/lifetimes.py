@@ -69,10 +69,10 @@ def bounded_values(worst: Law, best: Law, question: Question) -> dict[str, Band]
                 *(np.where(np.array(question.times) < age, 0.0, end) for end in ends)
             )
         if question.levels:
-            ends = tuple(
+            lives = tuple(
                 law.life(np.array(question.levels) * other) for law, other in zip(laws, alive[::-1], strict=True)
             )
-            values["life"] = Band.between(*np.maximum(ends, age))
+            values["life"] = Band.between(*np.maximum(lives, age))
         if worst.timed and not names.isdisjoint({"mttf", "sd"}):
             rests = [after_age(law, question.given) for law in laws]
             means = np.array([law.mean() for law in rests])

@@ -75,7 +75,7 @@ class Problem:
     @property
     def accepted_error(self) -> float | None:
         """The tolerance of the options, or else that of the model."""
-        return self.tolerance or (self.model.tolerance and self.model.tolerance.evaluate({}))
+        return self.tolerance or (self.model.tolerance.evaluate({}) if self.model.tolerance else None)
 
     @cached_property
     def values(self) -> Mapping[str, float]:

@@ -385,8 +385,8 @@ class Router:
 
     def _too_loose(self, question: Question, found: Findings, names: Collection[str]) -> LimitError:
         route, reached = next(route for route in found.routes if route.error != "exact"), found.reached(names)
-        if not names <= found.values.keys():
-            state = f"its bounds give no {', '.join(sorted(set(names) - found.values.keys()))}"
+        if missing := set(names) - found.values.keys():
+            state = f"its bounds give no {', '.join(sorted(missing))}"
         else:
             state = f"its bounds are within {_percent(reached)} only" if reached < 0.9 else "its bounds are far apart"
         cause = f"'{route.module}' has too many states"

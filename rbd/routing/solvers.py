@@ -100,7 +100,8 @@ def _undeclared(missing: list[set[str]]) -> str:
     if not missing:
         return "no solver takes this question for it"
     nowhere = set.intersection(*missing)
-    names = ", ".join(f"'{name}'" for name in sorted(nowhere or min(missing, key=len)))
+    fewest = min(missing, key=len)
+    names = ", ".join(f"'{name}'" for name in sorted(nowhere or fewest))
     return f"no solver for it supports {names}" + ("" if nowhere else " together with its other keys")
 
 

@@ -218,7 +218,8 @@ class _Advanced(Process):
     def _own(self, t: Array) -> Array:
         """A time keeps to its side of a break, whatever the rounding of the sum."""
         breaks = np.append(self.breaks(t.max(initial=0.0) * 1.001), np.inf)
-        return np.minimum(t + self._lead, (breaks[np.searchsorted(breaks, t, "right")] + self._lead) * (1 - 1e-11))
+        following: Array = breaks[np.searchsorted(breaks, t, "right")]
+        return np.minimum(t + self._lead, (following + self._lead) * (1 - 1e-11))
 
 
 @dataclass(frozen=True, eq=False)

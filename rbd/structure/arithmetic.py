@@ -7,15 +7,16 @@ The arrays hold floats, or Decimals where floats would underflow.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from rbd.laws.law import Array, Curves
 
 
-def rows_of(curves: Curves, rows: object) -> Curves:
+def rows_of(curves: Curves, rows: Any) -> Curves:
     """Some rows, picked by any NumPy index."""
-    return Curves(*(curve[rows] for curve in curves))  # type: ignore[call-overload]
+    return Curves(*(curve[rows] for curve in curves))
 
 
 def mirrored(curves: Curves) -> Curves:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.display import Table, number
+from rbd.display import Table, brief, number
 from rbd.errors import InputError, LimitError
 from rbd.estimates import Band, Estimate, Estimated, combined, weakest
 from rbd.laws.law import LawSpec
@@ -26,7 +26,6 @@ from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import ReversePass
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.importance import conditioned
-from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import tree_of
 from rbd.studies.variables import without_derivative
 from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_hazards, with_repair_rates

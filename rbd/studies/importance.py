@@ -213,7 +213,8 @@ def _by_reverse_pass(study: Study, chances: LeafChances | None, effort: Effort |
     leaves = len(reverse.tree.leaves)
     half = np.full(leaves, 0.5)
     cases = [(chances.r.value, chances.q.value), (half, half)] if chances else [(half, half)]
-    gradient = reverse.at(*(np.stack(columns, axis=1) for columns in zip(*cases, strict=True)))
+    r, q = (np.stack(columns, axis=1) for columns in zip(*cases, strict=True))
+    gradient = reverse.at(r, q)
     columns = {"structural": gradient.birnbaum[:leaves, -1]}
     notes = [] if gradient.resolved else ["a Birnbaum importance below 1e-20 of the unreliability has fewer digits"]
     total, coherent = math.nan, reverse.tree.coherent
@@ -253,8 +254,8 @@ def conditioned(study: Study, chances: LeafChances) -> tuple[Estimate, list[Esti
         gradient = reverse.at(works[:, None], fails[:, None])
         sound, birnbaum = gradient.sound[: len(works), 0], gradient.birnbaum[: len(works), 0]
         ends.append((gradient.values.q[reverse.tree.root], sound, sound + birnbaum))
-    (total,), sound, failed = (Band.between(*pair)._replace(kind=kind).estimates() for pair in zip(*ends, strict=True))
-    return total, sound, failed
+    total, if_sound, if_failed = (Band.between(*pair)._replace(kind=kind) for pair in zip(*ends, strict=True))
+    return total.estimates()[0], if_sound.estimates(), if_failed.estimates()
 
 
 def _by_two_passes(study: Study, chances: LeafChances) -> _Figures:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
@@ -12,7 +12,7 @@ from itertools import islice, zip_longest
 from rbd.display import Table, brief, probability
 from rbd.errors import InputError, Unanswerable
 from rbd.measures.study import Study
-from rbd.model.assembly import Assembly, Leaf, Standby, units_in, units_of
+from rbd.model.assembly import Assembly, Leaf, Standby, Unit, units_in, units_of
 from rbd.model.labels import Labels, labels_of
 from rbd.model.meaning import holds, survives
 from rbd.progress import task
@@ -218,13 +218,13 @@ def _single_points(leaf: Leaf, name: str) -> list[str]:
     if not isinstance(leaf, Standby) or leaf.need == sum(leaf.counts):
         return [name]
     needed = dict.fromkeys(unit.name for unit in units_in(leaf) if unit.shared)
-    return [block for block in needed if not survives(leaf, lambda unit, block=block: unit.name == block)]  # type: ignore[misc]
+    return [block for block in needed if not survives(leaf, _named(block))]
 
 
 def _shared_single_points(assembly: Assembly) -> Iterator[str]:
     """A block that several leaves hold can fail them all at once."""
     for name in dict.fromkeys(unit.name for leaf in assembly.leaves for unit in units_of(leaf) if unit.shared):
-        if not holds(assembly, partial(survives, failed=lambda unit, name=name: unit.name == name)):  # type: ignore[misc]
+        if not holds(assembly, partial(survives, failed=_named(name))):
             yield name
 
 
@@ -245,3 +245,7 @@ def _within_room(sets: Iterable[list[Member]], wanted: int) -> Iterator[list[Mem
                 return
             yield members
             advance(1)
+
+
+def _named(name: str) -> Callable[[Unit], bool]:
+    return lambda unit: unit.name == name

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rbd.display import Table
+from rbd.display import Table, brief
 from rbd.errors import LimitError
 from rbd.estimates import Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.batch import LawBatch
@@ -29,7 +29,6 @@ from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.differences import stencil_at
 from rbd.studies.derivatives.mean_life import integrated
 from rbd.studies.elasticities import Variable, differences, ranked, through_leaves, variables
-from rbd.studies.minimal_sets import brief
 from rbd.studies.mission import has_leaf_laws, ignored_repair, mission_of, time_asked, tree_of
 from rbd.studies.variables import without_derivative
 from rbd.studies.variants import SHARE_OF_THE_WHOLE

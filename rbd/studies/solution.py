@@ -100,8 +100,7 @@ class Solution(Estimated, Result):
 
     def records(self) -> list[dict[str, object]]:
         """A row for each parameter."""
-        (row,) = map(dict, super().records())  # type: ignore[arg-type, var-annotated]
-        row = {key: cell for key, cell in row.items() if key != "objective" or cell}
+        row = {key: cell for key, cell in self._cells().items() if key != "objective" or cell}
         return [row | {"parameter": name, "value": value} for name, value in self.values.items()]
 
     def table(self) -> Table:

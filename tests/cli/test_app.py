@@ -1,6 +1,7 @@
 """The program as a whole: how it starts, prints and ends."""
 
 import csv
+import json
 import math
 import os
 import subprocess
@@ -91,3 +92,8 @@ def test_how_it_ends(run, line, status, words):
 def test_an_example_is_listed_and_opens_as_printed(run):
     assert "bridge" in run("example").out
     assert "5 blocks" in run("check model.yaml", run("example bridge").out).out
+
+
+def test_the_examples_as_json(run):
+    bridge = json.loads(run("example bridge --json").out)
+    assert bridge["text"] == BRIDGE and bridge in json.loads(run("example --json").out)["examples"]

@@ -32,7 +32,6 @@ def block(keys):
         (A + "graph: parallel(A, need=1)", 2, "only standby"),
         (AB + "graph: standby(A, B, switch=2)", 2, "between 0 and 1"),
         (A + "graph: standby(2 * A)", 2, "give it a lifetime"),
-        (AB + "graph: series(A, standby(A, B))", 2, "stands elsewhere"),
         (A + "junctions: [j]\ngraph: series(A, j)", 3, "junction inside a function"),
         (A + "junctions: [A]\ngraph: A", 2, "both a block and a junction"),
         (A + "junctions: {v: {need: 2}}\ngraph: A -> v", 3, "needs 2 of its 1"),

@@ -8,8 +8,9 @@ from typer import Argument
 
 import rbd
 from rbd.cli.options import Json
-from rbd.cli.output import emit
+from rbd.cli.output import print_json, print_text
 from rbd.display import Table
+from rbd.records import plain
 
 
 def _complete(incomplete: str) -> list[str]:
@@ -23,10 +24,10 @@ Name = Annotated[
 
 def command(name: Name = None, as_json: Json = False) -> None:
     """List the bundled example models, or print one to start from."""
-    if name is not None:
-        example = rbd.example(name)
-        emit(example, as_json, text=lambda: [example.text.rstrip()])
-        return
-    examples = rbd.examples()
-    table = Table((), [(one.name, one.description) for one in examples])
-    emit({"examples": examples}, as_json, text=lambda: [table, "To save one:  rbd example bridge > bridge.yaml"])
+    if as_json:
+        print_json(plain({"examples": rbd.examples()} if name is None else rbd.example(name)))
+    elif name is None:
+        table = Table((), [(one.name, one.description) for one in rbd.examples()])
+        print_text([table, "To save one:  rbd example bridge > bridge.yaml"])
+    else:
+        print_text([rbd.example(name).text.rstrip()])

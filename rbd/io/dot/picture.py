@@ -7,7 +7,7 @@ the first box of each block also carries its keys, where they are easy to find a
 from __future__ import annotations
 
 from itertools import count, pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pydot
 
@@ -132,8 +132,13 @@ class Picture:
         return Ends(parts[graph.source].entries, parts[graph.sink].exits)
 
     def _cluster(self, into: pydot.Graph, title: str) -> pydot.Graph:
-        looks = {"label": dot_id(caption(title)), "style": "rounded", "color": '"#9aa5b1"', "fontsize": "10"}
-        cluster = pydot.Cluster(str(next(self._clusters)), **looks)  # type: ignore[arg-type]
+        looks: dict[str, Any] = {
+            "label": dot_id(caption(title)),
+            "style": "rounded",
+            "color": '"#9aa5b1"',
+            "fontsize": "10",
+        }
+        cluster = pydot.Cluster(str(next(self._clusters)), **looks)
         into.add_subgraph(cluster)  # type: ignore[arg-type]  # pydot takes a Cluster, whatever its hints say
         return cluster
 

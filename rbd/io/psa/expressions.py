@@ -65,7 +65,8 @@ class Expressions:
         if tag in ("system-mission-time", "mission-time"):
             return MISSION_TIME
         if tag == "parameter":
-            return (yield self._parameter(self.definitions.find(element, scope)))  # type: ignore[no-any-return]
+            term: Term = yield self._parameter(self.definitions.find(element, scope))
+            return term
         if not (tag in BUILT_INS or is_operation(tag)):
             remedy = "use a constant, exponential, Weibull, GLM or periodic-test probability"
             raise InputError(f"<{tag}> has no meaning in a block diagram", remedy, element.line)

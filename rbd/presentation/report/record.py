@@ -66,7 +66,9 @@ def _as_written(model: Model) -> tuple[str, dict[str, str | None]] | None:
         text = read_text(model.file)
         if not _NAMES_A_TABLE.search(text):
             written = parse_model(text, "yaml")
-            old, new = ({name: one and one.text for name, one in each.parameters.items()} for each in (written, model))
+            old, new = (
+                {name: one.text if one else None for name, one in each.parameters.items()} for each in (written, model)
+            )
             settings = {name: value for name, value in new.items() if value != old.get(name)}
             if model_text(with_values(written, settings), "json") == model_text(model, "json"):
                 return text, settings

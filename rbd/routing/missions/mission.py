@@ -187,7 +187,7 @@ class Mission:
     def _striking_in(self, leaves: tuple[int, ...]) -> frozenset[int]:
         causes = {unit.cause for index in leaves for unit in units_of(self.parts[index])}
         shocks = (getattr(self.parts[index], "shocks", ()) for index in leaves)
-        return frozenset(self._striking.intersection(causes).union(*shocks))  # type: ignore[arg-type]
+        return frozenset(self._striking.intersection(causes).union(*shocks))
 
     def _ties_of_repair(self, needs: list[Requirement]) -> list[tuple[set[int], str]]:
         """A block that every phase needs is never repaired before the mission has failed."""

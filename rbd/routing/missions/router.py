@@ -54,7 +54,8 @@ def segmented(problem: Problem, repair: bool = False, phase: int | None = None, 
     """The equivalent system, at any time or in one phase. Unless ``in_time``, its formula is for that phase's end."""
     mission, model = mission_of(problem, repair), problem.model
     equivalent = mission.equivalent(phase)
-    courses = {leaf: course_of(problem, mission, leaf) for leaf in {one.leaf for one in equivalent.spans} - {None}}  # type: ignore[arg-type]
+    leaves = {one.leaf for one in equivalent.spans if one.leaf is not None}
+    courses = {leaf: course_of(problem, mission, leaf) for leaf in leaves}
     durations = tuple(phase.duration for phase in model.phases)
     blocks: dict[str, Description] = {}
     for unit, (leaf, first, stop) in zip(equivalent.assembly.leaves, equivalent.spans, strict=True):
@@ -66,7 +67,8 @@ def segmented(problem: Problem, repair: bool = False, phase: int | None = None, 
         model, graph=Graph({}, ()), blocks=blocks, subsystems={}, phases=(), demand=None, common_causes=(),
         repair=RepairPolicy(), costs=Costs(),
     )  # fmt: skip
-    settings = {one.name: getattr(problem, one.name) for one in fields(Problem)} | {"model": plain, "stand_ins": ()}
+    settings = {one.name: getattr(problem, one.name) for one in fields(Problem)}
+    settings.update(model=plain, stand_ins=())
     found = Segmented(**settings, mission=mission, equivalent=equivalent)
     vars(found)["values"] = problem.values
     return found
@@ -74,7 +76,7 @@ def segmented(problem: Problem, repair: bool = False, phase: int | None = None, 
 
 def _line(problem: Problem, mission: Mission, leaf: int) -> int | None:
     block = problem.model.blocks.get(getattr(mission.parts[leaf], "block", ""))
-    return block and block.line
+    return block.line if block else None
 
 
 def course_of(problem: Problem, mission: Mission, index: int, whole: bool = False) -> CourseSpec:

@@ -71,5 +71,7 @@ def _averages(simulator: Simulator, question: Question, effort: Effort) -> Answe
     runs = Runs(effort, 1)
     found = averaged(experiment, runs)
     experiment, tally = found.experiment, found.outcome.tally
-    values = {**found.values, "operational_readiness": experiment.readiness(tally)} if missions else found.values
+    values: dict[str, Estimate | Sequence[Estimate]] = {**found.values}
+    if missions:
+        values["operational_readiness"] = experiment.readiness(tally)
     return Answer("ci", values, rewards=experiment.rewards(tally), samples=tally.count, notes=tuple(runs.notes))

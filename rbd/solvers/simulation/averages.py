@@ -59,9 +59,12 @@ class Averages:
         return STEP_COST * (self.steps + len(self.missions) + len(self.engine.program.tallies) / 4)
 
     def play(self, luck: Luck, histories: int) -> Moments:
-        window, opens = self.window, np.zeros(histories)
+        window = self.window
+        opens: Array = np.zeros(histories)
         if self.span is None:  # it opens at a random time, lest it keep step with blocks whose cycles are fixed
-            opens = self.schedule.warm_up * (1 + sum(luck.apart(part).uniforms(histories) for part in (0, 1)) / 2)
+            opens = self.schedule.warm_up * (
+                1 + (luck.apart(0).uniforms(histories) + luck.apart(1).uniforms(histories)) / 2
+            )
         watched = watches(histories, opens, opens + window, max(self.missions, default=0.0))
         played = self.engine.play(luck.seed, watched)
         periods = played.periods

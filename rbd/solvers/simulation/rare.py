@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +28,7 @@ MOST_TIMES = 50
 """In one run."""
 
 
-def octaves(times: Collection[float]) -> Iterator[list[float]]:
+def octaves(times: Iterable[float]) -> Iterator[list[float]]:
     """Times that are served by one forcing: within a factor of two, from the latest down."""
     left = sorted(set(times))
     while left:

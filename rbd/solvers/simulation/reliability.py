@@ -183,9 +183,9 @@ class _Estimation:
         apart = whole is not None and whole is not source and self._whole_asked
         runs.expect(len(rare) + bool(source) + apart)
         if source:
-            watched = set(watched).intersection(usual) if at_times else set()
+            plainly_watched = set(watched).intersection(usual) if at_times else set()
             wanted = self._wanted if source is whole else at_times
-            lives = Lives(source, [*usual, *grid], watched, question.levels, self._given, wanted)
+            lives = Lives(source, [*usual, *grid], plainly_watched, question.levels, self._given, wanted)
             if outcome := runs.run(lives, "the system" if source is whole else "the mission"):
                 self._take(lives, outcome, len(usual), of_whole=source is whole)
             if whole and apart:

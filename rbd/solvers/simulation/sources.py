@@ -193,7 +193,10 @@ class Simulator:
 
     @cached_property
     def _blocks(self) -> list[Leaf]:
-        return [block for leaf in self.module.assembly.leaves for block in units_of(leaf) or [leaf]]
+        blocks: list[Leaf] = []
+        for leaf in self.module.assembly.leaves:
+            blocks += units_of(leaf) or [leaf]
+        return blocks
 
     def _played(self, leaf: Leaf) -> Source:
         alone = replace(self.module, assembly=Assembly([leaf], 0), striking=frozenset())

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
+from typing import Literal
 
 import numpy as np
 
@@ -294,8 +295,8 @@ def _smaller_side(readings: Readings) -> tuple[Band, bool]:
 
 def _figures(values: Array, levels: Sequence[float]) -> Array:
     """Of each column."""
-    method = "hazen" if np.isfinite(values).all() else "inverted_cdf"
-    return np.array([values.mean(axis=0), *np.quantile(values, levels, axis=0, method=method)])  # type: ignore[call-overload]
+    method: Literal["hazen", "inverted_cdf"] = "hazen" if np.isfinite(values).all() else "inverted_cdf"
+    return np.array([values.mean(axis=0), *np.quantile(values, levels, axis=0, method=method)])
 
 
 def _estimates(band: Band, figures: Callable[[Array], Array]) -> list[Estimate]:

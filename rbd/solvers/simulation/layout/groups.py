@@ -60,8 +60,8 @@ def divided(component: Component, loose: Collection[str]) -> Division:
             causes[place] = struck or list(children)
     joined = DisjointSets[int]()
     for tie in (*ties, *causes.values()):
-        for child in tie:
-            joined.join(child, tie[0])
+        for member in tie:
+            joined.join(member, tie[0])
     return Division(
         [joined.leader(child) if child in joined else None for child in range(len(component.children))],
         [joined.leader(causes[place][0]) if causes.get(place) else None for place in range(len(component.transitions))],

@@ -116,7 +116,10 @@ class _Linker:
             "apparently_up": int(number[written.apparently_up.first]),
         }
         components = [
-            [Timed(*delay, number[first : first + size]) for *delay, (first, size) in delays]
+            [
+                Timed(law, fails, of_block, age, number[at : at + size])
+                for law, fails, of_block, age, (at, size) in delays
+            ]
             for delays in written.delays
             if delays
         ]
@@ -235,7 +238,7 @@ class _Linker:
         }
 
 
-def _list(listed: Rows, room: int) -> Rows:
+def _list(listed: Rows, room: int | np.integer) -> Rows:
     cells = np.flatnonzero(listed)
     return np.pad(cells, (0, room - len(cells))).astype(np.int32)
 

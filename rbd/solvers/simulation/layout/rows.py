@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.numerics.native import Record, Rows, dtype_of
+from rbd.numerics.native import Rows, dtype_of
 
 
 class Span(NamedTuple):
@@ -42,8 +42,8 @@ class Batches:
         return np.asarray(np.repeat(firsts, sizes) + copies * np.repeat(spans, sizes) // np.repeat(sizes, sizes))
 
 
-def table(record: type[Record], size: int, /, **columns: Any) -> Rows:
-    """Rows with these columns, and zeros in the others."""
+def table(record: type, size: int | np.integer, /, **columns: Any) -> Rows:
+    """Rows of a Record with these columns, and zeros in the others."""
     rows = np.zeros(size, dtype_of(record))
     for name, column in columns.items():
         rows[name] = column

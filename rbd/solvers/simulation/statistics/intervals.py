@@ -45,7 +45,7 @@ def proportion(hits: int, trials: int) -> Estimate:
     """
     low = special.betaincinv(hits, trials - hits + 1, TAIL) if hits else 0.0
     high = special.betaincinv(hits + 1, trials - hits, 1 - TAIL) if hits < trials else 1.0
-    return sampled(hits / trials, low, high)
+    return sampled(hits / trials, float(low), float(high))
 
 
 def count(seen: int) -> Estimate:
