@@ -6,7 +6,6 @@ import dataclasses
 import inspect
 import re
 import sys
-import textwrap
 from collections.abc import Iterator
 
 import rbd
@@ -18,7 +17,7 @@ HEAD = """\
 Every public name, from its docstring; `help()` shows the same with an example. [Library](library.md) is the guide.
 `docs/reference.py` makes this page."""
 SECTION = re.compile(r"^(\w[\w ]+)\n-{3,}\n", re.MULTILINE)
-TITLES = {"Parameters": "Takes", "Attributes": "Has", "Returns": "Gives"}
+TABLES = {"Parameters": "Parameter", "Attributes": "Attribute"}
 
 
 def page() -> str:
@@ -50,8 +49,10 @@ def entries(owner: str, things: dict[str, object]) -> Iterator[str]:
         summary, *sections = SECTION.split(inspect.getdoc(thing) or "")
         yield markdown(summary.split("\n>>>")[0].strip())
         for title, body in zip(sections[::2], sections[1::2], strict=True):
-            if title in TITLES:
-                yield f"| {TITLES[title]} | |\n|---|---|\n" + "\n".join(rows(body))
+            if title in TABLES:
+                yield f"| {TABLES[title]} | Type | Meaning |\n|---|---|---|\n" + "\n".join(map(row, items(body)))
+            elif title == "Returns":
+                yield from (f"Returns `{kind}`. {words}".rstrip() for kind, _, words in items(body))
             elif title != "Examples":
                 yield markdown(body.strip())
 
@@ -61,12 +62,16 @@ def signature(function: object) -> str:
     return str(inspect.Signature([one.replace(annotation=inspect.Parameter.empty) for one in kept]))
 
 
-def rows(body: str) -> Iterator[str]:
+def items(body: str) -> Iterator[tuple[str, str, str]]:
+    """The names, the type and the description of each entry of a numpydoc section."""
     for head, text in re.findall(r"^(\S.*)\n?((?: +.*\n?)*)", body, re.MULTILINE):
         names, _, kind = head.partition(" : ")
-        words = " ".join(textwrap.dedent(text).split())
-        cell = markdown(f"*{kind}.* {words}" if kind else words).strip().replace("|", "&#124;")
-        yield f"| `{names}` | {cell} |"
+        yield names, kind, markdown(" ".join(text.split()))
+
+
+def row(item: tuple[str, str, str]) -> str:
+    names, kind, words = (cell.replace("|", "&#124;") for cell in item)
+    return f"| `{names}` | {kind} | {words} |"
 
 
 def markdown(text: str) -> str:

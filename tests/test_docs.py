@@ -10,10 +10,13 @@ A page runs from top to bottom in a scratch folder that holds ``diagrams/``:
 import doctest
 import importlib
 import re
+import runpy
 import shutil
 from pathlib import Path
 
 import pytest
+
+import rbd
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,7 +40,7 @@ def check_commands(run, body):
             assert any(re.fullmatch(pattern, one) for one in printed), f"{command}\n{row}\n\n{outcome.err}{outcome.out}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_examples_of_a_page(page, run):
     shutil.copytree(ROOT / "diagrams", "diagrams")
     names = {}
@@ -54,7 +57,7 @@ def test_the_examples_of_a_page(page, run):
             Path(name).write_text(body, encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_links_of_a_page_lead_somewhere(page):
     text = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)", text):
@@ -63,6 +66,25 @@ def test_the_links_of_a_page_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings], target
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    made = runpy.run_path(ROOT / "docs" / "reference.py")["page"]()
+    is_current = made == (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert is_current, "a docstring has changed; run: python docs/reference.py > docs/reference.md"
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("README.md", [page.name for page in PAGES if page.name != "README.md"]),
+        ("README.md", [f"`{example.name}`" for example in rbd.examples()]),
+    ],
+    ids=["pages", "examples"],
+)
+def test_a_list_leaves_nothing_out(page, names):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    assert [name for name in names if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)] == []
 
 
 @pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(ROOT)))

@@ -33,9 +33,19 @@ class Structure:
 
 
 class Block(Structure):
-    """A physical block, described by the keys of a model file; ``law`` also takes a frozen ``scipy.stats`` law.
+    """A physical block. Wherever the same name appears, it is the same block; ``3 * block`` makes copies.
 
-    Wherever the same name appears, it is the same block.
+    Parameters
+    ----------
+    name : str
+    **keys
+        Those of a block in a model file, such as ``rate`` or ``mttr``. ``law`` also takes a frozen ``scipy.stats`` law.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.Block("pump", mttf=990, mttr=10)).availability().availability, 6)
+    0.99
     """
 
     def __init__(self, name: object, **keys: object) -> None:
@@ -57,22 +67,78 @@ class _Group(Structure):
 
 
 def series(*items: Structure, name: str | None = None) -> Structure:
-    """Works while all items do. With a ``name``, any group is a subsystem."""
+    """A group that works while all its items do.
+
+    Parameters
+    ----------
+    *items : Block or group
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.series(2 * rbd.Block("unit", p=0.9))).reliability(), 6)
+    0.81
+    """
     return _Group("series", items, name)
 
 
 def parallel(*items: Structure, name: str | None = None) -> Structure:
-    """Works while any item does."""
+    """A group that works while any of its items does.
+
+    Parameters
+    ----------
+    *items : Block or group
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.parallel(2 * rbd.Block("unit", p=0.9))).reliability(), 6)
+    0.99
+    """
     return _Group("parallel", items, name)
 
 
 def k_of_n(k: Value, *items: Structure, name: str | None = None) -> Structure:
-    """Works while at least ``k`` items do."""
+    """A group that works while at least ``k`` of its items do.
+
+    Parameters
+    ----------
+    k : int or str
+        A number, or an expression over parameters.
+    *items : Block or group
+        They may differ.
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.k_of_n(2, 3 * rbd.Block("unit", p=0.9))).reliability(), 6)
+    0.972
+    """
     return _Group("k_of_n", items, name, need=k)
 
 
 def bridge(*items: Structure, name: str | None = None) -> Structure:
-    """Five items: two leave the entry, the third joins their ends both ways, and the last two follow the first two."""
+    """Two rails with a two-way tie between their middles.
+
+    Parameters
+    ----------
+    *items : Block or group
+        Five: two leave the entry, the third joins their ends, and the last two follow the first two.
+    name : str, optional
+        Makes the group a subsystem.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(rbd.System(rbd.bridge(5 * rbd.Block("unit", p=0.9))).reliability(), 6)
+    0.97848
+    """
     return _Group("bridge", items, name)
 
 
@@ -83,9 +149,8 @@ def not_(item: Structure, name: str | None = None) -> Structure:
 
     Parameters
     ----------
-    item
-        A block or a group.
-    name
+    item : Block or group
+    name : str, optional
         Makes it a subsystem with this name.
 
     Examples

@@ -52,6 +52,12 @@ class Report(Result):
         The mission time, if any section has one.
     notes : tuple of str
         Which sections are left out, and why; and whether the answer is other than exact.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> rbd.loads("{blocks: {pump: {p: 0.9}}, graph: pump}").report("pump.html").path
+    'pump.html'
     """
 
     path: str

@@ -63,7 +63,11 @@ def test_the_mean_over_a_span_from_new(seed):
     ],
 )
 def test_the_simplified_equations_give_the_tables_of_annex_b(voting, rate, diagnosed, beta, years, tabled):
-    """Tables B.3 and B.5 of IEC 61508-6, which have two digits."""
+    """Two-digit values of tables B.3 and B.5 of IEC 61508-6:2010, at second hand.
+
+    They are as github.com/Myrkh/PRISM_SIL_ENGINE quotes them in docs/theory/03_VERIFICATION_TABLES.md, and have not
+    been held against the standard itself.
+    """
     channel = f"c: {{lambda_du: {rate * (1 - diagnosed)}, lambda_dd: {rate * diagnosed}, mttr: 8, test: {years}y}}"
     cause = f"common_cause: [{{blocks: [c], beta: {beta}, beta_detected: {beta / 2}}}]" * bool(beta)
     result = system(channel, f"k_of_n({voting[0]}, {voting[-1]} * c)", cause).safety()
@@ -72,6 +76,7 @@ def test_the_simplified_equations_give_the_tables_of_annex_b(voting, rate, diagn
 
 
 def test_the_simplified_equations_take_an_imperfect_test_as_table_b9_does():
+    """The value is from the same second-hand source."""
     cause = "common_cause: [{blocks: [c], beta: 10%}]"
     imperfect = system("c: {rate: 5e-6, mttr: 8, test: {every: 1y, coverage: 90%}}", "parallel(2 * c)", cause)
     overhauled = system("c: {rate: 5e-6, mttr: 8, test: [{every: 1y, coverage: 90%}, 10y]}", "parallel(2 * c)", cause)
