@@ -29,11 +29,15 @@ SYNONYMS = {
     **dict.fromkeys(("mean_time_to_repair", "repair_time"), "mttr"),
     **dict.fromkeys(("unreliability", "unavailability", "failure_probability", "probability_of_failure"), "q"),
     "availability": "p",
+    **{f"λ{line}{mode}": f"lambda_{mode}" for mode in ("du", "dd") for line in ("", "_")},
     "price": "cost",
 }
 """Words that can mean only one key. The columns of a table may go by them."""
 
 _GUESSES = {"probability": "p", "prob": "p", "fr": "rate", "distribution": "law", "eta": "scale", "beta": "shape"}
+_GUESSES |= dict.fromkeys(("test_interval", "proof_test", "proof_test_interval"), "test")
+_GUESSES |= dict.fromkeys(("coverage", "test_coverage", "proof_test_coverage"), "test.coverage")
+_GUESSES |= {"test_duration": "test.duration", "lead_time": "stock.lead_time", "λs": "lambda_s"}
 
 
 def meant_key(name: str) -> str | None:

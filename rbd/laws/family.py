@@ -27,7 +27,8 @@ class Key(NamedTuple):
         value = expression.evaluate(values)
         if not self.allows(value):
             shown = f"{expression.text} = {value:g}" if expression.parameters else expression.text
-            hint = f"for a percentage write {value:g}%" if self is PROBABILITY and 1 < value <= 100 else ""
+            bare = self is PROBABILITY and 1 < value <= 100 and "%" not in expression.text
+            hint = f"for a percentage write {value:g}%" if bare else ""
             raise InputError(f"{name} is {shown}, but must be {self.range}", hint, expression.line)
         return value
 

@@ -35,13 +35,19 @@ def is_repaired(model: Model) -> bool:
     return not model.phases and (model.has_repair or any(chains))
 
 
+def has_down_time(model: Model) -> bool:
+    """Whether it is repaired, or its constant probabilities are written as shares of the time."""
+    shares = ("availability" in block.keys or "unavailability" in block.keys for block in model.blocks.values())
+    return is_repaired(model) or (not model.phases and any(shares) and not is_timed(model))
+
+
 def has_running_costs(model: Model) -> bool:
     """Whether anything but the purchase of its blocks has a price."""
     prices = (
         block.repair_cost or (block.replace and block.replace.cost) or any(test.cost for test in block.tests)
         for block in model.blocks.values()
     )
-    return is_repaired(model) and bool(model.costs.downtime or model.costs.crews or any(prices))
+    return has_down_time(model) and bool(model.costs.downtime or model.costs.crews or any(prices))
 
 
 def has_stock(model: Model) -> bool:
@@ -89,6 +95,10 @@ def _with_repair(title: str, unit: Unit, argument: Argument, better: int) -> Mea
     return Measure(title, unit, argument, better, "availability.read", is_repaired)
 
 
+def _of_down_time(title: str, unit: Unit, argument: Argument, better: int) -> Measure:
+    return Measure(title, unit, argument, better, "availability.read", has_down_time)
+
+
 def _of_capacity(title: str, unit: Unit, better: int) -> Measure:
     return Measure(title, unit, "optional T", better, "capacity.read", lambda one: has_capacity(one) and not one.phases)
 
@@ -106,14 +116,14 @@ MEASURES = {
     "mttf": _of_life("Mean life", "time", "", MORE),
     "sd": _of_life("Deviation of life", "time", "", NEITHER),
     "life": _of_life("Life", "time", "P", MORE),
-    "availability": _with_repair("Availability", "probability", "optional T", MORE),
-    "unavailability": _with_repair("Unavailability", "probability", "optional T", LESS),
+    "availability": _of_down_time("Availability", "probability", "optional T", MORE),
+    "unavailability": _of_down_time("Unavailability", "probability", "optional T", LESS),
     "apparent_availability": _with_repair("Apparent availability", "probability", "", MORE),
     "utilisation": _with_repair("Utilisation", "probability", "", MORE),
     "mean_up_time": _with_repair("Mean up time", "time", "", MORE),
     "mean_down_time": _with_repair("Mean down time", "time", "", LESS),
     "failure_frequency": _with_repair("Failure frequency", "rate", "", LESS),
-    "downtime_per_year": _with_repair("Down time in a year", "time", "", LESS),
+    "downtime_per_year": _of_down_time("Down time in a year", "time", "", LESS),
     "operational_readiness": _with_repair("Operational readiness", "probability", "T", MORE),
     "failure_flow": _with_repair("Failure flow", "rate", "T", LESS),
     "expected_failures": _with_repair("Expected failures", "number", "T", LESS),
@@ -151,6 +161,8 @@ class Query:
         name = found[1].lower().replace("-", "_") if found else text
         if not found or name not in MEASURES:
             remedy = nearest(name, MEASURES) or f"use {', '.join(MEASURES)}"
+            if name.startswith("sil"):
+                remedy = "a SIL is a band of pfd_avg or of pfh; SIL 2 needs pfd_avg below 1e-2, or pfh below 1e-6"
             raise InputError(f"there is no measure '{found[1] if found else text[:80]}'", remedy)
         return cls(name, _argument(name, (found[2] or "").strip(), Scope(time_unit=time_unit)), with_repair)
 

@@ -10,6 +10,7 @@ from rbd.errors import LimitError, Mistake, RBDError
 from rbd.laws.law import Law
 from rbd.model.lives import law_warnings
 from rbd.model.phases import timeline_of
+from rbd.model.policies import policy_warnings
 from rbd.model.uncertain import mean_warnings
 from rbd.remedies import Command, Option
 from rbd.routing.demand import repeated_capacities
@@ -65,6 +66,7 @@ class Study(Problem):
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
         found = [*self.model.warnings, *mean_warnings(self.model), *law_warnings(self.model, self.values)]
+        found += policy_warnings(self.model, self.values)
         if self.model.phases:
             from rbd.routing.missions.mission import mission_warnings
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
-from rbd.errors import InputError, Mistakes, line_of, nearest
+from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope
+from rbd.expressions.units import length_in
 from rbd.model.model import Call, Costs, Description, Graph, Item, Junction, Model, RepairPolicy, items_in
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_mapping, as_text, check_keys
@@ -15,6 +17,8 @@ COST_SETTINGS = {
     "downtime": "The loss for each unit of time that the system is down.",
     "discount": "A continuous discount rate, such as 5%/y.",
 }
+MOST_LIKELY_DISCOUNT = 10.0
+"""For a year. A higher one is most likely a yearly rate that lacks its unit."""
 
 
 def read_repair(raw: object, scope: Scope, mistakes: Mistakes) -> RepairPolicy:
@@ -71,6 +75,21 @@ def check_crews(blocks: Mapping[str, Description], repair: RepairPolicy, costs: 
             mistakes.add(f"the crew '{crew}' is not declared", remedy, line, element)
     if costs.crews and not repair.crew_counts:
         mistakes.add("crews have a price but no number", "add repair: {crews: 1}", costs.crews[0][1].line, "costs")
+
+
+def policy_warnings(model: Model, values: Mapping[str, float]) -> Iterator[Mistake]:
+    """What is allowed, but probably not meant."""
+    discount, year = model.costs.discount, length_in("y", model.time_unit)
+    if discount and year and discount.parameters <= values.keys():
+        with suppress(InputError):  # which is told when the rate is needed
+            if (yearly := discount.evaluate(values) * year) > MOST_LIKELY_DISCOUNT:
+                cause = f"the discount comes to {yearly:,.0%} a year"
+                yield Mistake(cause, "a yearly rate is written like 5%/y", discount.line, model.file, "costs")
+    called = {block.crew for block in model.blocks.values()} if model.repair.trades else set()
+    for trade, count in model.repair.trades:
+        if trade not in called:
+            remedy = f"a block waits only for the crew that it names, as with crew: {trade}"
+            yield Mistake(f"no block names the crew '{trade}'", remedy, count.line, model.file, "repair")
 
 
 def check_failback(graphs: Mapping[str | None, Graph], blocks: Mapping[str, Description], mistakes: Mistakes) -> None:

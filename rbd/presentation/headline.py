@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from rbd.errors import LimitError
-from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_safety_function
+from rbd.measures.catalogue import MEASURES, Query, has_down_time, is_repaired, is_safety_function
 from rbd.measures.study import Study
 from rbd.model.demand import has_capacity
 from rbd.model.model import Model
@@ -68,7 +68,7 @@ PRODUCTION = Headline(
 )
 REPAIR = Headline(
     "Availability",
-    is_repaired,
+    has_down_time,
     ("availability", "unavailability", "downtime_per_year", "mean_up_time", "mean_down_time", "cost_rate"),
     ("unavailability",),
     "unavailability",

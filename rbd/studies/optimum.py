@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from rbd.display import Table, brief, number
 from rbd.errors import InputError, LimitError
 from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
-from rbd.measures.catalogue import Query
+from rbd.measures.catalogue import MEASURES, Query
 from rbd.measures.reliability import is_timed
 from rbd.measures.study import Study
-from rbd.model.features import model_features
+from rbd.model.features import features_of, model_features
 from rbd.model.model import Model
 from rbd.records import Result
 from rbd.remedies import Command, Option
@@ -37,6 +37,7 @@ _SHARE_FOR_A_DESIGN = 0.1
 """Of the time limit, for reaching a tolerance."""
 
 _SURELY_MONOTONE = ("reliability", "unreliability", "life", "mttf")
+_OF_DOWN_TIME = ("availability", "unavailability", "downtime_per_year", "pfd_avg", "pfd_max", "risk_reduction")
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ class Optimum(Estimated, Result):
         ]
         summary = [
             ("Cost", self._bought or f"{number(self.cost, 10)}, from {number(_cost(self._blocks, {}), 10)}"),
-            ("Life-cycle cost" if self._bought else self.measure[0].upper() + self.measure[1:], self._change),
+            ("Life-cycle cost" if self._bought else _heading(self.measure), self._change),
             ("Optimal", "yes, proven" if self.optimal else "not proven: the best design found"),
         ]
         resources = [
@@ -124,6 +125,11 @@ class Optimum(Estimated, Result):
             Table(("Stock or crew", "Number", "Before"), resources, text_columns=1),
         ]
         return [*(table for table in tables if table.rows), Table((), summary)]
+
+
+def _heading(measure: str) -> str:
+    name, bracket, argument = measure.partition("(")
+    return (MEASURES[name].title if "_" in name or name == "pfh" else name.capitalize()) + bracket + argument
 
 
 def optimize(
@@ -262,7 +268,16 @@ def _search(
     # A copy may keep a crew from another block, or leave a warm spare waiting, and so do harm.
     unrepaired = query.name in _SURELY_MONOTONE and not query.with_repair
     warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
-    return best_by_trial(loss_of, blocks, goal, clock, monotone=unrepaired and coherent and not warm)
+    monotone = unrepaired or (query.name in _OF_DOWN_TIME and _copies_leave_others_alone(study))
+    return best_by_trial(loss_of, blocks, goal, clock, monotone=monotone and coherent and not warm)
+
+
+def _copies_leave_others_alone(study: Study) -> bool:
+    """Staggered tests move when a copy is added, and the factors of a common cause depend on its size."""
+    found = relevant(features_of(study.model, study.router.modules.written), Kind.STEADY)
+    own = {"repair", "hidden", "detection", "test", "replace", "restoration"}
+    alone = {name for name in found if name.partition(".")[0] in own} - {"test.stagger"}
+    return found <= alone | {"common_cause", "common_cause.beta_detected"}
 
 
 def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:

@@ -18,7 +18,7 @@ from rbd.expressions.program import TIME
 from rbd.expressions.samples import parameters_in
 from rbd.laws.law import Array
 from rbd.measures.batch import Readings, read_samples
-from rbd.measures.catalogue import MEASURES, Query, is_repaired, is_safety_function, is_timed
+from rbd.measures.catalogue import MEASURES, Query, has_down_time, is_safety_function, is_timed
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.uncertain import uncertain_parameters
@@ -126,7 +126,7 @@ def default_measure(study: Study, at_times: bool = False) -> str:
         return "reliability"
     if not at_times and is_safety_function(model):
         return "pfd_avg"
-    if is_repaired(model):
+    if has_down_time(model):
         return "unavailability"
     return "mttf" if is_timed(model) and not at_times else "reliability"
 

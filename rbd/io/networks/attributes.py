@@ -11,8 +11,8 @@ from rbd.errors import InputError, line_of, nearest
 from rbd.expressions import RESERVED, Scope, parse_value
 from rbd.expressions.units import is_unit
 from rbd.io.context import Attributes, Context, Document
-from rbd.io.documents.json_reader import parse_json
 from rbd.io.key_words import LIFETIME_KEYS, RESULT_WORDS, WORDS, likely_key
+from rbd.io.nested_keys import nested_value
 from rbd.io.networks.network import is_set
 from rbd.model.blocks import BLOCK_KEYS
 
@@ -59,10 +59,10 @@ class KeyReader:
             return keys
 
     def value(self, name: str, value: Any) -> Any:
-        """JSON text stands for a nested value, and after the prefix also for text that the file could not hold."""
+        """Brackets hold a nested value. After the prefix, JSON also stands for text that the file could not hold."""
         if isinstance(value, str) and value.startswith(("{", "[", '"') if name.startswith(PREFIX) else ("{", "[")):
             with self.context.mistakes.at(line_of(value), f"'{name}'"):
-                return parse_json(value, self.context.mistakes, line_of(value))
+                return nested_value(value, self.context.mistakes)
         return value
 
     def own_value(self, attributes: Attributes, name: str, bare: bool = True) -> Any:

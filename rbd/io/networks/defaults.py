@@ -11,8 +11,8 @@ from rbd.errors import InputError, line_of, located, nearest
 from rbd.expressions import Scope, parse_number
 from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.fitted_laws import needs_fitting
-from rbd.io.documents.json_reader import parse_json
 from rbd.io.key_words import likely_key
+from rbd.io.nested_keys import DOTTED_KEYS, gathered, nested_value
 from rbd.io.networks.attributes import declare_parameters, has_law, names_in, scope_of, with_values
 from rbd.io.networks.network import Link, Network, Place, is_set
 from rbd.model.blocks import BLOCK_KEYS, RIVALS, read_block
@@ -132,13 +132,13 @@ def _given_keys(option: str, context: Context) -> Attributes:
     given: str | Mapping[str, object] = getattr(context.options, option)
     keys: Attributes = {}
     for key, value in _settings(given, context) if isinstance(given, str) else given.items():
-        if key not in BLOCK_KEYS:
+        if key not in BLOCK_KEYS | DOTTED_KEYS:
             meant = likely_key(str(key))
             raise InputError(f"unknown key '{key}'", f"did you mean '{meant}'?" if meant else nearest(key, BLOCK_KEYS))
         if key in keys:
             raise InputError(f"'{key}' is given twice", "keep one")
         keys[key] = value
-    return keys
+    return gathered(keys)
 
 
 def _settings(text: str, context: Context) -> Iterator[tuple[str, Any]]:
@@ -150,5 +150,5 @@ def _settings(text: str, context: Context) -> Iterator[tuple[str, Any]]:
             if not equals or not value:
                 remedy = "write for example p=0.9 or rate=1e-5,mttr=4, with decimal points: a comma separates the keys"
                 raise InputError(f"'{key}' is not KEY=VALUE", remedy)
-            yield key, parse_json(value, context.mistakes, None) if value[0] in "[{" else located(value, None)
+            yield key, nested_value(value, context.mistakes) if value[0] in "[{" else located(value, None)
             start = sign.end()

@@ -12,6 +12,7 @@ from rbd.io.context import Attributes, Context
 from rbd.io.files.frames import Frame
 from rbd.io.files.tables import Row, Table, find_grid, names_a_unit, refuse_flat_power, says_total
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS, SYNONYMS, WORDS, likely_key
+from rbd.io.nested_keys import DOTTED_KEYS, gathered
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.defaults import names_asked
 from rbd.model.blocks import BLOCK_KEYS
@@ -23,7 +24,7 @@ ENDS = (
 )
 PART_NAMES = ("name", "part_name", "component_name", "part", "component", "block", "element", "item", "наименование")
 COUNTS = ("count", "quantity", "qty", "количество", "кол_во")
-NUMBERS = (FIRST_KEYS - WORDS) | {*COUNTS, *SYNONYMS}
+NUMBERS = (FIRST_KEYS - WORDS) | {*COUNTS, *SYNONYMS, *DOTTED_KEYS}
 NAMES = (FIRST_KEYS & WORDS) | {
     "name",
     "from",
@@ -41,7 +42,8 @@ NAMES = (FIRST_KEYS & WORDS) | {
 _PERHAPS_COUNTS = ("n", "number", "amount", "pcs")
 _TIMED = frozenset({"rate", "mttf", "mtbf", "mttr", "repair_rate", "idle_rate", "scale", "mean", "sd", "at"}) | {
     "median",
-    "test",
+    *("test", "test.every", "test.first", "test.duration"),
+    *("replace.age", "replace.every", "replace.duration", "stock.lead_time"),
     "lambda_du",
     "lambda_dd",
     "lambda_s",
@@ -81,6 +83,8 @@ class KeyColumns:
         """The same for a probability under another word, which beside a law is only worked out from that."""
         self.unit_column: str | None = None
         self.told: set[str] = set()
+        self.spelt_out = {column.partition(".")[0] for column in DOTTED_KEYS.intersection(table.columns)}
+        """The keys that a dotted heading shows to be meant."""
         filled = {column for row in table.rows for column in row.cells}
         self._sort([column for column in table.columns if column in filled and column not in others])
         for key in self.columns.keys() & {"p", "q", "rate"}:
@@ -94,9 +98,11 @@ class KeyColumns:
             key = "p" if column == "reliability" and not self._has_time(column) else SYNONYMS.get(column, column)
             if column.removeprefix(PREFIX) in BLOCK_KEYS - FIRST_KEYS and column.startswith(PREFIX):
                 self.columns[column.removeprefix(PREFIX)] = column
+            elif column in DOTTED_KEYS:
+                self.columns[column] = column
             elif key not in BLOCK_KEYS or (key != column and key in (*columns, *self.columns, *self.results)):
                 ignored.append(column)
-            elif self.context.takes(key):
+            elif key in self.spelt_out or self.context.takes(key):
                 (self.results if key != column and key in ("p", "q") else self.columns)[key] = column
         self.unit_column = next(filter(self._holds_units, ignored), None)
         self._warn_of_ignored([column for column in ignored if column != self.unit_column])
@@ -131,7 +137,7 @@ class KeyColumns:
             self._apply_unit(keys, unit, row)
         if "rate" in keys and (mean := next((key for key in ("mttf", "mtbf") if key in keys), None)):
             self._drop_inverse(keys, mean, row)
-        return keys
+        return gathered(keys)
 
     def _cells(self, row: Row, columns: dict[str, str]) -> Attributes:
         keys: Attributes = {}
@@ -142,7 +148,7 @@ class KeyColumns:
             if key in ("rate", "q") and re.fullmatch(r"0[.,]00+%?", cell):
                 remedy = "a CSV file keeps only the digits that were shown, so format the column as Scientific"
                 self._warn_once(f"{key} is {cell}, so this never fails", remedy, row)
-            if key == "cost":
+            if key.endswith("cost"):
                 cell = located(_CURRENCY.sub("", cell), row.line)
             elif column in self.units and key not in WORDS:
                 cell = _with_unit(cell, self.units[column], key)

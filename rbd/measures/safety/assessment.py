@@ -12,7 +12,7 @@ from rbd.display import Table, number
 from rbd.errors import LimitError, Unanswerable
 from rbd.estimates import Estimate, Estimated, combined, total
 from rbd.measures.safety.assumptions import PROBABILISTIC_ALONE, assumptions
-from rbd.measures.safety.hints import periodic_in_disguise
+from rbd.measures.safety.hints import nothing_hidden, periodic_in_disguise, without_a_rate
 from rbd.measures.safety.integrity import HIGH_DEMAND, LOW_DEMAND, averaged, check_function, figures, sil_of
 from rbd.measures.safety.parts import OuterSeries
 from rbd.measures.safety.simplified import NotCovered, Simplified
@@ -21,6 +21,7 @@ from rbd.measures.study import Study
 from rbd.records import Result
 from rbd.routing.findings import Route, described
 
+_HINTS = (periodic_in_disguise, nothing_hidden, without_a_rate)
 MOST_PARTS_SHOWN = 30
 Value = TypeVar("Value")
 
@@ -185,7 +186,7 @@ def safety(study: Study, over: float | None = None) -> Safety:
         method=found.method,
         exact=found.exact and not any(part.intervals() for part in parts),
         time_unit=study.model.time_unit,
-        notes=tuple(dict.fromkeys([*found.notes, *periodic_in_disguise(study), *notes])),
+        notes=tuple(dict.fromkeys([*found.notes, *(x for hint in _HINTS for x in hint(study)), *notes])),
         routes=found.routes,
     )
     return result

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rbd.display import number
+from rbd.display import brief, number
 from rbd.expressions.units import length_in
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
@@ -38,6 +38,23 @@ def periodic_in_disguise(study: Study) -> Iterator[str]:
             f"this understates the down time of a redundant group, so write test: {number(2 * waits[name])} "
             "(the period) in place of the time to detection"
         )
+
+
+def nothing_hidden(study: Study) -> Iterator[str]:
+    blocks = study.router.modules.blocks.values()
+    if any(block.repair for block in blocks) and not any(
+        block.hidden or isinstance(block.life, StateGraph) for block in blocks
+    ):
+        yield (
+            "no block has a test or hidden failures, so every failure counts as noticed at once; "
+            "for those that only a proof test finds, PFDavg is far higher: add for example test: 1y"
+        )
+
+
+def without_a_rate(study: Study) -> Iterator[str]:
+    blocks = study.router.modules.blocks
+    if given := [name for name, one in blocks.items() if not (isinstance(one.life, StateGraph) or one.life.timed)]:
+        yield f"a constant probability has no failure rate, so PFH and its SIL leave out {brief(given)}"
 
 
 def down_for_good(study: Study) -> Iterator[str]:

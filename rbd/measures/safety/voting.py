@@ -23,7 +23,7 @@ from rbd.model.common_cause import share_of
 from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, items_in
-from rbd.remedies import Option
+from rbd.remedies import Command, Option
 from rbd.structure.fold import Arithmetic, fold
 from rbd.structure.numbers import evaluate
 from rbd.structure.plan import Plan
@@ -75,6 +75,9 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
     """The measure of the catalogue."""
     if not study.router.modules.written.coherent:
         raise Unanswerable(f"a structure with 'not' has no {name}")
+    if study.stand_ins:
+        remedy = f"make each lambda_s a parameter, and ask {Command('sensitivity', Option('of', name))}"
+        raise Unanswerable(f"blocks have no importance for {name}, as a block that is down trips nothing", remedy)
     if math.isnan((rate := spurious_trip_rate(study)).value):
         raise Unanswerable(f"there is no {name}: it needs blocks with lambda_s, and a time unit that is made of hours")
     return rate

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from rbd.display import Table, counted, listed
-from rbd.measures.catalogue import is_repaired, is_timed
+from rbd.measures.catalogue import has_down_time, is_repaired, is_timed
 from rbd.measures.safety.assessment import Safety
 from rbd.model.model import Call, Description, Model, items_in
 from rbd.presentation.diagram.captions import Captions
@@ -85,6 +85,8 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
     yield "Blocks fail independently of one another" + (f", except {listed(ties)}." if ties else ".")
     if repaired:
         yield from _of_repair(model, Captions(model, study.values))
+    elif not analysis.kind.is_of_life and has_down_time(model):
+        yield "Each block is up for a given share of the time. How often it fails is not known."
     else:
         yield "Repair is left aside." if model.has_repair else "Nothing is repaired."
         yield from ["Every block is new at t = 0."] * is_timed(model)

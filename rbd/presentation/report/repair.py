@@ -36,10 +36,11 @@ def repair_answer(analysis: Analysis, found: Availability) -> Iterator[Part]:
     if found.downtime_per_year is not None:
         tiles.append(Tile("Down time in a year", duration(found.estimate("downtime_per_year"), unit)))
     tiles.append(Tile("Unavailability", found.shown("unavailability")))
-    means = ("mean_up_time", "mean_down_time")
+    repaired = is_repaired(analysis.model)
+    means = ("mean_up_time", "mean_down_time") if repaired else ()
     tiles += [Tile(MEASURES[key].title, found.shown(key, unit=unit)) for key in means if getattr(found, key)]
     yield Tiles(tiles, leading=True)
-    yield Words("These are the figures of the long run, in which failed blocks are repaired.")
+    yield Words("These are the figures of the long run" + ", in which failed blocks are repaired" * repaired + ".")
 
 
 def availability_section(analysis: Analysis) -> Iterator[Part]:

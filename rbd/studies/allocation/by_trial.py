@@ -15,6 +15,8 @@ from rbd.studies.allocation.pareto import MOST_COPIES, Clock, Goal, Picks
 
 MOST_COPIES_UNBOUNDED = 64
 """Without a budget, a target that this many copies of every block do not meet is given up."""
+LEVELLED_OFF = 1e-9
+"""So is one where half as many copies again gain less than this share, as at the floor that a common cause sets."""
 
 
 def best_by_trial(
@@ -42,7 +44,7 @@ def best_by_trial(
         while not loss(start)[0] <= goal.most_loss and start[0, 0] < MOST_COPIES_UNBOUNDED - 1:
             last, start = loss(start)[0], start + 1 + start // 2
             start = np.minimum(start, MOST_COPIES_UNBOUNDED - 1)
-            if not loss(start)[0] < last:
+            if not loss(start)[0] < last - LEVELLED_OFF:
                 break
         if loss(start)[0] <= goal.most_loss:
             goal = goal.within_cost(float(start[0] @ prices))
