@@ -10,7 +10,7 @@ from tests.benchmarks.comparison import ROOT
 from tests.benchmarks.worker import cpu_seconds
 
 SCRIPTS = {
-    "a network": "ours.network(**inputs.grid(11))()",
+    "a network at many times": "ours.wired(**inputs.mesh(12, 30) | {'times': list(range(1, 500))})()",
     "simulated lives": "ours.bridge_lives(**inputs.bridge_lives(2_000_000))()",
     "simulated repair": "ours.crew_queue(**inputs.crew_queue(1e7))()",
 }

@@ -1,8 +1,13 @@
 """The inputs of the benchmark as plain data, which every tool gets alike."""
 
+import atexit
 import csv
 import itertools
 import random
+import re
+import shutil
+import tempfile
+from pathlib import Path
 
 TERMINALS = {
     "ieee14.csv": ("12", "8"),
@@ -72,6 +77,19 @@ def fault_trees(folder):
     """The Open-PSA files beside ``baobab1.xml``."""
     paths = sorted(path for known in folder.rglob("baobab1.xml") for path in known.parent.glob("*.xml"))
     return {path.stem: {"path": str(path.resolve())} for path in paths if path.stem not in LEFT_OUT_TREES}
+
+
+def tree_many_times(folder, name="edf9204", top="r1", copies=10):
+    """A tree whose top event is that of any of its independent copies."""
+    if not (source := next(folder.rglob(f"{name}.xml"), None)):
+        return {}
+    inside = re.search(r"<opsa-mef>(.*)</opsa-mef>", source.read_text(), re.DOTALL)[1]
+    trees = "".join(re.sub(r'name="([^"]+)"', rf'name="\1-{copy}"', inside) for copy in range(copies))
+    tops = "".join(f'<gate name="{top}-{copy}"/>' for copy in range(copies))
+    whole = f'<define-fault-tree name="all"><define-gate name="top"><or>{tops}</or></define-gate></define-fault-tree>'
+    atexit.register(shutil.rmtree, scratch := Path(tempfile.mkdtemp()))
+    (path := scratch / "copies.xml").write_text(f"<opsa-mef>{whole}{trees}</opsa-mef>")
+    return {"": {"path": str(path)}}
 
 
 def trees_with_negation(folder):

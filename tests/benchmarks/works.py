@@ -54,6 +54,7 @@ WORKS = (
     Work("12x300 one-way mesh", "wired", _made(inputs.mesh, 12, 300)),
     Work("16x50 one-way mesh", "wired", _made(inputs.mesh, 16, 50)),
     Work("Aralia fault trees", "fault_tree", _outside(inputs.fault_trees), ("scram",), 1e-5),  # it prints six digits
+    Work("edf9204, ten times over", "fault_tree", _outside(inputs.tree_many_times), ("scram",), 1e-5),
     Work("Aralia trees with negation", "fault_tree", _outside(inputs.trees_with_negation), ("scram",), 1e-5),
     Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",), most_seconds=60),
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.

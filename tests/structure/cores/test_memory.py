@@ -77,7 +77,7 @@ def test_the_cores_of_a_system_share_one_budget():
         links += [(f"{one}_6_6", f"{one + 1}_0_0") for one in range(count)]
         text = "from,to\n" + "\n".join(map(",".join, links))
         system = rbd.loads(text, "csv", source="0_0_0", sink=f"{count}_0_0", links="p=0.9")
-        return system.with_options(max_memory=MB / 2)
+        return system.with_options(max_memory=MB / 2, time_limit=0.1)
 
     assert 0 < grids_in_series(1).reliability() < 0.9
     with pytest.raises(rbd.LimitError, match="max_memory"):

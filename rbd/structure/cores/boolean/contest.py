@@ -26,7 +26,7 @@ NODE_BYTES = 56
 
 FEWEST_NODES = 16
 
-QUICK_NODES, QUICK_GATES = 2**14, 200
+QUICK_NODES, QUICK_GATES = 2**15, 200
 ROUNDS = ((3 * 2**16, 2), (2**19, 4), (2**21, 2))
 """How many nodes an order may make, and how many orders take part. Then the best one gets all the memory."""
 
