@@ -8,8 +8,8 @@ from rbd.measures.checking import Check
 from rbd.measures.cost import Cost
 from rbd.measures.formulas.closed_form import ClosedForm
 from rbd.measures.reliability import Evaluation
-from rbd.measures.repair.states import States
 from rbd.measures.safety.assessment import Safety
+from rbd.measures.states import States
 from rbd.presentation.diagram.look import Picture
 from rbd.presentation.explain.explanation import Explanation
 from rbd.presentation.plots import Plot

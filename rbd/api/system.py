@@ -42,8 +42,8 @@ if TYPE_CHECKING:
     from rbd.measures.checking import Check
     from rbd.measures.cost import Cost
     from rbd.measures.formulas.closed_form import ClosedForm
-    from rbd.measures.repair.states import States
     from rbd.measures.safety.assessment import Safety
+    from rbd.measures.states import States
     from rbd.presentation.explain.explanation import Explanation
     from rbd.presentation.plots import Plot
     from rbd.presentation.report.page import Report
@@ -642,7 +642,7 @@ class System:
         >>> [state.up for state in pair.states().states]
         [True, True, False]
         """
-        from rbd.measures.repair.states import states
+        from rbd.measures.states import states
 
         graph = states(self._study, self._times(() if t is None else t), until_failure)
         if output is not None:

@@ -18,7 +18,7 @@ from matplotlib.path import Path
 from rbd.display import probability
 from rbd.errors import LimitError
 from rbd.io.files.output import write_whole
-from rbd.measures.repair.states import State, States
+from rbd.measures.states import State, States
 from rbd.presentation.canvas import INK, MUTED, PALETTE, PAPER, new_figure, picture_format, save_figure
 from rbd.presentation.layers import arrange, layers_by_distance
 from rbd.presentation.lettering import shorten, text_width, wrap

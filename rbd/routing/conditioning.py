@@ -30,7 +30,7 @@ from rbd.structure.counted_leaves import CountedPass
 from rbd.structure.instants import falls_in_either_order
 
 if TYPE_CHECKING:
-    from rbd.routing.members import Course, Members
+    from rbd.routing.members import MemberProcess, Members
 
 FEW_MEMBERS = 8
 """Without tests, so many that are all there is get one chain."""
@@ -101,7 +101,7 @@ class Conditioning(Solver):
         numbers, groups, others = self._prepared.pop(module)
         answers, settled = others.answers(question, budget), question.kind is Kind.STEADY
         curves = ModuleCurves(RepairedBlocks(module.model, others.floats, others.blocks), answers, settled)
-        whole = _Conditioned(numbers, groups, [group.course(settled) for group in groups], curves)
+        whole = _Conditioned(numbers, groups, [group.process(settled) for group in groups], curves)
         states = sum(one.space.size for one in groups) + sum(answer.states for answer in answers)
         if not settled or whole.cycles:
             return Answer(process=whole, states=states)
@@ -148,15 +148,15 @@ def _classes(module: Module, leaves: Sequence[Leaf], group: list[int]) -> list[l
 
 @dataclass(eq=False)
 class _Conditioned(Process):
-    """Each of the ``groups`` follows its own of the ``courses``."""
+    """Each of the ``groups`` follows its own of the ``processes``."""
 
     numbers: CountedPass
     groups: list[Members]
-    courses: list[Course]
+    processes: list[MemberProcess]
     others: ModuleCurves
 
     def __post_init__(self) -> None:
-        self._timed: list[Process] = [*filter(None, self.courses), *self.others.processes.values()]
+        self._timed: list[Process] = [*filter(None, self.processes), *self.others.processes.values()]
         self.period = max(self.cycles, default=None)
         self.accuracy = max((one.accuracy for one in self._timed), default=0.0)
 
@@ -173,8 +173,10 @@ class _Conditioned(Process):
 
     def delayed(self, delays: Sequence[float]) -> Process:
         delay_of = dict(zip(self.cycles, delays, strict=True))
-        courses: list[Any] = [one and one.delayed([delay_of[cycle] for cycle in one.cycles]) for one in self.courses]
-        return replace(self, courses=courses, others=self.others.delayed(delay_of))
+        processes: list[Any] = [
+            one and one.delayed([delay_of[cycle] for cycle in one.cycles]) for one in self.processes
+        ]
+        return replace(self, processes=processes, others=self.others.delayed(delay_of))
 
     def breaks(self, end: float) -> Array:
         return np.unique(np.concatenate([np.zeros(0), *(one.breaks(end) for one in self._timed)]))
@@ -190,8 +192,8 @@ class _Conditioned(Process):
         return np.hstack([of(some) for some in self._batches(t)])
 
     def outages(self, t: Array) -> Array:
-        each = zip(self.groups, self.courses, self._rewards(t), strict=True)
-        groups = [group.around(course, t, chances) for group, course, (chances, _, _) in each]
+        each = zip(self.groups, self.processes, self._rewards(t), strict=True)
+        groups = [group.around(process, t, chances) for group, process, (chances, _, _) in each]
         taken_down, found = self.others.outages(t), np.zeros(len(t))
         when = np.any([taken_down.any(axis=0), *((one[:, 1] != one[:, 2]).any(axis=0) for one in groups)], axis=0)
         for some in filter(len, self._batches(np.flatnonzero(when))):
@@ -206,8 +208,8 @@ class _Conditioned(Process):
 
     def _rewards(self, t: Array) -> list[list[Array]]:
         return [
-            group.rewards(course, self.others.settled, t)
-            for group, course in zip(self.groups, self.courses, strict=True)
+            group.rewards(process, self.others.settled, t)
+            for group, process in zip(self.groups, self.processes, strict=True)
         ]
 
     def _given(self, others: Array) -> Array:

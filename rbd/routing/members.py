@@ -23,7 +23,7 @@ from rbd.solvers.markov.steady import limit
 from rbd.solvers.markov.transient import Transient
 
 MOST_STATES, MOST_TESTED_STATES = 20_000, 500
-Course = Followed | Drifting | None
+MemberProcess = Followed | Drifting | None
 
 
 class Members:
@@ -65,7 +65,7 @@ class Members:
         one = np.eye(self.patterns)
         return np.hstack([one[self._pattern], one[self._numbered(self._seems)], rates])
 
-    def course(self, settled: bool) -> Course:
+    def process(self, settled: bool) -> MemberProcess:
         """None without a calendar."""
         if not self._calendars:
             return None
@@ -79,20 +79,20 @@ class Members:
     def _transient(self) -> Transient:
         return Transient(self.space.chain)
 
-    def rewards(self, course: Course, settled: bool, t: Array) -> list[Array]:
+    def rewards(self, process: MemberProcess, settled: bool, t: Array) -> list[Array]:
         """The three kinds, each by time along its last axis."""
-        if course:
-            rows = _followed(course).rewards(t)[-self._rewards.shape[1] :]
+        if process:
+            rows = _followed(process).rewards(t)[-self._rewards.shape[1] :]
         else:
             rows = np.outer(self._limit, np.ones(len(t))) if settled else (self._transient.at(t)[0] @ self._rewards).T
         return np.split(rows, [self.patterns, 2 * self.patterns])
 
-    def around(self, course: Course, t: Array, after: Array) -> Array:
+    def around(self, process: MemberProcess, t: Array, after: Array) -> Array:
         """Pattern x the four moments of ``Change.orders`` x time, given the chances ``after`` these times."""
         chances = np.stack([after] * 4, axis=1)
-        if not course:
+        if not process:
             return chances
-        followed = _followed(course)
+        followed = _followed(process)
         sweep = followed.sweep(t.max(initial=0.0))
         places, since = latest(sweep.instants, t, followed.period)
         for column in np.flatnonzero(since <= 1e-11 * t):
@@ -114,5 +114,5 @@ class Members:
         return {}
 
 
-def _followed(course: Followed | Drifting) -> Followed:
-    return course.delayed([0.0] * len(course.cycles)) if isinstance(course, Drifting) else course
+def _followed(process: Followed | Drifting) -> Followed:
+    return process.delayed([0.0] * len(process.cycles)) if isinstance(process, Drifting) else process

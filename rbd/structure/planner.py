@@ -22,7 +22,7 @@ from rbd.structure.pivoting import Core
 from rbd.structure.plan import ROOT, Bdd, Pivot, Plan, Step, over
 from rbd.structure.reduction import reduce_assembly
 from rbd.structure.rewriting import rewritten
-from rbd.structure.trees import tree_plan
+from rbd.structure.tree_planner import tree_plan
 
 Method = Literal["auto", "decompose", "pivot", "enumerate"]
 METHODS: tuple[str, ...] = get_args(Method)

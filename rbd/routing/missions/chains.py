@@ -22,7 +22,7 @@ from rbd.model.shared_blocks import with_shared_marked
 from rbd.remedies import Command
 from rbd.routing.missions.mission import Dependent, Mission
 from rbd.solvers.contract import Kind, relevant
-from rbd.solvers.markov.phased import NEXT_TO_NOTHING, phased_life
+from rbd.solvers.markov.mission import NEXT_TO_NOTHING, phased_life
 from rbd.solvers.markov.statespace import StateSpace, explore
 
 if TYPE_CHECKING:

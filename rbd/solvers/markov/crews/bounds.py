@@ -20,10 +20,10 @@ from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array
 from rbd.solvers.contract import Answer, Budget, Kind, Question
 from rbd.solvers.markov.answers import STEADY_VALUES
-from rbd.solvers.markov.crews.course import DOWN, FLOW, UP, Course, TickedLife
 from rbd.solvers.markov.crews.line import HIGH, LOW, Line
 from rbd.solvers.markov.crews.pool import Pool
 from rbd.solvers.markov.crews.sums import Sums, Weights
+from rbd.solvers.markov.crews.ticks import DOWN, FLOW, UP, TickedCycle, TickedLife
 from rbd.solvers.markov.enclosure import enclosed, relative_gap
 from rbd.solvers.markov.uniformisation import ticks_enough
 
@@ -91,7 +91,7 @@ class _Queue:
 
     def _lives(self) -> Answer:
         """If the system fails too often for a proof, it is known only to outlast its first block."""
-        lives = self._course.lives(self.line.longest * self.line.pace)
+        lives = self._ticked_cycle.lives(self.line.longest * self.line.pace)
         first_block = TickedLife(np.full(int(ticks_enough(0.0)) + 1, 0.5), 2 * self._most[FLOW], 0.0)
         return Answer("bounds", bounds=lives or (first_block, NEVER_FAILS), states=self._states)
 
@@ -166,12 +166,12 @@ class _Queue:
 
     def _at(self, t: Array) -> Array:
         """Side x time x reward, from new."""
-        ends = self._course.at(t) * np.reshape([1 - ROUNDING, 1 + ROUNDING], (2, 1, 1))
+        ends = self._ticked_cycle.at(t) * np.reshape([1 - ROUNDING, 1 + ROUNDING], (2, 1, 1))
         ends[:, t == math.inf] = self._long_run(self._system, self._most)[:, None]
         return np.asarray(np.minimum(ends, self._most))
 
     @cached_property
-    def _course(self) -> Course:
+    def _ticked_cycle(self) -> TickedCycle:
         """A cycle is followed until what goes on after that could not show in the tolerance."""
         line, earned, lost = self._solved_line, self._system.reshape(3, -1), [0.0]
         unseen, most_ticks = line.time_to_rest * line.pace, MOST_TICK_CELLS / (self._states + TICK_CELLS * line.length)
@@ -187,4 +187,4 @@ class _Queue:
                     break
                 advance(1)
         lost[-1] += going_on
-        return Course(np.swapaxes(rows, 0, 1), np.array(lost), unseen, self._most, line.pace / self.pool.unit)
+        return TickedCycle(np.swapaxes(rows, 0, 1), np.array(lost), unseen, self._most, line.pace / self.pool.unit)

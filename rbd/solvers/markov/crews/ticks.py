@@ -19,7 +19,7 @@ CYCLES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class TickedCycle:
     """``cycle`` is side x tick x reward, from a tick at rest. ``lost`` bounds its chance to be out of sight by each.
 
     The mean number of ticks from then until rest is at most ``unseen``, and a reward meanwhile at most its ``most``.
@@ -52,7 +52,7 @@ class Course:
         weights = (1 - guess) ** -np.arange(len(self.lost), dtype=float)
         cycle = np.array([self.cycle[LOW], self.cycle[HIGH] * weights[:-1, None]])
         unseen = longest / (1 - guess * (longest + 1))
-        given = Course(cycle, self.lost * weights[-1], unseen, self.most, self.pace, survival=1 - guess)
+        given = TickedCycle(cycle, self.lost * weights[-1], unseen, self.most, self.pace, survival=1 - guess)
         low, high = given._history[:, FLOW::3].T / self.pace
         worst, best = (TickedLife(hazards, self.pace, self._settled) for hazards in (high, low))
         return (worst, best) if high.max() <= guess else None
