@@ -157,11 +157,16 @@ class _Segments:
 
 @dataclass(frozen=True, eq=False)
 class CourseSpec:
-    """A factor that is None is 1."""
+    """A factor that is None is 1.
+
+    If the ``life`` has its factors in it, ``paced`` may give the same for formulas: a life with no memory, and how
+    fast its time runs in each phase.
+    """
 
     life: LawSpec
     factors: tuple[Expression | None, ...]
     durations: tuple[Expression, ...]
+    paced: tuple[LawSpec, tuple[Expression | None, ...]] | None = None
     _bound: list[tuple[Mapping[str, float], Course]] = field(default_factory=list)
 
     @cached_property
@@ -206,6 +211,11 @@ class SegmentSpec(LawSpec):
         life, phases = self.course.life, range(self.first, self.stop)
         durations = [one.symbolic(symbols) for one in self.course.durations]
         factors = [one.symbolic(symbols) if one else sympy.S.One for one in self.course.factors]
+        if self.course.paced:
+            life, paces = self.course.paced
+            durations = [
+                one * pace.symbolic(symbols) if pace else one for one, pace in zip(durations, paces, strict=True)
+            ]
         if (rate := life.constant_rate(symbols)) is not None:
             return sympy.exp(-rate * sympy.Add(*(factors[phase] * durations[phase] for phase in phases)))
         curve, terms = life.reliability(t, symbols), []

@@ -202,6 +202,13 @@ def test_standby_agrees_with_a_chain_by_hand(phases, expected):
     assert by_phase(mission(PAIR, *phases)) == pytest.approx(chained(*expected), rel=1e-9)
 
 
+def test_the_formula_of_a_standby_group_under_one_load():
+    system = mission({"a": {"rate": 0.1}}, (1, "standby(2 * a)", {"a": 4}), (2, "standby(2 * a)"))
+    assert float(system.formula()) == pytest.approx(1.6 * math.exp(-0.6)) == system.reliability()
+    with pytest.raises(rbd.LimitError, match="'standby' with 'phases'"):
+        mission(PAIR, (1, "standby(A, B)", {"A": 4})).formula()
+
+
 def test_a_standby_group_of_any_law_goes_on_while_it_is_not_needed():
     blocks = {"a": {"law": "weibull", "shape": 2, "scale": 3}, "b": {"rate": 0.1}}
     alone = rbd.loads(json.dumps({"blocks": {"a": blocks["a"]}, "graph": "standby(2 * a)"})).reliability(3)

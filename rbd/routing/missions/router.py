@@ -9,9 +9,10 @@ from functools import cached_property
 
 from rbd.display import number
 from rbd.errors import LimitError, Unanswerable
+from rbd.expressions import Expression
 from rbd.laws.law import LawSpec
 from rbd.laws.segments import Before, CourseSpec, SegmentSpec, Timeline
-from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Standby, Unit
+from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Standby, Unit, units_in
 from rbd.model.common_cause import STAND_IN
 from rbd.model.lives import block_of
 from rbd.model.model import Costs, Description, Graph, RepairPolicy
@@ -101,7 +102,24 @@ def course_of(problem: Problem, mission: Mission, index: int, whole: bool = Fals
         elif isinstance(leaf, CommonCauseEvent):
             block = next(one for one in model.common_causes[leaf.cause].blocks if not one.startswith(STAND_IN))
     factors = tuple(phase.factors.get(block) for phase in model.phases)
-    return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases))
+    paced = _paced(problem, leaf) if index in mission.dependent and isinstance(leaf, Standby) else None
+    return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases), paced)
+
+
+def _paced(problem: Problem, group: Standby) -> tuple[LawSpec, tuple[Expression | None, ...]] | None:
+    """If all the blocks of a group are exponential and have the same factors, those only make its time run faster."""
+    from rbd.solvers.markov.lifetimes import standby_life
+    from rbd.solvers.markov.phases import has_phases
+
+    model, blocks = problem.model, {unit.block for unit in units_in(group)}
+    loads = {block: tuple(phase.factors.get(block) for phase in model.phases) for block in blocks}
+    alike = len({tuple(one and one.text for one in load) for load in loads.values()}) == 1
+    lives = (model.blocks[block].life for block in blocks)
+    if not (
+        alike and all(isinstance(one, LawSpec) and has_phases(one, problem.values, only_one=True) for one in lives)
+    ):
+        return None
+    return standby_life(replace(model, phases=()), problem.values, group), loads[min(blocks)]
 
 
 class _MissionModules(Modules):
