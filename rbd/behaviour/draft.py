@@ -29,7 +29,7 @@ from rbd.behaviour.form import (
 )
 from rbd.behaviour.terms import Term, all_of, any_of, equals
 from rbd.laws.law import LawSpec
-from rbd.model.assembly import Assembly, CommonCauseEvent, Standby, Unit, copies_in
+from rbd.model.assembly import Assembly, CommonCauseEvent, Unit, physical_leaves
 from rbd.model.lives import block_of
 from rbd.model.model import Model
 
@@ -63,14 +63,11 @@ class Context:
     def census(self) -> Counter[str]:
         """How many physical blocks there are of each of the model's."""
         census: Counter[str] = Counter()
-        waiting, shared = [(self.assembly, 1)], set()
-        for inner, times in waiting:
-            for part, copies in zip(inner.parts, copies_in(inner.parts, inner.root), strict=True):
-                if copies and isinstance(part, Standby):
-                    waiting += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
-                elif copies and isinstance(part, Unit) and part not in shared:
-                    census[part.block] += times * copies
-                    shared.update([part] if part.shared else [])
+        shared = set()
+        for leaf, copies, _ in physical_leaves(self.assembly):
+            if isinstance(leaf, Unit) and leaf not in shared:
+                census[leaf.block] += copies
+                shared.update([leaf] if leaf.shared else [])
         return census
 
     @cached_property

@@ -71,7 +71,7 @@ def _check_convertible(model: Model, unit: str) -> None:
 
 def _graph_values(model: Model) -> Iterator[Expression]:
     """Counts and the settings of functions and voters, which stay as they are."""
-    for graph in (model.graph, *model.subsystems.values()):
+    for graph in model.graphs:
         for item in (*items_in(graph), *graph.nodes.values()):
             if not isinstance(item, str):
                 yield from (value for value in vars(item).values() if isinstance(value, Expression))

@@ -201,7 +201,7 @@ def _atoms_of(law: Law, breaks: tuple[float, ...]) -> dict[float, float]:
     """A law's jumps: at zero, at infinity, and at any break where R falls by more than its density explains."""
     times = np.array(breaks)
     before, after, ends = law.curves(np.nextafter(times, 0)), law.curves(times), law.curves(np.array([0, np.inf]))
-    falls = np.where(after.q < 0.5, after.q - before.q, before.r - after.r)
+    falls = before.fall_to(after)
     jumps = falls > 8 * EPSILON * times * before.f + 1e-12 * np.minimum(after.q, before.r)
     atoms = {0.0: ends.q[0], math.inf: ends.r[1]} | dict(zip(times[jumps].tolist(), falls[jumps], strict=True))
     return {time: float(chance) for time, chance in atoms.items() if chance > 0}

@@ -61,8 +61,7 @@ class DensityLaw(NumericLaw):
         return np.where(t < np.inf, self._log_density(np.asarray(t)) - self._log_total, -np.inf)
 
     def curves(self, t: Array) -> Curves:
-        log_r = self.log_reliability(t)
-        return Curves(np.exp(log_r), 0.0 - np.expm1(log_r), np.exp(self.log_density(t)))
+        return Curves.from_logarithms(self.log_reliability(t), self.log_density(t))
 
     def hazard(self, t: Array) -> Array:
         log_r = self.log_reliability(t)

@@ -28,6 +28,15 @@ class Curves(NamedTuple):
         with np.errstate(invalid="ignore"):
             return cls(r, 0.0 - np.expm1(log_r), np.where(r > 0, hazard * r, 0.0))
 
+    @classmethod
+    def from_logarithms(cls, log_r: Array, log_f: Array) -> Curves:
+        """The curves of a law with this ln R and this ln f."""
+        return cls(np.exp(log_r), 0.0 - np.expm1(log_r), np.exp(log_f))
+
+    def fall_to(self, later: Curves) -> Array:
+        """The chance of failing between these and later curves, from whichever of R and Q has the digits."""
+        return np.where(later.q < 0.5, later.q - self.q, self.r - later.r)
+
     def log_r(self) -> Array:
         """ln R, from whichever of R and Q has the digits."""
         with np.errstate(divide="ignore", invalid="ignore"):

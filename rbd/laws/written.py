@@ -126,8 +126,7 @@ class ReliabilityLaw(NumericLaw):
         self._log_end = float(last) if last > late - 1e-9 else -math.inf
 
     def curves(self, t: Array) -> Curves:
-        log_r = self.log_reliability(t)
-        return Curves(np.exp(log_r), 0.0 - np.expm1(log_r), np.exp(self.log_density(t)))
+        return Curves.from_logarithms(self.log_reliability(t), self.log_density(t))
 
     def log_reliability(self, t: Array) -> Array:
         log_r = np.where(t < np.inf, self._log_r(t), self._log_end)

@@ -11,7 +11,7 @@ from rbd.laws.law import LawSpec
 from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import is_repaired
 from rbd.measures.study import Study
-from rbd.model.assembly import GROUPS, Assembly, Standby, copies_in, units_of
+from rbd.model.assembly import Assembly, physical_leaves, units_of
 from rbd.model.counts import structure_parameters
 from rbd.records import Result, plain
 from rbd.remedies import Option, Parameter
@@ -129,12 +129,4 @@ def _mission_blocks(study: Study) -> int:
 
 
 def _block_count(whole: Assembly) -> int:
-    total = 0
-    assemblies = [(whole, 1)]
-    for assembly, times in assemblies:
-        for part, copies in zip(assembly.parts, copies_in(assembly.parts, assembly.root), strict=True):
-            if isinstance(part, Standby):
-                assemblies += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
-            elif not isinstance(part, GROUPS):
-                total += times * copies
-    return total
+    return sum(copies for _, copies, _ in physical_leaves(whole))

@@ -213,6 +213,17 @@ def copies_in(parts: Sequence[Part | Composite], root: int) -> list[int]:
     return copies
 
 
+def physical_leaves(whole: Assembly) -> Iterator[tuple[Unit | CommonCauseEvent, int, bool]]:
+    """Each leaf, with standby groups opened: how many physical things it stands for, and whether it is in a group."""
+    assemblies = [(whole, 1)]
+    for assembly, times in assemblies:
+        for part, copies in zip(assembly.parts, copies_in(assembly.parts, assembly.root), strict=True):
+            if copies and isinstance(part, Standby):
+                assemblies += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
+            elif copies and isinstance(part, (Unit, CommonCauseEvent)):
+                yield part, times * copies, assembly is not whole
+
+
 def units_of(part: Part) -> list[Unit]:
     """The blocks that a leaf is, or holds."""
     return list(units_in(part)) if isinstance(part, Standby) else [part] if isinstance(part, Unit) else []
@@ -244,6 +255,17 @@ def with_items(group: Part, new: Callable[[int], int]) -> Part:
     nodes = tuple(part if part == PERFECT else new(part) for part in group.nodes)
     edges = tuple(edge if edge.part == PERFECT else edge._replace(part=new(edge.part)) for edge in group.edges)
     return replace(group, nodes=nodes, edges=edges)
+
+
+def with_nets_as_gates(assembly: Assembly, gates: Callable[[Net, int], Sequence[Part] | None]) -> Assembly:
+    """``gates`` gets each Net and the next free index. Its last part stands for the Net, unless it gives none."""
+    parts: list[Part] = []
+    moved: list[int] = []
+    for part in assembly.parts:
+        part = with_items(part, moved.__getitem__)
+        parts += (gates(part, len(parts)) if isinstance(part, Net) else None) or [part]
+        moved.append(len(parts) - 1)
+    return Assembly(parts, moved[assembly.root])
 
 
 def taken_out(assembly: Assembly, root: int) -> Assembly:

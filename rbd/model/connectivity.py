@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Set
 from typing import Generic, NamedTuple, TypeVar
 
 Vertex = TypeVar("Vertex", bound=Hashable)
@@ -64,6 +64,20 @@ class DisjointSets(Generic[Vertex]):
     def join(self, node: Vertex, to: Vertex) -> None:
         """The leader of ``to`` leads both sets."""
         self._leaders[self.leader(node)] = self.leader(to)
+
+
+def overlapping(sets: Iterable[tuple[int, Set[Vertex]]]) -> list[list[int]]:
+    """The numbers of some sets, in groups that share no member with one another.
+
+    >>> overlapping(enumerate([{"a"}, {"b"}, {"a", "c"}]))
+    [[1], [2, 0]]
+    """
+    groups: list[tuple[set[Vertex], list[int]]] = []
+    for number, own in sets:
+        met = [group for group in groups if not own.isdisjoint(group[0])]
+        groups = [group for group in groups if own.isdisjoint(group[0])]
+        groups.append((set(own).union(*(more for more, _ in met)), [number, *(i for _, some in met for i in some)]))
+    return [numbers for _, numbers in groups]
 
 
 def adjacency(nodes: Iterable[Vertex], arcs: Iterable[tuple[Vertex, Vertex]]) -> dict[Vertex, list[Vertex]]:

@@ -27,7 +27,7 @@ def structure_parameters(model: Model) -> frozenset[str]:
 
 
 def _counts(model: Model) -> Iterator[Expression]:
-    for graph in (model.graph, *model.subsystems.values()):
+    for graph in model.graphs:
         yield from (node.need for node in graph.nodes.values() if isinstance(node, Junction) and node.need)
         for item in items_in(graph):
             if isinstance(item, Copies):

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, Self, TypeVar
 
 from rbd.model.assembly import PERFECT, Assembly, Gate, Leaf, Net, Not, Standby, Unit, arcs_of
+from rbd.model.descent import Descent, descend
 
 
 class _Conjoinable(Protocol):
@@ -49,11 +50,22 @@ def survives(leaf: Leaf, failed: Callable[[Unit], bool]) -> bool:
     """Whether a block or a standby group can work without some blocks. Copies that are a count share their fate."""
     if not isinstance(leaf, Standby):
         return not (isinstance(leaf, Unit) and failed(leaf))
-    sound = (
-        count * holds(item, lambda inner: survives(inner, failed))
-        for item, count in zip(leaf.items, leaf.counts, strict=True)
-    )
-    return sum(sound) >= leaf.need
+    return descend(_group_survives(leaf, failed))
+
+
+def survives_cause(leaf: Leaf, cause: int) -> bool:
+    """Whether one that is as new can still work after this common cause."""
+    return survives(leaf, lambda unit: unit.cause == cause)
+
+
+def _group_survives(group: Standby, failed: Callable[[Unit], bool]) -> Descent[bool]:
+    sound = 0
+    for item, count in zip(group.items, group.counts, strict=True):
+        works = {}
+        for leaf in item.leaves:
+            works[leaf] = (yield _group_survives(leaf, failed)) if isinstance(leaf, Standby) else survives(leaf, failed)
+        sound += count * holds(item, works.__getitem__)
+    return sound >= group.need
 
 
 def _at_least(need: int, total: int, weighted: Iterable[tuple[int, int]], every: int) -> int:

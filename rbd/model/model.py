@@ -114,6 +114,17 @@ def single_node(node: str | Call, line: int | None = None, key: str = "") -> Gra
     return Graph({SOURCE: _END, key: node, SINK: _END}, (Wire(SOURCE, key), Wire(key, SINK)), line=line)
 
 
+def only_node(graph: Graph) -> str | Call | None:
+    """The one thing between the terminals of a graph such as ``source -> X -> sink``."""
+    if len(graph.nodes) != 3 or len(graph.wires) != 2:
+        return None
+    (first, middle, _), (again, last, _) = graph.wires
+    node = graph.nodes[middle]
+    plain = graph.nodes[graph.source] == graph.nodes[graph.sink] == Junction()
+    through = (first, again, last) == (graph.source, middle, graph.sink)
+    return node if plain and through and not isinstance(node, Junction) else None
+
+
 class Transition(NamedTuple):
     tail: str
     head: str
@@ -282,6 +293,11 @@ class Model:
     phases: tuple[Phase, ...] = ()
     own_copies: frozenset[tuple[str, str]] = frozenset()
     """Subsystems, each with a name whose copies in it are numbered apart, so that no phase changes their numbers."""
+
+    @property
+    def graphs(self) -> tuple[Graph, ...]:
+        """Its own, and those of its subsystems."""
+        return self.graph, *self.subsystems.values()
 
     @property
     def has_repair(self) -> bool:

@@ -1,9 +1,12 @@
-"""The names of copies: ``pump[1]``, ``pump[2]``, ``train[1].valve``."""
+"""The names of copies: ``pump[1]``, ``pump[2]``, ``train[1].valve``; and of standby groups."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
+
+from rbd.model.assembly import Assembly
 
 NUMBERED = re.compile(r"(.*)\[(\d+)\]", re.DOTALL)
 """The name of a copy: what it is a copy of, and its number."""
@@ -16,6 +19,15 @@ def original(name: str) -> str:
     ('train', 'pump')
     """
     return re.sub(r"^.*\[\d+\]\.|\[\d+\]$", "", name)
+
+
+def group_name(function: str, items: Sequence[tuple[Assembly, int]]) -> str:
+    """Of a standby group that has no name of its own, from the first copy of each item and the number of them."""
+    labels = [
+        (item.parts[item.root].name or f"{item.leaves[0].name if item.leaves else ''}…") + ", ..." * (count > 1)
+        for item, count in items
+    ]
+    return f"{function}({', '.join(labels) if len(labels) <= 4 else labels[0].removesuffix(', ...') + ', ...'})"
 
 
 class Numbering:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from rbd.errors import InputError, line_of, nearest
+from rbd.model.assembly import Edge, Net, joining
 from rbd.model.connectivity import adjacency, reached
 from rbd.model.model import SINK, SOURCE, Graph, Junction
 from rbd.model.shapes import as_names
@@ -54,6 +55,17 @@ def joined_nodes(graph: Graph) -> set[str]:
     arcs = graph.arcs()
     ahead, behind = adjacency(graph.nodes, arcs), adjacency(graph.nodes, ((head, tail) for tail, head in arcs))
     return reached(graph.source, ahead.__getitem__).keys() & reached(graph.source, behind.__getitem__).keys()
+
+
+def terminal_nets(graph: Graph, nodes: tuple[int, ...], edges: tuple[Edge, ...]) -> list[Net]:
+    """What must hold. Over one-way links there are two Nets: the first terminal reaches all others, and they it."""
+    at = {key: number for number, key in enumerate(graph.nodes)}
+    joined, terminals = {at[key] for key in joined_nodes(graph)}, [at[key] for key in graph.terminals]
+    edges = tuple(edge for edge in edges if edge.tail in joined and edge.head in joined)
+    if all(edge.two_way for edge in edges):
+        return [joining(nodes, edges, terminals)]
+    backwards = tuple(edge._replace(tail=edge.head, head=edge.tail) for edge in edges)
+    return [joining(nodes, edges, terminals), joining(nodes, backwards, terminals)]
 
 
 def _all_nodes(graph: Graph) -> list[str]:

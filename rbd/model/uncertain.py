@@ -162,8 +162,7 @@ def _uses(model: Model) -> Iterator[Use]:
         for spec in (one.life, one.short, one.repair, one.detection, one.stock and one.stock.lead_time):
             if isinstance(spec, LawSpec) and spec.parameters:
                 yield f"block '{name}'", spec.parameters, spec.bind
-    graphs = (model.graph, *model.subsystems.values())
-    calls = (item for graph in graphs for item in items_in(graph) if isinstance(item, Call))
+    calls = (item for graph in model.graphs for item in items_in(graph) if isinstance(item, Call))
     switches = (("a standby group", "switch", call.switch) for call in calls if call.switch)
     for place, key, expression in (*settings_in(model), *switches):
         if expression.parameters:

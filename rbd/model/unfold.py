@@ -15,26 +15,24 @@ from rbd.model.assembly import (
     CommonCauseEvent,
     Edge,
     Gate,
-    Leaf,
     Net,
     Not,
     Part,
     Standby,
     Unit,
     Vote,
-    joining,
     units_in,
 )
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import events_of
 from rbd.model.descent import Descent, descend
 from rbd.model.extent import fewest_parts
-from rbd.model.meaning import holds
-from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph
-from rbd.model.naming import Numbering
+from rbd.model.meaning import survives_cause
+from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph, only_node
+from rbd.model.naming import Numbering, group_name
 from rbd.model.ranges import copies_of, need_of, value_in_range
 from rbd.model.shared_blocks import repeat_in, shared_between_leaves, with_shared_marked
-from rbd.model.terminals import joined_nodes
+from rbd.model.terminals import terminal_nets
 from rbd.remedies import Command
 
 MOST_PARTS = 1_000_000
@@ -63,8 +61,8 @@ def unfold(
     ``n * X`` stays one X with a count, under the names of its first copy, unless ``expand`` asks for all of them, it
     stands in a bridge, or it holds a member of a common-cause group or a staggered test.
 
-    Within a copy each block or subsystem takes the
-    next number of its name, and a numbered subsystem starts a numbering of its own for what lies inside it.
+    Within a copy each block or subsystem takes the next number of its name, and a numbered subsystem starts a
+    numbering of its own for what lies inside it.
 
     With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
     sure to fail; one that a group can survive is listed in that group. The causes in ``striking`` are left to the
@@ -82,11 +80,9 @@ def unfold(
             census = _Unfolding(model, values, expand, shocks=False)
             assembly, members = census.assembly(), census.member_names
         events = [events_of(model, index, members.get(index, ())) for index in range(len(model.common_causes))]
-        return (
-            assembly
-            if members and not shocks
-            else _Unfolding(model, values, expand, shocks, events, striking).assembly()
-        )
+        if members and not shocks:
+            return assembly
+        return _Unfolding(model, values, expand, shocks, events, striking).assembly()
     raise InputError(mistakes.found)
 
 
@@ -267,7 +263,7 @@ class _Unfolding:
         return self.add(Gate(len(items), tuple(items), (1,) * len(items)), place)
 
     def graph(self, graph: Graph, place: _Place, name: str | None) -> Descent[int]:
-        if not graph.terminals and (only := _only_node(graph)) is not None:
+        if not graph.terminals and (only := only_node(graph)) is not None:
             if isinstance(only, Call):
                 return int((yield self.call(only, place, name)))
             index: int = yield self.item(only, place)
@@ -290,23 +286,11 @@ class _Unfolding:
             [tuple.__new__(Edge, (at[tail], at[head], PERFECT, two_way)) for tail, head, two_way in graph.wires]
         )
         if graph.terminals:
-            return self.terminal_set(graph, tuple(nodes), edges, at, place)
+            nets = tuple(self.add(net, place) for net in terminal_nets(graph, tuple(nodes), edges))
+            return self.add(Gate(2, nets, (1, 1)), place) if nets[1:] else nets[0]
         edges = tuple(dict.fromkeys(edges)) if voters else edges  # a wire given twice is one vote
         _check_votes(graph, voters, edges)
         return self.add(Net(tuple(nodes), edges, at[graph.source], at[graph.sink], voters, name), place)
-
-    def terminal_set(
-        self, graph: Graph, nodes: tuple[int, ...], edges: tuple[Edge, ...], at: Mapping[str, int], place: _Place
-    ) -> int:
-        """Over one-way links, the terminals are joined if the first reaches all others, and all others reach it."""
-        joined = {at[key] for key in joined_nodes(graph)}
-        edges = tuple(edge for edge in edges if edge.tail in joined and edge.head in joined)
-        terminals = [at[key] for key in graph.terminals]
-        out = self.add(joining(nodes, edges, terminals), place)
-        if all(edge.two_way for edge in edges):
-            return out
-        backwards = tuple(edge._replace(tail=edge.head, head=edge.tail) for edge in edges)
-        return self.add(Gate(2, (out, self.add(joining(nodes, backwards, terminals), place)), (1, 1)), place)
 
     def call(self, call: Call, place: _Place, name: str | None) -> Descent[int]:
         if (plain := self.plain_group(call, place, name)) is not None:
@@ -370,7 +354,7 @@ class _Unfolding:
         self, call: Call, counted: list[tuple[str | Call, int | None]], need: int, place: _Place, name: str | None
     ) -> Descent[int]:
         items: list[tuple[Assembly, int]] = []
-        labels = []
+        firsts = []
         for item, count in counted:
             first = len(items)
             if count is None:
@@ -379,36 +363,24 @@ class _Unfolding:
             elif count:
                 items += yield self.copies(item, count, place, apart=False, own_parts=True)
             if len(items) > first:
-                labels.append(_label(items[first][0]) + (", ..." if count and count > 1 else ""))
+                firsts.append((items[first][0], count or 1))
         exponent = (call.exponent or Expression.whole(1)) if call.function == "sharing" else None
         for key, setting in (("switch", call.switch), ("exponent", exponent)):
             if setting and setting.parameters <= self.values.keys():
                 value_in_range(key, setting, self.values)
-        listed = ", ".join(labels) if len(labels) <= 4 else labels[0].removesuffix(", ...") + ", ..."
         assemblies, counts = zip(*items, strict=True)
-        name = name or f"{call.function}({listed})"
+        name = name or group_name(call.function, firsts)
         group = Standby(name, assemblies, counts, need, call.switch, failback=call.failback, exponent=exponent)
         if not self.shocks or place.parts is not self.parts:
             return self.add(group, place)
         causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None}.difference(self.striking))
         groups = self.model.common_causes
-        survivable = tuple(one for one in causes if groups[one].by_subsets or descend(_survives(group, one)))
+        survivable = tuple(one for one in causes if groups[one].by_subsets or survives_cause(group, one))
         self.inner_shocks.update(survivable)
         index = self.add(replace(group, shocks=survivable), place)
         for cause in causes:
             index = index if cause in survivable else self.struck(index, cause, place)
         return index
-
-
-def _only_node(graph: Graph) -> str | Call | None:
-    """The one thing between the terminals of a graph such as ``source -> X -> sink``."""
-    if len(graph.nodes) != 3 or len(graph.wires) != 2:
-        return None
-    (first, middle, _), (again, last, _) = graph.wires
-    node = graph.nodes[middle]
-    plain = graph.nodes[graph.source] == graph.nodes[graph.sink] == Junction()
-    through = (first, again, last) == (graph.source, middle, graph.sink)
-    return node if plain and through and not isinstance(node, Junction) else None
 
 
 def _check_votes(graph: Graph, voters: Mapping[int, int], edges: tuple[Edge, ...]) -> None:
@@ -418,23 +390,6 @@ def _check_votes(graph: Graph, voters: Mapping[int, int], edges: tuple[Edge, ...
             name = list(graph.nodes)[node]
             cause = f"voter '{name}' needs {need} of its {inputs[node]} incoming wires"
             raise InputError(cause, "need fewer, or wire more blocks to it", line_of(name, graph))
-
-
-def _label(item: Assembly) -> str:
-    return item.parts[item.root].name or f"{item.leaves[0].name if item.leaves else ''}…"
-
-
-def _survives(leaf: Leaf, cause: int) -> Descent[bool]:
-    """Whether a leaf that is as new can still work after this shock."""
-    if not isinstance(leaf, Standby):
-        return leaf.cause != cause
-    sound = 0
-    for item, count in zip(leaf.items, leaf.counts, strict=True):
-        works = {}
-        for inner in item.leaves:
-            works[inner] = int((yield _survives(inner, cause)))
-        sound += count * holds(item, works.__getitem__)
-    return sound >= leaf.need
 
 
 def _too_large() -> LimitError:

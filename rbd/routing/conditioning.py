@@ -18,6 +18,7 @@ from rbd.errors import LimitError
 from rbd.estimates import Estimate
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import GROUPS, Leaf, Part, Unit, copies_in, items_of, units_of
+from rbd.model.connectivity import overlapping
 from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 from rbd.routing.assignment import Assignment
 from rbd.routing.combination import DOWN, STEADY_NAMES, VALUE, ModuleCurves
@@ -127,13 +128,7 @@ def _causes(module: Module, part: Part) -> frozenset[int]:
 
 def _groups(module: Module, leaves: Sequence[Leaf]) -> list[list[int]]:
     """The leaves that common causes tie together."""
-    groups: list[tuple[frozenset[int], list[int]]] = []
-    for number, leaf in enumerate(leaves):
-        if own := _causes(module, leaf):
-            met = [group for group in groups if group[0] & own]
-            groups = [group for group in groups if group not in met]
-            groups.append((own.union(*(more for more, _ in met)), [number, *(i for _, some in met for i in some)]))
-    return [leaves for _, leaves in groups]
+    return overlapping((number, own) for number, leaf in enumerate(leaves) if (own := _causes(module, leaf)))
 
 
 def _classes(module: Module, leaves: Sequence[Leaf], group: list[int]) -> list[list[int]]:

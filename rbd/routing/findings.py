@@ -42,6 +42,9 @@ class Route:
     samples: int = 0
 
 
+STRUCTURE_BOUNDS = Route("the structure", "decision diagrams of its likeliest states", "bounds")
+
+
 def described(routes: Sequence[Route]) -> str:
     """The solvers of some routes and the error that they leave, such as ``Markov chain, 12 states (exact)``."""
     solvers = ", ".join(dict.fromkeys(route.solver for route in routes))

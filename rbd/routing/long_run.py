@@ -14,7 +14,7 @@ import numpy as np
 
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate, Unit
-from rbd.model.connectivity import reached
+from rbd.model.connectivity import overlapping, reached
 from rbd.model.descent import Descent, descend
 from rbd.numerics.periods import CalendarLimit, common_cycles, distinct, ratio_of, repeated
 from rbd.numerics.sawtooth import phases
@@ -89,13 +89,8 @@ class _Parts:
         if isinstance(step, Pivot):
             every = [cycle_of[one] for cycles in (timed[0] | timed[1] | timed[2]).values() for one in cycles]
             return [[0], [1], [2]] if len(every) == len(set(every)) else [[0, 1, 2]]
-        groups: list[tuple[set[float], list[int]]] = []
-        for place, leaves in enumerate(timed):
-            own = {cycle_of[period] for cycles in leaves.values() for period in cycles}
-            met = [group for group in groups if not own.isdisjoint(group[0])]
-            groups = [group for group in groups if own.isdisjoint(group[0])]
-            groups.append((own.union(*(more for more, _ in met)), [place, *(i for _, some in met for i in some)]))
-        return [places for _, places in groups]
+        own = ({cycle_of[period] for cycles in leaves.values() for period in cycles} for leaves in timed)
+        return overlapping(enumerate(own))
 
     def _together(self, top: Step) -> Means:
         """The mean of one step, as a system of its own."""

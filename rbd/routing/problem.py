@@ -216,7 +216,7 @@ def _check_short_mode(model: Model) -> None:
         mistakes.add("'phases' have no short mode", remedy, model.graph.line)
     if model.demand:
         mistakes.add("a demand has no short mode", remedy, model.demand.line)
-    for graph in (model.graph, *model.subsystems.values()):
+    for graph in model.graphs:
         for name, node in graph.nodes.items():
             if isinstance(node, Junction) and node.need:
                 mistakes.add(f"voter '{name}' has no short mode", remedy, graph.line)

@@ -20,12 +20,13 @@ from rbd.model.assembly import Assembly, Gate, Part
 from rbd.numerics.periods import CalendarLimit
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
-from rbd.routing.findings import Findings, Route
+from rbd.routing.findings import STRUCTURE_BOUNDS, Findings, Route
 from rbd.routing.leaves import leaf_batch
 from rbd.routing.lifetimes import bounded_values, chances_at, exact_values, typical_chances
 from rbd.routing.modules import Modules, Partition
 from rbd.routing.problem import Problem
 from rbd.routing.rewards import added_up, sums
+from rbd.routing.shortfalls import no_route, noted, too_loose
 from rbd.routing.solvers import Choice, choose
 from rbd.solvers.contract import MEANS, UNASKED_TOLERANCE, Answer, Budget, Kind, Module, Question, Refusal
 from rbd.structure.lifetime import system_lifetime
@@ -46,7 +47,6 @@ _LEADING = frozenset({"unreliability", "unavailability"})
 """If one of these is wanted, it alone decides whether bounds are good enough."""
 _BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 _METHODS = ("simulation", "truncated", "markov", "periodic", "renewal", "semi-markov")
-STRUCTURE_BOUNDS = Route("the structure", "decision diagrams of its likeliest states", "bounds")
 _LATEST_BOUNDS = WeakKeyDictionary[Assembly, tuple[Plan, Plan]]()
 """They hold at any values, so the trials of a study share them for as long as they are close enough."""
 
@@ -196,7 +196,7 @@ class Router:
             return self._instead(question, refused, budget)
         sampled = sum(choice.offer.error == "ci" for choice in assignment.choices)
         if question.kind is Kind.REWARDS and sampled > MOST_SAMPLED_APART and (sampler := self._sampler(question)):
-            return self._noted(self._sampled(sampler, question, budget), question)
+            return noted(self._sampled(sampler, question, budget), question, tolerance)
         bounded = assignment.error == "bounds" or (question.kind is not Kind.REWARDS and not assignment.partition.plan)
         sampler = self._sampler(question) if bounded and tolerance else None
         own = (
@@ -207,7 +207,7 @@ class Router:
         found = self._tightened(assignment, question, own, names)
         if found.reached(names) > budget.tolerance or not names <= found.values.keys():
             if tolerance is None and not found.exact:
-                raise self._too_loose(question, found, names)
+                raise too_loose(question, found, names)
             if (
                 sampler
                 and budget.seconds_left
@@ -215,13 +215,13 @@ class Router:
                 < (found.reached(names) if names <= found.values.keys() else math.inf)
             ):
                 found = other
-        return self._noted(found, question)
+        return noted(found, question, tolerance)
 
     def _instead(self, question: Question, refused: tuple[Module, Refusal], budget: Budget) -> Findings:
         """The whole system by sampling, if there is a tolerance."""
         if self.problem.accepted_error is None or not (sampler := self._sampler(question)):
             raise self._refusal(question, refused) from None
-        return self._noted(self._sampled(sampler, question, budget), question)
+        return noted(self._sampled(sampler, question, budget), question, self.problem.accepted_error)
 
     def _tightened(
         self, assignment: Assignment, question: Question, budget: Budget, names: Collection[str]
@@ -362,43 +362,10 @@ class Router:
             (name for name in _METHODS if name in names), otherwise if set(names) <= {"convolution"} else names[0]
         )
 
-    def _noted(self, found: Findings, question: Question) -> Findings:
-        """With a note if the tolerance was not reached."""
-        tolerance = self.problem.accepted_error
-        if not tolerance or (reached := found.reached(question.wanted)) <= tolerance:
-            return found
-        names = [name for name in sorted(question.wanted) if found.reached([name]) > tolerance]
-        missed = " and ".join(names) or "the rewards"
-        note = f"the tolerance of {_percent(tolerance)} was not reached: the error of {missed}"
-        size = f"is up to {_percent(reached)}" if reached < math.inf else "has no bound"
-        longer = str(Option("time_limit"))
-        others = (one for one in found.notes if longer not in one)  # a module's own word on it adds nothing
-        return replace(found, notes=(*others, f"{note} {size}; {longer} may give it longer"))
-
     def _refusal(self, question: Question, refused: tuple[Module, Refusal]) -> LimitError:
-        module, (reason,) = refused
-        subject = "the system" if module.whole else f"'{module.name}'"
-        if self.problem.accepted_error is None and self._sampler(question):
-            advice = f"{Option('tolerance', '1%')} answers by sampling, with a 95% interval"
-            return LimitError(f"{question.kind.value} of {subject} has no exact route, because {reason}; {advice}")
-        return LimitError(f"{question.kind.value} of {subject} has no route, because {reason}")
-
-    def _too_loose(self, question: Question, found: Findings, names: Collection[str]) -> LimitError:
-        route, reached = next(route for route in found.routes if route.error != "exact"), found.reached(names)
-        if missing := set(names) - found.values.keys():
-            state = f"its bounds give no {', '.join(sorted(missing))}"
-        else:
-            state = f"its bounds are within {_percent(reached)} only" if reached < 0.9 else "its bounds are far apart"
-        cause = f"'{route.module}' has too many states"
-        if route is STRUCTURE_BOUNDS:
-            cause = f"its structure needs more than {Option('max_memory')} allows"
-        advice = f"{Option('tolerance', '1%')} accepts a stated error"
-        return LimitError(f"{question.kind.value} has no exact route, because {cause}, and {state}; {advice}")
+        by_sampling = self.problem.accepted_error is None and bool(self._sampler(question))
+        return no_route(question, *refused, by_sampling)
 
 
 def _too_many_votes(part: Part) -> bool:
     return isinstance(part, Gate) and len(part.items) > 1 and operations(part.need, part.counts) > MOST_OPERATIONS
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if 1e-5 <= share < 1 else f"{share:.2g}"

@@ -30,7 +30,7 @@ class Change(NamedTuple):
 
     @classmethod
     def between(cls, before: Curves, after: Curves, falls: Array) -> Change:
-        returns = np.where(before.q < 0.5, before.q - after.q, after.r - before.r) + falls
+        returns = after.fall_to(before) + falls
         return cls(*np.maximum([before.r - falls, falls, returns, after.q - falls], 0.0))
 
     def orders(self) -> Curves:

@@ -118,6 +118,10 @@ class Plan:
         """The step whose value has this number."""
         return self.steps[index - len(self.leaves)]
 
+    def part(self, index: int) -> Leaf | Step:
+        """The leaf or the step whose value has this number."""
+        return self.leaves[index] if index < len(self.leaves) else self.step(index)
+
     @cached_property
     def used_leaves(self) -> list[int]:
         """The leaves that some step, or the root, refers to."""

@@ -18,7 +18,7 @@ from rbd.expressions import Expression
 from rbd.laws.law import Curves
 from rbd.measures.safety.integrity import per_hour
 from rbd.measures.study import Study
-from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Gate, Net, Part, Unit, arcs_of, with_items
+from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Gate, Net, Unit, arcs_of, with_nets_as_gates
 from rbd.model.common_cause import share_of
 from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
@@ -60,7 +60,7 @@ def spurious_trip_rate(study: Study) -> Estimate:
         return Estimate(math.nan)
     if model.demand:
         raise Unanswerable("a system with a demand has no rule for tripping")
-    plan = _plan(study, _without_nets(replace(study, model=_with_calls(model, _at_rest)).assembly))
+    plan = _plan(study, with_nets_as_gates(replace(study, model=_with_calls(model, _at_rest)).assembly, _gates_at_rest))
     rows = []
     for leaf in plan.leaves:
         assert isinstance(leaf, Unit | CommonCauseEvent)
@@ -119,16 +119,6 @@ def _with_calls(model: Model, changed: Callable[[Call], Call]) -> Model:
         return replace(graph, nodes=nodes)  # type: ignore[arg-type]
 
     return replace(model, graph=of(model.graph), subsystems={name: of(one) for name, one in model.subsystems.items()})
-
-
-def _without_nets(assembly: Assembly) -> Assembly:
-    parts: list[Part] = []
-    places: list[int] = []
-    for part in assembly.parts:
-        part = with_items(part, places.__getitem__)
-        parts += _gates_at_rest(part, len(parts)) if isinstance(part, Net) else [part]
-        places.append(len(parts) - 1)
-    return Assembly(parts, places[assembly.root])
 
 
 def _gates_at_rest(net: Net, start: int) -> list[Gate]:

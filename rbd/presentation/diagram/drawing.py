@@ -104,7 +104,7 @@ def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | No
 def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assembly:
     """The Assembly, with examples for any counts that have no value."""
     missing = sorted(count_parameters(model) - values.keys())
-    items = (item for graph in (model.graph, *model.subsystems.values()) for item in items_in(graph)) if missing else ()
+    items = (item for graph in model.graphs for item in items_in(graph)) if missing else ()
     copies = {name for item in items if isinstance(item, Copies) for name in item.count.parameters}
     for many, needed in EXAMPLE_COUNTS if missing else ():
         examples = {name: float(many if name in copies else needed) for name in missing}

@@ -56,7 +56,7 @@ class Naming:
     def _new_names(self, index: int) -> tuple[str, str]:
         if index == self.plan.root and not (index < len(self.plan.leaves) and _is_element(self.plan.leaves[index])):
             return SYSTEM, SYSTEM
-        thing = self.plan.leaves[index] if index < len(self.plan.leaves) else self.plan.step(index)
+        thing = self.plan.part(index)
         kind = kind_name(self.model, thing) if isinstance(thing, Leaf) else subsystem_of(self.model, thing.name)
         if kind is not None and thing.name is not None:
             # A subsystem that holds a special element is a different group in each of the simpler systems.

@@ -18,7 +18,7 @@ Condition = tuple[tuple[int, bool], ...]
 
 def constant_of(plan: Plan, index: int) -> bool | None:
     """True for a step that always holds, False for one that never does, else None."""
-    step = plan.step(index) if index >= len(plan.leaves) else None
+    step = plan.part(index)
     return step.need <= 0 if isinstance(step, Gate) and not step.items else None
 
 
@@ -45,7 +45,7 @@ def reading_order(plan: Plan, subsystems: Iterable[str]) -> dict[int, Condition]
             users[item].append(index)
 
     def rank(index: int) -> tuple[list[tuple[int, bool]], int, int]:
-        name = (plan.leaves[index] if index < len(plan.leaves) else plan.step(index)).name
+        name = plan.part(index).name
         return [(on, not works) for on, works in conditions[index]], written.get(name, len(written)), index
 
     ready = sorted(rank(index) for index in told if not waiting[index])
@@ -78,7 +78,7 @@ def _nearest_the_top(plan: Plan, groups: set[int]) -> list[int]:
 def _conditions(plan: Plan, told: set[int]) -> dict[int, Condition]:
     conditions: dict[int, Condition] = {plan.root: ()}
     for index in sorted(told, reverse=True):
-        step = plan.step(index) if index >= len(plan.leaves) else None
+        step = plan.part(index)
         for place, item in enumerate(items_of(plan, index)):
             assumed = conditions[index]
             if isinstance(step, Pivot) and place:

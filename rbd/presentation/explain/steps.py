@@ -31,7 +31,7 @@ _CONSTANTS = {True: "always works", False: "never works"}
 def quasi_element(study: Study, naming: Naming, index: int, condition: Condition = ()) -> QuasiElement:
     """The step that gives the Plan's value number ``index``. Of a very large group, only some members are named."""
     plan = study.plan
-    part = plan.leaves[index] if index < len(plan.leaves) else plan.step(index)
+    part = plan.part(index)
     if isinstance(part, Standby):
         members = tuple(map(_standby_item, part.items, part.counts))
         rule, counts, need = "standby", part.counts, part.need
@@ -125,7 +125,7 @@ def _simpler_system(naming: Naming, index: int) -> str:
 
 def _spelled(naming: Naming, index: int, depth: int) -> str:
     """A group in the graph language, down to the groups that the user has named."""
-    step = naming.plan.step(index) if index >= len(naming.plan.leaves) else None
+    step = naming.plan.part(index)
     if not isinstance(step, Gate) or step.name or len(step.items) > MOST_IN_WORDS:
         return naming.name(index)
     if not depth or index not in naming.told:

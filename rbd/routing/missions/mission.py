@@ -23,7 +23,7 @@ from rbd.model.assembly import (
 )
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import events_of
-from rbd.model.meaning import survives
+from rbd.model.meaning import survives_cause
 from rbd.model.model import Model
 from rbd.model.phases import phase_model
 from rbd.routing.demand import repeated_capacities
@@ -145,7 +145,7 @@ class Mission:
         for cause, group in enumerate(self._model.common_causes):
             held = members[cause]
             groups = [leaf for index in held if isinstance(leaf := self.parts[index], Standby)]
-            survived = any(group.by_subsets or survives(one, lambda unit, c=cause: unit.cause == c) for one in groups)  # type: ignore[misc]
+            survived = any(group.by_subsets or survives_cause(one, cause) for one in groups)
             if survived and len(held) == 1 and not self.repair:
                 self.parts[min(held)] = replace(groups[0], shocks=(*groups[0].shocks, cause))
             elif survived or (self.repair and held and has_lifetime(self._model.blocks[group.blocks[0]])):

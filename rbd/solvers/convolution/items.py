@@ -152,7 +152,7 @@ class _WarmStructure(Spare):
         if age == np.inf:
             return _log_unless_faint(after.r)
         before = self._curves(start, np.nextafter(at, 0) if age else None)
-        return _log_unless_faint(np.where(after.q < 0.5, after.q - before.q, before.r - after.r))
+        return _log_unless_faint(before.fall_to(after))
 
 
 def _log_unless_faint(values: Array) -> Array:

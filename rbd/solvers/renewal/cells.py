@@ -105,7 +105,7 @@ class Delay:
         times, weights = nodes_between(edges)
         inside = self.law.curves(times)
         low, high = self.law.curves(edges[:-1]), self.law.curves(np.nextafter(edges[1:], 0))
-        chances = np.maximum(np.where(high.q < 0.5, high.q - low.q, low.r - high.r), 0.0)
+        chances = np.maximum(low.fall_to(high), 0.0)
         density = scaled_to(chances, inside.f * weights)
         return Masses(times.ravel(), density.ravel()), Masses(times.ravel(), (inside.r * weights).ravel())
 

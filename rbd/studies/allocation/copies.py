@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from rbd.errors import InputError, Mistakes, nearest
 from rbd.expressions import Scope, parse_value
 from rbd.io.names import Names
 from rbd.measures.study import Study
-from rbd.model.assembly import Standby, Unit, copies_in
+from rbd.model.assembly import Unit, physical_leaves
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, items_in, single_node
 from rbd.model.ranges import value_in_range
@@ -36,14 +35,10 @@ def priced_blocks(study: Study) -> list[Priced]:
     """Those in use, in the order of their declaration."""
     model, places, waiting_blocks = study.model, Counter[str](), set()
     whole = study.router.modules.written if model.phases else study.varied(shocks=not model.common_causes).assembly
-    assemblies = [(whole, 1)]
-    for assembly, times in assemblies:
-        for index, count in filter(itemgetter(1), enumerate(copies_in(assembly.parts, assembly.root))):
-            if isinstance(part := assembly.parts[index], Standby):
-                assemblies += [(item, times * count * n) for item, n in zip(part.items, part.counts, strict=True)]
-            elif isinstance(part, Unit):
-                places[part.block] += times * count
-                waiting_blocks |= set() if assembly is whole else {part.block}
+    for leaf, copies, in_group in physical_leaves(whole):
+        if isinstance(leaf, Unit):
+            places[leaf.block] += copies
+            waiting_blocks |= {leaf.block} if in_group else set()
     mistakes, blocks = Mistakes(model.file), []
     for name, description in model.blocks.items():
         if description.cost and places[name]:
@@ -65,9 +60,10 @@ def with_copies(model: Model, copies: Mapping[str, int]) -> Model:
             raise InputError(f"there is no block '{block}'", nearest(block, model.blocks))
         if not (count >= 1 and float(count).is_integer()):
             raise InputError(f"block '{block}' is to have {count} copies", "give a whole number, 1 or more")
-    graphs = (model.graph, *model.subsystems.values())
-    mentions = Counter(item for graph in graphs for item in items_in(graph) if isinstance(item, str))
-    names = Names({SOURCE, SINK, *model.blocks, *model.subsystems, *(key for graph in graphs for key in graph.nodes)})
+    mentions = Counter(item for graph in model.graphs for item in items_in(graph) if isinstance(item, str))
+    names = Names(
+        {SOURCE, SINK, *model.blocks, *model.subsystems, *(key for graph in model.graphs for key in graph.nodes)}
+    )
     stand_ins: dict[str, str | Call] = {}
     groups: dict[str, Graph] = {}
     ids = {block: names.fresh(f"{block}_group") for block, count in copies.items() if count > 1}

@@ -6,7 +6,7 @@ independence, so a node can be taken out by joining each arc into it with each a
 
 from __future__ import annotations
 
-from rbd.model.assembly import PERFECT, Assembly, Gate, Net, Part, with_items
+from rbd.model.assembly import PERFECT, Assembly, Gate, Net, with_nets_as_gates
 from rbd.solvers.simulation.arcs import as_arcs
 
 MOST_EDGES = 600
@@ -16,16 +16,7 @@ GATES_PER_ARC = 4
 
 def without_sparse_nets(assembly: Assembly) -> Assembly:
     """The same system, fit for lifetimes only: the items of a gate may depend on one another."""
-    parts: list[Part] = []
-    moved: list[int] = []
-    for part in assembly.parts:
-        part = with_items(part, moved.__getitem__)
-        if isinstance(part, Net) and (gates := _as_gates(part, len(parts))):
-            *inner, part = gates
-            parts += inner
-        moved.append(len(parts))
-        parts.append(part)
-    return Assembly(parts, moved[assembly.root])
+    return with_nets_as_gates(assembly, _as_gates)
 
 
 def _as_gates(net: Net, first: int) -> list[Gate] | None:
