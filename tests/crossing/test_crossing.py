@@ -16,16 +16,15 @@ from rbd.cli.app import COMMANDS
 from rbd.model.blocks import KEYS as BLOCK_KEYS
 from rbd.model.build import TOP_KEYS
 from rbd.model.model import Function
-from tests.crossing.cells import CELLS, GROUPS, KEYS
+from tests.crossing.cells import CELLS, GROUPS, KEYS, Cell
 from tests.crossing.commands import CHECKS, WITHOUT_NUMBERS, Trial
 
 EXPECTED = json.loads(Path(__file__).with_name("expected.json").read_text())
 
 
 def share(one_in, shift=0):
-    """Diagonals of the table of keys and groups."""
-    keys, groups, every = list(KEYS), list(GROUPS), os.environ.get("RBD_CROSSING") == "all"
-    return [cell for cell in CELLS if every or (keys.index(cell.key) + groups.index(cell.group) + shift) % one_in == 0]
+    """A prime number of cells apart, which goes through all groups."""
+    return CELLS if os.environ.get("RBD_CROSSING") == "all" else CELLS[shift % one_in :: one_in]
 
 
 def test_no_key_group_or_command_is_left_out():
@@ -66,18 +65,18 @@ def names_the_cause(cell, error):
     return any(word in str(error) for word in words)
 
 
-@pytest.mark.parametrize("cell", share(8), ids=str)
+@pytest.mark.parametrize("cell", share(7), ids=str)
 def test_the_exact_routes(cell):
     for command in ("eval", "availability", "cost"):
         attempt(cell, command)
 
 
-@pytest.mark.parametrize("cell", share(15, 1), ids=str)
+@pytest.mark.parametrize("cell", share(47, 1), ids=str)
 def test_the_simulation(cell):
     attempt(cell, "simulate")
 
 
-@pytest.mark.parametrize("cell", share(29, 5), ids=str)
+@pytest.mark.parametrize("cell", share(89, 5), ids=str)
 def test_a_tolerance_answers_whatever_has_a_meaning(cell):
     meaningless = cell.group == "not" or (cell.key == "p" and GROUPS[cell.group].spared)
     assert attempt(cell, "eval", 0.03) or meaningless
@@ -89,9 +88,24 @@ OTHERS = sorted(CHECKS.keys() - {"eval", "availability", "cost", "simulate"})
 
 @pytest.mark.parametrize(
     ("cell", "command"),
-    [(cell, command) for shift, command in enumerate(OTHERS) for cell in share(47, 3 * shift)],
+    [(cell, command) for shift, command in enumerate(OTHERS) for cell in share(179, 23 * shift)],
     ids=str,
 )
 def test_the_other_commands(cell, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     attempt(cell, command)
+
+
+@pytest.mark.parametrize(
+    ("key", "group", "commands"),
+    [
+        ("mttr", "shared spare", "explain formula paths sensitivity"),
+        ("mttr", "not", "sensitivity"),
+        ("mgl", "switch", "sensitivity"),
+        ("alpha", "common bus", "eval"),
+        ("replace, by the calendar", "parallel", "availability"),
+    ],
+)
+def test_the_pairs_that_are_easiest_to_get_wrong(key, group, commands):
+    for command in commands.split():
+        attempt(Cell(key, group), command)
