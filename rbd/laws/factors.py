@@ -118,7 +118,7 @@ class FactorsSpec(_ScaledSpec):
 
 @dataclass(frozen=True)
 class ShareSpec(_ScaledSpec):
-    """The share ``beta`` of a law that is a common shock or, if ``own``, the rest.
+    """The share ``beta`` of a law that is a common-cause event or, if ``own``, the rest.
 
     A lifetime is shared out by its hazard, and a constant probability by its ``q``.
     """

@@ -100,7 +100,7 @@ def check(study: Study) -> Check:
     blocks = None
     if structure_parameters(model) <= values.keys():
         with mistakes.at():
-            blocks = _mission_blocks(study) if model.phases else _block_count(study.varied(shocks=False).assembly)
+            blocks = _mission_blocks(study) if model.phases else _block_count(study.varied(cause_events=False).assembly)
     mistakes.raise_if_any()
     symbols = tuple(name for name, value in model.parameters.items() if value is None)
     return Check(blocks, symbols, tuple(map(str, study.warnings)), *(({}, {}) if symbols else _forecast(study)))

@@ -74,5 +74,5 @@ class Study(Problem):
                 found += mission_warnings(self)
         elif self.model.demand:
             with suppress(RBDError):  # which is told when the structure is needed
-                found += repeated_capacities(self.model, self.varied(shocks=False).wired())
+                found += repeated_capacities(self.model, self.varied(cause_events=False).wired())
         return tuple(found)

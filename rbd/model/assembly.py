@@ -48,7 +48,7 @@ class CommonCauseEvent(NamedTuple):
 class Standby:
     """A standby group. Each item is an Assembly of its own. With an ``exponent`` none waits: they share a load.
 
-    ``shocks`` lists the common causes that strike inside the group and are not a CommonCauseEvent part outside it.
+    ``causes`` lists the common causes that strike inside the group and are not a CommonCauseEvent part outside it.
     """
 
     name: str
@@ -56,7 +56,7 @@ class Standby:
     counts: tuple[int, ...]
     need: int
     switch: Expression | None = None
-    shocks: tuple[int, ...] = ()
+    causes: tuple[int, ...] = ()
     failback: bool = False
     exponent: Expression | None = None
 

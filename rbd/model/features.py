@@ -37,7 +37,7 @@ _NO_FEATURE = LAW_KEYS | {"label", "short", "capacity"}
 _HOLD_LAWS = frozenset({"repair", "detection", "states"})
 _PLAIN_FIELDS = frozenset(
     {"name", "line", "file", "warnings", "time_unit", "tolerance", "parameters", "subsystems", "demand", "own_copies"}
-    | {"repair", "common_causes", "cause", "shocks", "beta", "voters", "members", "group_size", "copy"}
+    | {"repair", "common_causes", "cause", "causes", "beta", "voters", "members", "group_size", "copy"}
 )
 
 

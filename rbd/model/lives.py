@@ -27,9 +27,9 @@ def law_key(model: Model, leaf: Leaf) -> Hashable:
 
 
 def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> LawSpec | StateGraph:
-    """The law of a block's own failures, or of a shock. In short mode it is the law of "not shorted".
+    """The law of a block's own failures, or of a common cause. In short mode it is the law of "not shorted".
 
-    A common cause shares out the block's own law, which is the open circuit, so no shock shorts anything.
+    A common cause shares out the block's own law, which is the open circuit, so no common cause shorts anything.
     """
     if mode == "short":
         return (isinstance(leaf, Unit) and model.blocks[leaf.block].short) or NEVER_SHORTS
@@ -40,7 +40,7 @@ def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> 
     cause = model.common_causes[leaf.cause]
     if isinstance(life, StateGraph):
         problem = f"block '{block}' is a state graph, and has no single law for a common cause to share"
-        raise InputError([Mistake(problem, "write the shock into its transitions", cause.line, model.file)])
+        raise InputError([Mistake(problem, "write the common cause into its transitions", cause.line, model.file)])
     share, own = share_of(model, leaf), isinstance(leaf, Unit)
     if own and cause.beta_detected is None:
         return ShareSpec(life, cause.beta, own)
@@ -48,7 +48,7 @@ def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> 
 
 
 def block_of(model: Model, leaf: Unit | CommonCauseEvent) -> str:
-    """The block that describes a leaf; for a shock, the first member of its group."""
+    """The block that describes a leaf; for a common cause, the first member of its group."""
     return leaf.block if isinstance(leaf, Unit) else model.common_causes[leaf.cause].blocks[0]
 
 

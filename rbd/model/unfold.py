@@ -53,7 +53,7 @@ def unfold(
     model: Model,
     values: Mapping[str, float],
     expand: bool = False,
-    shocks: bool = True,
+    cause_events: bool = True,
     striking: Collection[int] | None = None,
 ) -> Assembly:
     """The physical things of a model, in time linear in the size of the result.
@@ -64,10 +64,10 @@ def unfold(
     Within a copy each block or subsystem takes the next number of its name, and a numbered subsystem starts a
     numbering of its own for what lies inside it.
 
-    With ``shocks``, a common cause is an event in series with each member, and with each standby group that it is
+    With ``cause_events``, a common cause is an event in series with each member, and with each standby group that it is
     sure to fail; one that a group can survive is listed in that group. The causes in ``striking`` are left to the
     blocks' behaviour: they have no events, and their members may stay counts. Unless ``striking`` is given, even
-    empty, or ``shocks`` is off, the leaves must be independent.
+    empty, or ``cause_events`` is off, the leaves must be independent.
 
     It is the structure as wired. A demand makes another of it, which is a Problem's ``assembly``.
     """
@@ -77,12 +77,12 @@ def unfold(
     with mistakes.at():
         members: Mapping[int, list[str]] = {}
         if any(cause.by_subsets for cause in model.common_causes):  # their events follow from all their members
-            census = _Unfolding(model, values, expand, shocks=False)
+            census = _Unfolding(model, values, expand, cause_events=False)
             assembly, members = census.assembly(), census.member_names
         events = [events_of(model, index, members.get(index, ())) for index in range(len(model.common_causes))]
-        if members and not shocks:
+        if members and not cause_events:
             return assembly
-        return _Unfolding(model, values, expand, shocks, events, striking).assembly()
+        return _Unfolding(model, values, expand, cause_events, events, striking).assembly()
     raise InputError(mistakes.found)
 
 
@@ -114,18 +114,18 @@ class _Unfolding:
         model: Model,
         values: Mapping[str, float],
         expand: bool,
-        shocks: bool,
+        cause_events: bool,
         events: Sequence[list[CommonCauseEvent]] = (),
         striking: Collection[int] | None = None,
     ) -> None:
         self.events, self.striking = events, striking or ()
-        self.must_be_independent, self.shares_blocks = shocks and striking is None, False
+        self.must_be_independent, self.shares_blocks = cause_events and striking is None, False
         self.member_names: dict[int, list[str]] = {}
-        self.model, self.values, self.expand, self.shocks = model, values, expand, shocks
+        self.model, self.values, self.expand, self.cause_events = model, values, expand, cause_events
         self.cause_of = {block: index for index, cause in enumerate(model.common_causes) for block in cause.blocks}
         self.parts: list[Part] = []
         self.event_parts: dict[CommonCauseEvent, int] = {}
-        self.inner_shocks: Counter[int] = Counter()
+        self.inner_causes: Counter[int] = Counter()
         self.size = self.members = self.named_members = 0
         written = _PARTS_FOR_A_BLOCK * len(model.blocks)
         self.most_parts, self.next_look = MOST_PARTS + written, _WORTH_A_FORECAST + written
@@ -136,7 +136,7 @@ class _Unfolding:
         root = descend(self.graph(self.model.graph, _Place(self.parts, Numbering()), None))
         if self.shares_blocks:
             return self.with_shared_blocks(root)
-        for cause, groups in self.inner_shocks.items():
+        for cause, groups in self.inner_causes.items():
             if groups > 1 or any(event.cause == cause for event in self.event_parts):
                 raise TiedGroupError(
                     f"{self.model.common_causes[cause].name} strikes part of a standby group and also blocks outside "
@@ -148,13 +148,13 @@ class _Unfolding:
         """A shared block is known by its name, so every copy must have its own."""
         if not self.expand:
             striking = None if self.must_be_independent else self.striking
-            again = _Unfolding(self.model, self.values, True, self.shocks, self.events, striking)
+            again = _Unfolding(self.model, self.values, True, self.cause_events, self.events, striking)
             assembly, self.member_names = again.assembly(), again.member_names
             return assembly
         assembly = with_shared_marked(Assembly(self.parts, root))
         if self.must_be_independent and (name := shared_between_leaves(assembly)):
             raise TiedGroupError(f"'{name}' is shared by a standby group, which is therefore no independent unit")
-        if self.must_be_independent and self.inner_shocks:
+        if self.must_be_independent and self.inner_causes:
             raise TiedGroupError("a common cause strikes part of a standby group, in a model with shared blocks")
         return assembly
 
@@ -241,7 +241,7 @@ class _Unfolding:
             if self.model.common_causes[cause].by_subsets:
                 self.named_members += 1
                 self.member_names.setdefault(cause, []).append(unit.name)
-            if self.shocks and place.parts is self.parts and cause not in self.striking:
+            if self.cause_events and place.parts is self.parts and cause not in self.striking:
                 index = self.struck(index, cause, place, unit.name)
         place.things[name] = place.parts, index
         return index
@@ -371,13 +371,13 @@ class _Unfolding:
         assemblies, counts = zip(*items, strict=True)
         name = name or group_name(call.function, firsts)
         group = Standby(name, assemblies, counts, need, call.switch, failback=call.failback, exponent=exponent)
-        if not self.shocks or place.parts is not self.parts:
+        if not self.cause_events or place.parts is not self.parts:
             return self.add(group, place)
         causes = sorted({unit.cause for unit in units_in(group) if unit.cause is not None}.difference(self.striking))
         groups = self.model.common_causes
         survivable = tuple(one for one in causes if groups[one].by_subsets or survives_cause(group, one))
-        self.inner_shocks.update(survivable)
-        index = self.add(replace(group, shocks=survivable), place)
+        self.inner_causes.update(survivable)
+        index = self.add(replace(group, causes=survivable), place)
         for cause in causes:
             index = index if cause in survivable else self.struck(index, cause, place)
         return index

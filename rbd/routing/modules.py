@@ -74,7 +74,7 @@ class Partition:
         leaves = assembly.leaves
         model = problem.model if any(one in self.tied for one in leaves) else self.untied_model
         causes = {unit.cause for one in leaves for unit in units_of(one)}
-        striking = self.striking.intersection(causes).union(*(getattr(one, "shocks", ()) for one in leaves))
+        striking = self.striking.intersection(causes).union(*(getattr(one, "causes", ()) for one in leaves))
         name = assembly.parts[assembly.root].name or _listed(leaves)
         return Module(
             model, problem.values, assembly, name, problem.mode, len(self.inner) == 1 and self._alone, striking

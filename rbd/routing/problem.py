@@ -38,7 +38,7 @@ _EFFORT = {"tolerance", "time_limit", "seed", "cluster"}
 class Problem:
     """Each stage is made when it is first asked for, and kept.
 
-    ``expand`` and ``shocks`` are those of ``unfold``; ``method``, ``max_memory`` and ``pivots`` those of ``make_plan``.
+    ``expand`` and ``cause_events`` go to ``unfold``, and ``method``, ``max_memory`` and ``pivots`` to ``make_plan``.
     """
 
     model: Model
@@ -46,7 +46,7 @@ class Problem:
     max_memory: float = DEFAULT_MEMORY
     mode: str = "open"
     expand: bool = False
-    shocks: bool = True
+    cause_events: bool = True
     pivots: tuple[str, ...] = ()
     tolerance: float | None = None
     time_limit: float = TIME_LIMIT
@@ -111,8 +111,8 @@ class Problem:
 
     def wired(self, expand: bool = False, striking: Collection[int] = ()) -> Assembly:
         """The blocks as they are wired, whatever the demand."""
-        shocks = self.shocks and self.mode == "open"
-        return unfold(replace(self.model, demand=None), self.values, expand or self.expand, shocks, striking)
+        cause_events = self.cause_events and self.mode == "open"
+        return unfold(replace(self.model, demand=None), self.values, expand or self.expand, cause_events, striking)
 
     @cached_property
     def has_independent_leaves(self) -> bool:

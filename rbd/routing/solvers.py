@@ -119,7 +119,7 @@ def life_spec(module: Module) -> LawSpec | Refusal:
     from rbd.solvers.markov.lifetimes import is_markov, standby_life
     from rbd.solvers.markov.solver import MarkovChain
 
-    group = replace(module, striking=frozenset(leaf.shocks)) if isinstance(leaf, Standby) else module
+    group = replace(module, striking=frozenset(leaf.causes)) if isinstance(leaf, Standby) else module
     features = relevant(module.features, Kind.LIFETIME) if group.striking else features
     if isinstance(leaf, Standby) and features <= MarkovChain.features and is_markov(module.model, module.values, leaf):
         return standby_life(module.model, module.values, leaf)

@@ -12,7 +12,7 @@ from rbd.model.unfold import unfold
 def reliability(model, t=0.0, **values):
     """The sum over all states of the blocks."""
     values = parameter_values(model) | values
-    assembly = unfold(model, values, expand=True, shocks=False)
+    assembly = unfold(model, values, expand=True, cause_events=False)
     leaves = list(assembly.leaves)
     chances = [float(model.blocks[leaf.block].life.bind(values).curves(np.array([t])).r[0]) for leaf in leaves]
     total = 0.0

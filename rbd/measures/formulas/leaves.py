@@ -50,7 +50,7 @@ def block_symbols(study: Problem) -> dict[int, Expr]:
 
 
 def kind_name(model: Model, leaf: Leaf) -> str | None:
-    """The name that a leaf shares with its copies; None for a standby group or shock that the user has not named."""
+    """The name that a leaf shares with its copies; None for a standby group or event that the user has not named."""
     if isinstance(leaf, Standby):
         return subsystem_of(model, leaf.name)
     return leaf.block if isinstance(leaf, Unit) else None if leaf.name.startswith("common_cause(") else leaf.name
@@ -72,7 +72,7 @@ def notes_on_blocks(study: Problem) -> tuple[str, ...]:
             group = kind_name(study.model, leaf) or leaf.name
             notes.append(f"{symbol} is the reliability of the whole standby group {group}, whose items are dependent")
         elif isinstance(leaf, CommonCauseEvent):
-            notes.append(f"{symbol} is the chance of no shock from {leaf.name}; its members' symbols leave that out")
+            notes.append(f"{symbol} is the chance that {leaf.name} does not strike; its members' symbols omit that")
     return tuple(dict.fromkeys(notes))
 
 

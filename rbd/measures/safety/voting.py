@@ -33,7 +33,7 @@ _ONE = Expression.whole(1)
 
 def fault_tolerance(study: Study) -> int | None:
     """The size of the smallest cut set less one, common causes aside. None if nothing can fail the function."""
-    plan = _plan(study, replace(study, model=_with_calls(study.model, _static), shocks=False).assembly)
+    plan = _plan(study, replace(study, model=_with_calls(study.model, _static), cause_events=False).assembly)
     fewest = fold(plan, [1.0] * len(plan.leaves), _FewestFailures())[plan.root]
     return None if fewest == math.inf else max(int(fewest) - 1, 0)
 

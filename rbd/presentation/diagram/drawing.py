@@ -109,12 +109,12 @@ def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assemb
     for many, needed in EXAMPLE_COUNTS if missing else ():
         examples = {name: float(many if name in copies else needed) for name in missing}
         with suppress(InputError):
-            assembly = unfold(model, {**values, **examples}, shocks=False)
+            assembly = unfold(model, {**values, **examples}, cause_events=False)
             settings = ", ".join(f"{name} = {value:g}" for name, value in examples.items())
             notes.caveats.append(f"Drawn for the example {settings}.")
             notes.advice.append(f"Choose another with {Parameter(missing[0])}.")
             return assembly
-    return unfold(model, values, shocks=False)
+    return unfold(model, values, cause_events=False)
 
 
 def _blocks(

@@ -40,7 +40,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Element(Quantity):
-    """Blocks with one description, or a common-cause shock. The formula is in time."""
+    """Blocks with one description, or a common-cause event. The formula is in time."""
 
     names: tuple[str, ...]
     symbols: tuple[sympy.Symbol, ...]

@@ -66,7 +66,11 @@ def mission_of(problem: Problem, repair: bool = False) -> Mission:
 def mission_warnings(problem: Problem) -> list[Mistake]:
     found = list(mission_of(problem).warnings())
     for model in (phase_model(problem.model, phase) for phase in problem.model.phases):
-        found += repeated_capacities(model, replace(problem, model=model, shocks=False).wired()) if model.demand else []
+        found += (
+            repeated_capacities(model, replace(problem, model=model, cause_events=False).wired())
+            if model.demand
+            else []
+        )
     return list(dict.fromkeys(found))
 
 
@@ -147,7 +151,7 @@ class Mission:
             groups = [leaf for index in held if isinstance(leaf := self.parts[index], Standby)]
             survived = any(group.by_subsets or survives_cause(one, cause) for one in groups)
             if survived and len(held) == 1 and not self.repair:
-                self.parts[min(held)] = replace(groups[0], shocks=(*groups[0].shocks, cause))
+                self.parts[min(held)] = replace(groups[0], causes=(*groups[0].causes, cause))
             elif survived or (self.repair and held and has_lifetime(self._model.blocks[group.blocks[0]])):
                 self._ties.append((set(held), "common_cause"))
                 self._striking.add(cause)
@@ -186,8 +190,8 @@ class Mission:
 
     def _striking_in(self, leaves: tuple[int, ...]) -> frozenset[int]:
         causes = {unit.cause for index in leaves for unit in units_of(self.parts[index])}
-        shocks = (getattr(self.parts[index], "shocks", ()) for index in leaves)
-        return frozenset(self._striking.intersection(causes).union(*shocks))
+        inner = (getattr(self.parts[index], "causes", ()) for index in leaves)
+        return frozenset(self._striking.intersection(causes).union(*inner))
 
     def _ties_of_repair(self, needs: list[Requirement]) -> list[tuple[set[int], str]]:
         """A block that every phase needs is never repaired before the mission has failed."""
@@ -227,7 +231,7 @@ def _assemblies(problem: Problem) -> list[Assembly]:
     found: dict[Hashable, Assembly] = {}
     for phase in model.phases:
         if (key := (phase.graph, phase.demand)) not in found:
-            own = replace(problem, model=phase_model(model, phase), expand=True, shocks=False)
+            own = replace(problem, model=phase_model(model, phase), expand=True, cause_events=False)
             vars(own)["values"] = problem.values
             try:
                 found[key] = own.assembly

@@ -68,7 +68,7 @@ class ChainSpec(LawSpec):
         return True
 
     def behaviour(self, arithmetic: Arithmetic) -> Behaviour:
-        striking = frozenset(self.leaf.shocks if isinstance(self.leaf, Standby) else ())
+        striking = frozenset(self.leaf.causes if isinstance(self.leaf, Standby) else ())
         alone = Assembly([self.leaf], 0)
         return compile_behaviour(self.model, {}, alone, arithmetic=arithmetic, repair=False, striking=striking)
 

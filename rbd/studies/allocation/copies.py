@@ -34,7 +34,9 @@ class Priced(NamedTuple):
 def priced_blocks(study: Study) -> list[Priced]:
     """Those in use, in the order of their declaration."""
     model, places, waiting_blocks = study.model, Counter[str](), set()
-    whole = study.router.modules.written if model.phases else study.varied(shocks=not model.common_causes).assembly
+    whole = (
+        study.router.modules.written if model.phases else study.varied(cause_events=not model.common_causes).assembly
+    )
     for leaf, copies, in_group in physical_leaves(whole):
         if isinstance(leaf, Unit):
             places[leaf.block] += copies

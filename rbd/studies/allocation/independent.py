@@ -28,7 +28,7 @@ def best_independent(
 ) -> dict[str, int]:
     """``r`` and ``q`` are those of the tree's leaves. The goal's cost is that of the added copies, its loss ln(Q/R).
 
-    Under a common cause a leaf is the block's own share, and the shock stays in series with all its copies.
+    Under a common cause a leaf is the block's own share, and the event stays in series with all its copies.
     """
     fixed = evaluate_all(tree, Curves(r[:, None], q[:, None], np.zeros((len(r), 1))))
     places: dict[str, list[int]] = defaultdict(list)

@@ -24,7 +24,7 @@ class BlockDerivatives:
     """``rates`` has each block in use, with its constant failure rate or None.
 
     A block that is a leaf by itself needs nothing but its curves. One in a standby group or under a common cause gets
-    a dial: a parameter for its rate or its factor. The shock of a common cause moves with the mean of its members.
+    a dial: a parameter for its rate or its factor. The event of a common cause moves with the mean of its members.
     """
 
     def __init__(self, study: Study, t: float) -> None:
@@ -65,9 +65,9 @@ class BlockDerivatives:
 
 
 def _with_dials(model: Model, rates: dict[str, float | None]) -> tuple[Model, dict[str, list[str]]]:
-    """The model with a dial on these blocks and on their shocks, and the blocks that move each dial.
+    """The model with a dial on these blocks and on their common causes, and the blocks that move each dial.
 
-    A shock follows the first member of its group, so it gets a first member of its own, which stands nowhere.
+    An event follows the first member of its group, so it gets a first member of its own, which stands nowhere.
     """
     blocks, parameters, causes = dict(model.blocks), dict(model.parameters), list(model.common_causes)
     owners = {block: [block] for block in rates}

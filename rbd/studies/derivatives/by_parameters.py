@@ -112,7 +112,7 @@ def _differenced(stencil: Stencil[Law], t: Array) -> Array:
 
 
 def _parameters(model: Model, spec: LawSpec, leaf: Leaf) -> frozenset[str]:
-    """Those of a leaf's law, with those of the shocks inside a standby group."""
-    shocks = leaf.shocks if isinstance(leaf, Standby) else ()
-    lives = (model.blocks[model.common_causes[cause].blocks[0]].life for cause in shocks)
+    """Those of a leaf's law, with those of the common causes inside a standby group."""
+    causes = leaf.causes if isinstance(leaf, Standby) else ()
+    lives = (model.blocks[model.common_causes[cause].blocks[0]].life for cause in causes)
     return spec.parameters.union(*(life.parameters for life in lives if isinstance(life, LawSpec)))
