@@ -181,7 +181,9 @@ class Problem:
         if changed and changed not in self._variants:
             self._variants[changed] = replace(self, **settings)
             if _EFFORT.issuperset(dict(changed)):
-                vars(self._variants[changed]).update({name: one for name, one in self._solved.items() if one})
+                patient = self.accepted_error and not self._variants[changed].accepted_error  # it may yet find a Plan
+                kept = {name: one for name, one in self._solved.items() if one or (one is None and not patient)}
+                vars(self._variants[changed]).update(kept)
         return self._variants[changed] if changed else self
 
     @property
