@@ -102,6 +102,9 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
     }
     kind = weakest(one.kind for one in found.values())
     notes = [*_idle(study, axes), *([f"the values have {ERROR_WORDS[kind]}"] if kind != "exact" else [])]
+    reached = max((one.relative_error for row in found.values() for one in row.inexact.values()), default=0.0)
+    if reached > (study.accepted_error or math.inf):
+        notes.append(f"the tolerance was not reached at every point; they share what {Option('time_limit')} gives")
     if fixed := tuple(name for name in uncertain_parameters(study.model) if name not in grid):
         notes.append(f"each uncertain parameter that is not varied counts as its mean: {brief(fixed)}")
     if not all(query.measure.repaired or query.with_repair for query in queries):
