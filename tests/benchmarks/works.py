@@ -45,7 +45,7 @@ WORKS = (
     Work("50,000 wired pairs, 1,000 times", "wired", _made(inputs.pairs, 50_000, 1000)),
     Work("eval of 20,000 blocks of YAML", "yaml_file", _made(lambda: {"count": 10_000}), ()),
     Work("eval of 200,000 blocks of YAML", "yaml_file", _made(lambda: {"count": 100_000}), ()),
-    Work("eval of 2,000,000 blocks of YAML", "yaml_file", _made(lambda: {"count": 1_000_000}), (), memory=12 * 2**30),
+    Work("eval of 1,000,000 blocks of YAML", "yaml_file", _made(lambda: {"count": 500_000}), ()),
     # Each tool has draws of its own, so the quantiles agree only within the errors of sampling.
     Work("1,000 draws of 10 rates", "draws", _made(inputs.uncertain_pairs, 10, 1000), tolerance=0.1),
     Work("10,000 draws of 10 rates", "draws", _made(inputs.uncertain_pairs, 10, 10_000), tolerance=0.03),
