@@ -32,7 +32,8 @@ def combined(one: Nodes, other: Nodes, decisive: int, r: Array, q: Array, cutoff
         size *= 2
     table, first = np.zeros(size, np.int32), np.zeros(depth + 1, np.int32)
     pairs, reach, kept = np.empty((most, 6), np.int32), np.empty(most), np.empty((most, 2), np.int32)
-    pairs[:FIRST, RESULT] = np.arange(FIRST)
+    for terminal in range(FIRST):  # assigning to a slice would take Numba seconds to compile
+        pairs[terminal, RESULT] = terminal
     pairs[FIRST, 0], pairs[FIRST, 1], pairs[FIRST, NEXT], reach[FIRST] = len(one) - 1, len(other) - 1, 0, 1.0
     first[min(one[-1, LEVEL], other[-1, LEVEL])] = FIRST
     made, count = FIRST + 1, 0
@@ -66,7 +67,7 @@ def combined(one: Nodes, other: Nodes, decisive: int, r: Array, q: Array, cutoff
                         reach[child] += reach[pair] * (r[level] if side else q[level])
                     pairs[pair, LOW + side] = child
             pair = pairs[pair, NEXT]
-    table[:] = 0
+    table.fill(0)
     return _reduced(pairs, kept[:count], table, one)
 
 
@@ -74,7 +75,8 @@ def combined(one: Nodes, other: Nodes, decisive: int, r: Array, q: Array, cutoff
 def _reduced(pairs: Nodes, kept: Nodes, table: Nodes, terminals: Nodes) -> Nodes:
     """One node for each function among the kept pairs, from the last level up."""
     nodes, count, mask = np.empty((FIRST + len(kept), 3), np.int32), FIRST, len(table) - 1
-    nodes[:FIRST] = terminals[:FIRST]
+    for end in range(FIRST):
+        nodes[end, LEVEL], nodes[end, 1], nodes[end, 2] = terminals[end, LEVEL], end, end
     for place in range(len(kept) - 1, -1, -1):
         pair, level = kept[place, 0], kept[place, 1]
         low, high = pairs[pairs[pair, LOW], RESULT], pairs[pairs[pair, HIGH], RESULT]
