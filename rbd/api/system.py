@@ -835,8 +835,8 @@ class System:
         >>> round(pair.sensitivity(100).blocks["pump"].mttf_log, 9)
         -1.0
         """
+        from rbd.studies.baseline import measure_asked
         from rbd.studies.elasticities import elasticities
-        from rbd.studies.mission import measure_asked
         from rbd.studies.sensitivity import sensitivity
 
         query = measure_asked(self._study, self._time(t), availability, of)

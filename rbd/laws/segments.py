@@ -49,7 +49,7 @@ def timeline(durations: tuple[float, ...]) -> Timeline:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class HazardProfile:
     """A life whose hazard is multiplied by a factor in each phase. Its age is the time since the mission began."""
 
     law: Law
@@ -59,15 +59,15 @@ class Course:
 
 @dataclass(frozen=True)
 class Segment(NumericLaw, Stacked):
-    """It has the hazard of its course in the phases from ``first`` up to ``stop``, and none at other times."""
+    """It has the hazard of its profile in the phases from ``first`` up to ``stop``, and none at other times."""
 
-    course: Course
+    profile: HazardProfile
     first: int
     stop: int
 
     @property
     def stack(self) -> int:
-        return id(self.course.timeline)
+        return id(self.profile.timeline)
 
     def stacked(self, laws: Sequence[Segment]) -> _Segments:
         return _Segments(laws)
@@ -89,44 +89,44 @@ class Segment(NumericLaw, Stacked):
         return math.inf if self.mean() == math.inf else super().variance()
 
     def time_at_hazard(self, cumulative: Array) -> Array:
-        course, wanted = self.course, np.ravel(cumulative)
-        starts, ends, factors = map(np.array, (course.timeline.starts, course.timeline.ends, course.factors))
+        profile, wanted = self.profile, np.ravel(cumulative)
+        starts, ends, factors = map(np.array, (profile.timeline.starts, profile.timeline.ends, profile.factors))
         gathered, own = self._alone.gathered[0], self._alone.at_starts[0]
         inside = wanted <= gathered[-1]
         phase = np.maximum(np.searchsorted(gathered[1:], wanted[inside]), self.first)
         with np.errstate(divide="ignore", invalid="ignore"):
             more = np.nan_to_num((wanted[inside] - gathered[phase]) / factors[phase])
         times = np.full(len(wanted), math.inf)
-        times[inside] = np.clip(course.law.time_at_hazard(own[phase] + more), starts[phase], ends[phase])
+        times[inside] = np.clip(profile.law.time_at_hazard(own[phase] + more), starts[phase], ends[phase])
         return times.reshape(np.shape(cumulative))
 
     def landmarks(self) -> tuple[float, ...]:
-        return self._within(self.course.law.landmarks())
+        return self._within(self.profile.law.landmarks())
 
     def breaks(self) -> tuple[float, ...]:
-        return self._within(self.course.law.breaks())
+        return self._within(self.profile.law.breaks())
 
     def _within(self, times: Sequence[float]) -> tuple[float, ...]:
-        start, ends = self.course.timeline.starts[self.first], self.course.timeline.ends[self.first : self.stop]
+        start, ends = self.profile.timeline.starts[self.first], self.profile.timeline.ends[self.first : self.stop]
         return (*[start] * (start > 0), *ends, *(time for time in times if start < time < ends[-1]))
 
 
 class _Segments:
-    """Segments of one mission side by side: segment x time. The law of each course is evaluated once."""
+    """Segments of one mission side by side: segment x time. The law of each profile is evaluated once."""
 
     def __init__(self, segments: Sequence[Segment]) -> None:
-        rows: dict[Course, int] = {}
-        self._rows = np.array([rows.setdefault(one.course, len(rows)) for one in segments])
-        line = segments[0].course.timeline
+        rows: dict[HazardProfile, int] = {}
+        self._rows = np.array([rows.setdefault(one.profile, len(rows)) for one in segments])
+        line = segments[0].profile.timeline
         self._ends, self._starts = np.array(line.ends), np.array([*line.starts, math.inf])
-        self._laws = LawBatch([course.law for course in rows])
-        self._rates = np.array([course.law.constant_rate for course in rows], float)[:, None]
-        self._factors = np.array([(*course.factors, 0.0) for course in rows])
+        self._laws = LawBatch([profile.law for profile in rows])
+        self._rates = np.array([profile.law.constant_rate for profile in rows], float)[:, None]
+        self._factors = np.array([(*profile.factors, 0.0) for profile in rows])
         first, stop = np.array([(one.first, one.stop) for one in segments]).T[:, :, None]
         self._inside = (first <= np.arange(len(self._starts))) & (np.arange(len(self._starts)) < stop)
         at_ends = -self._laws.log_reliability(self._ends)
         self.at_starts = np.column_stack([np.zeros(len(rows)), at_ends])
-        """The cumulative hazard of each course's own law."""
+        """The cumulative hazard of each profile's own law."""
         whole = self._since_start(at_ends, np.array(line.durations), np.arange(len(self._ends)))
         self.gathered = np.zeros(self._inside.shape)
         """The cumulative hazard of each segment at the start of each phase, and at the end."""
@@ -156,7 +156,7 @@ class _Segments:
 
 
 @dataclass(frozen=True, eq=False)
-class CourseSpec:
+class HazardProfileSpec:
     """A factor that is None is 1.
 
     If the ``life`` has its factors in it, ``paced`` may give the same for formulas: a life with no memory, and how
@@ -167,18 +167,18 @@ class CourseSpec:
     factors: tuple[Expression | None, ...]
     durations: tuple[Expression, ...]
     paced: tuple[LawSpec, tuple[Expression | None, ...]] | None = None
-    _bound: list[tuple[Mapping[str, float], Course]] = field(default_factory=list)
+    _bound: list[tuple[Mapping[str, float], HazardProfile]] = field(default_factory=list)
 
     @cached_property
     def parameters(self) -> frozenset[str]:
         return self.life.parameters.union(*(one.parameters for one in (*self.factors, *self.durations) if one))
 
-    def bind(self, values: Mapping[str, float]) -> Course:
-        """All its segments get one Course."""
+    def bind(self, values: Mapping[str, float]) -> HazardProfile:
+        """All its segments get one HazardProfile."""
         if not self._bound or self._bound[0][0] is not values:
             factors = tuple(FACTOR.value("factors", one, values) if one else 1.0 for one in self.factors)
             line = timeline(tuple(one.evaluate(values) for one in self.durations))
-            self._bound[:] = [(values, Course(self.life.bind(values), factors, line))]
+            self._bound[:] = [(values, HazardProfile(self.life.bind(values), factors, line))]
         return self._bound[0][1]
 
 
@@ -186,21 +186,21 @@ class CourseSpec:
 class SegmentSpec(LawSpec):
     """Its formula is the chance of getting through the whole segment, and has no time in it."""
 
-    course: CourseSpec
+    profile: HazardProfileSpec
     first: int
     stop: int
     in_time: bool = True
 
     @property
     def parameters(self) -> frozenset[str]:
-        return self.course.parameters
+        return self.profile.parameters
 
     @property
     def timed(self) -> bool:
         return self.in_time
 
     def bind(self, values: Mapping[str, float]) -> Law:
-        return Segment(self.course.bind(values), self.first, self.stop)
+        return Segment(self.profile.bind(values), self.first, self.stop)
 
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         import sympy
@@ -208,11 +208,11 @@ class SegmentSpec(LawSpec):
         from rbd.expressions.symbolic import power
 
         assert not self.in_time
-        life, phases = self.course.life, range(self.first, self.stop)
-        durations = [one.symbolic(symbols) for one in self.course.durations]
-        factors = [one.symbolic(symbols) if one else sympy.S.One for one in self.course.factors]
-        if self.course.paced:
-            life, paces = self.course.paced
+        life, phases = self.profile.life, range(self.first, self.stop)
+        durations = [one.symbolic(symbols) for one in self.profile.durations]
+        factors = [one.symbolic(symbols) if one else sympy.S.One for one in self.profile.factors]
+        if self.profile.paced:
+            life, paces = self.profile.paced
             durations = [
                 one * pace.symbolic(symbols) if pace else one for one, pace in zip(durations, paces, strict=True)
             ]

@@ -18,10 +18,10 @@ from rbd.measures.study import Study
 from rbd.model.model import Model
 from rbd.progress import task
 from rbd.remedies import Option, Parameter
+from rbd.studies.baseline import ignored_repair
 from rbd.studies.boundary import Axis
 from rbd.studies.descent import MET, Descent, Dimension, OutOfTime, Point, Score
 from rbd.studies.line_search import End
-from rbd.studies.mission import ignored_repair
 from rbd.studies.solution import Solution, TargetReading, solve
 from rbd.studies.targets import TIE, Target, log_of, read_target
 from rbd.studies.variables import whole_parameters

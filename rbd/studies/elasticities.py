@@ -24,9 +24,9 @@ from rbd.routing.findings import ERROR_WORDS
 from rbd.routing.router import LeafChances
 from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import ReversePass
+from rbd.studies.baseline import tree_of
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.importance import conditioned
-from rbd.studies.mission import tree_of
 from rbd.studies.variables import without_derivative
 from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_hazards, with_repair_rates
 

@@ -32,8 +32,8 @@ from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import Gradient, ReversePass
 from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
 from rbd.structure.tree import as_tree
+from rbd.studies.baseline import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
 from rbd.studies.copy_names import CopyNames
-from rbd.studies.mission import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
 from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_cause, with_leaf
 
 MEASURES = ("birnbaum", "criticality", "fussell_vesely", "diagnostic", "raw", "rrw", "structural")

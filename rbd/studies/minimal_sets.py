@@ -22,8 +22,8 @@ from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
+from rbd.studies.baseline import baseline_if_known, ignored_repair, time_asked, tree_of, why_no_numbers
 from rbd.studies.copy_names import CopyNames
-from rbd.studies.mission import ignored_repair, mission_if_known, time_asked, tree_of, why_no_numbers
 
 ROWS_FOR_PEOPLE = 30
 DEFAULT_LIMIT = 1000
@@ -145,14 +145,14 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         raise Unanswerable(cause, f"{Command('cuts')} lists its cut sets")
     if study.model.phases:
         return _cuts_of_phases(study, t, max_order, limit)
-    mission, unknown = mission_if_known(study, t) if limit else (None, "")
+    baseline, unknown = baseline_if_known(study, t) if limit else (None, "")
     notes = [f"no probabilities: {unknown}"] if unknown else []
-    if mission:
+    if baseline:
         notes += [
-            *mission.notes,
+            *baseline.notes,
             *ignored_repair(study.model, "the probabilities are those of blocks that stay failed"),
         ]
-    chances = (mission.q if kind == "cut" else mission.r).tolist() if mission else None
+    chances = (baseline.q if kind == "cut" else baseline.r).tolist() if baseline else None
 
     tree, names = tree_of(study), CopyNames(study.assembly)
     notes += [] if tree.coherent else [_WITH_NEGATION[kind]]
@@ -184,7 +184,7 @@ def _minimal_sets(study: Study, kind: Kind, t: float | None, max_order: int | No
         by_order,
         tuple(dict.fromkeys(points)),
         max_order,
-        mission.t if mission else None,
+        baseline.t if baseline else None,
         tuple(notes),
         labels_of(study.model),
     )

@@ -22,11 +22,11 @@ from rbd.studies.allocation.by_trial import best_by_trial
 from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
 from rbd.studies.allocation.independent import best_independent
 from rbd.studies.allocation.pareto import COST_TOLERANCE, Clock, Goal
-from rbd.studies.mission import (
-    Mission,
+from rbd.studies.baseline import (
+    Baseline,
+    baseline_of,
     checked_time,
     ignored_repair,
-    mission_of,
     time_asked,
     tree_of,
 )
@@ -256,9 +256,9 @@ def _search(
     coherent = study.router.modules.written.coherent
     plain = not (in_standby or study.model.demand)  # under a demand, a copy also adds its capacity
     if plain and coherent and errors == {"exact"} and study.has_independent_leaves:
-        mission, odds_goal = _as_probabilities(study, query, aim, goal)
-        if mission:
-            return best_independent(tree_of(study), mission.r, mission.q, blocks, odds_goal, clock)
+        baseline, odds_goal = _as_probabilities(study, query, aim, goal)
+        if baseline:
+            return best_independent(tree_of(study), baseline.r, baseline.q, blocks, odds_goal, clock)
 
     def loss_of(copies: Mapping[str, int]) -> float:
         reading = query.read(replace(study, model=with_copies(study.model, copies)))
@@ -280,25 +280,25 @@ def _copies_leave_others_alone(study: Study) -> bool:
     return found <= alone | {"common_cause", "common_cause.beta_detected"}
 
 
-def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal) -> tuple[Mission | None, Goal]:
+def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal) -> tuple[Baseline | None, Goal]:
     """The leaves' probabilities of which the measure is a function, if there are any, and the goal for those."""
     if query.name in ("availability", "unavailability") and query.argument is None:
         return _independent_repair(study), goal
     if query.name in ("reliability", "unreliability") and not query.with_repair:
-        return mission_of(study, query.argument), goal
+        return baseline_of(study, query.argument), goal
     if aim and query.name == "life" and not query.with_repair and 0 < (level := query.argument or 0.0) < 1:
-        return mission_of(study, aim.level.value), replace(
+        return baseline_of(study, aim.level.value), replace(
             goal, most_loss=TIE - log_of(Estimate(level, complement=Estimate(1 - level)))
         )
     return None, goal
 
 
-def _independent_repair(study: Study) -> Mission | None:
+def _independent_repair(study: Study) -> Baseline | None:
     from rbd.measures.availability import steady_leaves
 
     tying = relevant(model_features(study.model), Kind.STEADY)  # crews that suffice today may not with more copies
     leaves = None if tying else steady_leaves(study)
-    return None if leaves is None else Mission(None, leaves[0], leaves[1])
+    return None if leaves is None else Baseline(None, leaves[0], leaves[1])
 
 
 def _out_of_reach(aim: Target, best: str, clock: Clock) -> Exception:

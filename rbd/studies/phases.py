@@ -19,7 +19,7 @@ from rbd.model.assembly import GROUPS, Assembly, Gate, Leaf, Part, taken_out
 from rbd.model.meaning import holds
 from rbd.remedies import Command, Option
 from rbd.routing.missions.mission import Mission, mission_of
-from rbd.routing.missions.router import course_of
+from rbd.routing.missions.router import profile_of
 from rbd.structure.numbers import NumericPass
 from rbd.structure.phases import Requirement, during, independent_sets, requirements
 from rbd.structure.planner import make_plan
@@ -77,8 +77,8 @@ def leaf_curves(study: Study, names: Collection[str], t: Array) -> dict[str, Cur
 
 
 def _lives(study: Study, mission: Mission, leaves: Sequence[int], t: Array, whole: bool = False) -> Curves:
-    courses = (course_of(study, mission, leaf, whole).bind(study.values) for leaf in leaves)
-    return curves_of([Segment(course, 0, len(course.factors)) for course in courses], t)
+    profiles = (profile_of(study, mission, leaf, whole).bind(study.values) for leaf in leaves)
+    return curves_of([Segment(profile, 0, len(profile.factors)) for profile in profiles], t)
 
 
 class PhaseCut(NamedTuple):

@@ -24,12 +24,12 @@ from rbd.solvers.contract import Kind, Question
 from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
+from rbd.studies.baseline import baseline_of, has_leaf_laws, ignored_repair, time_asked, tree_of
 from rbd.studies.derivatives.by_blocks import BlockDerivatives
 from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.differences import stencil_at
 from rbd.studies.derivatives.mean_life import integrated
 from rbd.studies.elasticities import Variable, differences, ranked, through_leaves, variables
-from rbd.studies.mission import has_leaf_laws, ignored_repair, mission_of, time_asked, tree_of
 from rbd.studies.variables import without_derivative
 from rbd.studies.variants import SHARE_OF_THE_WHOLE
 
@@ -105,11 +105,11 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
     if not has_leaf_laws(study) or _needs_equal_spares(study):
         return _by_differences(study, t, mttf)
     mttf &= study.assembly.coherent
-    mission = mission_of(study, t)
-    derivatives, life = _Gradient(study, mission.t or 0.0), study.lifetime
-    at = np.array([mission.t or 0.0])
+    baseline = baseline_of(study, t)
+    derivatives, life = _Gradient(study, baseline.t or 0.0), study.lifetime
+    at = np.array([baseline.t or 0.0])
     r, q, _ = (float(curve[0]) for curve in life.curves(at))
-    by_reliability, notes = derivatives.at(at, refine=True)[:, 0], [*mission.notes]
+    by_reliability, notes = derivatives.at(at, refine=True)[:, 0], [*baseline.notes]
     mean, by_mean = life.mean() if life.timed and mttf else math.nan, np.full(len(by_reliability), math.nan)
     if mean == math.inf:
         notes.append("the mean life is infinite, and so has no derivatives")
@@ -133,7 +133,7 @@ def sensitivity(study: Study, t: float | None = None, mttf: bool = True) -> Sens
         *ignored_repair(study.model, _for_down_time()),
     ]
     return Sensitivity(
-        mission.t,
+        baseline.t,
         r,
         q,
         None if math.isnan(mean) else mean,

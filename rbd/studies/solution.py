@@ -19,8 +19,8 @@ from rbd.progress import Advance, task
 from rbd.records import Result
 from rbd.remedies import Command, Option, Parameter
 from rbd.routing.findings import ERROR_WORDS
+from rbd.studies.baseline import ignored_repair
 from rbd.studies.boundary import Axis, Scan
-from rbd.studies.mission import ignored_repair
 from rbd.studies.targets import TIE, Target, read_target
 from rbd.studies.variables import whole_parameters
 

@@ -25,7 +25,7 @@ from rbd.model.uncertain import uncertain_parameters
 from rbd.records import Result
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.mission import ignored_repair
+from rbd.studies.baseline import ignored_repair
 
 MOST_POINTS = 1_000_000
 

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
 from rbd.laws.law import Curves
+from rbd.measures.study import Study
 from rbd.structure.numbers import evaluate, evaluate_all
 from rbd.structure.voting import at_least
 
@@ -67,7 +69,7 @@ def test_unequal_items_too_many_to_count_are_refused():
 
 
 def test_every_value_of_a_plan_and_shared_rows():
-    plan = rbd.loads("blocks: {A: , B: , C: }\ngraph: series(parallel(A, B), C)")._study.plan
+    plan = Study(parse_model("blocks: {A: , B: , C: }\ngraph: series(parallel(A, B), C)")).plan
     leaves = Curves(column(0.9, 0.5), column(0.1, 0.5), column(0, 1))
     assert evaluate_all(plan, leaves, [0, 0, 1]).r[:, 0] == pytest.approx([0.9, 0.9, 0.5, 0.99, 0.495])
     assert np.ravel(evaluate(plan, leaves, [0, 0, 1])) == pytest.approx([0.495, 0.505, 0.99])

@@ -6,6 +6,9 @@ import math
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.reliability import numbers_of
+from rbd.measures.study import Study
 from rbd.model.assembly import Gate
 from rbd.structure import pivoting
 from rbd.structure.plan import Pivot
@@ -14,8 +17,12 @@ from tests.random_models import KINDS, exponential, random_model
 BRIDGE = "blocks: {A: {p: 0.9}, B: {p: 0.8}, C: {p: 0.7}, D: {p: 0.6}, E: {p: 0.5}}\n"
 
 
+def reliability_of(study):
+    return numbers_of(study, "reliability", None, with_repair=False)
+
+
 def plan_of(text, **settings):
-    return rbd.loads(text)._study.varied(**settings).plan
+    return Study(parse_model(text)).varied(**settings).plan
 
 
 def supports(plan):
@@ -62,10 +69,9 @@ def test_the_items_of_a_step_are_independent(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_choice_of_pivots_gives_the_same_answer(kind):
     for seed in range(20):
-        study = rbd.loads(random_model(seed, kind).text)._study
+        study = Study(parse_model(random_model(seed, kind).text))
         names = [study.plan.leaves[leaf].name for leaf in study.plan.used_leaves][::-2]
-        chosen = rbd.System._of(study.varied(pivots=tuple(names)))
-        assert chosen.reliability() == pytest.approx(rbd.System._of(study).reliability(), rel=1e-12)
+        assert reliability_of(study.varied(pivots=tuple(names))) == pytest.approx(reliability_of(study), rel=1e-12)
 
 
 def test_a_bridge_pivots_on_its_middle_unless_another_is_chosen():
@@ -75,8 +81,8 @@ def test_a_bridge_pivots_on_its_middle_unless_another_is_chosen():
 
 
 def test_a_pivot_on_one_copy_leaves_the_others_free():
-    study = rbd.loads("blocks: {e: {p: 0.9}}\ngraph: k_of_n(2, 3 * e)")._study.varied(pivots=("e[1]",))
-    assert rbd.System._of(study).reliability() == pytest.approx(0.972)
+    study = Study(parse_model("blocks: {e: {p: 0.9}}\ngraph: k_of_n(2, 3 * e)")).varied(pivots=("e[1]",))
+    assert reliability_of(study) == pytest.approx(0.972)
 
 
 def test_an_unknown_pivot_is_refused_with_a_hint():

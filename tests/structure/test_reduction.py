@@ -7,6 +7,8 @@ import random
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
 from rbd.model.assembly import Gate, Net
 from rbd.structure.reduction import reduce_assembly
 
@@ -15,7 +17,7 @@ def reduced(lines, junctions=()):
     names = {word for line in lines for word in line.replace("(", " ").replace(")", " ").replace(",", " ").split()}
     blocks = dict.fromkeys(sorted(name for name in names if name[0].isupper()))
     document = {"blocks": blocks, "junctions": junctions, "graph": lines}
-    return reduce_assembly(rbd.loads(json.dumps(document))._study.assembly)
+    return reduce_assembly(Study(parse_model(json.dumps(document))).assembly)
 
 
 def spelt(assembly, index=None, ordered=True):
@@ -126,6 +128,6 @@ def test_a_network_with_failing_nodes_stays_two_way():
 
 def test_subsystems_keep_their_names_and_bounds():
     text = "blocks: {A: , B: , C: }\nsubsystems: {S: A -> B}\ngraph: S -> C"
-    assembly = reduce_assembly(rbd.loads(text)._study.assembly)
+    assembly = reduce_assembly(Study(parse_model(text)).assembly)
     assert spelt(assembly) == "series(series(A, B), C)"
     assert assembly.parts[assembly.parts[assembly.root].items[0]].name == "S"

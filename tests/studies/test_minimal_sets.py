@@ -4,6 +4,8 @@ import math
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
 from rbd.structure.sets import family, store
 from rbd.studies import minimal_sets
 from tests.random_models import random_model
@@ -65,7 +67,7 @@ subsystems:
   spare: standby(2 * c)
 graph: {graph}
 """
-    study = rbd.loads(text)._study
+    study = Study(parse_model(text))
     for find in (minimal_sets.cuts, minimal_sets.paths):
         counted, expanded = (find(study.varied(expand=expand), 0.1, limit=10**4) for expand in (False, True))
         assert counted.count == expanded.count == len(counted.sets)

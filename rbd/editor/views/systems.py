@@ -9,7 +9,7 @@ from rbd.measures.catalogue import is_repaired, is_timed
 from rbd.measures.study import Study
 from rbd.measures.times import as_time
 from rbd.presentation.headline import by_best_route, headline
-from rbd.studies.mission import time_asked
+from rbd.studies.baseline import time_asked
 
 
 @lru_cache(maxsize=3)

@@ -100,7 +100,7 @@ def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: b
 class _Solver:
     def __init__(self, study: Study, symbols: Mapping[str, Expr], repair: bool = True) -> None:
         self._modules, self._life = study.router.modules, Kind.FIRST_FAILURE if repair else Kind.LIFETIME
-        self._study, self._symbols, self._t = study, symbols, symbols["t"]
+        self._symbols, self._t = symbols, symbols["t"]
         self._s = next(sympy.Symbol(name) for n in range(1, len(symbols) + 2) if (name := "s" * n) not in symbols)
         self._arithmetic = Symbols(symbols)
         planned = study.model.repair.planned_downtime

@@ -20,8 +20,8 @@ from rbd.progress import task
 from rbd.routing.leaves import leaf_laws
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
+from rbd.studies.baseline import time_asked
 from rbd.studies.importance import Importance, importance
-from rbd.studies.mission import time_asked
 
 FIGURES = 3
 

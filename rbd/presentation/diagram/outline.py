@@ -228,7 +228,7 @@ class _Outliner:
         place = replace(place, standby=place.standby or part.name)
         items = [reduce_assembly(item) for item in part.items[: budget + 1]]
         places = [place.inside(item.root, Census(item)) for item in items]
-        return self._spares(part, self._slots(places, part.counts, budget, part.need), budget)
+        return self._spares(part, self._slots(places, part.counts, budget), budget)
 
     def _spares(self, part: Standby, slots: list[_Place | _Omitted], budget: int) -> Spares:
         before = working = 0
@@ -244,9 +244,7 @@ class _Outliner:
             heading += f", switch {self.captions.setting(part.switch)}"
         return Spares(Group(part.need, sum(part.counts), self._elements(slots, budget)), working, heading)
 
-    def _slots(
-        self, places: list[_Place], counts: Sequence[int], budget: int, need: int = 0
-    ) -> list[_Place | _Omitted]:
+    def _slots(self, places: list[_Place], counts: Sequence[int], budget: int) -> list[_Place | _Omitted]:
         """The items to show: a few of many copies, and of a very long list its beginning."""
         slots: list[_Place | _Omitted] = []
         spent = 0

@@ -26,9 +26,9 @@ from rbd.presentation.report.waiting import has_queues, with_mean_waits
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings
 from rbd.structure.plan import Bdd, Plan
+from rbd.studies.baseline import checked_time, time_asked, why_no_numbers
 from rbd.studies.importance import Importance, importance
 from rbd.studies.minimal_sets import MinimalSets, cuts
-from rbd.studies.mission import checked_time, time_asked, why_no_numbers
 from rbd.studies.uncertainty.spread import Uncertainty, uncertainty
 
 Answer = TypeVar("Answer")

@@ -11,7 +11,7 @@ from rbd.display import number
 from rbd.errors import LimitError, Unanswerable
 from rbd.expressions import Expression
 from rbd.laws.law import LawSpec
-from rbd.laws.segments import Before, CourseSpec, SegmentSpec, Timeline
+from rbd.laws.segments import Before, HazardProfileSpec, SegmentSpec, Timeline
 from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Standby, Unit, units_in
 from rbd.model.common_cause import STAND_IN
 from rbd.model.lives import block_of
@@ -56,13 +56,13 @@ def segmented(problem: Problem, repair: bool = False, phase: int | None = None, 
     mission, model = mission_of(problem, repair), problem.model
     equivalent = mission.equivalent(phase)
     leaves = {one.leaf for one in equivalent.spans if one.leaf is not None}
-    courses = {leaf: course_of(problem, mission, leaf) for leaf in leaves}
+    profiles = {leaf: profile_of(problem, mission, leaf) for leaf in leaves}
     durations = tuple(phase.duration for phase in model.phases)
     blocks: dict[str, Description] = {}
     for unit, (leaf, first, stop) in zip(equivalent.assembly.leaves, equivalent.spans, strict=True):
         assert isinstance(unit, Unit)
         if unit.block not in blocks:
-            life = Before(durations[:stop]) if leaf is None else SegmentSpec(courses[leaf], first, stop, in_time)
+            life = Before(durations[:stop]) if leaf is None else SegmentSpec(profiles[leaf], first, stop, in_time)
             blocks[unit.block] = Description({}, life, line=None if leaf is None else _line(problem, mission, leaf))
     plain = replace(
         model, graph=Graph({}, ()), blocks=blocks, subsystems={}, phases=(), demand=None, common_causes=(),
@@ -80,7 +80,7 @@ def _line(problem: Problem, mission: Mission, leaf: int) -> int | None:
     return block.line if block else None
 
 
-def course_of(problem: Problem, mission: Mission, index: int, whole: bool = False) -> CourseSpec:
+def profile_of(problem: Problem, mission: Mission, index: int, whole: bool = False) -> HazardProfileSpec:
     """The life of one of the mission's independent leaves; if ``whole``, with a block's common-cause failures."""
     model, leaf = problem.model, mission.leaf(index)
     leaf = leaf._replace(cause=None) if whole and isinstance(leaf, Unit) else leaf
@@ -103,7 +103,7 @@ def course_of(problem: Problem, mission: Mission, index: int, whole: bool = Fals
             block = next(one for one in model.common_causes[leaf.cause].blocks if not one.startswith(STAND_IN))
     factors = tuple(phase.factors.get(block) for phase in model.phases)
     paced = _paced(problem, leaf) if index in mission.dependent and isinstance(leaf, Standby) else None
-    return CourseSpec(life, factors, tuple(phase.duration for phase in model.phases), paced)
+    return HazardProfileSpec(life, factors, tuple(phase.duration for phase in model.phases), paced)
 
 
 def _paced(problem: Problem, group: Standby) -> tuple[LawSpec, tuple[Expression | None, ...]] | None:

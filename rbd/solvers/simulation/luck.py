@@ -9,8 +9,7 @@ import numpy as np
 
 from rbd.laws.law import Array
 from rbd.numerics.machine_code import native
-from rbd.numerics.native import Rows
-from rbd.solvers.simulation.kernel.randomness import MIXING, STEP, Exponentials, fill_exponentials
+from rbd.solvers.simulation.kernel.randomness import STEP, Exponentials, fill_exponentials, scrambled
 from rbd.solvers.simulation.layout.rows import table
 
 _FEW = 1 << 11
@@ -47,14 +46,6 @@ class Luck:
     def generator(self) -> np.random.Generator:
         """For a whole chunk of histories at once."""
         return _Generator(np.random.SFC64([self.key, self.first]))
-
-
-def scrambled(words: Rows) -> Rows:
-    """``randomness.mixed`` for an array."""
-    bits = words.view(np.uint64)
-    for shift, factor in zip((30, 27), MIXING, strict=True):
-        bits = (bits ^ bits >> shift) * np.uint64(factor % 2**64)
-    return np.asarray(bits ^ bits >> 31).view(np.int64)
 
 
 class _Generator(np.random.Generator):

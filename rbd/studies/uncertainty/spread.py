@@ -22,7 +22,7 @@ from rbd.measures.study import Study
 from rbd.records import Result
 from rbd.remedies import Option
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.mission import ignored_repair
+from rbd.studies.baseline import ignored_repair
 from rbd.studies.sweep import default_measure, takes_time
 from rbd.studies.uncertainty.shares import variance_shares
 from rbd.studies.uncertainty.sources import REPLICATES, Draws, Sources

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
 from rbd.presentation.diagram.colouring import box_curves
 from rbd.presentation.diagram.marks import Kind
 from rbd.presentation.diagram.shading import Scale, colour_at
@@ -62,12 +63,14 @@ def test_less_reliable_is_darker():
 
 
 def test_curves_of_blocks_standby_groups_and_common_causes():
-    study = rbd.loads("""
+    study = Study(
+        parse_model("""
         blocks: {"A, B, G": {rate: 1}}
         subsystems: {pair: "parallel(A, B)", reserve: "standby(2 * G)"}
         graph: series(pair, reserve)
         common_cause: [{blocks: [A, B], beta: 0.25}]
-    """)._study
+    """)
+    )
     t = np.array([0.5, 2.0])
     curves = box_curves(study, {"A", "pair", "reserve"}, t)
     assert curves["A"].r == pytest.approx(np.exp(-t))

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
 from rbd.presentation.diagram.drawing import step_sheet
 from rbd.presentation.diagram.marks import Kind
 from tests.presentation.diagram.reading import (
@@ -204,7 +206,7 @@ def test_a_huge_model_stays_within_its_boxes(shape):
 
 
 def test_a_pivot_is_drawn_as_its_two_simpler_systems():
-    study = rbd.loads(model("bridge(A, B, C, D, E)"))._study
+    study = Study(parse_model(model("bridge(A, B, C, D, E)")))
     sheet = step_sheet(study, study.plan.root, {})
     assert texts(sheet, Kind.HEADING) == ["C works", "C has failed"]
     assert sorted(texts(sheet)) == sorted("ABDE" * 2) and not faults(sheet)

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 
-from rbd.numerics.native import Record, Table, bits_of, float_of
+import numpy as np
+
+from rbd.numerics.native import Record, Rows, Table, bits_of, float_of
 from rbd.solvers.simulation.kernel.tables import NONE, Machine, Piece
 
 STEP = 0x1E3779B97F4A7C15
@@ -126,3 +128,11 @@ def _piece(machine: Machine, law: int, hazard: float) -> Piece:
     while machine.pieces[row + 1].start <= hazard:
         row += 1
     return machine.pieces[row]
+
+
+def scrambled(words: Rows) -> Rows:
+    """``mixed`` for an array, in NumPy."""
+    bits = words.view(np.uint64)
+    for shift, factor in zip((30, 27), MIXING, strict=True):
+        bits = (bits ^ bits >> shift) * np.uint64(factor % 2**64)
+    return np.asarray(bits ^ bits >> 31).view(np.int64)

@@ -15,10 +15,10 @@ from rbd.numerics.native import Rows
 from rbd.solvers.simulation.kernel import tables
 from rbd.solvers.simulation.kernel.calendar import instant
 from rbd.solvers.simulation.kernel.clocks import UNDRAWN
+from rbd.solvers.simulation.kernel.randomness import scrambled
 from rbd.solvers.simulation.kernel.tables import CALENDAR, CLOCK, GAUGE, GROUP, IMMEDIATE, NET, NONE, QUEUE, SPAWNER
 from rbd.solvers.simulation.layout.rows import by_owner, table
 from rbd.solvers.simulation.layout.transitions import Writer
-from rbd.solvers.simulation.luck import scrambled
 
 MOST_BLOCKS = 1_000_000
 MOST_LEVELS = 100_000

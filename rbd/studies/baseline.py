@@ -25,7 +25,7 @@ from rbd.structure.tree import as_tree
 EARLY_SHARE = 0.1
 
 
-class Mission(NamedTuple):
+class Baseline(NamedTuple):
     """Each leaf's reliability and unreliability at ``t``, which is None in a model without time."""
 
     t: float | None
@@ -40,12 +40,12 @@ def tree_of(study: Study) -> Plan:
     return as_tree(study.varied(pivots=()).plan, study.max_memory)
 
 
-def mission_of(study: Study, t: float | None) -> Mission:
+def baseline_of(study: Study, t: float | None) -> Baseline:
     """The leaves at ``t``. If a model with time is given none, a round one is chosen, and a note says so."""
     _check_leaves(study)
     t, notes = time_asked(study, t)
     r, q, _ = curves_of(study.laws, np.array([t or 0.0]))
-    return Mission(t, r[:, 0], q[:, 0], notes)
+    return Baseline(t, r[:, 0], q[:, 0], notes)
 
 
 def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, ...]]:
@@ -69,13 +69,13 @@ def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, 
     )
 
 
-def mission_if_known(study: Study, t: float | None) -> tuple[Mission | None, str]:
+def baseline_if_known(study: Study, t: float | None) -> tuple[Baseline | None, str]:
     """The same, or else why not: some block's law is still a symbol, or has no exact solution."""
     if t is not None:
         checked_time(t)
     _check_leaves(study)
     try:
-        return (None, unknown) if (unknown := why_no_numbers(study)) else (mission_of(study, t), "")
+        return (None, unknown) if (unknown := why_no_numbers(study)) else (baseline_of(study, t), "")
     except LimitError as error:
         return None, str(error)
 
