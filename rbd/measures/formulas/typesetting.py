@@ -41,7 +41,7 @@ def rounded(value: Expr) -> Expr:
     """With a short decimal for each number that would be written in more figures than anyone reads.
 
     >>> typeset(rounded(sympy.Rational(292968750, 293985047) * sympy.Symbol("a") + sympy.Rational(1, 3)), Notation())
-    '0.996543*a + 1/3'
+    '1/3 + 0.996543*a'
     """
     shorter = {}
     for one in value.atoms(sympy.Rational):
