@@ -116,6 +116,7 @@ def bdd_of(parts, max_memory=2**30):
 
 
 def diagram_of(parts, variables, max_memory):
+    variables = set(variables)
     inside = below(parts, len(parts) - 1, variables)
     return build_bdd({index: parts[index] for index in inside if index not in variables}, Room(max_memory))
 
