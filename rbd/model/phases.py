@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
@@ -59,8 +60,6 @@ def read_phases(
         line, element = line_of(*entry) if isinstance(entry, Mapping) else line_of(entry), f"phase '{name}'"
         with mistakes.at(line, element if given else name):
             keys = as_mapping(entry, _EXAMPLE)
-            if stray := next((key for key in keys if key.endswith(")") and keys[key] is None), None):
-                raise InputError(f"a comma ends the graph before '{stray}'", "inside { }, put the graph in quotes")
             check_keys(keys, PHASE_KEYS, required=("duration", "graph"))
             if name in phases:
                 raise InputError("two phases have this name", "rename one")
@@ -173,7 +172,15 @@ def timeline_of(model: Model, values: Mapping[str, float]) -> Timeline:
         with mistakes.at(phase.line, f"phase '{phase.name}'"):
             durations.append(value_in_range("the duration", phase.duration, values))
     mistakes.raise_if_any()
-    return timeline(tuple(durations))
+    line = timeline(tuple(durations))
+    for phase, start, end in zip(model.phases, line.starts, line.ends, strict=True):
+        if not start < end < math.inf:
+            cause = f"it cannot be told from the time {start:g} at which it starts, or has no end"
+            mistakes.add(
+                cause, "keep the durations within 15 digits of one another", phase.line, f"phase '{phase.name}'"
+            )
+    mistakes.raise_if_any()
+    return line
 
 
 def phase_model(model: Model, phase: Phase) -> Model:

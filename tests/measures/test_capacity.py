@@ -200,6 +200,11 @@ def test_links_that_never_fail_limit_the_flow_and_are_in_no_cut(run, tmp_path):
     assert run(f"eval {ends} --demand 7").json["points"][0]["reliability"] == pytest.approx(0.72)
 
 
+def test_capacities_from_a_heading_with_a_unit_and_from_the_option():
+    table = "from,to,p,Capacity (MW)\nsource,sink,0.9,50\nsource,sink,0.5,\n"
+    assert rbd.loads(table, "csv", links="capacity=10").capacity().expected_capacity == pytest.approx(45 + 5)
+
+
 def test_the_studies_honour_the_demand():
     pumps = rbd.loads(PUMPS)
     assert pumps.cuts().count == 4

@@ -316,6 +316,7 @@ def test_phases_survive_conversion(format):
     [
         ("eval", "    duration: 100\n", "", "model.yaml:7: phase 'cruise': 'duration' is missing"),
         ("eval", "duration: 100", "duration: 0", "the duration is 0"),
+        ("eval", "duration: 2", "duration: 1e-20", "cannot be told from the time 101"),
         ("eval", "name: landing", "name: cruise", "two phases have this name"),
         ("eval", "R: 10}", "Z: 10}", "'Z' is not declared"),
         ("eval", "R: 10}", "R: -1}", "factor is -1"),

@@ -145,6 +145,9 @@ class _Translation:
             if option == "nodes" or has_law(self.defaults[option].keys):
                 self.unused_defaults.discard(option)
             return self.reader.shared(self.defaults[option].completed(keys, item))
+        if option and "capacity" in self.defaults[option].keys and "capacity" not in keys:
+            self.unused_defaults.discard(option)
+            return self.reader.shared(keys | {"capacity": self.defaults[option].completed({}, item)["capacity"]})
         return keys
 
     def _conduit(self, keys: Attributes, option: str) -> Attributes:

@@ -150,7 +150,7 @@ class KeyColumns:
                 self._warn_once(f"{key} is {cell}, so this never fails", remedy, row)
             if key.endswith("cost"):
                 cell = located(_CURRENCY.sub("", cell), row.line)
-            elif column in self.units and key not in WORDS:
+            elif column in self.units and key not in WORDS and key != "capacity":  # whose unit is the user's own
                 cell = _with_unit(cell, self.units[column], key)
             keys[key] = cell
         return keys
