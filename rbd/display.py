@@ -45,6 +45,15 @@ def probability(value: float | None, complement: float | None = None, digits: in
     return f"{1 - Decimal(float(rest)):.{max(digits, nines + 3)}f}".rstrip("0")
 
 
+def percent(share: float, digits: int = DIGITS) -> str:
+    """A share in hundredths, to a few significant digits.
+
+    >>> percent(0.05), percent(0.12345, 2), percent(1.0, 2)
+    ('5%', '12%', '100%')
+    """
+    return f"{number(100.0 * share, digits)}%"
+
+
 def round_grid(end: float) -> list[float]:
     """Five to ten equal, round steps from 0 to the end or just past it.
 
@@ -59,6 +68,11 @@ def round_grid(end: float) -> list[float]:
 def counted(count: int, noun: str) -> str:
     """``1 block``, ``12,600 blocks``."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def first_of(shown: int, total: int) -> str:
+    """The title of a table that is cut short, such as ``The first 20 of 1,500``; nothing for a whole one."""
+    return f"The first {shown:,} of {total:,}" if shown < total else ""
 
 
 def brief(names: Sequence[str], most: int = 40) -> str:

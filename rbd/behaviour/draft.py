@@ -63,11 +63,9 @@ class Context:
     def census(self) -> Counter[str]:
         """How many physical blocks there are of each of the model's."""
         census: Counter[str] = Counter()
-        shared = set()
         for leaf, copies, _ in physical_leaves(self.assembly):
-            if isinstance(leaf, Unit) and leaf not in shared:
+            if isinstance(leaf, Unit):
                 census[leaf.block] += copies
-                shared.update([leaf] if leaf.shared else [])
         return census
 
     @cached_property

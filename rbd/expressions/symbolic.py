@@ -40,6 +40,12 @@ def released(expression: sympy.Expr) -> sympy.Expr:
     return expression.xreplace({number: sympy.Float(number.name) for number in expression.atoms(HeldNumber)})
 
 
+def hazard_scaled(reliability: sympy.Expr, factor: sympy.Expr) -> sympy.Expr:
+    """R to this power, with the factor inside the exponent if R is an exponential."""
+    is_exponential = isinstance(reliability, sympy.exp)
+    return sympy.exp(factor * reliability.args[0]) if is_exponential else power(reliability, factor)
+
+
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     """A power that is quick to form: in floating point where it would have thousands of digits, like 1.0001^1e9."""
     if not exponent.is_Rational or base == 1:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rbd.display import percent
 from rbd.errors import InputError, LimitError
 from rbd.laws.law import Array, Curves, Law, LawSpec
 from rbd.laws.normal import MOST_BELOW_ZERO
@@ -99,7 +100,7 @@ class Distribution(NumericLaw):
 
     def warnings(self) -> tuple[str, ...]:
         share = float(self.frozen.cdf(0))
-        text = f"{100 * share:.3g}% of this distribution lies below zero and fails at once"
+        text = f"{percent(share, 3)} of this distribution lies below zero and fails at once"
         return (text,) if share > MOST_BELOW_ZERO else ()
 
 

@@ -81,12 +81,10 @@ class _ScaledSpec(LawSpec):
         return self.spec.timed
 
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        import sympy
 
-        from rbd.expressions.symbolic import power
+        from rbd.expressions.symbolic import hazard_scaled
 
-        base, factor = self.spec.reliability(t, symbols), self._factor(symbols)
-        return sympy.exp(factor * base.args[0]) if isinstance(base, sympy.exp) else power(base, factor)
+        return hazard_scaled(self.spec.reliability(t, symbols), self._factor(symbols))
 
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         from rbd.laws.calculus import mean_of

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
+from numpy.typing import NDArray
 
 from rbd.laws.law import Array, Law
 from rbd.laws.survey import EARLIEST, LATEST, UNDERFLOW, Survey
@@ -25,31 +28,41 @@ def times_at_hazard(law: Law, survey: Survey, cumulative: Array) -> Array:
     times = np.where(after == 0, 0.0, np.inf)
     open_ = (after > 0) & (after < len(reached))
     low, high = np.maximum(survey.t[after[open_] - 1], EARLIEST), np.minimum(survey.t[after[open_]], LATEST)
-    times[open_] = _solve(law, target[open_], low, high)
+    times[open_], _ = solve_hazard(lambda _, t, aim: _cumulative_and_hazard(law, t, aim), target[open_], low, high)
     # Only a law with a last moment, which is a landmark, ever reaches R = 0.
     endless = (times >= LATEST) | ((target == np.inf) & (times > survey.last_landmark))
     return np.where(endless, np.inf, times).reshape(np.shape(cumulative))
 
 
-def _solve(law: Law, target: Array, low: Array, high: Array) -> Array:
-    answers, pending = high.copy(), np.arange(len(target))
+def solve_hazard(
+    at: Callable[[NDArray[np.intp], Array, Array], tuple[Array, Array]],
+    target: Array,
+    low: Array,
+    high: Array,
+    rounds: int = _MOST_ROUNDS,
+) -> tuple[Array, NDArray[np.bool_]]:
+    """The time in each bracket, and whether Newton's method converged to it, as it does not at a jump.
+
+    ``at`` gives the cumulative hazard and the hazard, for the cases that are still open with their times and targets.
+    """
+    answers, pending, smooth = high.copy(), np.arange(len(target)), np.zeros(len(target), bool)
     t, last_step = np.sqrt(low) * np.sqrt(high), np.full(len(target), np.inf)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(rounds):
         if not len(pending):
             break
-        reached, hazard = _cumulative_and_hazard(law, t, target)
+        reached, hazard = at(pending, t, target)
         low, high = np.where(reached < target, t, low), np.where(reached < target, high, t)
         with np.errstate(all="ignore"):
             step = np.log(target / _SLACK / reached) * reached / (hazard * t)
             newton = t * np.exp(step)
         converged = (np.abs(step) < 1e-13) & (hazard < np.inf)
         middle = np.where(high < 2 * low, low + (high - low) / 2, np.sqrt(low) * np.sqrt(high))
-        answers[pending] = np.where(converged, np.clip(newton, low, high), high)
+        answers[pending], smooth[pending] = np.where(converged, np.clip(newton, low, high), high), converged
         trusted = (newton > low) & (newton < high) & (np.abs(step) < last_step / 2)
         t, last_step = np.where(trusted, newton, middle), np.where(trusted, np.abs(step), np.inf)
         going = ~converged & (middle > low) & (middle < high)
         pending, target, low, high, t, last_step = (x[going] for x in (pending, target, low, high, t, last_step))
-    return answers
+    return answers, smooth
 
 
 def _cumulative_and_hazard(law: Law, t: Array, target: Array) -> tuple[Array, Array]:

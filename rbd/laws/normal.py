@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from rbd.display import percent
 from rbd.laws.family import INSTANT, POSITIVE, REAL, SPAN, Family, representable
 from rbd.laws.law import Array, Law
 from rbd.laws.numeric import NumericLaw
@@ -111,7 +112,7 @@ class Normal(Family):
 
     def warnings(self) -> tuple[str, ...]:
         share = self._below_zero()[0]
-        text = f"{100 * share:.3g}% of this normal law lies below zero and fails at once; truncated_normal cuts it off"
+        text = f"{percent(share, 3)} of this normal law lies below zero and fails at once; truncated_normal cuts it off"
         return (text,) if share > MOST_BELOW_ZERO else ()
 
 

@@ -205,7 +205,7 @@ class SegmentSpec(LawSpec):
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         import sympy
 
-        from rbd.expressions.symbolic import power
+        from rbd.expressions.symbolic import hazard_scaled
 
         assert not self.in_time
         life, phases = self.profile.life, range(self.first, self.stop)
@@ -224,9 +224,7 @@ class SegmentSpec(LawSpec):
                 terms += [(end, sign * factors[phase])] * (end > 0)
         powers = {end: sympy.Add(*(one for at, one in terms if at == end)) for end, _ in terms}
         values = ((curve.subs(t, sympy.Add(*durations[:end])), one) for end, one in powers.items() if one != 0)
-        return sympy.Mul(
-            *(sympy.exp(one * r.args[0]) if isinstance(r, sympy.exp) else power(r, one) for r, one in values)
-        )
+        return sympy.Mul(*(hazard_scaled(r, one) for r, one in values))
 
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         raise NotImplementedError("a mission has no mean life")

@@ -214,14 +214,19 @@ def copies_in(parts: Sequence[Part | Composite], root: int) -> list[int]:
 
 
 def physical_leaves(whole: Assembly) -> Iterator[tuple[Unit | CommonCauseEvent, int, bool]]:
-    """Each leaf, with standby groups opened: how many physical things it stands for, and whether it is in a group."""
-    assemblies = [(whole, 1)]
+    """Each leaf, with standby groups opened: how many physical things it stands for, and whether it is in a group.
+
+    A shared block counts at its first place alone.
+    """
+    assemblies, shared = [(whole, 1)], set[object]()
     for assembly, times in assemblies:
         for part, copies in zip(assembly.parts, copies_in(assembly.parts, assembly.root), strict=True):
             if copies and isinstance(part, Standby):
                 assemblies += [(item, times * copies * n) for item, n in zip(part.items, part.counts, strict=True)]
             elif copies and isinstance(part, (Unit, CommonCauseEvent)):
-                yield part, times * copies, assembly is not whole
+                yield part, 0 if part in shared else times * copies, assembly is not whole
+                if isinstance(part, Unit) and part.shared:
+                    shared.add(part)
 
 
 def units_of(part: Part) -> list[Unit]:

@@ -13,7 +13,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from rbd.display import brief
+from rbd.display import brief, percent
 from rbd.errors import InputError, Mistake, Mistakes
 from rbd.expressions import Expression
 from rbd.expressions.samples import Array, Samples
@@ -135,7 +135,7 @@ class Drawing:
 
     def _too_far(self, name: str, place: str, objection: str, level: float, side: int) -> Mistake:
         law, share = self.laws[name], abs(side - level)
-        cause = f"{100 * share:.2g}% of its {law.law} law is too {('low', 'high')[side]} for {place}: {objection}"
+        cause = f"{percent(share, 2)} of its {law.law} law is too {('low', 'high')[side]} for {place}: {objection}"
         remedy = "narrow it, or take a law that stays inside: beta for a probability, lognormal for a rate or a time"
         return Mistake(cause, remedy, law.line, self.model.file, f"parameter '{name}'")
 

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
+from rbd.display import percent
 from rbd.errors import InputError, nearest
 from rbd.estimates import COMPLEMENTS
 from rbd.measures.catalogue import MEASURES
@@ -59,7 +60,7 @@ def uncertainty_plot(result: Uncertainty, panels: Sequence[str] | None = None, a
 class _Painter:
     def __init__(self, result: Uncertainty) -> None:
         self.result, self.sampling, self.query = result, result.sampling, result.sampling.query
-        self.share = f"{100 * result.level:g}%"
+        self.share = percent(result.level)
 
     def offered(self, least_sources: int) -> list[str]:
         result, query = self.result, self.query

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from rbd.expressions.samples import Index
+from rbd.laws.inversion import solve_hazard
 from rbd.laws.law import Array
 from rbd.numerics.quadrature import integrate
 from rbd.routing.batches import Batch
@@ -59,7 +60,7 @@ def _integrals(batch: Batch, samples: Index, edges: Array, deviation: bool) -> t
 
 
 def lives_at(batch: Batch, level: float) -> Array:
-    """The time at which the reliability falls to a level: Newton's method on ln(-ln R) against ln t, in a bracket."""
+    """The time at which the reliability falls to a level."""
     lives = np.full(batch.size, math.nan)
     if not 0 < level < 1:
         return lives
@@ -67,18 +68,12 @@ def lives_at(batch: Batch, level: float) -> Array:
     after = np.count_nonzero(-batch.over(grid).log_r() < target, axis=1)
     samples = np.flatnonzero((after > 0) & (after < len(grid)))
     low, high = grid[after[samples] - 1], grid[after[samples]]
-    t = np.sqrt(low * high)
-    for _ in range(_MOST_ROUNDS):
-        if not len(samples):
-            break
-        curves = batch.at(samples, t)
-        reached = -curves.log_r()
-        low, high = np.where(reached < target, t, low), np.where(reached < target, high, t)
+
+    def at(pending: Index, t: Array, _: Array) -> tuple[Array, Array]:
+        curves = batch.at(samples[pending], t)
         with np.errstate(all="ignore"):
-            step = np.log(target / reached) * reached * curves.r / (curves.f * t)
-            newton = t * np.exp(step)
-        done = (np.abs(step) < 1e-13) & np.isfinite(curves.f)
-        lives[samples[done]] = newton[done]
-        t = np.where((newton > low) & (newton < high), newton, np.sqrt(low * high))
-        samples, t, low, high = (one[~done] for one in (samples, t, low, high))
+            return -curves.log_r(), curves.f / curves.r
+
+    times, smooth = solve_hazard(at, np.full(len(samples), target), low, high, _MOST_ROUNDS)
+    lives[samples[smooth]] = times[smooth]
     return lives

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
+from rbd.display import percent
 from rbd.errors import LimitError
 from rbd.remedies import Option
 from rbd.routing.findings import STRUCTURE_BOUNDS, Findings
@@ -50,4 +51,4 @@ def noted(found: Findings, question: Question, tolerance: float | None) -> Findi
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if 1e-5 <= share < 1 else f"{share:.2g}"
+    return percent(share, 2) if 1e-5 <= share < 1 else f"{share:.2g}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.display import Table, brief, number
+from rbd.display import Table, brief, first_of, number, percent
 from rbd.errors import InputError, LimitError
 from rbd.estimates import Band, Estimate, Estimated, combined, weakest
 from rbd.laws.law import LawSpec
@@ -95,7 +95,7 @@ class Elasticities(Estimated, Result):
                 ]
                 for name, row in list(rows.items())[:most_rows]
             ]
-            title = f"The first {len(cells):,} of {len(rows):,}" if len(cells) < len(rows) else ""
+            title = first_of(len(cells), len(rows))
             tables.append(Table((kind, value, "dy/dx", "dlny/dlnx"), cells, title, text_columns=1))
         return [*tables, Table((), [(f"y = {self.measure}", self.shown("value"))])]
 
@@ -199,7 +199,7 @@ def differences(
             steps.add(max(sides) - min(sides))
             advance(1)
     if (error := weakest(one.kind for row in (totals, *found.values()) for one in row)) != "exact":
-        slopes = f"; a derivative is the slope across up to {100 * max(steps):.2g}% of its variable" * bool(found)
+        slopes = f"; a derivative is the slope across up to {percent(max(steps), 2)} of its variable" * bool(found)
         notes.append(f"the figures in brackets are {ERROR_WORDS[error]}{slopes}")
     return found
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rbd.display import Table, brief
+from rbd.display import Table, brief, first_of
 from rbd.errors import LimitError
 from rbd.estimates import Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.batch import LawBatch
@@ -272,5 +272,5 @@ def _table(kind: str, value: str, rows: Mapping[str, Derivatives], most_rows: in
     shown = list(rows.items())[:most_rows]
     keys = [key for key in titles if any(getattr(row, key) is not None for _, row in shown)]
     cells = [[name, *(row.estimate(key).shown(digits=4) for key in keys)] for name, row in shown]
-    title = f"The first {len(shown):,} of {len(rows):,}" if len(shown) < len(rows) else ""
+    title = first_of(len(shown), len(rows))
     return Table([kind, *map(titles.__getitem__, keys)], cells, title, text_columns=1)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.display import Table, brief, number
+from rbd.display import Table, brief, first_of, number
 from rbd.errors import InputError, LimitError, nearest
 from rbd.estimates import weakest
 from rbd.expressions import Scope, parse_value
@@ -75,7 +75,7 @@ class Sweep(Result):
             [*(number(point[name]) for name in self.grid), *(one.estimate(row).shown() for _, one in self._readings)]
             for row, point in enumerate(self.points[:most_rows])
         ]
-        return [Table(names, rows, f"The first {len(rows):,} of {len(self.points):,}" * (len(rows) < len(self.points)))]
+        return [Table(names, rows, first_of(len(rows), len(self.points)))]
 
     def records(self) -> Iterable[object]:
         return self.points

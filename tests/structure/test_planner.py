@@ -97,11 +97,9 @@ def test_decompose_stops_at_a_core(graph):
 
 
 def test_copies_stay_a_count_beside_a_shared_block():
-    system = rbd.loads(
-        "blocks: {A: {p: 0.5}, B: {p: 0.5}, e: {p: 0.5}}\ngraph: parallel(k_of_n(3, A, 4 * e), series(A, B))"
-    )
-    assert len(system._study.plan.leaves) == 3
-    assert system.reliability() == pytest.approx(0.5 * (1 - 0.5 * 5 / 16) + 0.5 * 5 / 16)
+    text = "blocks: {A: {p: 0.5}, B: {p: 0.5}, e: {p: 0.5}}\ngraph: parallel(k_of_n(3, A, 4 * e), series(A, B))"
+    assert len(plan_of(text).leaves) == 3
+    assert rbd.loads(text).reliability() == pytest.approx(0.5 * (1 - 0.5 * 5 / 16) + 0.5 * 5 / 16)
 
 
 def test_groups_that_share_only_among_themselves_are_solved_apart():
@@ -109,7 +107,7 @@ def test_groups_that_share_only_among_themselves_are_solved_apart():
     pairs = ", ".join(f"parallel(a{n}, b{n}), parallel(a{n}, c{n})" for n in range(300))
     system = rbd.loads(f"blocks:\n  ? {', '.join(names)}\n  : {{p: 0.9}}\ngraph: series({pairs})")
     assert system.reliability() == pytest.approx((0.9 + 0.1 * 0.81) ** 300)
-    assert system._study.plan.method == "pivot"
+    assert system.eval().method == "pivot"
 
 
 def test_nesting_deeper_than_the_call_stack():

@@ -181,3 +181,13 @@ def test_terminals_and_links_of_a_network_get_copies():
 def test_questions_without_an_answer_are_refused(keys, question, words):
     with pytest.raises(rbd.InputError, match=words):
         single(keys, "wall -> e").optimize(**question)
+
+
+def test_a_block_that_standby_items_share_is_counted_and_paid_for_once():
+    system = rbd.loads("""
+        blocks: {"A, B": {rate: 1e-3, cost: 50}, S: {rate: 1e-3, cost: 10}}
+        graph: standby(series(A, S), series(B, S))
+    """)
+    best = system.optimize(budget=120, t=100)
+    assert system.check().blocks == 3
+    assert (best.copies, best.cost) == ({"A": 1, "B": 1, "S": 2}, 120)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from rbd.display import Table
+from rbd.display import Table, percent
 from rbd.estimates import ErrorKind, Estimate
 from rbd.measures.formulas.mathml import math_elements
 from rbd.presentation.canvas import figure_svg
@@ -64,7 +64,7 @@ class Bar(NamedTuple):
         ('over 99%', '3.1% to 4.7%')
         """
         ends = (max(end, 0.0) for end in (share.low, share.high))
-        texts = ("over 99%" if 0.99 < x < 1 else f"{x:.0%}" if x >= 0.1 else f"{100 * x:.2g}%" for x in ends)
+        texts = ("over 99%" if 0.99 < x < 1 else f"{x:.0%}" if x >= 0.1 else percent(x, 2) for x in ends)
         return cls(label, min(max(share.value, 0.0), 1.0), " to ".join(dict.fromkeys(texts)))
 
 

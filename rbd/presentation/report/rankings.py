@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby, islice
 
+from rbd.display import percent
 from rbd.presentation.diagram.colouring import box_importances
 from rbd.presentation.diagram.shading import Scale, Shading
 from rbd.presentation.report.analysis import Analysis
@@ -55,7 +56,7 @@ def loss_shading(analysis: Analysis, keys: Collection[str]) -> Shading:
     shares = {key: abs(share) for key, share in box_importances(wired, found, "criticality", keys).items()}
     scale = Scale.over([max(share, LEAST_SHARE) for share in shares.values()])
     title = f"{'Share' if found.exact else 'Rough share'} of the {analysis.kind.lost} that a perfect block would remove"
-    return Shading(title, shares, scale, {share: f"{100 * share:g}%" for share in scale.ticks()}, {})
+    return Shading(title, shares, scale, {share: percent(share) for share in scale.ticks()}, {})
 
 
 def importance_section(analysis: Analysis) -> Iterator[Part]:

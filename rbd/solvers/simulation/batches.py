@@ -21,6 +21,7 @@ from typing import Generic, Literal, Protocol, Self, TypeVar, get_args
 
 import numpy as np
 
+from rbd.display import percent
 from rbd.errors import InputError
 from rbd.progress import task
 from rbd.remedies import Option
@@ -257,7 +258,7 @@ def _shares_done(
 
 def _notes(ending: Ending, effort: Effort, subject: str, histories: int) -> tuple[str, ...]:
     done = f"after {histories:,} histories of {subject}"
-    short = f", short of a relative error of {100 * effort.precision:g}%" if effort.precision else ""
+    short = f", short of a relative error of {percent(effort.precision)}" if effort.precision else ""
     if ending == "interrupt":
         return (f"interrupted {done}",)
     if ending == "time":

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.display import brief
+from rbd.display import brief, percent
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.samples import parameters_in
@@ -93,7 +93,7 @@ class Sources:
         self._engines = [qmc.Sobol(self.dimensions, bits=_BITS, seed=np.random.default_rng(one)) for one in seeds]
         if cut := {name: share for name, (low, high) in self._reaches.items() if (share := low + 1 - high) > _UNSEEN}:
             self.notes.append(
-                f"up to {100 * max(cut.values()):.2g}% of the law of {brief(tuple(cut))} lies out of range, "
+                f"up to {percent(max(cut.values()), 2)} of the law of {brief(tuple(cut))} lies out of range, "
                 "and counts as the limit"
             )
 

@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from rbd.display import Table, number
+from rbd.display import Table, first_of, number, percent
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.estimates import Band, Estimate, Estimated
 from rbd.laws.law import Array
@@ -130,7 +130,7 @@ class Uncertainty(Estimated, Result):
         rows += [("Method", f"{self.draws:,} quasi-random draws; in brackets, 95% intervals of the sampling")]
         yield Table((), rows, f"Uncertainty of {self.measure}")
         ranks = [(name, one.law, _percent(one.estimate("share"))) for name, one in self.parameters.items()][:most_rows]
-        title = f"The first {len(ranks):,} of {len(self.parameters):,}" * (len(ranks) < len(self.parameters))
+        title = first_of(len(ranks), len(self.parameters))
         if len(self.parameters) > 1 and self.interactions is not None:
             ranks.append(("(interactions)", "", f"{100 * self.interactions:.1f}%"))
         yield Table(("Parameter", "Law", "Share of the variance"), ranks, title, text_columns=2)
@@ -182,7 +182,7 @@ class Sampling:
                 raise LimitError(f"each draw takes {spent / count:.2g} s, so too few fit in {limit:g} s; {longer}")
             if late or 2 * count > self.most:
                 if tolerance and (reached := self._reached()) > tolerance:
-                    yield f"the tolerance of {100 * tolerance:g}% was not reached: the error is up to {reached:.2%}"
+                    yield f"the tolerance of {percent(tolerance)} was not reached: the error is up to {reached:.2%}"
                 if late:
                     yield f"the time ran out after {count:,} draws; {Option('time_limit')} gives it longer"
                 return

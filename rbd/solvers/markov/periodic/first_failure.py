@@ -13,6 +13,7 @@ from rbd.numerics.periods import SAME, latest
 from rbd.numerics.sawtooth import panels_between
 from rbd.solvers.markov.chain import Chain
 from rbd.solvers.markov.periodic.process import Followed, JumpChain, from_new
+from rbd.solvers.markov.periodic.propagator import Powers
 from rbd.solvers.markov.steady import final_classes, occupancy
 
 _MOST_CYCLES = 1e300
@@ -28,7 +29,7 @@ class FirstFailure(NumericLaw):
         (self.cycle,) = set(chain.cycles.values())
         self._chain, self._early, self._times = chain, from_new(chain), chain.settled_times()
         self._begun, self._start = chain.warmed_up(self.cycle)
-        self._powers = [chain.followed(np.eye(chain.space.size), self._times, self.cycle).last]
+        self._powers = Powers(chain.followed(np.eye(chain.space.size), self._times, self.cycle).last, 1e-305)
         self._sweep = chain.followed(self._start, self._times, self.cycle)
 
     def curves(self, t: Array) -> Curves:
@@ -45,7 +46,7 @@ class FirstFailure(NumericLaw):
         states = np.tile(self._start, (len(cycles), 1))
         for level in range(math.frexp(cycles.max(initial=0.0))[1]):
             odd, cycles = np.modf(cycles / 2)
-            states[odd > 0] = states[odd > 0] @ self._power(level)
+            states[odd > 0] = states[odd > 0] @ self._powers[level]
         instants, propagator = self._sweep.instants, self._chain.propagator
         place, since = latest(instants, within)
         found, since, order = np.empty((3, len(t))), np.maximum(since - nudge, 0.0), np.argsort(place)
@@ -56,13 +57,6 @@ class FirstFailure(NumericLaw):
             if len(here):
                 found[:, here] = propagator.rewards_from(states, which[here], since[here])[:3]
         return found
-
-    def _power(self, level: int) -> Array:
-        while level >= len(self._powers):
-            square = self._powers[-1] @ self._powers[-1]
-            square[square < 1e-305] = 0.0
-            self._powers.append(square / square.sum(axis=1, keepdims=True))
-        return self._powers[level]
 
     def _cycles_from(self, start: Array) -> Chain:
         """A chain whose mean time in each up state is the mean number of cycles that begin there."""

@@ -22,6 +22,20 @@ _POSITIONS = chebyshev.chebpts1(_NODES)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POSITIONS, _NODES - 1))
 
 
+class Powers:
+    """``powers[level]`` is a transition matrix to the power 2^level. Chances below ``smallest`` are dropped."""
+
+    def __init__(self, matrix: Array, smallest: float) -> None:
+        self._squares, self._smallest = [matrix], smallest
+
+    def __getitem__(self, level: int) -> Array:
+        while level >= len(self._squares):
+            square = self._squares[-1] @ self._squares[-1]
+            square[square < self._smallest] = 0.0
+            self._squares.append(square / square.sum(axis=1, keepdims=True))
+        return self._squares[level]
+
+
 class Propagator:
     """``rewards`` is state x reward. Cost: n^3 for each doubling of the longest time, then a constant for each time."""
 
@@ -37,7 +51,7 @@ class Propagator:
             earned.append(tick @ earned[-1] / len(earned))
         self._tick, self._terms, self._series = tick, len(earned), np.reshape(series, (len(series), -1))
         self._earned = np.concatenate(earned, axis=1).reshape(self.size, self._terms, -1)
-        self._powers = [total / total.sum(axis=1, keepdims=True)]
+        self._powers = Powers(total / total.sum(axis=1, keepdims=True), 1e-150)  # subnormal products are slow
         self._matrices: dict[str, Array] = {}
         self._met: set[str] = set()
         self._tabled: Array = np.zeros((0, 0))
@@ -79,7 +93,7 @@ class Propagator:
             for level in range(levels):
                 odd, steps = np.modf(steps / 2)
                 later = values[level:]
-                moved = self._power(level) @ later.reshape(len(later), self.size, -1)
+                moved = self._powers[level] @ later.reshape(len(later), self.size, -1)
                 np.copyto(later, moved.reshape(later.shape), where=odd[level:, None, :, None] > 0)
             self._tabled = (_TO_COEFFICIENTS @ values).reshape(levels, self.size, -1)
         return self._tabled
@@ -95,13 +109,5 @@ class Propagator:
         for term in range(self._terms - 1, 0, -1) if self.size > SMALL else ():
             total = states + total @ self._tick * (rest / term)
         for level in range(int(steps).bit_length()):
-            total = total @ self._power(level) if int(steps) >> level & 1 else total
+            total = total @ self._powers[level] if int(steps) >> level & 1 else total
         return np.asarray(total / total.sum(axis=-1, keepdims=True))
-
-    def _power(self, level: int) -> Array:
-        """The transition matrix for 2^level steps."""
-        while level >= len(self._powers):
-            square = self._powers[-1] @ self._powers[-1]
-            square[square < 1e-150] = 0.0  # subnormal products are slow
-            self._powers.append(square / square.sum(axis=1, keepdims=True))
-        return np.asarray(self._powers[level])
