@@ -8,6 +8,11 @@ import numpy as np
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
+from rbd.solvers.contract import Kind
+from rbd.solvers.simulation.luck import Luck
+from rbd.solvers.simulation.sources import Simulator
 
 
 def near(result, key, truth):
@@ -97,3 +102,28 @@ def test_failures_too_rare_to_wait_for_leave_the_mission_alone():
     assert (result.points[0].reliability, result.mttf) == (1, None)
     with pytest.raises(rbd.LimitError, match="too rare"):
         system.simulate(n=100, with_repair=True)
+
+
+def test_a_free_crew_takes_the_highest_priority_first():
+    """C is repaired from 10 to 15, A from 15 to 16, and only then B, which failed before it."""
+    system = rbd.loads(f"""
+        blocks:
+          A: {{{fixed(12)}, repair: {{{fixed(1)}}}, priority: 1}}
+          B: {{{fixed(11)}, repair: {{{fixed(2)}}}}}
+          C: {{{fixed(10)}, repair: {{{fixed(5)}}}}}
+        graph: series(A, parallel(B, C))
+        repair: {{crews: 1}}
+    """)
+    points = system.simulate([15.5, 16.5], n=3, seed=1, availability=True).points
+    assert [point.availability for point in points] == [0, 1]
+
+
+def test_a_repair_that_ends_as_the_other_block_fails_is_in_time():
+    blocks = f"A: {{{fixed(10)}, repair: {{{fixed(5)}}}}}, B: {{{fixed(15)}, repair: {{{fixed(20)}}}}}"
+    assert rbd.loads(f"{{blocks: {{{blocks}}}, graph: 'parallel(A, B)'}}").simulate(n=3, with_repair=True).mttf == 25
+
+
+def test_the_copies_of_a_group_have_fresh_luck_in_every_chunk():
+    model = parse_model("{blocks: {A: {law: weibull, shape: 2, scale: 1}}, graph: series(3 * standby(2 * A))}")
+    source, luck = Simulator(Study(model).router.modules.whole(Kind.LIFETIME), repair=False).unrepaired, Luck(1)
+    assert len({*source.sample(luck, 50), *source.sample(luck.after(50), 50)}) == 100

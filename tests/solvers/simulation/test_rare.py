@@ -13,7 +13,7 @@ MISSION = Question(Kind.FIRST_FAILURE, frozenset({"unreliability", "mttf"}), (50
 
 @pytest.mark.parametrize("name", [name for name in KNOWN if "sigma 2" not in name])
 def test_known_answers(name):
-    value, (low, high), result = KNOWN[name].estimate(0.08, seed=1)
+    value, (low, high), result = KNOWN[name].estimate(0.08, seed=1, time_limit=20)
     assert result.stopped_by == "precision"
     assert abs(value - KNOWN[name].truth) < high - low <= 0.16 * value
 
