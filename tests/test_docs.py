@@ -17,6 +17,9 @@ from pathlib import Path
 import pytest
 
 import rbd
+from rbd import results
+from rbd.cli.app import COMMANDS
+from rbd.measures.catalogue import MEASURES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -79,8 +82,13 @@ def test_the_reference_is_that_of_the_docstrings():
     [
         ("README.md", [page.name for page in PAGES if page.name != "README.md"]),
         ("README.md", [f"`{example.name}`" for example in rbd.examples()]),
+        ("commands.md", [f"`{name}" for names in COMMANDS.values() for name in names]),
+        ("commands.md", [f"`{name}" for name in MEASURES]),
+        ("model-format.md", [f"`{key}`" for key in rbd.schema()["properties"]]),
+        ("library.md", [f"`{name}" for name, one in vars(rbd.System).items() if callable(one) and name[0] != "_"]),
+        ("library.md", [f"`{name}`" for name in results.__all__]),
     ],
-    ids=["pages", "examples"],
+    ids=["pages", "examples", "commands", "measures", "keys", "methods", "results"],
 )
 def test_a_list_leaves_nothing_out(page, names):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")

@@ -20,9 +20,10 @@ def command(
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """Exact reliability, density, hazard and mean life.
+    """Reliability, density, hazard and mean life, or the success of a mission.
 
-    Without -t, the times run until the reliability is down to about 0.1.
+    Without -t, the times run until the reliability is down to about 0.1. Repair is left aside without --with-repair.
+    The answer is exact unless it says otherwise; where there is no exact one, give a --tolerance.
     """
     unit = system.time_unit
     result = system.eval(

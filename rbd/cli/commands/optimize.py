@@ -41,7 +41,10 @@ def command(
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """How many active copies of each block that has a cost: the most for a budget, or a target at the least cost."""
+    """How many copies to buy: the most for a budget, a target at the least cost, or the least life-cycle cost.
+
+    It chooses the active copies of each block that has a cost; with --over, also the stocks and crews that have one.
+    """
     result = system.optimize(
         budget=None if budget is None else parse_flag("--budget", budget),
         target=target,

@@ -37,8 +37,8 @@ def command(
 ) -> None:
     """The values of parameters, real or counts, that just meet targets, or that make a measure least or greatest.
 
-    The measure is reliability(T), unreliability(T), mttf, life(P), availability, unavailability, cost_rate,
-    total_cost(T), fill_rate, or any other key of 'rbd eval' and 'rbd availability'.
+    The measure is reliability(T), unreliability(T), mttf, life(P), availability, unavailability, pfd_avg, pfh,
+    cost_rate, total_cost(T), fill_rate, production_availability, or another key of 'rbd eval' or 'rbd availability'.
     """
     result = system.with_options(mode=mode).solve(
         parameters, targets, minimize=minimize, maximize=maximize, with_repair=with_repair
