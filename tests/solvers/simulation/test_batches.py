@@ -95,7 +95,7 @@ def test_progress_runs_up_to_its_total():
         yield lambda amount: steps.append(amount / total) if description.startswith("Simulating") else None
 
     with progress.shown_by(display):
-        rbd.loads(PAIR).simulate(n=300_000, seed=1)
+        rbd.loads(PAIR).simulate(n=2_000_000, seed=1)
     assert len(steps) > 5
     assert min(steps) >= 0
     assert sum(steps) == pytest.approx(1)
