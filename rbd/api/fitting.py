@@ -9,7 +9,6 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from rbd.errors import InputError
-from rbd.io.files.output import check_target
 from rbd.io.life.columns import Columns, Source
 from rbd.io.life.reading import read_life_data
 from rbd.io.life.roles import NamedColumns
@@ -89,10 +88,9 @@ def fit(
     fixed = fixed_values(fix or {}, estimators, unit)
     questions = Questions(estimators, as_times(t, unit).ravel().tolist(), as_levels(life).ravel().tolist(), bins, fixed)
     if plot is not None:
-        from rbd.presentation.canvas import picture_format
+        from rbd.presentation.canvas import check_picture
 
-        picture_format(plot)
-        check_target(plot, [columns.file])
+        check_picture(plot, [columns.file])
     seen = read_life_data(columns, units, as_time(observed, unit))
     result = log_statistics(seen, questions) if isinstance(seen, FailureLog) else sample_statistics(seen, questions)
     result = replace(result, notes=(*columns.notes, *result.notes)).in_unit(columns.time_unit)

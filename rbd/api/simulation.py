@@ -35,7 +35,9 @@ def simulate(
         remedy = f"leave out {of_life}, or {Option('availability', True)}"
         raise InputError("availability and the time to the first failure are separate questions", remedy)
     if plot is not None:
-        _check_picture(study, plot)
+        from rbd.presentation.canvas import check_picture
+
+        check_picture(plot, [study.model.file])
     result: SimulatedLife | SimulatedAvailability
     with ExitStack() as stack:
         effort = effort if cluster is None else stack.enter_context(on_cluster(effort, cluster))
@@ -51,23 +53,10 @@ def simulate(
     return result
 
 
-def _check_picture(study: Study, path: str | Path) -> None:
-    """A wrong name is refused before the long work."""
-    from rbd.io.files.output import check_target
-    from rbd.presentation.canvas import picture_format
-
-    picture_format(path)
-    check_target(path, _inputs(study))
-
-
 def _plot(study: Study, result: SimulatedLife | SimulatedAvailability, with_repair: bool, path: str | Path) -> None:
     from rbd.measures.monte_carlo import exact_curve
     from rbd.presentation.canvas import save_figure
     from rbd.presentation.simulation_plots import simulation_figure
 
     figure = simulation_figure(result, exact_curve(study, result, with_repair), study.model.name, study.model.time_unit)
-    save_figure(figure, path, _inputs(study))
-
-
-def _inputs(study: Study) -> list[str]:
-    return [study.model.file] if study.model.file else []
+    save_figure(figure, path, [study.model.file])

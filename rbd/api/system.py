@@ -1429,16 +1429,13 @@ class System:
         >>> [panel.measure for panel in pair.plot(of=["reliability", "hazard"]).panels]
         ['reliability', 'hazard']
         """
-        from rbd.io.files.output import check_target
-        from rbd.presentation.canvas import picture_format
+        from rbd.presentation.canvas import check_picture
         from rbd.presentation.charts import chart
         from rbd.presentation.plots import Plot, chart_figure, draw_chart
 
         studies = [self._study, *(other._study for other in beside)]
-        inputs = [study.model.file for study in studies if study.model.file]
         if path is not None:
-            picture_format(path := os.fspath(path))
-            check_target(path, inputs)
+            check_picture(os.fspath(path), [study.model.file for study in studies])
         times = [] if t is None else self._times(t).ravel().tolist()
         curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time, against)
         figure = chart_figure(curves, log, title) if ax is None else draw_chart(curves, ax, log, title)
@@ -1677,5 +1674,5 @@ def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study],
     from rbd.presentation.canvas import save_figure
 
     if path is not None:
-        save_figure(plot.figure, path := os.fspath(path), [study.model.file for study in of if study.model.file])
+        save_figure(plot.figure, path := os.fspath(path), [study.model.file for study in of])
     return replace(plot, path=path) if ax is None else ax

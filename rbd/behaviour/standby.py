@@ -32,6 +32,7 @@ from rbd.behaviour.shared_blocks import as_shared_spare
 from rbd.behaviour.structure import Compiled, label
 from rbd.behaviour.terms import Term, Total, Within, all_of, equals, negation, sum_of
 from rbd.model.assembly import Assembly, Standby
+from rbd.model.naming import is_group_name
 
 FEATURES = {"standby", "standby.switch"}
 
@@ -62,7 +63,7 @@ def standby(
         first, on_duty = min(left, run.count), Total(place, IS_ON_DUTY)
         runs[place], left = replace(run, leading=(first, Set(ROLE, ON_DUTY))), left - first
         phrases += [] if first == run.count else [_on_duty(run, on_duty, first)]
-    name = label("standby", runs) if group.name.startswith("standby(") else group.name
+    name = label("standby", runs) if is_group_name(group.name) else group.name
     at_work = sum_of(*(Total(place, AT_WORK) for place in range(len(runs))))
     component = Component(
         variables=((VACANCIES, 0), *switch.variables),

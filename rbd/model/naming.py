@@ -30,6 +30,11 @@ def group_name(function: str, items: Sequence[tuple[Assembly, int]]) -> str:
     return f"{function}({', '.join(labels) if len(labels) <= 4 else labels[0].removesuffix(', ...') + ', ...'})"
 
 
+def is_group_name(name: str) -> bool:
+    """Whether it comes from ``group_name``, and not from the user."""
+    return name.startswith(("standby(", "sharing("))
+
+
 class Numbering:
     """Numbers the copies of each name in reading order, within the model or within one copy of a subsystem."""
 

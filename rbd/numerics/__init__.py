@@ -1,1 +1,1 @@
-"""Quadrature, roots, and the plumbing of compiled kernels."""
+"""Quadrature, periodic instants, and the plumbing of compiled kernels."""

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import LogFormatterSciNotation
 
 from rbd.errors import InputError
-from rbd.io.files.output import write_whole
+from rbd.io.files.output import check_target, write_whole
 from rbd.presentation.lettering import printable, superscript
 
 FORMATS = ("svg", "png", "pdf")
@@ -95,7 +95,7 @@ def new_figure(width: float = 6.4, height: float = 4.0, *, constrained: bool = T
 
 
 def picture_format(path: str | Path, also: Iterable[str] = ()) -> str:
-    """The format that a file name asks for. Call it before long work, so that a wrong name is refused at once."""
+    """The format that a file name asks for."""
     known = (*FORMATS, *also)
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in known:
@@ -128,7 +128,13 @@ def figure_svg(figure: Figure, prefix: str = "") -> str:
     return re.sub(r"<[^<>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}", tag[0]), text)
 
 
-def save_figure(figure: Figure, path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
+def check_picture(path: str | Path, inputs: Iterable[str | Path | None]) -> None:
+    """Refuse a wrong name before any long work."""
+    picture_format(path)
+    check_target(path, inputs)
+
+
+def save_figure(figure: Figure, path: str | Path, inputs: Iterable[str | Path | None] = ()) -> None:
     """Write the figure, whole or not at all, in the format of the file's name, and never over one of the ``inputs``."""
     write_whole(path, figure_bytes(figure, picture_format(path)), tuple(inputs))
 

@@ -10,7 +10,7 @@ from rbd.errors import InputError, LimitError, Mistakes
 from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Law, LawSpec
-from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Unit
+from rbd.model.assembly import Assembly, CommonCauseEvent, Leaf, Standby, Unit
 from rbd.model.block_table import tabled_rows
 from rbd.model.features import block_features, model_features
 from rbd.model.lives import block_of, law_key, life_of
@@ -69,8 +69,12 @@ def leaf_laws(model: Model, values: Mapping[str, float], leaves: Sequence[Leaf],
         law = known.get(key)
         if law is None:
             try:
-                spec = life_of(model, leaf, mode) if leaf in plain else leaf_spec(model, values, leaf, mode)  # type: ignore[arg-type]
-                law = spec.bind(values)  # type: ignore[union-attr]
+                if not isinstance(leaf, Standby) and leaf in plain:
+                    spec = life_of(model, leaf, mode)
+                else:
+                    spec = leaf_spec(model, values, leaf, mode)
+                assert isinstance(spec, LawSpec)
+                law = spec.bind(values)
             except InputError as error:
                 mistakes.absorb(error, *place_of(model, leaf))
                 law = NEVER_FAILS

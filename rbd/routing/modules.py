@@ -242,8 +242,8 @@ class Modules:
         stopped = self._timed(series) if RUNNING in repair else ()
         ties = [set(stopped) if name == RUNNING else leaves for name, leaves in repair.items()]
         outer, inner = split(series, [*ties, *causes.values()], wholes)
-        tied = {part for leaves in repair.values() for index in leaves if not items_of(part := series.parts[index])}
-        return Partition(self.problem, outer, inner, tied, self.striking)  # type: ignore[arg-type]
+        tied = {part for leaves in repair.values() for index in leaves if isinstance(part := series.parts[index], Leaf)}
+        return Partition(self.problem, outer, inner, tied, self.striking)
 
     @staticmethod
     def _factors(series: Assembly) -> dict[int, int]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rbd.model.assembly import Assembly, Gate, Part, Standby, items_of
-from rbd.model.naming import NUMBERED
+from rbd.model.naming import NUMBERED, is_group_name
 
 
 class _Repeat(NamedTuple):
@@ -51,11 +51,11 @@ class CopyNames:
         places = {}
         for repeat in reversed(self._nesting[part.name]):
             copy, places[repeat] = divmod(copy, repeat.times)
-        if not (isinstance(part, Standby) and part.name.startswith("standby(")):
+        if not (isinstance(part, Standby) and is_group_name(part.name)):
             return self._moved(part.name, places)
         # A group without a name of its own is called after what is in it.
         inside = {inner.name for item in part.items for inner, _ in _nested(item, ()) if inner.name}
-        names = sorted((name for name in inside if not name.startswith("standby(")), key=len, reverse=True)
+        names = sorted((name for name in inside if not is_group_name(name)), key=len, reverse=True)
         pattern = f"(?<=[( ])(?:{'|'.join(map(re.escape, names))})"
         return re.sub(pattern, lambda found: self._moved(found[0], places), part.name)
 

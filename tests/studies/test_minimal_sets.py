@@ -57,6 +57,7 @@ def test_sets_match_brute_force(seed):
         "parallel(2 * series(k_of_n(2, 3 * a, b), parallel(b, a)))",
         "series(2 * standby(2 * a, b), 2 * standby(2 * train), 2 * spare, parallel(2 * a))",
         "parallel(2 * series(2 * standby(series(a, b), standby(2 * b)), 2 * b))",
+        "parallel(2 * sharing(1, a, b), 2 * standby(sharing(1, 2 * a), b))",
     ],
 )
 def test_copies_have_the_names_and_sets_of_the_expanded_model(graph):

@@ -11,7 +11,6 @@ import rbd
 from rbd.cli.options import Csv, Json, Time, routed_command
 from rbd.cli.output import emit, say
 from rbd.cli.values import parse_time
-from rbd.io.files.output import check_target
 
 
 @routed_command
@@ -27,10 +26,9 @@ def command(
     With repair and no -t, it is the steady state.
     """
     if plot:
-        from rbd.presentation.canvas import picture_format
+        from rbd.presentation.canvas import check_picture
 
-        picture_format(plot)
-        check_target(plot, [system._study.model.file])
+        check_picture(plot, [system._study.model.file])
     result = system.capacity(parse_time(time, system.time_unit))
     if plot:
         say(f"Wrote {system.plot_capacity(result, plot).path}")

@@ -11,7 +11,6 @@ import rbd
 from rbd.cli.options import Csv, Json, Mode, WithRepair, varying_command
 from rbd.cli.output import emit, say
 from rbd.cli.values import parse_flag, parse_times
-from rbd.io.files.output import check_target
 
 _OF = "The measure, such as pfd_avg, mttf or 'unreliability(1000)'."
 _TIMES = "Times for a band around the curve, such as 5y or START:STOP:STEP. Repeatable."
@@ -38,10 +37,9 @@ def command(
     fault tree, and the laws that are fitted to 'data'.
     """
     if plot:
-        from rbd.presentation.canvas import picture_format
+        from rbd.presentation.canvas import check_picture
 
-        picture_format(plot)
-        check_target(plot, [system._study.model.file])
+        check_picture(plot, [system._study.model.file])
     system, t = system.with_options(mode=mode), parse_times(times, system.time_unit)
     result = system.uncertainty(of, t, draws=draws, level=parse_flag("--level", level), with_repair=with_repair)
     if plot:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from rbd.display import brief, number
+from rbd.display import brief, number, percent
 from rbd.expressions import Expression
 from rbd.laws.law import LawSpec
 from rbd.measures.safety.integrity import never_restored
@@ -103,7 +103,7 @@ def _test(study: Study, test: ProofTest) -> str:
         return f"{number(value.evaluate(study.values))} {study.model.time_unit}"
 
     def share(value: Expression) -> str:
-        return f"{number(100 * value.evaluate(study.values))}%"
+        return percent(value.evaluate(study.values))
 
     words = [f"every {time(test.every)}", *["staggered"] * test.stagger]
     words += [f"first at {time(test.first)}"] if test.first else []

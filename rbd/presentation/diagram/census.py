@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from rbd.model.assembly import Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, items_of
-from rbd.model.naming import NUMBERED
+from rbd.model.naming import NUMBERED, is_group_name
 
 MOST_COPIES_SHOWN = 5
 COPIES_FOR_MANY = 3
@@ -50,9 +50,7 @@ def copies_shown(count: int, boxes: int) -> int:
 
 def subsystem_name(part: Part) -> str | None:
     """The name of the subsystem that a part is, if it is one."""
-    unnamed = isinstance(part, Unit | CommonCauseEvent) or (
-        isinstance(part, Standby) and part.name.startswith("standby(")
-    )
+    unnamed = isinstance(part, Unit | CommonCauseEvent) or (isinstance(part, Standby) and is_group_name(part.name))
     return None if unnamed else part.name
 
 

@@ -235,8 +235,8 @@ def _steps(options: Options) -> list[tuple[float, list[Move]]]:
     if any(options.timed) and (options.waits or not all(options.timed)):
         raise NoBound("")
     running = [(_total(moves), moves) for moves in options.timed if moves]
-    timed = [(1 / total, [(rate / total, *rest) for rate, *rest in moves]) for total, moves in running]
-    return [*timed, *((0.0, moves) for moves in options.instant)]  # type: ignore[list-item]
+    timed = [(1 / total, [(move[0] / total, *move[1:]) for move in moves]) for total, moves in running]
+    return [*timed, *((0.0, moves) for moves in options.instant)]
 
 
 def _total(moves: list[Move]) -> float:
