@@ -6,9 +6,11 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
-from rbd.errors import InputError, LimitError
+from rbd.errors import InputError, LimitError, Mistakes
 from rbd.expressions import Kind, Scope, parse_value
+from rbd.io.nested_keys import nested_value
 from rbd.measures.times import MOST_TIMES
 
 _BYTES_IN = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
@@ -99,15 +101,16 @@ def _range(written: str, values: list[float], room: int) -> list[float]:
     return [*times[:-1], values[1]] if abs(times[-1] - values[1]) <= 1e-9 * values[2] else times
 
 
-def parse_settings(texts: Iterable[str] | None) -> dict[str, str | None]:
+def parse_settings(texts: Iterable[str] | None) -> dict[str, Any]:
     """``NAME=VALUE`` pairs. Commas may separate several, and an empty value makes a parameter a symbol again."""
-    settings: dict[str, str | None] = {}
+    settings: dict[str, Any] = {}
     for text in texts or ():
         for entry in re.split(r",(?=[^,=]+=)", text):
             name, equals, value = entry.partition("=")
             if not equals or not name.strip():
                 raise InputError(f"--set {entry} gives no value", "write --set NAME=VALUE")
-            settings[name.strip()] = value.strip() or None
+            value = value.strip()
+            settings[name.strip()] = nested_value(value, Mistakes()) if value.startswith("{") else value or None
     return settings
 
 

@@ -30,7 +30,7 @@ def nested_value(text: str, mistakes: Mistakes) -> Any:
         value = parse_yaml(str(text), own)
         own.raise_if_any()
     except InputError as error:
-        raise InputError(error.mistakes[0].cause, "write it like {every: 1y, duration: 2}", line) from None
+        raise InputError(error.mistakes[0].cause, "write it like {key: value, key: value}", line) from None
     return _on_line(value, line)
 
 

@@ -95,14 +95,15 @@ def policy_warnings(model: Model, values: Mapping[str, float]) -> Iterator[Mista
 def check_failback(graphs: Mapping[str | None, Graph], blocks: Mapping[str, Description], mistakes: Mistakes) -> None:
     """Only a repaired item can take over again."""
     for call in [item for graph in graphs.values() for item in items_in(graph) if type(item) is Call and item.failback]:
-        if not any(one.comes_back for one in _in(call, graphs, blocks)):
+        if not any(one.comes_back for one in blocks_in(call, graphs, blocks)):
             cause = "standby has failback, but none of its items is ever repaired"
             mistakes.add(cause, "add mttr, repair_rate or repair to them, or leave failback out", call.line)
 
 
-def _in(call: Call, graphs: Mapping[str | None, Graph], blocks: Mapping[str, Description]) -> Iterator[Description]:
+def blocks_in(top: Item, graphs: Mapping[Any, Graph], blocks: Mapping[str, Description]) -> Iterator[Description]:
+    """At any depth, those of subsystems included."""
     seen: set[str] = set()
-    waiting: list[Item | Junction] = [call]
+    waiting: list[Item | Junction] = [top]
     for item in waiting:
         if isinstance(item, str) and item not in seen:
             seen.add(item)

@@ -22,6 +22,7 @@ from rbd.routing.solvers import Choice, choose
 from rbd.solvers.closed import blocks
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Question, Refusal, Solver
 
+_BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 SECONDS_FOR_BOUNDS = 1.0
 MOST_BOUNDED_REWARDS = 20
 """Blocks of a module. Each has rewards of its own to bound."""
@@ -127,6 +128,12 @@ class Assignment:
     @property
     def error(self) -> ErrorKind:
         return weakest(choice.offer.error for choice in self.choices)
+
+    @property
+    def sampled_calendars(self) -> list[Module]:
+        """The modules that follow a calendar, and of which only the means over its cycle will be known."""
+        chosen = zip(self.modules, self.choices, strict=True)
+        return [one for one, choice in chosen if choice.offer.error == "ci" and one.features & _BY_THE_CALENDAR]
 
     @cached_property
     def copies(self) -> list[int]:

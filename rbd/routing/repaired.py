@@ -62,6 +62,8 @@ def repaired_values(
         found = cycles.span_mean(system, question.span)._asdict()
     else:
         found = long_run.settled_mean(system)._asdict()
+        if assignment.sampled_calendars:
+            del found["peak"]
     return {
         name: Band.stacked(ends, system.error)
         for name, ends in found.items()

@@ -45,7 +45,6 @@ LIVES = (Kind.LIFETIME, Kind.FIRST_FAILURE)
 _SAMPLED_BY_MODULE = (Kind.STEADY, Kind.REWARDS)
 _LEADING = frozenset({"unreliability", "unavailability"})
 """If one of these is wanted, it alone decides whether bounds are good enough."""
-_BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 _METHODS = ("simulation", "truncated", "markov", "periodic", "renewal", "semi-markov")
 _LATEST_BOUNDS = WeakKeyDictionary[Assembly, tuple[Plan, Plan]]()
 """They hold at any values, so the trials of a study share them for as long as they are close enough."""
@@ -340,12 +339,7 @@ class Router:
 
     def _out_of_step(self, assignment: Assignment) -> tuple[Module, Refusal] | None:
         """A sampled module has only its means, which will not do where its calendar keeps step with another's."""
-        periodic = [
-            (one, choice)
-            for one, choice in zip(assignment.modules, assignment.choices, strict=True)
-            if one.features & _BY_THE_CALENDAR
-        ]
-        sampled = (one for one, choice in periodic if choice.offer.error == "ci" and not one.whole)
+        sampled = (one for one in assignment.sampled_calendars if not one.whole)
         return next(((one, Refusal("it follows a calendar")) for one in sampled), None)
 
     def _budget(self) -> Budget:

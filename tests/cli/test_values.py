@@ -40,3 +40,8 @@ def test_memory():
     assert [parse_memory(text) for text in ("500MB", "2", "1.5 GiB")] == [500 * 2**20, 2**31, 3 * 2**29]
     with pytest.raises(rbd.InputError, match="8GB"):
         parse_memory("4000000000")
+
+
+def test_a_setting_may_be_a_law():
+    found = parse_settings(["lam={law: uniform, low: 1e-5, high: 2e-4},T=1y"])
+    assert found == {"lam": {"law": "uniform", "low": "1e-5", "high": "2e-4"}, "T": "1y"}

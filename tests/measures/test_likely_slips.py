@@ -52,3 +52,32 @@ def test_no_copies_get_below_the_floor_of_a_common_cause():
         system.optimize(target="pfd_avg <= 1e-3")
     best = system.optimize(target="pfd_avg <= 0.02")
     assert (best.copies, best.optimal) == (dict.fromkeys("abc", 2), True)
+
+
+def test_the_mean_of_a_sampled_sawtooth_does_not_pass_for_its_peak():
+    blocks = "{valve: {law: weibull, shape: 2, scale: 1000, mttr: 20, test: 200}}"
+    system = rbd.loads(f"{{blocks: {blocks}, graph: parallel(2 * valve), repair: {{crews: 1}}, tolerance: 20%}}")
+    found = system.safety()
+    assert (found.exact, found.pfd_max) == (False, None)
+    with pytest.raises(rbd.RBDError, match="only means"):
+        system.with_options(seed=1).importance(of="pfd_max")
+
+
+@pytest.mark.parametrize(
+    ("graph", "survived"),
+    [
+        ("standby(hides, shows)", 0),
+        ("standby(shows, hides)", 1),
+        ("standby(2 * shows, 2 * hides)", 2),
+        ("standby(shows, 3 * hides, need=2)", 0),
+        ("standby(2 * shows, 2 * hides, need=2)", 1),
+    ],
+)
+def test_a_hidden_failure_calls_no_spare_and_so_is_not_tolerated(graph, survived):
+    blocks = "{shows: {rate: 1e-5, mttr: 8}, hides: {rate: 1e-5, test: 1y}}"
+    assert rbd.loads(f"blocks: {blocks}\ngraph: {graph}").safety().fault_tolerance == survived
+
+
+def test_a_voted_group_whose_safe_failures_have_no_repair_time():
+    system = rbd.loads("{blocks: {a: {lambda_du: 1e-6, lambda_s: 1e-5, test: 1y}}, graph: 'k_of_n(2, 3 * a)'}")
+    assert any("spurious trip rate is too low" in note for note in system.safety().notes)

@@ -12,8 +12,8 @@ from rbd.display import Table, number
 from rbd.errors import LimitError, Unanswerable
 from rbd.estimates import Estimate, Estimated, combined, total
 from rbd.measures.safety.assumptions import PROBABILISTIC_ALONE, assumptions
-from rbd.measures.safety.hints import nothing_hidden, periodic_in_disguise, without_a_rate
-from rbd.measures.safety.integrity import HIGH_DEMAND, LOW_DEMAND, averaged, check_function, figures, sil_of
+from rbd.measures.safety.hints import mended_at_once, nothing_hidden, periodic_in_disguise, without_a_rate
+from rbd.measures.safety.integrity import HIGH_DEMAND, LOW_DEMAND, averaged, check_function, figures, no_peak, sil_of
 from rbd.measures.safety.parts import OuterSeries
 from rbd.measures.safety.simplified import NotCovered, Simplified
 from rbd.measures.safety.voting import fault_tolerance, spurious_trip_rate
@@ -21,7 +21,7 @@ from rbd.measures.study import Study
 from rbd.records import Result
 from rbd.routing.findings import Route, described
 
-_HINTS = (periodic_in_disguise, nothing_hidden, without_a_rate)
+_HINTS = (periodic_in_disguise, nothing_hidden, without_a_rate, mended_at_once)
 MOST_PARTS_SHOWN = 30
 Value = TypeVar("Value")
 
@@ -169,6 +169,8 @@ def safety(study: Study, over: float | None = None) -> Safety:
     for key, limits in levels.values():
         if sil_of(values[key].low, limits) != sil_of(values[key].high, limits):
             notes.append(f"the interval of {key} spans two bands, and the lower SIL is given")
+    if values["pfd_max"].known is None:
+        notes.append(f"the peak is left out: {no_peak()}")
     if values["pfh"].known is None and found["failure_frequency"].known is not None:
         notes.append(f"rates per hour are left out: the time unit '{study.model.time_unit}' has no length in hours")
     result: Safety = Safety.of(

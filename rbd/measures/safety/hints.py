@@ -8,7 +8,7 @@ from rbd.display import brief, number
 from rbd.expressions.units import length_in
 from rbd.measures.safety.integrity import never_restored
 from rbd.measures.study import Study
-from rbd.model.assembly import Unit, items_of, units_of
+from rbd.model.assembly import Gate, Unit, items_of, units_of
 from rbd.model.model import StateGraph
 from rbd.remedies import Command, Option
 
@@ -55,6 +55,16 @@ def without_a_rate(study: Study) -> Iterator[str]:
     blocks = study.router.modules.blocks
     if given := [name for name, one in blocks.items() if not (isinstance(one.life, StateGraph) or one.life.timed)]:
         yield f"a constant probability has no failure rate, so PFH and its SIL leave out {brief(given)}"
+
+
+def mended_at_once(study: Study) -> Iterator[str]:
+    modules = study.router.modules
+    names = [name for name, block in modules.blocks.items() if block.lambda_s and not block.repair]
+    if names and any(isinstance(part, Gate) and part.rule == "k_of_n" for part in modules.written.parts):
+        yield (
+            f"the safe failures of {brief(names)} take no time to repair, so in a voted group no two meet; "
+            "add mttr, or the spurious trip rate is too low"
+        )
 
 
 def down_for_good(study: Study) -> Iterator[str]:

@@ -10,7 +10,7 @@ from rbd.estimates import Estimate, ratio
 from rbd.expressions.units import length_in
 from rbd.measures.study import Study
 from rbd.model.model import Description, StateGraph
-from rbd.remedies import Option
+from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings
 from rbd.routing.modules import has_lifetime
 
@@ -37,7 +37,14 @@ def read(study: Study, name: str, over: float | None, with_repair: bool) -> Esti
     if name == "pfh" and length_in("h", study.model.time_unit) is None:
         raise Unanswerable(f"there is no pfh: the time unit '{study.model.time_unit}' has no length in hours")
     wanted = "unavailability" if name == "pfd_max" else _FROM[name]
-    return figures(study, averaged(study, over, [wanted]))[name]
+    found = figures(study, averaged(study, over, [wanted]))[name]
+    if name == "pfd_max" and found.known is None:
+        raise Unanswerable(f"there is no pfd_max: {no_peak()}")
+    return found
+
+
+def no_peak() -> str:
+    return f"sampling gives only means; {Command('availability', Option('t'))} gives the value just before a test"
 
 
 def averaged(study: Study, over: float | None, wanted: Iterable[str] = ("unavailability",)) -> Findings:

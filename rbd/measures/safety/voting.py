@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -23,6 +24,7 @@ from rbd.model.common_cause import share_of
 from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, items_in
+from rbd.model.policies import blocks_in
 from rbd.remedies import Command, Option
 from rbd.structure.fold import Arithmetic, fold
 from rbd.structure.numbers import evaluate
@@ -33,7 +35,8 @@ _ONE = Expression.whole(1)
 
 def fault_tolerance(study: Study) -> int | None:
     """The size of the smallest cut set less one, common causes aside. None if nothing can fail the function."""
-    plan = _plan(study, replace(study, model=_with_calls(study.model, _static), cause_events=False).assembly)
+    model = _with_calls(study.model, partial(_static, study))
+    plan = _plan(study, replace(study, model=model, cause_events=False).assembly)
     fewest = fold(plan, [1.0] * len(plan.leaves), _FewestFailures())[plan.root]
     return None if fewest == math.inf else max(int(fewest) - 1, 0)
 
@@ -89,9 +92,21 @@ def _plan(study: Study, assembly: Assembly) -> Plan:
     raise LimitError(f"its structure needs more than {Option('max_memory')} allows")
 
 
-def _static(call: Call) -> Call:
-    """A group with spares has the cut sets of a voted one."""
-    return Call("k_of_n", call.items, call.need or _ONE) if call.function in ("standby", "sharing") else call
+def _static(study: Study, call: Call) -> Call:
+    """A group with spares has the cut sets of a voted one. But a hidden failure calls no later spare."""
+    if call.function not in ("standby", "sharing"):
+        return call
+    model, need, earlier = study.model, call.need or _ONE, 0.0
+    for place, item in enumerate(call.items if call.function == "standby" else ()):
+        count = 1.0
+        while isinstance(item, Copies):
+            count, item = count * item.count.evaluate(study.values), item.item
+        inside = blocks_in(item, model.subsystems, model.blocks)
+        if count and any(block.hidden and block.hidden.evaluate(study.values) for block in inside):
+            called = (*call.items[:place], item)
+            return Call("series", called) if earlier < need.evaluate(study.values) else Call("k_of_n", called, need)
+        earlier += count
+    return Call("k_of_n", call.items, need)
 
 
 def _at_rest(call: Call) -> Call:

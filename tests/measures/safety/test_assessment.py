@@ -128,7 +128,7 @@ def test_a_part_waits_for_the_crew_that_it_shares():
 
 @pytest.mark.parametrize(
     ("graph", "tolerance"),
-    [("k_of_n(2, 4 * t)", 2), ("bridge(5 * t)", 1), ("standby(3 * t)", 2), ("parallel(2 * parallel(2 * t))", 3)],
+    [("k_of_n(2, 4 * t)", 2), ("bridge(5 * t)", 1), ("standby(3 * t)", 0), ("parallel(2 * parallel(2 * t))", 3)],
 )
 def test_fault_tolerance_leaves_common_causes_aside(graph, tolerance):
     assert system(CHANNEL, graph, "common_cause: [{blocks: [t], beta: 0.1}]").safety().fault_tolerance == tolerance
