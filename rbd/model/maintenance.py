@@ -18,6 +18,8 @@ REPLACE_SETTINGS = {
     "duration": "How long the block is down in each replacement.",
     "cost": "The price of one replacement.",
 }
+SHORTEST_SERVICE = 1e-200
+"""Below this, the number of replacements and their cost are past the range of floats."""
 NEED_REPAIR = ("repair_cost", "restoration", "stock", "priority", "crew")
 """The keys that say something of a repair, and so mean nothing without one."""
 
@@ -39,6 +41,9 @@ def read_replacement(key: str, raw: object, scope: Scope) -> Replacement:
 def check_replacement(replacement: Replacement, values: Mapping[str, float]) -> None:
     """Refuse a replacement that is not over when the next begins, if these values suffice to tell."""
     duration, every = replacement.duration, replacement.every
+    due = every or replacement.age
+    if due and due.parameters <= values.keys() and 0 < (soon := due.evaluate(values)) < SHORTEST_SERVICE:
+        raise InputError(f"replace: a time of {soon:g} is all but 0", "give the block time to work", due.line)
     known = duration and every and duration.parameters | every.parameters <= values.keys()
     if duration and every and known and (takes := duration.evaluate(values)) >= (period := every.evaluate(values)):
         cause = f"replace: the duration, {takes:g}, is not shorter than the period, {period:g}"

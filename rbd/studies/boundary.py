@@ -69,6 +69,18 @@ class Scan:
         bracket = self._spread() or self._look_between()
         return bracket and self._narrowed(*bracket)
 
+    def far_end(self, met: int, way: int, go_on: Callable[[], bool]) -> float | None:
+        """The last value beyond the rank ``met`` whose margin is not negative, if one that is lies near enough."""
+        start = self.axis.value(met)
+        for steps in range(_STEPS_AWAY):
+            rank = self.axis.rank(start + way * 2**steps if self.axis.whole else start * 3.0 ** (way * (steps + 1)))
+            if not (go_on() and self._try(rank)):
+                return None
+            if self.samples[rank] < 0:
+                return self.axis.value(self._narrowed(min(met, rank), max(met, rank))[way < 0])
+            met = rank
+        return None
+
     def closest(self) -> int:
         """The rank with the margin nearest to zero. Among equals, an end of the scan."""
         ends = min(self.samples), max(self.samples)

@@ -29,6 +29,7 @@ def least_life_cycle_cost(
     study: Study, over: float, budget: float | None, target: str | None, with_repair: bool, time_limit: float
 ) -> Optimum:
     """Whatever has a price is weighed; the rest stays as it is. A ``budget`` limits what is bought at the start."""
+    study = study.varied(trial=True)
     model, unit, prices = study.model, study.model.time_unit, Prices(study)
     objective = Query("total_cost", checked_span(over))
     aims = [] if target is None else [read_target(target, unit, with_repair)]

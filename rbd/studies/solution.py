@@ -31,6 +31,7 @@ _NINE_DIGITS = 2**22
 """In ranks. A mean over a cycle of tests is an integral, and has no more."""
 _ROUGH_SHARE, _PRECISE_SHARE = 1 / 30, 1 / 8
 """Of the time limit, for one trial."""
+_SECONDS_FOR_THE_OTHER_BOUND = 1.0
 _ROUNDINGS = {"at most": ROUND_FLOOR, "at least": ROUND_CEILING, None: ROUND_HALF_EVEN}
 
 
@@ -135,6 +136,8 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
     value, bound, notes = (
         _at_crossing(scan, trials, *crossing) if crossing else _without_crossing(scan, trials, ignored)
     )
+    if bound and goal.relation and value > 0 and _may_turn(study, goal):
+        notes += _other_bound(scan, trials, value, bound)
     reading = trials.readings[value]
     if not crossing and not axis.whole and axis.rank(value) in scan.open_ends:
         value = math.copysign(math.inf, value)
@@ -294,6 +297,22 @@ def _at_crossing(scan: Scan, trials: _Trials, low: int, high: int) -> _Answer:
     if gap > _JUMP:
         raise InputError(f"no value gives '{target.text}', as the measure jumps: {between}", "ask with >= or <=")
     return value, None, ()
+
+
+def _may_turn(study: Study, target: Target) -> bool:
+    """Too much upkeep is as bad as too little, where it has a price or takes the block down."""
+    stops = (one for block in study.model.blocks.values() for one in (block.replace, *block.tests) if one)
+    return target.query.name in ("cost_rate", "total_cost") or any(one.duration for one in stops)
+
+
+def _other_bound(scan: Scan, trials: _Trials, value: float, bound: Bound) -> tuple[str, ...]:
+    deadline = time.monotonic() + _SECONDS_FOR_THE_OTHER_BOUND
+    other: Bound = "at most" if bound == "at least" else "at least"
+    way = 1 if bound == "at least" else -1
+    end = scan.far_end(scan.axis.rank(value), way, lambda: time.monotonic() < deadline and not trials.limits)
+    if end is None or trials.error != "exact":
+        return ()
+    return (f"{trials.target.query} turns, so '{trials.parameter}' must also be {other} {_rounded(end, other)}",)
 
 
 def _literally_met(axis: Axis, trials: _Trials, rank: int, way: int) -> float:

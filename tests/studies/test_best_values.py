@@ -161,3 +161,25 @@ def test_copies_are_weighed_by_life_cycle_cost():
 def test_bad_questions(run, flags, words):
     outcome = run(f"solve model.yaml {flags}", SHOP)
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_a_target_that_is_met_in_a_range_has_both_its_ends_told():
+    """A test costs 100, and down time all but 10 * 1e-9 * T / 2 an hour: their sum is 1.5e-3 at 1e5 and at 2e5."""
+    blocks = "{a: {rate: 1e-9, test: {every: T, cost: 100}}}"
+    system = rbd.loads(f"{{parameters: {{T: 1.9e5}}, blocks: {blocks}, graph: a, costs: {{downtime: 10}}}}")
+    found = system.solve("T", "cost_rate <= 1.5e-3")
+    (note,) = found.notes
+    assert sorted([found.value, float(note.split()[-1])]) == pytest.approx([1e5, 2e5], rel=1e-3)
+
+
+def test_a_cost_that_no_period_of_replacement_reaches():
+    blocks = "{a: {law: weibull, shape: 2, scale: 1000, mttr: 5, repair_cost: 100, replace: {every: T, cost: 10}}}"
+    with pytest.raises(rbd.InputError, match="out of reach"):
+        rbd.loads(f"{{parameters: {{T: 300}}, blocks: {blocks}, graph: a}}").solve("T", "cost_rate <= 0.01")
+
+
+def test_life_cycle_cost_buys_the_copies_that_a_demand_needs():
+    """Two are down for 2% of the year and three for 0.03%, which at 10 an hour is less than a fourth costs."""
+    blocks = "{a: {mttf: 990, mttr: 10, capacity: 50, cost: 100}}"
+    system = rbd.loads(f"{{blocks: {blocks}, graph: a, demand: 100, costs: {{downtime: 10}}}}")
+    assert system.optimize(over="1y").copies == {"a": 3}

@@ -40,7 +40,8 @@ def command(
     The measure is reliability(T), unreliability(T), mttf, life(P), availability, unavailability, pfd_avg, pfh,
     cost_rate, total_cost(T), fill_rate, production_availability, or another key of 'rbd eval' or 'rbd availability'.
     """
+    names = [name.strip() for some in parameters for name in some.split(",")]
     result = system.with_options(mode=mode).solve(
-        parameters, targets, minimize=minimize, maximize=maximize, with_repair=with_repair
+        names, targets, minimize=minimize, maximize=maximize, with_repair=with_repair
     )
     emit(result, as_json, as_csv)
