@@ -12,6 +12,7 @@ from rbd.behaviour.structure import Compiled, label
 from rbd.behaviour.terms import Select, Total, Within, all_of, sum_of
 from rbd.laws.family import FACTOR
 from rbd.model.assembly import Assembly, Standby
+from rbd.model.naming import is_group_name
 
 FEATURES = {"standby.exponent"}
 
@@ -40,5 +41,5 @@ def load_sharing(
         (UP, Within(survivors, group.need)),
         (APPARENTLY_UP, Within(apparently_up, group.need)),
     )
-    name = label("sharing", runs) if group.name.startswith("sharing(") else group.name
+    name = label("sharing", runs) if is_group_name(group.name) else group.name
     return Compiled(Copies(Component(definitions=definitions, children=tuple(runs)), names=(name,)), False)

@@ -133,7 +133,7 @@ class Safety(Estimated, Result):
 
     def records(self) -> Iterator[object]:
         """A row for the function, whose name is empty, and one for each part."""
-        yield from ({"name": "", **row} for row in super().records())  # type: ignore[dict-item]
+        yield {"name": "", **self._cells()}
         yield from self.parts
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
+from rbd.display import percent
 from rbd.errors import InputError, Mistakes, Unanswerable
 from rbd.estimates import Estimate, ratio
 from rbd.expressions.units import length_in
@@ -96,5 +97,5 @@ def never_restored(block: Description, values: Mapping[str, float]) -> tuple[str
         if not block.tests:
             return "nothing finds its hidden failures", "a test"
         if best < 1:
-            return f"no test finds {100 * (1 - best):.3g}% of its hidden failures", "a full test"
+            return f"no test finds {percent(1 - best, 3)} of its hidden failures", "a full test"
     return None if block.comes_back else ("it is neither tested nor repaired", "test or mttr")

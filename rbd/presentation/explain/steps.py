@@ -152,7 +152,7 @@ def _standby_sentence(group: Standby, members: Sequence[str]) -> str:
     names = listed(list(map(_copies, members, group.counts)))
     spares = sum(group.counts) - group.need
     switch = f" Each changeover succeeds with probability {group.switch.text}." if group.switch else ""
-    return (
-        f"{names} in standby: {group.need:,} at work and {spares:,} waiting to take over.{switch} "
-        "The items depend on one another, so the group is solved as a whole."
-    )
+    how = f"in standby: {group.need:,} at work and {spares:,} waiting to take over.{switch}"
+    if group.exponent is not None:
+        how = f"share a load, and {group.need:,} must work. Each failure puts more of it on those that are left."
+    return f"{names} {how} The items depend on one another, so the group is solved as a whole."

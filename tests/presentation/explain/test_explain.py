@@ -102,3 +102,8 @@ def test_bad_flags_are_refused(run, flags, words):
     outcome = run(f"explain model.yaml {flags}", BRIDGE)
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_a_group_that_shares_a_load_is_not_told_as_standby():
+    text = str(rbd.loads("{blocks: {fan: {rate: 1}}, graph: 'sharing(1, 2 * fan)'}").explain())
+    assert "2 copies of fan share a load" in text and "waiting" not in text
