@@ -106,10 +106,20 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
 
 def tidy(text: str) -> str:
     """The text without byte-order and end-of-file marks, and with ``\\n`` for every line end."""
-    if len(text) > MOST_WORDS and next(islice(re.finditer(r"[\w.]+|[(\[{<]", text), MOST_WORDS, None), None):
+    if len(text) > MOST_WORDS and _has_too_many_words(text):
         raise LimitError(f"the file has more than the limit of {MOST_WORDS:,} words; {_SHORTEN}")
     text = _one_spelling(text.lstrip("\ufeff").rstrip("\x00\x1a"))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _has_too_many_words(text: str) -> bool:
+    if not text.isascii():
+        return next(islice(re.finditer(r"[\w.]+|[(\[{<]", text), MOST_WORDS, None), None) is not None
+    kinds = bytes(
+        ord("a" if re.match(r"[\w.]", sign) else "(" if sign in "([{<" else " ") for sign in map(chr, range(256))
+    )
+    marked = b" " + text.encode().translate(kinds)
+    return marked.count(b" a") + marked.count(b"(a") + marked.count(b"(") > MOST_WORDS
 
 
 def _one_spelling(text: str) -> str:
