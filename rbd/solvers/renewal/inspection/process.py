@@ -55,6 +55,10 @@ class TestedBlock(Process):
         down = np.where(under_test, 1.0, np.clip(unfound + in_repair, 0.0, 1.0))
         return Curves(*np.where(t < np.inf, [1 - down, down, np.where(under_test, 0.0, flow)], np.nan))
 
+    def failure_flow(self, t: Array) -> Array:
+        """Unlike the flow from up to down, it goes on during a test."""
+        return np.asarray(self._sums(t)[FLOW])
+
     def apparent(self, t: Array) -> Array:
         return np.where(self._under_test(t), 1.0, self._sums(t)[IN_REPAIR])
 
@@ -186,6 +190,9 @@ class Replaced(Process):
 
     def at(self, t: Array) -> Curves:
         return Curves(*np.where(t < np.inf, self._first.at(self._age(t)), np.nan))
+
+    def failure_flow(self, t: Array) -> Array:
+        return self._first.failure_flow(self._age(t))
 
     def apparent(self, t: Array) -> Array:
         return self._first.apparent(self._age(t))

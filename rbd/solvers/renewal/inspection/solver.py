@@ -12,11 +12,12 @@ from rbd.estimates import Estimate
 from rbd.laws.law import Array, Law, LawSpec
 from rbd.model.assembly import Unit
 from rbd.model.proof_tests import FULL_COVERAGE, coverages, first_test
+from rbd.model.ranges import value_in_range
 from rbd.numerics.periods import SAME, common_cycles
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 if TYPE_CHECKING:
-    from rbd.solvers.renewal.inspection.process import Test
+    from rbd.solvers.renewal.inspection.process import Replaced, Test, TestedBlock
 
 MOST_TESTS = 1500
 """In the settled cycle, or since the start."""
@@ -39,10 +40,10 @@ class _Block(NamedTuple):
 class Inspection(Solver):
     name = "periodic"
     title = "renewal at tests"
-    questions = frozenset({Kind.STEADY, Kind.OVER_TIME})
+    questions = frozenset({Kind.STEADY, Kind.OVER_TIME, Kind.REWARDS})
     features = frozenset(
         {"repair", "hidden", "lambda_du", "lambda_dd", "idle_rate", "test", "unit.copy", "replace", "replace.every"}
-        | {f"test.{key}" for key in ("every", "first", "stagger", "coverage", "duration", "available")}
+        | {f"test.{key}" for key in ("every", "first", "stagger", "coverage", "duration", "available", "cost")}
     )
 
     def estimate(self, module: Module, question: Question, budget: Budget) -> Offer | Refusal:
@@ -53,7 +54,9 @@ class Inspection(Solver):
         block = _block_of(module, module.leaf)
         if not block.hidden:
             return Refusal("it is tested, but none of its failures are hidden")
-        end = max((time for time in question.times if time < math.inf), default=0.0)
+        if question.kind is Kind.REWARDS and (block.life.breaks() or block.life.curves(np.zeros(1)).q[0]):
+            return Refusal("it may fail at a fixed age")
+        end = _last_time(question)
         if block.replaced:
             end = block.replaced
             rounds = (end / test.period for test in block.tests)
@@ -61,7 +64,9 @@ class Inspection(Solver):
                 return Refusal("it is replaced, and its tests take time or start late")
             if not all(math.isclose(one, round(one), rel_tol=SAME) for one in rounds):
                 return Refusal("the period of its replacement is no multiple of those of its tests")
-        elif question.kind is Kind.STEADY:
+            if (question.span or 0.0) > MOST_TESTS * min(test.period for test in block.tests):
+                return Refusal(f"it has more than {MOST_TESTS:,} tests in that time")
+        elif _is_settled(question):
             (end, *others) = set(common_cycles(test.period for test in block.tests).values())
             if others:
                 return Refusal("its periods have no short common cycle")
@@ -78,28 +83,68 @@ class Inspection(Solver):
         return Offer("exact", 0.1 + 2e-5 * count**2)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
-        from rbd.solvers.renewal.inspection.process import FromNew, Replaced, Settled
-        from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
-
         assert isinstance(module.leaf, Unit)
-        life, repair, hidden, tests, shares, replaced = block = _block_of(module, module.leaf)
-        pace = 1 / repair.mean() if repair and repair.mean() else 0.0
-
-        def spell(repaired_first: bool, end: float) -> Spell:
-            if hidden == 1:
-                return OneLife(life, repair if repaired_first else None)
-            return ManyLives(life, repair, hidden, repaired_first, end)
-
-        if replaced:
-            first = FromNew(tests, shares, pace, spell(False, 1.001 * replaced), spell(True, 1.001 * replaced))
-            return Answer(process=Replaced(first, replaced, question.kind is Kind.STEADY))
-        if question.kind is Kind.OVER_TIME:
-            end = 1.001 * max((time for time in question.times if time < math.inf), default=0.0) or 1.0
-            return Answer(process=FromNew(tests, shares, pace, spell(False, end), spell(True, end)))
-        if block.never_found:
+        process = _process_of(_block_of(module, module.leaf), question)
+        if question.kind is Kind.REWARDS:
+            return Answer(rewards=_rewards(module, module.leaf, process, question))
+        if process is None:
             return Answer(values={name: Estimate(value) for name, value in _ALWAYS_DOWN.items()})
-        (cycle,) = set(common_cycles(test.period for test in tests).values())
-        return Answer(process=Settled(tests, shares, pace, spell(True, (MOST_CYCLES + 2) * cycle), cycle))
+        return Answer(process=process)
+
+
+def _is_settled(question: Question) -> bool:
+    return question.kind is not Kind.OVER_TIME and question.span is None
+
+
+def _last_time(question: Question) -> float:
+    return max((time for time in (*question.times, question.span or 0.0) if time < math.inf), default=0.0)
+
+
+def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced | None:
+    """None in the long run of a block that ends down for good."""
+    from rbd.solvers.renewal.inspection.process import FromNew, Replaced, Settled
+    from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
+
+    life, repair, hidden, tests, shares, replaced = block
+    pace = 1 / repair.mean() if repair and repair.mean() else 0.0
+
+    def spell(repaired_first: bool, end: float) -> Spell:
+        if hidden == 1:
+            return OneLife(life, repair if repaired_first else None)
+        return ManyLives(life, repair, hidden, repaired_first, end)
+
+    if replaced:
+        first = FromNew(tests, shares, pace, spell(False, 1.001 * replaced), spell(True, 1.001 * replaced))
+        return Replaced(first, replaced, _is_settled(question))
+    if not _is_settled(question):
+        end = 1.001 * _last_time(question) or 1.0
+        return FromNew(tests, shares, pace, spell(False, end), spell(True, end))
+    if block.never_found:
+        return None
+    (cycle,) = set(common_cycles(test.period for test in tests).values())
+    return Settled(tests, shares, pace, spell(True, (MOST_CYCLES + 2) * cycle), cycle)
+
+
+def _rewards(
+    module: Module, unit: Unit, process: TestedBlock | Replaced | None, question: Question
+) -> dict[tuple[str, str], Estimate]:
+    from rbd.solvers.renewal.inspection.rewards import failures_and_down_time, occasions
+
+    description, values = module.model.blocks[unit.block], module.values
+    over = question.span, 0.0 if question.span is None else question.discount
+    found = dict(
+        zip(("failures", "down_time"), failures_and_down_time(process, *over) if process else (0, 1), strict=True)
+    )
+    if description.replace and description.replace.every:
+        every = description.replace.every.evaluate(values)
+        found["replacements"] = occasions(every, every, *over)
+    found["test_cost"] = math.fsum(
+        value_in_range("cost", test.cost, values)
+        * occasions(first_test(test, unit).evaluate(values), test.every.evaluate(values), *over)
+        for test in description.tests
+        if test.cost
+    )
+    return {(name, unit.block): Estimate(float(value)) for name, value in found.items()}
 
 
 def _block_of(module: Module, unit: Unit) -> _Block:
