@@ -319,10 +319,11 @@ def _assumptions(study: Study, found: Findings) -> Iterator[str]:
         for name, spec in lives
         if isinstance(spec, LawSpec) and spec.parameters <= study.values.keys()
     }
-    if found["failure_frequency"].value > 0 and any(
-        not law.timed and law.curves(np.zeros(1)).q[0] for law in laws.values()
-    ):
-        yield "a block with a constant probability adds down time but no failures, and so raises the mean down time"
+    if any(not law.timed and law.curves(np.zeros(1)).q[0] for law in laws.values()):
+        if found["failure_frequency"].value > 0:
+            yield "a block with a constant probability adds down time but no failures, and so raises the mean down time"
+        elif found["failure_frequency"].value == 0:
+            yield "a constant probability does not say how often a block fails; for the mean times, give mttf and mttr"
     if name := next((name for name, law in laws.items() if _has_fixed_age(law)), None):
         yield f"block '{name}' can fail at a fixed age; its cycles are taken to keep step with no other block's"
 

@@ -41,7 +41,7 @@ def span_mean(system: Combination, span: float, apparent: bool = False) -> Means
         sums.append([up, down, flow + _outages(system, panels.high).sum(axis=-1), known])
         peaks.append(peak_of(panels.values[:, DOWN]))
     up, down, flow, known = np.sum(sums, axis=0) / span
-    return Means(up, down, flow, np.max(peaks, axis=0), known if apparent else None)
+    return Means(np.minimum(up, 1.0), np.minimum(down, 1.0), flow, np.max(peaks, axis=0), known if apparent else None)
 
 
 def discounted_mean(system: Combination, span: float, discount: float) -> Array:

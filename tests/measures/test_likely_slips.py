@@ -81,3 +81,7 @@ def test_a_hidden_failure_calls_no_spare_and_so_is_not_tolerated(graph, survived
 def test_a_voted_group_whose_safe_failures_have_no_repair_time():
     system = rbd.loads("{blocks: {a: {lambda_du: 1e-6, lambda_s: 1e-5, test: 1y}}, graph: 'k_of_n(2, 3 * a)'}")
     assert any("spurious trip rate is too low" in note for note in system.safety().notes)
+
+
+def test_given_availabilities_have_no_mean_times():
+    assert any("how often a block fails" in note for note in rbd.loads(CLOUD).availability().notes)
