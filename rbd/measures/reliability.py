@@ -198,6 +198,11 @@ def _evaluate_mission(
     r, q, *rates = (found.row(name, len(stamps) + len(ends)) for name in CURVES)
     columns = zip(CURVES, (r, q, *rates), strict=True)
     up, down = r[len(stamps) :], q[len(stamps) :]
+    outlasting = [
+        f"the reliability stays above {probability(level)} throughout the mission, so that life is infinite"
+        for level, life in zip(levels, found.row("life", len(levels)), strict=True)
+        if life.value == math.inf
+    ]
     lost = [
         combined(float.__sub__, *pair).through(lambda chance: max(chance, 0.0))
         for before, after in pairwise(zip([Estimate(1.0), *up], [Estimate(0.0), *down], strict=True))
@@ -212,7 +217,7 @@ def _evaluate_mission(
         exact=found.exact,
         given=given,
         time_unit=study.model.time_unit,
-        notes=(*(() if with_repair else _repair_ignored(study)), *found.notes),
+        notes=(*(() if with_repair else _repair_ignored(study)), *found.notes, *outlasting),
         routes=found.routes,
         phases=PhaseEnd.rows(
             name=[phase.name for phase in study.model.phases],

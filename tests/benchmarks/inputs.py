@@ -124,6 +124,37 @@ def mesh(width, depth):
     return _wired(wires, 5e-4, [1000.0])
 
 
+def capacity_stages(count, width):
+    """Stages of blocks in parallel, whose capacities differ, with a header between one and the next."""
+    chance, wires, capacities = random.Random(0), [], {}
+    headers = ["source", *(f"h{stage}" for stage in range(1, count)), "sink"]
+    for stage, row in itertools.product(range(count), range(width)):
+        wires += [(headers[stage], f"b{stage}_{row}"), (f"b{stage}_{row}", headers[stage + 1])]
+        capacities[f"b{stage}_{row}"] = chance.randrange(20, 65, 5)
+    return {"wires": wires, "capacities": capacities, "p": 0.99}
+
+
+def flow_grid(size):
+    """A square grid of links with capacities from 1 to 5, which carry the flow right and down to the far corner."""
+    chance, wires, capacities = random.Random(0), [], {}
+    ends = {"0_0": "source", f"{size - 1}_{size - 1}": "sink"}
+    for tail, head in grid(size)["links"]:
+        wires += [(ends.get(tail, tail), link := f"{tail}-{head}"), (link, ends.get(head, head))]
+        capacities[link] = chance.randint(1, 5)
+    return {"wires": wires, "capacities": capacities, "p": 0.9}
+
+
+def mission(stages, width, phases):
+    """In each phase, each stage of equal width needs some of its blocks, or none, at random."""
+    chance = random.Random(0)
+    names = [[f"b{stage}_{row}" for row in range(width)] for stage in range(stages)]
+    needs = [[(chance.randint(0, width), stage) for stage in names] for _ in range(phases)]
+    return {
+        "phases": [(chance.randint(1, 20), [stage for stage in some if stage[0]]) for some in needs],
+        "rates": _rates([name for stage in names for name in stage], 1e-4),
+    }
+
+
 def bridge_lives(count):
     return {"rates": _rates("ABCDE", 1e-3), "count": count}
 

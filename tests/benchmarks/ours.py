@@ -79,6 +79,27 @@ def formula(wires, rates, times):
     return lambda: (rbd.from_networkx(graph).formula(), values)
 
 
+def capacity(wires, capacities, p):
+    graph = nx.DiGraph(wires)
+    for name, keys in graph.nodes.items():
+        keys.update({"p": p, "capacity": capacities[name]} if name in capacities else {"shape": "point"})
+    return lambda: rbd.from_networkx(graph).capacity().expected_capacity
+
+
+def mission(phases, rates, by_phase=False):
+    blocks = {name: rbd.Block(name, rate=rate) for name, rate in rates.items()}
+
+    def structure(stages):
+        return rbd.series([rbd.k_of_n(need, [blocks[name] for name in names]) for need, names in stages])
+
+    def reliability():
+        listed = [rbd.Phase(str(number), hours, structure(stages)) for number, (hours, stages) in enumerate(phases)]
+        system = rbd.System(listed)
+        return np.array([one.failure_probability for one in system.eval().phases]) if by_phase else system.reliability()
+
+    return reliability
+
+
 def bridge_lives(rates, count):
     blocks = [rbd.Block(name, rate=rate) for name, rate in rates.items()]
     return lambda: rbd.System(rbd.bridge(blocks)).simulate(n=count, seed=1).mttf

@@ -56,6 +56,11 @@ WORKS = (
     Work("Aralia fault trees", "fault_tree", _outside(inputs.fault_trees), ("scram",), 1e-5),  # it prints six digits
     Work("edf9204, ten times over", "fault_tree", _outside(inputs.tree_many_times), ("scram",), 1e-5),
     Work("Aralia trees with negation", "fault_tree", _outside(inputs.trees_with_negation), ("scram",), 1e-5),
+    Work("capacity of 200 blocks in stages", "capacity", _made(inputs.capacity_stages, 50, 4)),
+    Work("capacity of a 4x4 flow grid", "capacity", _made(inputs.flow_grid, 4), most_seconds=240),
+    Work("capacity of a 5x5 flow grid", "capacity", _made(inputs.flow_grid, 5), ()),
+    Work("60 blocks in 20 phases", "mission", _made(inputs.mission, 20, 3, 20)),
+    Work("the same, by phases", "mission", _made(lambda: inputs.mission(20, 3, 20) | {"by_phase": True})),
     Work("formula of 5 wired pairs", "formula", _made(inputs.pairs, 5, 1), ("fiabilipym",), most_seconds=60),
     # Two simulations agree only within their errors: these tolerances are about five standard deviations.
     Work("2,000,000 simulated lives", "bridge_lives", _made(inputs.bridge_lives, 2_000_000), tolerance=4e-3),

@@ -114,6 +114,7 @@ def test_a_fault_that_lay_dormant_strikes_when_its_phase_begins():
     assert flight.reliability(101 + 1e-9) / flight.reliability(101) == pytest.approx(math.exp(-2e-4 * 100))
     assert flight.hazard(0.5) == pytest.approx(0.0202)
     assert flight.life(0.96) == pytest.approx(101)
+    assert "stays above 0.5 throughout" in flight.eval(life=0.5).notes[0]
     assert flight.eval(given=1).phases[-1].reliability == pytest.approx(LANDED / BOTH_START / math.exp(-2e-4))
 
 

@@ -46,6 +46,33 @@ def draws(medians, sigma, time, count):
     return spread
 
 
+def capacity(wires, capacities, p):
+    wires, block = list(map(tuple, wires)), surpyval.FixedEventProbability.from_params(1 - p)
+    perfect = repyability.PerfectReliability
+    models = {head: block if head in capacities else perfect for _, head in wires if head != "sink"}
+    return lambda: repyability.NonRepairableRBD(wires, models, capacity=capacities).capacity_distribution().mean
+
+
+def mission(phases, rates, by_phase=False):
+    models = _exponentials(rates)
+
+    def diagram(stages):
+        voters = ["source", *(f"vote after {names[0]}" for _, names in stages)]
+        wires = [(voters[-1], "sink")]
+        for before, after, (_, names) in zip(voters, voters[1:], stages, strict=False):
+            wires += [wire for name in names for wire in ((before, name), (name, after))]
+        nodes = {name: models[name] for _, names in stages for name in names}
+        needs = {voter: need for voter, (need, _) in zip(voters[1:], stages, strict=True)}
+        return repyability.NonRepairableRBD(wires, nodes | dict.fromkeys(needs, repyability.PerfectReliability), needs)
+
+    def reliability():
+        listed = [(number, hours, diagram(stages)) for number, (hours, stages) in enumerate(phases)]
+        whole = repyability.PhasedMission(listed)
+        return np.array(list(whole.phase_failure_probabilities().values())) if by_phase else whole.reliability()
+
+    return reliability
+
+
 def bridge_lives(rates, count):
     """Its diagrams are one-way, so the middle block stands in two places."""
     a, b, c, d, e = rates
