@@ -241,6 +241,10 @@ class System:
         unit : str
             One of ``s``, ``min``, ``h``, ``d``, ``week``, ``month`` and ``y``.
 
+        Returns
+        -------
+        System
+
         Examples
         --------
         >>> import rbd
