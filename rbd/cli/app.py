@@ -79,8 +79,13 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [name for name in arguments[:1] if name in panels] or panels:
         command = import_module(f"rbd.cli.commands.{name}").command
-        app.command(name, cls=_Command, rich_help_panel=panels[name])(command)
+        app.command(name, cls=_Command, rich_help_panel=panels[name], help=_unwrapped(command.__doc__))(command)
     return app
+
+
+def _unwrapped(docstring: str | None) -> str:
+    """Typer would keep the line ends of a docstring, and add the terminal's own."""
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in (docstring or "").split("\n\n"))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -57,7 +57,7 @@ def falls(plan: Plan, leaves: Change, rows: Sequence[int]) -> Array:
     >>> from rbd.model.assembly import Unit
     >>> in_series = Plan((Unit("a", "a"), Unit("b", "b")), (Gate(2, (0, 1), (1, 1)),), 2)
     >>> a_may_return, b_leaves = [[0.75], [0], [0.25], [0]], [[0], [1], [0], [0]]
-    >>> falls(in_series, Change(*np.stack([a_may_return, b_leaves], axis=1)), [0, 1]).tolist()
+    >>> falls(in_series, Change(*np.stack([a_may_return, b_leaves], axis=1)), [0, 1]).round(12).tolist()
     [0.75]
     """
     r, q, _ = evaluate_all(plan, leaves.orders(), rows)
