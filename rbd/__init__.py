@@ -14,7 +14,7 @@ from rbd.api.system import System, from_networkx, load, loads
 from rbd.errors import InputError, LimitError, Mistake, RBDError
 from rbd.model.schema import schema
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Block",
