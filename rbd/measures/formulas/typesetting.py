@@ -43,7 +43,7 @@ def rounded(value: Expr) -> Expr:
     >>> typeset(rounded(sympy.Rational(292968750, 293985047) * sympy.Symbol("a") + sympy.Rational(1, 3)), Notation())
     '1/3 + 0.996543*a'
     """
-    shorter = {}
+    value, shorter = _with_small_sums(value), {}
     for one in value.atoms(sympy.Rational):
         decimal = _terminating(abs(one)) if one.q > 1 else Decimal(abs(one.p))
         figures = len(decimal.normalize().as_tuple().digits) if decimal else math.inf
@@ -52,6 +52,20 @@ def rounded(value: Expr) -> Expr:
             text = probability(float(size), float(1 - size)) if 0.99 < size < 1 - 1e-12 else f"{float(size):.{DIGITS}g}"
             shorter[one] = sympy.sign(one) * sympy.Rational(text)
     return value.xreplace(shorter)
+
+
+def _with_small_sums(value: Expr) -> Expr:
+    """A huge coefficient is taken out of its sum, so that it cancels against that of the other side of a fraction."""
+    factors: dict[Expr, Expr] = {}
+
+    def largest(total: Expr) -> Expr:
+        return max(abs(term.as_coeff_Mul()[0]) for term in total.args)
+
+    def scaled(total: Expr) -> Expr:
+        factors[held := sympy.Dummy(positive=True)] = largest(total)
+        return held * sympy.Add(*(term / factors[held] for term in total.args))
+
+    return value.replace(lambda part: part.is_Add and largest(part) >= 10**DIGITS, scaled).xreplace(factors)
 
 
 class _Typesetter:

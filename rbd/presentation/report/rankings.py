@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby, islice
 
-from rbd.display import percent
+from rbd.display import listed, percent
 from rbd.presentation.diagram.colouring import box_importances
 from rbd.presentation.diagram.shading import Scale, Shading
 from rbd.presentation.report.analysis import Analysis
@@ -29,14 +29,14 @@ _MEANINGS = {
 
 
 def contributors(analysis: Analysis) -> Iterator[Part]:
-    """The most critical blocks. Copies that do not differ are one."""
+    """The most critical blocks. Those that tie are one."""
     found = analysis.importance
     rows = ((name, row) for name, row in found.blocks.items() if row.criticality and row.criticality > 0)
     bars = []
-    alike = groupby(rows, lambda pair: (pair[1].block, f"{pair[1].criticality:.6g}"))
-    for _, group in islice(alike, CONTRIBUTORS):
+    for _, group in islice(groupby(rows, lambda pair: f"{pair[1].criticality:.6g}"), CONTRIBUTORS):
         (name, row), *others = group
-        label = f"{found.labels[row.block]}, any one of {len(others) + 1:,}" if others else found.labels[name]
+        kinds = listed(found.labels.of(dict.fromkeys([row.block, *(other.block for _, other in others)])))
+        label = f"{kinds}, any one of {len(others) + 1:,}" if others else found.labels[name]
         bars.append(Bar.of(label, row.estimate("criticality")))
     if bars:
         meaning = f"The share of the {analysis.kind.lost} that a perfect block would remove."

@@ -135,8 +135,8 @@ def test_the_best_route_is_taken_and_labelled(tmp_path):
 
 
 def test_a_formula_has_no_huge_integers(tmp_path):
-    blocks = "a: {mttf: 123457, mttr: 7}, b: {mttf: 98765, mttr: 13}, c: {rate: lam, mttr: 3}"
-    system = rbd.loads(f"{{parameters: {{lam: 1e-3}}, blocks: {{{blocks}}}, graph: a -> b -> c}}")
+    blocks = "a: {mttf: 123457, mttr: 7}, b: {mttf: 98765, mttr: 13}, c: {rate: 1.3/y, mttr: 3}"
+    system = rbd.loads(f"{{parameters: {{s: 0.9}}, blocks: {{{blocks}}}, graph: 'a -> standby(b, c, switch=s)'}}")
     section = written(system, tmp_path).split("Formula</h2>")[1].split("</section>")[0]
     assert "<mn>" in section and not re.search(r"<mn>\d{8}", section)
 
