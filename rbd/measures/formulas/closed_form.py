@@ -20,6 +20,8 @@ LONGEST_WRITTEN_OUT = 200_000
 DEEPEST_WRITTEN_OUT = 40
 MOST_EXACT_DIGITS = 1_000
 DIGITS_KEPT = 60
+DIGITS_ON_A_PAGE = 9
+"""With six, the terms of an availability of five nines would no longer add up to it."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +71,8 @@ class ClosedForm(Result):
 
     def rounded(self) -> ClosedForm:
         """The same for a page, with a short decimal for each long number."""
-        definitions = tuple((name, rounded(value)) for name, value in self.nested.definitions)
-        return replace(self, nested=Nested(rounded(self.nested.expression), definitions))
+        definitions = tuple((name, rounded(value, DIGITS_ON_A_PAGE)) for name, value in self.nested.definitions)
+        return replace(self, nested=Nested(rounded(self.nested.expression, DIGITS_ON_A_PAGE), definitions))
 
     def equations(self, notation: Notation) -> list[tuple[str, str]]:
         """The left and right side of each definition, and last of the result."""

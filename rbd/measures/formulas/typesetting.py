@@ -37,7 +37,7 @@ def typeset(value: Expr, notation: Notation, figures: Mapping[Expr, str] | None 
     return _Typesetter(notation, figures or {}).written(value)
 
 
-def rounded(value: Expr) -> Expr:
+def rounded(value: Expr, kept: int = DIGITS) -> Expr:
     """With a short decimal for each number that would be written in more figures than anyone reads.
 
     >>> typeset(rounded(sympy.Rational(292968750, 293985047) * sympy.Symbol("a") + sympy.Rational(1, 3)), Notation())
@@ -47,9 +47,13 @@ def rounded(value: Expr) -> Expr:
     for one in value.atoms(sympy.Rational):
         decimal = _terminating(abs(one)) if one.q > 1 else Decimal(abs(one.p))
         figures = len(decimal.normalize().as_tuple().digits) if decimal else math.inf
-        if max(abs(one.p), one.q) > LARGEST_READ and figures > DIGITS and not (one.p == 1 and one.q < 10**DIGITS):
+        if max(abs(one.p), one.q) > LARGEST_READ and figures > kept and not (one.p == 1 and one.q < 10**DIGITS):
             size = abs(one)
-            text = probability(float(size), float(1 - size)) if 0.99 < size < 1 - 1e-12 else f"{float(size):.{DIGITS}g}"
+            text = (
+                probability(float(size), float(1 - size), kept)
+                if 0.99 < size < 1 - 1e-12
+                else f"{float(size):.{kept}g}"
+            )
             shorter[one] = sympy.sign(one) * sympy.Rational(text)
     return value.xreplace(shorter)
 

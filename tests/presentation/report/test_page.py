@@ -138,7 +138,7 @@ def test_a_formula_has_no_huge_integers(tmp_path):
     blocks = "a: {mttf: 123457, mttr: 7}, b: {mttf: 98765, mttr: 13}, c: {rate: 1.3/y, mttr: 3}"
     system = rbd.loads(f"{{parameters: {{s: 0.9}}, blocks: {{{blocks}}}, graph: 'a -> standby(b, c, switch=s)'}}")
     section = written(system, tmp_path).split("Formula</h2>")[1].split("</section>")[0]
-    assert "<mn>" in section and not re.search(r"<mn>\d{8}", section)
+    assert "<mn>" in section and not re.search(r"<mn>\d{7}", section)
 
 
 def test_the_record_makes_the_same_report(run, tmp_path):
