@@ -5,13 +5,15 @@ import math
 import pytest
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
 from rbd.model.unfold import MOST_PARTS
 
 HEAD = "blocks: {pump: {q: 0.1}, valve: {q: 0.2}}\nsubsystems: {train: pump -> valve, pair: parallel(2 * pump)}\n"
 
 
 def names(graph, expand=True):
-    return [leaf.name for leaf in rbd.loads(f"{HEAD}graph: {graph}")._study.varied(expand=expand).assembly.leaves]
+    return [leaf.name for leaf in Study(parse_model(f"{HEAD}graph: {graph}"), expand=expand).assembly.leaves]
 
 
 @pytest.mark.parametrize(
