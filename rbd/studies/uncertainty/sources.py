@@ -6,7 +6,6 @@ See Owen, "Scrambled net variance for integrals of smooth functions", Annals of 
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -25,12 +24,10 @@ from rbd.measures.study import Study
 from rbd.model.blocks import read_block
 from rbd.model.model import Description, Model
 from rbd.model.uncertain import Drawing
+from rbd.numerics.sobol import BITS, MOST_DIMENSIONS, sobol
 from rbd.studies.variables import whole_parameters
 
 REPLICATES = 8
-MOST_DIMENSIONS = 21_201
-"""Those of SciPy's Sobol' points."""
-_BITS = 30
 _UNSEEN = 1e-6
 """A tail that is smaller than this is cut off without a note."""
 
@@ -67,8 +64,6 @@ class Sources:
     """``study`` is the one that was given, with parameters that move each fitted law."""
 
     def __init__(self, study: Study) -> None:
-        from scipy.stats import qmc
-
         self._drawing, self.notes = Drawing(study.model), list[str]()
         used = set(self._drawing.upstream(parameters_in(replace(study.model, parameters={}))))
         laws = {name: law for name, law in self._drawing.laws.items() if name in used}
@@ -90,7 +85,7 @@ class Sources:
         if self.dimensions > MOST_DIMENSIONS:
             raise LimitError(f"{self.dimensions:,} uncertain parameters are more than {MOST_DIMENSIONS:,}")
         seeds = np.random.SeedSequence(study.seed).spawn(REPLICATES)
-        self._engines = [qmc.Sobol(self.dimensions, bits=_BITS, seed=np.random.default_rng(one)) for one in seeds]
+        self._sequences = [sobol(self.dimensions, one) for one in seeds]
         if cut := {name: share for name, (low, high) in self._reaches.items() if (share := low + 1 - high) > _UNSEEN}:
             self.notes.append(
                 f"up to {percent(max(cut.values()), 2)} of the law of {brief(tuple(cut))} lies out of range, "
@@ -101,10 +96,8 @@ class Sources:
         """The next draws. Their number is a multiple of REPLICATES."""
         from scipy.special import ndtri
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The balance properties")
-            points = np.stack([engine.random(count // REPLICATES).T for engine in self._engines], axis=-1)
-        levels = points.reshape(self.dimensions, count) + 2.0 ** -(_BITS + 1)
+        points = np.stack([more(count // REPLICATES) for more in self._sequences], axis=-1)
+        levels = points.reshape(self.dimensions, count) + 2.0 ** -(BITS + 1)
         scores, own = ndtri(levels), {one.name: levels[one.dimensions.start] for one in self.all if one.root is None}
         own |= {name: np.clip(own[name], low, high) for name, (low, high) in self._reaches.items() if name in own}
         drawn = self._drawing.samples(own).columns
