@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,12 @@ class Masses(NamedTuple):
     weights: Array
 
 
+@lru_cache(64)
+def _marks_of(law: Law) -> Array:
+    """Remembered, since a search for the best limit asks about one law many times."""
+    return np.asarray(law.time_at_hazard(_HAZARDS))
+
+
 @dataclass(frozen=True)
 class Delay:
     """A time of some law, unless the ``limit`` comes first."""
@@ -65,7 +71,7 @@ class Delay:
 
     @cached_property
     def _marks(self) -> Array:
-        return np.asarray(self.law.time_at_hazard(_HAZARDS))
+        return _marks_of(self.law)
 
     @cached_property
     def end(self) -> float:
@@ -95,6 +101,10 @@ class Delay:
         scale = min(end, float(self._marks[-12]) or end)
         edges = np.concatenate([[0.0, end], scale * 4.0 ** -np.arange(24), self._marks, self.breaks, further])
         return np.unique(edges[(edges >= 0) & (edges <= end)])
+
+    def mean(self) -> float:
+        times, weights = nodes_between(self.edges(self.end, np.zeros(0)))
+        return float((self.law.curves(times).r * weights).sum())
 
     def quadrature(self, end: float, further: Array) -> tuple[Masses, Masses]:
         """Rules for integrals over its density and over its survival, cut at further times too.
@@ -154,7 +164,10 @@ class Grid:
         kept = places < self.size
         cells = places[kept].astype(np.intp)
         parts = _basis(places[kept] - cells, terms) * masses.weights[kept, None]
-        return np.stack([np.bincount(cells, part, minlength=1) for part in parts.T], axis=-1)
+        runs = np.flatnonzero(np.diff(cells, prepend=-1))  # of nodes in one cell
+        moments = np.zeros((cells.max(initial=0) + 1, terms))
+        np.add.at(moments, cells[runs], np.add.reduceat(parts, runs))
+        return moments
 
     def values(self, functions: Array, t: Array) -> Array:
         """Of one function or of several, at a row of times."""

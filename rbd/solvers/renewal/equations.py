@@ -124,7 +124,7 @@ def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Gri
         density, survival = delay.quadrature(grid.end, grid.edges(delay.end))
         shares = np.zeros(len(conditions))
         shares[list(condition.following)] = list(condition.following.values())
-        after_atoms.append(_after_atoms(delay, entries, grid))
+        after_atoms.append(_after_atoms(delay, density, entries, grid))
         sources += shares[:, None, None] * after_atoms[-1]
         kernels.append((place, shares, grid.kernel(density, delay.atoms)))
         stays.append(grid.kernel(survival))
@@ -145,8 +145,8 @@ def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Gri
     return Solution(grid, curves, first)
 
 
-def _after_atoms(delay: Delay, entries: Masses, grid: Grid) -> Array:
-    """The density with which a delay ends that was begun at these times."""
+def _after_atoms(delay: Delay, density: Masses, entries: Masses, grid: Grid) -> Array:
+    """The density with which a delay ends that was begun at these times. ``density`` is its rule from a cell's edge."""
     total = np.zeros((grid.size, TERMS))
     by_offset: dict[float, Array] = {}
     for time, chance in zip(*entries, strict=True):
@@ -154,7 +154,7 @@ def _after_atoms(delay: Delay, entries: Masses, grid: Grid) -> Array:
         offset = max(round(time / grid.step - cell, 9), 0.0) * grid.step
         if cell < grid.size:
             if offset not in by_offset:
-                times, weights = delay.quadrature(grid.end, grid.edges(delay.end) - offset)[0]
+                times, weights = delay.quadrature(grid.end, grid.edges(delay.end) - offset)[0] if offset else density
                 by_offset[offset] = grid.density_of(Masses(times + offset, weights))
             part = by_offset[offset][: grid.size - cell]
             total[cell : cell + len(part)] += chance * part

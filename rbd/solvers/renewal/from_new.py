@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,8 +49,13 @@ _SCATTERED = np.arange(200) * (math.sqrt(5) - 1) / 2 % 1
 _NOTHING = 1e-40
 _WORKS, _REPAIR = 0, 1
 
-_Found = tuple[Solution, Array]
-"""With its values at the times that were asked for."""
+
+class _Found(NamedTuple):
+    """A solution, its values at the times that were asked for, and the one before it with cells twice as long."""
+
+    solution: Solution
+    at_times: Array
+    rough: Solution
 
 
 class FromNew(Process):
@@ -80,7 +86,7 @@ class FromNew(Process):
         found = _exact_part(self.block, self._atoms, t)
         reaches = np.minimum(_reach(np.maximum(t, self._earliest)), self._end)
         for reach in np.unique(reaches[t > 0]).tolist():
-            asked, ((grid, functions, _), at_times) = self._as_far_as(reach)
+            asked, ((grid, functions, _), at_times, _) = self._as_far_as(reach)
             some = (reaches == reach) & (t > 0)
             values, known = grid.values(functions, t[some]), np.isin(t[some], asked)
             values[:, known] = at_times[:, np.searchsorted(asked, t[some][known])]
@@ -148,18 +154,32 @@ class FromNew(Process):
             return np.asarray(curves * np.exp(-discount * t))
 
         totals = integrate(exact_part, edges, tolerance=self.accuracy / 100).value
-        start, reach = 0.0, float(_reach(np.array(self._earliest)))
-        while start < last:
-            grid, functions, _ = self._as_far_as(min(reach, self._end))[1][0]
-            cuts = np.unique(np.clip(np.append(grid.edges(), edges[edges * discount < 50]), start, min(reach, last)))
-            t, weights = (x.ravel() for x in nodes_between(cuts, 6))
-            totals += grid.values(functions, t) @ (weights * np.exp(-discount * t))
-            start, reach = reach, reach * _STRIDE
+        totals = self._with_grids(totals, edges[edges * discount < 50], last, discount)
         rest = -math.expm1(-discount * (end - last)) / discount if discount else end - last
         totals = np.maximum(totals, 0.0) + self._limits * math.exp(-discount * last) * rest
         for curve, (times, chances) in zip((FAILURES, REPLACEMENTS), self._instants(), strict=True):
             totals[curve] += chances[times <= end] @ np.exp(-discount * times[times <= end])
         return totals
+
+    def _with_grids(self, totals: Array, edges: Array, last: float, discount: float) -> Array:
+        """Add what the grids hold, from the longest down. One serves from 0 on if it agrees there with its rough one.
+
+        Cells keep their mass, so an integral seldom needs the fine ones that the values at early times do.
+        """
+
+        def integral(one: Solution, start: float, stop: float) -> Array:
+            cuts = np.unique(np.clip(np.append(one.grid.edges(), edges), start, stop))
+            t, weights = (x.ravel() for x in nodes_between(cuts, 6))
+            return np.asarray(one.grid.values(one.curves, t) @ (weights * np.exp(-discount * t)))
+
+        shortest, reach = _reach(np.array([self._earliest, max(last, self._earliest)])).tolist()
+        while True:
+            fine, _, rough = self._as_far_as(min(reach, self._end))[1]
+            stop, start = min(reach, last), min(reach := reach / _STRIDE, last)
+            totals, early = totals + integral(fine, start, stop), integral(fine, 0.0, start)
+            doubt = np.abs(early - integral(rough, 0.0, start))
+            if reach < shortest or (doubt <= self.accuracy / 100 * (totals + early)).all():
+                return np.asarray(totals + early)
 
     def _instants(self) -> tuple[Masses, Masses]:
         """The failures and the replacements that come at exact times."""
@@ -204,10 +224,9 @@ def _refined(block: Upkeep, end: float, times: tuple[float, ...]) -> _Found:
             fine = minimal_solution(conditions[_WORKS].delay, conditions[_REPAIR].delay, grid)
         else:
             fine = solution(conditions, atoms, grid)
-        found = (
-            fine._replace(first=None),
-            first + grid.values(fine.curves if fine.first is None else fine.curves - fine.first, t),
-        )
+        at_times = first + grid.values(fine.curves if fine.first is None else fine.curves - fine.first, t)
+        fine = fine._replace(first=None)
+        found = _Found(fine, at_times, rough.solution if rough else fine)
         if rough and _agree(rough, found, end, t, partial(_exact_part, block, atoms)):
             return found
         step, rough = step / 2, found
@@ -225,15 +244,15 @@ def _first_step(block: Upkeep, end: float) -> float:
 
 
 def _agree(rough: _Found, fine: _Found, end: float, times: Array, exact_part: Callable[[Array], Array]) -> bool:
-    edges = fine[0].grid.edges()
+    edges = fine.solution.grid.edges()
     t, weights = (x.ravel() for x in nodes_between(np.unique(np.clip(edges, end / _STRIDE, end)), 6))
-    before, after = (one.grid.values(one.curves, t) for one, _ in (rough, fine))
+    before, after = (one.grid.values(one.curves, t) for one in (rough.solution, fine.solution))
     whole, change = after + exact_part(t), after - before
     scales = np.abs(whole).max(axis=1, keepdims=True) + 1e-300
     whole, change = whole / scales, change / scales * (scales > _NOTHING)
     in_mean = np.abs(change @ weights) <= AGREEMENT * (np.abs(whole) @ weights)
     in_square = change**2 @ weights <= AGREEMENT * (whole**2 @ weights)
-    before, after = rough[1], fine[1]
+    before, after = rough.at_times, fine.at_times
     allowed = AGREEMENT * np.abs(after + exact_part(times)) + 1e-14 * scales + _NOTHING
     allowed[[FAILURES, REPLACEMENTS]] += AGREEMENT / 10 * scales[[FAILURES, REPLACEMENTS]].max()  # a flow can pause
     return bool(in_mean.all() and in_square.all() and (np.abs(after - before) <= allowed).all())

@@ -51,9 +51,8 @@ def _as_new(block: Upkeep) -> tuple[float, float, float]:
     """The time up, the failures and the replacements."""
     if block.age == math.inf:
         return block.life.mean(), 1.0, 0.0
-    life = Delay(block.life, block.age)
     before = block.life.curves(np.array([np.nextafter(block.age, 0)]))
-    return float(life.quadrature(block.age, np.zeros(0))[1].weights.sum()), float(before.q[0]), float(before.r[0])
+    return Delay(block.life, block.age).mean(), float(before.q[0]), float(before.r[0])
 
 
 def _as_old(block: Upkeep) -> tuple[float, float, float]:

@@ -51,13 +51,18 @@ class Renewal(Solver):
 
     @staticmethod
     def _found(module: Module, question: Question, budget: Budget) -> Answer | Rewards | Refusal:
-        assert isinstance(module.leaf, Unit)
-        block = Upkeep.of(module.model.blocks[module.leaf.block], module.values)
+        block = _upkeep_of(module)
         horizon = question.span or (max(question.times, default=0.0) if question.kind is Kind.OVER_TIME else 0.0)
         by_age = (bool(one.replace and one.replace.age) for one in module.model.blocks.values())
         if budget.tolerance >= _EASILY_SAMPLED and horizon > _FEW * block.age and sum(by_age) > _FEW:
             return Refusal("sampling is far quicker")
         return _solved(block, question)
+
+
+@lru_cache(256)
+def _upkeep_of(module: Module) -> Upkeep:
+    assert isinstance(module.leaf, Unit)
+    return Upkeep.of(module.model.blocks[module.leaf.block], module.values)
 
 
 @lru_cache(256)
