@@ -59,7 +59,7 @@ class ModuleCurves:
         return ModuleCurves(self.blocks, [*map(later, self.answers)], self.settled)
 
     def at(self, t: Array, apparent: bool = False) -> Array:
-        """With ``apparent``, unnoticed failures count as none."""
+        """With ``apparent``, unnoticed failures count as none, and the flow has no meaning."""
         table = np.empty((3 if self.inexact else 1, 3, self.size, len(t)))
         table[:, :, : len(self.blocks)] = self.blocks.steady[:3, :, None] if self.settled else self.blocks.at(t)
         if apparent:
@@ -90,11 +90,12 @@ def _ends_of(answer: Answer, t: Array, apparent: bool) -> Array:
         bands = [Band.of(answer.values.get(name, Estimate(np.nan))) for name in names]
         return np.array([band[:3] for band in bands]).swapaxes(0, 1)
     others = [one for one in answer.bounds or () if isinstance(one, Process)]
-    ends = np.array([one.at(t) for one in (answer.process, *others)])
-    for end, process in zip(ends, (answer.process, *others), strict=True):
-        if apparent and (known := process.apparent(t)) is not None:
-            end[DOWN] = known
-    return ends
+
+    def curves(process: Process) -> Curves:
+        known = process.apparent(t) if apparent else None
+        return process.at(t) if known is None else Curves(1 - known, known, np.zeros(len(t)))
+
+    return np.array([curves(one) for one in (answer.process, *others)])
 
 
 class Combination:

@@ -16,6 +16,8 @@ from typing import NamedTuple
 LARGEST_COUNT = 2**50
 
 _STEPS_AWAY = 10
+_FAR_NEARER = 100
+_BEYOND = 1.25
 _A_FACTOR_OF_TWO = 2**52
 _EXPONENTS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 100, 200, 300)
 _SIZES = (1.0, 0.5, 2.0, 0.25, 5.0, 0.75, *(10.0 ** (sign * power) for power in _EXPONENTS for sign in (-1, 1)))
@@ -107,12 +109,23 @@ class Scan:
             if not ahead[way] or self._futile([self.samples[rank] for rank in walked[way]]):
                 self.open_ends.add(walked[way][-1])
                 del ahead[way]
+            elif self._crosses_before(ahead[way][0], walked[way]):
+                break
             elif self._try(rank := ahead[way].pop(0)):
                 walked[way].append(rank)
             else:
                 self._approach_edge(walked[way][-1], rank)
                 del ahead[way]
         return self._bracket()
+
+    def _crosses_before(self, landmark: int, walked: list[int]) -> bool:
+        """Where values are costly, look first a little beyond the zero to which the last two samples point."""
+        if self.axis.step == 1 or len(walked) < 2:
+            return False
+        before, last = walked[-2:]
+        fall = self.samples[before] - self.samples[last]
+        share = _BEYOND * self.samples[last] / fall * (last - before) / (landmark - last) if fall else 0.0
+        return 0 < share < 0.5 and self._try(last + int(share * (landmark - last))) and bool(self._bracket())
 
     def _futile(self, margins: list[float]) -> bool:
         """Whether a count has had all its effect, or leads steadily away. Large counts are costly to try."""
@@ -145,13 +158,20 @@ class Scan:
         return self._bracket()
 
     def _narrowed(self, low: int, high: int) -> tuple[int, int]:
-        """False position in its Illinois form, with a bisection whenever three steps have not halved the bracket."""
+        """A secant from outside, or else false position in its Illinois form.
+
+        It bisects whenever three steps have not halved the bracket, unless the last came far nearer to zero.
+        """
         at_low, at_high, moved = self.samples[low], self.samples[high], 0
-        widths = [math.inf] * 3
+        widths, misses = [math.inf] * 3, [math.inf]
         while high - low > self.axis.step and (self.axis.whole or not self._blurred()):
-            slow = high - low > widths[-3] / 2 or not 0 < abs(at_low - at_high) < math.inf
+            misses.append(min(abs(self.samples[low]), abs(self.samples[high])))
+            slow = high - low > widths[-3] / 2 and not misses[-1] < misses[-2] / _FAR_NEARER
             widths.append(high - low)
-            share = 0.5 if slow else at_low / (at_low - at_high)
+            if slow or not 0 < abs(at_low - at_high) < math.inf:
+                share = 0.5
+            else:
+                share = self._secant(low, high) or at_low / (at_low - at_high)
             least = max(self.axis.step // 2, 1)
             rank = min(max(low + int(share * (high - low)), low + least), high - least)
             rank = next((near for near in (rank, low + 1, high - 1) if self._try(near)), low)
@@ -162,3 +182,13 @@ class Scan:
             else:
                 high, at_high, at_low, moved = rank, self.samples[rank], at_low / (1 + (moved > 0)), 1
         return low, high
+
+    def _secant(self, low: int, high: int) -> float | None:
+        """The share of the bracket at which a line through its better end and a near sample outside it is zero."""
+        end = min(low, high, key=lambda rank: abs(self.samples[rank]))
+        outside = (rank for rank in self.samples if 0 < (low - rank if end == low else rank - high) < high - low)
+        other = min(outside, key=lambda rank: abs(rank - end), default=end)
+        if not (fall := self.samples[other] - self.samples[end]):
+            return None
+        share = (end - low + (end - other) * self.samples[end] / fall) / (high - low)
+        return share if 0 < share < 1 else None
