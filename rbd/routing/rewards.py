@@ -17,7 +17,7 @@ Rewards = Mapping[tuple[str, str], Estimate]
 def added_up(assignment: Assignment, answers: Sequence[Answer], question: Question) -> Rewards:
     partition, closed = assignment.partition, len(assignment.blocks)
     blocks = RepairedBlocks(partition.problem.model, assignment.floats, assignment.blocks)
-    own = blocks.rewards(question.span, question.discount).T.tolist()
+    own = blocks.rewards(question.span, question.discount).T.tolist() if closed else []
     terms: dict[tuple[str, str], list[Estimate]] = {}
     for leaf, row, copies in zip(partition.inner, assignment.rows, assignment.copies, strict=True):
         earned: Rewards = {}

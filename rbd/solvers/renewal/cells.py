@@ -33,7 +33,12 @@ def gauss(count: int) -> tuple[Array, Array]:
 
 def _basis(shares: Array, terms: int = TERMS) -> Array:
     """The polynomials that are orthonormal between 0 and 1, along a new last axis."""
-    return np.asarray(legendre.legvander(2 * shares - 1, terms - 1) * np.sqrt(2 * np.arange(terms) + 1))
+    rows, x = np.ones((terms, *shares.shape)), 2 * shares - 1
+    rows[1] = math.sqrt(3) * x
+    for n in range(2, terms):
+        np.multiply(rows[n - 1], math.sqrt(4 * n * n - 1) / n * x, out=rows[n])
+        rows[n] -= (n - 1) / n * math.sqrt((2 * n + 1) / (2 * n - 3)) * rows[n - 2]
+    return rows.transpose(*range(1, rows.ndim), 0)
 
 
 @cache
@@ -103,8 +108,8 @@ class Delay:
         return np.unique(edges[(edges >= 0) & (edges <= end)])
 
     def mean(self) -> float:
-        times, weights = nodes_between(self.edges(self.end, np.zeros(0)))
-        return float((self.law.curves(times).r * weights).sum())
+        times, weights = (x.ravel() for x in nodes_between(self.edges(self.end, np.zeros(0))))
+        return float(np.exp(self.law.log_reliability(times)) @ weights)
 
     def quadrature(self, end: float, further: Array) -> tuple[Masses, Masses]:
         """Rules for integrals over its density and over its survival, cut at further times too.
@@ -129,7 +134,7 @@ def nodes_between(edges: Array, count: int = 10) -> tuple[Array, Array]:
 
 def scaled_to(totals: Array, weights: Array) -> Array:
     """Each row of weights, scaled so that it adds up to its total."""
-    weights = np.nan_to_num(weights, posinf=0.0)
+    weights = np.where(np.isfinite(weights), weights, 0.0)
     sums = weights.sum(axis=-1)
     return np.asarray(weights / np.where(sums > 0, sums, 1.0)[:, None] * totals[:, None])
 
@@ -148,26 +153,37 @@ class Grid:
 
     def density_of(self, masses: Masses) -> Array:
         """The function that is nearest to a measure's density. It ends with the measure."""
-        return self._moments(masses, TERMS) / self.step
+        return self._moments(masses.times, masses.weights[None], TERMS)[0] / self.step
 
     def kernel(self, *measures: Masses) -> Array:
         """What a delay by these measures does to a function: lag x term before x term after."""
-        moments = self._moments(Masses(*map(np.concatenate, zip(*measures, strict=True))), 2 * TERMS)
-        stays, moves = (np.tensordot(moments, shift, 1) for shift in _shifts())
-        kernel = np.zeros((len(moments) + 1, TERMS, TERMS))
+        times, weights = map(np.concatenate, zip(*measures, strict=True))
+        return self._kernel(self._moments(times, weights[None], 2 * TERMS)[0])
+
+    def of_delay(self, delay: Delay) -> tuple[Array, Array, Array]:
+        """The density of its end, the kernel of its end with the atoms, and the kernel of its survival."""
+        density, survival = delay.quadrature(self.end, self.edges(delay.end))
+        ends, lasts = self._moments(density.times, np.array([density.weights, survival.weights]), 2 * TERMS)
+        kernel = self.kernel(density, delay.atoms) if len(delay.atoms.times) else self._kernel(ends)
+        return ends[:, :TERMS] / self.step, kernel, self._kernel(lasts)
+
+    def _kernel(self, moments: Array) -> Array:
+        stays, moves = (moments @ shift.reshape(len(shift), -1) for shift in _shifts())
+        kernel = np.zeros((len(moments) + 1, TERMS * TERMS))
         kernel[:-1] += stays
         kernel[1:] += moves
-        return kernel[: self.size]
+        return kernel[: self.size].reshape(-1, TERMS, TERMS)
 
-    def _moments(self, masses: Masses, terms: int) -> Array:
-        places = masses.times / self.step
+    def _moments(self, times: Array, weights: Array, terms: int) -> Array:
+        """Measure x cell x term, for rows of weights at the same times."""
+        places = times / self.step
         kept = places < self.size
         cells = places[kept].astype(np.intp)
-        parts = _basis(places[kept] - cells, terms) * masses.weights[kept, None]
-        runs = np.flatnonzero(np.diff(cells, prepend=-1))  # of nodes in one cell
-        moments = np.zeros((cells.max(initial=0) + 1, terms))
-        np.add.at(moments, cells[runs], np.add.reduceat(parts, runs))
-        return moments
+        parts = _basis(places[kept] - cells, terms).T * weights[:, None, kept]
+        runs = np.flatnonzero(cells != np.append(-1, cells[:-1]))  # of nodes in one cell
+        moments = np.zeros((cells.max(initial=0) + 1, len(weights), terms))
+        np.add.at(moments, cells[runs], np.add.reduceat(parts, runs, axis=-1).transpose(2, 0, 1))
+        return moments.swapaxes(0, 1)
 
     def values(self, functions: Array, t: Array) -> Array:
         """Of one function or of several, at a row of times."""

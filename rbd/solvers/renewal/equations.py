@@ -121,13 +121,13 @@ def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Gri
     stays, after_atoms = [], []
     for place, (condition, entries) in enumerate(zip(conditions, atoms, strict=True)):
         delay = condition.delay
-        density, survival = delay.quadrature(grid.end, grid.edges(delay.end))
+        density, ends, stay = grid.of_delay(delay)
         shares = np.zeros(len(conditions))
         shares[list(condition.following)] = list(condition.following.values())
         after_atoms.append(_after_atoms(delay, density, entries, grid))
         sources += shares[:, None, None] * after_atoms[-1]
-        kernels.append((place, shares, grid.kernel(density, delay.atoms)))
-        stays.append(grid.kernel(survival))
+        kernels.append((place, shares, ends))
+        stays.append(stay)
     if (planned := conditions[0].at_limit) is not None:
         limit = Masses(np.array([conditions[0].delay.limit]), np.array([conditions[0].delay.outlasts]))
         kernels.append((0, np.eye(len(conditions))[planned], grid.kernel(limit)))
@@ -145,16 +145,16 @@ def solution(conditions: Sequence[Condition], atoms: Sequence[Masses], grid: Gri
     return Solution(grid, curves, first)
 
 
-def _after_atoms(delay: Delay, density: Masses, entries: Masses, grid: Grid) -> Array:
-    """The density with which a delay ends that was begun at these times. ``density`` is its rule from a cell's edge."""
+def _after_atoms(delay: Delay, density: Array, entries: Masses, grid: Grid) -> Array:
+    """The density with which a delay ends that was begun at these times. ``density`` is that after time 0."""
     total = np.zeros((grid.size, TERMS))
-    by_offset: dict[float, Array] = {}
+    by_offset = {0.0: density}
     for time, chance in zip(*entries, strict=True):
         cell = math.floor(time / grid.step + 1e-9)
         offset = max(round(time / grid.step - cell, 9), 0.0) * grid.step
         if cell < grid.size:
             if offset not in by_offset:
-                times, weights = delay.quadrature(grid.end, grid.edges(delay.end) - offset)[0] if offset else density
+                times, weights = delay.quadrature(grid.end, grid.edges(delay.end) - offset)[0]
                 by_offset[offset] = grid.density_of(Masses(times + offset, weights))
             part = by_offset[offset][: grid.size - cell]
             total[cell : cell + len(part)] += chance * part
