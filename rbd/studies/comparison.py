@@ -247,7 +247,7 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
     notes: list[str] = []
     down, new_down = _both("unavailability", designs, notes)
     if math.isnan(down.value) != math.isnan(new_down.value):
-        notes += ["down time is left out: one of the designs has no repair"] * (not notes)
+        notes += ["the gains in down time are left out: one of the designs has no repair"] * (not notes)
         down = new_down = _UNKNOWN
     further = list(_further(designs, notes))
     if not with_repair and (base.model.has_repair or other.model.has_repair):
@@ -287,7 +287,7 @@ def _further(designs: Sequence[_Design], notes: list[str]) -> Iterator[ComparedM
         if measure.repaired and measure.argument in ("", "optional T") and name not in _TOLD_OTHERWISE:
             old, new = _both(name, designs, notes)
             repeats = name in _LIKE_AVAILABILITY and all(
-                one.value == usual.value
+                one.value == usual.value or math.isnan(one.value)
                 for one, usual in zip((old, new), _both("availability", designs, notes), strict=True)
             )
             if not (repeats or (math.isnan(old.value) and math.isnan(new.value))):

@@ -182,3 +182,10 @@ def test_a_mission_is_shown_and_failed_phase_by_phase(server):
     assert passes == [False, True]
     marks = server.work("picture", view="subsystems/g", opened=False, **asked)["answer"]["drawing"]["marks"]
     assert {mark["key"] for mark in marks} == {None, "b"}
+
+
+@pytest.mark.parametrize("keys", ["{q: 0.01}", "{lambda_du: 1e-6, test: 1y}"])
+def test_a_common_cause_is_ranked_among_the_blocks(server, keys):
+    text = f"{{blocks: {{v: {keys}}}, graph: parallel(2 * v), common_cause: [{{blocks: [v], beta: 0.2}}]}}"
+    found = server.work("importance", text=text, revision=0, time="", keys=["v[1]", "v[2]"], pinned=None)
+    assert found["answer"]["ranks"][0]["name"] == "common_cause(v)"

@@ -112,13 +112,14 @@ def figures(text: str, revision: int, time: str, pinned: str | None) -> Figures:
 
 
 def importance(text: str, revision: int, time: str, keys: list[str], pinned: str | None) -> Colouring:
-    """The colours of the boxes with these keys, and the darkest of them."""
+    """The colours of the boxes with these keys, and the darkest of them. Common causes are ranked among them."""
     study = answering(text, revision)
     t = mission_time(study, time, None if pinned is None else answering(pinned))
+    shown = {*keys, *(cause.name for cause in study.model.common_causes)}
     if headline(study.model).is_of_life:
-        shading = shading_for(study, Look(color="importance", t=t), set(keys), Notes())
+        shading = shading_for(study, Look(color="importance", t=t), shown, Notes())
     else:
-        shading = loss_shading(Analysis(study, t, None), set(keys))
+        shading = loss_shading(Analysis(study, t, None), shown)
     fills, declared = shading.fills(), {*study.model.blocks, *study.model.subsystems}
     top = sorted(shading.values.items(), key=lambda entry: -entry[1])[:MOST_RANKED]
     ranks = [
