@@ -153,7 +153,7 @@ class Grid:
 
     def density_of(self, masses: Masses) -> Array:
         """The function that is nearest to a measure's density. It ends with the measure."""
-        return self._moments(masses.times, masses.weights[None], TERMS)[0] / self.step
+        return np.asarray(self._moments(masses.times, masses.weights[None], TERMS)[0] / self.step)
 
     def kernel(self, *measures: Masses) -> Array:
         """What a delay by these measures does to a function: lag x term before x term after."""
