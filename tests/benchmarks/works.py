@@ -31,7 +31,7 @@ WORKS = (
     Work("10x10 grid", "network", _made(inputs.grid, 10), ("repyability", "graphillion")),
     Work("12x12 grid", "network", _made(inputs.grid, 12)),
     Work("13x13 grid", "network", _made(inputs.grid, 13)),
-    Work("14x14 grid", "network", _made(lambda: inputs.grid(14) | {"max_memory": "8GB"}), (), memory=12 * 2**30),
+    Work("14x14 grid", "network", _made(lambda: inputs.grid(14) | {"max_memory": 8 * 2**30}), (), memory=12 * 2**30),
     Work("10x100 grid", "network", _made(inputs.grid, 10, 100)),
     Work("30x30 grid to 0.1%", "network", _made(lambda: inputs.grid(30) | {"tolerance": 1e-3}), ()),
     Work("real networks", "network", _outside(inputs.real_networks)),
