@@ -36,6 +36,12 @@ class Headline(NamedTuple):
         """Whether it leaves repair aside."""
         return self.loss == "unreliability"
 
+    def formula(self, model: Model) -> str:
+        """The measure whose formula is shown."""
+        if self is SAFETY:
+            return "pfd_avg"
+        return "availability" if not self.is_of_life and is_repaired(model) else "reliability"
+
     def queries(self, model: Model, t: float | None) -> list[Query]:
         """Its figures that fit the model; those of a lifetime are taken at the mission time."""
         fitting = [(name, MEASURES[name]) for name in self.figures if MEASURES[name].fits(model)]

@@ -29,8 +29,6 @@ from rbd.routing.findings import ERROR_WORDS, Findings
 _UNKNOWN = Estimate(math.nan)
 _TOLD_OTHERWISE = ("availability", "unavailability", "downtime_per_year")
 _LIKE_AVAILABILITY = ("apparent_availability", "utilisation")
-_RANKS = ("sil", "sil_high_demand", "fault_tolerance")
-"""Their ratios mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -292,7 +290,7 @@ def _further(designs: Sequence[_Design], notes: list[str]) -> Iterator[ComparedM
             )
             if not (repeats or (math.isnan(old.value) and math.isnan(new.value))):
                 gain = {MORE: ratio(new, old), LESS: ratio(old, new)}.get(measure.better, _UNKNOWN)
-                yield ComparedMeasure.of(measure=name, base=old, other=new, gain=_UNKNOWN if name in _RANKS else gain)
+                yield ComparedMeasure.of(measure=name, base=old, other=new, gain=gain)
 
 
 def _both(name: str, designs: Sequence[_Design], notes: list[str]) -> tuple[Estimate, Estimate]:

@@ -15,7 +15,7 @@ from rbd.editor.views.picture import declared_name
 from rbd.editor.views.systems import answering, mission_time, study_of
 from rbd.errors import LimitError, RBDError
 from rbd.estimates import Estimate
-from rbd.measures.catalogue import Query, is_repaired
+from rbd.measures.catalogue import Query
 from rbd.measures.formulas.formula import closed_form
 from rbd.measures.formulas.mathml import MathML, math_elements
 from rbd.measures.safety.integrity import sil_of
@@ -146,14 +146,7 @@ def cuts(text: str, revision: int, time: str, pinned: str | None) -> dict[str, o
 def formula(text: str, revision: int, time: str, pinned: str | None) -> dict[str, object]:
     """That of the leading measure, as MathML in nested lists. Without time in it, each block keeps its symbol."""
     study = study_of(text, revision)
-    kind = headline(study.model)
-    measure = (
-        "pfd_avg"
-        if kind is SAFETY
-        else "reliability"
-        if kind.is_of_life or not is_repaired(study.model)
-        else "availability"
-    )
+    measure = headline(study.model).formula(study.model)
     form = closed_form(study, measure)
     if form.leading is not None:
         form = replace(form, nested=Nested(form.leading))

@@ -48,7 +48,7 @@ def formula_section(analysis: Analysis) -> Iterator[Part]:
     if not analysis.pictures:
         return
     repaired = not analysis.kind.is_of_life and is_repaired(analysis.model)
-    measure = "pfd_avg" if analysis.kind is SAFETY else "availability" if repaired else "reliability"
+    measure = analysis.kind.formula(analysis.model)
     command = Command("formula", *[Option("of", measure)] * repaired)
     analysis.allow(MOST_NODES_FOR_A_FORMULA, command)
     if repaired and not analysis.is_small:
