@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -44,7 +44,7 @@ class Result:
 
     def tables(self) -> Iterable[Table | str]:
         """The tables and paragraphs that the command prints."""
-        return [Table((), [(key.replace("_", " ").capitalize(), _shown(value)) for key, value in self._scalars()])]
+        raise NotImplementedError
 
     def records(self) -> Iterable[object]:
         """The rows of ``--csv``, as mappings or dataclasses."""
@@ -58,7 +58,7 @@ class Result:
         dict
             Of plain values. Infinity is ``"inf"``, and what is undefined is None.
         """
-        return dict(plain(self))
+        return dict(plain(self, strict=True))
 
     def to_frame(self) -> pandas.DataFrame:
         """The rows of ``--csv``. It needs pandas, which the extra ``rbd-engine[pandas]`` installs.
@@ -73,13 +73,14 @@ class Result:
             import pandas
         except ImportError:
             raise RBDError("to_frame needs pandas; install it with 'pip install pandas'") from None
-        frame = pandas.DataFrame(flat_rows(self.records(), lambda value: value))
+        frame = pandas.DataFrame(flat_rows(self.records()))
         frame.attrs = {key: getattr(self, key) for key in ("exact", "notes") if hasattr(self, key)}
         return frame
 
     def __repr__(self) -> str:
-        counts = [f"{len(value):,} in {key}" for key, value in self._fields() if isinstance(value, tuple | Mapping)]
-        items = [f"{key}={_shown(value, repr)}" for key, value in self._scalars() if key != "exact"]
+        shown = [(key, value) for key, value in _public(self) if key != "exact"]
+        counts = [f"{len(value):,} in {key}" for key, value in shown if isinstance(value, tuple | Mapping) and value]
+        items = [f"{key}={_shown(value)}" for key, value in shown if isinstance(value, str | int | float)]
         kept: list[str] = []
         for item in (*["not exact"] * (getattr(self, "exact", True) is False), *items, *counts):
             if len(", ".join([*kept, item])) <= LONGEST_REPR:
@@ -95,50 +96,42 @@ class Result:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts + notes)}</div>'
 
     def _cells(self) -> dict[str, object]:
-        return {key: value for key, value in self.to_dict().items() if _is_cell(key, value)}
-
-    def _fields(self) -> Iterator[tuple[str, Any]]:
-        return ((name, value) for name, value in _public(self) if value is not None and value != () and value != {})
-
-    def _scalars(self) -> Iterator[tuple[str, Any]]:
-        return ((key, value) for key, value in self._fields() if isinstance(value, str | int | float))
+        return {key: value for key, value in plain(self).items() if _is_cell(key, value)}
 
 
-def plain(value: Any, of_float: Callable[[float], object] | None = None) -> Any:
-    """A result as strict JSON holds it: ``"inf"`` for infinity, and null for what is undefined.
+def plain(value: Any, strict: bool = False) -> Any:
+    """A result as dicts, lists, numbers and text. ``strict`` is for JSON: ``"inf"`` for infinity, and None for NaN.
 
     A field ``from_`` gives the key ``from``. One with ``metadata={"json": False}`` is left out.
     """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if isinstance(value, float):
-        return (of_float or _strict)(value)
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, float) and strict:
+        return None if math.isnan(value) else str(value) if math.isinf(value) else value
+    if value is None or isinstance(value, float | int):
         return value
+    if isinstance(value, str):
+        return str(value)  # of no subclass
     if is_dataclass(value):
-        keys = {name.removesuffix("_"): plain(item, of_float) for name, item in _public(value)}
-        return _with_intervals(keys, plain(value.intervals(), of_float)) if isinstance(value, Estimated) else keys
+        keys = {name.removesuffix("_"): plain(item, strict) for name, item in _public(value)}
+        return _with_intervals(keys, plain(value.intervals(), strict)) if isinstance(value, Estimated) else keys
     if isinstance(value, Mapping):
-        return {str(key): plain(item, of_float) for key, item in value.items()}
-    return [plain(item, of_float) for item in value] if isinstance(value, list | tuple) else str(value)
+        return {str(key): plain(item, strict) for key, item in value.items()}
+    return [plain(item, strict) for item in value] if isinstance(value, list | tuple) else str(value)
 
 
-def flat_rows(records: Iterable[object], of_float: Callable[[float], object] | None = None) -> list[dict[str, object]]:
+def flat_rows(records: Iterable[object]) -> list[dict[str, object]]:
     """Plain rows in which an interval takes two columns: ``KEY_bounds_low`` and ``KEY_bounds_high``, or with ``ci``."""
     rows = []
     for record in records:
         cells: dict[str, object] = {}
-        for key, value in plain(record, of_float).items():
+        for key, value in plain(record).items():
             if isinstance(value, list) and key.endswith(("_bounds", "_ci")):
                 cells[f"{key}_low"], cells[f"{key}_high"] = value
             else:
-                cells[key] = of_float(float(value)) if of_float and value in ("inf", "-inf") else value
+                cells[key] = value
         rows.append(cells)
     return rows
-
-
-def _strict(value: float) -> object:
-    return None if math.isnan(value) else str(value) if math.isinf(value) else value
 
 
 def _public(holder: Any) -> Iterator[tuple[str, Any]]:
@@ -156,10 +149,10 @@ def _is_cell(key: str, value: object) -> bool:
     return not isinstance(value, list | dict) or key.endswith(("_bounds", "_ci"))
 
 
-def _shown(value: object, of_text: Callable[[object], str] = str) -> str:
+def _shown(value: object) -> str:
     if isinstance(value, float):
         return probability(value) if 0 < value < 1 else number(value)
-    return of_text(value)
+    return repr(value)
 
 
 def _html(part: Table | str) -> str:

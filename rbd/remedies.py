@@ -75,6 +75,10 @@ class Command(Remedy):
         return f"{owner}{before}.{self.name}({keywords})"
 
 
+class Shortfall(str):
+    """A note that the answer is less sure than was asked for. A report shows it beside the answer."""
+
+
 _wording: ContextVar[Callable[[Remedy], str]] = ContextVar("wording", default=lambda remedy: remedy.in_library())
 
 

@@ -58,3 +58,10 @@ def test_a_frame_holds_numbers():
     assert frame.attrs["exact"] is True
     ranks = rbd.loads("{blocks: {A: {p: 0.9}}, graph: A}").importance().to_frame().set_index("block")
     assert ranks.loc["A", "rrw"] == math.inf
+
+
+def test_a_name_that_is_spelt_like_a_number_stays_a_name(run):
+    text = "{blocks: {inf: {p: 0.9}, '-inf': {p: 0.8}}, graph: 'parallel(inf, \"-inf\")'}"
+    frame = rbd.loads(text).importance().to_frame()
+    assert set(frame["block"]) == {"inf", "-inf"} and frame["rrw"].tolist() == [math.inf] * 2
+    assert "\n'-inf," in run("importance model.yaml --csv", text).out

@@ -22,7 +22,6 @@ from rbd.measures import reliability as measures
 from rbd.measures.study import Study
 from rbd.measures.times import Time, Times, as_time, as_times
 from rbd.model.build import build_model
-from rbd.model.model import Model
 from rbd.model.ranges import read_setting
 from rbd.presentation.diagram.look import MOST_BOXES, PAGE_WIDTH, Color, Look, Picture
 from rbd.structure.planner import METHODS
@@ -122,12 +121,6 @@ class System:
         more = {"common_cause": common_cause, "demand": demand, "tolerance": tolerance}
         self._study = Study(build_model(document_of(structure, keys | more)))
 
-    @classmethod
-    def _of(cls, study: Study) -> System:
-        system = cls.__new__(cls)
-        system._study = study
-        return system
-
     def _time(self, t: Time | None) -> float | None:
         return as_time(t, self._study.model.time_unit)
 
@@ -160,7 +153,7 @@ class System:
         self._study = Study(model, **state["options"])
 
     def __copy__(self) -> System:
-        return self._of(self._study)
+        return _system(self._study)
 
     def __deepcopy__(self, memo: object) -> System:
         return self.__copy__()
@@ -228,7 +221,7 @@ class System:
         >>> pump.with_parameters(life=2000).mttf()
         2000.0
         """
-        return System._of(self._study.with_parameters({**(values or {}), **more}, trial=False))
+        return _system(self._study.with_parameters({**(values or {}), **more}, trial=False))
 
     def with_time_unit(self, unit: str) -> System:
         """The same system, whose answers, formulas and figures are in another unit of time.
@@ -253,7 +246,7 @@ class System:
         """
         from rbd.io.time_units import in_time_unit
 
-        return System._of(replace(self._study, model=in_time_unit(self._study.model, unit)))
+        return _system(replace(self._study, model=in_time_unit(self._study.model, unit)))
 
     def with_options(
         self,
@@ -301,7 +294,7 @@ class System:
         share = None if tolerance is None else read_setting("tolerance", tolerance, Scope()).evaluate({})
         options = {"method": method, "mode": mode, "max_memory": max_memory, "tolerance": share}
         options |= {"time_limit": as_time(time_limit, "s"), "seed": seed, "cluster": cluster}
-        return System._of(self._study.varied(**{key: value for key, value in options.items() if value is not None}))
+        return _system(self._study.varied(**{key: value for key, value in options.items() if value is not None}))
 
     def eval(
         self,
@@ -1197,7 +1190,7 @@ class System:
         """
         from rbd.studies.allocation.copies import with_copies
 
-        return System._of(replace(self._study, model=with_copies(self._study.model, copies)))
+        return _system(replace(self._study, model=with_copies(self._study.model, copies)))
 
     def formula(self, of: str = "reliability", **options: Unpack[FormulaOptions]) -> sympy.Expr:
         """A measure as one SymPy expression, in plain symbols named as the parameters are, and ``t``.
@@ -1620,7 +1613,7 @@ def load(path: str | os.PathLike[str] | Frame, **options: Unpack[FileOptions]) -
     ...     round(rbd.load(path, source="s", sink="t", links="p=0.9").reliability(), 6)
     0.81
     """
-    return _system(read_model(path, ReadOptions(**options)))
+    return _system(Study(read_model(path, ReadOptions(**options))))
 
 
 def loads(text: str, format: str | None = None, **options: Unpack[FileOptions]) -> System:
@@ -1644,7 +1637,7 @@ def loads(text: str, format: str | None = None, **options: Unpack[FileOptions]) 
     >>> rbd.loads("{blocks: {pump: {p: 0.9}}, graph: pump}").reliability()
     0.9
     """
-    return _system(parse_model(text, format, ReadOptions(**options)))
+    return _system(Study(parse_model(text, format, ReadOptions(**options))))
 
 
 def from_networkx(graph: networkx.Graph[Any], **options: Unpack[NetworkOptions]) -> System:
@@ -1666,11 +1659,18 @@ def from_networkx(graph: networkx.Graph[Any], **options: Unpack[NetworkOptions])
     >>> round(rbd.from_networkx(networkx.cycle_graph(4), source=0, sink=2, links="p=0.9").reliability(), 6)
     0.9639
     """
-    return _system(model_from_networkx(graph, ReadOptions(**options)))
+    return _system(Study(model_from_networkx(graph, ReadOptions(**options))))
 
 
-def _system(model: Model) -> System:
-    return System._of(Study(model))
+def study_of(system: System) -> Study:
+    """What lies behind a System, for the command line. It is no part of the library's public names."""
+    return system._study
+
+
+def _system(study: Study) -> System:
+    system = System.__new__(System)
+    system._study = study
+    return system
 
 
 def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study], ax: OnAxes | None) -> Plot | OnAxes:

@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, get_type_hints
 from typer import Argument, Option
 
 import rbd
+from rbd.api.system import study_of
 from rbd.cli.output import say
 from rbd.cli.values import parse_memory, parse_settings
 from rbd.io.files.text import decode, unpacked
@@ -40,8 +41,21 @@ WithRepair = Annotated[
     bool, Option("--with-repair", help="Time to the first system failure while redundant blocks are repaired.")
 ]
 Of = Annotated[str | None, Option("--of", metavar="MEASURE", help="Another measure, such as failure_frequency.")]
+Pivots = Annotated[
+    list[str] | None, Option("--pivot", metavar="BLOCK", help="Take this block as the special element. Repeatable.")
+]
+Title = Annotated[str | None, Option("--title", metavar="TEXT", help="In place of the model's name.")]
+Plot = Annotated[Path | None, Option("--plot", "-o", metavar="OUT", help="A .svg, .png or .pdf file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
 Csv = Annotated[bool, Option("--csv", help="Print the table as CSV, at full precision.")]
+
+
+def check_plot(system: rbd.System, path: Path | None) -> None:
+    """Refuse a wrong name for a picture before the long work."""
+    if path:
+        from rbd.presentation.canvas import check_picture
+
+        check_picture(path, [study_of(system).model.file])
 
 
 def _reading(flag: str, metavar: str, help: str) -> Any:
@@ -75,7 +89,7 @@ class Opener:
         """Several systems. Each takes those of the ``--set`` parameters that it has."""
         settings, memory = parse_settings(self.settings), parse_memory(self.max_memory)
         loaded = [self._load(file) for file in files]
-        declared = [system._study.model.parameters for system in loaded]
+        declared = [study_of(system).model.parameters for system in loaded]
         unknown = {name for name in settings if not any(name in names for names in declared)}
         systems = []
         for system, names in zip(loaded, declared, strict=True):

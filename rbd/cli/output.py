@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -58,9 +59,9 @@ def _cell(value: object) -> object:
     """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
     if isinstance(value, list):
         value = ", ".join(map(str, value))
-    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) and value != "-inf":
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
         return f"'{value}"
-    return value
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
 def _bold(text: str) -> str:

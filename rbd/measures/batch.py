@@ -84,9 +84,9 @@ def read_samples(study: Study, queries: Sequence[Query], columns: Mapping[str, A
     Parameters that are worked out from those move with them. Samples that agree in their counts share one structure.
     The time limit of a route that is not exact is shared among the samples.
 
-    >>> import rbd
-    >>> pair = rbd.loads("{parameters: {lam: }, blocks: {A: {rate: lam}}, graph: parallel(2 * A)}")
-    >>> (mttf,) = read_samples(pair._study, [Query("mttf")], {"lam": [1, 2, 3, 5]})
+    >>> from rbd.io.reading import parse_model
+    >>> pair = Study(parse_model("{parameters: {lam: }, blocks: {A: {rate: lam}}, graph: parallel(2 * A)}"))
+    >>> (mttf,) = read_samples(pair, [Query("mttf")], {"lam": [1, 2, 3, 5]})
     >>> mttf.value.round(9).tolist()
     [1.5, 0.75, 0.5, 0.3]
     """

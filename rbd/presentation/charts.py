@@ -298,7 +298,7 @@ def _against_parameter(
         found = sweep(study, grid, of, with_repair)
         notes += [note for note in found.notes if not note.startswith("the values have")]
         x = np.array(found.grid[name])
-        for query, readings in found._readings:
+        for query, readings in found.readings:
             order, measure = np.argsort(x), query.measure
             curve = Curve.of(label, x[order], Band.of([readings.estimate(row) for row in order.tolist()]))
             title = measure.title + ("" if query.argument is None else f" at {number(query.argument)}")

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from rbd.display import percent
 from rbd.errors import LimitError
-from rbd.remedies import Option
+from rbd.remedies import Option, Shortfall
 from rbd.routing.findings import STRUCTURE_BOUNDS, Findings
 from rbd.solvers.contract import Module, Question, Refusal
 
@@ -47,7 +47,7 @@ def noted(found: Findings, question: Question, tolerance: float | None) -> Findi
     size = f"is up to {_percent(reached)}" if reached < math.inf else "has no bound"
     longer = str(Option("time_limit"))
     others = (one for one in found.notes if longer not in one)  # a module's own word on it adds nothing
-    return replace(found, notes=(*others, f"{note} {size}; {longer} may give it longer"))
+    return replace(found, notes=(*others, Shortfall(f"{note} {size}; {longer} may give it longer")))
 
 
 def _percent(share: float) -> str:

@@ -23,7 +23,7 @@ from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.uncertain import uncertain_parameters
 from rbd.records import Result
-from rbd.remedies import Option
+from rbd.remedies import Option, Shortfall
 from rbd.routing.findings import ERROR_WORDS
 from rbd.studies.baseline import ignored_repair
 
@@ -64,15 +64,15 @@ class Sweep(Result):
     exact: bool = True
     time_unit: str = "h"
     notes: tuple[str, ...] = ()
-    _readings: Sequence[tuple[Query, Readings]] = field(default=(), repr=False, compare=False)
+    readings: Sequence[tuple[Query, Readings]] = field(default=(), repr=False, compare=False, metadata={"json": False})
 
     def tables(self, most_rows: int | None = 200) -> list[Table]:
         """A row for each point, for people."""
-        units = [query.measure.unit_in(self.time_unit) for query, _ in self._readings]
+        units = [query.measure.unit_in(self.time_unit) for query, _ in self.readings]
         names = [f"{name}, {self.time_unit}" if name == TIME else name for name in self.grid]
         names += [f"{name}, {unit}" if unit else name for name, unit in zip(self.measures, units, strict=True)]
         rows = [
-            [*(number(point[name]) for name in self.grid), *(one.estimate(row).shown() for _, one in self._readings)]
+            [*(number(point[name]) for name in self.grid), *(one.estimate(row).shown() for _, one in self.readings)]
             for row, point in enumerate(self.points[:most_rows])
         ]
         return [Table(names, rows, first_of(len(rows), len(self.points)))]
@@ -104,7 +104,8 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
     notes = [*_idle(study, axes), *([f"the values have {ERROR_WORDS[kind]}"] if kind != "exact" else [])]
     reached = max((one.relative_error for row in found.values() for one in row.inexact.values()), default=0.0)
     if reached > (study.accepted_error or math.inf):
-        notes.append(f"the tolerance was not reached at every point; they share what {Option('time_limit')} gives")
+        shared = f"they share what {Option('time_limit')} gives"
+        notes.append(Shortfall(f"the tolerance was not reached at every point; {shared}"))
     if fixed := tuple(name for name in uncertain_parameters(study.model) if name not in grid):
         notes.append(f"each uncertain parameter that is not varied counts as its mean: {brief(fixed)}")
     if not all(query.measure.repaired or query.with_repair for query in queries):

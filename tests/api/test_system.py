@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import rbd
+from rbd.api.system import study_of
 
 PAIR = "parameters: {lam: 1e-3, n: 2}\nblocks: {e: {rate: lam}}\ngraph: parallel(n * e)"
 
@@ -25,7 +26,7 @@ def test_other_parameters_give_a_new_system_with_the_same_plan():
     assert system.mttf() == pytest.approx(1500)
     faster = system.with_parameters(lam=2e-3)
     assert (faster.mttf(), system.mttf()) == pytest.approx((750, 1500))
-    assert faster._study.plan is system._study.plan
+    assert study_of(faster).plan is study_of(system).plan
     assert system.with_parameters(n=3).mttf() == pytest.approx(1000 * 11 / 6)
     assert system.with_parameters({"lam": "1/d"}).parameters == {"lam": pytest.approx(1 / 24), "n": 2}
 

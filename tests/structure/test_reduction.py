@@ -7,6 +7,7 @@ import random
 import pytest
 
 import rbd
+from rbd.api.system import study_of
 from rbd.io.reading import parse_model
 from rbd.measures.study import Study
 from rbd.model.assembly import Gate, Net
@@ -122,7 +123,7 @@ def test_a_network_with_failing_nodes_stays_two_way():
     import networkx
 
     system = rbd.from_networkx(networkx.grid_2d_graph(4, 4), source=(0, 0), sink=(3, 3), nodes="p=0.9")
-    (core,) = [part for part in reduce_assembly(system._study.assembly).parts if isinstance(part, Net)]
+    (core,) = [part for part in reduce_assembly(study_of(system).assembly).parts if isinstance(part, Net)]
     assert all(edge.two_way for edge in core.edges)
 
 

@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
-
 import rbd
-from rbd.cli.options import Csv, Json, Time, routed_command
+from rbd.cli.options import Csv, Json, Plot, Time, check_plot, routed_command
 from rbd.cli.output import emit, say
 from rbd.cli.values import parse_time
 
@@ -17,7 +12,7 @@ from rbd.cli.values import parse_time
 def command(
     system: rbd.System,
     time: Time = None,
-    plot: Annotated[Path | None, Option("--plot", "-o", metavar="OUT", help="A .svg, .png or .pdf file.")] = None,
+    plot: Plot = None,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
@@ -25,10 +20,7 @@ def command(
 
     With repair and no -t, it is the steady state.
     """
-    if plot:
-        from rbd.presentation.canvas import check_picture
-
-        check_picture(plot, [system._study.model.file])
+    check_plot(system, plot)
     result = system.capacity(parse_time(time, system.time_unit))
     if plot:
         say(f"Wrote {system.plot_capacity(result, plot).path}")

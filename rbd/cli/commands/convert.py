@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 import rbd
+from rbd.api.system import study_of
 from rbd.cli.options import Json, model_command
 from rbd.cli.output import emit, say
 from rbd.errors import InputError
@@ -33,7 +34,7 @@ def command(system: rbd.System, output: Output, format: Format = None, as_json: 
         return
     if as_json:
         raise InputError("--json and '-o -' both want standard output", "for the model as JSON, write --to json")
-    text, notes = model_text(system._study.model, format or "yaml")
+    text, notes = model_text(study_of(system).model, format or "yaml")
     for note in notes:
         say(f"note: {note}")
     print(text, end="")

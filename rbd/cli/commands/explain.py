@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Json, Method, Mode, Times, model_command
+from rbd.cli.options import Json, Method, Mode, Pivots, Times, model_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_times
 from rbd.errors import InputError
@@ -17,9 +17,7 @@ from rbd.errors import InputError
 def command(
     system: rbd.System,
     times: Times = None,
-    pivots: Annotated[
-        list[str] | None, Option("--pivot", metavar="BLOCK", help="Take this block as the special element. Repeatable.")
-    ] = None,
+    pivots: Pivots = None,
     method: Method = "auto",
     mode: Mode = "open",
     markdown: Annotated[bool, Option("--markdown", help="Print Markdown.")] = False,

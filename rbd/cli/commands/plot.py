@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rbd.cli.options import Json, Mode, Opener, WithRepair, routed_command
+from rbd.cli.options import Json, Mode, Opener, Title, WithRepair, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_grid, parse_times
 
@@ -32,7 +32,7 @@ def command(
         bool | None, Option("--log/--linear", help="The scale of the measure; logarithmic for unreliability.")
     ] = None,
     log_time: Annotated[bool, Option("--log-time", help="A logarithmic time axis.")] = False,
-    title: Annotated[str | None, Option("--title", metavar="TEXT", help="In place of the model's name.")] = None,
+    title: Title = None,
     mode: Mode = "open",
     with_repair: WithRepair = False,
     as_json: Json = False,

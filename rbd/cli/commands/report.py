@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 import rbd
-from rbd.cli.options import Json, Mode, Time, routed_command
+from rbd.cli.options import Json, Mode, Pivots, Time, Title, routed_command
 from rbd.cli.output import emit
 from rbd.cli.values import parse_time
 
@@ -21,10 +21,8 @@ def command(
     over: Annotated[
         str | None, Option("--over", metavar="T", help="The span from new for PFDavg and for the life-cycle cost.")
     ] = None,
-    pivots: Annotated[
-        list[str] | None, Option("--pivot", metavar="BLOCK", help="Take this block as the special element. Repeatable.")
-    ] = None,
-    title: Annotated[str | None, Option("--title", metavar="TEXT", help="In place of the model's name.")] = None,
+    pivots: Pivots = None,
+    title: Title = None,
     mode: Mode = "open",
     as_json: Json = False,
 ) -> None:

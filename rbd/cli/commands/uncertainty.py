@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import rbd
-from rbd.cli.options import Csv, Json, Mode, WithRepair, varying_command
+from rbd.cli.options import Csv, Json, Mode, Plot, WithRepair, check_plot, varying_command
 from rbd.cli.output import emit, say
 from rbd.cli.values import parse_flag, parse_times
 
@@ -24,7 +23,7 @@ def command(
     times: Annotated[list[str] | None, Option("-t", "--time", metavar="T", help=_TIMES)] = None,
     draws: Annotated[int | None, Option("-n", "--draws", metavar="N", help=_DRAWS)] = None,
     level: Annotated[str, Option("--level", metavar="P", help="The share between lower and upper.")] = "90%",
-    plot: Annotated[Path | None, Option("--plot", "-o", metavar="OUT", help="A .svg, .png or .pdf file.")] = None,
+    plot: Plot = None,
     limit: Annotated[int, Option("--limit", metavar="N", min=1, help="Parameters shown; JSON and CSV have all.")] = 20,
     mode: Mode = "open",
     with_repair: WithRepair = False,
@@ -36,10 +35,7 @@ def command(
     It draws the parameters that are laws, such as {law: lognormal, median: 1e-4, error_factor: 3}, the deviates of a
     fault tree, and the laws that are fitted to 'data'.
     """
-    if plot:
-        from rbd.presentation.canvas import check_picture
-
-        check_picture(plot, [system._study.model.file])
+    check_plot(system, plot)
     system, t = system.with_options(mode=mode), parse_times(times, system.time_unit)
     result = system.uncertainty(of, t, draws=draws, level=parse_flag("--level", level), with_repair=with_repair)
     if plot:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import base64
 from typing import Any
 
-import rbd
 from rbd.editor.views.systems import mission_time, study_of
 from rbd.errors import InputError
+from rbd.io.reading import ReadOptions, read_model
 from rbd.io.writing import model_text
+from rbd.measures.study import Study
 from rbd.presentation.canvas import FORMATS
 from rbd.presentation.diagram.drawing import diagram_sheet
 from rbd.presentation.diagram.look import Look
@@ -18,9 +19,9 @@ from rbd.presentation.report.page import report_data
 
 def convert(name: str, options: dict[str, Any]) -> tuple[str, tuple[str, ...]]:
     """The text, and notes on all that it does not hold."""
-    system = rbd.load(name, **options)
-    text, notes = model_text(system._study.model, "yaml")
-    return text, (*system.warnings, *notes)
+    model = read_model(name, ReadOptions(**options))
+    text, notes = model_text(model, "yaml")
+    return text, (*map(str, Study(model).warnings), *notes)
 
 
 def export(text: str, revision: int, time: str, opened: bool, format: str) -> str:

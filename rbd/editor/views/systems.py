@@ -1,10 +1,10 @@
-"""The System of a model text. A worker keeps the last few, so that the questions about one text share its solution."""
+"""The Study of a model text. A worker keeps the last few, so that the questions about one text share its solution."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 
-import rbd
+from rbd.io.reading import parse_model
 from rbd.measures.catalogue import is_repaired, is_timed
 from rbd.measures.study import Study
 from rbd.measures.times import as_time
@@ -13,13 +13,9 @@ from rbd.studies.baseline import time_asked
 
 
 @lru_cache(maxsize=3)
-def system_of(text: str, revision: int = 0) -> rbd.System:
-    """The page counts its edits in ``revision``, so that a table that the model names is read again after each."""
-    return rbd.loads(text, "yaml")
-
-
 def study_of(text: str, revision: int = 0) -> Study:
-    return system_of(text, revision)._study
+    """The page counts its edits in ``revision``, so that a table that the model names is read again after each."""
+    return Study(parse_model(text, "yaml"))
 
 
 @lru_cache(maxsize=3)

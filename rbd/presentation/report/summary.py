@@ -25,6 +25,7 @@ from rbd.presentation.report.rankings import contributors
 from rbd.presentation.report.repair import repair_answer
 from rbd.presentation.report.safety import safety_answer, safety_contributors
 from rbd.presentation.report.uncertainty import uncertainty_answer
+from rbd.remedies import Shortfall
 
 MOST_ASSUMPTIONS = 8
 MOST_NAMES = 6
@@ -47,7 +48,7 @@ def summary_section(analysis: Analysis) -> Iterator[Part]:
             yield from uncertainty_answer(analysis)
         except RBDError:
             yield Caveat("Some parameters are uncertain, and these figures are at their best estimates.")
-    missed = [note for note in (lead.notes if lead else ()) if "not reached" in note]
+    missed = [note for note in (lead.notes if lead else ()) if isinstance(note, Shortfall)]
     yield from (Caveat(sentence(note)) for note in (*analysis.caveats, *missed))
     left: list[Part] = []
     with suppress(RBDError):

@@ -12,6 +12,7 @@ import numpy as np
 from rbd.estimates import Estimate, combined, ratio, total
 from rbd.laws.law import Array
 from rbd.numerics.native import Rows
+from rbd.remedies import Shortfall
 from rbd.solvers.simulation import forcing
 from rbd.solvers.simulation.batches import REL_ERROR, Effort, Outcome, Runs
 from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
@@ -164,7 +165,8 @@ class Averages:
         if self.schedule.rate and not (tally.mean[FAILURES] or self.engine.program.tallies):
             notes.append("no system failure was seen, so only the intervals say anything")
         if self.drift(tally):
-            notes.append("the unavailability still drifts within the histories, so the steady state was not reached")
+            drifts = "the unavailability still drifts within the histories"
+            notes.append(Shortfall(f"{drifts}, so the steady state was not reached"))
         return notes
 
     def _unseen(self, tally: Moments, row: int) -> float:

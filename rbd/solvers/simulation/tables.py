@@ -51,7 +51,7 @@ def tables(result: Any, name: str | None, unit: str) -> Iterator[Table | str]:
 
 def records(result: Any) -> Iterator[dict[str, Any]]:
     """A row for each point, or one for the steady state, with the two ends of an interval in columns of their own."""
-    for row in (plain(one, float) for one in result.points or [result]):
+    for row in map(plain, result.points or [result]):
         record = {}
         for key, value in row.items():
             if key.endswith("_ci"):

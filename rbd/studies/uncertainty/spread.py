@@ -19,8 +19,8 @@ from rbd.laws.law import Array
 from rbd.measures.batch import Readings, read_samples
 from rbd.measures.catalogue import Query
 from rbd.measures.study import Study
-from rbd.records import Result
-from rbd.remedies import Option
+from rbd.records import Result, plain
+from rbd.remedies import Option, Shortfall
 from rbd.routing.findings import ERROR_WORDS
 from rbd.studies.baseline import ignored_repair
 from rbd.studies.sweep import default_measure, takes_time
@@ -140,7 +140,7 @@ class Uncertainty(Estimated, Result):
 
     def records(self) -> Iterator[dict[str, object]]:
         """A row for the measure, one for each parameter, and one for each point of the band."""
-        own = self.to_dict()
+        own = plain(self)
         figures = (key for key in own if key.removesuffix("_ci") in (*_KEYS, "sd", "nominal"))
         yield {"kind": "measure", "name": self.measure} | {key: own[key] for key in figures}
         yield from ({"kind": "parameter", "name": name} | row for name, row in own["parameters"].items())
@@ -182,7 +182,8 @@ class Sampling:
                 raise LimitError(f"each draw takes {spent / count:.2g} s, so too few fit in {limit:g} s; {longer}")
             if late or 2 * count > self.most:
                 if tolerance and (reached := self._reached()) > tolerance:
-                    yield f"the tolerance of {percent(tolerance)} was not reached: the error is up to {reached:.2%}"
+                    missed = f"the tolerance of {percent(tolerance)} was not reached"
+                    yield Shortfall(f"{missed}: the error is up to {reached:.2%}")
                 if late:
                     yield f"the time ran out after {count:,} draws; {Option('time_limit')} gives it longer"
                 return

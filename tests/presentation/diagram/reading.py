@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 import rbd
+from rbd.api.system import study_of
 from rbd.presentation.diagram.drawing import Look, diagram_sheet
 from rbd.presentation.diagram.marks import TEXT_SIZE, Kind
 from rbd.presentation.lettering import LINE_SPACING, text_width
@@ -18,7 +19,7 @@ SLACK = 0.01
 
 def sheet_for(model, **look):
     system = rbd.loads(model) if isinstance(model, str) else model
-    return diagram_sheet(system._study, Look(**look))
+    return diagram_sheet(study_of(system), Look(**look))
 
 
 def marks_of(sheet, *kinds):
