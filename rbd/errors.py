@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self, cast
 
@@ -195,3 +196,21 @@ class Mistakes:
     def raise_if_any(self) -> None:
         if self.found:
             raise InputError(sorted(dict.fromkeys(self.found), key=lambda one: (one.file or "", one.line or 0)))
+
+
+@contextmanager
+def placed(file: str | None = None, line: int | None = None, element: str | None = None) -> Iterator[None]:
+    """Give an InputError raised inside the ``with`` block the file, line and element that it lacks."""
+    mistakes = Mistakes(file)
+    with mistakes.at(line, element):
+        yield
+    mistakes.raise_if_any()
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Tell an InputError raised inside the ``with`` block as found under this key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(one.within(key) for one in error.mistakes) from None

@@ -86,6 +86,10 @@ class Expression:
         """Whether it uses ``t``."""
         return ("name", TIME) in self.program
 
+    @property
+    def has_unit(self) -> bool:
+        return any(operation == "unit" for operation, _ in self.program)
+
     def evaluate(self, values: Mapping[str, float]) -> float:
         """The value, correctly rounded."""
         if self.constant is not None:

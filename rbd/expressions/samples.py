@@ -34,6 +34,9 @@ class Samples:
     columns: Mapping[str, Array]
     size: int
 
+    def has(self, parameters: Collection[str]) -> bool:
+        return all(name in self.fixed or name in self.columns for name in parameters)
+
     def varies(self, parameters: Collection[str]) -> bool:
         return any(name in self.columns for name in parameters)
 

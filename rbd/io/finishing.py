@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from rbd.errors import InputError, nearest
+from rbd.errors import InputError
 from rbd.io.context import Context, Document
 from rbd.io.documents.fitted_laws import fit_data
 from rbd.io.documents.nesting import split_names
@@ -16,7 +16,8 @@ from rbd.io.networks.network import Network
 from rbd.model.build import build_model
 from rbd.model.collector import collector_paused
 from rbd.model.model import SINK, SOURCE, Model
-from rbd.model.uncertain import Drawing, uncertain_parameters
+from rbd.model.terminals import nearest_node
+from rbd.model.uncertain import ParameterSampler, uncertain_parameters
 from rbd.remedies import Option
 
 
@@ -65,7 +66,7 @@ def native_model(document: Any, context: Context) -> Model:
             document["blocks"] = block_table(table, scope_of(document), context)
     model = structured_model(document, context, "a model whose wires never fail")
     if uncertain_parameters(model):
-        Drawing(model).reaches()
+        ParameterSampler(model).reaches()
     return model
 
 
@@ -91,9 +92,7 @@ def structured_model(document: Any, context: Context, kind: str) -> Model:
 def _terminal(model: Model, role: str, context: Context) -> str:
     wanted = getattr(context.options, role)
     if wanted is not None and str(wanted) not in model.graph.nodes:
-        names = [key for key, node in model.graph.nodes.items() if "#" not in key or node == key]
-        hint = nearest(str(wanted), names) or "a name inside a function or a subsystem is none"
-        raise InputError(f"--{role}: the graph has no node '{wanted}'", hint)
+        raise InputError(f"--{role}: the graph has no node '{wanted}'", nearest_node(str(wanted), model.graph))
     return role if wanted is None else str(wanted)
 
 

@@ -31,14 +31,15 @@ def nested_value(text: str, mistakes: Mistakes) -> Any:
         own.raise_if_any()
     except InputError as error:
         raise InputError(error.mistakes[0].cause, "write it like {key: value, key: value}", line) from None
-    return _on_line(value, line)
+    return on_line(value, line)
 
 
-def _on_line(value: Any, line: int | None) -> Any:
+def on_line(value: Any, line: int | None) -> Any:
+    """A nested value with all its text marked with one line."""
     if isinstance(value, Mapping):
-        return {_on_line(key, line): _on_line(inner, line) for key, inner in value.items()}
+        return {on_line(key, line): on_line(inner, line) for key, inner in value.items()}
     if isinstance(value, list):
-        return [_on_line(inner, line) for inner in value]
+        return [on_line(inner, line) for inner in value]
     return located(value, line) if isinstance(value, str) else value
 
 

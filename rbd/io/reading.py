@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,6 @@ from typing import Any
 from rbd.errors import InputError, nearest
 from rbd.io.added_keys import without_chance_keys
 from rbd.io.context import Context, ReadOptions
-from rbd.io.files.foreign import refuse_foreign
 from rbd.io.files.frames import Frame, is_frame
 from rbd.io.files.text import decode, read_bytes, tidy
 from rbd.io.files.workbooks.reading import is_workbook
@@ -52,6 +50,15 @@ _OPENINGS = {
     "yaml": r"""(?s:.*?)(?m:^[ \t]*+\{?[ \t]*+["']?(graph|blocks)["']?\s*:)""",
     "table": r"(.*\n){0,10}(?=[^\n:]*?[\w\"][,;|\t ].)[^\n:]++\n\s*+[^\n:]++(\n|\Z)",
 }
+_FOREIGN = (
+    (rb"BZh\d1AY|\xfd7zXZ", "a file compressed with bzip2 or xz", "unpack it, or pack it with gzip"),
+    (rb"\{\\rtf", "rich text", "save it as plain text"),
+    (rb"%PDF-|\x89PNG|\xff\xd8\xff", "a picture or a PDF", "open the model that it was made from"),
+    (rb"(?i:\*vertices \d)", "a Pajek network", "export it as GraphML or GML"),
+    (rb"(?s:\s*<.{0,500}?)(?<=<)gexf\b", "a GEXF network", "export it as GraphML"),
+    (rb"(?s:\s*<.{0,500}?)(?<=<)mxfile\b", "a draw.io picture", "write its wires as a model or as an edge table"),
+)
+"""The openings of neighbouring formats that are not read, each with the way to one that is."""
 _COMMENTS = re.compile(r"(?:\s|#.*|//.*|/\*(?s:.*?)\*/)*+")
 
 
@@ -69,7 +76,9 @@ def read_model(source: str | os.PathLike[str] | Frame, options: ReadOptions | No
 
 
 def _read_bytes(data: bytes, reader: str | None, context: Context) -> Model:
-    refuse_foreign(data)
+    for opening, kind, remedy in _FOREIGN:
+        if re.match(opening, data[:1000]):
+            raise InputError(f"this is {kind}, which is not read", remedy)
     if is_workbook(data):
         return _read_table(data, context)
     encoding = context.options.encoding
@@ -107,41 +116,40 @@ def _read(text: str, reader: str | None, context: Context) -> Model:
     if reader is None:
         start = next(_COMMENTS.finditer(text)).end()
         reader = next((name for name, opening in _OPENINGS.items() if re.compile(opening).match(text, start)), "yaml")
-    if reader != "xml":
-        context.warn_unused("what is no fault tree", "top", "include")
-    return _READERS[reader](text, context)
+    if reader == "xml":
+        return _read_xml(text, context)
+    context.warn_unused("what is no fault tree", "top", "include")
+    if reader == "table":
+        return _read_table(text, context)
+    if reader == "edge list":
+        from rbd.io.graphs.edge_list_reader import read_edge_list
+
+        return network_model(read_edge_list(text, context), context)
+    if reader == "dot":
+        from rbd.io.dot.reader import read_dot
+
+        return _from_network(read_dot(text, context), context)
+    if reader == "gml":
+        from rbd.io.graphs.gml_reader import read_gml
+
+        return _from_network(read_gml(text, context), context)
+    return _read_document(text, reader, context)
 
 
-def _read_yaml(text: str, context: Context) -> Model:
-    from rbd.io.documents.yaml_reader import parse_yaml
+def _read_document(text: str, reader: str, context: Context) -> Model:
+    if reader == "yaml":
+        from rbd.io.documents.yaml_reader import parse_yaml
 
-    return _from_tree(parse_yaml(text, context.mistakes), context)
+        document = parse_yaml(text, context.mistakes)
+    else:
+        from rbd.io.documents.json_reader import parse_json
 
-
-def _read_json(text: str, context: Context) -> Model:
-    from rbd.io.documents.json_reader import parse_json
-
-    return _from_tree(parse_json(text, context.mistakes) if text.strip() else None, context)
-
-
-def _from_tree(document: Any, context: Context) -> Model:
+        document = parse_json(text, context.mistakes) if text.strip() else None
     if isinstance(document, dict) and "nodes" in document and ("links" in document or "edges" in document):
         from rbd.io.graphs.node_link_reader import read_node_link
 
         return _from_network(read_node_link(document, context), context)
     return native_model(document, context)
-
-
-def _read_dot(text: str, context: Context) -> Model:
-    from rbd.io.dot.reader import read_dot
-
-    return _from_network(read_dot(text, context), context)
-
-
-def _read_gml(text: str, context: Context) -> Model:
-    from rbd.io.graphs.gml_reader import read_gml
-
-    return _from_network(read_gml(text, context), context)
 
 
 def _read_xml(text: str, context: Context) -> Model:
@@ -168,23 +176,6 @@ def _read_table(content: bytes | str | Frame, context: Context) -> Model:
     return structured_model(found, context, "a parts table")
 
 
-def _read_edge_list(text: str, context: Context) -> Model:
-    from rbd.io.graphs.edge_list_reader import read_edge_list
-
-    return network_model(read_edge_list(text, context), context)
-
-
 def _from_network(network: Network, context: Context) -> Model:
     context.warn_unused("a file that says itself which edges are one-way", "directed")
     return network_model(network, context)
-
-
-_READERS: dict[str, Callable[[str, Context], Model]] = {
-    "yaml": _read_yaml,
-    "json": _read_json,
-    "dot": _read_dot,
-    "gml": _read_gml,
-    "xml": _read_xml,
-    "table": _read_table,
-    "edge list": _read_edge_list,
-}

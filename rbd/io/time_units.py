@@ -28,7 +28,7 @@ from rbd.io.documents.spelling import Spelling
 from rbd.laws.uncertain import POWERS as UNCERTAIN_POWERS
 from rbd.laws.uncertain import Uncertain
 from rbd.model.build import build_model
-from rbd.model.model import Model, StateGraph, items_in
+from rbd.model.model import Model, StateGraph
 from rbd.model.parameters import in_order
 from rbd.model.uncertain import uncertain_parameters
 
@@ -65,14 +65,14 @@ def _check_convertible(model: Model, unit: str) -> None:
         raise InputError(f"'{unit}' is no unit of time", hint)
     if model.time_unit not in HOURS_IN:
         raise InputError(f"the model's time unit '{model.time_unit}' cannot be converted to '{unit}'", "leave it so")
-    if value := next(filter(_has_unit, _graph_values(model)), None):
+    if value := next((one for one in _graph_values(model) if one.has_unit), None):
         raise InputError(f"'{value}' has a unit inside the graph", "make a parameter of it", value.line)
 
 
 def _graph_values(model: Model) -> Iterator[Expression]:
     """Counts and the settings of functions and voters, which stay as they are."""
     for graph in model.graphs:
-        for item in (*items_in(graph), *graph.nodes.values()):
+        for item in (*graph.items, *graph.nodes.values()):
             if not isinstance(item, str):
                 yield from (value for value in vars(item).values() if isinstance(value, Expression))
 
@@ -91,7 +91,7 @@ def _parameter_powers(model: Model, readings: list[Reading]) -> dict[str, int]:
         else:
             like = [law] if law else []
         for value in like:
-            if _has_unit(value) and len(kinds := _kinds_of(value.text, scope)) == 1:
+            if value.has_unit and len(kinds := _kinds_of(value.text, scope)) == 1:
                 powers.setdefault(name, POWER_OF_TIME[kinds[0]])
             if name in powers:
                 _infer(value, powers[name], powers)
@@ -117,10 +117,6 @@ def _kinds_of(text: str, scope: Scope) -> list[Kind]:
 
 def _is_short(value: float) -> bool:
     return len(Decimal(repr(value)).normalize().as_tuple().digits) <= 12
-
-
-def _has_unit(expression: Expression) -> bool:
-    return any(operation == "unit" for operation, _ in expression.program)
 
 
 def _with_own_texts(value: Any, seen: dict[int, Any]) -> Any:

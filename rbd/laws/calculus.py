@@ -14,7 +14,6 @@ import sympy
 from sympy import Expr, S
 
 from rbd.expressions.symbolic import HeldNumber, held, power
-from rbd.laws.law import LawSpec
 
 MOST_TERMS = 200
 LONGEST_FRACTION = 40
@@ -48,14 +47,6 @@ def integral_to_infinity(integrand: Expr, x: sympy.Symbol, symbols: Mapping[str,
         return sum(term.complete() for term in terms if term)
     variable = fresh_variable(symbols, integrand)
     return sympy.Integral(integrand.xreplace({x: variable}), (variable, 0, S.Infinity))
-
-
-def mean_of(spec: LawSpec, symbols: Mapping[str, Expr]) -> Expr:
-    """The integral of a law's reliability."""
-    x = sympy.Dummy(positive=True)
-    if not spec.timed:
-        return S.Zero if spec.reliability(x, symbols) == 0 else S.Infinity
-    return integral_to_infinity(spec.reliability(x, symbols), x, symbols)
 
 
 class _GammaTerm(NamedTuple):

@@ -33,17 +33,17 @@ class Column(ABC):
     def laws(self, samples: Index) -> list[Law]:
         """Those of some samples."""
 
-    def means(self, size: int) -> Array:
-        return np.array([law.mean() for law in self.laws(np.arange(size))])
+    @abstractmethod
+    def means(self, size: int) -> Array: ...
 
     @abstractmethod
     def rates(self) -> Array | None:
         """The failure rates, if all the laws are exponential."""
 
     @property
+    @abstractmethod
     def smooth(self) -> bool:
         """Whether the samples can share the nodes of an integral: no kink moves, and no tail is a power of t."""
-        return False
 
     def landmarks(self, size: int) -> set[float]:
         some = np.unique(np.linspace(0, size - 1, _MOST_LAWS_FOR_LANDMARKS).astype(np.intp))
@@ -68,7 +68,8 @@ class OfFamily(Column):
 
     def means(self, size: int) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
-            return super().means(size) if (means := self.law.stacked_means()) is None else means
+            means = self.law.stacked_means()
+        return np.array([law.mean() for law in self.laws(np.arange(size))]) if means is None else means
 
     def rates(self) -> Array | None:
         rates = self.law.stacked_rates()

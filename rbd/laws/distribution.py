@@ -112,10 +112,6 @@ class DistributionSpec(LawSpec):
     def parameters(self) -> frozenset[str]:
         return frozenset()
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def bind(self, values: Mapping[str, float]) -> Law:
         return Distribution(self.frozen)
 

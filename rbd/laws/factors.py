@@ -86,11 +86,6 @@ class _ScaledSpec(LawSpec):
 
         return hazard_scaled(self.spec.reliability(t, symbols), self._factor(symbols))
 
-    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        from rbd.laws.calculus import mean_of
-
-        return mean_of(self, symbols)
-
     def constant_rate(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr | None:
         rate = self.spec.constant_rate(symbols)
         return None if rate is None else rate * self._factor(symbols)

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rbd.errors import LimitError
 from rbd.numerics.arrays import Array as Array
+from rbd.remedies import Command
 
 if TYPE_CHECKING:
     import sympy
@@ -138,21 +140,29 @@ class LawSpec(ABC):
         """The names that its expressions use."""
 
     @property
-    @abstractmethod
     def timed(self) -> bool:
         """False for a constant probability."""
+        return True
 
     @abstractmethod
     def bind(self, values: Mapping[str, float]) -> Law:
         """The law at these parameter values. Raises InputError if they make no lifetime law."""
 
-    @abstractmethod
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        """R(t) in SymPy, with each parameter replaced by its entry in ``symbols``."""
+        """R(t) in SymPy, with each parameter replaced by its entry in ``symbols``. Raises LimitError if it has none."""
+        raise LimitError(f"this law has no formula in time; {Command('eval')} gives its numbers")
 
-    @abstractmethod
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        """The mean life in SymPy; an unevaluated integral where there is no closed form."""
+        """The mean life in SymPy: the integral of R, left unevaluated where there is no closed form."""
+        import sympy
+
+        from rbd.laws.calculus import integral_to_infinity
+
+        x = sympy.Dummy(positive=True)
+        reliability = self.reliability(x, symbols)
+        if not self.timed:
+            return reliability if reliability == 0 else sympy.oo
+        return integral_to_infinity(reliability, x, symbols)
 
     def constant_rate(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr | None:
         """The failure rate in SymPy if the law is exponential, else None."""

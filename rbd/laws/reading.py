@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
+from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest, placed
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.laws.constant import Constant
 from rbd.laws.distribution import DistributionSpec, own_keys
@@ -48,8 +48,9 @@ def read_law(keys: Mapping[str, object], scope: Scope, depth: int = 0) -> LawSpe
     if not spec.parameters:
         try:
             spec.bind({})
-        except InputError as error:
-            raise InputError(_placed(error, line_of(*given))) from None
+        except InputError:
+            with placed(line=line_of(*given)):
+                raise
     return spec
 
 
@@ -94,14 +95,13 @@ def _read_named(keys: Mapping[str, object], given: list[str], scope: Scope) -> L
         found = ", ".join(key for key in given if key != "law") or "none of them"
         raise InputError(f"the {family.names[0]} law takes {needed}, but has {found}", line=line_of(*given))
     pairs: list[tuple[str, Expression]] = []
-    found_mistakes: list[Mistake] = []
+    mistakes = Mistakes()
     for name in _SPELLINGS[family, names]:
         try:
             pairs.append((name, _read_value(name, keys[name], family.keys[name], scope)))
         except InputError as error:
-            found_mistakes += _placed(error, line_of(*(key for key in given if key == name)))
-    if found_mistakes:
-        raise InputError(found_mistakes)
+            mistakes.absorb(error, line_of(*(key for key in given if key == name)))
+    mistakes.raise_if_any()
     if translation := family.translations.get(_SPELLINGS[family, names]):
         pairs = [(name, _formula(text, names).with_names(dict(pairs))) for name, text in translation.items()]
     return NamedSpec(family, tuple(pairs))
@@ -137,7 +137,7 @@ def _read_value(name: str, raw: object, key: Key, scope: Scope, timed: bool = Fa
     try:
         expression = parse_value(raw, scope, key.kind, timed)
     except InputError as error:
-        raise InputError(Mistake(f"{name}: {one.cause}", one.remedy, one.line) for one in error.mistakes) from None
+        raise InputError(one.within(name) for one in error.mistakes) from None
     if expression.constant is not None:
         key.value(name, expression, {})
     return expression
@@ -148,19 +148,11 @@ def _read_factors(raw: object, scope: Scope) -> tuple[Expression, ...]:
     return tuple(_read_value("factors", factor, FACTOR, scope) for factor in factors)
 
 
-def _placed(error: InputError, line: int | None) -> list[Mistake]:
-    mistakes = Mistakes()
-    mistakes.absorb(error, line)
-    return mistakes.found
-
-
 def _read_whole(key: str, raw: object, scope: Scope, depth: int) -> LawSpec:
     """A law that one key gives by itself."""
     if key in EXPRESSION_LAWS:
-        try:
+        with placed(line=line_of(key)):
             return ExpressionSpec(key, _read_value(key, raw, REAL._replace(kind="any"), scope, timed=True))
-        except InputError as error:
-            raise InputError(_placed(error, line_of(key))) from None
     if not isinstance(raw, list | tuple) or not raw:
         example = (
             "[{weight: 0.2, rate: 1e-3}, {weight: 0.8, rate: 1e-5}]" if key == "mixture" else "[{rate: 1e-3}, ...]"

@@ -184,7 +184,7 @@ class HazardProfileSpec:
 
 @dataclass(frozen=True, eq=False)
 class SegmentSpec(LawSpec):
-    """Its formula is the chance of getting through the whole segment, and has no time in it."""
+    """Only one that is not ``in_time`` has a formula: the chance of getting through the whole segment."""
 
     profile: HazardProfileSpec
     first: int
@@ -207,7 +207,8 @@ class SegmentSpec(LawSpec):
 
         from rbd.expressions.symbolic import hazard_scaled
 
-        assert not self.in_time
+        if self.in_time:
+            return super().reliability(t, symbols)
         life, phases = self.profile.life, range(self.first, self.stop)
         durations = [one.symbolic(symbols) for one in self.profile.durations]
         factors = [one.symbolic(symbols) if one else sympy.S.One for one in self.profile.factors]
@@ -226,9 +227,6 @@ class SegmentSpec(LawSpec):
         values = ((curve.subs(t, sympy.Add(*durations[:end])), one) for end, one in powers.items() if one != 0)
         return sympy.Mul(*(hazard_scaled(r, one) for r, one in values))
 
-    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        raise NotImplementedError("a mission has no mean life")
-
 
 @dataclass(frozen=True, eq=False)
 class Before(LawSpec):
@@ -240,15 +238,5 @@ class Before(LawSpec):
     def parameters(self) -> frozenset[str]:
         return frozenset().union(*(one.parameters for one in self.durations))
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def bind(self, values: Mapping[str, float]) -> Law:
         return Fixed(math.nextafter(timeline(tuple(one.evaluate(values) for one in self.durations)).ends[-1], math.inf))
-
-    def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        raise NotImplementedError("the formula of a mission is for its end")
-
-    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        raise NotImplementedError("a mission has no mean life")

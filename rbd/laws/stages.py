@@ -128,10 +128,6 @@ class StagesSpec(LawSpec):
     def parameters(self) -> frozenset[str]:
         return frozenset().union(*(spec.parameters for spec in self.specs))
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def bind(self, values: Mapping[str, float]) -> Law:
         return summed(Counter(spec.bind(values) for spec in self.specs))
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.errors import InputError, line_of, nearest
+from rbd.errors import InputError, line_of, nearest, under
 from rbd.expressions import Expression, Scope, parse_value
 from rbd.expressions.calls import called
 from rbd.expressions.samples import Samples
@@ -234,11 +234,9 @@ def read_uncertain(raw: Mapping[str, object], scope: Scope) -> Uncertain:
 def _read_key(key: str, raw: object, scope: Scope) -> tuple[Expression, ...]:
     if key in _LISTS and not (isinstance(raw, list | tuple) and raw):
         raise InputError(f"{key} needs a list", "write for example edges: [0, 1, 3], weights: [2, 1]", line_of(key))
-    try:
+    with under(key):
         values: Any = raw if key in _LISTS else [raw]
         return tuple(parse_value(one, scope, "any" if key in (*POWERS, "mu") else "number") for one in values)
-    except InputError as error:
-        raise InputError(one.within(key) for one in error.mistakes) from None
 
 
 def _histogram_mean(edges: tuple[Expression, ...], weights: tuple[Expression, ...], line: int | None) -> Expression:

@@ -182,10 +182,6 @@ class ExpressionSpec(LawSpec):
         return self.expression.parameters
 
     @property
-    def timed(self) -> bool:
-        return True
-
-    @property
     def _steady(self) -> bool:
         return self.key == "hazard" and not self.expression.timed
 
@@ -213,10 +209,10 @@ class ExpressionSpec(LawSpec):
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         import sympy
 
-        from rbd.laws.calculus import integral_to_infinity, mean_of
+        from rbd.laws.calculus import integral_to_infinity
 
         if self.key != "density":
-            return mean_of(self, symbols)
+            return super().mean(symbols)
         x = sympy.Dummy(positive=True)
         return integral_to_infinity(x * self.expression.symbolic({**symbols, "t": x}), x, symbols)
 

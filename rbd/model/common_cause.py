@@ -14,7 +14,7 @@ from itertools import combinations
 from rbd.errors import InputError, LimitError, Mistake, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope
 from rbd.model.assembly import CommonCauseEvent, Unit
-from rbd.model.model import CommonCause, Description, Graph, Model, StateGraph, items_in
+from rbd.model.model import CommonCause, Description, Graph, Model, StateGraph, blocks_in
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
 
@@ -120,30 +120,15 @@ def _groups(names: list[str], declared: Collection[str], graphs: Mapping[str | N
     subsystems = [name for name in names if name not in declared]
     if not subsystems:
         return [names]
-    insides = [[name] if name in declared else blocks_in(name, graphs) for name in names]
+    insides = [blocks_in(name, graphs) for name in names]
     if len(set(map(len, insides))) > 1:
         cause = f"{_listed(names)} do not have the same number of blocks"
         raise InputError(cause, "name the blocks that fail together, a group for each kind", line_of(names[0]))
-    outside = set(blocks_in(None, graphs, passed=subsystems)).difference(names)
+    outside = set(blocks_in(graphs[None], graphs, passed=subsystems)).difference(names)
     if shared := next((block for inside in insides for block in inside if block in outside), None):
         cause = f"'{shared}' stands in {_listed(subsystems)} and also elsewhere"
         raise InputError(cause, "name the blocks that fail together, or give the other one its own name")
     return [list(dict.fromkeys(members)) for members in zip(*insides, strict=True)]
-
-
-def blocks_in(start: str | None, graphs: Mapping[str | None, Graph], passed: Collection[str] = ()) -> list[str]:
-    """The blocks of a graph and of the subsystems in it, other than the ``passed`` ones."""
-    pending, seen = [start], set(passed)
-    blocks = []
-    for graph in pending:
-        for item in items_in(graphs[graph]):
-            if isinstance(item, str) and item not in seen:
-                seen.add(item)
-                if item in graphs:
-                    pending.append(item)
-                else:
-                    blocks.append(item)
-    return blocks
 
 
 def _check_alike(members: list[str], blocks: Mapping[str, Description], by_mode: bool) -> None:
@@ -172,7 +157,7 @@ def events_of(model: Model, index: int, members: Sequence[str]) -> list[CommonCa
     key, factors = next((key, getattr(cause, key)) for key in FACTOR_LISTS if getattr(cause, key))
     if not members:
         return []
-    used = set(blocks_in(None, {None: model.graph} | dict(model.subsystems)))
+    used = set(blocks_in(model.graph, model.subsystems))
     everyone = [*members, *(block for block in cause.blocks if block not in used and not block.startswith(STAND_IN))]
     largest, total = len(factors) + (key == "mgl"), len(everyone)
     if total < largest:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from rbd.errors import Mistakes, line_of
+from rbd.errors import Mistakes, line_of, placed
 from rbd.expressions import Expression, Scope
 from rbd.model.model import Description, Graph, Model
 from rbd.model.ranges import read_setting, value_in_range
@@ -50,8 +50,5 @@ def capacities_of(model: Model, values: Mapping[str, float]) -> dict[str, float]
 
 
 def demand_of(model: Model, values: Mapping[str, float]) -> float | None:
-    mistakes = Mistakes(model.file)
-    with mistakes.at():
+    with placed(model.file):
         return None if model.demand is None else value_in_range("demand", model.demand, values)
-    mistakes.raise_if_any()
-    return None

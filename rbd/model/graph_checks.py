@@ -10,7 +10,7 @@ from itertools import filterfalse
 from rbd.display import brief
 from rbd.errors import Mistakes, line_of, nearest
 from rbd.model.connectivity import Ways, branches, dead_ends, reached, stages
-from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, items_in
+from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction
 from rbd.model.ranges import copies_of, need_of, value_in_range
 from rbd.model.terminals import joined_nodes
 
@@ -33,9 +33,9 @@ class GraphChecks:
         """A graph is not ``whole`` if some of its lines could not be read; its wiring is then not judged."""
         element = phase if subsystem is None else f"subsystem '{subsystem}'"
         known = len(self.mistakes.found)
-        names = dict.fromkeys([item for item in items_in(graph) if isinstance(item, str)])
+        names = dict.fromkeys([item for item in graph.items if isinstance(item, str)])
         self.uses.setdefault(subsystem, {}).update(names)
-        groups = [item for item in items_in(graph) if not isinstance(item, str)]
+        groups = [item for item in graph.items if not isinstance(item, str)]
         counted = Copies in map(type, groups)
         for item in groups:
             if counted or not isinstance(item, Call) or item.function not in ("series", "parallel") or not item.items:

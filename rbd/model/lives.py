@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Hashable, Mapping
+from contextlib import AbstractContextManager
 
-from rbd.errors import InputError, Mistake, Mistakes
+from rbd.errors import InputError, Mistake, placed
 from rbd.expressions import Scope, parse_value
 from rbd.laws.constant import Constant
 from rbd.laws.factors import ShareSpec
@@ -33,14 +33,11 @@ def life_of(model: Model, leaf: Unit | CommonCauseEvent, mode: str = "open") -> 
     """
     if mode == "short":
         return (isinstance(leaf, Unit) and model.blocks[leaf.block].short) or NEVER_SHORTS
-    block = block_of(model, leaf)
-    life = model.blocks[block].life
+    life = model.blocks[block_of(model, leaf)].life
     if leaf.cause is None:
         return life
     cause = model.common_causes[leaf.cause]
-    if isinstance(life, StateGraph):
-        problem = f"block '{block}' is a state graph, and has no single law for a common cause to share"
-        raise InputError([Mistake(problem, "write the common cause into its transitions", cause.line, model.file)])
+    assert isinstance(life, LawSpec)  # a state graph is refused as a member
     share, own = share_of(model, leaf), isinstance(leaf, Unit)
     if own and cause.beta_detected is None:
         return ShareSpec(life, cause.beta, own)
@@ -52,15 +49,9 @@ def block_of(model: Model, leaf: Unit | CommonCauseEvent) -> str:
     return leaf.block if isinstance(leaf, Unit) else model.common_causes[leaf.cause].blocks[0]
 
 
-@contextmanager
-def blaming(model: Model, block: str) -> Iterator[None]:
+def blaming(model: Model, block: str) -> AbstractContextManager[None]:
     """Give an InputError the file, the line and the name of a block."""
-    try:
-        yield
-    except InputError as error:
-        mistakes = Mistakes(model.file)
-        mistakes.absorb(error, model.blocks[block].line, f"block '{block}'")
-        raise InputError(mistakes.found) from None
+    return placed(model.file, model.blocks[block].line, f"block '{block}'")
 
 
 def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from rbd.errors import Mistake
 from rbd.expressions import Expression
@@ -83,6 +83,7 @@ class Graph:
 
     @cached_property
     def items(self) -> list[Item]:
+        """Every name, function and count in it, in reading order, without entering its subsystems."""
         found: list[Item] = []
         stack: list[Iterator[Item | Junction]] = [iter(self.nodes.values())]
         while stack:
@@ -99,7 +100,7 @@ class Graph:
 
     def __getstate__(self) -> tuple[Sequence[Item], dict[str, object]]:
         """Inner functions are pickled before those around them, so that no depth of nesting makes pickle recurse."""
-        return [item for item in items_in(self) if not isinstance(item, str)][::-1], vars(self)
+        return [item for item in self.items if not isinstance(item, str)][::-1], vars(self)
 
     def __setstate__(self, state: tuple[Sequence[Item], dict[str, object]]) -> None:
         vars(self).update(state[1])
@@ -123,6 +124,21 @@ def only_node(graph: Graph) -> str | Call | None:
     plain = graph.nodes[graph.source] == graph.nodes[graph.sink] == Junction()
     through = (first, again, last) == (graph.source, middle, graph.sink)
     return node if plain and through and not isinstance(node, Junction) else None
+
+
+def blocks_in(top: Graph | Item, subsystems: Mapping[Any, Graph], passed: Collection[str] = ()) -> list[str]:
+    """The blocks of a graph or an item, and of the subsystems in it other than the ``passed`` ones."""
+    graphs = [top if isinstance(top, Graph) else single_node(Call("series", (top,)))]
+    blocks, seen = [], set(passed)
+    for graph in graphs:
+        for item in graph.items:
+            if isinstance(item, str) and item not in seen:
+                seen.add(item)
+                if item in subsystems:
+                    graphs.append(subsystems[item])
+                else:
+                    blocks.append(item)
+    return blocks
 
 
 class Transition(NamedTuple):
@@ -303,8 +319,3 @@ class Model:
     def has_repair(self) -> bool:
         """Whether any block has a repair law, a test or a replacement. The moves of a state graph do not count."""
         return any(block.repair or block.tests or block.replace for block in self.blocks.values())
-
-
-def items_in(graph: Graph) -> list[Item]:
-    """Every name, function and count in a graph, in reading order, without entering its subsystems."""
-    return graph.items

@@ -62,12 +62,7 @@ def in_order(parameters: Parameters) -> list[str]:
 def parameter_values(model: Model) -> dict[str, float]:
     """The value of every parameter that has one. Raises InputError if they put a setting out of its range."""
     mistakes = Mistakes(model.file)
-    values: dict[str, float] = {}
-    given = {name: value for name, value in model.parameters.items() if value}
-    for name in in_order(given):
-        if name in given and given[name].parameters <= values.keys():
-            with mistakes.at(element=f"parameter '{name}'"):
-                values[name] = given[name].evaluate(values)
+    values = dict(_worked_out(model, {}, mistakes).fixed)
     _check_values(model, values, mistakes)
     return values
 
@@ -75,21 +70,11 @@ def parameter_values(model: Model) -> dict[str, float]:
 def parameter_samples(model: Model, columns: Mapping[str, Array]) -> Samples:
     """The same for many values of some parameters, with a column too for each that is worked out from those."""
     mistakes = Mistakes(model.file)
-    fixed: dict[str, float] = {}
-    varying = dict(columns)
-    samples = Samples(fixed, varying, max(map(len, columns.values()), default=1))
-    given = {name: value for name, value in model.parameters.items() if value and name not in columns}
-    for name in in_order(given):
-        if name in given and all(used in fixed or used in varying for used in given[name].parameters):
-            with mistakes.at(element=f"parameter '{name}'"):
-                if samples.varies(given[name].parameters):
-                    varying[name] = samples.evaluate(given[name])
-                else:
-                    fixed[name] = given[name].evaluate(fixed)
+    samples = _worked_out(model, columns, mistakes)
     mistakes.raise_if_any()
     for element, key, expression in settings_in(model):
         used = expression.parameters
-        if samples.varies(used) and all(name in fixed or name in varying for name in used):
+        if samples.varies(used) and samples.has(used):
             with mistakes.at(element=element):
                 values = samples.evaluate(expression)
                 broken = np.flatnonzero(values % 1)[:1]  # a range is an interval, or its whole numbers
@@ -101,6 +86,21 @@ def parameter_samples(model: Model, columns: Mapping[str, Array]) -> Samples:
     together = parameters_in(graphs, calendars, [cause for cause in model.common_causes if cause.by_subsets])
     for sample in samples.distinct(together)[0].tolist() if samples.varies(together) else ():
         _check_values(model, samples.row(sample), mistakes)
+    return samples
+
+
+def _worked_out(model: Model, columns: Mapping[str, Array], mistakes: Mistakes) -> Samples:
+    fixed: dict[str, float] = {}
+    varying = dict(columns)
+    samples = Samples(fixed, varying, max(map(len, columns.values()), default=1))
+    given = {name: value for name, value in model.parameters.items() if value and name not in columns}
+    for name in in_order(given):
+        if name in given and samples.has(given[name].parameters):
+            with mistakes.at(element=f"parameter '{name}'"):
+                if samples.varies(given[name].parameters):
+                    varying[name] = samples.evaluate(given[name])
+                else:
+                    fixed[name] = given[name].evaluate(fixed)
     return samples
 
 
@@ -117,13 +117,12 @@ def _check_values(model: Model, values: Mapping[str, float], mistakes: Mistakes)
         if description.replace:
             with mistakes.at(element=f"block '{name}'"):
                 check_replacement(description.replace, values)
-    for cause in model.common_causes:
-        with mistakes.at(element="common_cause"):
-            check_sum(cause, values)
-    for name, description in model.blocks.items() if values else ():
         if isinstance(description.life, StateGraph):
             with mistakes.at(element=f"block '{name}'"):
                 check_starts(description.life, values)
+    for cause in model.common_causes:
+        with mistakes.at(element="common_cause"):
+            check_sum(cause, values)
     mistakes.raise_if_any()
 
 

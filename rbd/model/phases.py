@@ -12,7 +12,6 @@ from rbd.errors import InputError, LimitError, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
 from rbd.laws.segments import Timeline, timeline
-from rbd.model.common_cause import blocks_in
 from rbd.model.connectivity import reached
 from rbd.model.demand import read_demand
 from rbd.model.model import (
@@ -28,7 +27,7 @@ from rbd.model.model import (
     Model,
     Node,
     Phase,
-    items_in,
+    blocks_in,
 )
 from rbd.model.ranges import read_setting, value_in_range
 from rbd.model.shapes import as_list, as_mapping, as_names, as_text, check_keys
@@ -125,7 +124,7 @@ def with_block_factors(
     mistakes: Mistakes,
 ) -> tuple[Phase, ...]:
     """A subsystem's factor goes to its blocks, and multiplies any that they have themselves."""
-    for item in (item for graph in graphs.values() for item in items_in(graph)) if phases else ():
+    for item in (item for graph in graphs.values() for item in graph.items) if phases else ():
         if isinstance(item, Call) and item.function == "not":
             cause = "'not' has no meaning with 'phases', where a system that has failed must stay failed"
             mistakes.add(cause, "write the graph without it", item.line)
@@ -146,12 +145,12 @@ def _loaded(name: str, blocks: Mapping[str, Description], graphs: Mapping[str | 
     if name not in blocks and name not in graphs:
         hint = nearest(name, [*blocks, *filter(None, graphs)]) or "a factor is for a block or a subsystem"
         raise InputError(f"factors: '{name}' is not declared", hint, line_of(name))
-    inside = [name] if name in blocks else blocks_in(name, graphs)
-    timed = [block for block in inside if not isinstance(life := blocks[block].life, LawSpec) or life.timed]
+    lives = {block: blocks[block].life for block in blocks_in(name, graphs)}
+    timed = [block for block, life in lives.items() if not isinstance(life, LawSpec) or life.timed]
     if not timed:
         cause = f"factors: '{name}' has no hazard to multiply, only a constant probability"
         raise InputError(cause, "give it a lifetime, such as a rate", line_of(name))
-    if name in graphs and (both := set(timed).intersection(blocks_in(None, graphs, passed=[name]))):
+    if name in graphs and (both := set(timed).intersection(blocks_in(graphs[None], graphs, passed=[name]))):
         cause = f"factors: '{min(both)}' stands both in '{name}' and outside it"
         raise InputError(cause, "give the factors to the blocks themselves", line_of(name))
     return timed

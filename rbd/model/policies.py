@@ -9,7 +9,7 @@ from typing import Any
 from rbd.errors import InputError, Mistake, Mistakes, line_of, nearest
 from rbd.expressions import Expression, Scope
 from rbd.expressions.units import length_in
-from rbd.model.model import Call, Costs, Description, Graph, Item, Junction, Model, RepairPolicy, items_in
+from rbd.model.model import Call, Costs, Description, Graph, Model, RepairPolicy, blocks_in
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_mapping, as_text, check_keys
 
@@ -94,20 +94,7 @@ def policy_warnings(model: Model, values: Mapping[str, float]) -> Iterator[Mista
 
 def check_failback(graphs: Mapping[str | None, Graph], blocks: Mapping[str, Description], mistakes: Mistakes) -> None:
     """Only a repaired item can take over again."""
-    for call in [item for graph in graphs.values() for item in items_in(graph) if type(item) is Call and item.failback]:
-        if not any(one.comes_back for one in blocks_in(call, graphs, blocks)):
+    for call in [item for graph in graphs.values() for item in graph.items if type(item) is Call and item.failback]:
+        if not any(blocks[name].comes_back for name in blocks_in(call, graphs)):
             cause = "standby has failback, but none of its items is ever repaired"
             mistakes.add(cause, "add mttr, repair_rate or repair to them, or leave failback out", call.line)
-
-
-def blocks_in(top: Item, graphs: Mapping[Any, Graph], blocks: Mapping[str, Description]) -> Iterator[Description]:
-    """At any depth, those of subsystems included."""
-    seen: set[str] = set()
-    waiting: list[Item | Junction] = [top]
-    for item in waiting:
-        if isinstance(item, str) and item not in seen:
-            seen.add(item)
-            waiting += graphs[item].nodes.values() if item in graphs else ()
-            yield from [blocks[item]] if item in blocks else ()
-        elif not isinstance(item, str | Junction):
-            waiting += item.items if isinstance(item, Call) else [item.item]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from rbd.errors import InputError, Mistakes, line_of
+from rbd.errors import InputError, Mistakes, line_of, under
 from rbd.expressions import Expression, Scope
 from rbd.model.assembly import Unit
 from rbd.model.model import Description, ProofTest
@@ -39,8 +39,8 @@ def read_tests(raw: object, scope: Scope) -> tuple[ProofTest, ...]:
     for entry in as_list(raw):
         with mistakes.at(line_of(entry, *(entry if isinstance(entry, Mapping) else ()))):
             tests.append(_read_test(entry if isinstance(entry, Mapping) else {"every": entry}, scope))
-    if mistakes.found:
-        raise InputError(one.within("test") for one in mistakes.found)
+    with under("test"):
+        mistakes.raise_if_any()
     if not tests:
         raise InputError("test has no period", "write for example test: 1y, or leave the key out")
     return tuple(tests)

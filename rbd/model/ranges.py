@@ -14,33 +14,25 @@ MOST_COPIES = 10**9
 Range = tuple[Kind, Callable[[float], bool], str]
 _SHARE: Range = ("number", lambda value: 0 <= value <= 1, "lie between 0 and 1")
 _COUNT: Range = ("number", lambda value: value >= 1 and value.is_integer(), "be a whole number, 1 or more")
+_AMOUNT: Range = ("number", lambda value: value >= 0, "not be negative")
 _DURATION: Range = ("time", lambda value: value > 0, "be above 0")
+_WAIT: Range = ("time", lambda value: value >= 0, "not be negative")
 _RATE: Range = ("rate", lambda value: value >= 0, "not be negative")
 
 RANGES: dict[str, Range] = {
-    "start": _SHARE,
-    **dict.fromkeys(("hidden", "beta", "switch"), _SHARE),
+    **dict.fromkeys(("start", "hidden", "switch", "restoration", "beta", "beta_detected"), _SHARE),
+    **dict.fromkeys(("mgl", "alpha", "phi", "coverage", "success", "start_failure", "restart_failure"), _SHARE),
     **dict.fromkeys(("need", "k", "crews"), _COUNT),
-    **dict.fromkeys(("mttr", "detection_time"), _DURATION),
-    **dict.fromkeys(("idle_rate", "transition rate"), _RATE),
-    "tolerance": ("number", lambda value: 0 < value < 1, "lie above 0 and below 1, as 1% does"),
-    **dict.fromkeys(("beta_detected", "mgl", "alpha", "phi"), _SHARE),
-    **dict.fromkeys(("coverage", "success", "start_failure", "restart_failure"), _SHARE),
-    **dict.fromkeys(("lambda_du", "lambda_dd", "lambda_s", "rate"), _RATE),
-    **dict.fromkeys(("first", "duration"), ("time", lambda value: value >= 0, "not be negative")),
-    **dict.fromkeys(("every", "age", "lead_time"), _DURATION),
-    **dict.fromkeys(("repair_cost", "exponent"), ("number", lambda value: value >= 0, "not be negative")),
+    **dict.fromkeys(("cost", "repair_cost", "exponent", "capacity", "factor"), _AMOUNT),
+    **dict.fromkeys(("mttr", "detection_time", "every", "age", "lead_time", "the duration"), _DURATION),
+    **dict.fromkeys(("first", "duration", "planned_downtime"), _WAIT),
+    **dict.fromkeys(("rate", "idle_rate", "transition rate", "lambda_du", "lambda_dd", "lambda_s"), _RATE),
     **dict.fromkeys(("downtime", "discount", "wage"), _RATE),
-    "capacity": ("number", lambda value: value >= 0, "not be negative"),
-    "demand": ("number", lambda value: 0 < value < math.inf, "be above 0"),
-    "the duration": ("time", lambda value: 0 < value < math.inf, "be above 0"),
-    "factor": ("number", lambda value: 0 <= value < math.inf, "not be negative"),
-    "restoration": _SHARE,
+    "repair_rate": ("rate", lambda value: value > 0, "be above 0"),
+    "demand": ("number", lambda value: value > 0, "be above 0"),
+    "tolerance": ("number", lambda value: 0 < value < 1, "lie above 0 and below 1, as 1% does"),
     "priority": ("number", math.isfinite, "be a finite number"),
     "count": ("number", lambda value: value >= 0 and value.is_integer(), "be a whole number, 0 or more"),
-    "repair_rate": ("rate", lambda value: value > 0, "be above 0"),
-    "planned_downtime": ("time", lambda value: value >= 0, "not be negative"),
-    "cost": ("number", lambda value: value >= 0, "not be negative"),
     "the number of copies": (
         "number",
         lambda value: 0 <= value <= MOST_COPIES and value.is_integer(),

@@ -30,9 +30,7 @@ def with_terminals(graph: Graph, raw: object) -> Graph:
     seen: set[str] = set()
     for name in terminals:
         if name not in graph.nodes:
-            known = [key for key, node in graph.nodes.items() if "#" not in key or node == key]
-            hint = nearest(name, known) or "a name inside a function or a subsystem is none"
-            raise InputError(f"the terminal '{name}' is no node of the graph", hint, line_of(name))
+            raise InputError(f"the terminal '{name}' is no node of the graph", nearest_node(name, graph), line_of(name))
         if name in seen:
             raise InputError(f"the terminal '{name}' is given twice", "keep one", line_of(name))
         seen.add(name)
@@ -48,6 +46,12 @@ def with_terminals(graph: Graph, raw: object) -> Graph:
         cause = f"the terminal '{apart[0]}' is not joined to '{terminals[0]}' even while all works{more}"
         raise InputError(cause, "look for a missing link, or a one-way link with no way back", line_of(apart[0]))
     return graph
+
+
+def nearest_node(name: str, graph: Graph) -> str:
+    """The remedy for a name that is no node of the graph."""
+    known = [key for key, node in graph.nodes.items() if "#" not in key or node == key]
+    return nearest(name, known) or "a name inside a function or a subsystem is none"
 
 
 def joined_nodes(graph: Graph) -> set[str]:

@@ -14,13 +14,13 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from rbd.display import brief, percent
-from rbd.errors import InputError, Mistake, Mistakes
+from rbd.errors import InputError, Mistake, Mistakes, placed
 from rbd.expressions import Expression
 from rbd.expressions.samples import Array, Samples
 from rbd.laws.law import LawSpec
 from rbd.laws.uncertain import LAWS, Uncertain
 from rbd.model.connectivity import postorder
-from rbd.model.model import Call, Model, items_in
+from rbd.model.model import Call, Model
 from rbd.model.parameters import settings_in
 from rbd.model.ranges import value_in_range
 from rbd.remedies import Command
@@ -54,7 +54,7 @@ def is_about_means(warning: str) -> bool:
     return any(words in warning for words in _AS_MEANS)
 
 
-class Drawing:
+class ParameterSampler:
     """Works out all parameters from a probability for each uncertain one. The keys of a law may be uncertain too."""
 
     def __init__(self, model: Model) -> None:
@@ -76,22 +76,19 @@ class Drawing:
 
     def samples(self, levels: Mapping[str, Array], names: list[str] | None = None) -> Samples:
         """Of all parameters, or of some and their ``upstream``. An uncertain one without ``levels`` is at its mean."""
-        mistakes, fixed, columns = Mistakes(self.model.file), dict[str, float](), dict[str, Array]()
+        fixed, columns = dict[str, float](), dict[str, Array]()
         samples = Samples(fixed, columns, max(map(len, levels.values()), default=1))
         for name in self._places if names is None else names:
             value = self._given.get(name)
-            if value is None or not (name in levels or all(one in fixed or one in columns for one in value.parameters)):
+            if value is None or not (name in levels or samples.has(value.parameters)):
                 continue
-            try:
+            with placed(self.model.file, value.line, f"parameter '{name}'"):
                 if name in levels:
                     columns[name] = self.laws[name].quantiles(levels[name], samples)
                 elif samples.varies(value.parameters):
                     columns[name] = samples.evaluate(value)
                 else:
                     fixed[name] = value.evaluate(fixed)
-            except InputError as error:
-                mistakes.absorb(error, value.line, f"parameter '{name}'")
-                mistakes.raise_if_any()
         return samples
 
     def reaches(self) -> dict[str, list[float]]:
@@ -162,7 +159,7 @@ def _uses(model: Model) -> Iterator[Use]:
         for spec in (one.life, one.short, one.repair, one.detection, one.stock and one.stock.lead_time):
             if isinstance(spec, LawSpec) and spec.parameters:
                 yield f"block '{name}'", spec.parameters, spec.bind
-    calls = (item for graph in model.graphs for item in items_in(graph) if isinstance(item, Call))
+    calls = (item for graph in model.graphs for item in graph.items if isinstance(item, Call))
     switches = (("a standby group", "switch", call.switch) for call in calls if call.switch)
     for place, key, expression in (*settings_in(model), *switches):
         if expression.parameters:

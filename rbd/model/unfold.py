@@ -7,7 +7,7 @@ from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeGuard
 
-from rbd.errors import InputError, LimitError, Mistakes, line_of
+from rbd.errors import InputError, LimitError, line_of, placed
 from rbd.expressions import Expression
 from rbd.model.assembly import (
     PERFECT,
@@ -25,8 +25,8 @@ from rbd.model.assembly import (
 )
 from rbd.model.collector import collector_paused
 from rbd.model.common_cause import events_of
+from rbd.model.counts import fewest_parts
 from rbd.model.descent import Descent, descend
-from rbd.model.extent import fewest_parts
 from rbd.model.meaning import survives_cause
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, StateGraph, only_node
 from rbd.model.naming import Numbering, group_name
@@ -73,8 +73,7 @@ def unfold(
     """
     if model.demand or model.phases:
         raise LimitError(f"this command cannot honour '{'phases' if model.phases else 'demand'}'")
-    mistakes = Mistakes(model.file)
-    with mistakes.at():
+    with placed(model.file):
         members: Mapping[int, list[str]] = {}
         if any(cause.by_subsets for cause in model.common_causes):  # their events follow from all their members
             census = _Unfolding(model, values, expand, cause_events=False)
@@ -83,7 +82,6 @@ def unfold(
         if members and not cause_events:
             return assembly
         return _Unfolding(model, values, expand, cause_events, events, striking).assembly()
-    raise InputError(mistakes.found)
 
 
 @dataclass

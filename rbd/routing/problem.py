@@ -14,7 +14,7 @@ from rbd.errors import InputError, LimitError, Mistakes
 from rbd.laws.law import Law
 from rbd.model.assembly import GROUPS, Assembly, Gate, Part, Unit, with_items
 from rbd.model.counts import structure_parameters
-from rbd.model.model import Call, Junction, Model, items_in
+from rbd.model.model import Call, Junction, Model
 from rbd.model.parameters import parameter_values, with_values
 from rbd.model.shared_blocks import shared_between_leaves
 from rbd.model.unfold import TiedGroupError, unfold
@@ -222,7 +222,7 @@ def _check_short_mode(model: Model) -> None:
         for name, node in graph.nodes.items():
             if isinstance(node, Junction) and node.need:
                 mistakes.add(f"voter '{name}' has no short mode", remedy, graph.line)
-        for item in items_in(graph):
+        for item in graph.items:
             if isinstance(item, Call) and item.function not in ("series", "parallel", "bridge"):
                 kinds = {"standby": "a standby group", "k_of_n": "k_of_n is a voter, which"}
                 mistakes.add(f"{kinds.get(item.function, item.function)} has no short mode", remedy, item.line)

@@ -24,11 +24,6 @@ def to_pydot(model: Model) -> pydot.Dot:
     return dot_graph(Export(model))
 
 
-def dot_text(model: Model) -> str:
-    """The model as the text of a DOT file."""
-    return to_pydot(model).to_string(indent="  ")
-
-
 def dot_graph(export: Export) -> pydot.Dot:
     """The main graph's nodes are real ones; functions and subsystems are pictured as far as there is room."""
     dot = pydot.Dot("G", graph_type="graph" if export.is_undirected and not _has_parts(export) else "digraph")

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
-from rbd.errors import InputError, line_of, located, nearest
+from rbd.errors import InputError, line_of, located, nearest, under
 from rbd.expressions import Scope, parse_number
 from rbd.io.context import Attributes, Context, Document
 from rbd.io.documents.fitted_laws import needs_fitting
@@ -73,10 +73,8 @@ class Defaults:
     def _values_of(self, item: Link | Place) -> Callable[[str], float]:
         def value(name: str) -> float:
             if (written := _attribute(item, name)) is not None:
-                try:
+                with under(name):
                     return parse_number(located(str(written), line_of(written, item)))
-                except InputError as error:
-                    raise InputError(one.within(name) for one in error.mistakes) from None
             if not (isinstance(item, Link) and name.lower() == LENGTH):
                 raise InputError(f"it has no '{name}', which {Option(self.option)} uses", "give it one, or a law")
             return great_circle(*(self._position(end) for end in (item.tail, item.head)))

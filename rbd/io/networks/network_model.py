@@ -14,26 +14,13 @@ from rbd.io.networks.attributes import PREFIX, KeyReader, has_law, scope_of
 from rbd.io.networks.defaults import Defaults
 from rbd.io.networks.network import Link, Network, Place, is_set
 from rbd.io.networks.terminals import find_terminal_set, find_terminals
+from rbd.model.build import TOP_KEYS
 from rbd.model.demand import CONDUIT
 from rbd.model.language import parse_item
 from rbd.model.model import SINK, SOURCE, Call, Graph, Junction, Node, Wire
 from rbd.remedies import Option
 
-SECTIONS = (
-    "format",
-    "name",
-    "time_unit",
-    "parameters",
-    "blocks",
-    "junctions",
-    "subsystems",
-    "repair",
-    "common_cause",
-    "tolerance",
-    "costs",
-    "demand",
-    "phases",
-)
+SECTIONS = tuple(key for key in TOP_KEYS if key not in ("graph", "terminals"))
 """The parts of a model file that a network holds as attributes of the whole graph."""
 
 _ONLY_WITH_PREFIX = ("format", "costs", "demand", "phases")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from rbd.errors import InputError, located
 from rbd.expressions import RESERVED, Scope, parse_number, parse_value
@@ -13,6 +12,7 @@ from rbd.expressions.samples import Samples
 from rbd.io.context import Attributes, Context
 from rbd.io.files.markup import Element
 from rbd.io.names import Names
+from rbd.io.nested_keys import on_line
 from rbd.io.psa.laws import BUILT_INS, deviate_keys, law_keys, written_out
 from rbd.io.psa.scopes import Definition, Definitions, content
 from rbd.io.psa.terms import MISSION_TIME, Term, applied, is_operation
@@ -45,7 +45,7 @@ class Expressions:
         self._event = event
         term: Term = descend(self._term(expression, scope))
         keys = term.keys or (written_out(term, self._value) if term.timed else {"q": term.text})
-        return {key: _marked(value, expression.line) for key, value in keys.items()}
+        return dict(on_line(keys, expression.line))
 
     def constant(self, expression: Element, scope: str) -> str:
         """The text of a value that does not depend on the time."""
@@ -97,7 +97,7 @@ class Expressions:
 
     def _uncertain(self, mean: Term, law: Attributes, element: Element) -> Term:
         """A parameter with the law of a deviate. One that has no such law stays its mean."""
-        keys = _marked(law, element.line)
+        keys = on_line(law, element.line)
         try:
             uncertain = read_uncertain(keys, Scope(frozenset(self._values.keys() & re.findall(r"\w+", str(law)))))
             uncertain.numbers(Samples(self._values, {}, 1))
@@ -158,11 +158,3 @@ def _written(constant: Element) -> str:
 
 def _has_call(term: Term) -> bool:
     return not term.timed and not CALLS.keys().isdisjoint(re.findall(r"(\w+)\(", term.text))
-
-
-def _marked(value: Any, line: int) -> Any:
-    if isinstance(value, dict):
-        return {key: _marked(inner, line) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_marked(inner, line) for inner in value]
-    return located(value, line) if isinstance(value, str) else value

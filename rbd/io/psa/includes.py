@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from rbd.errors import InputError, LimitError, LineIn, Mistakes
+from rbd.errors import InputError, LimitError, LineIn, placed
 from rbd.io.context import Context
 from rbd.io.files.markup import DEEPEST_XML, Element, declared_encoding, parse_xml
 from rbd.io.files.text import decode, nearest_file, read_bytes
@@ -67,11 +67,9 @@ class _Files:
         return holder.children
 
     def _parsed(self, path: Path) -> Element:
-        mistakes = Mistakes(str(path))
-        with mistakes.at():
+        with placed(str(path)):
             data = read_bytes(path)
             root = parse_xml(decode(data, self.context.options.encoding or declared_encoding(data)).text)
-        mistakes.raise_if_any()
         for element in (root, *root.descendants()):
             element.line = LineIn(element.line, str(path))
         return root

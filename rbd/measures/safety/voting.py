@@ -23,8 +23,7 @@ from rbd.model.assembly import PERFECT, Assembly, CommonCauseEvent, Gate, Net, U
 from rbd.model.common_cause import share_of
 from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
-from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, items_in
-from rbd.model.policies import blocks_in
+from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, blocks_in
 from rbd.remedies import Command, Option
 from rbd.structure.fold import Arithmetic, fold
 from rbd.structure.numbers import evaluate
@@ -101,7 +100,7 @@ def _static(study: Study, call: Call) -> Call:
         count = 1.0
         while isinstance(item, Copies):
             count, item = count * item.count.evaluate(study.values), item.item
-        inside = blocks_in(item, model.subsystems, model.blocks)
+        inside = (model.blocks[name] for name in blocks_in(item, model.subsystems))
         if count and any(block.hidden and block.hidden.evaluate(study.values) for block in inside):
             called = (*call.items[:place], item)
             return Call("series", called) if earlier < need.evaluate(study.values) else Call("k_of_n", called, need)
@@ -125,7 +124,7 @@ def _at_rest(call: Call) -> Call:
 def _with_calls(model: Model, changed: Callable[[Call], Call]) -> Model:
     def of(graph: Graph) -> Graph:
         new: dict[Item, Item] = {}
-        for item in reversed(list(items_in(graph))):
+        for item in reversed(graph.items):
             if isinstance(item, Call):
                 new[item] = changed(replace(item, items=tuple(new[inner] for inner in item.items)))
             else:

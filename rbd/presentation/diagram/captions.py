@@ -12,7 +12,7 @@ from rbd.expressions.samples import parameters_in
 from rbd.model.common_cause import written_factors
 from rbd.model.model import CommonCause, Description, Model, Phase, ProofTest
 from rbd.model.shapes import as_list
-from rbd.model.uncertain import Drawing, uncertain_parameters
+from rbd.model.uncertain import ParameterSampler, uncertain_parameters
 
 LONGEST_TYPED_NUMBER = 10
 
@@ -54,7 +54,7 @@ class Captions:
         self._model, self._values = model, values
         self._scope = Scope(frozenset(model.parameters), model.time_unit)
         self._laws: dict[Description, tuple[str, ...]] = {}
-        self._drawing = Drawing(model) if uncertain_parameters(model) else None
+        self._sampler = ParameterSampler(model) if uncertain_parameters(model) else None
 
     def law(self, block: str) -> tuple[str, ...]:
         description = self._model.blocks[block]
@@ -73,7 +73,7 @@ class Captions:
 
     def _doubt(self, description: Description) -> list[str]:
         """Its values are shown at the means of uncertain parameters, so those are named."""
-        drawing = self._drawing
+        drawing = self._sampler
         used = drawing.upstream(parameters_in(description)) if drawing else ()
         names = [name for name in used if drawing and name in drawing.laws]
         return [f"uncertain: {', '.join(names[:3])}{', …' * (len(names) > 3)}"] if names else []

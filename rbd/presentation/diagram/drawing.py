@@ -11,7 +11,7 @@ from rbd.errors import InputError
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly
 from rbd.model.counts import count_parameters
-from rbd.model.model import SINK, SOURCE, Copies, Model, items_in
+from rbd.model.model import SINK, SOURCE, Copies, Model
 from rbd.model.phases import phase_model
 from rbd.model.unfold import unfold
 from rbd.presentation.diagram.captions import Captions
@@ -104,7 +104,7 @@ def step_sheet(study: Study, value: int, names: Mapping[int, str]) -> Sheet | No
 def _unfolded(model: Model, values: Mapping[str, float], notes: Notes) -> Assembly:
     """The Assembly, with examples for any counts that have no value."""
     missing = sorted(count_parameters(model) - values.keys())
-    items = (item for graph in model.graphs for item in items_in(graph)) if missing else ()
+    items = (item for graph in model.graphs for item in graph.items) if missing else ()
     copies = {name for item in items if isinstance(item, Copies) for name in item.count.parameters}
     for many, needed in EXAMPLE_COUNTS if missing else ():
         examples = {name: float(many if name in copies else needed) for name in missing}
@@ -174,7 +174,7 @@ def _lost(whole: Assembly, reduced: Assembly) -> list[str]:
 def _unused(model: Model) -> list[str]:
     graphs, used = [model.graph], set()
     for graph in graphs:
-        for item in items_in(graph):
+        for item in graph.items:
             if isinstance(item, str) and item not in used:
                 used.add(item)
                 graphs += [model.subsystems[item]] if item in model.subsystems else []

@@ -32,9 +32,9 @@ def save_picture(study: Study, path: str | os.PathLike[str], look: Look) -> Pict
         raise InputError(
             "a DOT file holds the model, and Graphviz decides its look", "use these options with .svg, .png or .pdf"
         )
-    from rbd.io.dot.writer import dot_text
+    from rbd.io.writing import model_text
 
-    write_whole(name, dot_text(study.model), inputs)
+    write_whole(name, model_text(study.model, "dot")[0], inputs)
     return Picture(name)
 
 

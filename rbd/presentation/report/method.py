@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from rbd.display import Table, counted, listed
 from rbd.measures.catalogue import has_down_time, is_repaired, is_timed
 from rbd.measures.safety.assessment import Safety
-from rbd.model.model import Call, Description, Model, items_in
+from rbd.model.model import Call, Description, Model
 from rbd.presentation.diagram.captions import Captions
 from rbd.presentation.headline import LIFE
 from rbd.presentation.report.analysis import Analysis
@@ -77,7 +77,7 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
         yield "Each phase's diagram must work throughout that phase. Blocks keep their state from phase to phase."
         yield "A block ages in every phase, needed or not, at its hazard times that phase's factor."
     graphs = (model.graph, *model.subsystems.values(), *(phase.graph for phase in model.phases))
-    calls = [item for graph in graphs for item in items_in(graph) if isinstance(item, Call)]
+    calls = [item for graph in graphs for item in graph.items if isinstance(item, Call)]
     functions, causes = {call.function for call in calls}, model.common_causes if study.mode == "open" else ()
     repaired = not analysis.kind.is_of_life and is_repaired(model)
     ties = ["in standby groups"] * ("standby" in functions) + ["where they share a load"] * ("sharing" in functions)

@@ -44,17 +44,10 @@ class ChainedLife(LawSpec):
     def parameters(self) -> frozenset[str]:
         return frozenset(self.model.parameters)
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def reliability(self, t: sympy.Expr, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         raise LimitError(
             f"'{self.module.feature}' with 'phases' gives no formula for {self.name}; use {Command('eval')}"
         )
-
-    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        raise NotImplementedError("a mission has no mean life")
 
     def bind(self, values: Mapping[str, float]) -> Law:
         line, known = timeline_of(self.model, values), dict[Hashable, StateSpace]()

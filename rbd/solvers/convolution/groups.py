@@ -49,10 +49,6 @@ class StandbySpec(LawSpec):
         sources = [*self.items, *(rate for item in self.items for rate in item.idle_rates), self.switch]
         return frozenset().union(*(source.parameters for source in sources if source))
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def bind(self, values: Mapping[str, float]) -> Law:
         switch = PROBABILITY.value("switch", self.switch, values) if self.switch else 1.0
         items = [item.bound(values) for item in self.items]
@@ -88,10 +84,8 @@ class StandbySpec(LawSpec):
         return _survives(items, switch, t, symbols)
 
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        from rbd.laws.calculus import mean_of
-
         if not self._cold(symbols):
-            return mean_of(self, symbols)
+            return super().mean(symbols)
         means, switch = {item: item.mean(symbols) for item in self.items}, self._switch(symbols)
         if switch == 1:
             return sum(count * means[item] for item, count in zip(self.items, self.counts, strict=True))

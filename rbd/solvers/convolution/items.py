@@ -53,10 +53,6 @@ class ItemSpec(LawSpec):
         return frozenset().union(*(spec.parameters for spec in self.specs))
 
     @property
-    def timed(self) -> bool:
-        return True
-
-    @property
     def plain(self) -> LawSpec:
         """The law of the one block, if that is all there is."""
         return self.specs[0] if _copies_in_series(self.plan) == [1] else self
@@ -73,9 +69,7 @@ class ItemSpec(LawSpec):
         return self.after_waiting(0, t, symbols)
 
     def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        from rbd.laws.calculus import mean_of
-
-        return mean_of(self, symbols) if self.plain is self else self.plain.mean(symbols)
+        return super().mean(symbols) if self.plain is self else self.plain.mean(symbols)
 
     def after_waiting(self, wait: sympy.Expr, age: sympy.Expr | None, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         """The chance to be sound after the wait, and then to work up to the age, if one is given."""

@@ -49,10 +49,6 @@ class PositionsSpec(LawSpec):
     def parameters(self) -> frozenset[str]:
         return frozenset().union(*(self._position(item, 1, self.switch).parameters for item in self.working))
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def convolutions(self, values: Mapping[str, float]) -> int:
         """How many its law takes, at most."""
         return len(self.working) * self.spares
@@ -82,11 +78,6 @@ class PositionsSpec(LawSpec):
                 total = [sum(total[n - own] * exactly[own] for own in range(n + 1)) for n in called]
         switch = self.switch.symbolic(symbols) if self.switch else 1
         return sum(switch**n * total[n] for n in called)
-
-    def mean(self, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
-        from rbd.laws.calculus import mean_of
-
-        return mean_of(self, symbols)
 
     def _position(self, item: ItemSpec, spares: int, switch: Expression | None = None) -> StandbySpec:
         return StandbySpec((item, self.spare), (1, spares), switch)

@@ -63,10 +63,6 @@ class ChainSpec(LawSpec):
         self.behaviour(arithmetic)
         return frozenset(arithmetic.parameters)
 
-    @property
-    def timed(self) -> bool:
-        return True
-
     def behaviour(self, arithmetic: Arithmetic) -> Behaviour:
         striking = frozenset(self.leaf.causes if isinstance(self.leaf, Standby) else ())
         alone = Assembly([self.leaf], 0)

@@ -13,7 +13,7 @@ from rbd.io.names import Names
 from rbd.measures.study import Study
 from rbd.model.assembly import Unit, physical_leaves
 from rbd.model.descent import Descent, descend
-from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, items_in, single_node
+from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, single_node
 from rbd.model.ranges import value_in_range
 
 
@@ -62,7 +62,7 @@ def with_copies(model: Model, copies: Mapping[str, int]) -> Model:
             raise InputError(f"there is no block '{block}'", nearest(block, model.blocks))
         if not (count >= 1 and float(count).is_integer()):
             raise InputError(f"block '{block}' is to have {count} copies", "give a whole number, 1 or more")
-    mentions = Counter(item for graph in model.graphs for item in items_in(graph) if isinstance(item, str))
+    mentions = Counter(item for graph in model.graphs for item in graph.items if isinstance(item, str))
     names = Names(
         {SOURCE, SINK, *model.blocks, *model.subsystems, *(key for graph in model.graphs for key in graph.nodes)}
     )

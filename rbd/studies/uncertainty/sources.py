@@ -23,7 +23,7 @@ from rbd.lifedata.results import Fit
 from rbd.measures.study import Study
 from rbd.model.blocks import read_block
 from rbd.model.model import Description, Model
-from rbd.model.uncertain import Drawing
+from rbd.model.uncertain import ParameterSampler
 from rbd.numerics.sobol import BITS, MOST_DIMENSIONS, sobol
 from rbd.studies.variables import whole_parameters
 
@@ -64,17 +64,17 @@ class Sources:
     """``study`` is the one that was given, with parameters that move each fitted law."""
 
     def __init__(self, study: Study) -> None:
-        self._drawing, self.notes = Drawing(study.model), list[str]()
-        used = set(self._drawing.upstream(parameters_in(replace(study.model, parameters={}))))
-        laws = {name: law for name, law in self._drawing.laws.items() if name in used}
-        if idle := tuple(name for name in self._drawing.laws if name not in used):
+        self._sampler, self.notes = ParameterSampler(study.model), list[str]()
+        used = set(self._sampler.upstream(parameters_in(replace(study.model, parameters={}))))
+        laws = {name: law for name, law in self._sampler.laws.items() if name in used}
+        if idle := tuple(name for name in self._sampler.laws if name not in used):
             self.notes.append(f"nothing in the model uses {brief(idle)}")
         if count := next(iter(sorted(whole_parameters(study.model) & laws.keys())), None):
             raise InputError(f"the uncertain parameter '{count}' gives a count", "a count is a whole number; sweep it")
-        self._reaches = self._drawing.reaches()
+        self._reaches = self._sampler.reaches()
         self.all: list[Source] = []
         for at, (name, law) in enumerate(laws.items()):
-            alone = laws.keys().isdisjoint(self._drawing.upstream(law.all_parameters))
+            alone = laws.keys().isdisjoint(self._sampler.upstream(law.all_parameters))
             self.all.append(Source(name, law.described, (name,), slice(at, at + 1), independent=alone))
         model = self._with_fits(study.model)
         self.study = study if model is study.model else study.with_model(model)
@@ -100,7 +100,7 @@ class Sources:
         levels = points.reshape(self.dimensions, count) + 2.0 ** -(BITS + 1)
         scores, own = ndtri(levels), {one.name: levels[one.dimensions.start] for one in self.all if one.root is None}
         own |= {name: np.clip(own[name], low, high) for name, (low, high) in self._reaches.items() if name in own}
-        drawn = self._drawing.samples(own).columns
+        drawn = self._sampler.samples(own).columns
         columns = {name: drawn[name] for name in own}
         for one in self.all:
             if one.root is not None:
