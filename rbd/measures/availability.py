@@ -179,7 +179,7 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
     """One measure of the catalogue."""
     require_repairs(study)
     router = study.router
-    if name in _FROM_FAILURES and not router.modules.written.coherent:
+    if name in _FROM_FAILURES and not study.coherent:
         raise Unanswerable(f"there is no {name}: {_without_failures(study)}")
     if argument is None or (argument == math.inf and name in _OVER_TIME):
         wanted = ["unavailability"] * (name != "failure_frequency") + ["failure_frequency"] * (name in _FROM_FAILURES)
@@ -209,14 +209,14 @@ def require_repairs(study: Study) -> None:
 
 
 def _without_failures(study: Study) -> str:
-    if study.router.modules.written.coherent:
+    if study.coherent:
         return "this route has no bounds on them"
     return "in a structure with 'not', a repair can take the system down as well as a failure"
 
 
 def _steady_values(study: Study, found: Findings) -> dict[str, Estimate]:
     up, down, frequency = found["availability"], found["unavailability"], found["failure_frequency"]
-    frequency = frequency if study.router.modules.written.coherent else Estimate(math.nan)
+    frequency = frequency if study.coherent else Estimate(math.nan)
     planned = study.model.repair.planned_downtime
     outage = value_in_range("planned_downtime", planned, study.values) if planned else 0.0
     year = length_in("y", study.model.time_unit) or math.nan
@@ -250,7 +250,7 @@ def _points(
     study: Study, t: Array, steady: dict[str, Estimate]
 ) -> tuple[tuple[AvailabilityPoint, ...], list[Findings], list[str]]:
     router, finite = study.router, t[t < math.inf].tolist()
-    coherent = router.modules.written.coherent
+    coherent = study.coherent
     answered: list[Findings] = []
     notes: list[str] = []
 

@@ -102,7 +102,7 @@ def exact_curve(study: Study, result: SimulatedLife | SimulatedAvailability, wit
 def _simulator(study: Study, repair: bool) -> Simulator:
     if repair and study.mode == "short":
         raise InputError("short circuits are not repaired", f"leave out {Option('mode', 'short')}")
-    if repair and study.model.repair.stopped_while_down and not study.router.modules.written.coherent:
+    if repair and study.model.repair.stopped_while_down and not study.coherent:
         raise Unanswerable("while_down: stopped has no meaning for a structure with 'not'", "leave it out")
     return Simulator(study.varied(method="auto", pivots=()).router.modules.whole(Kind.STEADY), repair)
 

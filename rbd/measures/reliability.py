@@ -160,7 +160,7 @@ def evaluate(
     given = None if given is None else float(as_times(given))
     if study.model.phases:
         return _evaluate_mission(study, times, levels, given, with_repair)
-    timed, coherent = is_timed(study, with_repair), study.router.modules.written.coherent
+    timed, coherent = is_timed(study, with_repair), study.coherent
     if not coherent and (levels or given is not None):
         raise Unanswerable(f"there is no {'life' if levels else 'survival to an age'}: {_NOT_COHERENT}")
     if times is None and timed:
@@ -258,7 +258,7 @@ def values_of(study: Study, name: str, at: Array | None, with_repair: bool) -> F
         raise Unanswerable(
             f"a model without time has no {_WORDS.get(name, name)}", "give a block a rate, an mttf or another law"
         )
-    if not study.router.modules.written.coherent:
+    if not study.coherent:
         raise Unanswerable(f"there is no {_WORDS.get(name, name)}: {_NOT_COHERENT}")
     row = [] if at is None else at.ravel().tolist()
     return life_values(study, [name], () if name == "life" else row, row if name == "life" else (), None, with_repair)
@@ -291,16 +291,19 @@ def is_timed(study: Study, with_repair: bool = False) -> bool:
 
 
 def has_mean_life(study: Study, with_repair: bool = False) -> bool:
-    return not study.model.phases and is_timed(study, with_repair) and study.router.modules.written.coherent
+    return not study.model.phases and is_timed(study, with_repair) and study.coherent
 
 
 def life_grid(study: Study, with_repair: bool = False, given: float | None = None) -> Array:
     """Round times that run until the reliability is down to about 0.1, or has levelled off."""
     if end := study.mission_time:
         return np.array([*(time for time in round_grid(end) if (given or 0.0) <= time < end), end])
-    if not study.router.modules.written.coherent:
-        marks = [mark for law in study.laws for mark in law.landmarks()]
-        return np.array(round_grid(float(np.median(marks)) if marks else 1.0))
+    if not study.coherent:
+        lives = (block.life for block in study.router.modules.blocks.values())
+        exact = study.has_independent_leaves and study.router.exact_life()
+        laws = study.laws if exact else [study.floats.law(life) for life in lives if isinstance(life, LawSpec)]
+        marks = [mark for law in laws for mark in law.landmarks()]
+        return np.array(round_grid(float(np.median(marks)) if marks else 1.0)[0 if study.router.exact_life() else 1 :])
     if life := study.router.exact_life(with_repair):
         grid = default_times(after_age(life.law, given))
         return grid if given is None else given + np.array(round_grid(grid[-1]))
@@ -332,7 +335,7 @@ def _repair_ignored(study: Study) -> Iterator[str]:
     if study.model.has_repair and study.model.phases:
         yield f"repair is ignored here; {Option('with_repair', True)} counts it"
     elif study.model.has_repair:
-        counted = f"{Option('with_repair', True)} counts it, and " * study.router.modules.written.coherent
+        counted = f"{Option('with_repair', True)} counts it, and " * study.coherent
         yield f"repair is ignored here; {counted}{Command('availability')} gives the share of time up"
 
 

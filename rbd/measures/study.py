@@ -35,6 +35,11 @@ class Study(Problem):
 
         return MissionRouter(self)
 
+    @property
+    def coherent(self) -> bool:
+        """Whether the structure is free of 'not', so that no failure can help it."""
+        return self.router.modules.written.coherent
+
     def refuse_phases(self, what: str) -> None:
         """For a measure of a system that goes on after it has failed."""
         if self.model.phases:

@@ -58,7 +58,7 @@ def time_asked(study: Study, t: float | None) -> tuple[float | None, tuple[str, 
         return checked_time(t), ()
     if not is_timed(study):
         return None, ()
-    if not study.router.modules.written.coherent:
+    if not study.coherent:
         t = float(life_grid(study)[1])
     elif life := study.router.exact_life():
         t = early_time(life.law)

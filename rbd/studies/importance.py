@@ -246,14 +246,23 @@ def _ratios(gradient: Gradient, q: Array, covered: Array, total: float, coherent
 
 
 def conditioned(study: Study, chances: LeafChances) -> tuple[Estimate, list[Estimate], list[Estimate]]:
-    """The system's Q as it is, with each leaf sound, and with each failed, between the worst and the best case."""
+    """The system's Q as it is, with each leaf sound, and with each failed, between the best and the worst case.
+
+    With 'not', the best leaves need not give the best system. But Q is a sum of products that have an R or a Q of each
+    copy, and so is least where both of those are, though they then add up to less than 1.
+    """
     r, q, kind = chances.r, chances.q, chances.error
+    best, worst = (r.high, r.low) if study.coherent else (r.low, r.high)
     ends = []
-    for plan, works, fails in ((chances.plans[-1], r.high, q.low), (chances.plans[0], r.low, q.high)):
-        reverse = ReversePass(as_tree(plan, study.max_memory))
-        gradient = reverse.at(works[:, None], fails[:, None])
-        sound, birnbaum = gradient.sound[: len(works), 0], gradient.birnbaum[: len(works), 0]
-        ends.append((gradient.values.q[reverse.tree.root], sound, sound + birnbaum))
+    for plan, works, fails in ((chances.plans[-1], best, q.low), (chances.plans[0], worst, q.high)):
+        reverse, count = ReversePass(as_tree(plan, study.max_memory)), len(works)
+        sums = np.ones(count) if study.coherent else np.maximum(works + fails, 1e-300)
+        gradient = reverse.at((works / sums)[:, None], (fails / sums)[:, None])
+        copies = np.array(reverse.tree.copies()[:count], float)
+        scale, pinned = np.exp(min(copies @ np.log(sums), 700)), (gradient.sound, gradient.birnbaum)
+        sound, birnbaum = (rows[:count, 0] * scale / sums ** (copies > 0) for rows in pinned)
+        found = gradient.values.q[reverse.tree.root] * scale, sound, sound + birnbaum
+        ends.append([np.minimum(one, 1.0) for one in found])
     total, if_sound, if_failed = (Band.between(*pair)._replace(kind=kind) for pair in zip(*ends, strict=True))
     return total.estimates()[0], if_sound.estimates(), if_failed.estimates()
 

@@ -61,7 +61,7 @@ class Line:
         best = self._tidied(self._best)
         if never <= self.heights[best] + self._tie:
             return math.inf, "grows"
-        return self._placed(best)
+        return self._placed(best) if self._varies else (best if self.whole else start, "flat")
 
     @property
     def _tie(self) -> float:
@@ -148,18 +148,19 @@ class Line:
             place, blur = values.index(best), self._blur()
             near = 1 if self.whole else abs(best) * (0.03 if blur else 1e-10)
             neighbours = [values[other] for other in (place - 1, place + 1) if 0 <= other < len(values)]
-            sides = [
-                one
-                for one in neighbours
-                if abs(one - best) > near and self.heights[one] - height > _ROUNDING + blur / 20
-            ]
-            if not sides or (not best and not self.whole) or (len(neighbours) == 1 and not self.whole):
+            rounding = _ROUNDING + blur / 20
+            sides = [one for one in neighbours if abs(one - best) > near and self.heights[one] - height > rounding]
+            twins = [one for one in values if abs(self.heights[one] - height) <= rounding and one != best]
+            if len(twins) == 1 and twins[0] in neighbours and abs(twins[0] - best) > near:
+                value = self._between(best, twins[0], 0.5)  # two that are level may face each other across a valley
+            elif not sides or (not self.whole and (not best or len(neighbours) == 1)):
                 break
-            widths.append(neighbours[-1] - neighbours[0])
-            side = max(sides, key=lambda one: abs(one - best))
-            value = None if self.whole or blur or widths[-1] > widths[-4] / 2 else self._vertex(best, neighbours, side)
-            if value is None:
-                value = self._between(best, side, 0.5 if self.heights[side] - height > 1e3 else _GOLDEN)
+            else:
+                widths.append(neighbours[-1] - neighbours[0])
+                side = max(sides, key=lambda one: abs(one - best))
+                slow = self.whole or blur or widths[-1] > widths[-4] / 2
+                share = 0.5 if self.heights[side] - height > 1e3 else _GOLDEN
+                value = (None if slow else self._vertex(best, neighbours, side)) or self._between(best, side, share)
             if value in self.heights:
                 break
             best = value if self.at(value) < height else best
@@ -186,8 +187,6 @@ class Line:
         return tidy if is_round and self.at(tidy) <= self.heights[best] + _ROUNDING else best
 
     def _placed(self, best: float) -> tuple[float, End]:
-        if not self._varies:
-            return best, "flat"
         values = sorted(self.heights)
         level = [value for value in values if self.heights[value] <= self.heights[best] + FLAT]
         if self.whole:

@@ -253,8 +253,11 @@ def _search(
     ``errors`` gets the kinds of those that the designs have. All that are sampled have one seed.
     """
     in_standby = any(block.in_standby for block in blocks)
-    coherent = study.router.modules.written.coherent
-    plain = not (in_standby or study.model.demand)  # under a demand, a copy also adds its capacity
+    coherent = study.coherent
+    # A copy in a group with MGL, alpha or phi factors changes the events of all its members.
+    grouped = {block for cause in study.model.common_causes if cause.by_subsets for block in cause.blocks}
+    regrouped = any(block.name in grouped for block in blocks)
+    plain = not (in_standby or regrouped or study.model.demand)  # under a demand, a copy also adds its capacity
     if plain and coherent and errors == {"exact"} and study.has_independent_leaves:
         baseline, odds_goal = _as_probabilities(study, query, aim, goal)
         if baseline:
@@ -269,7 +272,7 @@ def _search(
     unrepaired = query.name in _SURELY_MONOTONE and not query.with_repair
     warm = in_standby and any(block.idle_rate for block in study.model.blocks.values())
     monotone = unrepaired or (query.name in _OF_DOWN_TIME and _copies_leave_others_alone(study))
-    return best_by_trial(loss_of, blocks, goal, clock, monotone=monotone and coherent and not warm)
+    return best_by_trial(loss_of, blocks, goal, clock, monotone=monotone and coherent and not (warm or regrouped))
 
 
 def _copies_leave_others_alone(study: Study) -> bool:

@@ -138,3 +138,25 @@ def test_each_connective_of_open_psa(formula, occurs):
         math.prod(q if on else 1 - q for q, on in zip(chances.values(), state, strict=True)) for state in states
     )
     assert rbd.loads(text).unreliability() == pytest.approx(expected, rel=1e-13)
+
+
+def shared_pair_fails(t):
+    """Two Weibull lives of shape 2 and scale 100 under one load last for their mean."""
+    s = t / 50
+    return 1 - math.exp(-s * s) - math.sqrt(math.pi / 2) * s * math.exp(-s * s / 2) * math.erf(s / math.sqrt(2))
+
+
+def test_importance_over_sampled_leaves_allows_for_errors_either_way():
+    life = "{law: weibull, shape: 2, scale: 100}"
+    text = f"{{blocks: {{A: {life}, B: {life}}}, graph: 'not(sharing(1, 2 * A)) -> sharing(1, 2 * B)'}}"
+    found, q = rbd.loads(text).with_options(tolerance=0.1).importance(88), shared_pair_fails(88)
+    helps, harms = sorted(found.blocks.values(), key=lambda row: row.birnbaum)
+    assert (helps.birnbaum, harms.birnbaum) == pytest.approx((q - 1, q), abs=0.02)
+    corners = [1 + a * b for a in helps.birnbaum_ci for b in harms.birnbaum_ci]
+    assert found.unreliability_ci[0] <= min(corners) < 1 - q * (1 - q) < max(corners) <= found.unreliability_ci[1]
+
+
+def test_times_are_chosen_where_a_leaf_has_no_exact_law():
+    text = "{blocks: {A: {law: weibull, shape: 2, scale: 100}}, graph: 'not(sharing(1, 2 * A))'}"
+    points = rbd.loads(text).with_options(tolerance=0.5).eval().points
+    assert [one.reliability for one in points] == pytest.approx([shared_pair_fails(one.t) for one in points], abs=0.02)

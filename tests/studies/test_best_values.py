@@ -183,3 +183,16 @@ def test_life_cycle_cost_buys_the_copies_that_a_demand_needs():
     blocks = "{a: {mttf: 990, mttr: 10, capacity: 50, cost: 100}}"
     system = rbd.loads(f"{{blocks: {blocks}, graph: a, demand: 100, costs: {{downtime: 10}}}}")
     assert system.optimize(over="1y").copies == {"a": 3}
+
+
+@pytest.mark.parametrize("best", [3, 5, 6, 12, 24, 1.5, -3.0])
+def test_a_valley_between_two_equal_tries_is_found(best):
+    graph = "A -> parallel(x * B)" if isinstance(best, int) else "A"
+    blocks = f"{{A: {{rate: (x - ({best}))^2 + 1}}, B: {{p: 1}}}}"
+    system = rbd.loads(f"{{parameters: {{x: 1}}, blocks: {blocks}, graph: {graph}}}")
+    assert system.solve("x", maximize="mttf").value == pytest.approx(best)
+
+
+def test_a_parameter_that_makes_no_difference_keeps_its_value():
+    system = rbd.loads("{parameters: {x: 1, y: 2}, blocks: {A: {rate: (x - 3)^2 + 1, mttr: y}}, graph: A}")
+    assert system.solve(["x", "y"], maximize="mttf").values == pytest.approx({"x": 3, "y": 2})

@@ -191,3 +191,24 @@ def test_a_block_that_standby_items_share_is_counted_and_paid_for_once():
     best = system.optimize(budget=120, t=100)
     assert system.check().blocks == 3
     assert (best.copies, best.cost) == ({"A": 1, "B": 1, "S": 2}, 120)
+
+
+def test_copies_in_a_group_with_mgl_factors_change_its_events():
+    system = rbd.loads("""
+        blocks: {A: {q: 0.1, cost: 1}, B: {q: 0.05, cost: 1}}
+        common_cause: [{blocks: [A], mgl: [0.2]}]
+        graph: parallel(2 * A) -> B
+    """)
+
+    def reliability(members, valves):
+        """By inclusion and exclusion over the members that work. Each pair has an event of its own."""
+        own, pair = 1 - 0.08, 1 - 0.02 / (members - 1)
+        terms = (
+            (-1) ** k * math.comb(members, k) * own**k * pair ** (math.comb(members, 2) - math.comb(members - k, 2))
+            for k in range(members + 1)
+        )
+        return (1 - math.fsum(terms)) * (1 - 0.05**valves)
+
+    value, copies = max((reliability(2 * a, 9 - 2 * a), {"A": a, "B": 9 - 2 * a}) for a in range(1, 5))
+    best = system.optimize(budget=9)
+    assert (best.copies, best.optimal, best.reliability) == (copies, True, pytest.approx(value, rel=1e-12))

@@ -65,7 +65,7 @@ def closed_form(
     measure = _measure(of)
     if terms not in ("time", "blocks"):
         raise InputError(f"a formula cannot be in '{terms}'", "ask for it in time or in blocks")
-    if (with_repair or measure not in _OF_A_STATE) and not study.router.modules.written.coherent:
+    if (with_repair or measure not in _OF_A_STATE) and not study.coherent:
         asked = "the first failure with repair" if measure in _OF_A_STATE else measure.replace("_", "-")
         remedy = "a failure can make it work again; ask for its reliability or its availability"
         raise Unanswerable(f"{asked} has no meaning for a structure with 'not'", remedy)

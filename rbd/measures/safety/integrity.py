@@ -10,6 +10,7 @@ from rbd.errors import InputError, Mistakes, Unanswerable
 from rbd.estimates import Estimate, ratio
 from rbd.expressions.units import length_in
 from rbd.measures.study import Study
+from rbd.model.connectivity import adjacency, reached
 from rbd.model.model import Description, StateGraph
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings
@@ -73,7 +74,7 @@ def check_function(study: Study, over: float | None) -> None:
     study.refuse_phases("safety integrity")
     if over is not None and not 0 < over < math.inf:
         raise InputError(f"the span to average over is {over:g}", "give a finite time above 0, such as 15y")
-    if not study.router.modules.written.coherent:
+    if not study.coherent:
         raise Unanswerable("a structure with 'not' has no safety integrity: in it, a failure can restore the function")
     mistakes = Mistakes(study.model.file)
     for name, block in study.router.modules.blocks.items() if over is None else ():
@@ -86,9 +87,11 @@ def check_function(study: Study, over: float | None) -> None:
 def never_restored(block: Description, values: Mapping[str, float]) -> tuple[str, str] | None:
     """Why some of its failures stay for good, and what would mend that."""
     if isinstance(graph := block.life, StateGraph):
-        left = {move.tail for move in graph.transitions if move.rate.evaluate(values)}
-        final = next((state for state in graph.states if state not in graph.up | left), None)
-        return (f"nothing leads out of its state '{final}'", "a transition") if final else None
+        moves = ((move.tail, move.head) for move in graph.transitions if move.rate.evaluate(values))
+        following = adjacency(graph.states, moves).__getitem__
+        met = dict.fromkeys(state for start, _ in graph.starts for state in reached(start, following))
+        final = next((state for state in met if graph.up.isdisjoint(reached(state, following))), None)
+        return (f"nothing leads back from its state '{final}'", "a transition") if final else None
     if not has_lifetime(block) or block.replace:
         return None
     hidden = block.hidden.evaluate(values) if block.hidden else 0.0

@@ -75,7 +75,7 @@ def spurious_trip_rate(study: Study) -> Estimate:
 
 def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
     """The measure of the catalogue."""
-    if not study.router.modules.written.coherent:
+    if not study.coherent:
         raise Unanswerable(f"a structure with 'not' has no {name}")
     if study.stand_ins:
         remedy = f"make each lambda_s a parameter, and ask {Command('sensitivity', Option('of', name))}"

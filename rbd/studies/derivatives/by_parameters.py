@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -61,6 +62,8 @@ class ParameterDerivatives:
                     self._variables.moving(_parameters(model, spec, parts[members[0]])), respec
                 )
             self._terms += [(members, terms)] if terms else []
+            singular = (name for partials, _ in terms for name, one in partials.items() if math.isnan(one))
+            self.doubts.refusals |= dict.fromkeys(singular, "an expression in it has none at this value")
 
     def carried(self, weights: Array, t: Array) -> Array:
         """The system's derivatives (variable x time), given those of the system by each leaf (leaf x time)."""

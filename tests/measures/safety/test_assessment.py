@@ -184,3 +184,11 @@ def test_the_command_says_what_the_figures_rest_on(run):
     assert "every 2190 h, finding 60% of the hidden failures" in run("safety model.yaml --assumptions").out
     rows = run("safety model.yaml --csv").out.splitlines()
     assert [row.partition(",")[0] for row in rows] == ["name", "", "sensors", "logic", "final_elements"]
+
+
+@pytest.mark.parametrize("more", ["", ", 'b -> c: 1', 'c -> b: 1'"])
+def test_a_state_graph_that_stays_down_has_no_settled_cycle(more):
+    text = "{blocks: {A: {states: {up: [a], start: a, transitions: ['a -> b: 1e-5'%s]}}}, graph: A}"
+    with pytest.raises(rbd.InputError, match="nothing leads back from its state 'b'"):
+        rbd.loads(text % more).safety()
+    assert rbd.loads(text % f"{more}, 'b -> a: 1e-2'").safety().pfd_avg == pytest.approx(2 / 1002 if more else 1 / 1001)
