@@ -7,7 +7,7 @@ import random
 
 from rbd.behaviour.crews import QUEUE
 from rbd.behaviour.draft import SOUND, Draft
-from rbd.behaviour.form import FAILURE, UP, Component, Copies, Join, Rate, Served
+from rbd.behaviour.form import FAILURE, REPAIR, UP, Component, Copies, Join, Rate, Served
 from rbd.behaviour.roles import RUNNING
 from rbd.behaviour.terms import Sum, Total, Within
 from rbd.solvers.markov.dynamics import Dynamics, State
@@ -28,7 +28,8 @@ def fewest_states(system: Component, until_down: bool) -> int:
     sets = {line: _sets(system, system, line, up_only) for line in lines}
     in_line = [_orders(some, servers) for (_, servers), some in sets.items()]
     in_line += [] if up_only else [_with_priorities(sets, queue) for queue in {join.queue for join, _ in lines}]
-    return max(_while_up(system) if up_only else _combinations(system), *in_line, 1)
+    shelves = () if until_down else (_parts_for(block, system) for block in _blocks(system))
+    return max(_while_up(system) if up_only else _combinations(system), *in_line, *shelves, 1)
 
 
 def is_vast(dynamics: Dynamics, state: State, most_states: int) -> bool:
@@ -90,6 +91,12 @@ def _voters(component: Component) -> tuple[list[Copies], int]:
 
 def _blocks(component: Component) -> set[Component]:
     return set[Component]().union(*(_blocks(child.component) for child in component.children)) or {component}
+
+
+def _parts_for(block: Component, system: Component) -> int:
+    """On its shelf at the start. A block that fails and is repaired can use up any number before the next delivery."""
+    shelves = (value for name, value in system.variables if any(one.delay == Served(name) for one in block.transitions))
+    return max(shelves, default=0) if _fails_freely(block) and REPAIR in block.labels(Rate) else 0
 
 
 def _line(block: Component, system: Component) -> Line | None:

@@ -37,8 +37,9 @@ def pairs(count, function, **keys):
         *(run_plant(seed, size=4).text for seed in range(12)),
         pairs(3, "parallel"),
         pairs(2, "parallel", stock={"count": 0, "lead_time": 1}),
+        pairs(1, "parallel", stock={"count": 12, "lead_time": 1}),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_neither_sign_overstates_a_chain(text, until_down):
     compiled = behaviour(text)
@@ -49,6 +50,11 @@ def test_neither_sign_overstates_a_chain(text, until_down):
 def test_the_orders_in_a_queue_are_counted_beforehand():
     """One of six is in repair, and any of the other five wait: those of one priority in any order."""
     assert fewest_states(behaviour(pairs(3, "parallel")).system.component, False) == 6 * (1 + 2 + 2) * (1 + 3 + 6 + 6)
+
+
+def test_a_shelf_has_a_state_for_each_of_its_parts():
+    compiled = behaviour(pairs(1, "parallel", stock={"count": 10**9, "lead_time": 1}))
+    assert fewest_states(compiled.system.component, False) == 10**9
 
 
 def test_a_walk_tells_that_twenty_spares_at_one_crew_are_too_many():
