@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from rbd.errors import InputError, Mistakes, line_of
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
 from rbd.laws.reading import read_inner_law, read_law
+from rbd.model.assembly import Unit
 from rbd.model.model import Description, Replacement, Stock
+from rbd.model.proof_tests import first_test
 from rbd.model.ranges import read_setting
 from rbd.model.shapes import as_mapping, check_keys
 
@@ -80,3 +83,22 @@ def maintenance_settings(description: Description) -> Iterator[tuple[str, Expres
     """The values inside ``replace`` and ``stock``, by key."""
     for part, keys in ((description.replace, REPLACE_SETTINGS), (description.stock, ("count", "cost"))):
         yield from ((key, value) for key in keys if (value := getattr(part, key, None)))
+
+
+class Occasion(NamedTuple):
+    """A test or a replacement by the calendar, in numbers."""
+
+    first: float
+    period: float
+    duration: float
+    takes_down: bool
+
+
+def occasions_of(block: Description, unit: Unit, values: Mapping[str, float]) -> Iterator[Occasion]:
+    """Those of one physical block."""
+    plans = [(first_test(test, unit), test.every, test.duration, test.available) for test in block.tests]
+    if block.replace and block.replace.every:
+        plans.append((block.replace.every, block.replace.every, block.replace.duration, False))
+    for first, every, duration, available in plans:
+        length = duration.evaluate(values) if duration else 0.0
+        yield Occasion(first.evaluate(values), every.evaluate(values), length, length > 0 and not available)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +19,46 @@ MOST_ROUNDS = 512
 """A common cycle is short if it is at most so many times the longest period."""
 
 
-class CalendarLimit(LimitError):
-    """Calendars that cannot be followed exactly, which shows only while they are. Its text can follow "because"."""
+Times = Sequence[tuple[float, float | None]]
+"""The first instant of each calendar, and its period; None if it rings only once."""
+
+
+class Calendars(NamedTuple):
+    """Some that repeat together after a ``cycle``; None if they do not, or if only their start is of interest.
+
+    >>> tests = Calendars([(5, 2), (3, 3)], 6)
+    >>> tests.until(7), tests.settled(6)
+    (array([3., 5., 6., 7.]), array([1., 3., 5., 6.]))
+    """
+
+    times: Times
+    cycle: float | None = None
+    pace: float = 0.0
+    """A bound on the rates at which things settle after each instant."""
+
+    def rings(self, end: float) -> float:
+        """How often they ring, all told, up to a time. It costs nothing, however often that is."""
+        return sum(_rings(self.times, end))
+
+    def until(self, end: float) -> Array:
+        """Their instants above 0 and up to a time."""
+        each = zip(self.times, _rings(self.times, end), strict=True)
+        instants = np.concatenate([[], *(first + (period or 0) * np.arange(count) for (first, period), count in each)])
+        return distinct(instants[instants > 0])
+
+    def settled(self, span: float) -> Array:
+        """The same long after the start, from the beginning of a cycle on."""
+        return Calendars([(settled(first, period), period) for first, period in self.times if period]).until(span)
+
+
+def by_cycle(times: Times, pace: float) -> dict[float, Calendars]:
+    """Those that repeat, in groups that have a short common cycle, the longest first."""
+    cycle_of = common_cycles(period for _, period in times if period)
+    cycles = sorted(set(cycle_of.values()), reverse=True)
+    return {
+        cycle: Calendars([one for one in times if one[1] and cycle_of[one[1]] == cycle], cycle, pace)
+        for cycle in cycles
+    }
 
 
 def ratio_of(first: float, second: float, most: int = MOST_ROUNDS) -> tuple[int, int] | None:
@@ -60,16 +99,15 @@ def common_cycles(periods: Iterable[float], most: int = MOST_ROUNDS) -> dict[flo
     return {period: cycle for cycle, some in zip(cycles, members, strict=True) for period in some}
 
 
-def timetable(calendars: Sequence[tuple[float, float | None]], end: float) -> tuple[Array, list[tuple[int, ...]]]:
+def timetable(calendars: Times, end: float) -> tuple[Array, list[tuple[int, ...]]]:
     """The instants from 0 to ``end`` of calendars (first, period), and which of those ring at each.
 
     >>> timetable([(2, 2), (1, 3)], 4)
     (array([1., 2., 4.]), [(1,), (0,), (0, 1)])
     """
-    end *= 1 + SAME
-    counts = [0 if first > end else (end - first) // period + 1 if period else 1 for first, period in calendars]
+    counts = _rings(calendars, end)
     if not sum(counts) <= MOST_INSTANTS:
-        raise CalendarLimit(f"it takes in more than {MOST_INSTANTS:,} tests or replacements")
+        raise LimitError(too_many(MOST_INSTANTS))
     rings = sorted(
         (first + step * (period or 0.0), number)
         for number, ((first, period), count) in enumerate(zip(calendars, counts, strict=True))
@@ -85,6 +123,16 @@ def timetable(calendars: Sequence[tuple[float, float | None]], end: float) -> tu
             times.append(time)
             ringing.append((number,))
     return np.array(times, float), ringing
+
+
+def _rings(calendars: Times, end: float) -> list[float]:
+    end *= 1 + SAME
+    return [0 if first > end else (end - first) // period + 1 if period else 1 for first, period in calendars]
+
+
+def too_many(most: int) -> str:
+    """Words that can follow "because"."""
+    return f"it takes in more than {most:,} tests or replacements"
 
 
 def settled(first: float, period: float) -> float:
@@ -105,7 +153,7 @@ def latest(instants: Array, t: Array, period: float | None = None) -> tuple[NDAr
 def repeated(instants: Array, period: float, end: float) -> Array:
     """Those of one period and of all later ones, above 0 and up to ``end``."""
     if not len(instants) * end / period <= 10 * MOST_INSTANTS:
-        raise CalendarLimit(f"it takes in more than {10 * MOST_INSTANTS:,} tests or replacements")
+        raise LimitError(too_many(10 * MOST_INSTANTS))
     times = (period * np.arange(end * (1 + SAME) // period + 1)[:, None] + instants).ravel()
     return np.asarray(times[(times > 0) & (times <= end * (1 + SAME))])
 

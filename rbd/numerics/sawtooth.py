@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from rbd.numerics.arrays import Array
-from rbd.numerics.periods import SAME, CalendarLimit, distinct, repeated
+from rbd.numerics.periods import SAME, distinct, repeated
 from rbd.numerics.quadrature import NODES, TO_COEFFICIENTS, Panels, refine, roughness
 
 TOLERANCE = 1e-9
 MOST_PHASES = 3000
-_GAUSS = {count: np.polynomial.legendre.leggauss(count) for count in (3, 5)}
-_MOST_MEETINGS = 24
+MOST_STRETCHES = 40_000
+"""Between two instants, in all phases together."""
+_FEWEST_PHASES = 7
 _RELAXED = 20.0
 """So many time constants after a jump, one panel ends and the next begins."""
+_LAYER = 12.0
+"""The same for the phases."""
+_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 def panels_between(
@@ -70,39 +75,53 @@ def peak_of(values: Array) -> Array:
     return np.asarray(np.maximum(best.max(axis=-1), np.minimum(between, 1.0) * inside))
 
 
-def phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> list[tuple[float, list[float]]]:
+def phases(
+    cycles: Sequence[float], instants: Sequence[Array], pace: float, most: float = math.inf
+) -> list[tuple[float, list[float]]]:
     """A rule for the mean over all the ways in which cycles can be out of step: weights, and a delay for each cycle.
 
     The first is never delayed. A mean over time is smooth in the delays except where two ``instants`` meet, so the
     rule is Gauss's between those meetings. Delays just beside them are added without weight, since peaks lie there.
+    It is empty if it would have more than ``most`` entries.
     """
     rule = [(1.0, [0.0])]
     for cycle, own in zip(cycles[1:], instants[1:], strict=True):
-        longer = []
+        longer: list[tuple[float, list[float]]] = []
         for weight, delays in rule:
             earlier = zip(instants, delays, cycles, strict=False)
             others = np.concatenate(
                 [[0.0, cycles[0]], *(repeated((some + delay) % span, span, cycles[0]) for some, delay, span in earlier)]
             )
-            meetings = np.unique(np.round(np.subtract.outer(others, own) / cycle % 1, 10) % 1)
-            meetings = meetings[:: -(-len(meetings) // _MOST_MEETINGS)] * cycle
+            meetings = np.unique(np.round(np.subtract.outer(others, own) / cycle % 1, 10) % 1) * cycle
+            if len(longer) + _FEWEST_PHASES * len(meetings) > most:
+                return []
             edges = np.append(meetings, meetings[0] + cycle)
-            near = _RELAXED / max(pace, 1e-300) if len(cycles) == 2 else math.inf
             nodes, shares = map(
-                list, zip(*(one for span in pairwise(edges) for one in _gauss(*span, near)), strict=True)
+                list, zip(*(one for span in pairwise(edges) for one in _gauss(*span, pace)), strict=True)
             )
             nodes += [meeting + side * 1e-8 * cycle for meeting in meetings for side in (-1, 1)]
             shares = [*(share / cycle for share in shares), *[0.0] * (2 * len(meetings))]
             longer += [(weight * share, [*delays, node % cycle]) for share, node in zip(shares, nodes, strict=True)]
-        if len(rule := longer) > MOST_PHASES:
-            listed = ", ".join(f"{cycle:g}" for cycle in cycles)
-            raise CalendarLimit(f"the cycles {listed} have too many ways of being out of step")
+        rule = longer
     return rule
 
 
-def _gauss(low: float, high: float, near: float) -> Iterator[tuple[float, float]]:
-    """Nodes and weights. So ``near`` to the ends, where repairs after two tests overlap, it has nodes of their own."""
-    apart = [(low, low + near, 3), (low + near, high - near, 5), (high - near, high, 3)]
-    for start, end, count in apart if high - low > 4 * near else [(low, high, 5)]:
-        positions, weights = _GAUSS[count]
+def why_no_phases(cycles: Sequence[float], instants: Sequence[Array], pace: float) -> str:
+    """Empty unless a mean over the ``phases`` would take too long. The words can follow "because"."""
+    stretches = sum(len(some) * cycles[0] / cycle for some, cycle in zip(instants, cycles, strict=True))
+    if stretches * _FEWEST_PHASES <= MOST_STRETCHES:
+        if not (rule := phases(cycles, instants, pace, MOST_PHASES)):
+            return f"the cycles {', '.join(f'{cycle:g}' for cycle in cycles)} have too many ways of being out of step"
+        if stretches * len(rule) <= MOST_STRETCHES:
+            return ""
+    return f"the cycles {cycles[0]:g} and {cycles[-1]:g} drift, and hold too many tests to follow"
+
+
+def _gauss(low: float, high: float, pace: float) -> Iterator[tuple[float, float]]:
+    """Nodes and weights. They crowd towards the ends, where the repairs after two tests overlap."""
+    layers = (high - low) * pace / _LAYER
+    depths = _LAYER / pace * 8.0 ** np.arange(math.log(layers / 2.2, 8)) if layers > 2.2 else np.zeros(0)
+    for start, end in pairwise([low, *(low + depths), *(high - depths[::-1]), high]):
+        quickest = pace / max(1.0, 5 * min(start - low, high - end) * pace / _LAYER)  # that has not died away here
+        positions, weights = _legendre(max(5, 4 + int((end - start) * quickest / 3)))
         yield from zip(start + (end - start) / 2 * (1 + positions), (end - start) / 2 * weights, strict=True)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from rbd.behaviour.arithmetic import Floats
 from rbd.display import counted
@@ -15,12 +16,16 @@ from rbd.laws.stages import StagesSpec
 from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, copies_in
 from rbd.model.lives import blaming, block_of, law_key
 from rbd.model.model import Model
+from rbd.numerics.periods import Calendars
 from rbd.routing.findings import Route
 from rbd.routing.leaves import PlainBlocks, place_of
 from rbd.routing.modules import Partition
 from rbd.routing.solvers import Choice, choose
 from rbd.solvers.closed import blocks
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Question, Refusal, Solver
+
+if TYPE_CHECKING:
+    from rbd.routing.calendars import LongRun
 
 _BY_THE_CALENDAR = frozenset({"test", "replace.every"})
 SECONDS_FOR_BOUNDS = 1.0
@@ -134,6 +139,27 @@ class Assignment:
         """The modules that follow a calendar, and of which only the means over its cycle will be known."""
         chosen = zip(self.modules, self.choices, strict=True)
         return [one for one, choice in chosen if choice.offer.error == "ci" and one.features & _BY_THE_CALENDAR]
+
+    @property
+    def out_of_step(self) -> Module | None:
+        """A sampled module has only its means, which will not do where its calendar keeps step with another's."""
+        return next((one for one in self.sampled_calendars if not one.whole), None)
+
+    @cached_property
+    def calendars(self) -> dict[int, tuple[Calendars, ...]]:
+        """By row, as they are offered."""
+        return {
+            row: offer.calendars for row, (_, offer) in enumerate(self.choices, len(self.blocks)) if offer.calendars
+        }
+
+    @cached_property
+    def long_run(self) -> LongRun | Refusal:
+        """How the steady state is to be averaged over the modules' calendars."""
+        from rbd.routing.calendars import long_run_of
+
+        partition = self.partition
+        divisible = self.calendars and self.error == "exact" and partition.outer.coherent
+        return long_run_of(self.calendars, self.rows, partition.plan if divisible else None)
 
     @cached_property
     def copies(self) -> list[int]:

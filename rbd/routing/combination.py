@@ -18,7 +18,7 @@ from rbd.laws.law import Array, Curves
 from rbd.numerics.periods import SAME
 from rbd.solvers.closed.blocks import RepairedBlocks
 from rbd.solvers.contract import Answer, Process
-from rbd.structure.instants import Change
+from rbd.structure.instants import Change, falls
 from rbd.structure.numbers import NumericPass
 from rbd.structure.plan import Plan
 
@@ -77,10 +77,15 @@ class ModuleCurves:
             chances[row] = process.outages(t)
         return chances
 
-    def changes(self, t: Array, outages: Array) -> list[Change]:
-        """For each end, what becomes of the modules at these instants."""
-        ends = zip(self.at(t * (1 - 10 * SAME)), self.at(t), strict=True)
-        return [Change.between(Curves(*before), Curves(*after), outages) for before, after in ends]
+    def around(self, t: Array) -> Array:
+        """Three tables: just before these instants, just after them, and one that is filled with the ``outages``."""
+        after = self.at(t)
+        return np.array([self.at(t * (1 - 10 * SAME)), after, np.broadcast_to(self.outages(t), after.shape)])
+
+
+def changes(around: Array) -> list[Change]:
+    """For each end, what becomes of the modules at some instants."""
+    return [Change.between(Curves(*before), Curves(*after), down[UP]) for before, after, down in around.swapaxes(0, 1)]
 
 
 def _ends_of(answer: Answer, t: Array, apparent: bool) -> Array:
@@ -122,6 +127,11 @@ class Combination:
         whole[:, FLOW] = np.maximum(whole[:, FLOW], 0.0) if self.coherent and not self.plans[1:] else np.nan
         return whole
 
+    def falls(self, around: Array) -> Array:
+        """The chance that it is up just before an instant and down just after: end x instant."""
+        found = np.array([falls(self.plans[0], change, self.rows) for change in changes(around)])
+        return found if self.error == "exact" else np.array([found[VALUE], found.min(axis=0), found.max(axis=0)])
+
     def _with_ends(self, table: Array) -> Array:
         value, low, high = table
         whole = np.array([self._pass(0, value)] * 3)
@@ -141,11 +151,6 @@ class Combination:
         sums = np.maximum(curves[UP] + curves[DOWN], 1e-300)
         with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray(self._pass(plan, curves / sums) * np.exp(self._copies[plan] @ np.log(sums)))
-
-    @property
-    def copies(self) -> Array:
-        """Of each module."""
-        return self._copies[0]
 
     @cached_property
     def _copies(self) -> list[Array]:

@@ -21,7 +21,7 @@ from rbd.model.assembly import GROUPS, Leaf, Part, Unit, copies_in, items_of, un
 from rbd.model.connectivity import overlapping
 from rbd.model.proof_tests import TEST_FLAGS, TEST_SETTINGS
 from rbd.routing.assignment import Assignment
-from rbd.routing.combination import DOWN, STEADY_NAMES, VALUE, ModuleCurves
+from rbd.routing.combination import DOWN, STEADY_NAMES, VALUE, ModuleCurves, changes
 from rbd.routing.modules import Partition
 from rbd.routing.problem import Problem
 from rbd.routing.solvers import QUICK
@@ -95,8 +95,13 @@ class Conditioning(Solver):
             return Refusal("")
         if max(chain.cells for chain in chains) > MOST_CELLS:
             return Refusal("")
+        calendars = [one for choice in others.choices for one in choice.offer.calendars]
+        for jumps in (chain.jumps(question) for chain in chains):
+            if isinstance(jumps, Refusal):
+                return jumps
+            calendars += jumps
         self._prepared[module] = _Prepared(numbers, chains, others)
-        return Offer("exact", QUICK, sum(chain.space.size for chain in chains))
+        return Offer("exact", QUICK, sum(chain.space.size for chain in chains), tuple(calendars))
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         numbers, groups, others = self._prepared.pop(module)
@@ -192,7 +197,7 @@ class _Conditioned(Process):
         taken_down, found = self.others.outages(t), np.zeros(len(t))
         when = np.any([taken_down.any(axis=0), *((one[:, 1] != one[:, 2]).any(axis=0) for one in groups)], axis=0)
         for some in filter(len, self._batches(np.flatnonzero(when))):
-            others = np.array(self.others.changes(t[some], taken_down[:, some])[VALUE].orders())
+            others = np.array(changes(self.others.around(t[some]))[VALUE].orders())
             chances = [one[..., some].reshape(len(one), -1) for one in groups]
             found[some] = falls_in_either_order(_mean(self._given(others), chances)[DOWN])
         return found

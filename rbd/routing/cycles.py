@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.laws.law import Array
-from rbd.numerics.periods import CalendarLimit, distinct
+from rbd.numerics.periods import distinct
 from rbd.numerics.quadrature import Panels
 from rbd.numerics.sawtooth import TOLERANCE, inner_times, panels_between, peak_of
 from rbd.routing.combination import DOWN, FLOW, UP, VALUE, Combination
-from rbd.structure.instants import falls
 
-MOST_BREAKS = 30_000
 BREAKS_AT_ONCE = 1000
 
 
@@ -30,7 +28,7 @@ class Means(NamedTuple):
 
 def span_mean(system: Combination, span: float, apparent: bool = False) -> Means:
     """From time 0 on: the mean and the peak of the system's own curves, never a product of the modules' means."""
-    breaks = _breaks(system, span, MOST_BREAKS)
+    breaks = _breaks(system, span)
     ends = [0.0, *breaks[BREAKS_AT_ONCE : -BREAKS_AT_ONCE // 2 : BREAKS_AT_ONCE], span]
     sums, peaks = [], []
     for start, end in pairwise(ends):
@@ -46,7 +44,7 @@ def span_mean(system: Combination, span: float, apparent: bool = False) -> Means
 
 def discounted_mean(system: Combination, span: float, discount: float) -> Array:
     """The means of the two chances from time 0 on, each moment weighted by its present value: end x curve."""
-    panels = _panels(system, _breaks(system, span, MOST_BREAKS // 3), np.array([span]), [UP, DOWN], discount=discount)
+    panels = _panels(system, _breaks(system, span), np.array([span]), [UP, DOWN], discount=discount)
     return np.asarray(panels.integrals(panels.values).sum(axis=-1) * discount / -np.expm1(-discount * span))
 
 
@@ -55,27 +53,23 @@ def expected_failures(system: Combination, t: Array) -> Array:
     ends = np.unique(t[t > 0])
     if not len(ends):
         return np.zeros((len(system.at(np.zeros(1))), len(t)))
-    panels = _panels(system, _breaks(system, float(ends[-1]), MOST_BREAKS // 3), ends, [FLOW])
+    panels = _panels(system, _breaks(system, float(ends[-1])), ends, [FLOW])
     sums = np.cumsum(panels.integrals(panels.values[:, FLOW]) + _outages(system, panels.high), axis=-1)
     return np.asarray(np.pad(sums, ((0, 0), (1, 0)))[:, np.searchsorted(panels.high, t, "right")])
 
 
 def _outages(system: Combination, t: Array) -> Array:
-    """The system failures at exactly these times: end x time. It is up just before each, and down just after."""
-    taken_down = system.modules.outages(t)
-    if not (when := taken_down.any(axis=0)).any():
+    """The system failures at exactly these times: end x time."""
+    if not (when := system.modules.outages(t).any(axis=0)).any():
         return np.zeros((1, len(t)))
-    changes = system.modules.changes(t[when], taken_down[:, when])
-    found = np.zeros((3 if system.error != "exact" else 1, len(t)))
-    found[: len(changes), when] = [falls(system.plans[0], change, system.rows) for change in changes]
-    return np.array([found[VALUE], found.min(axis=0), found.max(axis=0)][: len(found)])
+    falls = system.falls(system.modules.around(t[when]))
+    found = np.zeros((len(falls), len(t)))
+    found[:, when] = falls
+    return found
 
 
-def _breaks(system: Combination, end: float, most: int) -> Array:
-    breaks = distinct(np.concatenate([np.zeros(0), *(one.breaks(end) for one in system.modules.processes.values())]))
-    if len(breaks) > most:
-        raise CalendarLimit(f"it takes in {len(breaks):,} tests or replacements, and the limit is {most:,}")
-    return breaks
+def _breaks(system: Combination, end: float) -> Array:
+    return distinct(np.concatenate([np.zeros(0), *(one.breaks(end) for one in system.modules.processes.values())]))
 
 
 def _panels(

@@ -8,15 +8,16 @@ left to it, and the system is followed through G alone.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from rbd.laws.law import Array, Curves
-from rbd.numerics.periods import SAME, distinct, repeated
+from rbd.numerics.periods import SAME, Calendars, distinct, repeated
 from rbd.routing.combination import Combination, ModuleCurves
 from rbd.routing.cycles import Means, span_mean
 from rbd.solvers.contract import Process
@@ -25,33 +26,45 @@ MOST_PARTS = 20_000
 """Into which the common measure may divide the shortest cycle."""
 
 
-def folded_mean(system: Combination, most_stretches: int) -> Means | None:
-    """None if the cycles have no common measure, or if all folds together have more stretches between tests."""
-    modules = system.modules
-    timed = {row: process for row, process in modules.processes.items() if process.cycles}
-    if system.error != "exact" or not system.coherent or any(process.cycles[1:] for process in timed.values()):
+class Folding(NamedTuple):
+    """Each module is averaged over its ``folds``, and the system followed through the ``span``, which is G."""
+
+    folds: dict[int, int]
+    span: float
+    stretches: float
+    """Between two instants, in all folds together."""
+
+
+def folding_of(calendars: Mapping[int, Sequence[Calendars]], copies: Mapping[int, int]) -> Folding | None:
+    """For modules by their rows. None if their cycles have no common measure."""
+    cycles = {row: one.cycle for row, some in calendars.items() for one in some if one.cycle}
+    if any(one.cycle != cycles[row] for row, some in calendars.items() for one in some):
         return None
-    shortest = min(process.cycles[0] for process in timed.values())
-    exact = {row: process.cycles[0] / shortest for row, process in timed.items()}
-    ratios = {row: Fraction(ratio).limit_denominator(MOST_PARTS) for row, ratio in exact.items()}
-    if not all(math.isclose(ratios[row], exact[row], rel_tol=SAME / 10) for row in timed):
+    shortest = min(cycles.values())
+    ratios = {row: Fraction(cycle / shortest).limit_denominator(MOST_PARTS) for row, cycle in cycles.items()}
+    if not all(math.isclose(ratios[row], cycle / shortest, rel_tol=SAME / 10) for row, cycle in cycles.items()):
         return None
     parts = math.lcm(*(ratio.denominator for ratio in ratios.values()))
     lengths = {row: int(ratio * parts) for row, ratio in ratios.items()}
-    every = [length for row, length in lengths.items() for _ in range(min(int(system.copies[row]), 2))]
+    every = [length for row, length in lengths.items() for _ in range(min(copies[row], 2))]
     common = math.lcm(*(math.gcd(*pair) for pair in combinations(every, 2)))
     folds = {row: length // math.gcd(length, common) for row, length in lengths.items()}
-    counts = (common / math.gcd(lengths[row], common) * len(one.instants(one.cycles[0])) for row, one in timed.items())
-    if sum(counts) * sum(folds.values()) > most_stretches:
-        return None
+    rounds = {row: common / math.gcd(length, common) for row, length in lengths.items()}
+    instants = sum(rounds[row] * len(one.settled(cycles[row])) for row, some in calendars.items() for one in some)
+    return Folding(folds, common * shortest / parts, instants * sum(folds.values()))
+
+
+def folded_mean(system: Combination, folds: Mapping[int, int], span: float) -> Means:
+    """``folds`` is by the rows of this system's modules."""
+    modules = system.modules
 
     def mean(highest: bool) -> Means:
         answers = [
-            replace(answer, process=_Folded(timed[row], folds[row], highest)) if row in timed else answer
+            replace(answer, process=_Folded(modules.processes[row], folds[row], highest)) if row in folds else answer
             for row, answer in enumerate(modules.answers, len(modules.blocks))
         ]
         folded = Combination(system.plans, system.rows, ModuleCurves(modules.blocks, answers, True), True)
-        return span_mean(folded, common * shortest / parts, apparent=not highest)
+        return span_mean(folded, span, apparent=not highest)
 
     return mean(False)._replace(peak=mean(True).peak)
 

@@ -13,11 +13,11 @@ from rbd.behaviour.form import APPARENTLY_UP, UP
 from rbd.behaviour.terms import Total
 from rbd.laws.law import Array
 from rbd.model.assembly import Assembly, Gate, Leaf
-from rbd.numerics.periods import latest
-from rbd.solvers.contract import Module
+from rbd.numerics.periods import Calendars, latest
+from rbd.solvers.contract import Module, Question, Refusal
 from rbd.solvers.markov.chain import Indices
 from rbd.solvers.markov.periodic.process import Drifting, Followed, JumpChain, from_new, instants_of, long_run
-from rbd.solvers.markov.periodic.solver import calendars_of
+from rbd.solvers.markov.periodic.solver import calendars_of, jumps_of
 from rbd.solvers.markov.statespace import explore
 from rbd.solvers.markov.steady import limit
 from rbd.solvers.markov.transient import Transient
@@ -54,6 +54,9 @@ class Members:
     @property
     def cells(self) -> int:
         return int(self.space.size * (2 * self.patterns + self.falls.shape[1]))
+
+    def jumps(self, question: Question) -> tuple[Calendars, ...] | Refusal:
+        return jumps_of(self.space, self._calendars, question)
 
     def _numbered(self, counts: Indices) -> Indices:
         return np.asarray(np.ravel_multi_index(tuple(counts), self.shape))

@@ -10,9 +10,11 @@ from rbd.estimates import Band, Estimate
 from rbd.laws.law import Array
 from rbd.routing import cycles, long_run
 from rbd.routing.assignment import Assignment
+from rbd.routing.calendars import MOST_BREAKS, MOST_BREAKS_AT_ONCE, LongRun, too_long
 from rbd.routing.combination import DOWN, FLOW, HIGH, LOW, UP, VALUE, Combination, ModuleCurves
+from rbd.routing.handovers import handover_notes
 from rbd.solvers.closed.blocks import RepairedBlocks
-from rbd.solvers.contract import Answer, Kind, Question
+from rbd.solvers.contract import Answer, Kind, Question, Refusal
 from rbd.structure.plan import Plan
 
 _ALWAYS_UP = Answer(
@@ -30,6 +32,28 @@ _ALWAYS_UP = Answer(
 def module_curves(assignment: Assignment, answers: Sequence[Answer], settled: bool) -> ModuleCurves:
     blocks = RepairedBlocks(assignment.partition.problem.model, assignment.floats, assignment.blocks)
     return ModuleCurves(blocks, answers if answers or assignment.blocks else [_ALWAYS_UP], settled)
+
+
+def unfollowed(assignment: Assignment, question: Question) -> Refusal | None:
+    """Why the calendars that the modules are offered with hold too many instants for this question."""
+    if question.kind is Kind.STEADY:
+        return assignment.long_run if isinstance(assignment.long_run, Refusal) else None
+    if question.kind is not Kind.SPAN and not _counts_failures(assignment, question):
+        return None
+    most = MOST_BREAKS if question.kind is Kind.SPAN and not question.discount else MOST_BREAKS_AT_ONCE
+    return too_long((one for some in assignment.calendars.values() for one in some), question.horizon, most)
+
+
+def notes_on(assignment: Assignment, question: Question) -> tuple[str, ...]:
+    """Where putting the modules together is less exact than they are."""
+    counted = question.kind in (Kind.STEADY, Kind.SPAN) or _counts_failures(assignment, question)
+    return handover_notes(assignment) if assignment.calendars and counted else ()
+
+
+def _counts_failures(assignment: Assignment, question: Question) -> bool:
+    """Only an exact and coherent structure has a flow of failures."""
+    asked = question.kind is Kind.OVER_TIME and "expected_failures" in question.wanted | question.also
+    return asked and assignment.partition.outer.coherent and assignment.partition.plan is not None
 
 
 def repaired_values(
@@ -53,7 +77,7 @@ def repaired_values(
     elif question.kind is Kind.OVER_TIME:
         curves = system.at(t)
         found = {"availability": curves[:, UP], "unavailability": curves[:, DOWN], "failure_flow": curves[:, FLOW]}
-        if "expected_failures" in question.wanted | question.also and not np.isnan(curves[:, FLOW]).all():
+        if _counts_failures(assignment, question) and not np.isnan(curves[:, FLOW]).all():
             found["expected_failures"] = cycles.expected_failures(system, t)
     elif question.span is not None and question.discount:
         means = cycles.discounted_mean(system, question.span, question.discount)
@@ -61,7 +85,10 @@ def repaired_values(
     elif question.span is not None:
         found = cycles.span_mean(system, question.span)._asdict()
     else:
-        found = long_run.settled_mean(system)._asdict()
+        offered = {(row, one.cycle) for row, some in assignment.calendars.items() for one in some}
+        assert offered == {(row, cycle) for row, process in modules.processes.items() for cycle in process.cycles}
+        assert isinstance(assignment.long_run, LongRun)
+        found = long_run.settled_mean(system, assignment.long_run)._asdict()
         if assignment.sampled_calendars:
             del found["peak"]
     return {

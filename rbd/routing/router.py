@@ -17,7 +17,6 @@ from rbd.laws.batch import LawBatch
 from rbd.laws.constant import NEVER_FAILS
 from rbd.laws.law import Array, Law
 from rbd.model.assembly import Assembly, Gate, Part
-from rbd.numerics.periods import CalendarLimit
 from rbd.remedies import Option
 from rbd.routing.assignment import Assignment
 from rbd.routing.findings import STRUCTURE_BOUNDS, Findings, Route
@@ -107,7 +106,7 @@ class Router:
             return None
         sampling = self.problem.accepted_error is not None
         assignment = self._assignment(question, budget, sampling, range(len(partition.inner)))
-        if assignment.refused or self._out_of_step(assignment):
+        if assignment.refused or assignment.out_of_step:
             return None
         if not sampling and (assignment.error != "exact" or partition.plan is None):
             self.ask(question)  # which refuses bounds that are too far apart
@@ -166,18 +165,14 @@ class Router:
         if question.kind in LIVES and (life := self._exact_life(question)):
             return Findings(exact_values(life.law, question), life.routes, life.method)
         if question not in self._found:
-            try:
-                self._found[question] = self._reached(question)
-            except CalendarLimit as limit:
-                refused = self.modules.whole(question.kind), Refusal(str(limit))
-                self._found[question] = self._instead(question, refused, self._budget())
+            self._found[question] = self._reached(question)
         return self._found[question]
 
     def forecast(self, kind: Kind) -> tuple[Route, ...]:
         """The routes that a question would take, with a tolerance if it needs one. No module is solved."""
         question, partition = Question(kind, times=(1.0,)), self._partition(kind)
         assignment = self._assignment(question, self._budget(), kind in _SAMPLED_BY_MODULE, range(len(partition.inner)))
-        if not (refused := assignment.refused or self._out_of_step(assignment)):
+        if not (refused := self._refused(assignment, question)):
             return assignment.routes()
         if sampler := self._sampler(question):
             return (Route(self.modules.whole(kind).name, sampler.solver.title, sampler.offer.error),)
@@ -190,8 +185,7 @@ class Router:
         cached = self._lives.get(question.kind)
         by_module = tolerance is not None and question.kind in _SAMPLED_BY_MODULE
         assignment = cached if isinstance(cached, Assignment) else self._assignment(question, budget, by_module)
-        refused = assignment.refused or (question.kind is not Kind.REWARDS and self._out_of_step(assignment))
-        if refused:
+        if refused := self._refused(assignment, question):
             return self._instead(question, refused, budget)
         sampled = sum(choice.offer.error == "ci" for choice in assignment.choices)
         if question.kind is Kind.REWARDS and sampled > MOST_SAMPLED_APART and (sampler := self._sampler(question)):
@@ -252,8 +246,9 @@ class Router:
             plans = self._plans(partition, lambda: typical_chances(laws[0], question), budget)
             values = bounded_values(system_lifetime(plans[0], laws[0]), system_lifetime(plans[-1], laws[1]), question)
         else:
-            from rbd.routing.repaired import repaired_values
+            from rbd.routing.repaired import notes_on, repaired_values
 
+            notes += notes_on(assignment, question)
             values = repaired_values(assignment, answers, lambda q: self._plans(partition, q, budget), question)
         if len(answers) == 1 and assignment.modules[0].whole and asked.kind is question.kind:
             values |= {name: Band.of(value) for name, value in answers[0].values.items()}
@@ -337,10 +332,18 @@ class Router:
         choice = choose(self.modules.whole(question.kind), question, self._budget(), ["ci"])
         return None if isinstance(choice, Refusal) else choice
 
-    def _out_of_step(self, assignment: Assignment) -> tuple[Module, Refusal] | None:
-        """A sampled module has only its means, which will not do where its calendar keeps step with another's."""
-        sampled = (one for one in assignment.sampled_calendars if not one.whole)
-        return next(((one, Refusal("it follows a calendar")) for one in sampled), None)
+    def _refused(self, assignment: Assignment, question: Question) -> tuple[Module, Refusal] | None:
+        """Why the modules cannot be solved one by one and then put together. Rewards only add up."""
+        if assignment.refused or question.kind is Kind.REWARDS:
+            return assignment.refused
+        if assignment.out_of_step:
+            return assignment.out_of_step, Refusal("it follows a calendar")
+        if not assignment.calendars:
+            return None
+        from rbd.routing.repaired import unfollowed
+
+        refusal = unfollowed(assignment, question)
+        return (self.modules.whole(question.kind), refusal) if refusal else None
 
     def _budget(self) -> Budget:
         problem, tolerance = self.problem, self.problem.accepted_error

@@ -23,6 +23,7 @@ from rbd.laws.law import Array, Curves, Law
 from rbd.model.assembly import Assembly, Leaf
 from rbd.model.features import features_of
 from rbd.model.model import Model
+from rbd.numerics.periods import Calendars
 
 UNASKED_TOLERANCE = 1e-6
 """Proven bounds as close as this are an answer even if no tolerance was given."""
@@ -88,6 +89,16 @@ class Question:
         """Whether failed blocks are repaired."""
         return self.kind is not Kind.LIFETIME
 
+    @property
+    def settled(self) -> bool:
+        """Whether it is about the long run, and not about a start as new."""
+        return self.kind in (Kind.STEADY, Kind.READINESS, Kind.REWARDS) and self.span is None
+
+    @property
+    def horizon(self) -> float:
+        """The last finite time that it asks about."""
+        return max((time for time in (*self.times, self.span or 0.0) if time < math.inf), default=0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Module:
@@ -138,11 +149,16 @@ class Budget:
 
 
 class Offer(NamedTuple):
-    """The kind of error that the answer will have, and roughly the seconds of work, to a factor of three."""
+    """The kind of error that the answer will have, and roughly the seconds of work, to a factor of three.
+
+    ``calendars`` tell when its Process will jump: in the steady state, an entry for each of its cycles. From these
+    alone the router knows whether all modules can be followed together.
+    """
 
     error: ErrorKind
     seconds: float = 0.0
     states: int = 0
+    calendars: tuple[Calendars, ...] = ()
 
 
 class Refusal(NamedTuple):

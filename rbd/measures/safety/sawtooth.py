@@ -7,7 +7,7 @@ import numpy as np
 from rbd.laws.law import Array
 from rbd.measures.study import Study
 from rbd.model.assembly import units_of
-from rbd.model.proof_tests import first_test
+from rbd.model.maintenance import occasions_of
 from rbd.numerics.periods import distinct, timetable
 
 MOST_TEETH = 2000
@@ -16,16 +16,9 @@ _REPAIRS = np.array([0.3, 1, 2, 4, 8])
 
 def calendars(study: Study) -> list[tuple[float, float]]:
     """The first time and the period of each start and end of a test, or of a replacement by the calendar."""
-    values, found = study.values, set[tuple[float, float]]()
-    for unit in (unit for part in study.router.modules.written.parts for unit in units_of(part)):
-        block = study.model.blocks[unit.block]
-        events = [(first_test(test, unit), test.every, test.duration) for test in block.tests]
-        if block.replace and block.replace.every:
-            events.append((block.replace.every, block.replace.every, block.replace.duration))
-        for first, every, duration in events:
-            start, lengths = first.evaluate(values), (0.0, duration.evaluate(values) if duration else 0.0)
-            found.update((start + length, every.evaluate(values)) for length in lengths)
-    return sorted(found)
+    units = (unit for part in study.router.modules.written.parts for unit in units_of(part))
+    occasions = {one for unit in units for one in occasions_of(study.model.blocks[unit.block], unit, study.values)}
+    return sorted({(one.first + length, one.period) for one in occasions for length in (0.0, one.duration)})
 
 
 def with_teeth(study: Study, t: Array) -> Array:

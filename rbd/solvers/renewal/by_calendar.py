@@ -8,14 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
+from rbd.numerics.periods import Calendars
 from rbd.solvers.contract import Process
 from rbd.solvers.renewal.equations import DOWN, KNOWN_DOWN, REPLACEMENTS
 from rbd.solvers.renewal.from_new import FromNew
 from rbd.solvers.renewal.upkeep import Upkeep
-
-MOST_PERIODS = 1_000_000
 
 
 class ByCalendar(Process):
@@ -34,6 +32,12 @@ class ByCalendar(Process):
     def pace(self) -> float:
         return self._spell.pace
 
+    @property
+    def calendars(self) -> Calendars:
+        every, due = self.block.every, self.block.every - self.block.early
+        ages = (self.block.duration + age for age in (0.0, *self._spell.breaks(due)))
+        return Calendars([(due + age, every) for age in {0.0, *ages}], self.period, self.pace)
+
     def at(self, t: Array) -> Curves:
         ages = self._ages(t)
         up, down, flow = self._spell.at(np.maximum(ages, 0.0))
@@ -45,8 +49,6 @@ class ByCalendar(Process):
         return None if known is None else np.where(ages < 0, 1.0, known)
 
     def breaks(self, end: float) -> Array:
-        if end > MOST_PERIODS * self.block.every:
-            raise LimitError(f"this span holds more than {MOST_PERIODS:,} replacements of one block")
         numbers = np.arange(math.floor(end / self.block.every) + 3.0)
         starts, inner = self._starts(numbers), self._spell.breaks(self.block.every - self.block.early)
         within = starts[:, None] + inner

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.bounded import Fixed
 from rbd.laws.law import Array, Curves
+from rbd.numerics.periods import Calendars
 from rbd.numerics.quadrature import integrate
 from rbd.solvers.contract import Process
 from rbd.solvers.renewal.cells import Delay, Grid, Masses, nodes_between
@@ -77,6 +78,10 @@ class FromNew(Process):
     @property
     def pace(self) -> float:
         return 1 / min([self._end, *filter(None, self._scales)])
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars([(time, None) for time in self.breaks(self._end).tolist()])
 
     def curves(self, t: Array) -> Array:
         """CURVES x time."""

@@ -40,7 +40,10 @@ class Renewal(Solver):
         if not (isinstance(life, LawSpec) and life.timed):
             return Refusal("")
         found = self._found(module, question, budget)
-        return found if isinstance(found, Refusal) else Offer("exact")
+        if isinstance(found, Refusal):
+            return found
+        process = found.process if isinstance(found, Answer) else None
+        return Offer("exact", calendars=(process.calendars,) if isinstance(process, FromNew | ByCalendar) else ())
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         found, unit = self._found(module, question, budget), module.leaf
@@ -52,7 +55,7 @@ class Renewal(Solver):
     @staticmethod
     def _found(module: Module, question: Question, budget: Budget) -> Answer | Rewards | Refusal:
         block = _upkeep_of(module)
-        horizon = question.span or (max(question.times, default=0.0) if question.kind is Kind.OVER_TIME else 0.0)
+        horizon = 0.0 if question.kind is Kind.FIRST_FAILURE or question.settled else question.horizon
         by_age = (bool(one.replace and one.replace.age) for one in module.model.blocks.values())
         if budget.tolerance >= _EASILY_SAMPLED and horizon > _FEW * block.age and sum(by_age) > _FEW:
             return Refusal("sampling is far quicker")

@@ -55,3 +55,13 @@ def test_the_long_run_has_one_failure_in_each_period_that_begins_up():
     blocks = "{a: {rate: 1e-3, test: 100}, b: {rate: 1e-12, test: {every: 100, duration: 10}}}"
     found = rbd.loads(f"{{blocks: {blocks}, graph: a -> b}}").safety()
     assert found.pfh == pytest.approx(math.exp(-0.01) / 100, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("graph", "first", "told"),
+    [("bridge(a, b, 3 * a)", 100, True), ("bridge(a, b, 3 * a)", 50, False), ("parallel(a, b)", 100, False)],
+)
+def test_a_count_that_may_be_too_high_says_so(graph, first, told):
+    blocks = f"{{a: {{rate: 1e-3, test: 100}}, b: {{rate: 1e-3, test: {{every: 200, first: {first}, duration: 1}}}}}}"
+    notes = rbd.loads(f"{{blocks: {blocks}, graph: '{graph}'}}").safety().notes
+    assert any("upper bound" in note for note in notes) == told

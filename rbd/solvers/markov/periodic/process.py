@@ -8,14 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rbd.behaviour.form import Calendar
 from rbd.laws.law import Array, Curves
-from rbd.numerics.periods import CalendarLimit, common_cycles, latest, repeated, settled, timetable
+from rbd.numerics.periods import (
+    MOST_INSTANTS,
+    Calendars,
+    Times,
+    by_cycle,
+    common_cycles,
+    latest,
+    repeated,
+    settled,
+    timetable,
+)
 from rbd.solvers.contract import Process
 from rbd.solvers.markov.chain import Chain
 from rbd.solvers.markov.periodic.propagator import SMALL, Propagator
@@ -25,9 +35,6 @@ from rbd.solvers.markov.steady import limit
 FORGOTTEN = 1e-10
 MOST_WARM_UP = 1024
 """Cycles, for a chain whose calendars have none in common."""
-
-Times = Sequence[tuple[float, float | None]]
-"""The first instant and the period of each calendar."""
 
 
 def instants_of(calendars: Sequence[Calendar]) -> set[frozenset[Calendar]]:
@@ -47,7 +54,7 @@ class JumpChain:
     What each state earns is whether it is up, is down, its failure rate, whether it is known to be down, and ``more``.
     """
 
-    def __init__(self, space: StateSpace, calendars: Sequence[Calendar], more: Iterable[Array] = ()) -> None:
+    def __init__(self, space: StateSpace, calendars: tuple[Calendar, ...], more: Iterable[Array] = ()) -> None:
         self.space, self.calendars = space, calendars
         self.times: Times = [(one.first, one.period) for one in calendars]
         self.cycles = common_cycles(one.period for one in calendars if one.period)
@@ -107,6 +114,11 @@ class JumpChain:
         end = cycle * (max(first for first, _ in self.times) // cycle + 1)
         return end, self.followed(self.space.chain.start, self.times, end).last
 
+    def after_rounds(self, rounds: int, delays: dict[float, float] | None = None) -> Array:
+        """The distribution at time 0 of what was new so many of the longest cycles before."""
+        span = (rounds + 0.5) * max(self.cycles.values())
+        return self.followed(self.space.chain.start, self.settled_times(span, delays), span).last
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -159,6 +171,9 @@ class Followed(Process):
             else instants[1:][instants[1:] <= end]
         )
 
+    def instants(self, cycle: float) -> Array:
+        return Calendars(self._times).settled(cycle)
+
     def outages(self, t: Array) -> Array:
         sweep = self.sweep(t.max(initial=0.0))
         place, since = latest(sweep.instants, t, self.period)
@@ -210,19 +225,26 @@ def _alike(first: Array, second: Array) -> bool:
     return bool((np.abs(first - second) <= FORGOTTEN * first + 1e-30).all())
 
 
+@lru_cache(64)
+def rounds_to_settle(space: StateSpace, calendars: tuple[Calendar, ...]) -> int | None:
+    """Of its longest cycle, until a chain has forgotten its start. None if that takes too long to follow."""
+    chain, rounds = JumpChain(space, calendars), 1
+    each = Calendars(chain.settled_times()).rings(max(chain.cycles.values()))
+    while rounds <= MOST_WARM_UP and (2 * rounds + 1) * each <= MOST_INSTANTS:
+        if _alike(chain.after_rounds(rounds), chain.after_rounds(2 * rounds)):
+            return rounds
+        rounds *= 2
+    return None
+
+
 class Drifting(Process):
     """The long run of calendars that have no short common cycle. It has a course only once their phases are chosen."""
 
     def __init__(self, chain: JumpChain, cycles: list[float]) -> None:
         self._chain, self._cycles, self.period = chain, tuple(cycles), cycles[0]
-        self._rounds = 1
-        while not _alike(self._start({}, self._rounds), self._start({}, 2 * self._rounds)):
-            self._rounds *= 2
-            if self._rounds > MOST_WARM_UP:
-                raise CalendarLimit(
-                    f"the periods {cycles[0]:g} and {cycles[1]:g} have no short common cycle, and the blocks that "
-                    f"they test have not settled after {MOST_WARM_UP:,} of them"
-                )
+        rounds = rounds_to_settle(chain.space, chain.calendars)
+        assert rounds, "the estimate refuses it"
+        self._rounds = rounds + 1
 
     @property
     def cycles(self) -> tuple[float, ...]:
@@ -233,17 +255,11 @@ class Drifting(Process):
         return self._chain.propagator.pace
 
     def delayed(self, delays: Sequence[float]) -> Followed:
-        by_cycle = dict(zip(self._cycles, delays, strict=True))
-        return Followed(self._chain, self._start(by_cycle, self._rounds + 1), self._chain.settled_times(0.0, by_cycle))
+        chain, delay_of = self._chain, dict(zip(self._cycles, delays, strict=True))
+        return Followed(chain, chain.after_rounds(self._rounds, delay_of), chain.settled_times(0.0, delay_of))
 
     def instants(self, cycle: float) -> Array:
-        own = [one for one in self._chain.settled_times() if one[1] and self._chain.cycles[one[1]] == cycle]
-        return timetable(own, cycle)[0]
+        return by_cycle(self._chain.times, self.pace)[cycle].settled(cycle)
 
     def at(self, t: Array) -> Curves:
         return self.delayed([0.0] * len(self._cycles)).at(t)
-
-    def _start(self, delays: dict[float, float], rounds: int) -> Array:
-        """The distribution at time 0 of what was new some cycles before."""
-        span, chain = (rounds + 0.5) * self._cycles[0], self._chain
-        return chain.followed(chain.space.chain.start, chain.settled_times(span, delays), span).last

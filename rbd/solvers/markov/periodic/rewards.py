@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from rbd.behaviour.form import Calendar
@@ -19,7 +17,7 @@ from rbd.solvers.markov.statespace import StateSpace
 Key = tuple[str, str]
 
 
-def rewards(space: StateSpace, calendars: Sequence[Calendar], question: Question) -> dict[Key, Estimate]:
+def rewards(space: StateSpace, calendars: tuple[Calendar, ...], question: Question) -> dict[Key, Estimate]:
     """A span takes in what happens at its very end."""
     rates = block_rewards(space)
     keys = list(dict.fromkeys([*rates, *(key for steps in space.jumps.values() for key in steps.tallies)]))

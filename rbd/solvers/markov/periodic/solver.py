@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rbd.behaviour.compiler import FEATURES
 from rbd.behaviour.form import Behaviour, Calendar
 from rbd.errors import LimitError
-from rbd.numerics.periods import common_cycles
+from rbd.numerics.periods import MOST_INSTANTS, Calendars, by_cycle, common_cycles, too_many
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Process, Question, Refusal, Solver
 from rbd.solvers.markov.solver import behaviour_of
 
@@ -25,7 +25,7 @@ SECONDS_PER_CUBE = 1e-9
 @dataclass(eq=False)
 class _Explored:
     space: StateSpace
-    calendars: list[Calendar]
+    calendars: tuple[Calendar, ...]
     process: Process | None = None
     """Kept if it is small, since the parts of a safety function ask for it again."""
 
@@ -40,7 +40,9 @@ class PeriodicChain(Solver):
         found = _chain_of(module, question.kind)
         if isinstance(found, Refusal):
             return found
-        return Offer("exact", 1e-3 + found.space.size**3 * SECONDS_PER_CUBE, found.space.size)
+        if isinstance(calendars := jumps_of(found.space, found.calendars, question), Refusal):
+            return calendars
+        return Offer("exact", 1e-3 + found.space.size**3 * SECONDS_PER_CUBE, found.space.size, calendars)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         from rbd.solvers.markov.periodic.process import JumpChain, from_new, long_run
@@ -62,9 +64,31 @@ class PeriodicChain(Solver):
         return Answer(process=process, states=states)
 
 
-def calendars_of(behaviour: Behaviour) -> list[Calendar]:
-    delays = {transition.delay for transition in behaviour.system.component.all_transitions}
-    return sorted((one for one in delays if isinstance(one, Calendar)), key=lambda one: (one.first, one.period or 0))
+def calendars_of(behaviour: Behaviour) -> tuple[Calendar, ...]:
+    delays = {one.delay for one in behaviour.system.component.all_transitions if isinstance(one.delay, Calendar)}
+    return tuple(sorted(delays, key=lambda one: (one.first, one.period or 0)))
+
+
+def jumps_of(space: StateSpace, calendars: tuple[Calendar, ...], question: Question) -> tuple[Calendars, ...] | Refusal:
+    """The calendars for an Offer, if the chain can be followed through as many of their instants as is asked."""
+    from rbd.numerics.sawtooth import why_no_phases
+    from rbd.solvers.markov.periodic.process import rounds_to_settle
+
+    every = Calendars([(one.first, one.period) for one in calendars])
+    if question.kind is Kind.FIRST_FAILURE:  # whole cycles are skipped
+        return ()
+    if not question.settled:
+        return Refusal(too_many(MOST_INSTANTS)) if every.rings(question.horizon) > MOST_INSTANTS else (every,)
+    groups = by_cycle(every.times, pace := float(space.chain.leaving.max()))
+    if len(cycles := list(groups)) > 1:
+        if not rounds_to_settle(space, calendars):
+            return Refusal(
+                f"the periods {cycles[0]:g} and {cycles[1]:g} have no short common cycle, and the blocks that they "
+                "test take too many of them to settle"
+            )
+        if reason := why_no_phases(cycles, [one.settled(cycle) for cycle, one in groups.items()], pace):
+            return Refusal(reason)
+    return tuple(groups.values())
 
 
 @lru_cache(512)

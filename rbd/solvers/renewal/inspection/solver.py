@@ -13,7 +13,7 @@ from rbd.laws.law import Array, Law, LawSpec
 from rbd.model.assembly import Unit
 from rbd.model.proof_tests import FULL_COVERAGE, coverages, first_test
 from rbd.model.ranges import value_in_range
-from rbd.numerics.periods import SAME, common_cycles
+from rbd.numerics.periods import SAME, Calendars, common_cycles
 from rbd.solvers.contract import Answer, Budget, Kind, Module, Offer, Question, Refusal, Solver
 
 if TYPE_CHECKING:
@@ -36,6 +36,16 @@ class _Block(NamedTuple):
     def never_found(self) -> bool:
         return bool(self.shares[max((test.modes for test in self.tests), default=0) :].any())
 
+    @property
+    def pace(self) -> float:
+        return 1 / self.repair.mean() if self.repair and self.repair.mean() else 0.0
+
+    def calendars(self, cycle: float | None) -> Calendars:
+        """The starts and ends of its tests, the kinks that its laws bring after each, and its replacements."""
+        ages = {0.0, *self.life.breaks(), *(self.repair.breaks() if self.repair else ())}
+        times = [(test.first_end + age, test.period) for test in self.tests for age in {-test.outage, *ages}]
+        return Calendars([*times, *([(self.replaced, self.replaced)] if self.replaced else [])], cycle, self.pace)
+
 
 class Inspection(Solver):
     name = "periodic"
@@ -56,7 +66,7 @@ class Inspection(Solver):
             return Refusal("it is tested, but none of its failures are hidden")
         if question.kind is Kind.REWARDS and (block.life.breaks() or block.life.curves(np.zeros(1)).q[0]):
             return Refusal("it may fail at a fixed age")
-        end = _last_time(question)
+        end = question.horizon
         if block.replaced:
             end = block.replaced
             rounds = (end / test.period for test in block.tests)
@@ -66,7 +76,7 @@ class Inspection(Solver):
                 return Refusal("the period of its replacement is no multiple of those of its tests")
             if (question.span or 0.0) > MOST_TESTS * min(test.period for test in block.tests):
                 return Refusal(f"it has more than {MOST_TESTS:,} tests in that time")
-        elif _is_settled(question):
+        elif question.settled:
             (end, *others) = set(common_cycles(test.period for test in block.tests).values())
             if others:
                 return Refusal("its periods have no short common cycle")
@@ -80,7 +90,9 @@ class Inspection(Solver):
                 return Refusal(f"its life ends sharply after more than {MOST_CYCLES:,} cycles of tests")
         if (count := sum(end / test.period for test in block.tests)) > MOST_TESTS:
             return Refusal(f"it has more than {MOST_TESTS:,} tests in that time")
-        return Offer("exact", 0.1 + 2e-5 * count**2)
+        down_for_good = question.settled and block.never_found and not block.replaced
+        calendars = () if down_for_good else (block.calendars(end if question.settled else None),)
+        return Offer("exact", 0.1 + 2e-5 * count**2, calendars=calendars)
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         assert isinstance(module.leaf, Unit)
@@ -92,21 +104,13 @@ class Inspection(Solver):
         return Answer(process=process)
 
 
-def _is_settled(question: Question) -> bool:
-    return question.kind is not Kind.OVER_TIME and question.span is None
-
-
-def _last_time(question: Question) -> float:
-    return max((time for time in (*question.times, question.span or 0.0) if time < math.inf), default=0.0)
-
-
 def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced | None:
     """None in the long run of a block that ends down for good."""
     from rbd.solvers.renewal.inspection.process import FromNew, Replaced, Settled
     from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
 
     life, repair, hidden, tests, shares, replaced = block
-    pace = 1 / repair.mean() if repair and repair.mean() else 0.0
+    pace = block.pace
 
     def spell(repaired_first: bool, end: float) -> Spell:
         if hidden == 1:
@@ -115,9 +119,9 @@ def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced | N
 
     if replaced:
         first = FromNew(tests, shares, pace, spell(False, 1.001 * replaced), spell(True, 1.001 * replaced))
-        return Replaced(first, replaced, _is_settled(question))
-    if not _is_settled(question):
-        end = 1.001 * _last_time(question) or 1.0
+        return Replaced(first, replaced, question.settled)
+    if not question.settled:
+        end = 1.001 * question.horizon or 1.0
         return FromNew(tests, shares, pace, spell(False, end), spell(True, end))
     if block.never_found:
         return None
