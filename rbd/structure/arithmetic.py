@@ -6,12 +6,14 @@ The arrays hold floats, or Decimals where floats would underflow.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from rbd.laws.law import Array, Curves
+
+Value = TypeVar("Value")
 
 
 def rows_of(curves: Curves, rows: Any) -> Curves:
@@ -50,6 +52,18 @@ def pivoted(on: Curves, works: Curves, fails: Curves) -> Curves:
     critical = np.where(works.r < fails.q, works.r - fails.r, fails.q - works.q)
     r, q, f = (on.r * high + on.q * low for high, low in zip(works, fails, strict=True))
     return Curves(r, q, f + on.f * critical)
+
+
+def repeated(join: Callable[[Value, Value], Value], one: Value, count: int, scaled: Callable[[Value], Value]) -> Value:
+    """``count`` copies of a distribution, joined by repeated squaring.
+
+    Each square is ``scaled`` to a total of 1, or its rounding error would double with the next.
+    """
+    result = one
+    for bit in f"{count:b}"[1:]:
+        result = scaled(join(result, result))
+        result = join(result, one) if bit == "1" else result
+    return result
 
 
 def _both(one: Curves, other: Curves) -> Curves:

@@ -15,15 +15,15 @@ import numpy as np
 
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate
-from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.fold import CoherentArithmetic, fold
 from rbd.structure.numbers import NumericPass
-from rbd.structure.plan import Bdd, Plan, Step, over
+from rbd.structure.plan import Bdd, Plan, Step, shape_of
 
 
 class CountedPass:
     """``classes`` gives the class of some leaves, ``sizes`` the copies in each, and ``rows`` the other leaves' rows.
 
-    What holds no such leaf is left to the numeric pass. The Plan is coherent.
+    What holds no such leaf is left to the numeric pass.
     """
 
     def __init__(self, plan: Plan, classes: Mapping[int, int], sizes: Sequence[int], rows: Sequence[int]) -> None:
@@ -43,24 +43,24 @@ class CountedPass:
         """Curve x the count of each class in turn x time, from the other leaves' curves (row x time)."""
         plan, arithmetic, ones = self._plan, _Polynomials(len(self._sizes)), (1,) * len(self._sizes)
         table = np.array(self._numbers.table(others)) if len(others.r) else np.zeros((3, self._numbers.size, 1))
-        keys: list[object] = []
         known: dict[object, Array] = {}
-        for index, (row, holds) in enumerate(zip(self._numbers.rows, self._holds, strict=True)):
-            if not holds:
-                keys.append(row)
-                known[row] = table[:, row].reshape(3, *ones, -1)
-            elif index in self._classes:
-                keys.append(("class", self._classes[index]))
-                known[keys[-1]] = arithmetic.leaf(self._classes[index])
-            else:
-                step = plan.step(index)
-                items = [keys[item] for item in step.items]
-                keys.append(
-                    over(step, tuple(id(known[item]) for item in items), None) if isinstance(step, Gate) else step
-                )
-                if keys[-1] not in known:
-                    known[keys[-1]] = arithmetic(step, [known[item] for item in items])
-        whole = _elevated(known[keys[plan.root]], tuple(size + 1 for size in self._sizes))
+        later = zip(self._numbers.rows[len(plan.leaves) :], self._holds[len(plan.leaves) :], strict=True)
+
+        def polynomial(step: Step, items: Sequence[Array]) -> Array:
+            row, holds = next(later)
+            key = (shape_of(step), *map(id, items)) if holds else row
+            if key not in known:
+                known[key] = arithmetic(step, items) if holds else table[:, row].reshape(3, *ones, -1)
+            return known[key]
+
+        of_class = [arithmetic.leaf(place) for place in range(len(ones))]
+        leaves = (
+            of_class[self._classes[leaf]]
+            if leaf in self._classes
+            else known.setdefault(row, table[:, row].reshape(3, *ones, -1))
+            for leaf, row in enumerate(self._numbers.rows[: len(plan.leaves)])
+        )
+        whole = _elevated(fold(plan, leaves, polynomial)[plan.root], tuple(size + 1 for size in self._sizes))
         ways = math.prod(np.ix_(*map(_binomials, self._sizes)), start=np.ones(ones))
         return np.broadcast_to(whole / ways[..., None], (*whole.shape[:-1], others.r.shape[1]))
 
@@ -71,7 +71,7 @@ def _pivots(step: Step) -> int:
     return step.size if isinstance(step, Bdd) else 1
 
 
-class _Polynomials(Arithmetic[Array]):
+class _Polynomials(CoherentArithmetic[Array]):
     """A value is curve x power of each class x time: the sum over the ways in which so many of its leaves can work."""
 
     def __init__(self, classes: int) -> None:
@@ -82,18 +82,7 @@ class _Polynomials(Arithmetic[Array]):
         return np.concatenate([self._fails, self._works], axis=1 + place)
 
     def gate(self, gate: Gate, items: Sequence[Array]) -> Array:
-        """It counts the items that work, or those that fail if fewer of those decide."""
-        fatal = sum(gate.counts) - gate.need + 1
-        by_failures = fatal <= gate.need
-        decided, undecided = (self._fails, self._works) if by_failures else (self._works, self._fails)
-        at_least = [decided, *[undecided] * min(fatal, gate.need)]
-        for item in (item for item, count in zip(items, gate.counts, strict=True) for _ in range(count)):
-            pairs = zip(at_least[1:], at_least, strict=False)
-            at_least[1:] = [self.pivot(item, *(pair if by_failures else pair[::-1])) for pair in pairs]
-        return np.asarray(at_least[-1])
-
-    def negation(self, item: Array) -> Array:
-        raise AssertionError("the Plan is coherent")
+        return self.gate_by_pivots(gate, items, self._works, self._fails)
 
     def pivot(self, on: Array, works: Array, fails: Array) -> Array:
         shape = tuple(map(max, works.shape[1:-1], fails.shape[1:-1]))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate
-from rbd.structure.arithmetic import mirrored, rows_of
+from rbd.structure.arithmetic import mirrored, repeated, rows_of
 from rbd.structure.voting import at_least
 
 _CELLS_AT_ONCE = 2**23
@@ -64,19 +65,23 @@ def _standings(mark: int, hit: Array, miss: Array, counts: Sequence[int]) -> Arr
     items before, times that of the items after.
     """
     singles = np.stack([miss, hit], axis=1)
-    fewer = [_repeated(single, count - 1, mark) for single, count in zip(singles, counts, strict=True)]
+    join, none = partial(_joined, mark=mark), np.ones((1, hit.shape[1]))
+    fewer = [
+        repeated(join, single, count - 1, lambda tally: tally / tally.sum(axis=0)) if count > 1 else none
+        for single, count in zip(singles, counts, strict=True)
+    ]
     after = [np.zeros((mark + 1, hit.shape[1]))]
     after[0][0] = 1
     for single, rest in zip(singles[:0:-1], fewer[:0:-1], strict=True):
-        after.append(_joined(after[-1], _joined(rest, single, mark), mark))
-    standings, before = np.empty((3, *hit.shape)), np.ones((1, hit.shape[1]))
+        after.append(join(after[-1], join(rest, single)))
+    standings, before = np.empty((3, *hit.shape)), none
     for row, (single, rest) in enumerate(zip(singles, fewer, strict=True)):
-        before, lacking = _joined(before, rest, mark), after.pop()[::-1]
+        before, lacking = join(before, rest), after.pop()[::-1]
         under, size = np.cumsum(lacking[:1:-1], axis=0)[::-1], len(before)
         standings[0, row] = np.einsum("jc,jc->c", before[: mark - 1], under[:size])
         standings[1, row] = np.einsum("jc,jc->c", before[:mark], lacking[1 : size + 1])
         standings[2, row] = np.einsum("jc,jc->c", before, np.cumsum(lacking[:size], axis=0))
-        before = _joined(before, single, mark)
+        before = join(before, single)
     return standings
 
 
@@ -90,12 +95,3 @@ def _joined(one: Array, other: Array, mark: int) -> Array:
     if len(tally) > mark + 1:
         tally[mark] = tally[mark:].sum(axis=0)
     return tally[: mark + 1]
-
-
-def _repeated(single: Array, count: int, mark: int) -> Array:
-    tally = np.ones((1, single.shape[1]))
-    for bit in f"{count:b}" if count else "":
-        tally = _joined(tally, tally, mark)
-        tally = _joined(tally, single, mark) if bit == "1" else tally
-        tally = tally / tally.sum(axis=0)  # or rounding errors would double with every squaring
-    return tally

@@ -2,6 +2,7 @@
 
 In a tree of modules the chain rule is a product along the way from the root. So the recorded fold is run
 backwards: each step is differentiated by its own items, and the results are multiplied down the tree.
+See Griewank and Walther, "Evaluating Derivatives", second edition (2008).
 """
 
 from __future__ import annotations

@@ -15,18 +15,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.laws.law import Curves
-from rbd.model.assembly import Gate
+from rbd.model.assembly import Gate, Not
 from rbd.model.collector import collector_paused
 from rbd.structure.allocator import reuse_freed_arrays
-from rbd.structure.arithmetic import rows_of
-from rbd.structure.chances import Chances, Rows
+from rbd.structure.arithmetic import in_parallel, in_series, pivoted, rows_of
+from rbd.structure.bdd.numbers import evaluate_bdd
 from rbd.structure.fold import fold
-from rbd.structure.plan import Bdd, Plan, Step, shape_of
+from rbd.structure.plan import Bdd, Pivot, Plan, Step, shape_of
+from rbd.structure.voting import at_least
 
 _CELLS_IN_CACHE = 2**17
 _MOST_CELLS = 2**23
 _FEWEST_TIMES = 2
-_CHANCES = Chances()
+
+
+def step_curves(step: Step, items: Curves) -> Curves:
+    """Those of one step from its items' (item x case): in floats, or in Decimals where floats would underflow."""
+    if isinstance(step, Bdd):
+        return evaluate_bdd(step, items)
+    if isinstance(step, Pivot):
+        return pivoted(rows_of(items, 0), rows_of(items, 1), rows_of(items, 2))
+    if isinstance(step, Not):
+        return Curves(items.q[0], items.r[0], -items.f[0])
+    if not step.counts:
+        return Curves(*(np.full(items.r.shape[1], one, items.r.dtype) for one in (1 - step.need, step.need, 0)))
+    if step.rule == "k_of_n":
+        return at_least(step.need, items, step.counts)
+    return (in_series if step.rule == "series" else in_parallel)(items, step.counts)
 
 
 class Wave(NamedTuple):
@@ -130,7 +145,7 @@ class NumericPass:
                 origin = leaves if source and source.stop <= self.leaf_rows and not with_leaves else table
                 taken = (whole[source] if source else whole.take(items, axis=0) for whole in origin)
                 cases = Curves(*(rows.reshape(len(items), len(results) * times) for rows in taken))
-                for whole, found in zip(table, _CHANCES(step, Rows(cases)), strict=True):
+                for whole, found in zip(table, step_curves(step, cases), strict=True):
                     whole[target or results] = found.reshape(len(results), times)
         return table
 

@@ -1,4 +1,7 @@
-"""A core, and the choice between pivoting on one of its elements and building a decision diagram."""
+"""A core, and the choice between pivoting on one of its elements and building a decision diagram.
+
+Pivoting is the factoring theorem of Moskowitz, "The analysis of redundancy networks", AIEE Transactions 77 (1958).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""From an Assembly to a Plan: reduce, solve independent modules apart, and pivot or build a diagram on what is left."""
+"""From an Assembly to a Plan: reduce, solve independent modules apart, and pivot or build a diagram on what is left.
+
+For modules see Birnbaum and Esary, "Modules of coherent binary systems", Journal of the SIAM 13 (1965).
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ import math
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from typing import Literal, NamedTuple, TypeGuard, get_args
 
 import numpy as np
@@ -13,6 +17,7 @@ import numpy as np
 from rbd.errors import InputError, LimitError, nearest
 from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Group, Net, Not, Part, items_of
 from rbd.model.collector import collector_paused
+from rbd.model.connectivity import postorder
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import entangled, modules
 from rbd.remedies import Option
@@ -40,7 +45,7 @@ class Ordered(Assembly):
     ranks: Mapping[str, int] | None = None
 
 
-class Draft(NamedTuple):
+class PartialPlan(NamedTuple):
     """A Plan in which a stand-in, over the same items, takes the place of each core that was too large.
 
     ``unsolved`` has the groups of those cores by their value, and ``number`` the value of each part that they refer to.
@@ -81,13 +86,13 @@ def plan_within(
         return plan
     planner = _Planner(assembly, method != "decompose", max_memory, time.monotonic() + seconds, all_or_none=True)
     planner.choose(pivots)
-    draft = planner.draft()
-    return None if planner.unsolved else draft.plan
+    solve_all = planner.solve_all()
+    return None if planner.unsolved else solve_all.plan
 
 
-def draft_plan(assembly: Assembly, max_memory: float, deadline: float = math.inf) -> Draft:
+def partial_plan(assembly: Assembly, max_memory: float, deadline: float = math.inf) -> PartialPlan:
     """Solve as much of the structure as fits."""
-    return _Planner(assembly, True, max_memory, deadline, all_or_none=False).draft()
+    return _Planner(assembly, True, max_memory, deadline, all_or_none=False).solve_all()
 
 
 class _Planner:
@@ -244,19 +249,14 @@ class _Planner:
         return Pivot(on, works, fails, self.circuit.parts[index].name, core.monotone)
 
     @collector_paused()
-    def draft(self) -> Draft:
+    def solve_all(self) -> PartialPlan:
         """Solve the whole, and number the steps that lead to it after the leaves."""
         descend(self.solve(root := self.root, ()))
         leaves = {index: part for index, part in enumerate(self.circuit.parts) if not isinstance(part, GROUPS)}
         number = {index: place for place, index in enumerate(leaves)}
         steps: list[Step] = []
-        stack = [] if root in number else [(root, iter(self.steps[root].items))]
-        while stack:
-            index, rest = stack[-1]
-            if (item := next((item for item in rest if item not in number), None)) is not None:
-                stack.append((item, iter(self.steps[item].items)))
-                continue
-            stack.pop()
+        needed = postorder([root], lambda index: () if index in leaves else self.steps[index].items)
+        for index in filterfalse(leaves.__contains__, needed):
             step = self.steps[index]
             if isinstance(step, Gate) and step.counts == (1,):
                 inner = number[step.items[0]]
@@ -270,7 +270,7 @@ class _Planner:
             steps.append(over(step, tuple(number[item] for item in step.items), step.name))
         method = "diagram" if self.bdd_bytes else "pivot" if self.pivots else "decompose"
         unsolved = {number[index]: groups for index, groups in self.unsolved.items() if index in number}
-        return Draft(Plan(tuple(leaves.values()), tuple(steps), number[root], method), unsolved, number)
+        return PartialPlan(Plan(tuple(leaves.values()), tuple(steps), number[root], method), unsolved, number)
 
 
 def _alias(index: int, name: str | None) -> Gate:

@@ -13,10 +13,11 @@ from typing import cast
 
 from rbd.errors import LimitError
 from rbd.model.assembly import Gate, Not
+from rbd.model.connectivity import reached
 from rbd.model.modules import modules
 from rbd.remedies import Option
 from rbd.structure.cores.memory import Room
-from rbd.structure.plan import Bdd, Pivot, Plan, Step, over
+from rbd.structure.plan import Bdd, Pivot, Plan, over
 
 MOST_VOTING_NODES = 4_000_000
 
@@ -47,27 +48,19 @@ def renumbered(step: Element, number: Mapping[int, int]) -> Element:
     return cast(Element, over(step, tuple(number[item] for item in step.items), step.name))
 
 
-def counts_of(step: Step) -> tuple[int, ...]:
-    return step.counts if isinstance(step, Gate) else (1,) * len(step.items)
-
-
 def _merged(plan: Plan, root: int, independent: set[int], shapes: dict[Hashable, Bdd], memory: float) -> Bdd:
     """The Bdd of a Pivot, down to the independent values below it."""
     from rbd.structure.cores.boolean.contest import circuit_bdd, quick_bdd
 
-    inner, seen = [root], {root}
-    for value in inner:
-        fresh = [item for item in dict.fromkeys(plan.step(value).items) if item not in independent and item not in seen]
-        seen.update(fresh)
-        inner += fresh
+    inner = reached(root, lambda value: (item for item in plan.step(value).items if item not in independent))
     circuit, variables = _circuit(plan, sorted(inner))
     shape, room = tuple(circuit.items()), Room(memory)
     if shape not in shapes:
-        if (diagram := quick_bdd(circuit, room) or circuit_bdd(circuit, room)) is None:
+        if (bdd := quick_bdd(circuit, room) or circuit_bdd(circuit, room)) is None:
             raise LimitError(
                 f"the shared blocks of this system make its diagram too large; raise {Option('max_memory')}"
             )
-        shapes[shape] = diagram
+        shapes[shape] = bdd
     return replace(shapes[shape], items=tuple(variables[item] for item in shapes[shape].items))
 
 
@@ -92,7 +85,7 @@ def _circuit(plan: Plan, inner: list[int]) -> tuple[dict[int, Element], dict[int
         step = plan.step(value)
         if isinstance(step, Gate):
             _check_size(step)
-        copies = zip(step.items, counts_of(step), strict=True)
+        copies = zip(step.items, step.counts if isinstance(step, Gate) else [1] * len(step.items), strict=True)
         items = tuple(number(item, copy) for item, times in copies for copy in range(times))
         if isinstance(step, Pivot):
             on, works, fails = items

@@ -1,10 +1,14 @@
-"""R, Q and the flow of a k-of-n group, from the distribution of the number of items that work."""
+"""R, Q and the flow of a k-of-n group, from the distribution of the number of items that work.
+
+Barlow and Heidtmann, "Computing k-out-of-n system reliability", IEEE Transactions on Reliability 33 (1984); for the
+binomial term, Loader, "Fast and accurate computation of binomial probabilities" (2000).
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +16,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.law import Array, Curves
 from rbd.remedies import Option
-from rbd.structure.arithmetic import mirrored, rows_of
+from rbd.structure.arithmetic import mirrored, repeated, rows_of
 
 MOST_OPERATIONS = 2 * 10**9
 _LONGEST_TALLY_OF_COPIES = 32
@@ -48,8 +52,8 @@ def at_least(need: int, items: Curves, counts: Sequence[int]) -> Curves:
         groups = (rows_of(items, np.s_[:, start : start + at_once]) for start in range(0, cases, at_once))
         return Curves(*map(np.concatenate, zip(*(at_least(need, group, counts) for group in groups), strict=True)))
     chances, flows = np.stack([items.q, items.r], axis=1), np.stack([items.f, np.zeros_like(items.f)], axis=1)
-    tallies = (_copies(_Tally(*one), count, need) for *one, count in zip(chances, flows, counts, strict=True))
-    chance, flow = reduce(lambda one, other: _joined(one, other, need), tallies)
+    join, singles = partial(_joined, need=need), map(_Tally, chances, flows)
+    chance, flow = reduce(join, (repeated(join, *one, _scaled) for one in zip(singles, counts, strict=True)))
     return Curves(chance[need], chance[:need].sum(axis=0), flow[need - 1])
 
 
@@ -67,13 +71,8 @@ def _joined(one: _Tally, other: _Tally, need: int) -> _Tally:
     return _Tally(chance[: need + 1], flow[: need + 1])
 
 
-def _copies(tally: _Tally, count: int, need: int) -> _Tally:
-    result = tally
-    for bit in f"{count:b}"[1:]:
-        result = _joined(result, result, need)
-        result = _Tally(*(rows / result.chance.sum(axis=0) for rows in result))  # or rounding errors would double too
-        result = _joined(result, tally, need) if bit == "1" else result
-    return result
+def _scaled(tally: _Tally) -> _Tally:
+    return _Tally(*(rows / tally.chance.sum(axis=0) for rows in tally))
 
 
 def _binomial(need: int, total: int, item: Curves) -> Curves:

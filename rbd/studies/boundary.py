@@ -2,6 +2,7 @@
 
 Whole numbers and floats are searched alike, as integers: a float stands for its rank among all floats. Bisection then
 takes at most 64 steps between any two values, and ends on neighbours, so a tiny answer has all its digits.
+The Illinois form of false position is that of Dowell and Jarratt, BIT 11 (1971).
 """
 
 from __future__ import annotations

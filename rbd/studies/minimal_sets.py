@@ -19,9 +19,9 @@ from rbd.progress import task
 from rbd.records import Result
 from rbd.remedies import Command, Option
 from rbd.structure.sets.counting import count_by_order, count_sets
-from rbd.structure.sets.family import Kind
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
+from rbd.structure.sets.zbdd import Kind
 from rbd.studies.baseline import baseline_if_known, ignored_repair, time_asked, tree_of, why_no_numbers
 from rbd.studies.copy_names import CopyNames
 

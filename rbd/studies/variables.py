@@ -1,4 +1,7 @@
-"""The named parameters as variables: which are whole numbers, and the exact derivatives of expressions by the rest."""
+"""The named parameters as variables: which are whole numbers, and the exact derivatives of expressions by the rest.
+
+The derivatives are forward ones, by dual numbers: see Griewank and Walther, "Evaluating Derivatives" (2008).
+"""
 
 from __future__ import annotations
 

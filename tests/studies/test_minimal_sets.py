@@ -6,7 +6,7 @@ import pytest
 import rbd
 from rbd.io.reading import parse_model
 from rbd.measures.study import Study
-from rbd.structure.sets import family, store
+from rbd.structure.sets import store, zbdd
 from rbd.studies import minimal_sets
 from tests.random_models import random_model
 
@@ -142,7 +142,7 @@ def test_paths_of_a_grid_are_its_self_avoiding_walks(monkeypatch):
 
 def test_too_many_nodes_are_a_limit_with_advice(monkeypatch):
     monkeypatch.setattr(store, "FIRST_ROOM", 16)
-    monkeypatch.setattr(family, "MOST_NODES", 16)
+    monkeypatch.setattr(zbdd, "MOST_NODES", 16)
     with pytest.raises(rbd.LimitError, match="max_order"):
         grid(4).cuts()
 

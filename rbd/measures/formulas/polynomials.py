@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rbd.model.assembly import Gate
-from rbd.structure.fold import Arithmetic
+from rbd.structure.fold import CoherentArithmetic
 
 MOST_TERMS = 300
 
@@ -18,7 +18,7 @@ class TooManyTerms(Exception):
     pass
 
 
-class _Polynomials(Arithmetic[Polynomial]):
+class _Polynomials(CoherentArithmetic[Polynomial]):
     def sum(self, *terms: Polynomial) -> Polynomial:
         total: Counter[tuple[int, ...]] = Counter()
         for term in terms:
@@ -35,15 +35,7 @@ class _Polynomials(Arithmetic[Polynomial]):
         return polynomial
 
     def gate(self, gate: Gate, items: Sequence[Polynomial]) -> Polynomial:
-        """``at_least[k]`` is the chance that k of the items so far are down."""
-        fatal = sum(gate.counts) - gate.need + 1
-        at_least: list[Polynomial] = [{(): 1}, *[{}] * max(fatal, 0)]
-        for item in (item for item, count in zip(items, gate.counts, strict=True) for _ in range(count)):
-            at_least[1:] = [self.pivot(item, at_least[k], at_least[k - 1]) for k in range(1, len(at_least))]
-        return at_least[-1]
-
-    def negation(self, item: Polynomial) -> Polynomial:
-        raise AssertionError("the structure is coherent")
+        return self.gate_by_pivots(gate, items, {}, {(): 1})
 
 
 class Whole(_Polynomials):

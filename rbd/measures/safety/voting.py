@@ -25,7 +25,7 @@ from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, blocks_in
 from rbd.remedies import Command, Option
-from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.fold import CoherentArithmetic, fold
 from rbd.structure.numbers import evaluate
 from rbd.structure.plan import Plan
 
@@ -40,16 +40,13 @@ def fault_tolerance(study: Study) -> int | None:
     return None if fewest == math.inf else max(int(fewest) - 1, 0)
 
 
-class _FewestFailures(Arithmetic[float]):
+class _FewestFailures(CoherentArithmetic[float]):
     def gate(self, gate: Gate, items: Sequence[float]) -> float:
         left, total = sum(gate.counts) - gate.need + 1, 0.0
         for fewest, count in sorted(zip(items, gate.counts, strict=True)):
             total += fewest * min(count, left) if left > 0 else 0.0
             left -= count
         return math.inf if left > 0 else total
-
-    def negation(self, item: float) -> float:
-        raise AssertionError("a safety function is coherent")
 
     def pivot(self, on: float, works: float, fails: float) -> float:
         return min(works, on + fails)

@@ -1,1 +1,4 @@
-"""Passes over a binary decision diagram."""
+"""Passes over a binary decision diagram.
+
+Bryant, "Graph-based algorithms for Boolean function manipulation", IEEE Transactions on Computers 35 (1986).
+"""

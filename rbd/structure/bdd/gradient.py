@@ -2,6 +2,9 @@
 
 An item's importance is a sum of differences Q(low) - Q(high), which may be far smaller than either term. So the sweep
 up is done in long integers on a small diagram, and with 31 digits on a large one.
+Dutuit and Rauzy, "Efficient algorithms to assess component and gate importance in fault tree analysis", Reliability
+Engineering and System Safety 72 (2001); the 31 digits are those of Dekker, "A floating-point technique for extending
+the available precision", Numerische Mathematik 18 (1971).
 """
 
 from __future__ import annotations
@@ -31,48 +34,48 @@ RESOLUTION = 1e-20
 """With 31 digits, a difference of this share of the terms still has 11."""
 
 
-def bdd_partials(diagram: Bdd, items: Curves, refine: bool) -> Partials:
+def bdd_partials(bdd: Bdd, items: Curves, refine: bool) -> Partials:
     """The Partials of a Bdd whose items have these curves (level x case).
 
     With ``refine``, a case in which 31 digits were too few is done again in long integers, if the diagram allows.
     """
-    if diagram.size > MOST_NODES:
+    if bdd.size > MOST_NODES:
         raise LimitError(
-            f"importance needs a decision diagram of at most {MOST_NODES:,} nodes, and this one has {diagram.size:,}"
+            f"importance needs a decision diagram of at most {MOST_NODES:,} nodes, and this one has {bdd.size:,}"
             f"; use {Command('compare')} on the changes that you have in mind",
         )
     r, q, _ = items
-    compiled = worth_compiling(SECONDS_A_NODE * diagram.size * r.shape[1])
+    compiled = worth_compiling(SECONDS_A_NODE * bdd.size * r.shape[1])
     birnbaum, sound, resolved = np.empty_like(r), np.empty_like(r), True
     with task("Derivatives", r.shape[1]) as advance:
         for column, (r_now, q_now) in enumerate(zip(r.T.copy(), q.T.copy(), strict=True)):
-            partials = _in_floats(diagram, r_now, q_now) if compiled else _in_integers(diagram, r_now, q_now, compiled)
-            if refine and not partials.resolved and diagram.size <= MOST_EXACT_NODES:
-                partials = _in_integers(diagram, r_now, q_now, compiled)
+            partials = _in_floats(bdd, r_now, q_now) if compiled else _in_integers(bdd, r_now, q_now, compiled)
+            if refine and not partials.resolved and bdd.size <= MOST_EXACT_NODES:
+                partials = _in_integers(bdd, r_now, q_now, compiled)
             birnbaum[:, column], sound[:, column] = partials.birnbaum, partials.sound
             resolved &= partials.resolved
             advance(1)
     return Partials(birnbaum, sound, resolved)
 
 
-def _in_floats(diagram: Bdd, r: Array, q: Array) -> Partials:
+def _in_floats(bdd: Bdd, r: Array, q: Array) -> Partials:
     """Works with whichever of R and Q is the smaller for the whole diagram, as differences in it cancel less."""
     backward, forward = _kernels()
-    arrays = diagram.starts, diagram.low, diagram.high, r, q
-    chances, gaps = np.empty((diagram.size, 2)), np.empty(diagram.size)
+    arrays = bdd.starts, bdd.low, bdd.high, r, q
+    chances, gaps = np.empty((bdd.size, 2)), np.empty(bdd.size)
     backward(*arrays, FAILS, chances, gaps)
     failing, smaller = chances[:, 0].copy(), chances[ROOT, 0]
     if smaller > 1 - 1e-9:
         backward(*arrays, WORKS, chances, gaps)
         smaller = chances[ROOT, 0]
-    birnbaum, sound = forward(*arrays, failing, gaps, chances.reshape(-1)[: diagram.size])
+    birnbaum, sound = forward(*arrays, failing, gaps, chances.reshape(-1)[: bdd.size])
     return Partials(birnbaum, sound, bool(np.abs(birnbaum).min() >= RESOLUTION * smaller))
 
 
-def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Partials:
+def _in_integers(bdd: Bdd, r: Array, q: Array, compiled: bool) -> Partials:
     one = 1 << FRACTION_BITS
-    low, high, starts = diagram.low.tolist(), diagram.high.tolist(), diagram.starts.tolist()
-    failing, gaps = [0] * diagram.size, np.zeros(diagram.size)
+    low, high, starts = bdd.low.tolist(), bdd.high.tolist(), bdd.starts.tolist()
+    failing, gaps = [0] * bdd.size, np.zeros(bdd.size)
     failing[FAILS] = one
     for level in reversed(range(len(r))):
         usual, rare, chance = (high, low, q[level]) if q[level] <= r[level] else (low, high, r[level])
@@ -84,7 +87,7 @@ def _in_integers(diagram: Bdd, r: Array, q: Array, compiled: bool) -> Partials:
             gaps[node] = (gap if usual is high else -gap) / one
     forward = _kernels()[1] if compiled else loops.forward
     rounded = np.array([chance / one for chance in failing])
-    return Partials(*forward(diagram.starts, diagram.low, diagram.high, r, q, rounded, gaps, np.empty(diagram.size)))
+    return Partials(*forward(bdd.starts, bdd.low, bdd.high, r, q, rounded, gaps, np.empty(bdd.size)))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The compiled form of the pass in bdd_numbers: four times at once in vector registers, on every core."""
+"""The compiled form of the pass in ``numbers.py``: four times at once in vector registers, on every core."""
 
 from __future__ import annotations
 
@@ -24,20 +24,20 @@ JOB = 2**23
 """Nodes x groups of times in one call, between which there is a chance for the progress bar and Ctrl-C."""
 
 
-def compiled_pass(diagram: Bdd, items: Array, rows: int) -> Array:
+def compiled_pass(bdd: Bdd, items: Array, rows: int) -> Array:
     """``items`` is level x (R, Q, f) x time, and the result is the root's (R, Q, f) x time."""
     levels, _, times = items.shape
     lanes = LANES if times > 1 and 24 * LANES * rows <= WORKSPACE else 1
     padded = np.pad(items, ((0, 0), (0, 0), (0, -times % lanes)))
     groups = np.ascontiguousarray(padded.reshape(levels, 3, -1, lanes).transpose(2, 0, 1, 3))
     roots = np.empty((len(groups), 3, lanes))
-    step = max(1, JOB // diagram.size)
+    step = max(1, JOB // bdd.size)
 
     def run(start: int) -> int:
         ring = np.empty((rows, 3, lanes))
         ring[FAILS], ring[WORKS] = [[0], [1], [0]], [[1], [0], [0]]
         part = slice(start, start + step)
-        _run(diagram.starts, diagram.low, diagram.high, groups[part], ring, roots[part])
+        _run(bdd.starts, bdd.low, bdd.high, groups[part], ring, roots[part])
         return len(roots[part])
 
     jobs = range(0, len(groups), step)

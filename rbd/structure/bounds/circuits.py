@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd.model.assembly import Gate, Not
 from rbd.structure.bounds.kernels import BYTES_A_PAIR, FIRST, LEVEL, UNKNOWN, Nodes, combined
-from rbd.structure.bounds.networks import Bracket, Odds
+from rbd.structure.bounds.networks import Bracket, Probabilities
 from rbd.structure.cores.boolean.variable_order import heaviest_first
 from rbd.structure.cores.memory import Room
 from rbd.structure.plan import FAILS, ROOT, UNDECIDED, WORKS, Bdd
@@ -24,12 +24,12 @@ FIRST_CUTOFF = 1e-3
 CUTOFF_STEP = 10.0
 
 
-def likeliest_diagrams(circuit: Mapping[int, Gate | Not], odds: Odds, room: Room) -> Iterator[Bracket]:
+def likeliest_diagrams(circuit: Mapping[int, Gate | Not], chances: Probabilities, room: Room) -> Iterator[Bracket]:
     """Brackets for the last element of a circuit, with the cutoff lowered from each to the next."""
     order = heaviest_first({index: group.items for index, group in circuit.items()}, loyalty=2.0)
     last_use = {item: index for index, group in circuit.items() for item in group.items}
     for rounds in count():
-        logic = _Logic(order, odds, FIRST_CUTOFF / CUTOFF_STEP**rounds, room)
+        logic = _Logic(order, chances, FIRST_CUTOFF / CUTOFF_STEP**rounds, room)
         diagrams = {part: logic.variable(level) for level, part in enumerate(order)}
         for index, group in circuit.items():
             items = [diagrams[item] for item in group.items]
@@ -39,18 +39,18 @@ def likeliest_diagrams(circuit: Mapping[int, Gate | Not], odds: Odds, room: Room
             for item in group.items:
                 if last_use[item] == index:
                     diagrams.pop(item, None)
-        diagram = logic.exported(diagrams[max(circuit)])
-        yield diagram.decided(FAILS), diagram.decided(WORKS)
-        if diagram.complete or not logic.cutoff:
+        bdd = logic.exported(diagrams[max(circuit)])
+        yield bdd.decided(FAILS), bdd.decided(WORKS)
+        if bdd.complete or not logic.cutoff:
             return
 
 
 class _Logic:
     """A diagram is rows of (level, low, high): the terminals, then each node after its children, and the root last."""
 
-    def __init__(self, order: Sequence[int], odds: Odds, cutoff: float, room: Room) -> None:
+    def __init__(self, order: Sequence[int], chances: Probabilities, cutoff: float, room: Room) -> None:
         self.order, self.cutoff, self.room = order, cutoff, room
-        self.r, self.q = np.array([odds[part] for part in order], float).T.copy()
+        self.r, self.q = np.array([chances[part] for part in order], float).T.copy()
         self.exhausted = False
 
     def _single(self, level: int, low: int, high: int) -> Nodes:

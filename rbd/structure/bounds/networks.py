@@ -1,4 +1,8 @@
-"""Ever closer bounds for a network that is too wide to sweep."""
+"""Ever closer bounds for a network that is too wide to sweep.
+
+A sweep that drops states makes a restricted diagram: see Bergman, Cire, van Hoeve and Hooker, "Decision Diagrams for
+Optimization" (2016).
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ from rbd.structure.plan import FAILS, WORKS, Bdd
 Bracket = tuple[Bdd | None, Bdd | None]
 """A diagram that implies a core, and one that the core implies; or None for a side that was not found."""
 
-Odds = Mapping[int, tuple[float, float]]
+Probabilities = Mapping[int, tuple[float, float]]
 """R and Q of each variable."""
 
 FEWEST_STATES = 4
@@ -58,13 +62,13 @@ def _minor_bdd(network: Network, inside: list[int], terminals: list[int], hub: b
     return frontier_bdd(minor, room) if minor.can_be_swept else None
 
 
-def likeliest_sweeps(network: Network, odds: Odds, room: Room) -> Iterator[Bracket]:
+def likeliest_sweeps(network: Network, chances: Probabilities, room: Room) -> Iterator[Bracket]:
     """Sweeps that keep ever more of the likeliest states of each level, and leave the others undecided."""
     if (frontier := frontier_of(network, next(orders(network))[0])) is None:
         return
     for rounds in count():
-        if not (diagram := sweep(frontier, room, Pruning(odds, FEWEST_STATES << 2 * rounds))):
+        if not (bdd := sweep(frontier, room, Pruning(chances, FEWEST_STATES << 2 * rounds))):
             return
-        yield diagram.decided(FAILS), diagram.decided(WORKS)
-        if diagram.complete:
+        yield bdd.decided(FAILS), bdd.decided(WORKS)
+        if bdd.complete:
             return

@@ -12,13 +12,13 @@ from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Assembly, Gate, Group, Net, Not
 from rbd.progress import task
 from rbd.structure.arithmetic import rows_of
-from rbd.structure.bounds.networks import Bracket, Odds, corridors, likeliest_sweeps
-from rbd.structure.chances import Chances, Rows
+from rbd.structure.bdd.numbers import evaluate_bdd
+from rbd.structure.bounds.networks import Bracket, Probabilities, corridors, likeliest_sweeps
 from rbd.structure.cores.frontier.network import network_of
 from rbd.structure.cores.memory import Room, spare_memory
 from rbd.structure.numbers import evaluate, evaluate_all
 from rbd.structure.plan import Bdd, Pivot, Plan, Step, monotone
-from rbd.structure.planner import DEFAULT_MEMORY, Draft, draft_plan
+from rbd.structure.planner import DEFAULT_MEMORY, PartialPlan, partial_plan
 
 EXACT_MEMORY = 2**25
 """Cores are solved exactly while their diagrams fit in so many bytes, and the rest are bounded."""
@@ -40,28 +40,26 @@ def bounding_plans(
     (leaf, or leaf x case): until they differ by ``tolerance`` times the smaller of R and Q, or until the ``deadline``
     on the clock of ``time.monotonic`` or the memory ends the search. Neither need be coherent, even if the system is.
     """
-    draft = draft_plan(assembly, min(exact_memory, max_memory), deadline)
-    q = np.asarray(q, float).reshape(len(q), -1)
-    leaves = Curves(1 - q, q, np.zeros_like(q))
-    room = Room(spare_memory(max_memory) / max(len(draft.unsolved), 1), deadline)
-    signs = _signs(draft.plan)
-    cores = {value: _Core(core, draft, value) for value, core in sorted(draft.unsolved.items())}
+    solved = partial_plan(assembly, min(exact_memory, max_memory), deadline)
+    leaves = _leaves(q)
+    room = Room(spare_memory(max_memory) / max(len(solved.unsolved), 1), deadline)
+    signs = _signs(solved.plan)
+    cores = {value: _Core(core, solved, value) for value, core in sorted(solved.unsolved.items())}
 
     def plan(side: int) -> Plan:
-        steps = list(draft.plan.steps)
+        steps = list(solved.plan.steps)
         for value, core in cores.items():
-            steps[value - len(draft.plan.leaves)] = core.ends[side if signs[value] > 0 else 1 - side]
-        return replace(draft.plan, steps=tuple(steps), method="bounds")
+            steps[value - len(solved.plan.leaves)] = core.ends[side if signs[value] > 0 else 1 - side]
+        return replace(solved.plan, steps=tuple(steps), method="bounds")
 
     if not all(signs[value] for value in cores):
-        return _trivial(draft.plan)
+        unknown = replace(solved.plan, root=len(solved.plan.leaves), method="bounds")
+        return replace(unknown, steps=(_NEVER,)), replace(unknown, steps=(_ALWAYS,))
     with task("Closing the bounds"):
         for core in cores.values():
             core.start(evaluate_all(plan(0), leaves), room)
             core.refine()
-        while (
-            not _close(evaluate(plan(0), leaves), evaluate(plan(1), leaves), tolerance) and time.monotonic() < deadline
-        ):
+        while not are_close((plan(0), plan(1)), q, tolerance) and time.monotonic() < deadline:
             if not (open_cores := [core for core in cores.values() if core.searches]):
                 break
             max(open_cores, key=lambda core: core.gap).refine()
@@ -69,21 +67,15 @@ def bounding_plans(
 
 
 def are_close(plans: tuple[Plan, Plan], q: Array, tolerance: float) -> bool:
-    """Whether bounds that were made for other chances will do for these."""
-    q = np.asarray(q, float).reshape(len(q), -1)
-    worst, best = (evaluate(plan, Curves(1 - q, q, np.zeros_like(q))) for plan in plans)
-    return _close(worst, best, tolerance)
-
-
-def _close(worst: Curves, best: Curves, tolerance: float) -> bool:
+    """Whether bounds, which may have been made for other chances, will do for these."""
+    worst, best = (evaluate(plan, _leaves(q)) for plan in plans)
     gap = np.where(worst.q < best.r, worst.q - best.q, best.r - worst.r)
     return bool((gap <= tolerance * np.minimum(best.q, worst.r)).all())
 
 
-def _trivial(plan: Plan) -> tuple[Plan, Plan]:
-    return Plan(plan.leaves, (_NEVER,), len(plan.leaves), "bounds"), Plan(
-        plan.leaves, (_ALWAYS,), len(plan.leaves), "bounds"
-    )
+def _leaves(q: Array) -> Curves:
+    q = np.asarray(q, float).reshape(len(q), -1)
+    return Curves(1 - q, q, np.zeros_like(q))
 
 
 def _signs(plan: Plan) -> dict[int, int]:
@@ -108,10 +100,10 @@ class _Search:
 class _Core:
     """A core without an exact solution, and the closest steps below and above it that have been found."""
 
-    def __init__(self, groups: Mapping[int, Group], draft: Draft, value: int) -> None:
-        self.groups, self.name = groups, draft.plan.step(value).name
+    def __init__(self, groups: Mapping[int, Group], solved: PartialPlan, value: int) -> None:
+        self.groups, self.name = groups, solved.plan.step(value).name
         self.number = {
-            item: draft.number[item] for group in groups.values() for item in group.items if item not in groups
+            item: solved.number[item] for group in groups.values() for item in group.items if item not in groups
         }
         self.ends: list[Step] = [_NEVER, _ALWAYS]
         self.searches: list[_Search] = []
@@ -125,8 +117,8 @@ class _Core:
         """``values`` are those of the Plan, of which the case with the most failures guides the search."""
         self._values = values
         case = values.q[list(self.number.values())].sum(axis=0).argmax()
-        odds = {part: (values.r[value, case], values.q[value, case]) for part, value in self.number.items()}
-        self.searches = [_Search(brackets) for brackets in _methods(self.groups, odds, room)]
+        chances = {part: (values.r[value, case], values.q[value, case]) for part, value in self.number.items()}
+        self.searches = [_Search(brackets) for brackets in _methods(self.groups, chances, room)]
 
     def refine(self) -> None:
         """Take one more bracket, from the method that has had the least."""
@@ -135,27 +127,27 @@ class _Core:
         search = min(self.searches, key=lambda search: search.nodes)
         if (bracket := next(search.brackets, None)) is None:
             self.searches.remove(search)
-        for side, diagram in enumerate(bracket or ()):
-            if diagram is not None:
-                search.nodes += diagram.size
-                self._offer(side, replace(diagram, items=tuple(map(self.number.__getitem__, diagram.items))))
+        for side, bdd in enumerate(bracket or ()):
+            if bdd is not None:
+                search.nodes += bdd.size
+                self._offer(side, replace(bdd, items=tuple(map(self.number.__getitem__, bdd.items))))
 
-    def _offer(self, side: int, diagram: Bdd) -> None:
-        r, q, _ = Chances().bdd(diagram, Rows(rows_of(self._values, list(diagram.items))))
+    def _offer(self, side: int, bdd: Bdd) -> None:
+        r, q, _ = evaluate_bdd(bdd, rows_of(self._values, list(bdd.items)))
         log_odds = float((np.log(q + 1e-300) - np.log(r + 1e-300)).mean())
         if log_odds >= self._log_odds[1] if side else log_odds <= self._log_odds[0]:
-            self.ends[side], self._log_odds[side] = replace(diagram, name=self.name), log_odds
+            self.ends[side], self._log_odds[side] = replace(bdd, name=self.name), log_odds
 
 
-def _methods(groups: Mapping[int, Group], odds: Odds, room: Room) -> list[Iterator[Bracket]]:
+def _methods(groups: Mapping[int, Group], chances: Probabilities, room: Room) -> list[Iterator[Bracket]]:
     """There are none for a network with voters or shared parts."""
     gates = {index: group for index, group in groups.items() if not isinstance(group, Net)}
     if len(gates) == len(groups):
         from rbd.structure.bounds.circuits import likeliest_diagrams
 
-        return [likeliest_diagrams(gates, odds, room)]
+        return [likeliest_diagrams(gates, chances, room)]
     net = groups[max(groups)]
     if gates or len(groups) > 1 or not isinstance(net, Net) or len(set(net.items)) < len(net.items):
         return []
     network = network_of(net)
-    return [corridors(network, room), likeliest_sweeps(network, odds, room)] if network.can_be_swept else []
+    return [corridors(network, room), likeliest_sweeps(network, chances, room)] if network.can_be_swept else []

@@ -7,7 +7,7 @@ Function in Reliability Analysis and Optimization" (2005). All terms are positiv
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial, reduce
 
 import numpy as np
@@ -15,8 +15,9 @@ import numpy as np
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import GROUPS, Assembly, below, copies_in, taken_out
 from rbd.model.connectivity import postorder
+from rbd.structure.arithmetic import repeated
 from rbd.structure.capacity.flow import Flow
-from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier
+from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier, items_in, parts_in
 from rbd.structure.numbers import evaluate
 from rbd.structure.planner import make_plan
 
@@ -61,23 +62,14 @@ def distribution(flow: Flow, r: Array, q: Array, max_memory: float) -> Array | N
 
 def _in_order(whole: Capacity) -> tuple[list[Capacity], Counter[int]]:
     """All that a capacity is made of, each after its items; and in how many places each part carries, copies aside."""
-    order = postorder([whole], _items)
+    order = postorder([whole], items_in)
     times, places = Counter([whole]), Counter[int]()
     for capacity in reversed(order):
-        for item in _items(capacity):
+        for item in items_in(capacity):
             times[item] += times[capacity]
-        for part in (capacity.part,) if isinstance(capacity, Carrier) else getattr(capacity, "parts", ()):
+        for part in parts_in(capacity):
             places[part] += times[capacity]
     return order, places
-
-
-def _items(capacity: Capacity) -> Iterator[Capacity]:
-    if isinstance(capacity, Bottleneck):
-        yield from capacity.items
-    elif not isinstance(capacity, (Carrier, Bank)):
-        items = [stage.item for stage in capacity.stages]
-        yield from (item for item in items if item not in capacity.copied)
-        yield from (item for item in dict.fromkeys(items) if item in capacity.copied)
 
 
 def _chances(capacity: Capacity, parts: Mapping[int, Array], known: Mapping[Capacity, Array]) -> Array:
@@ -121,8 +113,4 @@ def _lesser(one: Array, other: Array) -> Array:
 
 
 def _repeated(join: Callable[[Array, Array], Array], one: Array, count: int) -> Array:
-    result = one
-    for bit in f"{count:b}"[1:]:
-        result = join(result, result)
-        result = join(result / result.sum(), one) if bit == "1" else result / result.sum()
-    return result
+    return repeated(join, one, count, lambda chances: chances / chances.sum())

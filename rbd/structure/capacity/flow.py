@@ -17,6 +17,7 @@ from rbd.model.assembly import (
     Unit,
     Vote,
     copies_in,
+    counted_items,
     items_of,
     units_in,
     with_items,
@@ -106,9 +107,8 @@ def places_in(assembly: Assembly) -> list[int]:
     places = [0] * len(assembly.parts)
     places[assembly.root] = 1
     for index in range(assembly.root, -1, -1):
-        part = assembly.parts[index]
-        for place, item in enumerate(items_of(part)):
-            places[item] += places[index] * (part.counts[place] if isinstance(part, Gate) else 1)
+        for item, count in counted_items(assembly.parts[index]):
+            places[item] += places[index] * count
     return places
 
 

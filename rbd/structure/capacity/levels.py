@@ -75,6 +75,19 @@ class Table:
 Capacity = Carrier | Bank | Bottleneck | Table
 
 
+def items_in(capacity: Capacity) -> Sequence[Capacity]:
+    """The capacities that it is made of, in order and once for each place. Copies have one place."""
+    if not isinstance(capacity, Table):
+        return capacity.items if isinstance(capacity, Bottleneck) else ()
+    places = {item if item in capacity.copied else place: item for place, (item, _) in enumerate(capacity.stages)}
+    return list(places.values())
+
+
+def parts_in(capacity: Capacity) -> tuple[int, ...]:
+    """The parts that carry in it, and not in its items."""
+    return (capacity.part,) if isinstance(capacity, Carrier) else capacity.parts if isinstance(capacity, Bank) else ()
+
+
 def in_series(items: Sequence[Capacity], counts: Sequence[int]) -> Bottleneck:
     levels = np.unique(np.concatenate([item.levels for item in items]))
     return Bottleneck(tuple(items), tuple(counts), levels[levels <= min(item.levels[-1] for item in items)])

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from rbd.errors import LimitError
-from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, Part, below, copies_in, items_of, with_items
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, below, copies_in, items_of, with_items
 from rbd.model.collector import collector_paused
+from rbd.model.connectivity import postorder
 from rbd.model.descent import Descent, descend
 from rbd.model.modules import modules
 from rbd.remedies import Command
 from rbd.structure.capacity.flow import Flow
-from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier, Table
+from rbd.structure.capacity.levels import Bank, Bottleneck, Capacity, Carrier, Table, items_in, parts_in
 from rbd.structure.circuit import NEVER, Circuit
 from rbd.structure.planner import Ordered
 
@@ -30,35 +29,19 @@ def reaching(flow: Flow, amount: int) -> Assembly | None:
     parts, root = gates.circuit.parts, gates.circuit.real(root)
     used = set(below(parts, root))
     copies = copies_in(flow.wired.parts, flow.wired.root)
-    if idle := [leaf for leaf, count in enumerate(copies) if count and leaf not in used and not _is_group(parts[leaf])]:
+    unused = (index for index, count in enumerate(copies) if count and index not in used)
+    if idle := [index for index in unused if not isinstance(parts[index], GROUPS)]:
         if any(copies[leaf] > 1 for leaf in idle):
             return None
         # They cannot matter, but they still take up crews and cost money.
         parts += [Gate(0, tuple(idle), (1,) * len(idle)), Gate(2, (root, len(parts)), (1, 1))]
         used.update([*idle, len(parts) - 2, root := len(parts) - 1])
     number = {index: place for place, index in enumerate(sorted(used))}
-    leaves = (leaf for part in _as_asked(flow.capacity) for leaf in below(parts, part) if not _is_group(parts[leaf]))
+    as_asked = (part for capacity in postorder([flow.capacity], items_in) for part in parts_in(capacity))
+    leaves = (leaf for part in as_asked for leaf in below(parts, part) if not isinstance(parts[leaf], GROUPS))
     ranks = {name: rank for rank, name in enumerate(dict.fromkeys(parts[leaf].name or "" for leaf in leaves))}
     assembly = Ordered([with_items(parts[index], number.__getitem__) for index in number], number[root], ranks)
     return assembly if _counts_hold(assembly) else None
-
-
-def _as_asked(whole: Capacity) -> Iterator[int]:
-    """The parts that carry, in the order in which the Tables ask about them."""
-    seen, stack = set(), [whole]
-    while stack:
-        if (capacity := stack.pop()) not in seen:
-            seen.add(capacity)
-            if isinstance(capacity, (Carrier, Bank)):
-                yield from (capacity.part,) if isinstance(capacity, Carrier) else capacity.parts
-            else:
-                stack += reversed(
-                    capacity.items if isinstance(capacity, Bottleneck) else [one.item for one in capacity.stages]
-                )
-
-
-def _is_group(part: Part) -> bool:
-    return isinstance(part, GROUPS)
 
 
 def _counts_hold(assembly: Assembly) -> bool:

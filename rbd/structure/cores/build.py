@@ -43,9 +43,9 @@ def _within(core: Mapping[int, Group], room: Room, order: Sequence[int]) -> Bdd 
     share = 1.0
     for index, part in core.items():
         if isinstance(part, Net) and (network := network_of(part)).can_be_swept:
-            if diagram := frontier_bdd(network, room):
-                swept[index] = diagram
-                room = room.within(room.bytes - diagram.bytes)
+            if bdd := frontier_bdd(network, room):
+                swept[index] = bdd
+                room = room.within(room.bytes - bdd.bytes)
             elif len(network.links) > DENSE * len(network.nodes):
                 share = SECOND_CHANCE
             else:

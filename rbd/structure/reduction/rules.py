@@ -2,6 +2,8 @@
 
 Each looks at one node and its wires. A work list brings a node back only when its surroundings change, so a
 series-parallel graph of any depth is reduced in near-linear time.
+For series and parallel wires see Valdes, Tarjan and Lawler, "The recognition of series parallel digraphs", SIAM Journal
+on Computing 11 (1982).
 """
 
 from __future__ import annotations

@@ -17,9 +17,9 @@ from rbd.laws.law import Array
 from rbd.progress import task
 from rbd.structure.gradient import Gradient, ReversePass
 from rbd.structure.plan import Bdd, shape_of
-from rbd.structure.sets.family import Family, minimal_family
 from rbd.structure.sets.node_loops import UNIT, covering_events, weigh_events
 from rbd.structure.sets.store import Exhausted, Store
+from rbd.structure.sets.zbdd import Zbdd, minimal_zbdd
 
 
 class Effort(NamedTuple):
@@ -55,14 +55,14 @@ def cut_coverage(reverse: ReversePass, gradient: Gradient, effort: Effort) -> Ar
 class _Completions:
     """For each level of a Bdd, the event that all other members of some minimal cut with it have failed."""
 
-    def __init__(self, diagram: Bdd, effort: Effort) -> None:
-        depth = len(diagram.items)
+    def __init__(self, bdd: Bdd, effort: Effort) -> None:
+        depth = len(bdd.items)
         self.events = np.full(depth, -1)
         self.store: Store | None = None
         self.steps_left = 0
-        if diagram.size <= effort.core_nodes:
+        if bdd.size <= effort.core_nodes:
             with suppress(Exhausted):
-                cuts = minimal_family(diagram, "cut", most_steps=effort.steps // 2)
+                cuts = minimal_zbdd(bdd, "cut", most_steps=effort.steps // 2)
                 self.store = Store(depth, len(cuts.levels) * depth, effort.event_nodes, effort.steps)
                 self._build(cuts, self.store)
                 self.steps_left = self.store.steps_left
@@ -77,7 +77,7 @@ class _Completions:
         self.store.run(weigh_events, nodes, r, q, chances)
         return np.where(self.events < 0, np.nan, chances[self.events])
 
-    def _build(self, cuts: Family, store: Store) -> None:
+    def _build(self, cuts: Zbdd, store: Store) -> None:
         arrays = cuts.levels, cuts.without, cuts.with_
         covered = np.zeros(len(cuts.levels), np.int32)
         covered[UNIT] = UNIT

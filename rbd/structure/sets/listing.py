@@ -2,6 +2,7 @@
 
 A best-first search over half-made sets. The least cost of finishing one is known exactly, so no step is wasted: a set
 takes time in proportion to its own size, however many others there are.
+It is the A* search of Hart, Nilsson and Raphael (1968).
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ Chain = tuple[Any, "Chain"] | None
 
 
 class _Task(NamedTuple):
-    """A set is still owed from this copy of a value. ``at`` is a Family's node, or a place among a Gate's items."""
+    """A set is still owed from this copy of a value. ``at`` is a Zbdd's node, or a place among a Gate's items."""
 
     value: int
     copy: int

@@ -167,7 +167,7 @@ def minimal_level(
 def covering_events(
     table: Table, levels: Indices, without: Indices, with_: Indices, first: int, events: Indices
 ) -> int:
-    """For the nodes of a Family from ``first`` on: the event that all items of one of the node's sets are taken."""
+    """For the nodes of a Zbdd from ``first`` on: the event that all items of one of the node's sets are taken."""
     table = borrowed(table)
     table.tally[STEPS_LEFT] -= (len(levels) - first) // 4
     for node in range(first, len(levels)):

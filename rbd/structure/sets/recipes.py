@@ -1,7 +1,7 @@
 """How the minimal sets of each module are put together from those of its items.
 
 The items of a module share nothing, so a minimal set of the module is a minimal choice of items, with one minimal set
-of each. A Gate says which choices by counting; a Bdd needs a Family.
+of each. A Gate says which choices by counting; a Bdd needs a Zbdd.
 """
 
 from __future__ import annotations
@@ -20,8 +20,8 @@ from rbd.model.assembly import Gate
 from rbd.remedies import Option
 from rbd.structure.fold import fold
 from rbd.structure.plan import Bdd, Plan, Step, shape_of
-from rbd.structure.sets.family import Family, Kind, minimal_family
 from rbd.structure.sets.store import Exhausted
+from rbd.structure.sets.zbdd import Kind, Zbdd, minimal_zbdd
 
 
 class Choice(NamedTuple):
@@ -33,12 +33,12 @@ class Choice(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """The sets of a Family, whose level ``i`` stands for ``items[i]``.
+    """The sets of a Zbdd, whose level ``i`` stands for ``items[i]``.
 
     ``places[i]`` is the number of levels that stand for copies of that item, and which of them this one is.
     """
 
-    family: Family
+    family: Zbdd
     items: tuple[int, ...]
     places: tuple[tuple[int, int], ...]
 
@@ -76,7 +76,7 @@ class _Sets:
         self.kind, self.max_order = kind, max_order
         self.recipes: list[Choice | Listed] = []
         self._least: list[float] = [1] * leaves
-        self._solved: dict[object, tuple[bool, Family]] = {}
+        self._solved: dict[object, tuple[bool, Zbdd]] = {}
 
     def __call__(self, step: Step, at_rest: Sequence[bool]) -> bool:
         recipe: Choice | Listed
@@ -94,20 +94,20 @@ class _Sets:
         self._least.append(1 if self.max_order is None else cheapest(recipe, self._least))
         return works
 
-    def _listed(self, diagram: Bdd, at_rest: tuple[bool, ...]) -> tuple[bool, Listed]:
-        orders = _binding_orders([self._least[item] for item in diagram.items], self.max_order)
-        key = shape_of(diagram), orders, at_rest
+    def _listed(self, bdd: Bdd, at_rest: tuple[bool, ...]) -> tuple[bool, Listed]:
+        orders = _binding_orders([self._least[item] for item in bdd.items], self.max_order)
+        key = shape_of(bdd), orders, at_rest
         if key not in self._solved:
             works = self.kind == "cut"
-            if diagram.monotone and set(at_rest) == {works} and diagram.holds(at_rest) == works:
-                self._solved[key] = works, _family(diagram, self.kind, orders, self.max_order)
+            if bdd.monotone and set(at_rest) == {works} and bdd.holds(at_rest) == works:
+                self._solved[key] = works, _family(bdd, self.kind, orders, self.max_order)
             else:
                 from rbd.structure.cores.boolean.envelope import turning_envelope
 
-                turned = turning_envelope(diagram, at_rest)
-                self._solved[key] = diagram.holds(at_rest), _family(turned, "path", orders, self.max_order)
+                turned = turning_envelope(bdd, at_rest)
+                self._solved[key] = bdd.holds(at_rest), _family(turned, "path", orders, self.max_order)
         works, family = self._solved[key]
-        return works, Listed(family, diagram.items, _places(diagram.items))
+        return works, Listed(family, bdd.items, _places(bdd.items))
 
 
 def cheapest(recipe: Choice | Listed, costs: list[float]) -> float:
@@ -123,7 +123,7 @@ def cheapest(recipe: Choice | Listed, costs: list[float]) -> float:
 
 
 def node_costs(recipe: Listed, costs: list[float]) -> list[float]:
-    """The least cost of a set at every node of a Family."""
+    """The least cost of a set at every node of a Zbdd."""
     weights = [costs[item] for item in recipe.items]
     return list(recipe.family.fold((math.inf, 0), weights, lambda out, with_, cost: np.minimum(out, with_ + cost)))
 
@@ -144,13 +144,13 @@ def _binding_orders(least: list[float], max_order: int | None) -> tuple[int, ...
     return tuple(int(min(order, max_order + 1)) for order in least)
 
 
-def _family(diagram: Bdd, kind: Kind, orders: tuple[int, ...], max_order: int | None) -> Family:
+def _family(bdd: Bdd, kind: Kind, orders: tuple[int, ...], max_order: int | None) -> Zbdd:
     try:
-        return minimal_family(diagram, kind, orders, max_order if orders and max_order else 0)
+        return minimal_zbdd(bdd, kind, orders, max_order if orders and max_order else 0)
     except Exhausted:
         advice = (
             f"a lower {Option('max_order')}" if max_order else f"{Option('max_order')} to look at the small ones only"
         )
         raise LimitError(
-            f"the minimal sets of a core of {len(diagram.items):,} parts are too intricate; use {advice}"
+            f"the minimal sets of a core of {len(bdd.items):,} parts are too intricate; use {advice}"
         ) from None

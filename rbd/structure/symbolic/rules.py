@@ -72,9 +72,9 @@ class _Formulas(Arithmetic[Expr]):
             self._nodes[key] = self.sheet.define(_either(*key))
         return self._nodes[key]
 
-    def bdd(self, diagram: Bdd, items: Sequence[Expr]) -> Expr:
+    def bdd(self, bdd: Bdd, items: Sequence[Expr]) -> Expr:
         self._nodes = {}
-        whole, self._nodes = super().bdd(diagram, items), None
+        whole, self._nodes = super().bdd(bdd, items), None
         return whole
 
 

@@ -2,6 +2,7 @@
 
 A box is a range of options for each variable. Nothing in it is cheaper than its low corner or better than its high
 corner, and that is enough to discard most boxes whole. Boxes are handled in batches, one evaluation for them all.
+See Tuy, "Monotonic optimization: problems and solution approaches", SIAM Journal on Optimization 11 (2000).
 """
 
 from __future__ import annotations

@@ -12,22 +12,22 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-import networkx as nx
 import numpy as np
 
 from rbd.laws.law import Array, Curves
 from rbd.model.assembly import Gate
+from rbd.model.connectivity import DisjointSets
 from rbd.structure.arithmetic import mirrored
+from rbd.structure.fold import fold
 from rbd.structure.plan import Plan
 from rbd.structure.tree import Element
 from rbd.studies.allocation.branching import Search
-from rbd.studies.allocation.fronts import Front, Module, block_picks
+from rbd.studies.allocation.fronts import FARTHEST, Front, Subtree, block_picks
 from rbd.studies.allocation.knapsack import Stage, best_sums, totals
 from rbd.studies.allocation.pareto import Clock, Goal, Picks, chosen
 
 _CELLS_IN_A_BATCH = 2**20
 _LARGEST_BATCH = 8192
-_FARTHEST = 1e3
 
 
 class TreeSearch:
@@ -35,16 +35,18 @@ class TreeSearch:
 
     def __init__(self, tree: Plan, fixed: Curves, fronts: Sequence[Front], clock: Clock) -> None:
         self.tree, self.fixed, self.fronts, self.clock = tree, fixed, fronts, clock
-        self.varying = {value for front in fronts for value in front.values}
-        for value, step in enumerate(tree.steps, len(tree.leaves)):
-            self.varying |= set() if self.varying.isdisjoint(step.items) else {value}
+        places = {value for front in fronts for value in front.values}
+        self.varying = fold(tree, (leaf in places for leaf in range(len(tree.leaves))), lambda _, items: any(items))
 
-    def whole(self, fronts: Sequence[Front]) -> Module:
+    def whole(self, fronts: Sequence[Front]) -> Subtree:
         """The system as a function of these fronts."""
-        return self._module(_alone(self.tree.root), fronts)
+        return self._subtree(_alone(self.tree.root), fronts)
 
     def best(self, goal: Goal) -> dict[Front, int] | None:
-        """The pick from each block's front that answers the goal; None if nothing was found within its limits."""
+        """The pick from each block's front that answers the goal; None if nothing was found within its limits.
+
+        It is no fold, as it ends at the first step that holds all fronts, and drops what it has used.
+        """
         below = {value: Counter([front]) for front in self.fronts for value in front.values}
         remaining, whole_front = len(self.fronts), Goal("front", goal.most_cost)
         steps = [*enumerate(self.tree.steps, len(self.tree.leaves)), (-1, _alone(self.tree.root))]
@@ -65,14 +67,14 @@ class TreeSearch:
                 return block_picks([last], [0]) if len(last.cost) else None
         raise AssertionError("the root holds every front")
 
-    def _module(self, step: Element, fronts: Sequence[Front]) -> Module:
-        return Module(self.tree, step, fronts, self.fixed, self.varying)
+    def _subtree(self, step: Element, fronts: Sequence[Front]) -> Subtree:
+        return Subtree(self.tree, step, fronts, self.fixed, self.varying)
 
     def _limit_at(self, value: int, goal: Goal) -> float:
         """The largest loss of one module with which the whole keeps to the goal's, by repeated subdivision."""
         if goal.most_loss == math.inf or value in (-1, self.tree.root):
             return goal.most_loss
-        low, high = -_FARTHEST, _FARTHEST
+        low, high = -FARTHEST, FARTHEST
         for _ in range(8):
             odds = np.linspace(low, high, 257)
             trial = Front((value,), odds, np.exp(-np.logaddexp(0, odds)), np.exp(-np.logaddexp(0, -odds)))
@@ -87,15 +89,15 @@ class TreeSearch:
         return self._searched(value, step, list(dict.fromkeys(front for one in inside.values() for front in one)), goal)
 
     def _searched(self, value: int, step: Element, fronts: list[Front], goal: Goal) -> Front:
-        module = self._module(step, fronts)
+        subtree = self._subtree(step, fronts)
         if len(fronts) == 1:
             every = np.arange(len(fronts[0].cost))[:, None]
-            picks = every[chosen(goal, fronts[0].cost, module.loss(every))]
+            picks = every[chosen(goal, fronts[0].cost, subtree.loss(every))]
         else:
-            batch = max(1, min(_CELLS_IN_A_BATCH // module.work, _LARGEST_BATCH))
-            picks = Search([front.cost for front in fronts], module.loss, goal, self.clock).run(batch)
-        r, q, _ = module.curves(picks)
-        return Front((value,), module.cost(picks), r, q, fronts, picks)
+            batch = max(1, min(_CELLS_IN_A_BATCH // subtree.work, _LARGEST_BATCH))
+            picks = Search([front.cost for front in fronts], subtree.loss, goal, self.clock).run(batch)
+        r, q, _ = subtree.curves(picks)
+        return Front((value,), subtree.cost(picks), r, q, fronts, picks)
 
     def _summed(self, value: int, gate: Gate, groups: list[tuple[list[int], list[Front]]], goal: Goal) -> Front:
         """In series -ln R adds up over the items, and in parallel ln Q."""
@@ -103,9 +105,7 @@ class TreeSearch:
 
         def loss(r: Array, q: Array) -> Array:
             curves = Curves(r, q, r)
-            return (
-                np.minimum(-curves.log_r(), _FARTHEST) if series else np.maximum(mirrored(curves).log_r(), -_FARTHEST)
-            )
+            return np.minimum(-curves.log_r(), FARTHEST) if series else np.maximum(mirrored(curves).log_r(), -FARTHEST)
 
         fronts = []
         for items, inner in groups:
@@ -133,9 +133,11 @@ def _alone(value: int) -> Gate:
 
 def _independent(inside: dict[int, Counter[Front]]) -> Iterator[tuple[list[int], list[Front]]]:
     """The items in groups that share no front, each with its fronts."""
-    ties = nx.utils.UnionFind(inside)
-    first: dict[Front, int] = {}
+    ties, groups = DisjointSets[int | Front](), dict[int | Front, list[int]]()
     for item, fronts in inside.items():
-        ties.union(item, *(first.setdefault(front, item) for front in fronts))
-    for items in sorted(map(sorted, ties.to_sets())):
+        for front in fronts:
+            ties.join(front, item)
+    for item in sorted(inside):
+        groups.setdefault(ties.leader(item), []).append(item)
+    for items in groups.values():
         yield items, list(dict.fromkeys(front for item in items for front in inside[item]))

@@ -14,7 +14,7 @@ from rbd.structure.plan import Plan
 from rbd.structure.tree import Element, renumbered
 from rbd.studies.allocation.pareto import Picks
 
-_FARTHEST = 1e3
+FARTHEST = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +43,18 @@ def block_picks(fronts: Sequence[Front], picks: Sequence[int]) -> dict[Front, in
 def log_odds(r: Array, q: Array) -> Array:
     """ln(Q / R), a loss that has all its digits at either end."""
     with np.errstate(divide="ignore"):
-        return np.asarray(np.clip(np.log(q) - np.log(r), -_FARTHEST, _FARTHEST))
+        return np.asarray(np.clip(np.log(q) - np.log(r), -FARTHEST, FARTHEST))
 
 
-class Module:
+class Subtree:
     """A step of a tree as a function of the picks from the fronts below it. All else has its curves in ``fixed``."""
 
-    def __init__(self, tree: Plan, step: Element, fronts: Sequence[Front], fixed: Curves, varying: set[int]) -> None:
+    def __init__(self, tree: Plan, step: Element, fronts: Sequence[Front], fixed: Curves, varying: list[bool]) -> None:
         self.fronts = fronts
         row_of = {value: row for row, front in enumerate(fronts) for value in front.values}
         inner, ends, waiting = [], [], list(dict.fromkeys(step.items))
         for value in waiting:
-            if value in varying and value not in row_of:
+            if varying[value] and value not in row_of:
                 inner.append(value)
                 waiting += dict.fromkeys(tree.step(value).items)
             else:

@@ -15,7 +15,7 @@ from rbd.structure.numbers import evaluate_all
 from rbd.structure.plan import Plan
 from rbd.studies.allocation.by_modules import TreeSearch
 from rbd.studies.allocation.copies import Priced
-from rbd.studies.allocation.fronts import Front, Module
+from rbd.studies.allocation.fronts import Front, Subtree
 from rbd.studies.allocation.pareto import MOST_COPIES, Clock, Goal, Picks
 
 NEGLIGIBLE = 1e-16
@@ -80,7 +80,7 @@ def _front(leaves: list[int], price: float, log_q: float, counts: Array) -> Fron
     return Front(tuple(leaves), price * (counts - 1), -np.expm1(counts * log_q), np.exp(counts * log_q))
 
 
-def _evenly_good(whole: Module, log_q: Array, prices: Array, goal: Goal) -> Picks:
+def _evenly_good(whole: Subtree, log_q: Array, prices: Array, goal: Goal) -> Picks:
     """A fair design within the goal's limit, which bounds the search: each block's Q in proportion to its price."""
     top = np.array([len(front.cost) - 1 for front in whole.fronts])
 

@@ -2,6 +2,9 @@
 
 Costs may be any real numbers. Where one design is sought, a Lagrangian bound drops every partial design that cannot
 beat a good one found beforehand, which leaves few however many stages there are.
+Kettelle, "Least-cost allocations of reliability investment", Operations Research 10 (1962); for the bound, Everett,
+"Generalized Lagrange multiplier method for solving problems of optimum allocation of resources", Operations Research 11
+(1963).
 """
 
 from __future__ import annotations

@@ -60,9 +60,9 @@ def circuit_bdd(circuit: Circuit, room: Room, order: Sequence[int] = ()) -> Bdd 
     for nodes, rivals in [*(one for one in ROUNDS if 2 * one[0] <= most), (most, 1)]:
         before = max(built.values())
         for rule in sorted(built, key=built.__getitem__, reverse=True)[:rivals]:
-            diagram, built[rule] = _contested(circuit, rule(), nodes, nodes == most, room)
+            bdd, built[rule] = _contested(circuit, rule(), nodes, nodes == most, room)
             if built[rule] == len(circuit) or time.monotonic() > room.deadline:
-                return diagram
+                return bdd
         left, pace = len(circuit) - max(built.values()), max(built.values()) - before
         if nodes >= STALLED_FROM and left > max(HOPELESS_GATES, HOPELESS_ROUNDS * pace) and not room.patient:
             break
@@ -75,8 +75,8 @@ def _inputs(circuit: Circuit) -> Inputs:
 
 def _contested(circuit: Circuit, order: list[int], nodes: int, last: bool, room: Room) -> tuple[Bdd | None, int]:
     with progress.task("Building the decision diagram", len(circuit)) as advance:
-        diagram, built = run_aside(partial(_attempt, circuit, order, nodes, last, room, advance), len(order))
-    return diagram and replace(diagram, monotone=all(map(monotone, circuit.values()))), built
+        bdd, built = run_aside(partial(_attempt, circuit, order, nodes, last, room, advance), len(order))
+    return bdd and replace(bdd, monotone=all(map(monotone, circuit.values()))), built
 
 
 def _attempt(

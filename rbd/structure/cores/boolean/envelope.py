@@ -20,26 +20,26 @@ from rbd.structure.plan import FAILS, ROOT, WORKS, Bdd
 MOST_NODES = 2**25
 
 
-def turning_envelope(diagram: Bdd, at_rest: Sequence[bool]) -> Bdd:
+def turning_envelope(bdd: Bdd, at_rest: Sequence[bool]) -> Bdd:
     """It holds for a set of levels if turning some of those items from their state at rest turns the whole."""
     try:
-        envelope = run_aside(partial(_envelope, diagram, at_rest), len(at_rest))
+        envelope = run_aside(partial(_envelope, bdd, at_rest), len(at_rest))
     except DDMemoryError:
         raise LimitError(
             f"the minimal sets of a core of {len(at_rest):,} parts with negation are too intricate"
         ) from None
     starts = envelope.starts[np.searchsorted(envelope.items, np.arange(len(at_rest) + 1))]
-    return Bdd(diagram.items, starts, envelope.low, envelope.high)
+    return Bdd(bdd.items, starts, envelope.low, envelope.high)
 
 
-def _envelope(diagram: Bdd, at_rest: Sequence[bool], pulse: Pulse) -> Bdd:
-    manager = new_manager(min(2**16 + 64 * diagram.size, MOST_NODES), len(at_rest))
-    nodes = [manager.false()] * diagram.size
-    nodes[FAILS if diagram.holds(at_rest) else WORKS] = manager.true()
+def _envelope(bdd: Bdd, at_rest: Sequence[bool], pulse: Pulse) -> Bdd:
+    manager = new_manager(min(2**16 + 64 * bdd.size, MOST_NODES), len(at_rest))
+    nodes = [manager.false()] * bdd.size
+    nodes[FAILS if bdd.holds(at_rest) else WORKS] = manager.true()
     for level in reversed(range(len(at_rest))):
         pulse()
-        here, turn = slice(*diagram.starts[level : level + 2]), manager.var(level)
-        stays, turns = (diagram.high, diagram.low) if at_rest[level] else (diagram.low, diagram.high)
+        here, turn = slice(*bdd.starts[level : level + 2]), manager.var(level)
+        stays, turns = (bdd.high, bdd.low) if at_rest[level] else (bdd.low, bdd.high)
         children = zip(stays[here].tolist(), turns[here].tolist(), strict=True)
         nodes[here] = [turn.ite(nodes[stay] | nodes[turned], nodes[stay]) for stay, turned in children]
     return exported(nodes[ROOT], range(len(at_rest)))

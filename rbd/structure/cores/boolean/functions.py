@@ -70,15 +70,15 @@ def _at_least(manager: BDDManager, need: int, items: Iterable[BDDFunction]) -> B
     return reached[need]
 
 
-def _composed(manager: BDDManager, diagram: Bdd, functions: Functions, pulse: Pulse) -> BDDFunction:
+def _composed(manager: BDDManager, bdd: Bdd, functions: Functions, pulse: Pulse) -> BDDFunction:
     """A diagram with each item replaced by its function. Here items may repeat and overlap."""
     nodes = {FAILS: manager.false(), WORKS: manager.true()}
-    for level in reversed(range(len(diagram.items))):
+    for level in reversed(range(len(bdd.items))):
         pulse()
-        start, stop = diagram.starts[level : level + 2].tolist()
-        choose = functions[diagram.items[level]].ite
-        children = zip(diagram.high[start:stop].tolist(), diagram.low[start:stop].tolist(), strict=True)
+        start, stop = bdd.starts[level : level + 2].tolist()
+        choose = functions[bdd.items[level]].ite
+        children = zip(bdd.high[start:stop].tolist(), bdd.low[start:stop].tolist(), strict=True)
         nodes.update({node: choose(nodes[high], nodes[low]) for node, (high, low) in enumerate(children, start)})
-        while len(nodes) > ROOT + diagram.live_nodes:
+        while len(nodes) > ROOT + bdd.live_nodes:
             del nodes[start + len(nodes) - ROOT - 1]
     return nodes[ROOT]

@@ -1,6 +1,8 @@
 """Orders in which a decision diagram may ask about the variables of a circuit.
 
 No rule suits every circuit, and the sizes that they lead to lie orders of magnitude apart. So there are several.
+The dynamic weights are from Minato, Ishiura and Yajima, "Shared binary decision diagram with attributed edges for
+efficient Boolean function manipulation", Design Automation Conference (1990).
 """
 
 from __future__ import annotations
@@ -10,6 +12,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import or_
+
+from rbd.model.connectivity import postorder
 
 Inputs = Mapping[int, Sequence[int]]
 """The items of each gate, every gate after its items and the root last. Whatever is not a key is a variable."""
@@ -41,16 +45,8 @@ def narrowest_first(inputs: Inputs) -> list[int]:
 
 
 def _depth_first(inputs: Inputs, arranged: Callable[[Sequence[int]], Sequence[int]]) -> list[int]:
-    order, seen, stack = [], set(), [list(inputs)[-1]]
-    while stack:
-        index = stack.pop()
-        if index not in seen:
-            seen.add(index)
-            if index in inputs:
-                stack.extend(reversed(arranged(inputs[index])))
-            else:
-                order.append(index)
-    return order
+    met = postorder([list(inputs)[-1]], lambda index: arranged(inputs[index]) if index in inputs else ())
+    return [index for index in met if index not in inputs]
 
 
 def heaviest_first(inputs: Inputs, loyalty: float) -> list[int]:

@@ -1,4 +1,8 @@
-"""One pass of beam search for an order of the nodes that keeps the frontier narrow."""
+"""One pass of beam search for an order of the nodes that keeps the frontier narrow.
+
+Inoue and Minato, "Acceleration of ZDD construction for subgraph enumeration via path-width optimization", Hokkaido
+University (2016).
+"""
 
 from __future__ import annotations
 
@@ -35,7 +39,7 @@ class _Trail(NamedTuple):
     before: _Trail | None
 
 
-class _Beginning(NamedTuple):
+class _Prefix(NamedTuple):
     """The first nodes of an order. ``frontier`` has, for each that still waits for neighbours, those neighbours.
 
     A terminal that no longer waits still leaves its mark on the states, so it goes on counting in ``width``.
@@ -69,19 +73,19 @@ class Beam:
     def search(self, start: int, size: int, guide: Sequence[int] = ()) -> Order:
         """Keep the ``size`` best beginnings at each step. A ``guide`` is an order to stay close to."""
         place = {node: number for number, node in enumerate(guide)} or dict.fromkeys(self.ahead, 0)
-        beam = [_Beginning(0.0, 0, self.keys[start], 1, {start: tuple(self.ahead[start])}, _Trail(start, None))]
+        beam = [_Prefix(0.0, 0, self.keys[start], 1, {start: tuple(self.ahead[start])}, _Trail(start, None))]
         effort = 0
         for _ in range(len(self.ahead) - 1):
             options: dict[int, _Option] = {}
-            for number, beginning in enumerate(beam):
-                effort += self._offer(options, number, beginning, place)
+            for number, prefix in enumerate(beam):
+                effort += self._offer(options, number, prefix, place)
             beam = [self._extended(beam, option) for option in heapq.nsmallest(size, options.values())]
-        best = min(beam, key=lambda beginning: beginning.cost)
+        best = min(beam, key=lambda prefix: prefix.cost)
         return Order(best.cost, list(_walked(best.trail))[::-1], effort)
 
-    def _offer(self, options: dict[int, _Option], number: int, beginning: _Beginning, place: Mapping[int, int]) -> int:
+    def _offer(self, options: dict[int, _Option], number: int, prefix: _Prefix, place: Mapping[int, int]) -> int:
         """Enter each way to go on, unless its set of nodes is there already at a lower cost."""
-        cost, strayed, key, width, frontier, _ = beginning
+        cost, strayed, key, width, frontier, _ = prefix
         ahead, behind, directed, terminals, keys = self.ahead, self.behind, self.directed, self.terminals, self.keys
         links: dict[int, int] = {}
         closes: dict[int, int] = {}
@@ -107,7 +111,7 @@ class Beam:
                 options[extended] = (score, cost + states, number, node, strayed + place[node])
         return 10 + len(links) + min(crossing, GLANCE * len(frontier)) // 4
 
-    def _extended(self, beam: list[_Beginning], option: _Option) -> _Beginning:
+    def _extended(self, beam: list[_Prefix], option: _Option) -> _Prefix:
         _, cost, number, node, strayed = option
         parent = beam[number]
         frontier, width = parent.frontier.copy(), parent.width
@@ -124,7 +128,7 @@ class Beam:
         if awaited:
             frontier[node] = awaited
         width += bool(awaited) or node in self.terminals
-        return _Beginning(cost, strayed, parent.key ^ self.keys[node], width, frontier, _Trail(node, parent.trail))
+        return _Prefix(cost, strayed, parent.key ^ self.keys[node], width, frontier, _Trail(node, parent.trail))
 
 
 def _walked(trail: _Trail | None) -> Iterator[int]:

@@ -23,8 +23,8 @@ def frontier_bdd(network: Network, room: Room) -> Bdd | None:
     with progress.task("Ordering the network"):
         for order, final in orders(network):
             frontier = frontier_of(network, order)
-            if not final and frontier and (diagram := sweep(frontier, room.within(TRIAL_MEMORY))):
-                return diagram
+            if not final and frontier and (bdd := sweep(frontier, room.within(TRIAL_MEMORY))):
+                return bdd
     return sweep(frontier, room) if frontier else None
 
 

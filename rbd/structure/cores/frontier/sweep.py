@@ -1,6 +1,8 @@
 """The sweep itself: it grows a decision diagram level by level, with one node for each distinct state.
 
 What a state means is up to a Frontier (see two_way, terminal_set, one_way and mixed).
+Kawahara, Inoue, Iwashita and Minato, "Frontier-based search for enumerating all constrained subgraphs with compressed
+representation", IEICE Transactions on Fundamentals E100-A (2017).
 """
 
 from __future__ import annotations
@@ -63,7 +65,7 @@ class Frontier(NamedTuple):
 class Pruning(NamedTuple):
     """Keep only the ``most`` likeliest states of each level, by these R and Q of the parts."""
 
-    odds: Mapping[int, tuple[float, float]]
+    chances: Mapping[int, tuple[float, float]]
     most: int
 
 
@@ -88,11 +90,11 @@ def sweep(frontier: Frontier, room: Room, pruning: Pruning | None = None) -> Bdd
                 children = level.split(otherwise)
             else:
                 children = level.advance((otherwise, change), later, partial(frontier.verdict, made))
-            nodes.add(level.pruned(children, *pruning.odds[part], pruning.most) if pruning else children)
+            nodes.add(level.pruned(children, *pruning.chances[part], pruning.most) if pruning else children)
             advance(1)
             if not level.states.size:
                 break
-    return nodes.diagram([moves[choice].part for choice in choices])
+    return nodes.bdd([moves[choice].part for choice in choices])
 
 
 class _Level:
@@ -222,7 +224,7 @@ class _Nodes:
             self.sides[number] = np.empty(room, np.int32)
             self.sides[number][: self.size] = side[: self.size]
 
-    def diagram(self, items: list[int]) -> Bdd:
+    def bdd(self, items: list[int]) -> Bdd:
         self._wait()
         low, high = self.sides
         for side in self.sides:

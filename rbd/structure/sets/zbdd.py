@@ -1,4 +1,8 @@
-"""The minimal cuts or paths of one Bdd, as a zero-suppressed diagram over its items."""
+"""The minimal cuts or paths of one Bdd, as a zero-suppressed diagram over its items.
+
+Minato, "Zero-suppressed BDDs for set manipulation in combinatorial problems", Design Automation Conference (1993);
+Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40 (1993).
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ MOST_PARTIAL_FAMILIES = 2 * 10**8
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
+class Zbdd:
     """Sets of a Bdd's levels. Node 0 has no set and node 1 only the empty one.
 
     Any other node has the sets of ``without``, and those of ``with_`` with its level added. Deeper levels come first.
@@ -53,39 +57,39 @@ class Family:
         return values
 
 
-def minimal_family(
-    diagram: Bdd, kind: Kind, orders: Sequence[int] = (), max_order: int = 0, most_steps: int = MOST_STEPS
-) -> Family:
+def minimal_zbdd(
+    bdd: Bdd, kind: Kind, orders: Sequence[int] = (), max_order: int = 0, most_steps: int = MOST_STEPS
+) -> Zbdd:
     """The minimal sets of a Bdd; with ``orders``, only those whose items' orders add up to ``max_order`` at most.
 
     Rauzy's recursion, taken level by level from the bottom. An order limit is applied on the way, so sets beyond it
     are never built. Raises Exhausted when the diagram of the sets outgrows the limits.
     """
-    depth = len(diagram.items)
-    skip, take, goal = (diagram.high, diagram.low, FAILS) if kind == "cut" else (diagram.low, diagram.high, WORKS)
+    depth = len(bdd.items)
+    skip, take, goal = (bdd.high, bdd.low, FAILS) if kind == "cut" else (bdd.low, bdd.high, WORKS)
     costs = np.array(orders or [0] * depth, np.int64)
-    if diagram.size > most_steps or max_order >= MOST_PARTIAL_FAMILIES:
+    if bdd.size > most_steps or max_order >= MOST_PARTIAL_FAMILIES:
         raise Exhausted
-    store = Store(depth, diagram.size * (max_order + 1), MOST_NODES, most_steps)
+    store = Store(depth, bdd.size * (max_order + 1), MOST_NODES, most_steps)
 
-    spare = np.full(diagram.size, -1, np.int32)
+    spare = np.full(bdd.size, -1, np.int32)
     spare[ROOT] = max_order
-    store.run(spread_orders, diagram.starts, skip, take, costs, spare)
+    store.run(spread_orders, bdd.starts, skip, take, costs, spare)
     at = np.concatenate([[0], np.cumsum(spare + 1, dtype=np.int64)])
     if at[-1] > MOST_PARTIAL_FAMILIES:
         raise Exhausted
     found = np.zeros(at[-1], np.int32)
     found[at[goal] : at[goal + 1]] = UNIT
 
-    with task(f"Finding minimal {kind} sets", diagram.size) as advance:
+    with task(f"Finding minimal {kind} sets", bdd.size) as advance:
         for level in reversed(range(depth)):
-            first, last = int(diagram.starts[level]), int(diagram.starts[level + 1])
+            first, last = int(bdd.starts[level]), int(bdd.starts[level + 1])
             store.build(minimal_level, level, first, last, skip, take, int(costs[level]), at, found)
             advance(last - first)
     return _reachable(store.nodes, int(found[at[ROOT] + max_order]))
 
 
-def _reachable(nodes: Indices, root: int) -> Family:
+def _reachable(nodes: Indices, root: int) -> Zbdd:
     """The nodes below ``root``, numbered anew."""
     kept = np.zeros(len(nodes), bool)
     kept[[0, 1]] = True
@@ -98,4 +102,4 @@ def _reachable(nodes: Indices, root: int) -> Family:
     old = old[np.argsort(-nodes[old, LEVEL], kind="stable")]
     new = np.zeros(len(nodes), np.int32)
     new[old] = np.arange(len(old))
-    return Family(nodes[old, LEVEL], new[nodes[old, WITHOUT]], new[nodes[old, WITH]], int(new[root]))
+    return Zbdd(nodes[old, LEVEL], new[nodes[old, WITHOUT]], new[nodes[old, WITH]], int(new[root]))
