@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
 
 DIGITS = 6
 MOST_NINES = 12
@@ -125,21 +126,24 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
+def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> list[list[str]]:
+    """Each cell padded to its column, which is as wide as its contents: a number is never cut or wrapped to fit."""
+    widths = [max(map(_width, column)) for column in zip_longest(*rows, fillvalue="")]
+
+    def padded(column: int, cell: str) -> str:
+        gap = " " * (widths[column] - _width(cell))
+        return cell + gap if column < text_columns else gap + cell
+
+    return [[padded(column, cell) for column, cell in enumerate(row)] for row in rows]
+
+
 def _lines(table: Table, heading: Callable[[str], str]) -> Iterator[str]:
-    """Columns as wide as their contents: a number is never cut or wrapped to fit."""
     rows = [[harmless(cell).replace("\n", " ") for cell in row] for row in (table.header, *table.rows) if row]
-    columns = max(map(len, rows), default=0)
-    widths = [max(_width(row[column]) for row in rows if column < len(row)) for column in range(columns)]
-    left = table.text_columns if table.header else columns
-
-    def line(row: Sequence[str]) -> str:
-        gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=False))
-        cells = enumerate(zip(row, gaps, strict=True))
-        return "  ".join(cell + gap if column < left else gap + cell for column, (cell, gap) in cells).rstrip()
-
+    rows = aligned(rows, table.text_columns if table.header else max(map(len, rows), default=0))
+    lines = ("  ".join(row).rstrip() for row in rows)
     if table.title:
         yield heading(harmless(table.title))
     if table.header:
-        yield heading(line(rows.pop(0)))
-        yield "  ".join("-" * width for width in widths)
-    yield from map(line, rows)
+        yield heading(next(lines))
+        yield "  ".join("-" * _width(cell) for cell in rows[0])
+    yield from lines

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rbd.errors import InputError
 from rbd.io.life.columns import Columns, Source
@@ -18,6 +19,9 @@ from rbd.lifedata.sample import FailureLog
 from rbd.lifedata.statistics import Questions, log_statistics, sample_statistics
 from rbd.measures.reliability import as_levels
 from rbd.measures.times import Time, Times, as_time, as_times
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_BINS = 1000
 
@@ -34,6 +38,7 @@ def fit(
     time_unit: str | None = None,
     encoding: str | None = None,
     plot: str | Path | None = None,
+    ax: Axes | Sequence[Axes] | NDArray[Any] | None = None,
     fix: Mapping[str, float | str] | None = None,
     time_column: str | None = None,
     event_column: str | None = None,
@@ -63,6 +68,8 @@ def fit(
         That of the file, in place of the guess.
     plot : path, optional
         Where to draw the histogram and the probability plot.
+    ax : matplotlib.axes.Axes or sequence of them, optional
+        One for the probability plot alone, or one for each panel, in place of a new figure.
     fix : mapping, optional
         Known parameters, such as ``{"shape": 2}``.
     time_column, event_column, censored_column, count_column, entry_column : str, optional
@@ -94,9 +101,11 @@ def fit(
     seen = read_life_data(columns, units, as_time(observed, unit))
     result = log_statistics(seen, questions) if isinstance(seen, FailureLog) else sample_statistics(seen, questions)
     result = replace(result, notes=(*columns.notes, *result.notes)).in_unit(columns.time_unit)
-    if plot is not None:
+    if plot is not None or ax is not None:
         from rbd.presentation.canvas import save_figure
         from rbd.presentation.life_plots import life_figure
 
-        save_figure(life_figure(result, Path(columns.file or "").name), plot)
+        figure = life_figure(result, Path(columns.file or "").name, ax)
+        if plot is not None:
+            save_figure(figure, plot)
     return result

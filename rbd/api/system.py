@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import astuple, fields, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack, overload
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rbd.api.builders import Phase, Structure, Value, document_of
@@ -24,6 +26,7 @@ from rbd.measures.times import Time, Times, as_time, as_times
 from rbd.model.build import build_model
 from rbd.model.ranges import read_setting
 from rbd.presentation.diagram.look import MOST_BOXES, PAGE_WIDTH, Color, Look, Picture
+from rbd.remedies import Option
 from rbd.structure.planner import METHODS
 
 if TYPE_CHECKING:
@@ -129,6 +132,9 @@ class System:
 
     def _times_if_any(self, t: Times | None) -> Array | None:
         return None if t is None else self._times(t)
+
+    def _time_list(self, t: Times | None) -> list[float]:
+        return [] if t is None else self._times(t).ravel().tolist()
 
     def __getstate__(self) -> dict[str, Any]:
         """The model as text, and the options. Only a model that no file can hold is pickled as objects."""
@@ -665,6 +671,7 @@ class System:
         executor: Executor | None = None,
         cluster: str | None = None,
         plot: str | Path | None = None,
+        ax: Axes | None = None,
     ) -> SimulatedLife | SimulatedAvailability:
         """The measures of ``eval``, or of ``availability``, from random histories, each with a 95% interval.
 
@@ -690,6 +697,8 @@ class System:
             Or on the Dask scheduler at this address.
         plot : str or path, optional
             A ``.svg``, ``.png`` or ``.pdf`` file for the estimated curve.
+        ax : matplotlib.axes.Axes, optional
+            Draw that curve on it, in place of a new figure.
 
         Returns
         -------
@@ -703,13 +712,39 @@ class System:
         >>> low < 1500 < high
         True
         """
-        from rbd.api.simulation import simulate
+        from rbd.measures.monte_carlo import exact_curve, simulated_availability, simulated_life
         from rbd.solvers.simulation.batches import Effort, new_seed
+        from rbd.solvers.simulation.cluster import on_cluster
+        from rbd.solvers.simulation.results import Interrupted
 
         study = self._study.varied(mode=mode or self._study.mode)
         effort = Effort(n, rel_error, time_limit, new_seed() if seed is None else seed, jobs, executor)
         times, age = self._times_if_any(t), self._time(given)
-        return simulate(study, effort, times, life, age, with_repair, availability, cluster, plot)
+        if availability and (with_repair or age is not None or np.size(life)):
+            of_life = f"{Option('with_repair', True)}, {Option('life')} and {Option('given')}"
+            remedy = f"leave out {of_life}, or {Option('availability', True)}"
+            raise InputError("availability and the time to the first failure are separate questions", remedy)
+        if drawn := plot is not None or ax is not None:
+            from rbd.presentation import canvas, simulation_plots
+
+            axes = canvas.users_axes(ax, 1)
+            if plot is not None:
+                canvas.check_picture(plot, [study.model.file])
+        result: SimulatedLife | SimulatedAvailability
+        with nullcontext(effort) if cluster is None else on_cluster(effort, cluster) as effort:
+            if availability:
+                result = simulated_availability(study, effort, times, curve=drawn)
+            else:
+                result = simulated_life(study, effort, times, life, age, with_repair, curve=drawn)
+        result = replace(result, time_unit=self.time_unit)
+        if result.stopped_by == "interrupt":
+            raise Interrupted(result)
+        if drawn:
+            exact = exact_curve(study, result, with_repair)
+            figure = simulation_plots.simulation_figure(result, exact, self.name, axes)
+            if plot is not None:
+                canvas.save_figure(figure, plot, [study.model.file])
+        return result
 
     def cuts(self, t: Time | None = None, *, max_order: int | None = None, limit: int = 1000) -> MinimalSets:
         """The minimal cut sets: all are counted, and the first are listed, smallest first.
@@ -910,8 +945,7 @@ class System:
         """
         from rbd.studies.uncertainty.spread import uncertainty
 
-        times = [] if t is None else self._times(t).ravel().tolist()
-        return uncertainty(self._study, of, times, draws, level, with_repair)
+        return uncertainty(self._study, of, self._time_list(t), draws, level, with_repair)
 
     @overload
     def plot_capacity(
@@ -1011,7 +1045,7 @@ class System:
         from rbd.presentation.uncertainty_plots import uncertainty_plot
 
         found = self.uncertainty(result) if result is None or isinstance(result, str) else result
-        plot = uncertainty_plot(found, [panels] if isinstance(panels, str) else panels, ax)
+        plot = uncertainty_plot(found, _names(panels), ax)
         return _saved(plot, path, [self._study], ax)
 
     def solve(
@@ -1054,8 +1088,7 @@ class System:
         """
         from rbd.studies.best_values import solve_for
 
-        parameters, targets = ([one] if isinstance(one, str) else list(one) for one in (parameter, target or ()))
-        return solve_for(self._study, parameters, targets, minimize, maximize, with_repair)
+        return solve_for(self._study, _names(parameter), _names(target or ()), minimize, maximize, with_repair)
 
     @overload
     def compare(self, other: System, t: Times | None = None, *, with_repair: bool = False) -> Comparison: ...
@@ -1091,18 +1124,13 @@ class System:
 
         if isinstance(other, System):
             return compare(self._study, other._study, self._times_if_any(t), with_repair)
-        systems = (
-            [*other.values()] if isinstance(other, Mapping) else other if isinstance(other, list | tuple) else [other]
-        )
-        if wrong := [type(one).__name__ for one in systems if not isinstance(one, System)]:
+        listed = other.values() if isinstance(other, Mapping) else other if isinstance(other, Sequence) else [other]
+        if wrong := [type(one).__name__ for one in listed if not isinstance(one, System)]:
             raise InputError(f"a {wrong[0]} is no system to compare with", "open it with rbd.load")
-        studies = [one._study for one in systems if isinstance(one, System)]
-        base, *names = (
-            ["Base", *map(str, other)] if isinstance(other, Mapping) else design_names([self._study, *studies])
-        )
-        return compare_all(
-            self._study, base, dict(zip(names, studies, strict=True)), self._times_if_any(t), with_repair
-        )
+        studies = [self._study, *map(study_of, listed)]
+        base, *names = ["Base", *map(str, other)] if isinstance(other, Mapping) else design_names(studies)
+        others = dict(zip(names, studies[1:], strict=True))
+        return compare_all(self._study, base, others, self._times_if_any(t), with_repair)
 
     def optimize(
         self,
@@ -1262,8 +1290,7 @@ class System:
         """
         from rbd.presentation.explain.explain import explain
 
-        times = [] if t is None else self._times(t).ravel().tolist()
-        return explain(self._study, times, [pivots] if isinstance(pivots, str) else pivots)
+        return explain(self._study, self._time_list(t), _names(pivots))
 
     def draw(
         self,
@@ -1312,9 +1339,7 @@ class System:
         """
         from rbd.presentation.diagram.pictures import save_picture
 
-        look = Look(
-            depth, color, self._time(t), layout, max_boxes, captions, frames, title, captions and bool(color), width
-        )
+        look = Look(depth, color, self._time(t), layout, max_boxes, captions, frames, title, width)
         return save_picture(self._study, path, look)
 
     def to_svg(self) -> str:
@@ -1433,8 +1458,8 @@ class System:
         studies = [self._study, *(other._study for other in beside)]
         if path is not None:
             check_picture(os.fspath(path), [study.model.file for study in studies])
-        times = [] if t is None else self._times(t).ravel().tolist()
-        curves = chart(studies, [of] if isinstance(of, str) else of, times, vary, with_repair, log_time, against)
+        names = None if of is None else _names(of)
+        curves = chart(studies, names, self._time_list(t), vary, with_repair, log_time, against)
         figure = chart_figure(curves, log, title) if ax is None else draw_chart(curves, ax, log, title)
         return _saved(Plot(None, curves.panels, curves.notes, figure), path, studies, ax)
 
@@ -1475,8 +1500,7 @@ class System:
         """
         from rbd.presentation.report.page import write_report
 
-        special = [pivots] if isinstance(pivots, str) else pivots
-        return write_report(self._study, path, self._time(t), special, title, self._time(over))
+        return write_report(self._study, path, self._time(t), _names(pivots), title, self._time(over))
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> Conversion:
         """Write the model as YAML, JSON, DOT or GraphML, with its parameters' present values.
@@ -1671,6 +1695,10 @@ def _system(study: Study) -> System:
     system = System.__new__(System)
     system._study = study
     return system
+
+
+def _names(given: str | Sequence[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else [] if given is None else list(given)
 
 
 def _saved(plot: Plot, path: str | os.PathLike[str] | None, of: Sequence[Study], ax: OnAxes | None) -> Plot | OnAxes:

@@ -13,6 +13,7 @@ from rbd.expressions import Kind, Scope, parse_value
 from rbd.io.nested_keys import nested_value
 from rbd.measures.times import MOST_TIMES
 
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,0\d\d)+")
 _BYTES_IN = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
 
@@ -36,7 +37,7 @@ def parse_times(texts: Iterable[str] | None, time_unit: str, flag: str = "-t") -
     """Times, lists of them with commas, and ranges ``START:STOP:STEP``; None if there are none."""
     times: list[float] = []
     for text in texts or ():
-        if re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", text.strip()):
+        if _THOUSANDS.fullmatch(text.strip()):
             raise InputError(
                 f"{flag} {text} can be read two ways", f"a comma separates times; write {text.replace(',', '')}"
             )
@@ -67,7 +68,7 @@ def parse_grid(texts: Iterable[str] | None, time_unit: str) -> dict[str, list[fl
             raise InputError(f"--vary {text} gives no values", remedy)
         if name in grid:
             raise InputError(f"--vary {name} is given twice", "list all its values once, with commas")
-        if re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", entries):
+        if _THOUSANDS.fullmatch(entries):
             raise InputError(f"--vary {text} can be read two ways", "a comma separates values")
         grid[name] = []
         for entry in filter(None, map(str.strip, entries.split(","))):

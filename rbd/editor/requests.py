@@ -8,15 +8,8 @@ import rbd
 from rbd.editor.edits.actions import Action, Edited, edited
 from rbd.editor.folder import CONVERTED, EXAMPLE, Document, Folder
 from rbd.editor.form import Field, block_fields
-from rbd.editor.worker import Progress, Worker
+from rbd.editor.worker import DRAWING, FILES, JOBS, RESULTS, Progress, Worker
 from rbd.errors import InputError
-
-_WORKER_OF = {
-    **dict.fromkeys(("picture", "signal"), "drawing"),
-    **dict.fromkeys(("figures", "curves", "importance", "cuts", "formula"), "results"),
-    **dict.fromkeys(("export", "convert"), "files"),
-}
-
 
 NAMES = ("open", "choices", "fields", "edit", "keep", "disk", "save", "work", "progress", "cancel")
 
@@ -26,7 +19,7 @@ class Requests:
 
     def __init__(self, folder: Folder, first: str, converted: str | None = None) -> None:
         self._folder, self._first, self._converted = folder, first, converted
-        self._workers = {name: Worker(folder.path) for name in set(_WORKER_OF.values())}
+        self._workers = {name: Worker(folder.path) for name in (DRAWING, RESULTS, FILES)}
 
     def open(self, key: str | None = None, options: dict[str, str] | None = None) -> Document:
         """A document; without a key, the one that the server was started on."""
@@ -64,15 +57,15 @@ class Requests:
 
     def work(self, job: str, arguments: dict[str, Any]) -> Any:
         """A job for a worker, which cancels the one that it was doing."""
-        if job not in _WORKER_OF:
+        if job not in JOBS:
             raise InputError(f"there is no job '{job}'")
-        return self._workers[_WORKER_OF[job]].run(job, arguments)
+        return self._workers[JOBS[job].worker].run(job, arguments)
 
     def progress(self) -> Progress | None:
-        return self._workers["files"].progress or self._workers["results"].progress
+        return self._workers[FILES].progress or self._workers[RESULTS].progress
 
     def cancel(self) -> None:
-        for name in ("results", "files"):
+        for name in (RESULTS, FILES):
             self._workers[name].cancel()
 
     def close(self) -> None:

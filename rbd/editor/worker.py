@@ -14,13 +14,28 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rbd import progress
 from rbd.errors import LimitError, RBDError
 from rbd.io.files.confinement import confined_to
 
-JOBS = "rbd.editor.views.jobs"
+DRAWING, RESULTS, FILES = "drawing", "results", "files"
+
+
+class Job(NamedTuple):
+    """Which worker does it, and the module with its function. The server itself never loads that."""
+
+    worker: str
+    module: str
+
+
+JOBS = {
+    **dict.fromkeys(("picture", "signal"), Job(DRAWING, "rbd.editor.views.picture")),
+    **dict.fromkeys(("figures", "importance", "cuts", "formula"), Job(RESULTS, "rbd.editor.views.results")),
+    "curves": Job(RESULTS, "rbd.editor.views.curves"),
+    **dict.fromkeys(("export", "convert"), Job(FILES, "rbd.editor.views.files")),
+}
 GRACE = 0.1
 """Seconds for which unwanted work may go on, since a process that has worked before is quicker than a new one."""
 
@@ -87,7 +102,7 @@ class Worker:
     def _connection(self) -> Connection:
         if self._child is None:
             context: Any = multiprocessing.get_context("spawn" if os.name == "nt" else "forkserver")
-            context.set_forkserver_preload([JOBS])
+            context.set_forkserver_preload([job.module for job in JOBS.values()])
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs, self._folder))
             process.start()
@@ -107,11 +122,10 @@ def _serve(connection: Connection, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     os.chdir(folder)
-    jobs = import_module(JOBS).JOBS
     with confined_to(folder), progress.shown_by(_reporter(connection)), suppress(EOFError):
         while True:
             job, arguments = connection.recv()
-            connection.send(_outcome(jobs[job], arguments))
+            connection.send(_outcome(getattr(import_module(JOBS[job].module), job), arguments))
 
 
 def _outcome(job: Callable[..., object], arguments: dict[str, Any]) -> object:

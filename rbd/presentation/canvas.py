@@ -6,21 +6,24 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
-from matplotlib.ticker import LogFormatterSciNotation
+from matplotlib.ticker import Formatter, LogFormatterSciNotation
 
+from rbd.display import counted
 from rbd.errors import InputError
 from rbd.io.files.output import check_target, write_whole
-from rbd.presentation.lettering import printable, superscript
+from rbd.presentation.lettering import printable, shorten, superscript
 
 FORMATS = ("svg", "png", "pdf")
 
@@ -94,6 +97,40 @@ def new_figure(width: float = 6.4, height: float = 4.0, *, constrained: bool = T
         yield Figure(figsize=(width, height), layout="constrained" if constrained else None)
 
 
+def users_axes(ax: Any, panels: int, or_one: bool = False) -> list[Axes]:
+    """What was given as ``ax``: nothing, or Axes for each panel. With ``or_one``, the main panel may stand alone."""
+    given = [] if ax is None else list(np.ravel(ax))
+    if ax is not None and len(given) != panels and not (or_one and len(given) == 1):
+        remedy = f"give one or {panels}" if or_one else "give one for each"
+        raise InputError(f"there are {len(given)} axes for {counted(panels, 'panel')}", remedy)
+    if not all(isinstance(one, Axes) for one in given):
+        raise InputError("ax is no Axes to draw on", "make some with matplotlib.pyplot.subplots")
+    return given
+
+
+def figure_of(given: Sequence[Axes], width: float = 6.4, height: float = 4.0) -> AbstractContextManager[Figure]:
+    """That of the user's Axes, in the user's style; without any, a ``new_figure``."""
+    figure = given[0].get_figure(root=True) if given else None
+    return nullcontext(figure) if figure else new_figure(width, height)
+
+
+def set_heading(figure: Figure, title: str | None, room: float) -> None:
+    """The title, if there is one, cut to so many points."""
+    if title:
+        figure.suptitle(shorten(title, room, 11), fontsize=11)
+
+
+def legend_above(axes: Axes, title: str | None = None) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, frameon=False, title=title)
+
+
+def plain_ticks(axes: Axes, steps: int = 5) -> None:
+    """PlainTicks on both axes, and at most so many round steps along x."""
+    axes.xaxis.set_major_formatter(PlainTicks())
+    axes.yaxis.set_major_formatter(PlainTicks())
+    axes.locator_params(axis="x", nbins=steps, steps=[1, 2, 2.5, 5, 10])
+
+
 def picture_format(path: str | Path, also: Iterable[str] = ()) -> str:
     """The format that a file name asks for."""
     known = (*FORMATS, *also)
@@ -159,6 +196,26 @@ def _house_style() -> Iterator[None]:
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
         yield
+
+
+class PlainTicks(Formatter):
+    """Tick labels that each stand alone, with no offset or factor in a corner: 200,000 and 0.99995 and 2×10⁻⁶."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return _tick(x, abs(x))
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0.0)
+        return [_tick(x, largest) for x in values]
+
+
+def _tick(x: float, largest: float) -> str:
+    if not x or abs(x) < 1e-12 * largest:
+        return "0"
+    if 1e-3 <= largest < 1e7:
+        return f"{x:,.14g}"
+    exponent = math.floor(math.log10(abs(x)) + 1e-9)
+    return f"{x / 10.0**exponent:.10g}×10{superscript(exponent)}"
 
 
 class _PowersOfTen(LogFormatterSciNotation):

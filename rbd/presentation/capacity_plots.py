@@ -3,50 +3,52 @@
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from rbd.display import number
-from rbd.errors import InputError
 from rbd.estimates import Band
 from rbd.laws.law import Array
 from rbd.measures.capacity import Capacity
-from rbd.presentation.canvas import PALETTE, new_figure
+from rbd.presentation.canvas import (
+    PALETTE,
+    PlainTicks,
+    figure_of,
+    legend_above,
+    set_heading,
+    users_axes,
+)
 from rbd.presentation.charts import Curve, Panel
-from rbd.presentation.lettering import shorten
-from rbd.presentation.plots import MOST_DECADES, PlainTicks, Plot
+from rbd.presentation.plots import MOST_DECADES, Plot
 from rbd.routing.findings import ERROR_WORDS
 
+WIDTH = 6.4
 MOST_MARKED = 60
 MOST_TICKS = 9
 BEYOND = 1.2
 """A capacity without a limit is drawn so far out."""
 
 
-def capacity_plot(result: Capacity, ax: Any = None, width: float = 6.4, title: bool = True) -> Plot:
+def capacity_plot(result: Capacity, ax: Any = None, title: bool = True) -> Plot:
     """``ax`` is one Axes for the levels alone, or two."""
-    levels, given = result.levels[::-1], [] if ax is None else list(np.ravel(ax))
-    if len(given) > 2:
-        raise InputError(f"there are {len(given)} axes for 2 panels", "give one or two")
+    levels, given = result.levels[::-1], users_axes(ax, 2, or_one=True)
     amounts = np.array([level.capacity for level in levels])
     chances, below = (
         Curve.of("", amounts, Band.of([one.estimate(key) for one in levels])) for key in ("probability", "below")
     )
     finite = max(one for one in (*amounts, result.demand, 0.0) if one < math.inf) or 1.0
     x = np.minimum(amounts, BEYOND * finite)
-    with nullcontext(given[0].figure) if given else new_figure(width, 0.78 * width) as figure:
+    with figure_of(given, WIDTH, 0.78 * WIDTH) as figure:
         if not given:
             given = list(figure.subplots(2, 1, sharex=True))
-            if title:
-                figure.suptitle(shorten(result.title, 66 * width, 11), fontsize=11)
+            set_heading(figure, result.title if title else None, 66 * WIDTH)
         for axes, draw, curve in zip(given, (_levels, _shortfall), (chances, below), strict=False):
             draw(axes, x, curve, amounts >= result.demand * (1 - 1e-12))
             _frame(axes, x, curve, result)
         _name_axis(given[-1], x, amounts)
-        _legend(given[0], chances)
+        legend_above(given[0], "" if chances.error == "exact" else f"Shaded: {ERROR_WORDS[chances.error]}")
     return Plot(
         None, (Panel("probability", (chances,), "capacity"), Panel("below", (below,), "capacity")), result.notes, figure
     )
@@ -92,8 +94,3 @@ def _name_axis(axes: Axes, x: Array, amounts: Array) -> None:
     elif amounts[-1] == math.inf:
         ticks = [float(one) for one in axes.get_xticks() if 0 <= one <= x[-1] / BEYOND]
         axes.set_xticks([*ticks, x[-1]], [*map(number, ticks), "unlimited"])
-
-
-def _legend(axes: Axes, curve: Curve) -> None:
-    title = "" if curve.error == "exact" else f"Shaded: {ERROR_WORDS[curve.error]}"
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, frameon=False, title=title)

@@ -27,7 +27,6 @@ class Arrangement:
 
     across: list[float]
     lanes: list[list[float]]
-    crossings: int
 
 
 def layers_by_distance(count: int, edges: Sequence[Pair], start: int = 0) -> list[int]:
@@ -85,9 +84,8 @@ def arrange(
     lanes = [grid.connect(tail, head, layer[tail], layer[head]) for tail, head in edges]
     _order(grid)
     _restore_given_order(grid, len(layer))
-    crossings = _crossings(grid)
     across = _place(grid, gap, len(layer))
-    return Arrangement(across[: len(layer)], [[across[stop] for stop in stops] for stops in lanes], crossings)
+    return Arrangement(across[: len(layer)], [[across[stop] for stop in stops] for stops in lanes])
 
 
 @dataclass

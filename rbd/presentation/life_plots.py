@@ -15,9 +15,17 @@ from rbd.display import number
 from rbd.laws.law import Array, Law
 from rbd.lifedata.results import Fit, LifeStatistics
 from rbd.lifedata.statistics import law_of
-from rbd.presentation.canvas import GRID, INK, MUTED, PALETTE, new_figure
-from rbd.presentation.lettering import shorten
-from rbd.presentation.plots import PlainTicks
+from rbd.presentation.canvas import (
+    GRID,
+    INK,
+    MUTED,
+    PALETTE,
+    PlainTicks,
+    figure_of,
+    plain_ticks,
+    set_heading,
+    users_axes,
+)
 
 MOST_POINTS = 600
 """Of more points than this, the paper shows a pick that is even along its scale."""
@@ -46,21 +54,27 @@ class _Paper(NamedTuple):
         return cls(lambda q: np.log(-np.log1p(-q)))
 
 
-def life_figure(result: LifeStatistics, title: str = "") -> Figure:
-    """A row of two panels. A log has its failure flow in place of the histogram, and a second row for its repairs."""
-    rows = [(result, "Up time" if result.kind == "log" else "Time", "Failed")]
-    rows += [(result.repair, "Repair time", "Repaired")] if result.repair else []
-    unit = result.time_unit
-    with new_figure(9.0, 3.7 * len(rows)) as figure, np.errstate(all="ignore"):
-        for (left, right), (part, time, ended) in zip(figure.subplots(len(rows), 2, squeeze=False), rows, strict=True):
-            _histogram(left, part)
+def life_figure(result: LifeStatistics, title: str = "", ax: Any = None) -> Figure:
+    """A row of two panels. A log has its failure flow in place of the histogram, and a second row for its repairs.
+
+    ``ax`` is one Axes for the probability plot alone, or one for each panel.
+    """
+    times = [(result, "Up time" if result.kind == "log" else "Time", "Failed")]
+    times += [(result.repair, "Repair time", "Repaired")] if result.repair else []
+    given, unit = users_axes(ax, 2 * len(times), or_one=True), result.time_unit
+    with figure_of(given, 9.0, 3.7 * len(times)) as figure, np.errstate(all="ignore"):
+        if not given:
+            given = list(figure.subplots(len(times), 2).flat)
+            set_heading(figure, title, 590)
+        for row, (part, time, ended) in enumerate(times[:1] if len(given) == 1 else times):
+            *left, right = given[2 * row : 2 * row + 2]
+            for axes in left:
+                _histogram(axes, part)
+                flow = part.kind == "log"
+                axes.set_xlabel(("Calendar time" if flow else time) + (f", {unit}" if unit else ""))
+                axes.set_ylabel(("Failure flow" if flow else "Density") + (f", 1/{unit}" if unit else ""))
             _probability_plot(right, part)
-            flow = part.kind == "log"
-            left.set_xlabel(("Calendar time" if flow else time) + (f", {unit}" if unit else ""))
-            left.set_ylabel(("Failure flow" if flow else "Density") + (f", 1/{unit}" if unit else ""))
             right.set(xlabel=time + (f", {unit}" if unit else ""), ylabel=f"{ended}, %")
-        if title:
-            figure.suptitle(shorten(title, 590, 11), fontsize=11)
     return figure
 
 
@@ -86,9 +100,7 @@ def _histogram(axes: Axes, result: LifeStatistics) -> None:
             axes.plot(t, np.where(np.isfinite(density), density, np.nan), **style)
             top = max(top, min(density.max(), 1.3 * heights.max()))
     axes.set(title="Failure flow" if result.kind == "log" else "Histogram", xlim=(t[0], t[-1]), ylim=(0, 1.35 * top))
-    axes.xaxis.set_major_formatter(PlainTicks())
-    axes.yaxis.set_major_formatter(PlainTicks())
-    axes.locator_params(axis="x", nbins=6, steps=[1, 2, 2.5, 5, 10])
+    plain_ticks(axes, 6)
     if axes.lines:
         axes.legend(loc="upper right", fontsize=8)
 

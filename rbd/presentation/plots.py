@@ -12,15 +12,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import Formatter
 
 from rbd.display import number
-from rbd.errors import InputError
 from rbd.estimates import weakest
 from rbd.measures.safety.integrity import LOW_DEMAND
-from rbd.presentation.canvas import MUTED, PALETTE, figure_svg, new_figure
+from rbd.presentation.canvas import (
+    MUTED,
+    PALETTE,
+    figure_svg,
+    new_figure,
+    plain_ticks,
+    set_heading,
+    users_axes,
+)
 from rbd.presentation.charts import Chart, Panel
-from rbd.presentation.lettering import shorten, superscript
+from rbd.presentation.lettering import shorten
 from rbd.records import Result
 from rbd.routing.findings import ERROR_WORDS
 
@@ -93,9 +99,10 @@ class Plot(Result):
     def records(self) -> Iterator[dict[str, object]]:
         """A row for each point of each curve."""
         for panel in self.panels:
+            axis = f"parameter {panel.against}" if panel.against in ("measure", "curve", "value") else panel.against
             for curve in panel.curves:
                 for place, (x, y) in enumerate(zip(curve.x, curve.y, strict=True)):
-                    row = {"measure": panel.measure, "curve": curve.label, panel.against or "t": x, "value": y}
+                    row = {"measure": panel.measure, "curve": curve.label, axis or "t": x, "value": y}
                     if curve.low is not None and curve.high is not None:
                         row[f"value_{curve.error}"] = [curve.low[place], curve.high[place]]
                     yield row
@@ -108,24 +115,20 @@ def chart_figure(chart: Chart, log: bool | None = None, title: str | None = None
     width = width or (6.4 if columns == 1 else 9.0)
     labels = [curve.label for curve in chart.panels[0].curves]
     legend_columns = max(1, min(len(labels), int(width * 12 // (max(map(len, labels)) + 8))))
-    height = rows * width * (0.6 if columns == 1 else 0.34) + any(labels) * 0.2 * math.ceil(
-        len(labels) / legend_columns
-    )
+    legend_rows = math.ceil(len(labels) / legend_columns) if any(labels) else 0
+    height = rows * width * (0.6 if columns == 1 else 0.34) + 0.2 * legend_rows
     with new_figure(width, height) as figure:
         for place, panel in enumerate(chart.panels, 1):
             lines = _panel(figure.add_subplot(rows, columns, place), panel, chart, log, 72 * width / columns - 70)
         if any(labels := [shorten(curve.label, 60 * width, 9) for curve in chart.panels[-1].curves]):
             figure.legend(lines, labels, loc="outside lower center", ncols=legend_columns, handlelength=3)
-        if heading := chart.title if title is None else title:
-            figure.suptitle(shorten(heading, 66 * width, 11), fontsize=11)
+        set_heading(figure, chart.title if title is None else title, 66 * width)
     return figure
 
 
 def draw_chart(chart: Chart, ax: Any, log: bool | None = None, title: str | None = None) -> Figure:
     """The same on the user's own Axes, one for each panel, in the user's style."""
-    given: list[Axes] = list(np.ravel(ax))
-    if len(given) != len(chart.panels):
-        raise InputError(f"there are {len(given)} axes for {len(chart.panels)} panels", "give one for each")
+    given = users_axes(ax, len(chart.panels))
     for axes, panel in zip(given, chart.panels, strict=True):
         before = [*axes.get_ylim()] * axes.has_data()
         lines = _panel(axes, panel, chart, log, axes.bbox.width * 72 / axes.figure.dpi)
@@ -152,26 +155,6 @@ def _panel(axes: Axes, panel: Panel, chart: Chart, log: bool | None, points: flo
     if measure in ("pfd", "pfd_avg"):
         _safety_bands(axes, panel)
     return lines
-
-
-class PlainTicks(Formatter):
-    """Tick labels that each stand alone, with no offset or factor in a corner: 200,000 and 0.99995 and 2×10⁻⁶."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return _tick(x, abs(x))
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        largest = max(map(abs, values), default=0.0)
-        return [_tick(x, largest) for x in values]
-
-
-def _tick(x: float, largest: float) -> str:
-    if not x or abs(x) < 1e-12 * largest:
-        return "0"
-    if 1e-3 <= largest < 1e7:
-        return f"{x:,.14g}"
-    exponent = math.floor(math.log10(abs(x)) + 1e-9)
-    return f"{x / 10.0**exponent:.10g}×10{superscript(exponent)}"
 
 
 def _draw(axes: Axes, panel: Panel) -> list[Line2D]:
@@ -248,9 +231,7 @@ def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
     unit = f", 1/{chart.time_unit}" if panel.measure in _RATES else ""
     axes.set_ylabel(panel.title or f"{_TITLES[panel.measure]}(t){unit}")
     axes.set_xlabel(panel.against or f"Time t, {chart.time_unit}")
-    axes.xaxis.set_major_formatter(PlainTicks())
-    axes.yaxis.set_major_formatter(PlainTicks())
-    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 5, 10])
+    plain_ticks(axes)
 
 
 def _scale(axes: Axes, panel: Panel, log: bool, log_time: bool) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -17,10 +16,20 @@ from rbd.errors import InputError, nearest
 from rbd.estimates import COMPLEMENTS
 from rbd.measures.catalogue import MEASURES
 from rbd.measures.reliability import is_timed, life_grid
-from rbd.presentation.canvas import INK, MUTED, PALETTE, new_figure
+from rbd.presentation.canvas import (
+    INK,
+    MUTED,
+    PALETTE,
+    PlainTicks,
+    figure_of,
+    legend_above,
+    plain_ticks,
+    set_heading,
+    users_axes,
+)
 from rbd.presentation.charts import Curve, Panel
 from rbd.presentation.lettering import shorten
-from rbd.presentation.plots import PlainTicks, Plot
+from rbd.presentation.plots import Plot
 from rbd.studies.uncertainty.spread import SpreadPoint, Uncertainty
 
 PANELS = ("distribution", "band", "ranking")
@@ -35,24 +44,22 @@ _WIDE = 20
 
 def uncertainty_plot(result: Uncertainty, panels: Sequence[str] | None = None, ax: Any = None) -> Plot:
     """If no panels are named, all that the result has. ``ax`` is one Axes, or one for each panel."""
-    painter, given = _Painter(result), [] if ax is None else list(np.ravel(ax))
+    painter = _Painter(result)
     painters: dict[str, Callable[[Axes], Panel]] = {name: getattr(painter, name) for name in PANELS}
     for name in panels or ():
         if name not in PANELS:
             raise InputError(f"there is no panel '{name}'", nearest(name, PANELS) or f"there are {', '.join(PANELS)}")
         if name not in painter.offered(least_sources=1):
             raise InputError(f"{result.measure} has no {name}", f"it has {' and '.join(painter.offered(1))}")
-    names = list(panels or painter.offered(least_sources=2)[: len(given) or None])
-    if given and len(given) != len(names):
-        raise InputError(f"there are {len(given)} axes for {len(names)} panels", "give one for each")
+    names = list(panels or painter.offered(least_sources=2)[: None if ax is None else np.size(ax) or None])
+    given = users_axes(ax, len(names))
     bars = min(len(result.parameters), MOST_BARS) + 2
     heights = [0.7 + 0.24 * bars if name == "ranking" else 2.7 for name in names]
-    with nullcontext(given[0].figure) if given else new_figure(6.8, sum(heights) + 0.3) as figure:
+    with figure_of(given, 6.8, sum(heights) + 0.3) as figure:
         if not given:
             parts = figure.subfigures(len(names), 1, height_ratios=heights, squeeze=False)[:, 0]
             given = [part.subplots() for part in parts]
-            if title := result.sampling.study.model.name:
-                figure.suptitle(shorten(title, 440, 11), fontsize=11)
+            set_heading(figure, result.sampling.study.model.name, 440)
         drawn = tuple(painters[name](axes) for name, axes in zip(names, given, strict=True))
     return Plot(None, drawn, result.notes, figure)
 
@@ -76,12 +83,12 @@ class _Painter:
 
     def distribution(self, axes: Axes) -> Panel:
         """A probability near 1 is shown by its complement."""
-        result, readings, words = self.result, self.sampling.readings, self._words(self.query.name)
+        result, readings, words = self.result, self.sampling.readings, MEASURES[self.query.name].title
         marks = [result.estimate(key) for key in ("mean", "median", "lower", "upper")]
         if self.query.measure.unit == "probability" and result.median > 0.99:
             readings, marks = readings.opposite(), [one.opposite() for one in marks]
             other = COMPLEMENTS.get(self.query.name, "")
-            words = self._words(other) if other in MEASURES else f"1 − {words.lower()}"
+            words = MEASURES[other].title if other in MEASURES else f"1 − {words.lower()}"
         mean, median, *ends = (one.value for one in marks)
         values = readings.value[np.isfinite(readings.value)]
         low, high = np.quantile(values, [0.001, 0.999]) if len(values) else (0.0, 0.0)
@@ -108,7 +115,7 @@ class _Painter:
         unit, argument = self.query.measure.unit_in(result.time_unit), self.query.argument
         at = "" if argument is None else f" at {argument:g}" + f" {result.time_unit}" * (self.query.name != "life")
         axes.set(xlim=(low, high), xlabel=words + at + f", {unit}" * bool(unit), ylabel="Share of the draws")
-        self._legend(axes)
+        legend_above(axes)
         return Panel("distribution", (Curve("", (edges[1:] + edges[:-1]) / 2, shares),), result.measure)
 
     def band(self, axes: Axes) -> Panel:
@@ -120,14 +127,12 @@ class _Painter:
         axes.plot(t, median, color=INK, lw=1.2, label="Median")
         axes.plot(t, mean, color=PALETTE[1], lw=1.4, linestyle=(0, (5, 2)), label="Mean")
         unit = MEASURES[name].unit_in(self.result.time_unit)
-        axes.set(xlabel=f"Time t, {self.result.time_unit}", ylabel=self._words(name) + f", {unit}" * bool(unit))
+        axes.set(xlabel=f"Time t, {self.result.time_unit}", ylabel=MEASURES[name].title + f", {unit}" * bool(unit))
         axes.set_xlim(0 if t[0] <= 1.001 * (t[1] - t[0]) else t[0], t[-1])
         if not lower.min() > 0.5 * upper.max():
             axes.set_ylim(bottom=0)
-        axes.xaxis.set_major_formatter(PlainTicks())
-        axes.yaxis.set_major_formatter(PlainTicks())
-        axes.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 5, 10])
-        self._legend(axes)
+        plain_ticks(axes)
+        legend_above(axes)
         return Panel(name, (Curve("median", t, median, lower, upper, "ci"), Curve("mean", t, mean)))
 
     def ranking(self, axes: Axes) -> Panel:
@@ -164,11 +169,3 @@ class _Painter:
         points, draws = (BAND_POINTS, BAND_DRAWS if sampling.batched else 128) if cheap else (FEW_POINTS, FEW_DRAWS)
         times = np.linspace(0, end, points + 1)[0 if cheap and query.name not in ("density", "hazard") else 1 :]
         return sampling.band(times.tolist(), min(draws, result.draws))
-
-    @staticmethod
-    def _words(name: str) -> str:
-        return MEASURES[name].title
-
-    @staticmethod
-    def _legend(axes: Axes) -> None:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, frameon=False)

@@ -65,3 +65,10 @@ def test_a_deeply_nested_system_can_be_pickled():
 def test_an_error_can_be_pickled():
     error = rbd.InputError("it is wrong", "mend it", 3)
     assert pickle.loads(pickle.dumps(error)).mistakes == error.mistakes
+
+
+def test_a_system_with_a_law_that_no_file_holds_can_be_pickled():
+    from scipy.stats import fisk
+
+    system = rbd.System(rbd.Block("A", law=fisk(3, scale=100)))
+    assert pickle.loads(pickle.dumps(system)).reliability(50) == pytest.approx(8 / 9)

@@ -207,3 +207,48 @@ def test_random_actions_leave_a_sound_model_and_move_its_reliability_the_right_w
         before = now
     assert done > 10
     assert "# kept" in text
+
+
+MISSION = f"""{BLOCKS}phases:
+  - {{name: up, duration: 1, graph: 'series(2 * A)'}}
+  - {{name: down, duration: 1, graph: 'parallel(2 * A) -> parallel(2 * B)'}}
+"""
+RING = f"{BLOCKS}junctions: [x, y]\nterminals: [x, y]\ngraph: x -- A -- y -- B -- x\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "action", "chosen", "words"),
+    [
+        (MISSION, "fold", ["A"], "other phases"),
+        (RING, "series", [], "terminals"),
+        (f"{BLOCKS}graph: source -> A -> sink\n", "delete", ["sink"], "cannot be deleted"),
+        (f"{BLOCKS}graph: k_of_n(2, A, B, C)\n", "group", ["A", "B"], "one by one"),
+        (f"{BLOCKS}graph: bridge(A, B, C, D, A)\n", "delete", ["B", "C"], "one item at a time"),
+        (f"{BLOCKS}graph: parallel(2 * A) -> B\n", "tie", ["A", "B"], "cannot reach into"),
+        ("blocks: parts.csv\ngraph: A\n", "series", [], "kept in the table"),
+    ],
+)
+def test_what_would_break_the_model_or_change_its_meaning_is_refused(text, action, chosen, words):
+    with pytest.raises(rbd.InputError, match=words):
+        after(text, action, *chosen, name="parallel")
+
+
+@pytest.mark.parametrize("chosen", ["B", "parallel(2 * A)"])
+def test_folding_in_a_mission_keeps_its_copies(chosen):
+    assert rbd.loads(after(MISSION, "fold", chosen, name="part")).reliability() == pytest.approx(0.81 * 0.99)
+
+
+@pytest.mark.parametrize(
+    ("text", "gone", "expected"),
+    [
+        ("blocks:\n  A: &same {p: 0.9}\n  B: *same\ngraph: A -> B\n", "A", 0.9),
+        (f"{BLOCKS}subsystems:\n  inner: B\ngraph: A -> inner -> C\n", "B", 0.81),
+    ],
+)
+def test_deleting_leaves_nothing_dangling(text, gone, expected):
+    assert rbd.loads(after(text, "delete", gone)).reliability() == pytest.approx(expected)
+
+
+def test_a_block_without_keys_takes_its_symbol_along_when_renamed():
+    text = after("parameters: {p_A: 0.7}\nblocks: {A: }\ngraph: A\n", "rename", name="A", value="pump")
+    assert rbd.loads(text).parameters == {"p_pump": 0.7}

@@ -6,6 +6,13 @@ import pytest
 from rbd.presentation.layers import arrange, layers_by_distance, layers_by_flow
 
 
+def crossings(layer, edges):
+    """Among edges that join neighbouring layers."""
+    at = arrange(layer, edges, [(1, 1)] * len(layer), gap=1).across
+    pairs = combinations(edges, 2)
+    return sum(layer[a] == layer[c] and (at[a] - at[c]) * (at[b] - at[d]) < 0 for (a, b), (c, d) in pairs)
+
+
 def test_distance_counts_steps():
     assert layers_by_distance(4, [(0, 1), (1, 2), (0, 2), (2, 3), (3, 0)]) == [0, 1, 1, 2]
 
@@ -14,11 +21,11 @@ def test_a_shuffled_tree_is_drawn_without_crossings():
     names = random.Random(1).sample(range(1, 31), 30)
     names.insert(0, 0)
     edges = [(names[(child - 1) // 2], names[child]) for child in range(1, 31)]
-    assert arrange(layers_by_flow(31, edges), edges, [(1, 1)] * 31, gap=1).crossings == 0
+    assert crossings(layers_by_flow(31, edges), edges) == 0
 
 
 def test_two_by_two_complete_wiring_has_its_one_crossing():
-    assert arrange([0, 0, 1, 1], [(0, 2), (0, 3), (1, 2), (1, 3)], [(1, 1)] * 4, gap=1).crossings == 1
+    assert crossings([0, 0, 1, 1], [(0, 2), (0, 3), (1, 2), (1, 3)]) == 1
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import rbd
 
@@ -66,3 +67,29 @@ def test_bad_questions_write_nothing(run, tmp_path, flags, text, words):
     assert outcome.status == 2
     assert words in outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["model.yaml"]
+
+
+def test_a_parameter_that_is_named_like_a_column_keeps_its_own():
+    system = rbd.loads("{parameters: {value: }, blocks: {e: {rate: value}}, graph: e}")
+    frame = system.plot(of="mttf", vary={"value": [2, 4]}).to_frame()
+    assert (frame["parameter value"].tolist(), frame["value"].tolist()) == ([2, 4], pytest.approx([0.5, 0.25]))
+
+
+def test_a_simulation_and_a_fit_draw_on_the_users_axes():
+    curve, paper, histogram, second_paper = Figure().subplots(4)
+    assert rbd.loads(PAIR).simulate(n=100, seed=1, ax=curve).histories == 100
+    t, exact = next(line for line in curve.lines if line.get_label() == "exact").get_data()
+    assert exact == pytest.approx(1 - np.expm1(-0.001 * t) ** 2)
+    assert rbd.fit([10, 30], "exponential", ax=paper).fits[0].mttf == pytest.approx(20)
+    assert paper.lines[0].get_xydata() == pytest.approx(np.column_stack([[10, 30], np.log(-np.log([0.75, 0.25]))]))
+    rbd.fit([10, 30], "exponential", ax=[histogram, second_paper])
+    assert sum(bar.get_width() * bar.get_height() for bar in histogram.patches) == pytest.approx(1)
+    for wrong, words in (([curve, paper], "2 axes for 1 panel"), ("left", "no Axes")):
+        with pytest.raises(rbd.InputError, match=words):
+            rbd.loads(PAIR).simulate(ax=wrong)
+
+
+def test_a_capacity_without_a_limit_has_its_own_tick():
+    plot = rbd.loads("{blocks: {a: {p: 0.9, capacity: 50}, b: {p: 0.5}}, graph: 'parallel(a, b)'}").plot_capacity()
+    assert plot.panels[0].curves[0].y == pytest.approx([0.05, 0.45, 0.5])
+    assert [label.get_text() for label in plot.axes[1].get_xticklabels()] == ["0", "50", "unlimited"]

@@ -61,7 +61,7 @@ def command(
             mode=mode,
             with_repair=with_repair,
             availability=availability,
-            rel_error=None if rel_error is None else _share(rel_error),
+            rel_error=None if rel_error is None else parse_flag("--rel-error", rel_error),
             time_limit=parse_time(time_limit, "s", "--time-limit"),
             jobs=jobs,
             cluster=cluster,
@@ -79,7 +79,3 @@ def _whole(text: str) -> int:
     if not (value >= 1 and value.is_integer()):
         raise InputError(f"-n {text} is no number of histories", "give a whole number, such as 100000 or 1e6")
     return int(value)
-
-
-def _share(text: str) -> float:
-    return parse_flag("--rel-error", text.removesuffix("%")) / (100 if text.endswith("%") else 1)

@@ -13,8 +13,7 @@ from rbd.errors import InputError
 from rbd.model.blocks import block_symbol
 from rbd.model.tokens import quoted
 
-FIRST_BLOCK = "{p: 0.9}"
-FIRST_LIFETIME = "{mttf: 10000}"
+FIRST_CHANCE, FIRST_MEAN_LIFE = "0.9", "10000"
 
 
 def fresh_name(taken: Collection[str], like: str | None = None) -> str:
@@ -40,7 +39,7 @@ def new_block(source: Source, like: str | None = None) -> str:
     if pattern := pattern or (entries[-1] if entries else None):
         source.yaml.insert_after(pattern, f"{spelt_key(name)}: {_copied(source, pattern, without='label')}")
     else:
-        source.yaml.put(["blocks", name], FIRST_BLOCK)
+        source.yaml.put(["blocks", name], f"{{p: {FIRST_CHANCE}}}")
     return name
 
 
@@ -105,11 +104,15 @@ def rename(source: Source, old: str, new: str) -> None:
 
 
 def forget(source: Source, names: Iterable[str]) -> None:
-    """Remove the declarations of those of these names that no graph mentions, and of all that only they used."""
+    """Remove the declarations of those of these names that no graph mentions, and of all that only they used.
+
+    A block's stays if it has an anchor, which others may refer to.
+    """
     waiting = list(names)
     for name in waiting:
-        graphs = source.graphs()
-        if not any(graph.mentions(name) for graph in graphs.values()):
+        graphs, block = source.graphs(), source.declaration("blocks", name)
+        anchored = block and source.yaml.written(block).startswith("&")
+        if not anchored and not any(graph.mentions(name) for graph in graphs.values()):
             if inner := graphs.get(f"subsystems/{name}"):
                 waiting += [term.word for term in inner.terms if term.kind == "name"]
             _respell(source, name, None)

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from rbd.editor.edits.declarations import FIRST_LIFETIME, forget, keys_of, new_block, new_subsystem, set_keys
+from rbd.editor.edits.declarations import (
+    FIRST_CHANCE,
+    FIRST_MEAN_LIFE,
+    forget,
+    keys_of,
+    new_block,
+    new_subsystem,
+    set_keys,
+)
 from rbd.editor.edits.selection import Slot, rule_of, without
 from rbd.editor.edits.source import Graph, Source
 from rbd.editor.edits.terms import COUNTED_FUNCTIONS, Term, parse_terms
 from rbd.errors import InputError
+from rbd.model.model import SINK, SOURCE
 from rbd.model.tokens import quoted
 
 GROUPS = ("series", "parallel", "k_of_n", "standby", "sharing")
@@ -26,7 +35,7 @@ _BRIDGE_WITHOUT = (
 def add(slot: Slot, rule: str) -> str:
     """A new block in series or in parallel with the selection. Beside an item of a redundant group, it joins that."""
     last, graph = slot.terms[-1], slot.graph
-    names = [term.word for term in last.walk() if term.kind == "name"]
+    names = _names([last])
     name = new_block(slot.source, names[-1] if names else None)
     new = quoted(name)
     if len(slot.terms) == 1 and last.parent and last.parent.kind == "copies" and rule == "parallel":
@@ -60,15 +69,12 @@ def regroup(slot: Slot, function: str, settings: Mapping[str, str]) -> int:
             raise InputError("there is nothing to group", "add a block first")
         if len(items) > 1 and rule_of(slot.term.parent) not in ("series", "parallel"):
             raise InputError("these items count one by one in their group", "select one block, or the whole group")
-        items = (
-            items
-            if len(items) > 1
-            else [f"{3 if function == 'k_of_n' else 2} * {slot.item if slot.term.kind == 'copies' else items[0]}"]
-        )
+        if len(items) == 1:
+            items = [f"{3 if function == 'k_of_n' else 2} * {slot.item if slot.term.kind == 'copies' else items[0]}"]
     given = {key: _value(typed) for key, typed in {**kept, **settings}.items() if typed.strip()}
     start = slot.fill(_call(function, items, given if function in REDUNDANT[1:] else {}))
     if function in ("standby", "sharing"):
-        _give_lifetimes(slot.source, [term.word for one in slot.terms for term in one.walk() if term.kind == "name"])
+        _give_lifetimes(slot.source, _names(slot.terms))
     return start
 
 
@@ -105,6 +111,11 @@ def fold(slot: Slot, name: str) -> str:
     """Move the selection into a subsystem."""
     if not slot.graph.root.children:
         raise InputError("there is nothing to fold", "add a block first")
+    if slot.source.entries("phases") and any(above.kind == "copies" for above in slot.term.ancestors()):
+        others = [graph for graph in slot.source.graphs().values() if graph.id != slot.graph.id]
+        if shared := [name for name in _names(slot.terms) if any(graph.mentions(name) for graph in others)]:
+            cause = f"its copies would no longer be the copies of '{shared[0]}' that other phases have"
+            raise InputError(cause, "fold the whole group")
     name = new_subsystem(slot.source, slot.graph.text if slot.term.kind == "graph" else slot.item, name)
     slot.fill(quoted(name), is_name=True)
     return name
@@ -112,7 +123,9 @@ def fold(slot: Slot, name: str) -> str:
 
 def delete(source: Source, graph: Graph, terms: Sequence[Term]) -> None:
     """Remove terms, and the declarations that only they used. A gap in a series is closed."""
-    names = [inner.word for term in terms for inner in term.walk() if inner.kind == "name"]
+    if any(term.kind == "name" and term.word in (SOURCE, SINK) for term in terms):
+        raise InputError("the source and the sink cannot be deleted", "select blocks or groups")
+    names = _names(terms)
     doomed = {
         same for term in terms for same in (graph.nodes(term.word) if term.kind == "name" and term.is_node else [term])
     }
@@ -153,6 +166,10 @@ def _remaining(graph: Graph, term: Term, doomed: set[Term]) -> str | None:
     return graph.changed(changes)[term.start : term.end - len(graph.text) or None]
 
 
+def _names(terms: Sequence[Term]) -> list[str]:
+    return [inner.word for term in terms for inner in term.walk() if inner.kind == "name"]
+
+
 def _group_of(slot: Slot) -> Term | None:
     term = slot.term
     if len(slot.terms) == 1 and term.is_call(*GROUPS):
@@ -184,7 +201,6 @@ def _value(typed: str) -> str:
 
 def _give_lifetimes(source: Source, names: Sequence[str]) -> None:
     """A spare needs a lifetime. Blocks that are still as the page first made them get one; others are the user's."""
-    key, _, value = FIRST_LIFETIME.strip("{}").partition(": ")
     for name in names:
-        if keys_of(source, source.declaration("blocks", name)) == {"p": "0.9"}:
-            set_keys(source, name, {"p": "", key: value})
+        if keys_of(source, source.declaration("blocks", name)) == {"p": FIRST_CHANCE}:
+            set_keys(source, name, {"p": "", "mttf": FIRST_MEAN_LIFE})

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rbd.editor.edits.declarations import new_subsystem
-from rbd.editor.edits.source import Change, Graph, Source
+from rbd.editor.edits.source import MAIN, Change, Graph, Source
 from rbd.editor.edits.terms import Term
 from rbd.errors import InputError
 from rbd.model.model import SINK, SOURCE
@@ -78,6 +78,8 @@ class Slot:
             ):
                 raise InputError("wires lead into the middle of the selection", "select a block, a group or everything")
             slot.terms = [graph.root]
+        if slot.term.kind == "graph" and graph.id == MAIN and source.yaml.find(["terminals"]):
+            raise InputError("a network with 'terminals' cannot stand inside a group", "select a block, or add a wire")
         return slot
 
     @property

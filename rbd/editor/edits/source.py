@@ -125,9 +125,7 @@ class Source:
         return re.sub(r"\n(?=\s*(->|--|,))", _SOFT_BREAK, written.partition("\n")[2] if node.style else written)
 
     def _rewrite_list(self, path: Path, text: str) -> None:
-        node = self.yaml.find(path)
-        assert node
-        old, new = self._graph_text(node).split("\n"), text.split("\n")
+        old, new = self._graph_text(self._at(path)).split("\n"), text.split("\n")
         for action, first, last, new_first, new_last in reversed(difflib.SequenceMatcher(None, old, new).get_opcodes()):
             lines = new[new_first:new_last] if action != "equal" else []
             if lines and not last:  # a line can only be added after another

@@ -27,7 +27,7 @@ def wire(source: Source, graph: Graph, ends: Sequence[str], two_way: bool, throu
     if len(ends) != 2 or ends[0] == ends[1] != NEW_JUNCTION or not {*ends} <= {NEW_JUNCTION, *nodes_of(graph)}:
         raise InputError("a wire joins two different nodes of the graph", "choose its ends again")
     tail, head = (quoted(end or new_junction(source)) for end in ends)
-    return _add_line(source, graph, _with_terminals(graph, graph.text), (tail, head), two_way, through_block)
+    return _add_line(source, graph, _with_terminals(graph), (tail, head), two_way, through_block)
 
 
 def tie(source: Source, graph: Graph, terms: Sequence[Term], two_way: bool, through_block: bool) -> str | None:
@@ -51,10 +51,10 @@ def _add_line(
     return block
 
 
-def _with_terminals(graph: Graph, text: str) -> str:
+def _with_terminals(graph: Graph) -> str:
     root = graph.root
     if graph.has_terminals or not root.children:
-        return text
+        return graph.text
     return graph.changed([(root.start, root.start, f"{SOURCE} -> "), (root.end, root.end, f" -> {SINK}")])
 
 

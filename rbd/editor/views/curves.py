@@ -32,11 +32,8 @@ def curves(text: str, revision: int, time: str, pinned: str | None) -> list[Plot
     study = study_of(text, revision)
     if not is_timed(study.model) or study.model.parameters.keys() - study.values.keys():
         return []
-    study, kind, others = (
-        answering(text, revision),
-        headline(study.model),
-        [] if pinned is None else [answering(pinned)],
-    )
+    study, kind = answering(text, revision), headline(study.model)
+    others = [] if pinned is None else [answering(pinned)]
     if not kind.curves or study.accepted_error:  # a sampled curve would hold up the next answer
         return []
     studies = [study, *(other for other in others if is_timed(other.model) and headline(other.model) is kind)]

@@ -18,31 +18,17 @@ LONGEST_TYPED_NUMBER = 10
 
 _SYMBOLS = {"rate": "λ", "mttf": "MTTF", "mtbf": "MTBF", "mttr": "MTTR", "repair_rate": "μ", "idle_rate": "idle λ"}
 _SYMBOLS |= {"p": "p", "q": "q", "mu": "μ", "sigma": "σ", "hazard": "h(t)", "density": "f(t)", "reliability": "R(t)"}
-_SYMBOLS |= {"availability": "A", "unavailability": "U"}
+_SYMBOLS |= {"availability": "A", "unavailability": "U", "lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS"}
+_SYMBOLS |= {"beta": "β", "beta_detected": "βD", "mgl": "MGL", "alpha": "α", "phi": "φ"}
 _RATES = ("rate", "repair_rate", "idle_rate", "lambda_du", "lambda_dd", "lambda_s")
 _TIMES = ("median", "mttf", "mtbf", "mttr", "at", "scale", "mean", "sd", "low", "high", "time")
-LAW_KEYS_SHOWN = [
-    "p",
-    "q",
-    "at",
-    "shape",
-    "rate",
-    "mttf",
-    "mtbf",
-    "scale",
-    "coefficient",
-    "mean",
-    "sd",
-    "mu",
-    "sigma",
-    "low",
-]
-LAW_KEYS_SHOWN += ["high", "time", "hazard", "density", "reliability", "factors", "idle_rate", "mttr", "repair_rate"]
-LAW_KEYS_SHOWN = ["availability", "unavailability", "median", *LAW_KEYS_SHOWN]
-LAW_KEYS_SHOWN.insert(LAW_KEYS_SHOWN.index("sd"), "error_factor")
-LAW_KEYS_SHOWN += ["lambda_du", "lambda_dd", "lambda_s", "capacity"]
-_SYMBOLS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "beta": "β", "beta_detected": "βD"}
-_SYMBOLS |= {"mgl": "MGL", "alpha": "α", "phi": "φ"}
+LAW_KEYS_SHOWN = (
+    *("availability", "unavailability", "median", "p", "q", "at", "shape", "rate", "mttf", "mtbf", "scale"),
+    *("coefficient", "mean", "error_factor", "sd", "mu", "sigma", "low", "high", "time"),
+    *("hazard", "density", "reliability", "factors"),
+    *("idle_rate", "mttr", "repair_rate", "lambda_du", "lambda_dd", "lambda_s", "capacity"),
+)
+"""In the order in which a caption has them."""
 _COMPOSED = {"mixture": "mixture of {} laws", "stages": "{} stages", "states": "Markov chain"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "erlang")
 
@@ -78,15 +64,18 @@ class Captions:
         names = [name for name in used if drawing and name in drawing.laws]
         return [f"uncertain: {', '.join(names[:3])}{', …' * (len(names) > 3)}"] if names else []
 
-    def setting(self, expression: Expression) -> str:
-        return _value(self._known(expression), "")
+    def setting(self, written: object, unit: str = "") -> str:
+        return _value(self._known(written), unit)
+
+    def _time(self, written: object) -> str:
+        return self.setting(written, f" {self._model.time_unit}")
 
     def phase(self, phase: Phase) -> str:
         """Such as ``take-off, 1 h; hazard × 10: L, R``."""
         loads: dict[str, list[str]] = {}
         for block, factor in phase.factors.items():
             loads.setdefault(self.setting(factor), []).append(block)
-        words = [f"{phase.name}, {_value(self._known(phase.duration), f' {self._model.time_unit}')}"]
+        words = [f"{phase.name}, {self._time(phase.duration)}"]
         words += [f"demand {self.setting(demand)}"] if (demand := phase.demand or self._model.demand) else []
         return "; ".join([*words, *(f"hazard × {factor}: {', '.join(blocks)}" for factor, blocks in loads.items())])
 
@@ -97,7 +86,7 @@ class Captions:
             for key, factors in written_factors(cause)
         )
 
-    def plant(self) -> Iterator[str]:
+    def crews_and_costs(self) -> Iterator[str]:
         """Sentences on the crews and the costs of the whole system."""
         repair, costs, per_time = self._model.repair, self._model.costs, f"/{self._model.time_unit}"
         crews = [f"{trade} {self.setting(count)}".lstrip() for trade, count in repair.crew_counts.items()]
@@ -105,24 +94,23 @@ class Captions:
             yield f"Repair crews: {', '.join(crews)}."
         prices = [("down time", costs.downtime), *((trade or "a crew", wage) for trade, wage in costs.crews)]
         prices += [("discount", costs.discount)]
-        if given := [f"{name} {_value(self._known(price), per_time)}" for name, price in prices if price]:
+        if given := [f"{name} {self.setting(price, per_time)}" for name, price in prices if price]:
             yield f"Costs: {', '.join(given)}."
 
     def _upkeep(self, block: Description) -> Iterator[str]:
-        unit, plan, stock = f" {self._model.time_unit}", block.replace, block.stock
-        if isinstance(law := block.keys.get("repair"), Mapping) and (phrases := law_caption(law, unit[1:])):
+        unit, plan, stock = self._model.time_unit, block.replace, block.stock
+        if isinstance(law := block.keys.get("repair"), Mapping) and (phrases := law_caption(law, unit)):
             yield from (f"repair: {phrases[0]}", *phrases[1:])
         if plan:
-            when = f"{'at age' if plan.age else 'every'} {_value(self._known(plan.age or plan.every), unit)}"
-            yield f"replace {when}"
+            yield f"replace {'at age' if plan.age else 'every'} {self._time(plan.age or plan.every)}"
         if plan and (plan.duration or plan.cost):
-            takes = [f"takes {_value(self._known(plan.duration), unit)}"] if plan.duration else []
+            takes = [f"takes {self._time(plan.duration)}"] if plan.duration else []
             yield ", ".join(takes + ([f"costs {self.setting(plan.cost)}"] if plan.cost else []))
         if stock and isinstance(written := block.keys["stock"], Mapping):
             lead = written["lead_time"]
-            lead = ", ".join(law_caption(lead, unit[1:])) if isinstance(lead, Mapping) else self._known(lead)
+            lead = ", ".join(law_caption(lead, unit)) if isinstance(lead, Mapping) else self._time(lead)
             yield f"stock {self.setting(stock.count)}" + (f" at {self.setting(stock.cost)}" if stock.cost else "")
-            yield f"lead time {_value(lead, unit)}"
+            yield f"lead time {lead}"
         settings = {"restoration": block.restoration, "repair costs": block.repair_cost}
         yield from (f"{words} {self.setting(value)}" for words, value in settings.items() if value)
         words = [f"crew: {block.crew}"] if block.crew else []
@@ -130,10 +118,9 @@ class Captions:
             yield ", ".join(words)
 
     def _test(self, test: ProofTest) -> str:
-        unit = f" {self._model.time_unit}"
-        words = [f"test every {_value(self._known(test.every), unit)}"]
-        words += [f"from {_value(self._known(test.first), unit)}"] if test.first else ["staggered"] * test.stagger
-        words += [f"for {_value(self._known(test.duration), unit)}"] if test.duration else []
+        words = [f"test every {self._time(test.every)}"]
+        words += [f"from {self._time(test.first)}"] if test.first else ["staggered"] * test.stagger
+        words += [f"for {self._time(test.duration)}"] if test.duration else []
         words += [f"coverage {self.setting(test.coverage)}"] if test.coverage else []
         return ", ".join(words)
 

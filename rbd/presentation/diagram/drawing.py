@@ -28,8 +28,6 @@ from rbd.presentation.diagram.steps import step_assemblies
 from rbd.remedies import Option, Parameter
 from rbd.structure.reduction import reduce_assembly
 
-__all__ = ["Look", "diagram_sheet", "diagram_sheets", "step_sheet"]
-
 EXAMPLE_COUNTS = ((3, 2), (4, 2), (3, 1), (6, 2), (12, 2), (1, 1))
 """Numbers of copies, and of those needed, that are tried in turn for counts without a value."""
 
@@ -68,7 +66,7 @@ def _diagrams(study: Study, look: Look) -> tuple[list[list[Mark]], Shading | Non
     else:
         diagrams, shading = _blocks(study, [("", reduced)], captions, look, notes)
         notes.caveats += _listed("Not drawn, as the system's working does not depend on them", _lost(whole, reduced))
-    notes.legend += captions.plant() if look.captions else ()
+    notes.legend += captions.crews_and_costs() if look.captions else ()
     notes.legend += _listed("Declared but not used", _unused(model))
     return diagrams, shading, notes
 
@@ -134,7 +132,7 @@ def _blocks(
         if cause_tag(index) in tags
     ]
     shading = _shading(study, look, found.boxes, notes)
-    if shading and look.figures:
+    if shading and look.captions:
         for box in found.boxes:
             if box.key and box.key in shading.captions:
                 box.law += (shading.captions[box.key],)

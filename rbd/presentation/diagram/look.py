@@ -35,7 +35,7 @@ COLORS: tuple[str, ...] = get_args(Color)
 class Look:
     """``depth`` is the number of levels of subsystems that are opened; None shows all, large ones apart.
 
-    With ``figures``, a coloured box has its value printed below it.
+    With ``captions``, a coloured box has its value printed below it.
     """
 
     depth: int | None = None
@@ -46,7 +46,6 @@ class Look:
     captions: bool = True
     frames: bool = True
     title: bool = True
-    figures: bool = False
     width: float = PAGE_WIDTH
 
     def __post_init__(self) -> None:

@@ -34,7 +34,6 @@ TERMINAL = 14.0
 CLEARANCE = 6.5
 
 _BENDS: tuple[float, ...] = (0, 8, -8, 15, -15, 23, -23, 32, -32, 46, -46)
-"""What the Topology Zoo calls a node that has no name."""
 
 
 def lay_out_map(model: Model, captions: Captions | None, notes: Notes) -> list[Mark]:

@@ -58,7 +58,8 @@ def law_in_words(study: Study, leaf: Leaf) -> str:
     factors = cause and keys_in_words(dict(written_factors(cause)))
     if isinstance(leaf, CommonCauseEvent):
         members = leaf.members or study.model.common_causes[leaf.cause].blocks
-        return f"the common cause that fails {', '.join(members)} together, {factors}"
+        struck = ", ".join(members) if members[1:] else f"the copies of {members[0]}"
+        return f"the common cause that fails {struck} together, {factors}"
     keys = study.model.blocks[leaf.block].keys
     if study.mode == "short":
         return f"short: {keys_in_words(keys['short'])}" if "short" in keys else "never shorts"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from rbd.presentation.explain.narrative import narrative
 from rbd.presentation.explain.quantities import Element, Quantity, QuasiElement, Working
-from rbd.presentation.explain.renderings import RENDERINGS
+from rbd.presentation.explain.renderings import as_latex, as_markdown, as_text
 from rbd.records import Result
 
 
@@ -37,20 +37,17 @@ class Explanation(Working, Result):
     """
 
     def __str__(self) -> str:
-        return self._rendered("text")
+        return as_text(narrative(self))
 
     def markdown(self) -> str:
-        return self._rendered("markdown")
+        return as_markdown(narrative(self))
 
     def latex(self) -> str:
         """A whole document."""
-        return self._rendered("latex")
+        return as_latex(narrative(self))
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
-
-    def _rendered(self, form: str) -> str:
-        return RENDERINGS[form](narrative(self))
 
     def to_dict(self) -> dict[str, object]:
         """What ``--json`` prints."""

@@ -54,7 +54,7 @@ class Naming:
         return declared or block_symbol(name) in self.model.parameters
 
     def _new_names(self, index: int) -> tuple[str, str]:
-        if index == self.plan.root and not (index < len(self.plan.leaves) and _is_element(self.plan.leaves[index])):
+        if index == self.plan.root and not isinstance(self.plan.part(index), Unit | CommonCauseEvent):
             return SYSTEM, SYSTEM
         thing = self.plan.part(index)
         kind = kind_name(self.model, thing) if isinstance(thing, Leaf) else subsystem_of(self.model, thing.name)
@@ -82,10 +82,6 @@ class Naming:
         if isinstance(leaf, Unit):
             return self.model.blocks[leaf.block], leaf.cause
         return (isinstance(leaf, Standby) and kind_name(self.model, leaf)) or leaf
-
-
-def _is_element(leaf: Leaf) -> bool:
-    return not isinstance(leaf, Standby)
 
 
 def _letters() -> Iterator[str]:

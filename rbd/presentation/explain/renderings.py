@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 
-from rbd.display import Table
+from rbd.display import Table, aligned
 from rbd.measures.formulas.latex import LaTeX, escaped
 from rbd.measures.formulas.notation import Notation
 from rbd.presentation.explain.narrative import Equation, Heading, Paragraph, Passage
@@ -36,7 +36,8 @@ def as_text(passages: Iterable[Passage]) -> str:
         elif isinstance(passage, Equation):
             parts.append(_text_equation(passage.written(Notation())))
         else:
-            lines = ["  ".join(row).rstrip() for row in _aligned([passage.header, *passage.rows], passage)]
+            rows = aligned([passage.header, *passage.rows], passage.text_columns)
+            lines = ["  ".join(row).rstrip() for row in rows]
             parts.append("\n".join(["", *([passage.title] if passage.title else []), *lines]))
     return "\n".join(parts).lstrip("\n")
 
@@ -51,7 +52,8 @@ def as_markdown(passages: Iterable[Passage]) -> str:
         elif isinstance(passage, Equation):
             parts.append(f"$$\n{' = '.join(passage.written(LaTeX()))}\n$$")
         else:
-            header, *rows = _aligned([list(map(_markdown, row)) for row in (passage.header, *passage.rows)], passage)
+            cells = [list(map(_markdown, row)) for row in (passage.header, *passage.rows)]
+            header, *rows = aligned(cells, passage.text_columns)
             rule = ["-" * max(len(cell), 2) for cell in header]
             rule[passage.text_columns :] = [dashes[1:] + ":" for dashes in rule[passage.text_columns :]]
             parts += [_markdown(passage.title)] if passage.title else []
@@ -78,28 +80,11 @@ def as_latex(passages: Iterable[Passage]) -> str:
     return f"{_PREAMBLE % fonts}\n\n{body}\n\n\\end{{document}}"
 
 
-RENDERINGS: dict[str, Callable[[Iterable[Passage]], str]] = {
-    "text": as_text,
-    "markdown": as_markdown,
-    "latex": as_latex,
-}
-
-
 def _text_equation(sides: Sequence[str]) -> str:
     line = "    " + " = ".join(sides)
     if len(line) <= LINE or len(sides) < 3:
         return line
     return f"    {sides[0]} = " + f"\n    {' ' * cell_len(sides[0])} = ".join(sides[1:])
-
-
-def _aligned(rows: Sequence[Sequence[str]], table: Table) -> list[list[str]]:
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-
-    def padded(column: int, cell: str) -> str:
-        gap = " " * (widths[column] - cell_len(cell))
-        return cell + gap if column < table.text_columns else gap + cell
-
-    return [[padded(*place) for place in enumerate(row)] for row in rows]
 
 
 def _markdown(words: str) -> str:

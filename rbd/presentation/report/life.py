@@ -12,12 +12,10 @@ from rbd.errors import LimitError
 from rbd.laws.law import Array
 from rbd.measures.catalogue import is_timed
 from rbd.measures.reliability import life_values
-from rbd.presentation.canvas import MUTED
 from rbd.presentation.charts import LIFE_CURVES, chart, life_span, rounded_up
 from rbd.presentation.headline import LIFE, MISSION, SAFETY
-from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import MOST_NODES_OVER_TIME, Analysis
-from rbd.presentation.report.parts import CHART_WIDTH, Illustration, Part, Tile, Tiles, Words, typographic
+from rbd.presentation.report.parts import Illustration, Part, Tile, Tiles, Words, typographic
 from rbd.remedies import Command
 from rbd.routing.findings import Findings
 from rbd.routing.lifetimes import curves_and_hazard
@@ -66,11 +64,8 @@ def life_section(analysis: Analysis) -> Iterator[Part]:
     if analysis.pictures and analysis.t is not None:
         shown = LIFE_CURVES if analysis.kind is LIFE and has_exact_life(analysis) else LIFE_CURVES[:2]
         curves = chart([analysis.details], shown, [time_axis(analysis)])
-        figure = chart_figure(curves, title="", width=CHART_WIDTH)
-        for axes in figure.axes:
-            axes.axvline(analysis.t, color=MUTED, linewidth=0.8, linestyle=(0, (4, 3)))
         caption = f"The life of the system. The dashed line marks the mission time, {analysis.duration(analysis.t)}."
-        yield Illustration.of(figure, "life", caption, curves)
+        yield Illustration.of_chart(curves, "life", caption, at=analysis.t)
 
 
 def has_exact_life(analysis: Analysis) -> bool:

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from rbd.display import Table, counted, number
 from rbd.measures.reliability import Evaluation
 from rbd.presentation.charts import LIFE_CURVES, chart
-from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import Analysis
-from rbd.presentation.report.parts import CHART_WIDTH, Illustration, Part, Tile, Tiles, Words, remarks
+from rbd.presentation.report.parts import Illustration, Part, Tile, Tiles, Words, remarks
 
 MOST_PHASES_ON_THE_FIRST_SCREEN = 6
 
@@ -43,5 +42,4 @@ def mission_section(analysis: Analysis) -> Iterator[Part]:
     yield from remarks(found.notes)
     if analysis.pictures and found.exact:
         curves = chart([analysis.details], LIFE_CURVES[:2])
-        figure = chart_figure(curves, title="", width=CHART_WIDTH)
-        yield Illustration.of(figure, "mission", "The mission across its phases.", curves)
+        yield Illustration.of_chart(curves, "mission", "The mission across its phases.")

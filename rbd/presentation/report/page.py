@@ -17,23 +17,21 @@ from rbd.measures.study import Study
 from rbd.presentation.explain.explain import title_of
 from rbd.presentation.headline import LIFE
 from rbd.presentation.lettering import printable
-from rbd.presentation.report import (
-    inputs,
-    life,
-    method,
-    mission,
-    production,
-    rankings,
-    repair,
-    safety,
-    summary,
-    working,
-)
 from rbd.presentation.report.analysis import Analysis, cause_of
 from rbd.presentation.report.diagrams import diagram_section
+from rbd.presentation.report.inputs import data_section
+from rbd.presentation.report.life import life_section
+from rbd.presentation.report.method import method_section
+from rbd.presentation.report.mission import mission_section
 from rbd.presentation.report.parts import Part, Remark, Section, figure_and_interval, typographic
+from rbd.presentation.report.production import production_section
+from rbd.presentation.report.rankings import cuts_section, importance_section
 from rbd.presentation.report.record import record_section
+from rbd.presentation.report.repair import availability_section, cost_section
+from rbd.presentation.report.safety import safety_section
+from rbd.presentation.report.summary import summary_section
 from rbd.presentation.report.uncertainty import uncertainty_section
+from rbd.presentation.report.working import formula_section, steps_section
 from rbd.progress import task
 from rbd.records import Result
 from rbd.remedies import Option
@@ -138,21 +136,21 @@ def _page(title: str, kind: str, sections: list[Section]) -> str:
 def _sections(analysis: Analysis, pivots: tuple[str, ...], title: str | None) -> tuple[list[Section], list[str]]:
     """Those that have something to say. One that meets a limit says so in place of the rest."""
     writers: dict[str, Writer] = {
-        "Summary": summary.summary_section,
+        "Summary": summary_section,
         "Block diagram": diagram_section,
-        "Input data": inputs.data_section,
-        "Method and assumptions": method.method_section,
-        "Phases": mission.mission_section,
-        "Safety function": safety.safety_section,
-        "Production": production.production_section,
-        "Availability": repair.availability_section,
-        "Cost": repair.cost_section,
+        "Input data": data_section,
+        "Method and assumptions": method_section,
+        "Phases": mission_section,
+        "Safety function": safety_section,
+        "Production": production_section,
+        "Availability": availability_section,
+        "Cost": cost_section,
         "Uncertainty": uncertainty_section,
-        "Importance": rankings.importance_section,
-        "Minimal cut sets": rankings.cuts_section,
-        "Curves" if analysis.kind is LIFE else "Life without repair": life.life_section,
-        "Formula": working.formula_section,
-        "Solution step by step": partial(working.steps_section, pivots=pivots),
+        "Importance": importance_section,
+        "Minimal cut sets": cuts_section,
+        "Curves" if analysis.kind is LIFE else "Life without repair": life_section,
+        "Formula": formula_section,
+        "Solution step by step": partial(steps_section, pivots=pivots),
         "Record": partial(record_section, pivots=pivots, title=title),
     }
     sections, notes = [], []

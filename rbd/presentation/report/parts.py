@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +12,13 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from rbd.display import Table, percent
+from rbd.errors import LimitError
 from rbd.estimates import ErrorKind, Estimate
 from rbd.measures.formulas.mathml import math_elements
-from rbd.presentation.canvas import figure_svg
+from rbd.presentation.canvas import MUTED, figure_svg
 from rbd.presentation.charts import Chart
 from rbd.presentation.lettering import superscript
+from rbd.presentation.plots import chart_figure
 from rbd.routing.findings import ERROR_WORDS
 
 CHART_WIDTH = 8.0
@@ -108,9 +110,20 @@ class Illustration(NamedTuple):
     caption: str
 
     @classmethod
-    def of(cls, figure: Figure, name: str, caption: str, curves: Chart | None = None) -> Illustration:
-        bands = f" The shaded bands are {ERROR_WORDS[curves.error]}." if curves and curves.error != "exact" else ""
-        return cls(Markup(figure_svg(figure, f"{name}-")), caption + bands)
+    def of(cls, figure: Figure, name: str, caption: str) -> Illustration:
+        return cls(Markup(figure_svg(figure, f"{name}-")), caption)
+
+    @classmethod
+    def of_chart(
+        cls, curves: Chart, name: str, caption: str, share: float = 1, at: float | None = None
+    ) -> Illustration:
+        """On that ``share`` of the page's width, with a dashed line ``at`` a time."""
+        figure = chart_figure(curves, title="", width=CHART_WIDTH * share)
+        if at is not None:
+            for axes in figure.axes:
+                axes.axvline(at, color=MUTED, linewidth=0.8, linestyle=(0, (4, 3)))
+        bands = "" if curves.error == "exact" else f" The shaded bands are {ERROR_WORDS[curves.error]}."
+        return cls.of(figure, name, caption + bands)
 
 
 class Formula(NamedTuple):
@@ -145,6 +158,14 @@ Part = Text | Tiles | Bars | Beside | Illustration | Formula | Step | Diagrams |
 class Section(NamedTuple):
     title: str
     parts: list[Part]
+
+
+def over_time(curves: Callable[[], Chart], name: str, caption: str, share: float) -> Illustration | Remark:
+    """The chart at the end of a section, whose tables stand even if its curves meet a limit."""
+    try:
+        return Illustration.of_chart(curves(), name, caption, share)
+    except LimitError as error:
+        return Remark(f"The course over time is left out: {error}.")
 
 
 def titled(tables: Iterable[Table], *titles: str) -> list[Table]:

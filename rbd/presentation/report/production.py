@@ -9,17 +9,7 @@ from rbd.display import Table, number
 from rbd.measures.capacity import Capacity
 from rbd.presentation.capacity_plots import capacity_plot
 from rbd.presentation.report.analysis import Analysis
-from rbd.presentation.report.parts import (
-    CHART_WIDTH,
-    Illustration,
-    Part,
-    Remark,
-    Tile,
-    Tiles,
-    Words,
-    remarks,
-    titled,
-)
+from rbd.presentation.report.parts import Illustration, Part, Remark, Tile, Tiles, Words, remarks, titled
 
 
 def production_answer(analysis: Analysis, found: Capacity) -> Iterator[Part]:
@@ -47,6 +37,3 @@ def production_section(analysis: Analysis) -> Iterator[Part]:
         if analysis.pictures:
             figure = capacity_plot(found, title=False).figure
             yield Illustration.of(figure, "capacity", "The chance of each level, and of falling short of any amount.")
-        if analysis.pictures:
-            figure = capacity_plot(found, width=CHART_WIDTH, title=False).figure
-            yield Illustration.of(figure, "capacity", "The distribution of the capacity.")

@@ -46,7 +46,8 @@ def record_section(analysis: Analysis, pivots: Sequence[str], title: str | None)
         for name in _SETTINGS
         if (value := getattr(analysis.asked, name)) != usual[name]
     ]
-    words = (str(word).removesuffix(".0") for flag in flags if flag[1] is not None for word in flag)
+    given = (word for flag in flags if flag[1] is not None for word in flag)
+    words = (word if isinstance(word, str) else str(word).removesuffix(".0") for word in given)
     command = shlex.join(["rbd", "report", f"{stem}.yaml", *words])
     yield Words(f"To make this report again, save the model below as {stem}.yaml and run the command.")
     rows = [("Program", f"rbd {version('rbd-engine')}"), ("Command", command)]

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
-from rbd.errors import LimitError, RBDError
+from rbd.errors import RBDError
 from rbd.measures.availability import Availability, availability, duration
 from rbd.measures.catalogue import MEASURES, is_repaired
 from rbd.measures.cost import cost
 from rbd.presentation.charts import chart
 from rbd.presentation.headline import PRODUCTION, REPAIR, SAFETY
-from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import (
-    CHART_WIDTH,
-    Illustration,
     Part,
     Remark,
     Tile,
     Tiles,
     Words,
+    over_time,
     remarks,
     titled,
 )
@@ -63,13 +62,8 @@ def availability_section(analysis: Analysis) -> Iterator[Part]:
             mean = analysis.duration(analysis.study.exact_law(with_repair=True).mean())
             yield Words(f"With redundant blocks under repair, the mean time to the first system failure is {mean}.")
     if analysis.pictures:
-        try:
-            curves = chart([analysis.details], ["unavailability"], log_time=True)
-        except LimitError as error:
-            yield Remark(f"The course over time is left out: {error}.")
-            return
-        figure = chart_figure(curves, title="", width=CHART_WIDTH * 0.7)
-        yield Illustration.of(figure, "repair", "The chance of being down, after a start as new.", curves)
+        curves = partial(chart, [analysis.details], ["unavailability"], log_time=True)
+        yield over_time(curves, "repair", "The chance of being down, after a start as new.", 0.7)
 
 
 def cost_section(analysis: Analysis) -> Iterator[Part]:

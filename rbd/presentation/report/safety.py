@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from rbd.display import Table, number
-from rbd.errors import LimitError
 from rbd.measures.safety.assessment import Safety
 from rbd.measures.safety.integrity import HIGH_DEMAND, LOW_DEMAND
 from rbd.presentation.charts import chart
-from rbd.presentation.plots import chart_figure
 from rbd.presentation.report.analysis import Analysis
 from rbd.presentation.report.parts import (
-    CHART_WIDTH,
     Bar,
     Bars,
-    Illustration,
     Part,
     Points,
-    Remark,
     Tile,
     Tiles,
     Words,
+    over_time,
     remarks,
     titled,
     typographic,
@@ -65,10 +62,5 @@ def safety_section(analysis: Analysis) -> Iterator[Part]:
     rows = [(f"SIL {level}", f"{low:.0e}", f"{high:.0e}") for level, low, high in limits]
     yield Table(("Level", "PFDavg below", "PFH below, 1/h"), rows, "The bands of IEC 61508-1", text_columns=1)
     if analysis.pictures and found.exact:
-        try:
-            curves = chart([analysis.details], ["pfd"], [] if found.over is None else [found.over])
-        except LimitError as error:
-            yield Remark(f"The course over time is left out: {error}.")
-            return
-        figure = chart_figure(curves, title="", width=CHART_WIDTH * 0.85)
-        yield Illustration.of(figure, "pfd", "The chance of failing on a demand, over the bands of the SILs.", curves)
+        curves = partial(chart, [analysis.details], ["pfd"], [] if found.over is None else [found.over])
+        yield over_time(curves, "pfd", "The chance of failing on a demand, over the bands of the SILs.", 0.85)

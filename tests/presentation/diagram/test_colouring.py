@@ -46,14 +46,14 @@ def test_a_legend_has_a_tick_at_each_end(values):
 
 
 def test_importance_is_birnbaums():
-    sheet = sheet_for(PAIR, color="importance", figures=True)
+    sheet = sheet_for(PAIR, color="importance")
     assert figures(sheet) == ["importance 0.9", "importance 0.45", "importance 0.18"]
     assert sheet.fills == {"A": colour_at(0.9), "B": colour_at(0.45), "C": colour_at(0.18)}
     assert "Birnbaum importance" in texts(sheet, Kind.HEADING) and marks_of(sheet, Kind.RAMP)
 
 
 def test_a_closed_subsystem_has_its_own_reliability_and_its_greatest_importance():
-    assert figures(sheet_for(PAIR, color="reliability", depth=0, figures=True)) == ["R = 0.9", "R = 0.9"]
+    assert figures(sheet_for(PAIR, color="reliability", depth=0)) == ["R = 0.9", "R = 0.9"]
     assert sheet_for(PAIR, color="importance", depth=0).fills["pair"] == colour_at(0.45)
 
 
@@ -79,12 +79,12 @@ def test_curves_of_blocks_standby_groups_and_common_causes():
 
 
 def test_a_tiny_unreliability_is_not_shown_as_perfect():
-    sheet = sheet_for("{blocks: {A: {rate: 1e-9}}, graph: A}", color="reliability", t=2, figures=True)
+    sheet = sheet_for("{blocks: {A: {rate: 1e-9}}, graph: A}", color="reliability", t=2)
     assert figures(sheet) == ["R = 0.999999998"] and "0.999999998" in texts(sheet, Kind.CAPTION)
 
 
 def test_without_a_time_one_is_chosen_and_told():
-    sheet = sheet_for("{blocks: {A: {rate: 1e-3}}, graph: A}", color="reliability", figures=True)
+    sheet = sheet_for("{blocks: {A: {rate: 1e-3}}, graph: A}", color="reliability")
     assert texts(sheet, Kind.HEADING) == ["Reliability at t = 100 h"] and "t=" in sheet.notes[0]
     assert figures(sheet) == [f"R = {math.exp(-0.1):.3f}"]
 
@@ -92,7 +92,7 @@ def test_without_a_time_one_is_chosen_and_told():
 @pytest.mark.parametrize("color", ["importance", "reliability"])
 @pytest.mark.parametrize("seed", range(4))
 def test_every_box_that_has_a_name_gets_a_colour(color, seed):
-    sheet = sheet_for(random_diagram(seed), color=color, t=100.0, depth=seed % 2 or None, figures=True)
+    sheet = sheet_for(random_diagram(seed), color=color, t=100.0, depth=seed % 2 or None)
     assert {mark.key for mark in sheet.marks} - {None} == sheet.fills.keys() and not faults(sheet)
 
 
@@ -106,5 +106,5 @@ def test_every_box_that_has_a_name_gets_a_colour(color, seed):
 def test_other_measures_colour_a_repaired_series(color, captions):
     """Of an unavailability of 0.109, a perfect a removes 0.099 and a perfect b 0.009."""
     model = "blocks: {a: {mttf: 9, mttr: 1}, b: {mttf: 99, mttr: 1}}\ngraph: a -> b"
-    sheet = sheet_for(model, color=color, figures=True)
+    sheet = sheet_for(model, color=color)
     assert captions <= {line for mark in sheet.marks for line in mark.lines}

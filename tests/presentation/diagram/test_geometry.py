@@ -13,12 +13,12 @@ from tests.presentation.diagram.reading import BOXES, Wiring, box_called, faults
 from tests.random_models import KINDS, RandomModel, random_model
 
 
-def shows(sheet, model):
+def shows(wiring, model):
     """Whether the picture passes the signal in just those states in which the model works."""
     states = list(itertools.product((0, 1), repeat=len(model.blocks)))
     works = {name: sum(state[i] << bit for bit, state in enumerate(states)) for i, name in enumerate(model.blocks)}
     right = sum(model.works(set(itertools.compress(model.blocks, state))) << bit for bit, state in enumerate(states))
-    return Wiring(sheet).carried(works, 2 ** len(states) - 1) == right
+    return wiring.carried(works, 2 ** len(states) - 1) == right
 
 
 def wired(wires):
@@ -35,8 +35,9 @@ def test_the_picture_is_clean_and_means_the_model(kind):
         model = random_model(seed, kind, size=9)
         sheet = sheet_for(model.text, layout="blocks")
         assert not faults(sheet), seed
-        assert not Wiring(sheet).forks_without_dots(), seed
-        assert shows(sheet, model), seed
+        wiring = Wiring(sheet)
+        assert not wiring.forks_without_dots(), seed
+        assert shows(wiring, model), seed
 
 
 def test_ladders_with_any_rungs_mean_the_model():
@@ -50,7 +51,7 @@ def test_ladders_with_any_rungs_mean_the_model():
             wires.append(rung.format(f"ju{n}", f"jv{n}", f"r{n}"))
         model = wired(" ".join(wires))
         sheet = sheet_for(model.text)
-        assert not faults(sheet) and shows(sheet, model), wires
+        assert not faults(sheet) and shows(Wiring(sheet), model), wires
 
 
 def test_nested_models_are_clean_with_any_options():
@@ -119,8 +120,9 @@ def test_large_subsystems_get_figures_of_their_own_and_the_legend_has_every_caus
 def test_the_reader_notices_what_is_wrong():
     model = wired("source>a source>b source>c a>d b>d b>e c>e d>sink e>sink")
     sheet = sheet_for(model.text)
-    assert shows(sheet, model)
-    assert not shows(replace(sheet, marks=[mark for mark in sheet.marks if mark.kind is not Kind.ARROW]), model)
+    assert shows(Wiring(sheet), model)
+    without_arrows = replace(sheet, marks=[mark for mark in sheet.marks if mark.kind is not Kind.ARROW])
+    assert not shows(Wiring(without_arrows), model)
     assert Wiring(
         replace(sheet, marks=[mark for mark in sheet.marks if mark.kind is not Kind.DOT])
     ).forks_without_dots()

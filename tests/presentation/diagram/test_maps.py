@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import rbd
-from rbd.presentation.diagram import maps
 from rbd.presentation.diagram.map_crossings import untangled
 from rbd.presentation.diagram.marks import Kind
 from tests.presentation.diagram.reading import crossings, faults, marks_of, segments, sheet_for, texts
@@ -90,9 +89,8 @@ def test_untangling_takes_a_leaf_back_across_a_link():
     assert (before, after) == (1, 0)
 
 
-def test_too_large_a_map_is_refused_with_a_way_out(monkeypatch):
-    monkeypatch.setattr(maps, "MOST_ON_A_MAP", 50)
-    system = network(nx.grid_2d_graph(5, 5))
-    with pytest.raises(rbd.LimitError, match=r"has 65; write a \.dot file"):
-        sheet_for(system)
-    assert system._repr_svg_() is None and len(marks_of(sheet_for(system, layout="blocks"), Kind.BLOCK)) == 40
+def test_too_large_a_map_is_refused_with_a_way_out():
+    system = rbd.from_networkx(nx.path_graph(5_001), terminals=[0, 1, 5_000], links="p=0.9")
+    with pytest.raises(rbd.LimitError, match=r"has 10,001; write a \.dot file"):
+        sheet_for(system, layout="map")
+    assert system._repr_svg_() is None and marks_of(sheet_for(system, layout="blocks", max_boxes=9), Kind.BLOCK)

@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 import pytest
 
 import rbd
-from rbd.presentation import canvas
 
 BRIDGE = "{name: Мост, blocks: {'A, B, C, D, E': {rate: 1e-3}}, graph: 'bridge(A, B, C, D, E)'}"
 SVG = "{http://www.w3.org/2000/svg}"
@@ -47,37 +46,37 @@ def test_any_name_is_printed_as_it_is(tmp_path, name, layout):
     assert not {f"{SVG}script", f"{SVG}a"} & {element.tag for element in ElementTree.fromstring(svg).iter()}
 
 
-def test_letters_that_no_font_has_are_reported_except_in_svg(tmp_path, monkeypatch):
-    monkeypatch.setattr(canvas, "FALLBACK_FONTS", ())
-    system = rbd.System(rbd.series(rbd.Block("水泵", p=0.9), rbd.Block("Насос", p=0.9)))
-    assert "like 水泵:" in system.draw(tmp_path / "out.png").notes[0]
+def test_letters_that_no_font_has_are_reported_except_in_svg(tmp_path):
+    unassigned = "\U00050000"
+    system = rbd.System(rbd.series(rbd.Block(unassigned, p=0.9), rbd.Block("Насос", p=0.9)))
+    assert f"like {unassigned}:" in system.draw(tmp_path / "out.png").notes[0]
     assert not system.draw(tmp_path / "out.svg").notes
 
 
-def test_too_coarse_a_png_is_reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(canvas, "MOST_PIXELS", 10_000)
-    assert "too coarse" in rbd.loads(BRIDGE).draw(tmp_path / "out.png").notes[0]
+def test_too_coarse_a_png_is_reported(tmp_path):
+    blocks = [rbd.Block(f"b{number}", p=0.9) for number in range(620)]
+    picture = rbd.System(rbd.series(*blocks)).draw(tmp_path / "out.png", width=1e6, max_boxes=620, captions=False)
+    assert "too coarse" in picture.notes[0]
 
 
 def test_the_same_input_gives_the_same_bytes_in_another_process(tmp_path):
     script = """if True:
-        import sys, rbd
+        import rbd
         from tests.presentation.diagram.random_diagrams import random_diagram
         from tests.random_models import random_model
         for format in ("svg", "png", "pdf"):
-            rbd.loads(random_model(3, "voters", 11).text).draw(f"{sys.argv[1]}/layers.{format}")
-        rbd.loads(random_model(1, "two_way", 11).text).draw(f"{sys.argv[1]}/map.svg", layout="map")
-        rbd.loads(random_diagram(6)).draw(f"{sys.argv[1]}/nested.svg")
+            rbd.loads(random_model(3, "voters", 11).text).draw(f"{folder}/layers.{format}")
+        rbd.loads(random_model(1, "two_way", 11).text).draw(f"{folder}/map.svg", layout="map")
+        rbd.loads(random_diagram(6)).draw(f"{folder}/nested.svg")
     """
-    made = []
-    for seed in "12":
-        (folder := tmp_path / seed).mkdir()
-        environment = os.environ | {"PYTHONHASHSEED": seed}
-        subprocess.run(
-            [sys.executable, "-c", script, folder], env=environment, cwd=Path(__file__).parents[3], check=True
-        )
-        made.append({path.name: path.read_bytes() for path in folder.iterdir()})
-    assert len(made[0]) == 5 and made[0] == made[1]
+    here, there = tmp_path / "here", tmp_path / "there"
+    here.mkdir()
+    there.mkdir()
+    exec(script, {"folder": here})
+    command, seed = [sys.executable, "-c", f"folder = {str(there)!r}\n{script}"], {"PYTHONHASHSEED": "12345"}
+    subprocess.run(command, env=os.environ | seed, cwd=Path(__file__).parents[3], check=True)
+    ours, theirs = ({path.name: path.read_bytes() for path in folder.iterdir()} for folder in (here, there))
+    assert len(ours) == 5 and ours == theirs
 
 
 def test_a_notebook_shows_the_diagram():

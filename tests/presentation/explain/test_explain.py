@@ -107,3 +107,8 @@ def test_bad_flags_are_refused(run, flags, words):
 def test_a_group_that_shares_a_load_is_not_told_as_standby():
     text = str(rbd.loads("{blocks: {fan: {rate: 1}}, graph: 'sharing(1, 2 * fan)'}").explain())
     assert "2 copies of fan share a load" in text and "waiting" not in text
+
+
+def test_a_common_cause_names_the_copies_that_it_fails():
+    text = "{blocks: {a: {q: 0.1}}, graph: parallel(2 * a), common_cause: [{blocks: [a], beta: 0.1}]}"
+    assert "fails the copies of a together" in str(rbd.loads(text).explain())

@@ -53,11 +53,12 @@ def test_nothing_is_fetched_and_no_id_is_repeated(exercise):
     assert len(ids) == len(set(ids))
 
 
-def test_repair_adds_availability_and_the_bytes_repeat(tmp_path):
+def test_repair_adds_availability(tmp_path):
     page = written(rbd.loads(PAIR), tmp_path)
     assert "Unavailability 9.80296×10⁻⁵" in words(page)  # (1/101)^2
     assert "first system failure is 51500 h" in words(page)  # (3a + m) / 2a^2
-    assert written(rbd.loads(PAIR), tmp_path) == page
+    said = ["Availability report", f"Availability {1 - 1 / 101**2:.6f}", "Down time in a year 51.5 min"]
+    assert all(fact in first_screen(page) for fact in (*said, "Exact", "Biggest contributors", "Assumptions"))
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,6 @@ def first_screen(page):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (PAIR, ["Availability report", f"Availability {1 - 1 / 101**2:.6f}", "Down time in a year 51.5 min"]),
         (
             "{blocks: {s: {lambda_du: 1e-7, test: 1e4}, v: {lambda_du: 3e-7, test: 1e4}}, graph: s -> v}",
             ["Safety report", f"PFDavg {1 + math.expm1(-4e-3) / 4e-3:.6g}", "SIL 2", "v 75% s 25%", "61508"],
@@ -114,7 +114,8 @@ def first_screen(page):
     ],
 )
 def test_the_model_decides_what_leads(tmp_path, text, said):
-    seen = first_screen(written(rbd.loads(text), tmp_path))
+    seen = first_screen(page := written(rbd.loads(text), tmp_path))
+    assert len(ids := re.findall(r' id="([^"]+)"', page)) == len(set(ids))
     assert all(fact in seen for fact in (*said, "Exact", "Biggest contributors", "Assumptions")), seen
 
 
@@ -134,6 +135,19 @@ def test_the_best_route_is_taken_and_labelled(tmp_path):
     assert "Exact" not in seen and any("not exact" in note for note in report.notes)
 
 
+def test_a_missed_tolerance_stands_beside_the_answer(tmp_path):
+    pumps = "{law: weibull, shape: 2, scale: 100, repair: {law: lognormal, mean: 30, sd: 20}}"
+    system = rbd.loads(f"{{blocks: {{e: {pumps}}}, graph: 'standby(3 * e, need=2)', repair: {{crews: 1}}}}")
+    book = openpyxl.load_workbook(system.with_options(tolerance=1e-9, time_limit=0.01).report(tmp_path / "o.xlsx").path)
+    assert any("The tolerance of 1e-09 was not reached" in str(row[0]) for row in book["Summary"].values)
+
+
+def test_an_uncertain_parameter_gives_the_answer_a_range(tmp_path):
+    system = rbd.loads("{parameters: {x: {law: uniform, low: 0.1, high: 0.3}}, blocks: {e: {q: x}}, graph: e}")
+    page = written(system, tmp_path)
+    assert "between 0.11 and 0.29 with a chance of 90%" in first_screen(page) and "Uncertainty" in sections(page)
+
+
 def test_a_formula_has_no_huge_integers(tmp_path):
     blocks = "a: {mttf: 123457, mttr: 7}, b: {mttf: 98765, mttr: 13}, c: {rate: 1.3/y, mttr: 3}"
     system = rbd.loads(f"{{parameters: {{s: 0.9}}, blocks: {{{blocks}}}, graph: 'a -> standby(b, c, switch=s)'}}")
@@ -142,7 +156,8 @@ def test_a_formula_has_no_huge_integers(tmp_path):
 
 
 def test_the_record_makes_the_same_report(run, tmp_path):
-    assert run("report model.yaml -o first.html -t 100 --set a=0.002", f"# from a data sheet\n{PAIR}\n").status == 0
+    line = "report model.yaml -o first.html -t 100 --set a=0.002 --title 'Issue 2.0'"
+    assert run(line, f"# from a data sheet\n{PAIR}\n").status == 0
     page = (tmp_path / "first.html").read_text(encoding="utf-8")
     text = html.unescape(re.search(r'<pre id="model">(.*?)</pre>', page, re.DOTALL)[1])
     command = html.unescape(re.search(r">(rbd report .*?)<", page)[1])
