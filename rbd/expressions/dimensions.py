@@ -33,7 +33,9 @@ def check_dimension(program: Program, powers: list[int], kind: Kind, text: str) 
         elif operation == "name":
             stack.append(_Dimension(None))
         elif operation == "call":
-            stack[-int(operand.partition("/")[2]) :] = [_Dimension(None)]
+            name, count = operand.split("/")
+            marked = [one for one in stack[-int(count) :] if one.marked and name in ("min", "max", "abs", "mod")]
+            stack[-int(count) :] = marked[:1] or [_Dimension(None)]
         elif operation in BINARY:
             right = stack.pop()
             stack[-1] = _combined(operation, stack[-1], right, text)

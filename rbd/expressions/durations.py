@@ -27,7 +27,7 @@ def duration_text(value: object, parameters: Container[str] = ()) -> str | None:
     >>> duration_text(datetime.timedelta(days=2)), duration_text(datetime.timedelta(minutes=90))
     ('2 d', '90 min')
     """
-    if (hours := _hours(value)) is None:
+    if (hours := hours_of(value)) is None:
         return None
     for unit in ("y", "d", "h", "hours", "min", "s"):
         if (count := hours / hours_in(unit)).denominator == 1 and unit not in parameters:
@@ -42,7 +42,8 @@ def tick_hours(tick: str, count: int) -> Fraction:
     return _NUMPY_TICKS[tick] * count
 
 
-def _hours(value: object) -> Fraction | None:
+def hours_of(value: object) -> Fraction | None:
+    """The hours in a timedelta; None for anything else."""
     if isinstance(value, datetime.timedelta):
         nanoseconds: int = value.microseconds * 1000 + getattr(value, "nanoseconds", 0)  # which pandas has
         return Fraction((value.days * 86400 + value.seconds) * 10**9 + nanoseconds, 3600 * 10**9)

@@ -198,6 +198,8 @@ class _Parser:
         kind, name = self.ahead[-1]
         if kind != "name" or name == TIME or not is_unit(name, self.scope.time_unit):
             return False
+        if name in CALLS and self.ahead[-2].text == "(":  # the function min
+            return False
         self.ahead.pop()
         if name in self.scope.parameters:
             self.program.append(("name", name))

@@ -106,8 +106,8 @@ class TimeFunction(NamedTuple):
         if not self.derivative:
             return run(self.program, arithmetic, (numbers | {TIME: t}).__getitem__)
         pairs = {name: (number, None) for name, number in numbers.items()} | {TIME: (t, arithmetic["number"]("1"))}
-        slope = run(self.program, _with_derivative(arithmetic), pairs.__getitem__)[1]
-        return arithmetic["number"]("0") if slope is None else slope
+        derivative = run(self.program, _with_derivative(arithmetic), pairs.__getitem__)[1]
+        return arithmetic["number"]("0") if derivative is None else derivative
 
 
 def time_function(program: Program, values: Mapping[str, float], derivative: bool = False) -> TimeFunction:
@@ -146,9 +146,9 @@ def _with_derivative(base: Arithmetic) -> Arithmetic:
         def operation(*pairs: tuple[Any, Any]) -> tuple[Any, Any]:
             operands = [value for value, _ in pairs]
             result, total = base[name](*operands), None
-            for partial, (_, slope) in zip(partials[name], pairs, strict=True):
-                if slope is not None:
-                    term = multiply(partial(result, *operands), slope)
+            for partial, (_, derivative) in zip(partials[name], pairs, strict=True):
+                if derivative is not None:
+                    term = multiply(partial(result, *operands), derivative)
                     total = term if total is None else add(total, term)
             return result, total
 

@@ -68,6 +68,8 @@ class Context:
     warnings: list[Mistake] = field(default_factory=list)
     added_keys: dict[str, bool] = field(default_factory=dict)
     """Whether each added key that was met as a heading is read as that key."""
+    sure_keys: set[str] = field(default_factory=lambda: set(FIRST_KEYS))
+    """Those that head no column by chance. A table adds the keys that it has with the prefix, or with inner keys."""
     mistakes: Mistakes = field(init=False)
 
     def __post_init__(self) -> None:
@@ -75,7 +77,7 @@ class Context:
 
     def takes(self, key: str) -> bool:
         """Whether a column or an attribute with the name of this block key stands for it."""
-        return key in FIRST_KEYS or self.added_keys.setdefault(key, True)
+        return key in self.sure_keys or self.added_keys.setdefault(key, True)
 
     def warn(self, cause: str, remedy: str = "", line: int | None = None) -> None:
         self.warnings.append(Mistake(cause, remedy, line, self.file))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Mapping
 
 from rbd.laws.reading import LAW_KEYS
 from rbd.model.blocks import BLOCK_KEYS, DANGEROUS_RATES, DATA_KEYS
+from rbd.model.model import Description, Model
 
 LIFETIME_KEYS = (LAW_KEYS - {"factors"}) | {*DANGEROUS_RATES, "states", "data"}
 FIRST_KEYS = frozenset(
@@ -18,6 +20,12 @@ FIRST_KEYS = frozenset(
     }
 )
 """The block keys of the first release. Any other may head a column by chance: see ``added_keys``."""
+DOUBTFUL_KEYS = {
+    "test": "the time between proof tests, until which failures stay hidden",
+    "priority": "the order of repairs, highest first",
+    "restoration": "the share of its age that a repair takes away",
+}
+"""The later keys by which a column of plain numbers changes what the first release answered, and what they mean."""
 RESULT_WORDS = frozenset({"availability", "unavailability"})
 """Keys that a table or a graph also has as mere results, beside the law that they follow from."""
 WORDS = frozenset({*DATA_KEYS, "law", "label", "data", "states", "crew"})
@@ -38,6 +46,18 @@ _GUESSES = {"probability": "p", "prob": "p", "fr": "rate", "distribution": "law"
 _GUESSES |= dict.fromkeys(("test_interval", "proof_test", "proof_test_interval"), "test")
 _GUESSES |= dict.fromkeys(("coverage", "test_coverage", "proof_test_coverage"), "test.coverage")
 _GUESSES |= {"test_duration": "test.duration", "lead_time": "stock.lead_time", "λs": "lambda_s"}
+
+
+def is_doubtful(key: str, block: Description, model: Model) -> bool:
+    """Whether the block has this key in a way that tells, and that a column of the user's own could have too."""
+    if key not in DOUBTFUL_KEYS or isinstance(block.keys[key], Mapping | list | tuple):
+        return False
+    value = block.tests[0].every if key == "test" else getattr(block, key)
+    if value.constant is None or value.has_unit:
+        return False
+    if key == "test":
+        return block.keys.keys().isdisjoint(DANGEROUS_RATES) and not ("hidden" in block.keys and not block.detection)
+    return model.repair.crews is not None if key == "priority" else value.constant in (0, 1)
 
 
 def meant_key(name: str) -> str | None:

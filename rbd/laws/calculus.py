@@ -129,12 +129,12 @@ def _antiderivative(term: Expr, x: sympy.Symbol) -> Expr | None:
         if found is not None and found[1] == 0:
             order = _exact(exponent) + 1
             outer = part if grows else sympy.log(inner) if order == 0 else power(inner, order) / order
-            start = _at_zero(outer, x)
+            start = at_zero(outer, x)
             return None if start.has(S.NaN, S.ComplexInfinity, S.Infinity, sympy.I) else found[0] * (outer - start)
     return None
 
 
-def _at_zero(expression: Expr, x: sympy.Symbol) -> Expr:
+def at_zero(expression: Expr, x: sympy.Symbol) -> Expr:
     """The value at zero, where a power with a symbol for its exponent is zero too."""
     zeroed = expression.xreplace({x: S.Zero})
     return zeroed.replace(lambda part: part.is_Pow and part.base == 0, lambda part: S.Zero)

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from rbd.errors import LimitError
 from rbd.laws.bounded import Fixed
-from rbd.laws.calculus import fresh_variable
+from rbd.laws.calculus import at_zero, fresh_variable
 from rbd.laws.family import NamedSpec
 from rbd.laws.gamma import Gamma
 from rbd.laws.law import LawSpec
@@ -57,12 +57,18 @@ def continued(lasts: Expr, afterwards: Expr, age: sympy.Symbol, t: Expr, symbols
         )
     variable = fresh_variable(symbols, t, lasts, afterwards)
     later = sympy.Integral((-lasts.diff(age) * afterwards).xreplace({age: variable}), (variable, 0, t))
-    at_once = sympy.S.Zero
-    if lasts.has(sympy.erfc):  # only a normal law can fail at age zero; a lognormal one starts at erfc(-oo)
-        start = lasts.xreplace({age: sympy.S.Zero})
-        start = start.replace(sympy.erfc, lambda z: 2 if z.has(sympy.zoo) else sympy.erfc(z))
-        at_once = (sound - start) * afterwards.xreplace({age: sympy.S.Zero})
+    ends_at_once = sound - _at_start(lasts, age, sound)
+    at_once = 0 if sympy.expand_mul(ends_at_once) == 0 else ends_at_once * afterwards.xreplace({age: sympy.S.Zero})
     return lasts.xreplace({age: t}) + later + at_once
+
+
+def _at_start(lasts: Expr, age: sympy.Symbol, sound: Expr) -> Expr:
+    """The chance of lasting beyond age zero, which a normal law and a mixture with a constant probability may fail."""
+    start = lasts.replace(sympy.Piecewise, lambda first, *later: first[0])
+    start = start.replace(sympy.Integral, lambda *parts: 0 if parts[-1][-1].has(age) else sympy.Integral(*parts))
+    start = at_zero(start, age).replace(sympy.erfc, lambda z: 2 if z.has(sympy.zoo) else sympy.erfc(z))  # lognormal
+    start = start.replace(sympy.uppergamma, lambda a, x: sympy.gamma(a) if x == 0 else sympy.uppergamma(a, x))
+    return sound if start.has(sympy.nan, sympy.zoo) else start
 
 
 def check_nesting(depth: int) -> None:

@@ -112,13 +112,13 @@ def _climb(height: Callable[[Array], float], point: Array, axes: Array) -> tuple
     """
     for _ in range(_MOST_STEPS):
         here = height(point)
-        slope, curvature = _derivatives(height, point, axes, here)
+        gradient, curvature = _derivatives(height, point, axes, here)
         if not np.isfinite(curvature).all():
             axes = axes / 10
             continue
         bends, directions = np.linalg.eigh(-curvature)
         rounder = directions / np.sqrt(np.maximum(np.abs(bends), 1e-2))
-        step = rounder.T @ slope
+        step = rounder.T @ gradient
         axes = axes @ rounder
         # What is left to gain is half the square of the step; rounding hides less than 1e-15 of the height.
         if 0.5 < bends.min() <= bends.max() < 2 and step @ step < max(1e-12, 1e-14 * abs(here)):
@@ -129,7 +129,7 @@ def _climb(height: Callable[[Array], float], point: Array, axes: Array) -> tuple
 
 
 def _derivatives(height: Callable[[Array], float], point: Array, axes: Array, here: float) -> tuple[Array, Array]:
-    """The slope, to fourth order, and the curvature along the axes, by central differences."""
+    """The gradient, to fourth order, and the curvature along the axes, by central differences."""
     probe = max(_PROBE, 1e-6 * abs(here) ** 0.5)
     moves = axes.T * probe
     near, far = (np.array([[height(point + sign * move) for move in moves] for sign in (n, -n)]) for n in (1, 2))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rbd.display import Table, number, probability
+from rbd.expressions import HOURS_IN
 from rbd.records import Result
 
 RESAMPLES = 1999
@@ -82,7 +83,8 @@ class Fit(Result):
         texts = {key: format(value, digits) for key, value in self.parameters.items()}
         if self.time_unit and self.time_unit.isidentifier():
             timed = ["mu"] if self.law == "lognormal" else texts.keys() & _WITH_UNIT
-            texts |= {key: _WITH_UNIT[key].format(texts[key], self.time_unit) for key in timed}
+            unit = self.time_unit.lower() if self.time_unit.lower() in HOURS_IN else self.time_unit
+            texts |= {key: _WITH_UNIT[key].format(texts[key], unit) for key in timed}
         return texts
 
     def tables(self) -> list[Table]:

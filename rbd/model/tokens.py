@@ -111,11 +111,12 @@ class Tokens:
 
     def value_until(self, *stops: str) -> str:
         """The text of a value, up to one of these signs outside brackets."""
-        line, words, depth, last = self.line, [], 0, ""
+        line, words, depth, last, end = self.line, [], 0, "", 0
         while self.kind != END and (depth or self.kind not in stops):
             depth += (self.kind == "(") - (self.kind == ")")
-            words.append(f" {self.text}" if self.kind == last == NAME else self.text)
-            last = self.kind
+            is_apart = self.kind == last == NAME or (last == "," and self.start > end)  # 2,5 is one number
+            words.append(f" {self.text}" if is_apart else self.text)
+            last, end = self.kind, self.start + len(self.text)
             self.advance()
         if not words:
             raise self.mistake("a value is missing", "give a number or a parameter")

@@ -41,6 +41,13 @@ def test_a_block_takes_its_law_in_the_unit_of_the_model(run, tmp_path):
         ("from,to,failures\n0,10,1\n5,20,2\n", "", "overlaps"),
         ("from,to,failures\n0,10,7\n", "--units 5", "the table has 7"),
         ("unit,failed_at\nA,10\n", "", "--observed"),
+        ("unit,failed_at\nA,10\n", "--observed 5", "later than the 5 observed"),
+        ("failed_at,repair_time\n1,9\n2,9\n", "--observed 10", "longer than the time observed"),
+        ("time\n10\n20\n", "--observed 30", "for units that the table leaves out"),
+        ("time\n10\n20\n", "--units 5 --observed 15", "goes on past"),
+        ("time,count\n10,1.5\n", "", "is no count"),
+        ("time\n10 h\n20 km\n", "", "cannot be converted"),
+        ("time\n10\n20\n", "--time-column tme", "did you mean 'time'"),
         ("colour,size\nred,3\n", "", "no life data"),
     ],
 )

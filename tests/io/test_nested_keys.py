@@ -53,5 +53,5 @@ def test_a_mistake_in_them_is_an_error_on_its_row(tmp_path, text, message):
 
 
 def test_a_column_that_seems_to_be_one_gets_a_hint(tmp_path):
-    (warning,) = loaded(tmp_path, "name,rate,test,Coverage\na,1e-3,5,90%").warnings
+    (warning,) = loaded(tmp_path, "name,rate,test (h),Coverage\na,1e-3,5,90%").warnings
     assert "did you mean 'test.coverage'?" in warning

@@ -188,3 +188,34 @@ def test_the_names_of_igraph_and_the_colours_of_gephi():
     edges = '<edge source="n0" target="n1"/><edge source="n1" target="n2"/>'
     model = parse_model(f"<graphml><graph>{nodes}{edges}</graph></graphml>")
     assert (list(model.blocks), model.warnings) == (["pump"], ())
+
+
+@pytest.mark.parametrize(
+    ("statements", "options", "said"),
+    [
+        ("source -- j -- sink [p=0.9]; j [mttr=2]", {}, "'mttr' is ignored"),
+        ("source -- sink [p=0.9]", {"links": "p=0.5"}, "changes nothing"),
+        ("demand=5; source -- sink [p=0.9, capacity=3]", {}, "'demand' is ignored"),
+        ("a [label=b]; a -- b -- sink", {"source": "b"}, "is also the label of node 'a'"),
+    ],
+)
+def test_what_has_no_effect_is_told(statements, options, said):
+    assert said in warnings_of(dot(statements, **options))
+
+
+def test_attributes_inside_a_list_of_the_option_for_links():
+    model = dot("source -- sink [km=10]", links="rate=1e-3,factors=[km, 2]")
+    assert reliability(model, 50.0) == pytest.approx(math.exp(-1))
+    with pytest.raises(InputError, match="link 'a-sink': it has no 'km'"):
+        dot("source -- a [km=10]; a -- sink", links="rate=km")
+
+
+def test_the_tuples_of_a_grid_in_node_link_json():
+    options = ReadOptions(source="0_0", sink="1_1", links="p=0.9")
+    model = parse_model(WRITERS["json"](nx.grid_2d_graph(2, 2)), "json", options)
+    assert reliability(model) == pytest.approx(1 - 0.19**2)
+
+
+def test_an_edge_to_a_group_of_yed_is_refused():
+    with pytest.raises(InputError, match="ends at the group 'n1'"):
+        parse_model(YED.replace('target="n1::n0"/>', 'target="n1"/>'))

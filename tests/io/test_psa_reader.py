@@ -233,3 +233,36 @@ REFUSED = [
 def test_what_has_no_diagram_is_refused_by_name(text, said):
     with pytest.raises(InputError, match=said):
         parse_model(text)
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (tag("add", *[0.001] * 300), 0.7),
+        (tag("sub", 1, tag("exp", tag("neg", tag("mul", TIME, TIME, tag("add", *[0.001] * 300))))), math.exp(-0.3)),
+    ],
+    ids=["constant", "timed"],
+)
+def test_a_long_expression_is_cut_into_parameters(expression, expected):
+    assert reliability(parse_model(one_event(expression)), 1.0) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (one_event(tag("uniform-deviate", 0.1, 0.1)), "is not drawn"),
+        (one_event(X, define("parameter", "x", 0.1, unit="fit")), "without conversion"),
+    ],
+    ids=["deviate", "unit"],
+)
+def test_a_value_that_is_taken_as_written_is_told(text, said):
+    model = parse_model(text)
+    assert reliability(model) == pytest.approx(0.9)
+    assert said in warnings_of(model)
+
+
+def test_a_group_of_exponential_events_shares_out_their_rate():
+    pumps = group("beta-factor").replace(tag("distribution", 0.1), tag("distribution", tag("exponential", 0.1, TIME)))
+    system = rbd.loads(tree(tag("and", "u", "v"), pumps))
+    assert system.reliability(1) == pytest.approx(math.exp(-0.02) * (1 - math.expm1(-0.08) ** 2))
+    assert "shares out the members' hazard rate" in system.warnings[0]

@@ -203,3 +203,15 @@ def test_saving_refuses_the_input_and_unknown_suffixes(tmp_path):
     with pytest.raises(InputError, match="graphml"):
         save_model(read_model(path), tmp_path / "m.csv")
     assert save_model(read_model(path), tmp_path / "m.GV").format == "dot"
+
+
+def test_functions_wired_as_no_text_could_wire_them():
+    for seed in range(40):
+        chance = random.Random(seed)
+        nodes = {f"f{number}": Call("parallel", (f"a{number}", "b")) for number in range(4)} | {"c": "c"}
+        pairs = [("source", "f0"), ("f0", "sink"), *(chance.sample([*nodes, "source", "sink"], 2) for _ in range(7))]
+        wires = {frozenset(pair): Wire(*pair, chance.random() < 0.2) for pair in pairs[::-1]}
+        graph = Graph(nodes | {"source": Junction(), "sink": Junction()}, tuple(wires.values()))
+        blocks = {name: {"p": 0.9} for name in ("a0", "a1", "a2", "a3", "b", "c")}
+        model = build_model({"blocks": blocks, "graph": graph})
+        assert behaviour(through(model, "yaml")) == behaviour(model), seed

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import rbd
 from rbd.errors import InputError
 from rbd.io.reading import ReadOptions, parse_model, read_model
 from tests.io.reliability import reliability, warnings_of
@@ -124,3 +125,15 @@ def test_blocks_from_a_table_beside_the_model(tmp_path):
     table.write_text("name,p\nA,0.9\n\nB,8")
     with pytest.raises(InputError, match=r"parts\.csv:4: block 'B'"):
         read_model(path)
+
+
+@pytest.mark.parametrize(
+    ("keys", "values", "years"),
+    [("low,high", "uniform,1,3", 2), ("time", "fixed,2", 2), ("sigma", "rayleigh,1", math.sqrt(math.pi / 2))],
+)
+def test_a_column_of_units_reaches_the_times_of_every_law(keys, values, years):
+    assert rbd.loads(f"name,law,{keys},unit\nA,{values},y", "csv").mttf() == pytest.approx(8760 * years)
+
+
+def test_a_unit_that_cannot_apply_is_told():
+    assert "does not apply to mu" in rbd.loads("name,law,mu,sigma,unit\nA,lognormal,1,1,y", "csv").warnings[0]

@@ -49,6 +49,8 @@ LAWS = {
     "law: gamma, shape: 2000, rate: 1": (lambda t: gamma_tail(2000, t), 2000, 2000 * 2001),
     "law: gamma, shape: 2, rate: 1, factors: 2": (lambda t: (1 + t) ** 2 * exp(-2 * t), 1.25, 2.25),
     "law: uniform, low: 2, high: 8": (lambda t: min(max((8 - t) / 6, 0), 1), 5, 28),
+    "hazard: 0.5": (lambda t: exp(-t / 2), 2, 8),
+    "stages: [{law: gamma, shape: 1.5, rate: 2}, {rate: 2}]": (lambda t: gamma_tail(2.5, 2 * t), 1.25, 2.1875),
     "hazard: 2e-6 * t": (lambda t: exp(-(t**2) / 10**6), *weibull_moments(2, 1000)),
     "hazard: 0.5 / sqrt(t)": (lambda t: exp(-sqrt(t)), 2, 24),
     "hazard: 2 / (1 + t)": (lambda t: (1 + t) ** -2, 1, INF),

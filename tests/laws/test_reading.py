@@ -21,6 +21,12 @@ def block(keys):
         ("law: weibull, shape: 2", "takes shape and scale, or shape and rate"),
         ("shape: 2, scale: 1", "add law: "),
         ("law: uniform, low: 3, high: 3", "must be above low"),
+        ('mttf: "max(1/y, 2/y)"', "is a rate, where a time is needed"),
+        ('rate: "min(1,2)"', "can be read two ways"),
+        ('rate: "mod(1, 0)"', "has no value"),
+        ("rate: 1, hazard: 1", "more than one law"),
+        ("reliability: 0.9", "does not depend on t"),
+        ("stages: {rate: 1}", "needs a list of laws"),
         ("p: 0, at: 5", "no exponential law"),
         ("rate: 1, factors: [2, -1]", "factors is -1"),
         ("mixture: [{weight: 0.5, rate: 1}, {weight: 0.4, rate: 2}]", "add up to 0.9"),
@@ -84,3 +90,27 @@ def test_what_scipy_offers_beside_lifetimes_is_refused(law):
 def test_factors_raise_a_constant_probability_to_their_product():
     assert block("q: 1e-15, factors: [2, 3]").unreliability() == pytest.approx(6e-15, rel=1e-12, abs=0)
     assert block("law: lognormal, mu: 1, sigma: 1, factors: 0").mttf() == math.inf
+
+
+def test_the_function_min_is_no_minute():
+    assert block('rate: "1 / min(2 y, 30 min)"').mttf() == pytest.approx(0.5)
+
+
+def test_a_scipy_distribution_under_load_as_a_spare_and_below_zero():
+    fisk = stats.fisk(3, scale=2)
+    loaded = rbd.System(rbd.Block("B", law=fisk, factors=2))
+    assert (loaded.reliability(1), loaded.hazard(1)) == pytest.approx(((8 / 9) ** 2, 2 / 3))
+    spared = rbd.System(rbd.standby(2 * rbd.Block("B", law=fisk)))
+    assert spared.sd() == pytest.approx(math.sqrt(2) * fisk.std())
+    early = rbd.System(rbd.Block("B", law=stats.logistic(1, 1)))
+    assert "26.9% of this distribution lies below zero" in early.warnings[0]
+    assert early.mttf() == pytest.approx(math.log(1 + math.e))
+
+
+def test_a_scipy_distribution_is_saved_only_if_it_is_one_of_ours():
+    assert "{law: normal, mean: 10.0, sd: 1.0}" in rbd.System(rbd.Block("B", law=stats.norm(10, 1))).dumps()
+    other = rbd.System(rbd.Block("B", law=stats.fisk(3)))
+    with pytest.raises(rbd.InputError, match="cannot hold"):
+        other.dumps()
+    with pytest.raises(rbd.LimitError, match="fisk has no formula"):
+        other.formula()

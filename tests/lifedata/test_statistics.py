@@ -38,3 +38,43 @@ def test_a_failure_log():
     assert (result.mtbf, result.mttr, result.availability) == pytest.approx((2940 / 3, 20, 0.98))
     assert result.mtbf_ci == pytest.approx((5880 / stats.chi2.isf(0.025, 8), 5880 / stats.chi2.ppf(0.025, 6)))
     assert result.fits[0].parameters["rate"] == pytest.approx(3 / 2940)
+
+
+@pytest.mark.parametrize("law", ["exponential", "weibull", "rayleigh", "normal", "lognormal", "gamma"])
+def test_the_line_to_paste_carries_the_unit_of_the_table(law):
+    fit = rbd.fit({"Time (Days)": [100, 120, 135]}, law).fits[0]
+    assert rbd.loads(f"blocks: {{B: {fit.line}}}\ngraph: B").mttf() == pytest.approx(24 * fit.mttf, rel=1e-5)
+
+
+def test_a_year_of_numpy_is_our_year():
+    assert rbd.fit({"time": np.array([1, 3], "timedelta64[Y]")}, "exponential").mean == 2 * 8760
+
+
+def test_look_ups_inside_an_interval_and_past_the_data():
+    table = {"from": [0, 100], "to": [100, 300], "failures": [20, 40]}
+    result = rbd.fit(table, "exponential", units=100, t=[200, 400], life=[0.7, 0.1])
+    assert [point.reliability for point in result.points] == [pytest.approx(0.6), None]
+    assert [life.t for life in result.life] == [pytest.approx(150), None]
+
+
+def test_look_ups_where_no_law_fits():
+    result = rbd.fit([5], "weibull", t=[1], life=[0.5])
+    assert (result.mean, result.line, result.points[0].reliability, result.life[0].t) == (5, None, 1, 5)
+    assert "cannot be fitted" in result.notes[0]
+
+
+def test_a_failure_before_a_time_and_survivors_by_interval():
+    # The likelihood is (1 - x) x in x = exp(-10 rate), and then (1 - x)^2 x^2 (x (1 - x)) x^2.
+    assert rbd.fit({"time": ["<10", "10+"]}, "exponential").fits[0].mttf == pytest.approx(10 / np.log(2))
+    table = {"from": [0, 10], "to": [10, 20], "failures": [2, 1], "survivors": [2, 1]}
+    assert rbd.fit(table, "exponential").fits[0].mttf == pytest.approx(10 / np.log(8 / 5))
+
+
+def test_a_log_whose_repairs_run_past_its_end_or_into_the_next_failure():
+    late = rbd.fit({"failed_at": [10, 90], "repair_time": [5, 35]}, "exponential", observed=100, t=[20])
+    assert (late.availability, late.mttr) == pytest.approx((0.85, 20))
+    assert late.repair.points[0].fitted_unreliability == pytest.approx(1 - np.exp(-1))
+    assert "Chance of repair within t" in str(late)
+    overlapping = rbd.fit({"failed_at": [10, 12], "repair_time": [5, 5]}, "exponential", observed=100)
+    assert not overlapping.fits
+    assert "fails again before its repair is over" in overlapping.notes[0]

@@ -1,10 +1,10 @@
 """The graph language, by what each way of writing means."""
 
 import contextlib
+import itertools
+import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import rbd
 from rbd.errors import Mistakes
@@ -39,6 +39,7 @@ def system(*lines, head=BLOCKS):
         (["series((1 + 1) * 2 * A)"], 0.9**4),
         (["k_of_n(2, A, B, C)"], 0.72 + 0.63 + 0.56 - 2 * 0.504),
         (["k_of_n(2, A, A, B)"], 0.9),
+        (["k_of_n(min(2, 3), series((1,0) * A), B)"], 0.72),
         (["bridge(5 * A)"], 0.97848),
     ],
 )
@@ -62,22 +63,27 @@ def test_names_are_kept_as_typed():
     assert system('series(010, 10, no, pump-1.a, Насос, पंप, "main valve")', head=head).reliability() == 0.5**7
 
 
-@settings(derandomize=True, database=None, deadline=None)
-@given(st.text(min_size=1))
-def test_any_name_reads_back_from_its_spelling(name):
-    assert parse_item(quoted(name), Scope()) == name
+SIGNS = [*map(chr, range(0xA1)), *"→↔—–−“”„«»×é\u0301\u200b\u2028\ufeff😀"]
+
+
+def test_any_name_reads_back_from_its_spelling():
+    chance = random.Random(0)
+    names = [*SIGNS, *map("".join, itertools.product('an1"\\\n-.>#( ', repeat=3))]
+    names += ["".join(chance.choices([*SIGNS, chr(chance.randrange(0x110000))] * 2, k=6)) for _ in range(300)]
+    assert [parse_item(quoted(name), Scope()) for name in names] == names
 
 
 WORDS = ["A", "B", "source", "sink", "series", "k_of_n", "bridge", "standby", "need", "2", "1e9", "n", "->", "--"]
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=400)
-@given(st.lists(st.sampled_from([*WORDS, *'(),*="#\n^/-']) | st.text(max_size=2), max_size=14))
-def test_damaged_text_gives_only_our_errors(words):
-    mistakes = Mistakes()
-    with contextlib.suppress(rbd.LimitError):
-        graph = parse_graph([" ".join(words)], {}, Scope(frozenset("n")), mistakes)
-        assert all(wire.tail in graph.nodes and wire.head in graph.nodes for wire in graph.wires)
+def test_damaged_text_gives_only_our_errors():
+    chance = random.Random(0)
+    for _ in range(1000):
+        pieces = [*WORDS, *'(),*="#\n^/-', *chance.choices(SIGNS, k=3)]
+        with contextlib.suppress(rbd.LimitError):
+            text = chance.choice([" ", ""]).join(chance.choices(pieces, k=chance.randrange(15)))
+            graph = parse_graph([text], {}, Scope(frozenset("n")), Mistakes())
+            assert all(wire.tail in graph.nodes and wire.head in graph.nodes for wire in graph.wires)
 
 
 def test_nesting_past_the_limit_is_refused():

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,13 +11,19 @@ from scipy import stats
 
 import rbd
 
+
+def same_as(law, *shape, scale):
+    """Freezing a SciPy distribution would take most of the time of these tests."""
+    return SimpleNamespace(cdf=lambda t: law.cdf(t, *shape, scale=scale), mean=lambda: law.mean(*shape, scale=scale))
+
+
 LAWS = [
-    lambda x: ({"rate": x / 1e4}, stats.expon(scale=1e4 / x)),
-    lambda x: ({"mttf": 1e4 * x, "label": "pump"}, stats.expon(scale=1e4 * x)),
-    lambda x: ({"law": "weibull", "shape": x, "scale": 9000}, stats.weibull_min(x, scale=9000)),
-    lambda x: ({"law": "lognormal", "mu": 9, "sigma": x}, stats.lognorm(x, scale=math.exp(9))),
-    lambda x: ({"p": 1 - x / 10, "at": 900}, stats.expon(scale=-900 / math.log1p(-x / 10))),
-    lambda x: ({"rate": f"{x * 1e5} FIT"}, stats.expon(scale=1e4 / x)),
+    lambda x: ({"rate": x / 1e4}, same_as(stats.expon, scale=1e4 / x)),
+    lambda x: ({"mttf": 1e4 * x, "label": "pump"}, same_as(stats.expon, scale=1e4 * x)),
+    lambda x: ({"law": "weibull", "shape": x, "scale": 9000}, same_as(stats.weibull_min, x, scale=9000)),
+    lambda x: ({"law": "lognormal", "mu": 9, "sigma": x}, same_as(stats.lognorm, x, scale=math.exp(9))),
+    lambda x: ({"p": 1 - x / 10, "at": 900}, same_as(stats.expon, scale=-900 / math.log1p(-x / 10))),
+    lambda x: ({"rate": f"{x * 1e5} FIT"}, same_as(stats.expon, scale=1e4 / x)),
 ]
 
 
@@ -92,6 +99,7 @@ def test_the_mean_life_of_many_in_parallel():
         ("b7: {rate: 1}", "<model>:102: 'b7' is given twice"),
         ("b100: {rat: 1}", "<model>:102: block 'b100': unknown key 'rat'"),
         ("b100: {rate: 1}\n     mttr: 2", "this is not valid YAML"),
+        ("b100: {rate: 1e-305}", "<model>:102: block 'b100': these values give a rate outside"),
         ("c100: {rate: 1}", "<model>:402: 'b100' is not declared"),
     ],
 )

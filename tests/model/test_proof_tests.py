@@ -53,3 +53,9 @@ def test_the_keys_survive_saving(format, tmp_path):
     system.save(tmp_path / f"model.{format}")
     text = rbd.load(tmp_path / f"model.{format}").dumps()
     assert all(word in text for word in ("lambda_s", "3 months", "60%", "stagger", "4y", "mgl", "0.3", "beta_detected"))
+
+
+def test_each_test_finds_its_share_in_whatever_order_they_are_written():
+    tests = "[{every: 100, coverage: 0.9}, {every: 10, coverage: 0.5}, 1000]"
+    system = rbd.loads(f"blocks: {{B: {{lambda_du: 1e-6, test: {tests}}}}}\ngraph: B")
+    assert system.safety().pfd_avg == pytest.approx(1e-6 / 2 * (0.5 * 10 + 0.4 * 100 + 0.1 * 1000), rel=1e-3)

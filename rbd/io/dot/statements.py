@@ -37,10 +37,11 @@ def caption(*lines: str) -> str:
 
 def law_caption(keys: Attributes) -> str:
     """The keys of a block in a few words."""
+    bare = {key.removeprefix(PREFIX): value for key, value in keys.items()}
     words = (
         value if key == "law" else f"{key} {value}" if isinstance(value, str) else key
-        for key, value in keys.items()
-        if key not in ("name", "label") and not key.startswith(PREFIX)
+        for key, value in bare.items()
+        if key not in ("id", "name", "label")
     )
     return ", ".join(words)
 

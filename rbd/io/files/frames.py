@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
@@ -10,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from rbd.errors import InputError
+from rbd.expressions.durations import hours_of
 from rbd.io.files.delimited import Cells, Stored
 
 
@@ -43,10 +43,8 @@ def _cell(value: Any) -> str:
         return value.strip()
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
-    if isinstance(value, datetime.timedelta):
-        return Stored.of(repr(value / datetime.timedelta(hours=1)), "h")
-    if isinstance(value, np.timedelta64):
-        return _cell(value.astype("timedelta64[us]").item())
+    if (hours := hours_of(value)) is not None:
+        return Stored.of(repr(float(hours)), "h")
     if isinstance(value, float | np.floating):
         return Stored.of(str(value).removesuffix(".0"))
     return json.dumps(value, default=str) if isinstance(value, Mapping | list) else str(value)

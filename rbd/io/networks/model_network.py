@@ -5,7 +5,7 @@ from __future__ import annotations
 from rbd.io.context import Attributes
 from rbd.io.documents.json_writer import json_line
 from rbd.io.documents.spelling import Spelling, spelt, with_numbers
-from rbd.io.key_words import RESULT_WORDS
+from rbd.io.key_words import RESULT_WORDS, is_doubtful
 from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX
 from rbd.io.networks.network import Link, Network, Place
@@ -81,7 +81,11 @@ class Export:
     def keys(self, block: str) -> Attributes:
         """The keys of a block, which is then not listed again."""
         self.described.add(block)
-        return {PREFIX + key if key in RESULT_WORDS else key: one for key, one in self.spelling.keys(block).items()}
+        description = self.model.blocks[block]
+        return {
+            PREFIX + key if key in RESULT_WORDS or is_doubtful(key, description, self.model) else key: value
+            for key, value in self.spelling.keys(block).items()
+        }
 
     def _add_links(self) -> None:
         for name, (tail, head, two_way) in self._links.items():

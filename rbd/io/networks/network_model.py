@@ -107,7 +107,9 @@ class _Translation:
             self.context.warn("the attribute 'demand' is ignored", remedy, line_of(attributes["demand"]))
         document: Document = {}
         for section in SECTIONS:
-            value = self.reader.own_value(attributes, section, bare=section not in _ONLY_WITH_PREFIX)
+            is_added = section == "tolerance" and section in attributes  # so it may be the user's own
+            bare = self.context.takes(section) if is_added else section not in _ONLY_WITH_PREFIX
+            value = self.reader.own_value(attributes, section, bare)
             if value is not None:
                 document[section] = value if section == "name" else self.reader.value(section, value)
         for section in ("parameters", "blocks", "subsystems"):
@@ -168,7 +170,7 @@ class _Translation:
         if node is None and not has_law(keys) and (links_fail or name in (SOURCE, SINK)):
             node, keys = (None, self._conduit(keys, "nodes")) if "capacity" in keys else (Junction(), keys)
         if node is not None and keys and place.attributes:
-            self._refuse_keys(node, keys, place, name)
+            self._warn_of_lost_keys(node, keys, place, name)
         # Links numbered like the nodes keep their numbers, since it is they that appear in the results.
         gives_way = isinstance(node, Junction) and name in link_names
         self.ids[key] = unique = located(self.names.fresh(f"node {name}" if gives_way else name), place.line)
@@ -196,7 +198,7 @@ class _Translation:
             return Junction()
         return located(name, place.line) if name in self.blocks or name in self.document["subsystems"] else None
 
-    def _refuse_keys(self, node: Node, keys: Attributes, place: Place, name: str) -> None:
+    def _warn_of_lost_keys(self, node: Node, keys: Attributes, place: Place, name: str) -> None:
         """Keys on what is no block would be lost. A junction may well inherit them from ``node [...]``."""
         if isinstance(node, Junction) and node.need is None and has_law(keys):
             self.context.warn(f"'{name}' is a junction (shape=point), so its law is ignored", line=place.line)

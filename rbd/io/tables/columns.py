@@ -48,6 +48,9 @@ _TIMED = frozenset({"rate", "mttf", "mtbf", "mttr", "repair_rate", "idle_rate", 
     "lambda_dd",
     "lambda_s",
 }
+_LAW_TIMES = {"uniform": ("low", "high"), "rayleigh": ("sigma",), "fixed": ("time",), "deterministic": ("time",)}
+_WITHOUT_UNIT = ("mu", "coefficient", "hazard", "density")
+"""Their values depend on the unit of time, and yet cannot be written with one."""
 NOTHING = frozenset({"-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "none", "null"})
 _CURRENCY = re.compile(r"^[$€£¥₽₹]\s*|\s*([$€£¥₽₹]|USD|EUR|GBP|руб\.?|(?<=\d )(?:[A-Z]{3}|kr\.?|zł|Kč))$")
 
@@ -56,6 +59,8 @@ def parsed_table(content: bytes | str | Frame, context: Context) -> Table:
     names = NAMES | {*PART_NAMES, "lambda_s"}  # which is no lambda in seconds
     grid = find_grid(content, NUMBERS, names, context.options.encoding, context.file)
     ends = next((pair for pair in ENDS if set(pair) <= set(grid.columns)), ())
+    spelt_out = (one for one in grid.columns if one in DOTTED_KEYS or one.startswith(PREFIX))
+    context.sure_keys.update(one.removeprefix(PREFIX).partition(".")[0] for one in spelt_out)
     added = {one for one in grid.columns if one in BLOCK_KEYS - FIRST_KEYS - NUMBERS and context.takes(one)} - WORDS
     units = (column for column in grid.columns if "unit" in column)
     added |= {name.lower() for name in names_asked("links", context)} - names - set(ends)
@@ -83,8 +88,6 @@ class KeyColumns:
         """The same for a probability under another word, which beside a law is only worked out from that."""
         self.unit_column: str | None = None
         self.told: set[str] = set()
-        self.spelt_out = {column.partition(".")[0] for column in DOTTED_KEYS.intersection(table.columns)}
-        """The keys that a dotted heading shows to be meant."""
         filled = {column for row in table.rows for column in row.cells}
         self._sort([column for column in table.columns if column in filled and column not in others])
         for key in self.columns.keys() & {"p", "q", "rate"}:
@@ -102,7 +105,7 @@ class KeyColumns:
                 self.columns[column] = column
             elif key not in BLOCK_KEYS or (key != column and key in (*columns, *self.columns, *self.results)):
                 ignored.append(column)
-            elif key in self.spelt_out or self.context.takes(key):
+            elif self.context.takes(key):
                 (self.results if key != column and key in ("p", "q") else self.columns)[key] = column
         self.unit_column = next(filter(self._holds_units, ignored), None)
         self._warn_of_ignored([column for column in ignored if column != self.unit_column])
@@ -164,9 +167,13 @@ class KeyColumns:
                 return
 
     def _apply_unit(self, keys: Attributes, unit: str, row: Row) -> None:
-        timed = [key for key in keys if key in _TIMED and not _ends_in_a_unit(keys[key])]
+        law_times = _LAW_TIMES.get(keys.get("law", "").lower(), ())
+        timed = [key for key in keys if (key in _TIMED or key in law_times) and not _ends_in_a_unit(keys[key])]
+        if key := next((key for key in _WITHOUT_UNIT if key in keys), None):
+            self._warn_once(f"the unit '{unit}' does not apply to {key}", "give it in the model's time unit", row)
         if (
             len(timed) == 1
+            or set(timed) == set(law_times)
             or (timed and all(key.startswith("lambda") for key in timed))
             or (timed and unit in ("h", "hours") and not re.search("rate|lambda", "".join(timed)))
         ):

@@ -71,7 +71,7 @@ def block_table(file: str, scope: Scope, context: Context) -> dict[str, Attribut
     They are checked here, where a mistake can point into the table; afterwards they stand on the model's line.
     """
     path, line = context.beside(file), line_of(file)
-    inner = Context(context.options, str(path), context.warnings, context.added_keys)
+    inner = Context(context.options, str(path), context.warnings, context.added_keys, context.sure_keys)
     blocks: dict[str, Attributes] = {}
     checked: dict[int, Attributes] = {}
     with inner.mistakes.at():

@@ -1,8 +1,9 @@
+import os
+
 import pytest
 
 from rbd.errors import InputError, LimitError
-from rbd.io.files import text as text_module
-from rbd.io.files.text import decode, read_text
+from rbd.io.files.text import LARGEST_FILE, decode, read_text
 
 RUSSIAN = "Name;Rate\nТранзистор;2,16E-05\nРезистор;2,3E-06\n"
 
@@ -53,13 +54,13 @@ def test_what_cannot_be_decoded(data, encoding, said):
         decode(data, encoding)
 
 
-def test_missing_files_folders_and_the_limit(tmp_path, monkeypatch):
+def test_missing_files_folders_and_the_limit(tmp_path):
     (tmp_path / "plant.yaml").write_text("x" * 100)
     with pytest.raises(InputError, match=r"did you mean 'plant\.yaml'"):
         read_text(tmp_path / "plant.yml")
     with pytest.raises(InputError):
         read_text(tmp_path)
-    monkeypatch.setattr(text_module, "LARGEST_FILE", 99)
+    os.truncate(tmp_path / "plant.yaml", LARGEST_FILE + 1)
     with pytest.raises(LimitError):
         read_text(tmp_path / "plant.yaml")
 

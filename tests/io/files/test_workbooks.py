@@ -11,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from odf import style, table, text
+from odf import number, style, table, text
 from odf.opendocument import OpenDocumentSpreadsheet
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
@@ -210,15 +210,35 @@ def test_a_first_link_that_is_doubled(content):
     assert rbd.loads(content, "csv", source=content[0], sink="c", links="p=0.9").reliability() == pytest.approx(0.891)
 
 
-@pytest.mark.parametrize("heading", ["Test", "Stock", "Priority", "Crew", "capacity", "Fix", "Replace", "median"])
-@pytest.mark.parametrize("cell", ["3", "2024-01-05", "high", "1,5", "-2"])
-def test_a_column_named_like_an_added_key_by_chance(heading, cell):
-    parts = rbd.loads(f"name;mttf;mttr;{heading}\nA;1000;5;{cell}\nB;1,000.0;5;\n", "csv")
-    links = rbd.loads(f'graph {{ source -- sink [mttf=500, {heading}="{cell}"] }}', "dot")
-    assert [parts.reliability(500), links.reliability(500)] == pytest.approx([math.exp(-1)] * 2)
-
-
 def test_the_rates_of_a_safety_table():
     system = rbd.loads("name,lambda_du (FIT),lambda_dd (FIT),lambda_s\nA,200,800,1e-5", "csv")
     assert (system.reliability(1000), system.warnings) == (pytest.approx(math.exp(-1e-3)), ())
     assert rbd.loads("name,reliability,lambda_du\nA,0.9,0.5", "csv").reliability(1000) == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize(("suffix", "write"), [("xlsx", write_xlsx), ("xls", write_xls)])
+def test_true_and_false_say_which_units_failed(tmp_path, suffix, write):
+    write(path := tmp_path / f"lives.{suffix}", [["time", "failed"], [10, True], [20, False], [60, True]])
+    assert rbd.fit(path, "exponential").fits[0].mttf == pytest.approx(45)
+
+
+def test_a_hidden_sheet_a_truth_value_and_a_unit_in_the_style_of_ods(tmp_path):
+    book, hidden = OpenDocumentSpreadsheet(), style.Style(name="hidden", family="table")
+    hidden.addElement(style.TableProperties(display="false"))
+    days = number.NumberStyle(name="days")
+    days.addElement(number.Number())
+    days.addElement(number.Text(text=" d"))
+    for one in (hidden, days, style.Style(name="in_days", family="table-cell", datastylename="days")):
+        book.automaticstyles.addElement(one)
+    for sheet, life in ((table.Table(name="Old", stylename="hidden"), 9), (table.Table(name="New"), 2)):
+        cells = [table.TableCell(valuetype="string", stringvalue=heading) for heading in ("time", "failed")]
+        for failed in ("true", "false"):
+            cells.append(table.TableCell(valuetype="float", value=life, stylename="in_days"))
+            cells.append(table.TableCell(valuetype="boolean", booleanvalue=failed))
+        for place, cell in enumerate(cells):
+            if place % 2 == 0:
+                sheet.addElement(row := table.TableRow())
+            row.addElement(cell)
+        book.spreadsheet.addElement(sheet)
+    book.save(str(tmp_path / "lives.ods"))
+    assert rbd.fit(tmp_path / "lives.ods", "exponential").fits[0].mttf == pytest.approx(96)
