@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -220,7 +220,7 @@ class Estimated:
     _inexact: Mapping[str, Estimate] | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     @classmethod
-    def of(cls, **values: Any) -> Any:
+    def of(cls, **values: Any) -> Self:
         """The result with these fields, of which any may be given as an Estimate."""
         estimates = {key: value for key, value in values.items() if isinstance(value, Estimate)}
         inexact = {key: one for key, one in estimates.items() if one.interval}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -150,15 +150,17 @@ def availability(study: Study, times: ArrayLike = (), blocks: bool | None = Fals
         require_repairs(study)
     found = study.router.steady(["unavailability", *(["failure_frequency"] if study.accepted_error else [])])
     values = _steady_values(study, found)
-    points, others, notes = _points(study, t, values) if len(t) else ((), [], [])
+    extras = _Extras()
+    points = _points(study, t, values, extras) if len(t) else ()
+    others, notes = extras.answered, extras.notes
     if math.isnan(values["failure_frequency"].value):
         notes.append(f"the failure frequency and the mean times are left out: {_without_failures(study)}")
     upkeep: tuple[BlockUpkeep, ...] = ()
     if blocks or (blocks is None and is_maintained(study.model)):
-        upkeep = _blocks(study, _last_time(t.tolist()), others, notes)
+        upkeep = _blocks(study, _last_time(t.tolist()), extras)
     further = dict.fromkeys(route for one in others for route in one.routes if route.error != "exact")
     routes = (*found.routes, *(route for route in further if route not in found.routes))
-    result: Availability = Availability.of(
+    return Availability.of(
         **values,
         points=points,
         blocks=upkeep,
@@ -172,10 +174,9 @@ def availability(study: Study, times: ArrayLike = (), blocks: bool | None = Fals
         routes=routes,
         _other_routes=len(routes) - len(found.routes),
     )
-    return result
 
 
-def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """One measure of the catalogue."""
     require_repairs(study)
     router = study.router
@@ -183,17 +184,13 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
         raise Unanswerable(f"there is no {name}: {_without_failures(study)}")
     if argument is None or (argument == math.inf and name in _OVER_TIME):
         wanted = ["unavailability"] * (name != "failure_frequency") + ["failure_frequency"] * (name in _FROM_FAILURES)
-        values = _steady_values(study, router.steady(wanted))
-        return values[name] if argument is None else _at_infinity(values)[name]
+        values = _steady_values(study, found := router.steady(wanted))
+        return (values if argument is None else _at_infinity(values))[name], [found]
     if name == "operational_readiness":
-        return router.readiness([argument])[name]
-    return router.over_time([argument], ["unavailability" if name == "availability" else name])[name]
-
-
-def steady_leaves(study: Study) -> Array | None:
-    """The availabilities and the unavailabilities of ``study.plan.leaves``, if the system's follow from those alone."""
-    require_repairs(study)
-    return study.router.steady_leaves()
+        found = router.readiness([argument])
+    else:
+        found = router.over_time([argument], ["unavailability" if name == "availability" else name])
+    return found[name], [found]
 
 
 def require_repairs(study: Study) -> None:
@@ -246,39 +243,30 @@ def _at_infinity(steady: dict[str, Estimate]) -> dict[str, Estimate]:
     }
 
 
-def _points(
-    study: Study, t: Array, steady: dict[str, Estimate]
-) -> tuple[tuple[AvailabilityPoint, ...], list[Findings], list[str]]:
-    router, finite = study.router, t[t < math.inf].tolist()
-    coherent = study.coherent
-    answered: list[Findings] = []
-    notes: list[str] = []
+@dataclass
+class _Extras:
+    """What is asked beside the steady state, and a note for each question that has no answer."""
 
-    def attempt(what: str, ask: Callable[[], Findings]) -> Findings:
+    answered: list[Findings] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def ask(self, subject: str, question: Callable[[], Findings]) -> Findings:
         try:
-            answered.append(ask())
+            self.answered.append(question())
         except (LimitError, Unanswerable) as error:
-            notes.append(f"{what} is left out: {error}")
+            self.notes.append(f"{subject} left out: {error}")
             return Findings({})
-        return answered[-1]
+        return self.answered[-1]
 
-    course = (
-        attempt("the course over time", lambda: router.over_time(finite, also=_OVER_TIME[: 4 if coherent else 2]))
-        if finite
-        else Findings({})
-    )
-    ready = attempt("operational readiness", lambda: study.given_time(SHARE_ASIDE).router.readiness(t.tolist()))
-    rows = iter(
-        zip(
-            *(
-                (course if coherent or name in _OVER_TIME[:2] else Findings({})).row(name, len(finite))
-                for name in _OVER_TIME
-            ),
-            strict=True,
-        )
-    )
+
+def _points(study: Study, t: Array, steady: dict[str, Estimate], extras: _Extras) -> tuple[AvailabilityPoint, ...]:
+    finite, names, found = t[t < math.inf].tolist(), _OVER_TIME[: 4 if study.coherent else 2], Findings({})
+    if finite:
+        found = extras.ask("the course over time is", lambda: study.router.over_time(finite, also=names))
+    ready = extras.ask("operational readiness is", lambda: study.given_time(SHARE_ASIDE).router.readiness(t.tolist()))
+    rows = zip(*((found if name in names else Findings({})).row(name, len(finite)) for name in _OVER_TIME), strict=True)
     limits = tuple(_at_infinity(steady)[name] for name in _OVER_TIME)
-    points = (
+    return tuple(
         AvailabilityPoint.of(
             t=time,
             operational_readiness=chance,
@@ -286,24 +274,18 @@ def _points(
         )
         for time, chance in zip(t.tolist(), ready.row("operational_readiness", len(t)), strict=True)
     )
-    return tuple(points), answered, notes
 
 
 def _last_time(times: Iterable[float]) -> float | None:
     return max((time for time in times if 0 < time < math.inf), default=None)
 
 
-def _blocks(study: Study, span: float | None, answered: list[Findings], notes: list[str]) -> tuple[BlockUpkeep, ...]:
+def _blocks(study: Study, span: float | None, extras: _Extras) -> tuple[BlockUpkeep, ...]:
     """They come at whatever precision the tolerance gives their failures, all added up."""
-    found = []
-    for over, what in [(None, "figures"), *[(span, "expected failures")] * bool(span)]:
-        try:
-            found.append(study.given_time(SHARE_ASIDE).router.rewards(over))
-        except (LimitError, Unanswerable) as error:
-            notes.append(f"the blocks' {what} are left out: {error}")
-            found.append(Findings({}))
-    answered += found
-    blocks = [BlockUpkeep.of(**row) for row in upkeep_of(study, found[0], found[1] if span else None)]
+    router = study.given_time(SHARE_ASIDE).router
+    long_run = extras.ask("the blocks' figures are", router.rewards)
+    over = extras.ask("the blocks' expected failures are", lambda: router.rewards(span)) if span else None
+    blocks = [BlockUpkeep.of(**row) for row in upkeep_of(study, long_run, over)]
     return tuple(sorted(blocks, key=lambda block: -block.unavailability))
 
 

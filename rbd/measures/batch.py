@@ -43,13 +43,16 @@ class Readings:
     """By sample, those that have bounds or a confidence interval."""
     batched: int = 0
     """How many samples were answered in one pass, with nothing solved for each."""
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def joined(cls, parts: Sequence[Readings]) -> Readings:
         starts = np.cumsum([0, *(len(part.value) for part in parts)]).tolist()
         inexact = {at + own: one for at, part in zip(starts, parts, strict=False) for own, one in part.inexact.items()}
         value, complement = np.concatenate([(part.value, part.complement) for part in parts], axis=1)
-        return cls(value, complement, inexact, sum(part.batched for part in parts))
+        return cls(
+            value, complement, inexact, sum(part.batched for part in parts), [x for one in parts for x in one.notes]
+        )
 
     def opposite(self) -> Readings:
         """The complement of a probability."""
@@ -124,7 +127,7 @@ def _read_one(study: Study, given: Mapping[str, Array], sample: int, asked: Sequ
     try:
         study = study.with_parameters(values)
         for query, readings in asked:
-            readings.put(sample, query.read(study))
+            readings.put(sample, query.read(study, readings.notes))
     except Unanswerable:
         raise
     except InputError as error:

@@ -161,7 +161,7 @@ def capacity(study: Study, t: float | None = None) -> Capacity:
         notes += map(str, repeated_capacities(model, study.wired()))
     if values["full_capacity"] == math.inf:
         notes.append("some path has no block with a capacity, and so carries any amount")
-    result: Capacity = Capacity.of(
+    return Capacity.of(
         levels=Level.rows(
             capacity=tails.amounts[kept].tolist(),
             **dict(zip(("probability", "at_least", "below"), columns, strict=True)),
@@ -176,14 +176,14 @@ def capacity(study: Study, t: float | None = None) -> Capacity:
         notes=tuple(dict.fromkeys(notes)),
         routes=routes,
     )
-    return result
 
 
-def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """One measure of the catalogue. What lies above the demand matters only to the expected capacity."""
-    found = _summary(study, _tails(study, argument, up_to_demand=name != "expected_capacity"))[name]
+    tails = _tails(study, argument, up_to_demand=name != "expected_capacity")
+    found = _summary(study, tails)[name]
     assert isinstance(found, Estimate)
-    return found
+    return found, tails.findings
 
 
 def _summary(study: Study, tails: _Tails) -> dict[str, Estimate | float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Literal
@@ -17,12 +17,17 @@ from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.demand import has_capacity
 from rbd.model.model import Model, StateGraph
+from rbd.remedies import Option
+from rbd.routing.findings import Findings
 
 Unit = Literal["probability", "rate", "time", "number", "per hour"]
 Argument = Literal["", "T", "optional T", "P"]
+Reader = Callable[[Study, str, float | None, bool], tuple[Estimate, list[Findings]]]
+"""From (study, name, argument, with_repair) to the value, and all that the router was asked for it."""
 MORE, LESS, NEITHER = 1, -1, 0
 
 _WRITTEN = re.compile(r"\s*([\w-]+)\s*(?:\((.*)\)\s*)?")
+_FIGURE = re.compile(r"\d[\d.,]*(e[+-]\d+)?")
 
 
 def is_timed(model: Model) -> bool:
@@ -66,8 +71,7 @@ def _trips(model: Model) -> bool:
 class Measure:
     """``argument`` is what stands in its brackets, and ``better`` is MORE, LESS or NEITHER.
 
-    ``reader`` names a function of ``rbd.measures``, loaded when needed, from (study, name, argument, with_repair) to
-    an Estimate.
+    ``reader`` names a Reader in ``rbd.measures``, which is loaded when needed.
     ``fits`` says whether the measure tells anything about a model, for a report or a menu.
     """
 
@@ -173,18 +177,29 @@ class Query:
     def measure(self) -> Measure:
         return MEASURES[self.name]
 
-    def read(self, study: Study) -> Estimate:
-        """Its value, by whichever route; NaN where it is undefined. A probability comes with its complement."""
+    def read(self, study: Study, notes: list[str] | None = None) -> Estimate:
+        """Its value, by whichever route; NaN where it is undefined. A probability comes with its complement.
+
+        ``notes`` gets what the route says of the value.
+        """
         module, _, function = self.measure.reader.rpartition(".")
-        found: Estimate = getattr(import_module(f"rbd.measures.{module}"), function)(
-            study, self.name, self.argument, self.with_repair
-        )
+        reader: Reader = getattr(import_module(f"rbd.measures.{module}"), function)
+        found, asked = reader(study, self.name, self.argument, self.with_repair)
+        if notes is not None:
+            add_notes(notes, (note for one in asked for note in one.notes))
         return found.as_probability() if self.measure.unit == "probability" and not found.complement else found
 
     def shown(self, estimate: Estimate, time_unit: str) -> str:
         """A value for people, with its error and its unit."""
         unit = "" if math.isnan(estimate.value) else self.measure.unit_in(time_unit)
         return f"{estimate.shown()} {unit}".rstrip()
+
+
+def add_notes(notes: list[str], more: Iterable[str]) -> None:
+    """Each once, whatever its figures. That a reading missed its tolerance is left out, as its interval shows."""
+    for note in more:
+        if str(Option("time_limit")) not in note and _FIGURE.sub("", note) not in (_FIGURE.sub("", x) for x in notes):
+            notes.append(note)
 
 
 def _argument(name: str, text: str, scope: Scope) -> float | None:

@@ -158,7 +158,7 @@ def cost(study: Study, over: float | None = None) -> Cost:
     upkeep = upkeep_of(study, long_run, span)
     blocks = [BlockCost.of(**row, **of_blocks.get(str(row["name"]), free)) for row in upkeep]
     notes = [note for one in asked for note in one.notes]
-    result: Cost = Cost.of(
+    return Cost.of(
         cost_rate=total(rates.values()),
         total=None if totals is None else whole,
         over=over,
@@ -171,17 +171,18 @@ def cost(study: Study, over: float | None = None) -> Cost:
         notes=tuple(dict.fromkeys([*notes, *_left_out(study, prices, over)])),
         routes=tuple(dict.fromkeys(route for one in asked for route in one.routes)),
     )
-    return result
 
 
-def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """One measure of the catalogue."""
+    asked: list[Findings] = []
     if name != "fill_rate":
-        return total(Prices(study).bill(None if argument is None else checked_span(argument), []).values())
+        return total(Prices(study).bill(None if argument is None else checked_span(argument), asked).values()), asked
     if not (stocked := [name for name, block in study.router.modules.blocks.items() if block.stock]):
         raise Unanswerable("there is no fill_rate, as no block has a stock", "add stock: {count: 2, lead_time: 30 d}")
     require_repairs(study)
-    return fill_rate(study.router.rewards(wanted=[DEMANDS, SHORTAGES]), stocked)
+    found = study.router.rewards(wanted=[DEMANDS, SHORTAGES])
+    return fill_rate(found, stocked), [found]
 
 
 def checked_span(over: float) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.laws.law import Array
 from rbd.measures.availability import availability, require_repairs
-from rbd.measures.reliability import as_levels
+from rbd.measures.reliability import as_levels, ignored_repair
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.remedies import Command, Option
@@ -46,11 +46,8 @@ def simulated_life(
     kind, levels = Kind.FIRST_FAILURE if with_repair else Kind.LIFETIME, tuple(as_levels(life).ravel().tolist())
     question = Question(kind, frozenset({"unreliability", "mttf", "life"}), tuple(_times(t)), levels, age)
     result = simulate_reliability(simulator, question, effort, curve)
-    if not with_repair and study.model.has_repair:
-        counted, share = Option("with_repair", True), Option("availability", True)
-        note = f"repair is ignored here; {counted} counts it, and {share} gives the share of time up"
-        return replace(result, notes=(note, *result.notes))
-    return result
+    remedy = f"{Option('with_repair', True)} counts it, and {Option('availability', True)} gives the share of time up"
+    return result if with_repair else replace(result, notes=(*ignored_repair(study.model, remedy), *result.notes))
 
 
 def _simulated_mission(
@@ -65,8 +62,7 @@ def _simulated_mission(
     simulator = Simulator(router.equivalent(with_repair).modules.whole(Kind.LIFETIME), False)
     result = simulate_reliability(simulator, question, effort, curve)
     notes = [note for note in result.notes if "mean life" not in note]
-    if study.model.has_repair and not with_repair:
-        notes.append(f"repair is ignored here; {Option('with_repair', True)} counts it")
+    notes += () if with_repair else ignored_repair(study.model)
     if router.mission(with_repair).dependent:
         notes.append("the lives of blocks that depend on one another are drawn from their exact chains")
     # A density is counted in a window around its time, which would reach into other phases.

@@ -16,6 +16,7 @@ from rbd.estimates import Band, Estimate, Estimated, combined
 from rbd.laws.law import Array, LawSpec
 from rbd.measures.study import Study
 from rbd.measures.times import as_times, default_times
+from rbd.model.model import Model
 from rbd.records import Result
 from rbd.remedies import Command, Option
 from rbd.routing.findings import Findings, Route, described
@@ -158,76 +159,61 @@ def evaluate(
     """All measures of a study. Without times, a round grid is chosen, or the end of a mission."""
     times, levels = None if t is None else as_times(t).ravel(), as_levels(life).ravel().tolist()
     given = None if given is None else float(as_times(given))
-    if study.model.phases:
-        return _evaluate_mission(study, times, levels, given, with_repair)
+    ends = list(study.mission_router.timeline.ends) if study.model.phases else []
     timed, coherent = is_timed(study, with_repair), study.coherent
     if not coherent and (levels or given is not None):
         raise Unanswerable(f"there is no {'life' if levels else 'survival to an age'}: {_NOT_COHERENT}")
     if times is None and timed:
-        times = life_grid(study, with_repair, given)
-    wanted = ["unreliability", *["life"] * bool(levels), *["mttf"] * (timed and coherent)]
-    also = ("density", "hazard", "sd") if timed and coherent else ()
-    found = life_values(study, wanted, [0.0] if times is None else times.tolist(), levels, given, with_repair, also)
-    stamps = [None] if times is None else times.tolist()
-    result: Evaluation = Evaluation.of(
-        points=Point.rows(t=stamps, **{name: found.values.get(name) for name in CURVES}),
-        mttf=found["mttf"],
-        sd=found["sd"],
+        times = np.array(ends[-1:]) if ends else life_grid(study, with_repair, given)
+    at = [0.0] if times is None else times.tolist()
+    wanted = ["unreliability", *["life"] * bool(levels), *["mttf"] * (timed and coherent and not ends)]
+    also = (*CURVES[2:], *["sd"] * (not ends)) if timed and coherent else ()
+    found = life_values(study, wanted, [*at, *ends], levels, given, with_repair, also)
+    curves = {name: found.values[name] for name in CURVES if name in found.values}
+    if ends:
+        curves = {name: Band.of(found.row(name)[: len(at)]) for name in curves}
+    counted = f"{Option('with_repair', True)} counts it, and " * coherent
+    remedy = "" if ends else f"{counted}{Command('availability')} gives the share of time up"
+    return Evaluation.of(
+        points=Point.rows(t=[None] if times is None else at, **dict.fromkeys(CURVES) | curves),
+        mttf=None if ends else found["mttf"],
+        sd=None if ends else found["sd"],
         life=Life.rows(reliability=levels, t=found.values.get("life")),
         method=found.method,
         exact=found.exact,
         given=given,
         time_unit=study.model.time_unit,
         notes=(
-            *(() if with_repair else _repair_ignored(study)),
+            *(() if with_repair else ignored_repair(study.model, remedy)),
             *found.notes,
-            *(_left_out(found, coherent) if timed else ()),
+            *(_outlasting(found, levels) if ends else _left_out(found, coherent) if timed else ()),
         ),
         routes=found.routes,
+        phases=_phase_ends(study.model, ends, found) if ends else (),
     )
-    return result
 
 
-def _evaluate_mission(
-    study: Study, times: Array | None, levels: list[float], given: float | None, with_repair: bool
-) -> Evaluation:
-    ends = list(study.mission_router.timeline.ends)
-    stamps = ends[-1:] if times is None else times.tolist()
-    wanted = ["unreliability", *["life"] * bool(levels)]
-    found = life_values(study, wanted, [*stamps, *ends], levels, given, with_repair, CURVES[2:])
-    r, q, *rates = (found.row(name, len(stamps) + len(ends)) for name in CURVES)
-    columns = zip(CURVES, (r, q, *rates), strict=True)
-    up, down = r[len(stamps) :], q[len(stamps) :]
-    outlasting = [
-        f"the reliability stays above {probability(level)} throughout the mission, so that life is infinite"
-        for level, life in zip(levels, found.row("life", len(levels)), strict=True)
-        if life.value == math.inf
-    ]
+def _phase_ends(model: Model, ends: list[float], found: Findings) -> tuple[PhaseEnd, ...]:
+    """The ``ends`` are the last of the times that were asked for."""
+    up, down = (found.row(name)[-len(ends) :] for name in CURVES[:2])
     lost = [
         combined(float.__sub__, *pair).through(lambda chance: max(chance, 0.0))
         for before, after in pairwise(zip([Estimate(1.0), *up], [Estimate(0.0), *down], strict=True))
         for pair in [(after[1], before[1]) if after[1].value < 0.5 else (before[0], after[0])]
     ]
-    result: Evaluation = Evaluation.of(
-        points=Point.rows(t=stamps, **{name: Band.of(row[: len(stamps)]) for name, row in columns}),
-        mttf=None,
-        sd=None,
-        life=Life.rows(reliability=levels, t=found.values.get("life")),
-        method=found.method,
-        exact=found.exact,
-        given=given,
-        time_unit=study.model.time_unit,
-        notes=(*(() if with_repair else _repair_ignored(study)), *found.notes, *outlasting),
-        routes=found.routes,
-        phases=PhaseEnd.rows(
-            name=[phase.name for phase in study.model.phases],
-            t=ends,
-            reliability=Band.of(up),
-            unreliability=Band.of(down),
-            failure_probability=Band.of(lost),
-        ),
+    return PhaseEnd.rows(
+        name=[phase.name for phase in model.phases],
+        t=ends,
+        reliability=Band.of(up),
+        unreliability=Band.of(down),
+        failure_probability=Band.of(lost),
     )
-    return result
+
+
+def _outlasting(found: Findings, levels: list[float]) -> Iterator[str]:
+    for level, life in zip(levels, found.row("life", len(levels)), strict=True):
+        if life.value == math.inf:
+            yield f"the reliability stays above {probability(level)} throughout the mission, so that life is infinite"
 
 
 def life_values(
@@ -274,9 +260,10 @@ def numbers_of(study: Study, name: str, at: Array | None, with_repair: bool) -> 
     return found.values[name].value.reshape(() if at is None else at.shape)
 
 
-def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """One measure of the catalogue."""
-    return values_of(study, name, None if argument is None else np.array([argument]), with_repair)[name]
+    found = values_of(study, name, None if argument is None else np.array([argument]), with_repair)
+    return found[name], [found]
 
 
 def is_timed(study: Study, with_repair: bool = False) -> bool:
@@ -331,12 +318,10 @@ def as_levels(reliability: ArrayLike) -> Array:
     return levels
 
 
-def _repair_ignored(study: Study) -> Iterator[str]:
-    if study.model.has_repair and study.model.phases:
-        yield f"repair is ignored here; {Option('with_repair', True)} counts it"
-    elif study.model.has_repair:
-        counted = f"{Option('with_repair', True)} counts it, and " * study.coherent
-        yield f"repair is ignored here; {counted}{Command('availability')} gives the share of time up"
+def ignored_repair(model: Model, remedy: str = "") -> tuple[str, ...]:
+    """A note for an answer about the life without repair, if the model has any."""
+    remedy = remedy or f"{Option('with_repair', True)} counts it"
+    return (f"repair is ignored here; {remedy}",) if model.has_repair else ()
 
 
 def _left_out(found: Findings, coherent: bool) -> Iterator[str]:

@@ -198,8 +198,8 @@ def _probabilities(space: StateSpace, values: Mapping[object, float | None], t: 
     """State x (steady, then each time)."""
     rates = np.array([values[rate] for rate in space.moves.weights], dtype=float)
     chain = space.chain_with(rates, {state: values[chance] or 0.0 for state, chance in space.start.items()})
-    course = Transient(chain).at(t)[0].T if len(t) else np.empty((chain.size, 0))
-    return np.column_stack([limit(chain), course])
+    transient = Transient(chain).at(t)[0].T if len(t) else np.empty((chain.size, 0))
+    return np.column_stack([limit(chain), transient])
 
 
 def _right_sides(space: StateSpace, notation: Notation, chance: str) -> list[str]:

@@ -15,7 +15,6 @@ from rbd.measures.reliability import is_timed, life_grid, rough_life
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.assembly import Assembly, Standby
-from rbd.model.model import Model
 from rbd.remedies import Command, Option, Parameter
 from rbd.routing.solvers import life_spec
 from rbd.solvers.contract import Module, Refusal
@@ -123,12 +122,6 @@ def _check_leaves(study: Study) -> None:
             "a common cause ties part of a standby group to blocks outside it, so the group is no unit of "
             f"its own; use {Command('compare')} on the changes that you have in mind"
         )
-
-
-def ignored_repair(model: Model, remedy: str = "") -> tuple[str, ...]:
-    """A note for an answer about the life without repair, if the model has any."""
-    remedy = remedy or f"{Option('with_repair', True)} counts it"
-    return (f"repair is ignored here; {remedy}",) if model.has_repair else ()
 
 
 def checked_time(t: float) -> float:

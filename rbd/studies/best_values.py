@@ -3,92 +3,30 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, product
 
-import numpy as np
-
 from rbd.display import brief, number
-from rbd.errors import InputError, LimitError, RBDError, Unanswerable
+from rbd.errors import InputError, LimitError, RBDError
 from rbd.estimates import Estimate, weakest
 from rbd.measures.catalogue import Query
+from rbd.measures.reliability import ignored_repair
 from rbd.measures.study import Study
 from rbd.model.model import Model
 from rbd.progress import task
-from rbd.remedies import Option, Parameter
-from rbd.studies.baseline import ignored_repair
-from rbd.studies.boundary import Axis
-from rbd.studies.descent import MET, Descent, Dimension, OutOfTime, Point, Score
-from rbd.studies.line_search import End
+from rbd.remedies import Option
+from rbd.studies.search.coordinates import MET, CoordinateSearch, Dimension, Point
+from rbd.studies.search.line import End
+from rbd.studies.search.roots import Axis
+from rbd.studies.search.trials import ScoredTrials
 from rbd.studies.solution import Solution, TargetReading, solve
-from rbd.studies.targets import TIE, Target, log_of, read_target
+from rbd.studies.targets import TIE, log_of, read_target
 from rbd.studies.variables import whole_parameters
 
 SHARE_FOR_A_TRIAL = 1 / 15
 """Of the time limit, for reaching a tolerance."""
 _MOST_FIRST_TRIES = 2000
-
-
-class Trials:
-    """Scores the studies that ``varied`` makes: by an objective, times its ``sign``, and by targets.
-
-    A point that the model refuses, or that has no route, lies outside the domain. All samples have one seed.
-    """
-
-    def __init__(
-        self,
-        varied: Callable[[Point], Study],
-        objective: Query | None,
-        sign: int,
-        targets: Sequence[Target],
-        seconds: float,
-        advance: Callable[[int], None],
-    ) -> None:
-        self._varied, self._objective, self._sign, self._targets = varied, objective, sign, targets
-        self._deadline, self._advance = time.monotonic() + seconds, advance
-        self.queries = [*([objective] if objective else []), *(target.query for target in targets)]
-        self.readings: dict[Point, list[Estimate]] = {}
-        self.refusal: InputError | None = None
-        self.limits: dict[Point, LimitError] = {}
-
-    def score(self, point: Point) -> Score | None:
-        if point not in self.readings and not self._read(point):
-            return None
-        readings = self.readings[point]
-        met = list(zip(self._targets, readings[bool(self._objective) :], strict=True))
-        equations = [bool(self._objective is None or not target.relation) for target in self._targets]
-        margins = [target.margin(reading) for target, reading in met]
-        errors = [one.relative_error for one in readings[: 1 if self._objective else None]]
-        return Score(
-            self._sign * log_of(readings[0]) if self._objective else 0.0,
-            tuple(margin + TIE for margin, equal in zip(margins, equations, strict=True) if not equal),
-            tuple(margin for margin, equal in zip(margins, equations, strict=True) if equal),
-            min(max(errors), 0.1) if max(errors) > 1e-5 else 0.0,
-        )
-
-    def _read(self, point: Point) -> bool:
-        self._advance(1)
-        if self.readings and time.monotonic() > self._deadline:
-            raise OutOfTime
-        try:
-            with np.errstate(all="ignore"):  # the search goes to the very ends of the range of floats
-                study = self._varied(point)
-                readings = [query.read(study) for query in self.queries]
-        except InputError as error:
-            if isinstance(error, Unanswerable) and not self.readings:
-                raise
-            self.refusal = self.refusal or error
-            return False
-        except LimitError as error:
-            if not self.readings:
-                raise
-            self.limits[point] = error
-            return False
-        if known := not any(math.isnan(log_of(reading)) for reading in readings):
-            self.readings[point] = readings
-        return known
 
 
 def solve_for(
@@ -110,10 +48,12 @@ def solve_for(
     dimensions = [Dimension(name in whole, bool(_replaced_by(study.model, name))) for name in parameters]
     varied = _Varied(study, parameters)
     with task(f"Solving for {', '.join(parameters)}") as advance:
-        trials = Trials(varied, objective, -1 if maximize else 1, aims, study.time_limit, advance)
-        descent = Descent(trials.score, dimensions, _first_point(study, parameters, dimensions, trials))
-        descent.minimise() if objective else descent.balance()
-    return _Wording(study, parameters, objective, aims, bool(maximize), trials, descent).solution()
+        trials = ScoredTrials(
+            study, parameters, study.time_limit, advance, varied, objective, -1 if maximize else 1, aims
+        )
+        search = CoordinateSearch(trials.score, dimensions, _first_point(study, parameters, dimensions, trials))
+        search.minimise() if objective else search.balance()
+    return _Wording(study, parameters, trials, search).solution()
 
 
 def _check_question(
@@ -191,9 +131,10 @@ class _Varied:
         return study.with_model(replace(study.model, blocks=blocks)) if dropped else study
 
 
-def _first_point(study: Study, parameters: Sequence[str], dimensions: Sequence[Dimension], trials: Trials) -> Point:
+def _first_point(
+    study: Study, parameters: Sequence[str], dimensions: Sequence[Dimension], trials: ScoredTrials
+) -> Point:
     """The present values, or any that the model takes."""
-    others = [name for name, value in study.model.parameters.items() if not value and name not in parameters]
     axes = [Axis(one.whole) for one in dimensions]
     marks = [[axis.value(rank) for rank in axis.landmarks()] for axis in axes]
     given = [study.values.get(name) for name in parameters]
@@ -205,29 +146,17 @@ def _first_point(study: Study, parameters: Sequence[str], dimensions: Sequence[D
     for point in islice(chain(alike, product(*choices), product(*marks)), _MOST_FIRST_TRIES):
         if trials.score(point):
             return point
-        remedies = [mistake.remedy for mistake in trials.refusal.mistakes] if trials.refusal else []
-        if any(str(Parameter(name)) in remedy for remedy in remedies for name in others):
-            break
     raise trials.refusal or InputError(f"{trials.queries[0]} is undefined for every value that was tried")
 
 
 class _Wording:
     """The end of a search as a Solution, or as the error that says why there is none."""
 
-    def __init__(
-        self,
-        study: Study,
-        parameters: Sequence[str],
-        objective: Query | None,
-        targets: Sequence[Target],
-        greatest: bool,
-        trials: Trials,
-        descent: Descent,
-    ) -> None:
-        self._study, self._parameters, self._objective, self._targets = study, parameters, objective, targets
-        self._greatest, self._trials, self._descent = greatest, trials, descent
-        self._best, self._readings = descent.best, trials.readings[descent.best]
-        self._ends: Sequence[End] = descent.ends if objective else [""] * len(parameters)
+    def __init__(self, study: Study, parameters: Sequence[str], trials: ScoredTrials, search: CoordinateSearch) -> None:
+        self._study, self._parameters, self._trials, self._search = study, parameters, trials, search
+        self._objective, self._targets = trials.objective, trials.targets
+        self._best, self._readings = search.best, trials.readings[search.best]
+        self._ends: Sequence[End] = search.ends if trials.objective else [""] * len(parameters)
         lives = any(not query.measure.repaired and not query.with_repair for query in trials.queries)
         self._ignored = ignored_repair(study.model) if lives else ()
 
@@ -242,33 +171,32 @@ class _Wording:
         kind = weakest(one.kind for one in self._readings)
         first = values[self._parameters[0]]
         blurred = kind != "exact" and objective and len(values) == 1
-        solution: Solution = Solution.of(
+        return Solution.of(
             parameter=self._parameters[0],
             value=Estimate(first, self._undecided(first), kind) if blurred else first,
             bound=None,
             target=", ".join(target.text for target in self._targets) or None,
             achieved=self._readings[0],
             _achieved=f"{self._trials.queries[0]} = {self._shown(self._readings[0])}",
-            notes=(*self._notes(), *self._ignored),
+            notes=(*self._notes(), *self._trials.notes[self._best], *self._ignored),
             exact=kind == "exact",
             values=values,
-            objective=objective and f"{'maximize' if self._greatest else 'minimize'} {objective}",
+            objective=objective and f"{'maximize' if self._trials.sign < 0 else 'minimize'} {objective}",
             targets=tuple(met),
         )
-        return solution
 
     def _shown(self, reading: Estimate, place: int = 0) -> str:
         return self._trials.queries[place].shown(reading, self._study.model.time_unit)
 
     def _check(self) -> None:
-        score, queries = self._descent.scores[self._best], self._trials.queries
+        score, queries = self._search.scores[self._best], self._trials.queries
         assert score
         if min(score.margins, default=0.0) < 0 or max(map(abs, score.gaps), default=0.0) > MET + score.blur:
             where = ", ".join(f"{name} = {number(one)}" for name, one in zip(self._parameters, self._best, strict=True))
             first = bool(self._objective)
             there = (f"{queries[at]} = {self._shown(one, at)}" for at, one in enumerate(self._readings) if at >= first)
             cause = f"no values were found that meet the targets: the nearest is {' and '.join(there)}, at {where}"
-            if not self._descent.finished:
+            if not self._search.finished:
                 raise LimitError(f"the time ran out, and {cause}; raise {Option('time_limit')}")
             raise InputError(cause, "; ".join(("ease a target, or start from other values", *self._ignored)))
         for name, end in zip(self._parameters, self._ends, strict=True):
@@ -284,7 +212,7 @@ class _Wording:
 
     def _undecided(self, value: float) -> tuple[float, float]:
         """Between the nearest values on either side that are worse beyond doubt."""
-        best, scores = self._descent.scores[self._best], self._descent.scores.items()
+        best, scores = self._search.scores[self._best], self._search.scores.items()
         assert best
         worse = [point[0] for point, one in scores if not one or one.height - one.blur > best.height + best.blur]
         step = isinstance(self._best[0], int)
@@ -292,11 +220,11 @@ class _Wording:
         return below, min((one - step for one in worse if one > self._best[0]), default=math.inf)
 
     def _notes(self) -> Iterator[str]:
-        score = self._descent.scores[self._best]
+        score = self._search.scores[self._best]
         assert score
         for place, name in enumerate(self._parameters):
             yield from self._about(place, name, bool(score.blur))
-        if not self._descent.finished:
+        if not self._search.finished:
             yield f"the time ran out, so these are the best values so far; {Option('time_limit')} gives it longer"
         if self._objective and score.blur:
             yield "values were ranked by measures that have an error, so one within that error may be better"

@@ -245,7 +245,8 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
     notes: list[str] = []
     down, new_down = _both("unavailability", designs, notes)
     if math.isnan(down.value) != math.isnan(new_down.value):
-        notes += ["the gains in down time are left out: one of the designs has no repair"] * (not notes)
+        explained = any(note.startswith("down time is left out") for note in notes)
+        notes += ["the gains in down time are left out: one of the designs has no repair"] * (not explained)
         down = new_down = _UNKNOWN
     further = list(_further(designs, notes))
     if not with_repair and (base.model.has_repair or other.model.has_repair):
@@ -256,7 +257,7 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
     mttf, new_mttf = (
         found["mttf"].through(float(one.unit).__mul__) for found, one in zip((old, new), designs, strict=True)
     )
-    comparison: Comparison = Comparison.of(
+    return Comparison.of(
         mttf_gain=ratio(new_mttf, mttf),
         unavailability_gain=ratio(down, new_down),
         points=points,
@@ -269,7 +270,6 @@ def compare(base: Study, other: Study, t: ArrayLike | None = None, with_repair: 
         exact=error == "exact",
         measures=tuple(further),
     )
-    return comparison
 
 
 def _unit_in(base: Model, other: Model) -> float:
@@ -298,7 +298,7 @@ def _both(name: str, designs: Sequence[_Design], notes: list[str]) -> tuple[Esti
     query, found = Query(name), []
     for study, unit, _ in designs:
         try:
-            value = query.read(study) if study.mode == "open" and query.measure.fits(study.model) else _UNKNOWN
+            value = query.read(study, notes) if study.mode == "open" and query.measure.fits(study.model) else _UNKNOWN
         except RBDError as error:
             value, cause = _UNKNOWN, str(error).splitlines()[0]
             what = "down time" if name == "unavailability" else f"the measure {name}"

@@ -115,7 +115,8 @@ class Variable(NamedTuple):
 
 def elasticities(study: Study, query: Query) -> Elasticities:
     study = study.given_time(SHARE_OF_THE_WHOLE)
-    total, notes = query.read(study), list[str]()
+    notes: list[str] = []
+    total = query.read(study, notes)
     thresholds = not query.measure.reader.startswith("capacity")
     listed = variables(study, notes, query.measure.repaired or query.with_repair, thresholds)
     steady = Question(Kind.STEADY, frozenset({"unavailability"}))
@@ -130,10 +131,9 @@ def elasticities(study: Study, query: Query) -> Elasticities:
         derivative = combined(lambda log, y: log * y / one.value, slope, total) if one.value else None  # noqa: B023
         groups[one.kind][one.name] = Elasticity.of(value=one.value, derivative=derivative, elasticity=slope)
     exact = weakest(one.kind for one in (total, *found.values())) == "exact"
-    result: Elasticities = Elasticities.of(
+    return Elasticities.of(
         measure=str(query), value=total, **groups, exact=exact, notes=tuple(notes), labels=labels_of(study.model)
     )
-    return result
 
 
 def variables(study: Study, notes: list[str], repairs: bool, thresholds: bool = True) -> list[Variable]:

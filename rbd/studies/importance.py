@@ -20,6 +20,7 @@ from rbd.estimates import Band, Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.law import Array
 from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import LESS, Query, is_safety_function
+from rbd.measures.reliability import ignored_repair
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Gate, Leaf, Unit
 from rbd.model.labels import Labels, labels_of
@@ -32,7 +33,7 @@ from rbd.solvers.contract import Kind, Question
 from rbd.structure.gradient import Gradient, ReversePass
 from rbd.structure.sets.coverage import BRIEF, PATIENT, Effort, cut_coverage
 from rbd.structure.tree import as_tree
-from rbd.studies.baseline import checked_time, ignored_repair, measure_asked, time_asked, tree_of, why_no_numbers
+from rbd.studies.baseline import checked_time, measure_asked, time_asked, tree_of, why_no_numbers
 from rbd.studies.copy_names import CopyNames
 from rbd.studies.variants import SHARE_OF_THE_WHOLE, for_variants, with_cause, with_leaf
 
@@ -159,7 +160,7 @@ def importance(
         figures = _figures(study, query, effort)
     error = weakest(band.kind for band in figures.columns.values())
     notes += [*figures.notes, *[f"the figures in brackets are {ERROR_WORDS[error]}"] * (error != "exact")]
-    result: Importance = Importance.of(
+    return Importance.of(
         t=t,
         unreliability=figures.total,
         blocks=_rows(figures, by, notes),
@@ -168,7 +169,6 @@ def importance(
         labels=labels_of(study.model),
         measure=query.name if query else "unreliability",
     )
-    return result
 
 
 def _figures(study: Study, query: Query, effort: Effort | None) -> _Figures:
@@ -285,7 +285,8 @@ def _by_solving_again(study: Study, query: Query) -> _Figures:
     modules = study.router.modules
     leaves, causes, names = modules.written.leaves, sorted(modules.striking), CopyNames(modules.written)
     study = study.given_time(SHARE_OF_THE_WHOLE)
-    total, each = query.read(study), for_variants(study, 2 * (len(leaves) + len(causes)))
+    notes: list[str] = []
+    total, each = query.read(study, notes), for_variants(study, 2 * (len(leaves) + len(causes)))
 
     def variants(works: bool) -> Iterator[Study | None]:
         yield from (with_leaf(each, leaf, works, names.copies(index)) for index, leaf in enumerate(leaves))
@@ -309,7 +310,7 @@ def _by_solving_again(study: Study, query: Query) -> _Figures:
         "the system was solved with each block perfect, and with it down for good and taking no crew; "
         "the Fussell-Vesely and the diagnostic importance need independent blocks"
     )
-    return _Figures(modules.written, columns, total, [note], titles)
+    return _Figures(modules.written, columns, total, [note, *notes], titles)
 
 
 def _from_totals(total: Estimate, sound: list[Estimate], failed: list[Estimate]) -> dict[str, Band]:

@@ -17,9 +17,9 @@ from rbd.remedies import Option
 from rbd.studies.allocation.copies import priced_blocks, with_copies
 from rbd.studies.allocation.pareto import COST_TOLERANCE
 from rbd.studies.allocation.resources import with_crews, with_stocks
-from rbd.studies.best_values import Trials
-from rbd.studies.descent import Descent, Dimension, Point
 from rbd.studies.optimum import Optimum
+from rbd.studies.search.coordinates import CoordinateSearch, Dimension, Point
+from rbd.studies.search.trials import ScoredTrials
 from rbd.studies.targets import read_target
 
 _SHARE_FOR_A_DESIGN = 1 / 20
@@ -66,23 +66,23 @@ def least_life_cycle_cost(
     over_budget = budget is not None and prices.bought > budget
     start = tuple(0 if over_budget and key[0] == "stocks" else present[key] for key in keys)
     with task("Weighing designs") as advance:
-        trials = Trials(affordable, objective, 1, aims, time_limit, advance)
+        trials = ScoredTrials(study, (), time_limit, advance, affordable, objective, 1, aims)
         if not trials.score(start):
             raise trials.refusal or InputError("the life-cycle cost is undefined")
-        descent = Descent(trials.score, [Dimension(whole=True)] * len(keys), start)
-        descent.minimise(thorough=False)
-    best, (achieved, *met) = descent.best, trials.readings[descent.best]
-    if (score := descent.scores[best]) and score.shortfall:
+        search = CoordinateSearch(trials.score, [Dimension(whole=True)] * len(keys), start)
+        search.minimise(thorough=False)
+    best, (achieved, *met) = search.best, trials.readings[search.best]
+    if (score := search.scores[best]) and score.shortfall:
         cause = f"no design was found that meets '{target}': the best gives {aims[0].query.shown(met[0], unit)}"
-        if not descent.finished or trials.limits:
-            raise LimitError(f"{cause}; {_unfinished(descent.finished, trials.limits)[0]}")
+        if not search.finished or trials.limits:
+            raise LimitError(f"{cause}; {_unfinished(search.finished, trials.limits)[0]}")
         raise InputError(cause, "ease the target, raise the budget, or give a price to what holds it back")
     before = trials.readings[given][0] if given in trials.readings else objective.read(study)
     kind = weakest(one.kind for one in (before, achieved, *met))
-    notes = _unfinished(descent.finished, trials.limits)
+    notes = _unfinished(search.finished, trials.limits) + trials.notes[best]
     notes += ["designs were ranked by values with an error, so one within that error may be better"] * (kind != "exact")
     notes += [f"{aim.query} is {aim.query.shown(one, unit)}" for aim, one in zip(aims, met, strict=True)]
-    optimum: Optimum = Optimum.of(
+    return Optimum.of(
         copies=chosen(best, "copies"),
         cost=Prices(design(best)).bought,
         reliability=None,
@@ -101,7 +101,6 @@ def least_life_cycle_cost(
         _before={key: count for key, count in present.items() if key[0] != "copies"},
         _bought=f"{number(Prices(design(best)).bought, 10)}, from {number(prices.bought, 10)}",
     )
-    return optimum
 
 
 def _unfinished(finished: bool, limits: Mapping[Point, LimitError]) -> list[str]:

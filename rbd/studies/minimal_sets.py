@@ -11,6 +11,7 @@ from itertools import islice, zip_longest
 
 from rbd.display import Table, brief, probability
 from rbd.errors import InputError, Unanswerable
+from rbd.measures.reliability import ignored_repair
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, Leaf, Standby, Unit, units_in, units_of
 from rbd.model.labels import Labels, labels_of
@@ -22,7 +23,7 @@ from rbd.structure.sets.counting import count_by_order, count_sets
 from rbd.structure.sets.listing import Listing, Member
 from rbd.structure.sets.recipes import Listed, Recipes, recipes_of
 from rbd.structure.sets.zbdd import Kind
-from rbd.studies.baseline import baseline_if_known, ignored_repair, time_asked, tree_of, why_no_numbers
+from rbd.studies.baseline import baseline_if_known, time_asked, tree_of, why_no_numbers
 from rbd.studies.copy_names import CopyNames
 
 ROWS_FOR_PEOPLE = 30

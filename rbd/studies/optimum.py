@@ -10,7 +10,7 @@ from rbd.display import Table, brief, number
 from rbd.errors import InputError, LimitError
 from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
 from rbd.measures.catalogue import MEASURES, Query
-from rbd.measures.reliability import is_timed
+from rbd.measures.reliability import ignored_repair, is_timed
 from rbd.measures.study import Study
 from rbd.model.features import features_of, model_features
 from rbd.model.model import Model
@@ -26,7 +26,6 @@ from rbd.studies.baseline import (
     Baseline,
     baseline_of,
     checked_time,
-    ignored_repair,
     time_asked,
     tree_of,
 )
@@ -160,13 +159,13 @@ def optimize(
     copies = _search(study, blocks, query, aim, goal, clock, errors)
 
     improved = replace(study, model=with_copies(study.model, copies))
-    achieved = query.read(improved)
+    achieved = query.read(improved, notes := [*chosen])
     if aim and not aim.margin(achieved) >= -2 * TIE:
         raise _out_of_reach(aim, query.shown(achieved, unit), clock)
     t = query.argument if query.name in ("reliability", "unreliability") else t
     known = t is not None or not (query.measure.repaired or is_timed(improved))
     works = Query("reliability", t, with_repair).read(improved) if known else None
-    notes = [*chosen, *_notes(study.model, blocks, query, clock)]
+    notes += _notes(study.model, blocks, query, clock)
     if errors != {"exact"}:
         notes.append(
             f"designs were ranked by values with {ERROR_WORDS[weakest(errors)]}, so one within that error may be better"
@@ -175,7 +174,7 @@ def optimize(
         notes.append(
             f"the target lies within the design's error; a smaller {Option('tolerance')} tells whether it is met"
         )
-    optimum: Optimum = Optimum.of(
+    return Optimum.of(
         copies=copies,
         cost=_cost(blocks, copies),
         reliability=works,
@@ -190,7 +189,6 @@ def optimize(
         notes=tuple(notes),
         exact=weakest(one.kind for one in (before, achieved, works or achieved)) == "exact",
     )
-    return optimum
 
 
 def _check_question(study: Study, budget: float | None, target: str | None, availability: bool, seconds: float) -> None:
@@ -297,10 +295,8 @@ def _as_probabilities(study: Study, query: Query, aim: Target | None, goal: Goal
 
 
 def _independent_repair(study: Study) -> Baseline | None:
-    from rbd.measures.availability import steady_leaves
-
     tying = relevant(model_features(study.model), Kind.STEADY)  # crews that suffice today may not with more copies
-    leaves = None if tying else steady_leaves(study)
+    leaves = None if tying else study.router.steady_leaves()
     return None if leaves is None else Baseline(None, leaves[0], leaves[1])
 
 

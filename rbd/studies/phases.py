@@ -32,7 +32,7 @@ MOST_COMPARED = 200_000
 """Cut sets of a phase that must each be held against the later phases."""
 
 
-class Pinned(NamedTuple):
+class Conditioned(NamedTuple):
     """The mission's unreliability: as it is, with each leaf perfect, and with it failed from the start."""
 
     leaves: list[Leaf]
@@ -43,7 +43,7 @@ class Pinned(NamedTuple):
     """Of each leaf itself."""
 
 
-def pinned(study: Study, t: float, with_repair: bool) -> Pinned | None:
+def pinned(study: Study, t: float, with_repair: bool) -> Conditioned | None:
     """All in one pass, with two cases for each leaf. None unless the route is exact."""
     router, mission = study.mission_router, study.mission_router.mission(with_repair)
     equivalent = router.equivalent(with_repair, phase := router.phase_of([t]))
@@ -64,7 +64,9 @@ def pinned(study: Study, t: float, with_repair: bool) -> Pinned | None:
 
     found = NumericPass(problem.plan).system(cases, 2 * len(leaves) + 1).q
     own = Curves(*(curve[:, 0] for curve in _lives(study, mission, leaves, np.array([t]))))
-    return Pinned([*map(mission.leaf, leaves)], float(found[-1]), found[: len(leaves)], found[len(leaves) : -1], own)
+    return Conditioned(
+        [*map(mission.leaf, leaves)], float(found[-1]), found[: len(leaves)], found[len(leaves) : -1], own
+    )
 
 
 def leaf_curves(study: Study, names: Collection[str], t: Array) -> dict[str, Curves]:

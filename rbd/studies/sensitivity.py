@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from rbd.errors import LimitError
 from rbd.estimates import Estimate, Estimated, combined, ratio, weakest
 from rbd.laws.batch import LawBatch
 from rbd.laws.law import Array
-from rbd.measures.reliability import has_mean_life, life_values
+from rbd.measures.catalogue import add_notes
+from rbd.measures.reliability import has_mean_life, ignored_repair, life_values
 from rbd.measures.study import Study
 from rbd.model.assembly import Standby
 from rbd.model.labels import Labels, labels_of
@@ -24,7 +26,7 @@ from rbd.solvers.contract import Kind, Question
 from rbd.solvers.convolution.positions import PositionsSpec
 from rbd.structure.gradient import ReversePass
 from rbd.structure.plan import Bdd
-from rbd.studies.baseline import baseline_of, has_leaf_laws, ignored_repair, time_asked, tree_of
+from rbd.studies.baseline import baseline_of, has_leaf_laws, time_asked, tree_of
 from rbd.studies.derivatives.by_blocks import BlockDerivatives
 from rbd.studies.derivatives.by_parameters import Doubts, ParameterDerivatives
 from rbd.studies.derivatives.differences import stencil_at
@@ -161,19 +163,20 @@ def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
     t, chosen = time_asked(study, t)
     names = ["unreliability", *["mttf"] * (mttf and has_mean_life(study))]
 
-    def read(moved: Study) -> list[Estimate]:
+    def read(moved: Study, notes: list[str]) -> list[Estimate]:
         found = life_values(moved, names, [(moved.mission_time if whole_mission else t) or 0.0])
+        add_notes(notes, found.notes)
         return [found[name] for name in names]
 
     study = study.given_time(SHARE_OF_THE_WHOLE)
-    notes, totals = [*chosen], read(study)
+    totals = read(study, notes := [*chosen])
     listed, q, r = variables(study, notes, repairs=False), totals[0], totals[0].opposite()
     found: dict[Variable, list[Estimate]] = {}
     if study.has_independent_leaves and not study.exact_plan:  # bounds for each block by itself would take hours
         question = Question(Kind.LIFETIME, frozenset(names[:1]), (t or 0.0,))
         found = {one: [log, Estimate(math.nan)] for one, log in through_leaves(study, listed, q, question).items()}
         notes += ["over a bounded structure, the mean life is differentiated by parameters alone"] * len(names[1:])
-    found |= differences(study, [one for one in listed if one not in found], read, totals, notes)
+    found |= differences(study, [one for one in listed if one not in found], partial(read, notes=[]), totals, notes)
     mean = totals[1] if totals[1:] else Estimate(math.nan)
     groups: dict[str, dict[str, Derivatives]] = {"blocks": {}, "parameters": {}}
     for one in ranked(listed, {one: logs[0] for one, logs in found.items()}):
@@ -191,8 +194,7 @@ def _by_differences(study: Study, t: float | None, mttf: bool) -> Sensitivity:
     )
     exact = weakest(one.kind for row in (totals, *found.values()) for one in row) == "exact"
     figures = {"t": t, "reliability": r, "unreliability": q, "mttf": mean, "exact": exact}
-    result: Sensitivity = Sensitivity.of(**figures, **groups, notes=tuple(notes), labels=labels_of(study.model))
-    return result
+    return Sensitivity.of(**figures, **groups, notes=tuple(notes), labels=labels_of(study.model))
 
 
 class _Gradient:

@@ -6,21 +6,20 @@ import math
 import time
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from functools import partial
 from typing import Literal
 
-import numpy as np
-
 from rbd.display import DIGITS, Table, number
-from rbd.errors import InputError, LimitError, RBDError, Unanswerable
+from rbd.errors import InputError, LimitError
 from rbd.estimates import ErrorKind, Estimate, Estimated, weakest
-from rbd.measures.reliability import ROUGH
+from rbd.measures.reliability import ROUGH, ignored_repair
 from rbd.measures.study import Study
 from rbd.progress import Advance, task
 from rbd.records import Result
-from rbd.remedies import Command, Option, Parameter
+from rbd.remedies import Command, Option
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.baseline import ignored_repair
-from rbd.studies.boundary import Axis, Scan
+from rbd.studies.search.roots import Axis, Scan
+from rbd.studies.search.trials import Trials
 from rbd.studies.targets import TIE, Target, read_target
 from rbd.studies.variables import whole_parameters
 
@@ -46,8 +45,7 @@ class TargetReading(Estimated):
     @classmethod
     def at(cls, target: Target, reading: Estimate, time_unit: str) -> TargetReading:
         shown = f"{target.query} = {target.query.shown(reading, time_unit)}"
-        found: TargetReading = cls.of(target=target.text, achieved=reading, _shown=shown)
-        return found
+        return cls.of(target=target.text, achieved=reading, _shown=shown)
 
 
 @dataclass(frozen=True)
@@ -138,91 +136,67 @@ def solve(study: Study, parameter: str, target: str, with_repair: bool = False) 
     )
     if bound and goal.relation and value > 0 and _may_turn(study, goal):
         notes += _other_bound(scan, trials, value, bound)
-    reading = trials.readings[value]
-    if not crossing and not axis.whole and axis.rank(value) in scan.open_ends:
-        value = math.copysign(math.inf, value)
-    return _solution(trials, value, bound, reading, notes + ignored)
+    endless = not crossing and not axis.whole and axis.rank(value) in scan.open_ends
+    return _solution(trials, value, math.copysign(math.inf, value) if endless else value, bound, notes + ignored)
 
 
 def _solution(
-    trials: _Trials, value: float | Estimate, bound: Bound | None, reading: Estimate, notes: tuple[str, ...]
+    trials: _Trials, tried: float, value: float | Estimate, bound: Bound | None, notes: tuple[str, ...]
 ) -> Solution:
-    met = TargetReading.at(trials.target, reading, trials.time_unit)
+    met = TargetReading.at(trials.target, reading := trials.readings[tried], trials.time_unit)
     figures = {"parameter": trials.parameter, "value": value, "bound": bound, "target": trials.target.text}
-    solution: Solution = Solution.of(
+    return Solution.of(
         **figures,
         achieved=reading,
         _achieved=met._shown,
-        notes=notes,
+        notes=(*notes, *trials.notes[tried]),
         exact=reading.kind == "exact",
         values={trials.parameter: value.value if isinstance(value, Estimate) else value},
         targets=(met,),
     )
-    return solution
 
 
-class _Trials:
-    """The target's measure at one value after another. A value that the model refuses lies outside the domain.
-
-    On a route that is not exact, a rough value does wherever it is clear of the target. All samples have one seed.
-    """
+class _Trials(Trials[float, Estimate]):
+    """The target's measure. On a route that is not exact, a rough value does wherever it is clear of the target."""
 
     def __init__(self, study: Study, parameter: str, target: Target, tie: float, advance: Advance) -> None:
+        super().__init__(study, [parameter], study.time_limit, advance)
         self.parameter, self.target, self.time_unit = parameter, target, study.model.time_unit
-        self.readings: dict[float, Estimate] = {}
-        self.refusal: RBDError | None = None
-        self.limits: dict[float, LimitError] = {}
         self.undecided: list[float] = []
         """The values at which the measure's interval holds the target."""
-        self._study, self._tie, self._advance = study, tie, advance
-        self._time_limit, self._deadline = study.time_limit, time.monotonic() + study.time_limit
-        self._tolerance = study.accepted_error
-        self._unset = [name for name, value in study.model.parameters.items() if not value and name != parameter]
+        self._study, self._tie = study, tie
+        self._time_limit, self._tolerance = study.time_limit, study.accepted_error
 
     @property
     def error(self) -> ErrorKind:
         return weakest(reading.kind for reading in self.readings.values())
 
     def margin(self, value: float, precise: bool = False) -> float | None:
-        self._advance(1)
-        if not precise and time.monotonic() > self._deadline and (self.limits or self.error != "exact"):
+        if not precise and self.late and (self.limits or self.error != "exact"):
             nearest = min(self.readings, key=lambda tried: abs(self.target.margin(self.readings[tried])))
             raise LimitError(
                 f"the time ran out with {self.target.query} = {self.at(nearest)}; raise {Option('time_limit')}"
             )
-        try:
-            study, reading = self._read(value, precise)
-        except Unanswerable:
-            raise
-        except InputError as error:
-            if any(str(Parameter(name)) in mistake.remedy for mistake in error.mistakes for name in self._unset):
-                raise
-            self.refusal = self.refusal or error
-            return None
-        except LimitError as error:
-            if not self.readings:
-                raise
-            self.limits[value] = error
-            return None
-        self._study = study  # it has the solved structure, for the next to reuse
-        if math.isnan(margin := self.target.margin(reading)):
+        reading = self._tried(value, partial(self._read, value, precise))
+        if reading is None or math.isnan(margin := self.target.margin(reading)):
             return None
         self.readings[value] = reading
         least, most = self.target.margins(reading)
         self.undecided += [value] * (least < 0 < most)
         return margin + self._tie
 
-    def _read(self, value: float, precise: bool) -> tuple[Study, Estimate]:
+    def _read(self, value: float, precise: bool, notes: list[str]) -> Estimate:
         tolerance, study = self._tolerance, self._study.with_parameters({self.parameter: value})
         steps = [(ROUGH, _ROUGH_SHARE)] if tolerance and tolerance < ROUGH and not precise else []
         for accepted, share in (*steps, (tolerance, _PRECISE_SHARE)):
             study = study.varied(tolerance=accepted, time_limit=share * self._time_limit)
-            with np.errstate(all="ignore"):  # the search goes to the very ends of the range of floats
-                reading = self.target.query.read(study)
+            notes.clear()
+            reading = self.target.query.read(study, notes)
             least, most = self.target.margins(reading)
             if not least - (most - least) / 2 < 0 < most + (most - least) / 2:
                 break
-        return study, reading
+        self._study = study  # it has the solved structure, for the next to reuse
+        return reading
 
     def shown(self, reading: Estimate) -> str:
         return self.target.query.shown(reading, self.time_unit)
@@ -270,7 +244,7 @@ def _within_error(trials: _Trials, axis: Axis, low: float, high: float, notes: t
     elif axis.whole:
         trials.margin(value, precise=True)
     bound: Bound | None = ("at least" if rising else "at most") if target.relation or axis.whole else None
-    return _solution(trials, Estimate(value, interval, trials.error), bound, trials.readings[value], notes)
+    return _solution(trials, value, Estimate(value, interval, trials.error), bound, notes)
 
 
 def _decided(trials: _Trials, value: float, low: float, high: float) -> tuple[float | None, float | None]:

@@ -18,14 +18,14 @@ from rbd.expressions.program import TIME
 from rbd.expressions.samples import parameters_in
 from rbd.laws.law import Array
 from rbd.measures.batch import Readings, read_samples
-from rbd.measures.catalogue import MEASURES, Query, has_down_time, is_safety_function, is_timed
+from rbd.measures.catalogue import MEASURES, Query, add_notes, has_down_time, is_safety_function, is_timed
+from rbd.measures.reliability import ignored_repair
 from rbd.measures.study import Study
 from rbd.measures.times import as_times
 from rbd.model.uncertain import uncertain_parameters
 from rbd.records import Result
 from rbd.remedies import Option, Shortfall
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.baseline import ignored_repair
 
 MOST_POINTS = 1_000_000
 
@@ -110,6 +110,7 @@ def sweep(study: Study, vary: Mapping[str, Any], of: str | Iterable[str] | None,
         notes.append(f"each uncertain parameter that is not varied counts as its mean: {brief(fixed)}")
     if not all(query.measure.repaired or query.with_repair for query in queries):
         notes += ignored_repair(study.model)
+    add_notes(notes, (note for one in found.values() for note in one.notes))
     shape = tuple(map(len, grid.values()))
     return Sweep(
         grid,

@@ -275,3 +275,10 @@ def test_a_block_in_two_places_gets_a_warning():
 def test_bad_input(run, command, old, new, words):
     outcome = run(f"{command} model.yaml", PUMPS.replace(old, new))
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_more_shared_blocks_than_are_taken_case_by_case():
+    blocks = ", ".join(f"b{n}: {{p: 0.7, capacity: {n + 1}}}" for n in range(9))
+    ring = ", ".join(f"b{n} -> b{(n + 1) % 9}" for n in range(9))
+    found = rbd.loads(f"{{blocks: {{{blocks}}}, graph: 'parallel({ring})'}}").capacity()
+    assert found.expected_capacity == pytest.approx(0.49 * (sum(range(1, 9)) + 1), rel=1e-12)

@@ -151,3 +151,8 @@ def test_too_many_nodes_are_a_limit_with_advice(monkeypatch):
 def test_bad_options_are_refused(options):
     with pytest.raises(rbd.InputError):
         system_of("e").cuts(**options)
+
+
+def test_a_block_that_several_leaves_share_can_be_a_single_point():
+    system = rbd.loads("{blocks: {'A, B, P': {rate: 0.1}}, graph: 'parallel(standby(A -> P, B -> P), P)'}")
+    assert system.cuts(1).single_points == ("P",)

@@ -159,3 +159,18 @@ def test_a_mean_life_too_costly_to_differentiate_is_left_out(monkeypatch):
     monkeypatch.setattr(mean_life, "MOST_WORK", 1)
     result = rbd.loads("blocks: {e: {rate: 1}}\ngraph: e").sensitivity(1)
     assert (result.blocks["e"].reliability_log, result.blocks["e"].mttf) == (-1, None) and "left out" in result.notes[0]
+
+
+def test_a_common_cause_of_constant_probabilities():
+    text = "{parameters: {q: 0.2, b: 0.3}, blocks: {A: {q: q}}, common_cause: [{blocks: [A], beta: b}], graph: %s}"
+    found = rbd.loads(text % "'parallel(2 * A)'").sensitivity().parameters
+    works = (1 - x * y) * (1 - (x * (1 - y)) ** 2)
+    expected = [float(works.diff(symbol).xreplace({x: 0.2, y: 0.3})) for symbol in (x, y)]
+    assert [found["q"].reliability, found["b"].reliability] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_parameter_that_is_all_but_zero_and_one_without_a_derivative():
+    warm = rbd.loads("{parameters: {w: 1e-30}, blocks: {A: {rate: 0.1, idle_rate: w}}, graph: standby(2 * A)}")
+    assert warm.sensitivity(7).parameters["w"].reliability == pytest.approx(-0.1 * 49 / 2 * math.exp(-0.7))
+    root = rbd.loads("{parameters: {w: 0}, blocks: {A: {rate: 0.1 + sqrt(w)}}, graph: A}").sensitivity(7)
+    assert root.parameters["w"].reliability is None and "no derivative by 'w'" in root.notes[0]

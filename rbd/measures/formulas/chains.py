@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from typing import NamedTuple
 
 import sympy
 from sympy import Expr, S
@@ -47,16 +46,7 @@ _AT_A_TIME = {"point_availability": "up", "point_unavailability": "down", "failu
 _OF_THE_LIFE = ("reliability", "unreliability", "density", "hazard")
 
 
-class RepairFormula(NamedTuple):
-    """Each definition uses only earlier ones. With ``laplace``, the expression is a transform in that symbol."""
-
-    expression: Expr
-    definitions: tuple[tuple[sympy.Symbol, Expr], ...]
-    notes: tuple[str, ...]
-    laplace: sympy.Symbol | None
-
-
-def independent_pieces(
+def independent_modules(
     study: Study, of: str, symbols: Mapping[str, Expr]
 ) -> tuple[Plan, dict[int, tuple[Expr, Expr]]] | None:
     """A Plan, and the availability and failure flow of each leaf in it, where a pass over it gives the measure."""
@@ -80,21 +70,18 @@ def independent_pieces(
     return plan, pairs
 
 
-def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: bool = True) -> RepairFormula:
+def repair_formula(study: Study, of: str, symbols: Mapping[str, Expr], repair: bool = True) -> ChainFormula:
     """A measure of ``availability`` by its JSON key, or a measure of the first failure.
 
     Without ``repair`` it is the life of a system in which a common cause ties a standby group to other blocks.
     """
     solver = _Solver(study, symbols, repair)
     if of == "mttf":
-        found = solver.mean_life()
-    elif of in _OF_THE_LIFE:
-        found = solver.life(of)
-    else:
-        require_repairs(study)
-        found = solver.readiness() if of == "operational_readiness" else solver.of_system(of)
-    note = f"the chain's roots have no short closed form, so this is the Laplace transform, in {found.laplace}"
-    return RepairFormula(found.expression, found.definitions, (note,) if found.laplace else (), found.laplace)
+        return solver.mean_life()
+    if of in _OF_THE_LIFE:
+        return solver.life(of)
+    require_repairs(study)
+    return solver.readiness() if of == "operational_readiness" else solver.of_system(of)
 
 
 class _Solver:
@@ -164,6 +151,7 @@ class _Solver:
         return over_time(process, transform, self._t, self._s)
 
     def mean_life(self) -> ChainFormula:
+        """From the chain of the whole. That there is none, or none short enough, shows only when it is explored."""
         try:
             process = self._process(self._modules.whole(self._life), self._life)
         except (NotMarkov, TooLong):

@@ -192,19 +192,23 @@ def _mean(study: Study, specs: Mapping[int, LawSpec], symbols: Mapping[str, Expr
 
 def _from_chains(study: Study, measure: str, symbols: Mapping[str, Expr], repair: bool = True) -> ClosedForm:
     """For blocks that are repaired, or that a common cause ties to part of a standby group."""
-    from rbd.measures.formulas.chains import independent_pieces, repair_formula
+    from rbd.measures.formulas.chains import independent_modules, repair_formula
 
     letter = (LIFE_MEASURES | REPAIR_MEASURES)[measure]
     variable = TIME if measure in _TRANSIENT or (measure in LIFE_MEASURES and measure != "mttf") else None
-    if pieces := independent_pieces(study, measure, symbols):
+    if modules := independent_modules(study, measure, symbols):
         planned = study.model.repair.planned_downtime
-        nested = _from_independent_pieces(*pieces, measure, planned.symbolic(symbols) if planned else S.Zero)
+        nested = _from_independent_modules(*modules, measure, planned.symbolic(symbols) if planned else S.Zero)
         return ClosedForm(letter, variable, nested)
     found = repair_formula(study, measure, symbols, repair)
-    return ClosedForm(letter, found.laplace or variable, Nested(found.expression, found.definitions), found.notes)
+    note = f"the chain's roots have no short closed form, so this is the Laplace transform, in {found.laplace}"
+    nested = Nested(found.expression, found.definitions)
+    return ClosedForm(letter, found.laplace, nested, (note,)) if found.laplace else ClosedForm(letter, variable, nested)
 
 
-def _from_independent_pieces(plan: Plan, pairs: Mapping[int, tuple[Expr, Expr]], measure: str, planned: Expr) -> Nested:
+def _from_independent_modules(
+    plan: Plan, pairs: Mapping[int, tuple[Expr, Expr]], measure: str, planned: Expr
+) -> Nested:
     """Where every leaf is repaired by itself, availability follows the rules of reliability."""
     failing = measure.endswith("unavailability")
     sheet = Sheet("U" if failing else "A")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from rbd.measures.formulas.notation import Notation
+from rbd.measures.formulas.notation import Planar
 from rbd.measures.formulas.symbols import FUNCTION_LETTERS, GREEK, letter_and_subscript
 
 LONGEST_UNBROKEN = 160
@@ -34,16 +34,7 @@ def escaped(words: str) -> str:
     return "".join(_ESCAPES.get(sign, sign if sign.isprintable() else " ") for sign in words)
 
 
-class LaTeX(Notation):
-    planar = True
-
-    def __init__(self, stacks_fractions: bool = True) -> None:
-        self.stacks_fractions = stacks_fractions
-
-    @property
-    def raised(self) -> Notation:
-        return LaTeX(stacks_fractions=False)
-
+class LaTeX(Planar):
     def symbol(self, name: str) -> str:
         letter, subscript = letter_and_subscript(name)
         return _word(letter, "mathit") + (f"_{{{_word(subscript, 'mathrm')}}}" if subscript else "")
@@ -69,9 +60,6 @@ class LaTeX(Notation):
 
     def root(self, inside: str) -> str:
         return rf"\sqrt{{{inside}}}"
-
-    def exponential(self, exponent: str) -> str:
-        return self.power("e", exponent)
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == "binomial":

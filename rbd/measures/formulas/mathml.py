@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from html import escape
 
-from rbd.measures.formulas.notation import Notation
+from rbd.measures.formulas.notation import Planar
 from rbd.measures.formulas.symbols import FUNCTION_LETTERS, letter_and_subscript
 
 LONGEST_UNBROKEN = 30
@@ -22,16 +22,7 @@ def math_elements(written: str) -> str:
     return _BREAK.join(f'<math displaystyle="true">{piece}</math>' for piece in written.split(_BREAK))
 
 
-class MathML(Notation):
-    planar = True
-
-    def __init__(self, stacks_fractions: bool = True) -> None:
-        self.stacks_fractions = stacks_fractions
-
-    @property
-    def raised(self) -> Notation:
-        return MathML(stacks_fractions=False)
-
+class MathML(Planar):
     def symbol(self, name: str) -> str:
         letter, subscript = letter_and_subscript(name)
         return f"<msub>{_word(letter)}{_word(subscript)}</msub>" if subscript else _word(letter)
@@ -74,9 +65,6 @@ class MathML(Notation):
 
     def root(self, inside: str) -> str:
         return f"<msqrt>{_row(inside)}</msqrt>"
-
-    def exponential(self, exponent: str) -> str:
-        return self.power("<mi>e</mi>", exponent)
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == "binomial":

@@ -76,6 +76,22 @@ class Notation:
         return self.call("Piecewise", [f"({value}, {when or 'True'})" for value, when in rows])
 
 
+class Planar(Notation):
+    """A notation for a page, on which exponents are raised and fractions stacked, though not inside an exponent."""
+
+    planar = True
+
+    def __init__(self, stacks_fractions: bool = True) -> None:
+        self.stacks_fractions = stacks_fractions
+
+    @property
+    def raised(self) -> Notation:
+        return type(self)(stacks_fractions=False)
+
+    def exponential(self, exponent: str) -> str:
+        return self.power(self.symbol("e"), exponent)
+
+
 class SymPyNotation(Notation):
     """Text that ``sympy.sympify`` reads as the very same expression."""
 

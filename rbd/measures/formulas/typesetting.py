@@ -21,7 +21,7 @@ from rbd.structure.symbolic.sheet import MOST_DIGITS, digits
 SUM, PRODUCT, POWER, ATOM = range(4)
 """How tightly a piece of writing holds together."""
 
-Piece = tuple[str, int]
+Fragment = tuple[str, int]
 
 LARGEST_PLAIN_DENOMINATOR = 80
 LARGEST_READ = 999
@@ -81,12 +81,12 @@ class _Typesetter:
         return _Typesetter(self.notation.raised, self.figures).written(exponent, tightness)
 
     def written(self, value: Expr, tightness: int = SUM) -> str:
-        return self._enclosed(self._piece(value), tightness)
+        return self._enclosed(self._fragment(value), tightness)
 
-    def _enclosed(self, piece: Piece, tightness: int) -> str:
-        return piece[0] if piece[1] >= tightness else self.notation.brackets(piece[0])
+    def _enclosed(self, fragment: Fragment, tightness: int) -> str:
+        return fragment[0] if fragment[1] >= tightness else self.notation.brackets(fragment[0])
 
-    def _piece(self, value: Expr) -> Piece:
+    def _fragment(self, value: Expr) -> Fragment:
         if isinstance(value, HeldNumber) or value in self.figures:
             return self._decimal(Decimal(self.figures.get(value, value.name)))
         if value.is_Symbol:
@@ -115,16 +115,16 @@ class _Typesetter:
         number, *others = ordered_factors(term)
         return self._enclosed(self._quotient([-number, *others]), PRODUCT)
 
-    def _quotient(self, factors: list[Expr], decimals: bool = True) -> Piece:
+    def _quotient(self, factors: list[Expr], decimals: bool = True) -> Fragment:
         number = factors.pop(0) if factors[0].is_Rational else S.One
-        above = [self._piece(factor) for factor in factors if not _is_reciprocal(factor)]
+        above = [self._fragment(factor) for factor in factors if not _is_reciprocal(factor)]
         below = [self._power(factor.base, -factor.exp) for factor in factors if _is_reciprocal(factor)]
         plain = number.q <= LARGEST_PLAIN_DENOMINATOR if below else bool(above) and number.p == 1 and number.q <= 8
         if decimals and not (plain or self.notation.exact) and (decimal := _terminating(number)):
             above.insert(0, self._decimal(decimal))
         else:
-            above[:0] = [self._piece(sympy.Integer(number.p))] if number.p != 1 or not above else []
-            below[:0] = [self._piece(sympy.Integer(number.q))] if number.q != 1 else []
+            above[:0] = [self._fragment(sympy.Integer(number.p))] if number.p != 1 or not above else []
+            below[:0] = [self._fragment(sympy.Integer(number.q))] if number.q != 1 else []
         if not below:
             return self._product(above)
         over, under = self._product(above), self._product(below)
@@ -132,22 +132,22 @@ class _Typesetter:
             return self.notation.fraction(over[0], under[0]), PRODUCT
         return self.notation.fraction(self._enclosed(over, PRODUCT), self._enclosed(under, POWER)), PRODUCT
 
-    def _product(self, pieces: list[Piece]) -> Piece:
-        if len(pieces) == 1:
-            return pieces[0]
-        return self.notation.product([self._enclosed(piece, PRODUCT) for piece in pieces]), PRODUCT
+    def _product(self, fragments: list[Fragment]) -> Fragment:
+        if len(fragments) == 1:
+            return fragments[0]
+        return self.notation.product([self._enclosed(fragment, PRODUCT) for fragment in fragments]), PRODUCT
 
-    def _power(self, base: Expr, exponent: Expr) -> Piece:
+    def _power(self, base: Expr, exponent: Expr) -> Fragment:
         if exponent == 1:
-            return self._piece(base)
+            return self._fragment(base)
         if exponent == S.Half:
             return self.notation.root(self.written(base)), POWER
         scaled = base.is_Mul and base.args[0].is_Rational and base.args[0].p == 1  # t/12000 shows a Weibull scale
-        piece = self._quotient(ordered_factors(base), decimals=False) if scaled else self._piece(base)
+        fragment = self._quotient(ordered_factors(base), decimals=False) if scaled else self._fragment(base)
         raised = self._raised(exponent, SUM if self.notation.planar else ATOM)
-        return self.notation.power(self._enclosed(piece, ATOM), raised), POWER
+        return self.notation.power(self._enclosed(fragment, ATOM), raised), POWER
 
-    def _decimal(self, value: Decimal) -> Piece:
+    def _decimal(self, value: Decimal) -> Fragment:
         sign, figures, exponent = value.as_tuple()
         significant = "".join(map(str, figures)).rstrip("0") or "0"
         if sign:
@@ -158,7 +158,7 @@ class _Typesetter:
         mantissa = f"{significant[0]}.{significant[1:]}".rstrip(".")
         return self.notation.scientific(mantissa, value.adjusted()), PRODUCT if self.notation.planar else ATOM
 
-    def _function(self, value: Expr) -> Piece:
+    def _function(self, value: Expr) -> Fragment:
         notation = self.notation
         if isinstance(value, sympy.exp) or value == S.Exp1:
             exponent = self._raised(value.args[0] if value.args else S.One)

@@ -173,7 +173,7 @@ def safety(study: Study, over: float | None = None) -> Safety:
         notes.append(f"the peak is left out: {no_peak()}")
     if values["pfh"].known is None and found["failure_frequency"].known is not None:
         notes.append(f"rates per hour are left out: the time unit '{study.model.time_unit}' has no length in hours")
-    result: Safety = Safety.of(
+    return Safety.of(
         **values,
         **{
             name: None if values[key].known is None else sil_of(values[key].high, limits)
@@ -191,7 +191,6 @@ def safety(study: Study, over: float | None = None) -> Safety:
         notes=tuple(dict.fromkeys([*found.notes, *(x for hint in _HINTS for x in hint(study)), *notes])),
         routes=found.routes,
     )
-    return result
 
 
 def _parts(series: OuterSeries, over: float | None, simplified: list[float | None]) -> tuple[SafetyPart, ...]:

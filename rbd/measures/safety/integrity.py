@@ -33,16 +33,16 @@ def sil_of(value: float, limits: Iterable[float] = LOW_DEMAND) -> int:
     return sum(value * _ROUNDING < limit for limit in limits)
 
 
-def read(study: Study, name: str, over: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, over: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """One measure of the catalogue."""
     check_function(study, over)
     if name == "pfh" and length_in("h", study.model.time_unit) is None:
         raise Unanswerable(f"there is no pfh: the time unit '{study.model.time_unit}' has no length in hours")
     wanted = "unavailability" if name == "pfd_max" else _FROM[name]
-    found = figures(study, averaged(study, over, [wanted]))[name]
-    if name == "pfd_max" and found.known is None:
+    value = figures(study, found := averaged(study, over, [wanted]))[name]
+    if name == "pfd_max" and value.known is None:
         raise Unanswerable(f"there is no pfd_max: {no_peak()}")
-    return found
+    return value, [found]
 
 
 def no_peak() -> str:

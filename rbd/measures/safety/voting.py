@@ -25,6 +25,7 @@ from rbd.model.connectivity import adjacency, reached
 from rbd.model.lives import block_of
 from rbd.model.model import Call, Copies, Graph, Item, Junction, Model, blocks_in
 from rbd.remedies import Command, Option
+from rbd.routing.findings import Findings
 from rbd.structure.fold import CoherentArithmetic, fold
 from rbd.structure.numbers import evaluate
 from rbd.structure.plan import Plan
@@ -70,7 +71,7 @@ def spurious_trip_rate(study: Study) -> Estimate:
     return per_hour(study, Estimate(float(evaluate(plan, Curves(*np.array(rows).T[:, :, None])).f[0])))
 
 
-def read(study: Study, name: str, argument: float | None, with_repair: bool) -> Estimate:
+def read(study: Study, name: str, argument: float | None, with_repair: bool) -> tuple[Estimate, list[Findings]]:
     """The measure of the catalogue."""
     if not study.coherent:
         raise Unanswerable(f"a structure with 'not' has no {name}")
@@ -79,7 +80,7 @@ def read(study: Study, name: str, argument: float | None, with_repair: bool) -> 
         raise Unanswerable(f"blocks have no importance for {name}, as a block that is down trips nothing", remedy)
     if math.isnan((rate := spurious_trip_rate(study)).value):
         raise Unanswerable(f"there is no {name}: it needs blocks with lambda_s, and a time unit that is made of hours")
-    return rate
+    return rate, []
 
 
 def _plan(study: Study, assembly: Assembly) -> Plan:

@@ -17,12 +17,12 @@ from rbd.errors import InputError, LimitError, Unanswerable
 from rbd.estimates import Band, Estimate, Estimated
 from rbd.laws.law import Array
 from rbd.measures.batch import Readings, read_samples
-from rbd.measures.catalogue import Query
+from rbd.measures.catalogue import Query, add_notes
+from rbd.measures.reliability import ignored_repair
 from rbd.measures.study import Study
 from rbd.records import Result, plain
 from rbd.remedies import Option, Shortfall
 from rbd.routing.findings import ERROR_WORDS
-from rbd.studies.baseline import ignored_repair
 from rbd.studies.sweep import default_measure, takes_time
 from rbd.studies.uncertainty.shares import variance_shares
 from rbd.studies.uncertainty.sources import REPLICATES, Draws, Sources
@@ -244,6 +244,7 @@ def uncertainty(
     else:
         sampling.extend(-(-draws // REPLICATES) * REPLICATES, study.time_limit)
     readings = sampling.readings
+    add_notes(notes, readings.notes)
     if readings.kind != "exact":
         notes.append(f"each draw's value has {ERROR_WORDS[readings.kind]}, which the intervals include")
     if not (sampling.query.measure.repaired or with_repair):
@@ -251,7 +252,7 @@ def uncertainty(
     shares = _shares(sampling, _smaller_side(readings)[0].value, notes)
     known = [one.share for one in shares.values() if one.share is not None]
     curve, points = sampling.band(times) if times else (None, ())
-    result: Uncertainty = Uncertainty.of(
+    return Uncertainty.of(
         measure=str(sampling.query),
         **spread_of(readings, level),
         nominal=sampling.nominal,
@@ -268,7 +269,6 @@ def uncertainty(
         notes=tuple(notes),
         sampling=sampling,
     )
-    return result
 
 
 def spread_of(readings: Readings, level: float) -> dict[str, Estimate]:

@@ -188,3 +188,33 @@ def test_bad_questions_are_refused(run, flags, text, words):
     outcome = run(f"formula model.yaml {flags}", text)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("graph", "expected"),
+    [
+        ("A -> wearing", 15 * math.sqrt(math.pi) * math.exp(0.15**2) * math.erfc(0.15)),
+        ("k_of_n(3, 40 * A)", 100 * math.fsum(1 / n for n in range(3, 41))),
+        ("parallel(A, coin)", math.inf),
+        ("parallel(A, coin) -> B", 0.3 / 0.02 + 0.7 / 0.03),
+        ("standby(3 * A) -> B", (1 - (1 / 3) ** 3) / 0.02),
+    ],
+)
+def test_mean_lives_that_are_integrated_term_by_term(graph, expected):
+    blocks = "{A: {rate: a}, B: {rate: b}, coin: {p: p}, wearing: {law: weibull, shape: 2, scale: s}}"
+    system = rbd.loads(f"parameters: {{a: 0.01, b: 0.02, p: 0.3, s: 30}}\nblocks: {blocks}\ngraph: {graph}")
+    formula = system.formula("mttf")
+    assert not formula.has(sympy.Integral)
+    assert float(formula.subs(system.parameters)) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_huge_power_is_written_out_as_a_decimal():
+    formula = rbd.loads("{blocks: {A: {p: 0.99999}}, graph: 'series(200000 * A)'}").formula()
+    assert float(formula) == pytest.approx(math.exp(200000 * math.log1p(-1e-5)), rel=1e-12)
+
+
+def test_a_law_in_pieces_is_set_as_cases():
+    form = rbd.loads("{blocks: {A: {law: uniform, low: 2, high: 50}}, graph: A}").closed_form()
+    assert float(sympy.sympify(form.to_dict()["expression"]).subs("t", 14)) == 0.75
+    assert r"\begin{cases} 1 & t < 2 \\" in form.latex()
+    assert form._repr_html_().count("<mtr>") == 3

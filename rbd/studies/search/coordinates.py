@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.laws.law import Array
-from rbd.studies.line_search import FLAT, End, Line
+from rbd.studies.search.line import FLAT, End, Line
 
 Point = tuple[float, ...]
 
@@ -57,7 +57,7 @@ class Score(NamedTuple):
         return _MISSED + self.shortfall if self.shortfall else self.loss
 
 
-class Descent:
+class CoordinateSearch:
     """``score`` gives None outside the domain. ``best`` is the best point so far, and ``ends`` where its values lie."""
 
     def __init__(self, score: Callable[[Point], Score | None], dimensions: Sequence[Dimension], start: Point) -> None:
@@ -125,8 +125,8 @@ class Descent:
         (moved, start), misfit, blur = self._mover(self.best), self._misfit(self.best), self._blurred(self.best)
         if not len(start) or misfit <= max(blur / 4, 1e-13):
             return False
-        slopes = _slopes(lambda logs: self._gaps(moved(logs)), start, 0.05 if blur else 1e-6)
-        step = np.linalg.lstsq(slopes, -np.array(self._gaps(self.best)), rcond=None)[0]
+        jacobian = _jacobian(lambda logs: self._gaps(moved(logs)), start, 0.05 if blur else 1e-6)
+        step = np.linalg.lstsq(jacobian, -np.array(self._gaps(self.best)), rcond=None)[0]
         step /= max(np.abs(step).max() / 2, 1.0)
         for share in 0.5 ** np.arange(3 if blur else 12):
             if self._misfit(point := moved(share * step)) < misfit * (1 - 1e-3):
@@ -201,7 +201,7 @@ class Descent:
             return self.scores[tried[-1]] or outside
 
         def condition(kind: str, values: Callable[[Array], Sequence[float]]) -> dict[str, object]:
-            return {"type": kind, "fun": values, "jac": lambda logs: _slopes(values, logs, step)}
+            return {"type": kind, "fun": values, "jac": lambda logs: _jacobian(values, logs, step)}
 
         def loss(logs: Array) -> list[float]:
             return [score(logs).loss]
@@ -211,7 +211,7 @@ class Descent:
         minimize(  # type: ignore[call-overload]
             lambda logs: loss(logs)[0],
             start,
-            jac=lambda logs: _slopes(loss, logs, step)[0],
+            jac=lambda logs: _jacobian(loss, logs, step)[0],
             method="SLSQP",
             bounds=[(-3, 3)] * len(start),
             constraints=conditions,
@@ -224,7 +224,7 @@ def _with(point: Point, place: int, value: float) -> Point:
     return (*point[:place], value, *point[place + 1 :])
 
 
-def _slopes(function: Callable[[Array], Sequence[float]], at: Array, step: float) -> Array:
+def _jacobian(function: Callable[[Array], Sequence[float]], at: Array, step: float) -> Array:
     """Central differences: value x variable. Beside the domain's edge they are taken on the inner side."""
     columns = []
     for change in step * np.eye(len(at)):
