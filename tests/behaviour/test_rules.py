@@ -108,3 +108,91 @@ def test_a_full_restoration_is_a_repair_as_new():
     plain = PlainChain(Plant({"e": keys}, Group("standby", (Copies(2, "e"),))))
     pair = system("e: {law: erlang, shape: 2, rate: 1, mttr: 1, restoration: 1}", "standby(2 * e)")
     assert pair.availability().availability == pytest.approx(plain.limit() @ plain.up)
+
+
+def limit(size, moves):
+    return np.linalg.lstsq(np.vstack([generator(size, moves).T, np.ones(size)]), np.eye(size + 1)[-1])[0]
+
+
+def test_a_hand_written_chain_rests_as_a_spare_but_is_repaired_there():
+    own = "e: {states: {up: [a], start: a, transitions: ['a -> b: 1', 'b -> c: 4', 'c -> a: 4']}}"
+    plain = PlainChain(Plant({"e": {"rate": 1, "repair_rate": 2}}, Group("standby", (Copies(2, "e"),))))
+    assert system(own, "standby(2 * e)").mttf() == pytest.approx(2)
+    assert system(own, "sharing(1, 2 * e, exponent=2)").mttf() == pytest.approx(1 / 2 + 1 / 4)
+    # A repair in two stages ends before the other fails with the chance (4/5)^2.
+    assert system(own, "standby(2 * e)").mttf(with_repair=True) == pytest.approx(1 + 1 / (1 - 0.8**2))
+    single = "e: {states: {up: [a], start: a, transitions: ['a -> b: 1', 'b -> a: 2']}}"
+    result = system(single, "standby(2 * e)").availability()
+    assert result.availability == pytest.approx(plain.limit() @ plain.up)
+    assert result.failure_frequency == pytest.approx(plain.limit() @ plain.flow)
+
+
+def test_a_hand_written_chain_fails_by_its_idle_rate_while_it_waits():
+    own = "e: {idle_rate: 0.5, states: {up: [a], start: a, transitions: ['a -> b: 1', 'b -> a: 2']}}"
+    pair = system(own, "standby(2 * e)")
+    assert pair.mttf() == pytest.approx(1 / 1.5 + 1)
+    with pytest.raises(rbd.InputError, match="'idle_rate' does not say to which of its states"):
+        pair.availability()
+
+
+def test_a_shared_spare_that_is_taken_does_not_displace_a_later_item():
+    """A and B fail for good. Whichever fails first gets S, and if that is B, then C stays on duty for A."""
+    blocks = "A: {rate: 1}, B: {rate: 2}, C: {rate: 4}, S: {rate: 0, mttr: 1}"
+    groups = system(blocks, "series(standby(A, S, C, switch=0.5, failback=true), standby(B, S))")
+    after_a, after_b = 0.5 * (1 / 2), 1 + 0.5 / 4
+    assert groups.mttf(with_repair=True) == pytest.approx(1 / 3 + after_a / 3 + after_b * 2 / 3)
+
+
+def test_a_group_fails_back_to_a_shared_spare_that_is_given_back():
+    """A fails for good, S stands in for A or B, and C fails only while it is on duty."""
+    blocks = "A: {rate: 1}, B: {rate: 2, mttr: 0.2}, C: {rate: 4}, S: {rate: 0, mttr: 1}"
+    groups = system(blocks, "standby(A, S, C, failback=true) -> standby(B, S, failback=true)")
+    new, s_for_a, s_for_b, c_on_duty, down = range(5)
+    moves = [(new, s_for_a, 1), (new, s_for_b, 2), (s_for_a, down, 2), (s_for_b, new, 5), (s_for_b, c_on_duty, 1)]
+    rates = generator(5, [*moves, (c_on_duty, s_for_a, 5), (c_on_duty, down, 4)])
+    assert groups.mttf(with_repair=True) == pytest.approx(np.linalg.solve(-rates[:4, :4], np.ones(4))[new])
+
+
+def test_the_repair_of_a_shared_spare_ends_a_failed_changeover():
+    """No changeover succeeds, so S takes over only as it comes back from a failure in waiting."""
+    blocks = "A: {rate: 1, mttr: 1e12}, B: {rate: 0, mttr: 1}, S: {rate: 0, idle_rate: 2, mttr: 0.25}"
+    groups = system(blocks, "standby(A, S, switch=0) -> standby(B, S)")
+    new, s_down, stuck, both_down, s_on_duty = range(5)
+    moves = [(new, s_down, 2), (s_down, new, 4), (new, stuck, 1), (s_down, both_down, 1), (stuck, both_down, 2)]
+    chances = expm(generator(5, [*moves, (both_down, s_on_duty, 4)]))[new]
+    assert groups.availability(1).points[0].unavailability == pytest.approx(chances[stuck] + chances[both_down])
+
+
+def test_a_failed_changeover_inside_an_item_takes_the_item_out():
+    nested = system("A: {rate: 1}, B: {rate: 2}, C: {rate: 4}", "standby(standby(A, B, switch=0.5), C, switch=0.25)")
+    assert nested.mttf() == pytest.approx(1 + 0.5 / 2 + 0.25 / 4)
+
+
+def test_load_sharing_inside_load_sharing_multiplies_the_speeds():
+    """With the exponent 1, the survivors always fail at the rate of all four together."""
+    assert system("e: {rate: 1}", "sharing(1, 2 * sharing(1, 2 * e))").mttf() == pytest.approx(4 / 4)
+
+
+@pytest.mark.parametrize("lead_time", ["2", "{law: erlang, shape: 1, rate: 0.5}"])
+def test_the_fill_rate_is_the_share_of_failures_that_find_a_part(lead_time):
+    """A state is the number of parts on order, and whether the block is up, in repair or without a part."""
+    up_0, up_1, repair_0, repair_1, waiting = range(5)
+    moves = [(up_0, repair_1, 1), (up_1, waiting, 1), (repair_0, up_0, 4), (repair_1, up_1, 4)]
+    chances = limit(5, [*moves, (up_1, up_0, 0.5), (repair_1, repair_0, 0.5), (waiting, repair_1, 1)])
+    pump = system(f"e: {{rate: 1, mttr: 0.25, stock: {{count: 1, lead_time: {lead_time}}}}}", "e").availability()
+    assert pump.availability == pytest.approx(chances[up_0] + chances[up_1])
+    assert pump.blocks[0].fill_rate == pytest.approx(chances[up_0] / (chances[up_0] + chances[up_1]))
+
+
+def test_standby_groups_nest_only_so_deep():
+    with pytest.raises(rbd.LimitError, match="30"):
+        system("e: {rate: 1, mttr: 1}", "standby(" * 32 + "e" + ", 1 * e)" * 32).availability()
+
+
+def test_a_constant_probability_in_the_formula_of_a_chain():
+    queue = system(
+        "e: {rate: 1, mttr: 1}, c: {p: x}",
+        "parallel(2 * e) -> c",
+        "repair: {while_down: stopped}\nparameters: {x: 0.5}",
+    )
+    assert sympy.simplify(queue.formula(of="unavailability") - (1 - sympy.Symbol("x") * sympy.Rational(3, 4))) == 0
