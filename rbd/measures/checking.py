@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from rbd.display import Table, counted
 from rbd.errors import Mistakes, RBDError
-from rbd.laws.law import LawSpec
 from rbd.measures.availability import require_repairs
 from rbd.measures.catalogue import is_repaired
 from rbd.measures.study import Study
 from rbd.model.assembly import Assembly, physical_leaves, units_of
 from rbd.model.counts import structure_parameters
+from rbd.model.lives import written_laws
 from rbd.records import Result, plain
 from rbd.remedies import Option, Parameter
 from rbd.routing.findings import ERROR_WORDS, Route
@@ -92,11 +92,10 @@ def check(study: Study) -> Check:
     """Raises InputError with the mistakes that show only at the parameters' values."""
     model, values = study.model, study.values
     mistakes = Mistakes(model.file)
-    for description, name in {description: name for name, description in model.blocks.items()}.items():
-        for spec in (description.life, description.short, description.repair, description.detection):
-            if isinstance(spec, LawSpec) and spec.parameters and spec.parameters <= values.keys():
-                with mistakes.at(description.line, f"block '{name}'"):
-                    spec.bind(values)
+    for name, spec in written_laws(model):
+        if spec.parameters and spec.parameters <= values.keys():
+            with mistakes.at(model.blocks[name].line, f"block '{name}'"):
+                spec.bind(values)
     blocks = None
     if structure_parameters(model) <= values.keys():
         with mistakes.at():

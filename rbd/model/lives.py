@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager
 
 from rbd.errors import InputError, Mistake, placed
@@ -14,7 +14,7 @@ from rbd.laws.law import LawSpec
 from rbd.model.assembly import CommonCauseEvent, Leaf, Unit
 from rbd.model.block_table import is_tabled
 from rbd.model.common_cause import share_of
-from rbd.model.model import Model, StateGraph
+from rbd.model.model import Description, Model, StateGraph
 
 NEVER_SHORTS = NamedSpec(Constant, (("p", parse_value(1, Scope())),))
 
@@ -54,16 +54,23 @@ def blaming(model: Model, block: str) -> AbstractContextManager[None]:
     return placed(model.file, model.blocks[block].line, f"block '{block}'")
 
 
-def law_warnings(model: Model, values: Mapping[str, float]) -> list[Mistake]:
+def written_laws(model: Model) -> Iterator[tuple[str, LawSpec]]:
+    """Every law with the first block that has it, but for those of a table, which are plain numbers and checked."""
+    seen: set[Description] = set()
+    for name, one in model.blocks.items():
+        if not is_tabled(one) and one not in seen:
+            seen.add(one)
+            specs = one.life, one.short, one.repair, one.detection, one.stock and one.stock.lead_time
+            yield from ((name, spec) for spec in specs if isinstance(spec, LawSpec))
+
+
+def law_warnings(model: Model, values: Mapping[str, float]) -> Iterator[Mistake]:
     """What is allowed in the blocks' laws but probably not meant, such as a normal law that reaches below zero."""
-    found = []
-    names = [name for name, one in model.blocks.items() if not is_tabled(one)]  # a table has none
-    for description, name in {model.blocks[name]: name for name in reversed(names)}.items():
-        for spec in (description.life, description.short, description.repair, description.detection):
-            if isinstance(spec, LawSpec) and spec.parameters <= values.keys():
-                try:
-                    texts = spec.bind(values).warnings()
-                except InputError:  # told as an error when the law is needed
-                    continue
-                found += [Mistake(text, "", description.line, model.file, f"block '{name}'") for text in texts]
-    return found[::-1]
+    for name, spec in written_laws(model):
+        if spec.parameters <= values.keys():
+            try:
+                texts = spec.bind(values).warnings()
+            except InputError:  # told as an error when the law is needed
+                continue
+            for text in texts:
+                yield Mistake(text, "", model.blocks[name].line, model.file, f"block '{name}'")

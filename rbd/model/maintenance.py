@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from rbd.errors import InputError, Mistakes, line_of
+from rbd.errors import InputError, Mistakes, line_of, under
 from rbd.expressions import Expression, Scope
 from rbd.laws.law import LawSpec
 from rbd.laws.reading import read_inner_law, read_law
@@ -28,15 +28,13 @@ NEED_REPAIR = ("repair_cost", "restoration", "stock", "priority", "crew")
 
 
 def read_replacement(key: str, raw: object, scope: Scope) -> Replacement:
-    try:
+    with under(key):
         keys = as_mapping(raw, "replace: {age: 1000} or replace: {every: 1y}")
         check_keys(keys, REPLACE_SETTINGS)
         if ("age" in keys) == ("every" in keys):
             given = "both 'age' and 'every' are" if "age" in keys else "neither 'age' nor 'every' is"
             raise InputError(f"{given} given", "give one: renewal at an age, or by the calendar")
         replacement = Replacement(**{name: read_setting(name, value, scope) for name, value in keys.items()})
-    except InputError as error:
-        raise InputError(one.within(key) for one in error.mistakes) from None
     check_replacement(replacement, {})
     return replacement
 
@@ -54,7 +52,7 @@ def check_replacement(replacement: Replacement, values: Mapping[str, float]) -> 
 
 
 def read_stock(key: str, raw: object, scope: Scope) -> Stock:
-    try:
+    with under(key):
         keys = as_mapping(raw, "stock: {count: 2, lead_time: 30 d}")
         check_keys(keys, ("count", "lead_time", "cost"), required=("count", "lead_time"))
         if isinstance(keys["lead_time"], Mapping):
@@ -65,8 +63,6 @@ def read_stock(key: str, raw: object, scope: Scope) -> Stock:
             raise InputError("lead_time: a constant probability is no duration", "give a law with time in it")
         cost = read_setting("cost", keys["cost"], scope) if "cost" in keys else None
         return Stock(read_setting("count", keys["count"], scope), lead_time, cost)
-    except InputError as error:
-        raise InputError(one.within(key) for one in error.mistakes) from None
 
 
 def check_maintained(keys: Mapping[str, object], has_lifetime: bool, is_repaired: bool, mistakes: Mistakes) -> None:

@@ -17,9 +17,9 @@ from rbd.display import brief, percent
 from rbd.errors import InputError, Mistake, Mistakes, placed
 from rbd.expressions import Expression
 from rbd.expressions.samples import Array, Samples
-from rbd.laws.law import LawSpec
 from rbd.laws.uncertain import LAWS, Uncertain
 from rbd.model.connectivity import postorder
+from rbd.model.lives import written_laws
 from rbd.model.model import Call, Model
 from rbd.model.parameters import settings_in
 from rbd.model.ranges import value_in_range
@@ -155,10 +155,9 @@ def _objection(check: Callable[[Mapping[str, float]], object], samples: Samples,
 
 
 def _uses(model: Model) -> Iterator[Use]:
-    for one, name in {one: name for name, one in reversed(list(model.blocks.items()))}.items():
-        for spec in (one.life, one.short, one.repair, one.detection, one.stock and one.stock.lead_time):
-            if isinstance(spec, LawSpec) and spec.parameters:
-                yield f"block '{name}'", spec.parameters, spec.bind
+    for name, spec in written_laws(model):
+        if spec.parameters:
+            yield f"block '{name}'", spec.parameters, spec.bind
     calls = (item for graph in model.graphs for item in graph.items if isinstance(item, Call))
     switches = (("a standby group", "switch", call.switch) for call in calls if call.switch)
     for place, key, expression in (*settings_in(model), *switches):

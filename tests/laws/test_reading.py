@@ -58,6 +58,8 @@ def test_a_normal_law_warns_of_its_share_below_zero():
     assert system.unreliability(0) == pytest.approx(stats.norm.cdf(-1))
     assert system.mttf() == pytest.approx(10 * (stats.norm.cdf(1) + stats.norm.pdf(1)))
     assert not block("law: normal, mean: 40, sd: 10").warnings
+    stocked = block("rate: 1, mttr: 1, stock: {count: 1, lead_time: {law: normal, mean: 10, sd: 10}}")
+    assert "15.9% of this normal law lies below zero" in stocked.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any
 
 import pydot
 
+from rbd.expressions.numerals import shortened
 from rbd.io.context import Attributes
 from rbd.io.dot.tokens import KEYWORDS
 from rbd.io.networks.attributes import PREFIX
@@ -30,7 +31,7 @@ def dot_id(text: str) -> str:
 
 def caption(*lines: str) -> str:
     """A label that shows these lines just as they are."""
-    shown = (line if len(line) <= 60 else line[:57] + "..." for line in lines if line)
+    shown = (shortened(line) for line in lines if line)
     printable = ("".join(one if one.isprintable() else " " for one in line) for line in shown)
     return "\\n".join(line.replace("&", "&amp;").replace("\\", "\\\\") for line in printable)
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from rbd.io.context import Attributes
 from rbd.io.documents.spelling import Number
-from rbd.io.networks.model_network import Export, as_texts, directed_edges
+from rbd.io.networks.model_network import Export, as_texts
 
 
 def graphml_text(export: Export) -> str:
@@ -29,7 +29,7 @@ def graphml_text(export: Export) -> str:
     for key, place in network.places.items():
         position = {axis: Number(value) for axis, value in zip("xy", place.position or (), strict=False)}
         add_data(ElementTree.SubElement(graph, "node", id=key), place.attributes | position)
-    for link in network.links if is_undirected else directed_edges(network):
+    for link in export.edges():
         add_data(ElementTree.SubElement(graph, "edge", source=link.tail, target=link.head), link.attributes)
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     root.extend([*keys.values(), graph])

@@ -14,7 +14,7 @@ from rbd.io.context import Attributes, ReadOptions
 from rbd.io.key_words import FIRST_KEYS, LIFETIME_KEYS
 from rbd.io.names import Names
 from rbd.io.networks.attributes import PREFIX, declare_parameters
-from rbd.io.networks.model_network import Export, as_objects, directed_edges
+from rbd.io.networks.model_network import Export, as_objects
 from rbd.io.networks.network import Link, Network, Place
 from rbd.model.collector import collector_paused
 from rbd.model.model import Model
@@ -58,7 +58,7 @@ def to_networkx(model: Model) -> nx.Graph[Any]:
     """
     export = Export(model)
     network, is_undirected = export.network, export.is_undirected
-    edges = network.links if is_undirected else directed_edges(network)
+    edges = export.edges()
     pairs = {frozenset((edge.tail, edge.head)) if is_undirected else (edge.tail, edge.head) for edge in edges}
     simple, multiple = (nx.Graph, nx.MultiGraph) if is_undirected else (nx.DiGraph, nx.MultiDiGraph)
     graph: nx.Graph[Any] = simple() if len(pairs) == len(edges) else multiple()

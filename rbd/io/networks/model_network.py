@@ -41,6 +41,22 @@ class Export:
     def is_undirected(self) -> bool:
         return all(link.two_way for link in self.network.links)
 
+    def edges(self) -> list[Link]:
+        """The links for a file whose edges are all two-way or all one-way.
+
+        Among one-way edges, a two-way wire becomes two opposite ones, which other programs understand. A two-way link
+        that can fail must stay one edge. Either is marked ``dir=both``.
+        """
+        if self.is_undirected:
+            return self.network.links
+        edges = []
+        for link in self.network.links:
+            attributes = link.attributes | {"dir": "both"} if link.two_way else link.attributes
+            edges.append(Link(link.tail, link.head, False, attributes))
+            if link.two_way and not link.attributes:
+                edges.append(Link(link.head, link.tail, False, attributes))
+        return edges
+
     def graph_attributes(self) -> Attributes:
         spelling = self.spelling
         blocks = {spelling.name(name): spelling.keys(name) for name in self.model.blocks if name not in self.described}
@@ -94,21 +110,6 @@ class Export:
         for tail, head, two_way in self.graph.wires:
             if tail not in self._links and head not in self._links:
                 self.network.links.append(Link(self.ids[tail], self.ids[head], two_way))
-
-
-def directed_edges(network: Network) -> list[Link]:
-    """The links for a file whose edges are all one-way.
-
-    A two-way wire becomes two opposite edges, which other programs understand. A two-way link that can fail must stay
-    one edge. Either is marked ``dir=both``.
-    """
-    edges = []
-    for link in network.links:
-        attributes = link.attributes | {"dir": "both"} if link.two_way else link.attributes
-        edges.append(Link(link.tail, link.head, False, attributes))
-        if link.two_way and not link.attributes:
-            edges.append(Link(link.head, link.tail, False, attributes))
-    return edges
 
 
 def as_texts(attributes: Attributes) -> dict[str, str]:
