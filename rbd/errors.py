@@ -99,6 +99,11 @@ class RBDError(Exception):
     """
 
 
+def unplaced(mistake: Mistake) -> str:
+    """Its text without the file and the line, for a reader who has not got them, or who is shown them otherwise."""
+    return str(replace(mistake, file=None, line=None))
+
+
 class InputError(RBDError):
     """Bad input (exit status 2).
 

@@ -12,7 +12,8 @@ So a remedy becomes text inside the function that tells it, never in a constant 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import shlex
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -20,14 +21,19 @@ from dataclasses import dataclass
 SYSTEM_OPTIONS = frozenset({"max_memory", "tolerance", "time_limit", "mode", "method"})
 """Those that the library takes through ``with_options``."""
 
+_IRREGULAR_FLAGS = {"t": "-t", "n": "-n", "output": "-o", "terms": "--in", "parameter": "--for"}
+
 
 class Remedy:
     """Something that the user can give or call."""
 
     def __str__(self) -> str:
-        return _wording.get()(self)
+        return self.in_flags() if _as_flags.get() else self.in_library()
 
     def in_library(self) -> str:
+        raise NotImplementedError
+
+    def in_flags(self) -> str:
         raise NotImplementedError
 
 
@@ -47,6 +53,11 @@ class Option(Remedy):
             return f"with_options({self.name}={'...' if self.value is None else repr(self.value)})"
         return f"{self.name}=" if self.value is None else f"{self.name}={self.value!r}"
 
+    def in_flags(self) -> str:
+        words = self.name.replace("_", "-")
+        flag = _IRREGULAR_FLAGS.get(self.name, f"--no-{words}" if self.value is False else f"--{words}")
+        return flag if self.value is None or isinstance(self.value, bool) else f"{flag} {shlex.quote(str(self.value))}"
+
 
 @dataclass(frozen=True)
 class Parameter(Remedy):
@@ -56,6 +67,9 @@ class Parameter(Remedy):
 
     def in_library(self) -> str:
         return f"with_parameters({self.name}=VALUE)"
+
+    def in_flags(self) -> str:
+        return f"--set {self.name}=VALUE"
 
 
 @dataclass(frozen=True, init=False)
@@ -74,19 +88,27 @@ class Command(Remedy):
         keywords = ", ".join(option.in_library() for option in self.options if option.name not in SYSTEM_OPTIONS)
         return f"{owner}{before}.{self.name}({keywords})"
 
+    def in_flags(self) -> str:
+        return "'" + " ".join(["rbd", self.name, *(option.in_flags() for option in self.options)]) + "'"
+
 
 class Shortfall(str):
     """A note that the answer is less sure than was asked for. A report shows it beside the answer."""
 
 
-_wording: ContextVar[Callable[[Remedy], str]] = ContextVar("wording", default=lambda remedy: remedy.in_library())
+_as_flags = ContextVar("as_flags", default=False)
 
 
 @contextmanager
-def worded_by(wording: Callable[[Remedy], str]) -> Iterator[None]:
-    """Word the remedies that are told inside the ``with`` block in a front end's own way."""
-    token = _wording.set(wording)
+def worded_as_flags() -> Iterator[None]:
+    """Word the remedies that are told inside the ``with`` block for the command line.
+
+    >>> with worded_as_flags():
+    ...     print(Command("eval", Option("with_repair", True), Option("t", 1000)))
+    'rbd eval --with-repair -t 1000'
+    """
+    token = _as_flags.set(True)
     try:
         yield
     finally:
-        _wording.reset(token)
+        _as_flags.reset(token)

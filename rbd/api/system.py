@@ -267,6 +267,8 @@ class System:
     ) -> System:
         """The same system, solved in another way. An option that is not given stays as it is.
 
+        ``simulate`` has its own ``seed``, ``time_limit`` and ``cluster``, and does not take them from here.
+
         Parameters
         ----------
         method : {"auto", "decompose", "pivot", "enumerate"}, optional

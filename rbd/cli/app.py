@@ -18,8 +18,7 @@ import rbd
 from rbd import progress
 from rbd.cli.output import say
 from rbd.cli.progress_bars import progress_bar
-from rbd.cli.wording import as_flags
-from rbd.remedies import worded_by
+from rbd.remedies import worded_as_flags
 
 COMMANDS = {
     "Reliability": ("eval", "formula", "explain", "capacity"),
@@ -97,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        with progress.shown_by(progress_bar), worded_by(as_flags):
+        with progress.shown_by(progress_bar), worded_as_flags():
             try:
                 application(arguments)(arguments, prog_name="rbd")
             finally:

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from rbd import progress
 from rbd.errors import LimitError, RBDError
 from rbd.io.files.confinement import confined_to
+from rbd.remedies import worded_as_flags
 
 DRAWING, RESULTS, FILES = "drawing", "results", "files"
 
@@ -122,7 +123,7 @@ def _serve(connection: Connection, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     os.chdir(folder)
-    with confined_to(folder), progress.shown_by(_reporter(connection)), suppress(EOFError):
+    with confined_to(folder), progress.shown_by(_reporter(connection)), worded_as_flags(), suppress(EOFError):
         while True:
             job, arguments = connection.recv()
             connection.send(_outcome(getattr(import_module(JOBS[job].module), job), arguments))

@@ -44,8 +44,10 @@ def capacity_plot(result: Capacity, ax: Any = None, title: bool = True) -> Plot:
         if not given:
             given = list(figure.subplots(2, 1, sharex=True))
             set_heading(figure, result.title if title else None, 66 * WIDTH)
-        for axes, draw, curve in zip(given, (_levels, _shortfall), (chances, below), strict=False):
-            draw(axes, x, curve, amounts >= result.demand * (1 - 1e-12))
+        _levels(given[0], x, chances, amounts >= result.demand * (1 - 1e-12))
+        for axes in given[1:]:
+            _shortfall(axes, x, below)
+        for axes, curve in zip(given, (chances, below), strict=False):
             _frame(axes, x, curve, result)
         _name_axis(given[-1], x, amounts)
         legend_above(given[0], "" if chances.error == "exact" else f"Shaded: {ERROR_WORDS[chances.error]}")
@@ -65,7 +67,7 @@ def _levels(axes: Axes, x: Array, curve: Curve, enough: Any) -> None:
     axes.set_ylabel("Chance of this capacity")
 
 
-def _shortfall(axes: Axes, x: Array, curve: Curve, enough: Any) -> None:
+def _shortfall(axes: Axes, x: Array, curve: Curve) -> None:
     """Between two levels, the chance of less is that for the higher one."""
     edges, values = np.append(x, x[-1] * 1.04 or 1.0), np.append(curve.y[1:], 1.0)
     axes.stairs(values, edges, baseline=None, color=PALETTE[0], lw=1.5)

@@ -226,16 +226,14 @@ def _repair_panels(variants: list[tuple[str, Study]], of: list[str], span: _Span
         t, own = _share_of_work(study, span, ends, points if exact else None, len(variants))
         t = with_teeth(study, t * pace) / pace if exact else t
         found = own.router.over_time((t * pace).tolist())
-        _add_curves(
-            curves, label, t, replace(found, values={**found.values, "pfd": found.values["unavailability"]}), pace
-        )
+        found = replace(found, values={**found.values, "pfd": found.values["unavailability"]})
+        _add_curves(curves, label, t, found, pace)
         if "pfd" in of and exact:
             settles = not any(never_restored(block, study.values) for block in study.router.modules.blocks.values())
             mean = averaged(study, None if settles else float(t[-1] * pace))["unavailability"].value
             curves["pfd"][-1] = replace(curves["pfd"][-1], mean=mean)
-            notes += ["some failures are never put right, so PFDavg is the mean up to the end of the plot"] * (
-                not settles
-            )
+            if not settles:
+                notes.append("some failures are never put right, so PFDavg is the mean up to the end of the plot")
         notes += found.notes
     return [Panel(measure, tuple(each)) for measure, each in curves.items()]
 

@@ -3,7 +3,7 @@
 import pytest
 
 import rbd
-from rbd.cli.values import parse_memory, parse_settings, parse_times
+from rbd.cli.values import parse_grid, parse_memory, parse_settings, parse_times
 
 
 @pytest.mark.parametrize(
@@ -45,3 +45,9 @@ def test_memory():
 def test_a_setting_may_be_a_law():
     found = parse_settings(["lam={law: uniform, low: 1e-5, high: 2e-4},T=1y"])
     assert found == {"lam": {"law": "uniform", "low": "1e-5", "high": "2e-4"}, "T": "1y"}
+
+
+@pytest.mark.parametrize("text", ["a=1:2:x1", "a=1:3:0", "a=3:1:1", "a=0:1:x10", "a=1,000"])
+def test_what_is_no_grid(text):
+    with pytest.raises(rbd.InputError, match="--vary"):
+        parse_grid([text], "h")

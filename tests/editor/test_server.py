@@ -189,3 +189,8 @@ def test_a_common_cause_is_ranked_among_the_blocks(server, keys):
     text = f"{{blocks: {{v: {keys}}}, graph: parallel(2 * v), common_cause: [{{blocks: [v], beta: 0.2}}]}}"
     found = server.work("importance", text=text, revision=0, time="", keys=["v[1]", "v[2]"], pinned=None)
     assert found["answer"]["ranks"][0]["name"] == "common_cause(v)"
+
+
+def test_advice_is_worded_for_the_command_line(server):
+    refused = server.work("importance", text="{blocks: {A: }, graph: A}", revision=0, time="", keys=["A"], pinned=None)
+    assert "--set p_A=VALUE" in refused["error"]

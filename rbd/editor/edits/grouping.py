@@ -162,7 +162,7 @@ def _remaining(graph: Graph, term: Term, doomed: set[Term]) -> str | None:
             return single[0]
         if need.isdecimal() and int(need) > len(kept):
             return _call(term.word, single, term.settings | {"need": str(len(kept))})
-    changes = [(child.start, child.end, text) for child, text in kept.items()] + (without(graph, gone) if gone else [])
+    changes = [(child.start, child.end, text) for child, text in kept.items()] + (without(gone) if gone else [])
     return graph.changed(changes)[term.start : term.end - len(graph.text) or None]
 
 

@@ -37,7 +37,7 @@ def rule_of(term: Term | None) -> str:
     return {"chain": "series", "stage": "parallel"}.get(term.kind, "")
 
 
-def without(graph: Graph, terms: Sequence[Term]) -> list[Change]:
+def without(terms: Sequence[Term]) -> list[Change]:
     """The changes that take some of a term's children out, each with a comma or a wire."""
     siblings, changes = terms[0].parent.children if terms[0].parent else [], []
     for place, term in enumerate(siblings):
@@ -70,12 +70,8 @@ class Slot:
             terms = [parent]
         slot = Slot(source, graph, terms)
         if any(not slot._can_move(term) for term in terms):
-            if (
-                not parent
-                or len(graph.root.children) > 1
-                or parent.kind != "chain"
-                or len(parent.children) > len(terms) + 2
-            ):
+            whole_chain = parent and parent.kind == "chain" and len(parent.children) <= len(terms) + 2
+            if not whole_chain or len(graph.root.children) > 1:
                 raise InputError("wires lead into the middle of the selection", "select a block, a group or everything")
             slot.terms = [graph.root]
         if slot.term.kind == "graph" and graph.id == MAIN and source.yaml.find(["terminals"]):
@@ -118,7 +114,7 @@ class Slot:
         elif first.kind == "graph":
             changes = [(0, len(graph.text), item)]
         else:
-            changes = [(first.start, first.end, item), *(without(graph, self.terms[1:]) if self.terms[1:] else ())]
+            changes = [(first.start, first.end, item), *(without(self.terms[1:]) if self.terms[1:] else ())]
         self.source.rewrite(graph, graph.changed(changes))
         return min(start for start, _, _ in changes)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from rbd.errors import InputError, Mistake, RBDError
+from rbd.errors import InputError, Mistake, RBDError, unplaced
+
+_QUOTED = re.compile("'([^']+)'")
 
 
 @dataclass(frozen=True)
@@ -20,15 +22,7 @@ class Finding:
 
 
 def findings(mistakes: Iterable[Mistake], warning: bool = False) -> list[Finding]:
-    return [
-        Finding(
-            str(replace(one, file=None, line=None)),
-            one.line,
-            re.findall("'([^']+)'", one.element or one.cause),
-            warning,
-        )
-        for one in mistakes
-    ]
+    return [Finding(unplaced(one), one.line, _QUOTED.findall(one.element or one.cause), warning) for one in mistakes]
 
 
 def findings_of(error: RBDError) -> list[Finding]:

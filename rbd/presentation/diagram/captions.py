@@ -86,11 +86,14 @@ class Captions:
             for key, factors in written_factors(cause)
         )
 
+    def crews(self) -> list[str]:
+        """The number of each trade."""
+        return [f"{trade} {self.setting(count)}".lstrip() for trade, count in self._model.repair.crew_counts.items()]
+
     def crews_and_costs(self) -> Iterator[str]:
         """Sentences on the crews and the costs of the whole system."""
-        repair, costs, per_time = self._model.repair, self._model.costs, f"/{self._model.time_unit}"
-        crews = [f"{trade} {self.setting(count)}".lstrip() for trade, count in repair.crew_counts.items()]
-        if crews:
+        costs, per_time = self._model.costs, f"/{self._model.time_unit}"
+        if crews := self.crews():
             yield f"Repair crews: {', '.join(crews)}."
         prices = [("down time", costs.downtime), *((trade or "a crew", wage) for trade, wage in costs.crews)]
         prices += [("discount", costs.discount)]

@@ -61,11 +61,10 @@ def explain(study: Study, times: Sequence[float] = (), pivots: Sequence[str] = (
     elif not steps:
         steps.append(quasi_element(study, naming, plan.root))
     leaves = range(len(plan.leaves)) if enumerating else _leaves_mentioned(study, [step.index for step in steps])
-    notes = (
-        [f"there are no numbers, as there is no value for {listed(missing)}; give one with {Parameter(missing[0])}"]
-        if missing
-        else []
-    )
+    notes = []
+    if missing:
+        remedy = f"give one with {Parameter(missing[0])}"
+        notes.append(f"there are no numbers, as there is no value for {listed(missing)}; {remedy}")
     if study.model.has_repair:
         notes.append(f"repair is ignored; {Command('availability')} counts it")
     return Explanation(

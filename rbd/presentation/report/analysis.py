@@ -10,7 +10,7 @@ from functools import cached_property, partial, wraps
 from typing import Any, TypeVar
 
 from rbd.display import number
-from rbd.errors import InputError, LimitError, RBDError
+from rbd.errors import InputError, LimitError, RBDError, unplaced
 from rbd.expressions.units import length_in
 from rbd.measures.availability import Availability, availability
 from rbd.measures.capacity import Capacity, capacity
@@ -68,8 +68,7 @@ def _asked_once(question: Callable[[Analysis], Answer]) -> Callable[[Analysis], 
 
 
 def cause_of(error: RBDError) -> str:
-    """Without the file and the line, which a reader of the report has not got."""
-    return str(replace(error.mistakes[0], file=None, line=None)) if isinstance(error, InputError) else str(error)
+    return unplaced(error.mistakes[0]) if isinstance(error, InputError) else str(error)
 
 
 class Analysis:

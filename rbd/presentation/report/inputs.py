@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rbd.display import Table, listed, number
+from rbd.errors import unplaced
 from rbd.model.labels import labels_of
 from rbd.model.model import Model
 from rbd.model.uncertain import uncertain_parameters
@@ -55,7 +56,7 @@ def data_section(analysis: Analysis) -> Iterator[Part]:
         for one in _abridged(analysis, ["Parameter", "Value", *["The mean of"] * bool(laws)], parameters, title)
     )
     warnings = analysis.study.warnings[:MOST_ROWS]
-    yield from (Caveat(f"Warning: {replace(one, file=None, line=None)}.") for one in warnings)
+    yield from (Caveat(f"Warning: {unplaced(one)}.") for one in warnings)
 
 
 def _abridged(analysis: Analysis, header: Sequence[str], rows: list[list[str]], title: str) -> Iterator[Table]:

@@ -76,6 +76,7 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
     if model.phases:
         yield "Each phase's diagram must work throughout that phase. Blocks keep their state from phase to phase."
         yield "A block ages in every phase, needed or not, at its hazard times that phase's factor."
+    captions = Captions(model, study.values)
     graphs = (model.graph, *model.subsystems.values(), *(phase.graph for phase in model.phases))
     calls = [item for graph in graphs for item in graph.items if isinstance(item, Call)]
     functions, causes = {call.function for call in calls}, model.common_causes if study.mode == "open" else ()
@@ -84,7 +85,7 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
     ties += [f"for {counted(len(causes), 'common cause')}"] * bool(causes)
     yield "Blocks fail independently of one another" + (f", except {listed(ties)}." if ties else ".")
     if repaired:
-        yield from _of_repair(model, Captions(model, study.values))
+        yield from _of_repair(model, captions.crews())
     elif not analysis.kind.is_of_life and has_down_time(model):
         yield "Each block is up for a given share of the time. How often it fails is not known."
     else:
@@ -94,20 +95,16 @@ def assumptions(analysis: Analysis) -> Iterator[str]:
     if repaired and any(call.failback for call in calls):
         yield "With fail-back, a repaired item takes over again from its spare, without risk."
     for cause in causes[:MOST_ROWS]:
-        factors = Captions(model, study.values).common_cause(cause)
         members = listed(cause.blocks) if cause.blocks[1:] else f"the copies of {cause.blocks[0]}"
-        yield f"A common cause fails {members} together, with {factors}."
+        yield f"A common cause fails {members} together, with {captions.common_cause(cause)}."
     if any(block.capacity for block in model.blocks.values()):
         yield "A working block carries its whole capacity, and a failed one nothing. Nothing is stored along the way."
     yield "A block either works or has failed. Wires, junctions and voters never fail."
 
 
-def _of_repair(model: Model, captions: Captions) -> Iterator[str]:
-    counts = [f"{trade} {captions.setting(count)}".strip() for trade, count in model.repair.crew_counts.items()]
+def _of_repair(model: Model, crews: list[str]) -> Iterator[str]:
     order = "by priority" if any(block.priority for block in model.blocks.values()) else "first come first served"
-    yield (
-        f"Repairs wait for a free crew, {order}. Crews: {listed(counts)}." if counts else "No repair waits for a crew."
-    )
+    yield f"Repairs wait for a free crew, {order}. Crews: {listed(crews)}." if crews else "No repair waits for a crew."
     if not any(block.restoration for block in model.blocks.values()):
         yield "A repaired block is as good as new."
     stopped = model.repair.stopped_while_down

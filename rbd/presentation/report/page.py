@@ -69,10 +69,10 @@ class Report(Result):
 def write_report(
     study: Study,
     path: str | os.PathLike[str],
-    t: float | None = None,
-    pivots: Sequence[str] = (),
-    title: str | None = None,
-    over: float | None = None,
+    t: float | None,
+    pivots: Sequence[str],
+    title: str | None,
+    over: float | None,
 ) -> Report:
     """A page with exact figures has the same bytes for the same model and options."""
     suffix = Path(path).suffix.lower()
