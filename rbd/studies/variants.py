@@ -15,7 +15,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Leaf, Unit, units_of
 from rbd.model.blocks import read_block
 from rbd.model.common_cause import STAND_IN
-from rbd.model.meaning import survives
+from rbd.model.meaning import survives_cause
 from rbd.model.model import Description, Model
 
 SHARE_OF_THE_WHOLE = 0.25
@@ -49,7 +49,7 @@ def with_cause(study: Study, cause: int, works: bool) -> Study | None:
     if works:
         return replace(study, model=_with_scaled_event(study.model, cause, 0.0))
     struck = [leaf for leaf in study.router.modules.written.leaves if any(u.cause == cause for u in units_of(leaf))]
-    if any(survives(leaf, lambda unit: unit.cause == cause) for leaf in struck):
+    if any(survives_cause(leaf, cause) for leaf in struck):
         return None
     stand_ins = tuple((leaf.name, (Unit(leaf.name, _NEVER),)) for leaf in struck)
     return replace(study, model=_with_constants(study.model), stand_ins=stand_ins)

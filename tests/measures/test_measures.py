@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import rbd
-from rbd.structure import pivoting
 
 
 def system(block, graph):
@@ -43,9 +42,10 @@ def test_the_hazard_where_reliability_underflows(graph, hazard, t):
     assert system("rate: 1", graph).eval(t).points[0].hazard == pytest.approx(hazard, rel=1e-12)
 
 
-def test_the_hazard_of_a_diagram_where_reliability_underflows(monkeypatch):
-    monkeypatch.setattr(pivoting, "MOST_PIVOTED_ITEMS", 0)
-    assert system("rate: 1", "bridge(5 * e)").hazard(5000) == pytest.approx(2, rel=1e-12)
+def test_the_hazard_of_a_diagram_where_reliability_underflows():
+    assert system("rate: 1", "bridge(5 * e)").with_options(method="enumerate").hazard(5000) == pytest.approx(
+        2, rel=1e-12
+    )
 
 
 @pytest.mark.parametrize(("copies", "density"), [(1, math.inf), (2, 0.25), (3, 0)])

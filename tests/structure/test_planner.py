@@ -3,6 +3,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 
 import rbd
@@ -41,18 +42,18 @@ def test_enumeration_agrees_with_brute_force(kind):
         assert found == pytest.approx(expected, rel=1e-12), model.text
 
 
-@pytest.mark.parametrize("diagrams", [False, True], ids=["pivots", "diagrams"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_plan_agrees_with_enumeration(kind, diagrams, monkeypatch):
-    if diagrams:
-        monkeypatch.setattr(pivoting.Core, "special_element", lambda core: None)
+def test_the_plan_agrees_with_enumeration(kind, monkeypatch):
+    def curves(model, method):
+        return np.array(Study(model, method).lifetime.curves(np.array([1e-4, 0.3, 9])))
+
     for seed in range(60):
-        text = random_model(seed, kind, size=11, law=exponential).text
-        system = rbd.loads(text)
-        expected = system.with_options(method="enumerate")
-        for measure in ("reliability", "unreliability", "density"):
-            found = getattr(system, measure)([1e-4, 0.3, 9])
-            assert found == pytest.approx(getattr(expected, measure)([1e-4, 0.3, 9]), rel=1e-9, abs=0), text
+        model = parse_model(text := random_model(seed, kind, size=11, law=exponential).text)
+        expected = pytest.approx(curves(model, "enumerate"), rel=1e-9, abs=0)
+        assert curves(model, "auto") == expected, text
+        with monkeypatch.context() as without_pivots:
+            without_pivots.setattr(pivoting.Core, "special_element", lambda core: None)
+            assert curves(model, "auto") == expected, text
 
 
 @pytest.mark.parametrize("kind", KINDS)

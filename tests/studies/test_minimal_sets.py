@@ -133,10 +133,9 @@ def grid(side):
     return rbd.from_networkx(nx.grid_2d_graph(side, side), source=(0, 0), sink=(side - 1, side - 1), links="p=0.9")
 
 
-def test_paths_of_a_grid_are_its_self_avoiding_walks(monkeypatch):
-    """OEIS A007764. The table starts so small that it has to grow several times."""
-    monkeypatch.setattr(store, "FIRST_ROOM", 16)
-    assert grid(6).paths(limit=1).count == 1_262_816
+def test_paths_of_a_grid_are_its_self_avoiding_walks():
+    """OEIS A007764. The table of nodes has to grow on the way."""
+    assert grid(7).paths(limit=0).count == 575_780_564
     assert grid(6).paths(limit=1, max_order=10).count == math.comb(10, 5)
 
 

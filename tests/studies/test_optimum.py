@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rbd
-from rbd.studies.allocation import independent, knapsack
+from rbd.studies.allocation import knapsack
 from tests.random_models import random_model
 
 
@@ -123,8 +123,8 @@ def test_a_search_cut_short_says_so_and_keeps_to_the_budget(monkeypatch):
     monkeypatch.setattr(knapsack, "MOST_PAIRS", 4)
     lines = text.replace("bridge(A, B, C, D, E)", "parallel(series(A, B, C), series(D, E))")
     assert not rbd.loads(lines).optimize(budget=20).optimal
-    monkeypatch.setattr(independent, "MOST_COPIES", 3)
-    assert not rbd.loads(text).optimize(budget=12).optimal
+    frail = rbd.loads("{blocks: {A: {p: 0.001, cost: 1}}, graph: A}").optimize(budget=3000)
+    assert (frail.copies, frail.optimal) == ({"A": 2000}, False)
 
 
 def single(keys, graph="e"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rbd.errors import LimitError
-from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, below, copies_in, items_of, with_items
+from rbd.model.assembly import GROUPS, PERFECT, Assembly, Gate, below, copies_in, items_of, taken_out
 from rbd.model.collector import collector_paused
 from rbd.model.connectivity import postorder
 from rbd.model.descent import Descent, descend
@@ -35,13 +35,12 @@ def reaching(flow: Flow, amount: int) -> Assembly | None:
             return None
         # They cannot matter, but they still take up crews and cost money.
         parts += [Gate(0, tuple(idle), (1,) * len(idle)), Gate(2, (root, len(parts)), (1, 1))]
-        used.update([*idle, len(parts) - 2, root := len(parts) - 1])
-    number = {index: place for place, index in enumerate(sorted(used))}
+        root = len(parts) - 1
     as_asked = (part for capacity in postorder([flow.capacity], items_in) for part in parts_in(capacity))
     leaves = (leaf for part in as_asked for leaf in below(parts, part) if not isinstance(parts[leaf], GROUPS))
     ranks = {name: rank for rank, name in enumerate(dict.fromkeys(parts[leaf].name or "" for leaf in leaves))}
-    assembly = Ordered([with_items(parts[index], number.__getitem__) for index in number], number[root], ranks)
-    return assembly if _counts_hold(assembly) else None
+    assembly = taken_out(Assembly(parts, root), root)
+    return Ordered(assembly.parts, assembly.root, ranks) if _counts_hold(assembly) else None
 
 
 def _counts_hold(assembly: Assembly) -> bool:

@@ -35,18 +35,18 @@ def simplify(wiring: Wiring) -> None:
 def _visit(wiring: Wiring, node: int) -> None:
     if node in wiring.need:
         _count_votes(wiring, node)
-    if node in wiring.need or node in (wiring.source, wiring.sink) or _splice(wiring, node):
+    if node in wiring.need or node in (wiring.source, wiring.sink) or splice(wiring, node):
         return
     _drop_useless_wires(wiring, node)
     if not wiring.both[node] and not (wiring.into[node] and wiring.out[node]):
         wiring.remove(node)
-    elif not _splice(wiring, node):
+    elif not splice(wiring, node):
         _take_in_wires(wiring, node)
         if not _contract(wiring, node):
             _drop_bypasses(wiring, node)
 
 
-def _splice(wiring: Wiring, node: int) -> bool:
+def splice(wiring: Wiring, node: int) -> bool:
     """A node with one wire in and one wire out becomes a wire."""
     into, out, both = wiring.into[node], wiring.out[node], wiring.both[node]
     if len(both) == 2 and not into and not out:

@@ -12,6 +12,7 @@ from rbd.model.assembly import PERFECT, Edge, Net, joining
 from rbd.model.connectivity import branches
 from rbd.model.descent import descend
 from rbd.structure.circuit import NEVER, Circuit
+from rbd.structure.reduction.rules import splice
 from rbd.structure.reduction.terms import Term, at_least, built, series
 from rbd.structure.reduction.wiring import Wiring
 
@@ -61,10 +62,7 @@ def _simplify(wiring: Wiring, terminals: set[int]) -> None:
         if node not in terminals and len(links) < 2:
             wiring.remove(node)
         elif node not in terminals and len(links) == 2:
-            (tail, _), (head, after) = links.items()
-            term = series(wiring.both[tail][node], wiring.term[node], after)
-            wiring.remove(node)
-            wiring.connect(tail, head, term, two_way=True)
+            splice(wiring, node)
         elif wiring.term[node] == PERFECT:
             twin = next((other for other, term in links.items() if term == PERFECT == wiring.term[other]), None)
             if twin is not None:

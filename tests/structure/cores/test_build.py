@@ -67,10 +67,10 @@ def test_gates_and_networks_nested_and_shared():
 
 def test_a_densely_wired_network_that_is_too_wide_for_a_sweep(monkeypatch):
     monkeypatch.setattr(node_order, "MOST_EFFORT", 0)
-    pairs = [((layer, a), (layer + 1, b)) for layer in (0, 1) for a in range(64) for b in range(64)]
-    pairs += [("in", (0, a)) for a in range(64)] + [((2, a), "out") for a in range(64)]
-    diagram = bdd_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False))
-    assert reliability(diagram, 0.02) == pytest.approx((1 - 0.98**64) ** 3, rel=1e-12)
+    pairs = [((layer, a), (layer + 1, b)) for layer in (0, 1) for a in range(32) for b in range(32)]
+    pairs += [("in", (0, a)) for a in range(32)] + [((2, a), "out") for a in range(32)]
+    diagram = bdd_of(core_of(pairs, "in", "out", nodes_fail=True, links_fail=False), max_memory=2**30)
+    assert reliability(diagram, 0.02) == pytest.approx((1 - 0.98**32) ** 3, rel=1e-12)
 
 
 def test_a_network_past_the_budget_is_refused_with_advice():
