@@ -173,10 +173,6 @@ def differences(
     """d ln y / d ln x for each variable, and each of the values that are ``read``. All samples have one seed."""
     each, found, steps = for_variants(study, 2 * len(listed)), {}, {0.0}
 
-    def slope(above: float, below: float, width: float) -> float:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return float(np.log(np.divide(above, below)) / width)
-
     def around(one: Variable, step: float) -> dict[float, list[Estimate]]:
         sides, reason = {0.0: totals}, "it is 0"
         for way in (step, -step) if one.value != 0 else ():
@@ -195,13 +191,22 @@ def differences(
         for one in listed:
             sides = around(one, _step_for(totals))
             pairs = zip(sides[max(sides)], sides[min(sides)], strict=True)
-            found[one] = [combined(partial(slope, width=max(sides) - min(sides)), *pair) for pair in pairs]
+            found[one] = [_log_difference(*pair, max(sides) - min(sides)) for pair in pairs]
             steps.add(max(sides) - min(sides))
             advance(1)
     if (error := weakest(one.kind for row in (totals, *found.values()) for one in row)) != "exact":
         slopes = f"; a derivative is the slope across up to {percent(max(steps), 2)} of its variable" * bool(found)
         notes.append(f"the figures in brackets are {ERROR_WORDS[error]}{slopes}")
     return found
+
+
+def _log_difference(above: Estimate, below: Estimate, width: float) -> Estimate:
+    """For each unit of the ``width``. A probability near 1 has its digits in its complement."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if above.complement and below.complement and min(above.value, below.value) > 0.5:
+            rests = above.complement, below.complement
+            return combined(lambda a, b: float(np.divide(np.log1p(-a) - np.log1p(-b), width)), *rests)
+        return combined(lambda a, b: float(np.log(np.divide(a, b)) / width), above, below)
 
 
 def _step_for(values: Sequence[Estimate]) -> float:

@@ -174,3 +174,10 @@ def test_a_parameter_that_is_all_but_zero_and_one_without_a_derivative():
     assert warm.sensitivity(7).parameters["w"].reliability == pytest.approx(-0.1 * 49 / 2 * math.exp(-0.7))
     root = rbd.loads("{parameters: {w: 0}, blocks: {A: {rate: 0.1 + sqrt(w)}}, graph: A}").sensitivity(7)
     assert root.parameters["w"].reliability is None and "no derivative by 'w'" in root.notes[0]
+
+
+def test_differences_of_a_probability_near_one_keep_their_digits():
+    triple = rbd.loads("{blocks: {A: {rate: 1e-5, repair_rate: 1}}, graph: 'parallel(3 * A)'}")
+    assert triple.sensitivity(of="availability").blocks["A"].elasticity == pytest.approx(-3e-15 / 1.00001**4, 1e-6, 0)
+    doomed = rbd.loads("{blocks: {A: {rate: 1}}, phases: [{duration: 10, graph: A}, {duration: 30, graph: A}]}")
+    assert doomed.sensitivity().blocks["A"].reliability_log == pytest.approx(-40, rel=1e-4)
