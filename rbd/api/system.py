@@ -1180,7 +1180,7 @@ class System:
         """
         from rbd.io.files.output import check_target
         from rbd.io.writing import save_model
-        from rbd.studies.allocation.resources import with_crews, with_stocks
+        from rbd.studies.allocation.designs import with_crews, with_stocks
         from rbd.studies.optimum import optimize
 
         if output is not None:
@@ -1218,7 +1218,7 @@ class System:
         >>> round(line.with_copies({"tank": 2}).reliability(), 6)
         0.959904
         """
-        from rbd.studies.allocation.copies import with_copies
+        from rbd.studies.allocation.designs import with_copies
 
         return _system(replace(self._study, model=with_copies(self._study.model, copies)))
 

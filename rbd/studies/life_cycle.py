@@ -14,9 +14,8 @@ from rbd.measures.study import Study
 from rbd.model.ranges import value_in_range
 from rbd.progress import task
 from rbd.remedies import Option
-from rbd.studies.allocation.copies import priced_blocks, with_copies
+from rbd.studies.allocation.designs import priced_blocks, with_copies, with_crews, with_stocks
 from rbd.studies.allocation.pareto import COST_TOLERANCE
-from rbd.studies.allocation.resources import with_crews, with_stocks
 from rbd.studies.optimum import Optimum
 from rbd.studies.search.coordinates import CoordinateSearch, Dimension, Point
 from rbd.studies.search.trials import ScoredTrials

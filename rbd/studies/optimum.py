@@ -19,7 +19,7 @@ from rbd.remedies import Command, Option
 from rbd.routing.findings import ERROR_WORDS
 from rbd.solvers.contract import Kind, relevant
 from rbd.studies.allocation.by_trial import best_by_trial
-from rbd.studies.allocation.copies import Priced, priced_blocks, with_copies
+from rbd.studies.allocation.designs import Priced, priced_blocks, with_copies
 from rbd.studies.allocation.independent import best_independent
 from rbd.studies.allocation.pareto import COST_TOLERANCE, Clock, Goal
 from rbd.studies.baseline import (

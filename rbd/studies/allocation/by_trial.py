@@ -10,7 +10,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.law import Array
 from rbd.studies.allocation.branching import Search
-from rbd.studies.allocation.copies import Priced
+from rbd.studies.allocation.designs import Priced
 from rbd.studies.allocation.pareto import MOST_COPIES, Clock, Goal, Picks
 
 MOST_COPIES_UNBOUNDED = 64

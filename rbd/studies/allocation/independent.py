@@ -14,7 +14,7 @@ from rbd.structure.arithmetic import mirrored
 from rbd.structure.numbers import evaluate_all
 from rbd.structure.plan import Plan
 from rbd.studies.allocation.by_modules import TreeSearch
-from rbd.studies.allocation.copies import Priced
+from rbd.studies.allocation.designs import Priced
 from rbd.studies.allocation.fronts import Front, Subtree
 from rbd.studies.allocation.pareto import MOST_COPIES, Clock, Goal, Picks
 

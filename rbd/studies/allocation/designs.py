@@ -1,4 +1,4 @@
-"""The blocks that have a price, and the model with several active copies in the place of each."""
+"""The blocks that have a price, and the model with other numbers of copies, of parts in stock and of crews."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from rbd.measures.study import Study
 from rbd.model.assembly import Unit, physical_leaves
 from rbd.model.descent import Descent, descend
 from rbd.model.model import SINK, SOURCE, Call, Copies, Graph, Item, Junction, Model, Wire, single_node
-from rbd.model.ranges import value_in_range
+from rbd.model.ranges import read_setting, value_in_range
 
 
 class Priced(NamedTuple):
@@ -112,3 +112,20 @@ def _replaced(item: Item, stand_ins: Mapping[str, str | Call]) -> Descent[Any]:
         merges = item.function == "parallel" and isinstance(inner, str) and isinstance(new, Call)
         items += new.items if merges else [new]
     return replace(item, items=tuple(items))
+
+
+def with_stocks(model: Model, counts: Mapping[str, int]) -> Model:
+    """By the name of a block that has a stock."""
+    blocks = dict(model.blocks)
+    for name, count in counts.items():
+        block, written = blocks[name], blocks[name].keys["stock"]
+        assert block.stock and isinstance(written, Mapping)
+        stock = replace(block.stock, count=read_setting("count", count, Scope()))
+        blocks[name] = replace(block, keys={**block.keys, "stock": {**written, "count": count}}, stock=stock)
+    return replace(model, blocks=blocks)
+
+
+def with_crews(model: Model, counts: Mapping[str, int]) -> Model:
+    """By the name of a trade. The crews for all blocks have the empty one."""
+    crews = model.repair.crew_counts | {name: read_setting("crews", count, Scope()) for name, count in counts.items()}
+    return replace(model, repair=replace(model.repair, crews=crews.pop("", None), trades=tuple(crews.items())))
