@@ -20,6 +20,7 @@ def blocks(nudge):
         "h": {"rate": 1, "idle_rate": 0.7, "hidden": 1, "detection_time": 0.8} | back,
         "t": {"rate": 1, "test": 1} | back,
         "u": {"rate": 1, "test": 1, "repair_rate": 0.5 + nudge},
+        "r": {"rate": 1, "replace": {"every": 1, "duration": 0.3}} | back,
         "w": {"states": {"up": ["new", "worn"], "start": "new", "transitions": wearing}},
     }
 
@@ -50,6 +51,8 @@ def unavailability(one):
     [
         ("standby(3 * <w>)", {}),
         ("standby(3 * <h>)", {}),
+        ("standby(3 * <t>)", {}),
+        ("standby(3 * <r>)", {}),
         ("standby(3 * <parallel(a, s)>)", {}),
         ("standby(3 * <series(a, e)>)", {}),
         ("standby(3 * <series(a, w)>)", {}),

@@ -60,8 +60,25 @@ STRUCK = [{"blocks": ["a"], "beta": 0.5}]
             {"crews": 1},
             STRUCK,
         ),
+        Plant(UNEQUAL, Group("standby", (Group("standby", tuple("ab"), switch=0.75), "c"), switch=0.5)),
+        Plant(UNEQUAL, Group("standby", tuple("abc"), failback=True)),
+        Plant(
+            {"a": PLAIN, "b": PLAIN | {"repair_rate": 0.5}, "c": PLAIN | {"repair_rate": 5}},
+            Group("k_of_n", (Group("k_of_n", ("a",)), Group("k_of_n", ("b", "a"), 2), Group("k_of_n", ("c",))), 2),
+            {"crews": 1},
+            [{"blocks": ["a", "b", "c"], "beta": 0.5}],
+        ),
     ],
-    ids=["hidden fail-back", "last steps down", "fail-back is sure", "hidden spares", "struck in order"],
+    ids=[
+        "hidden fail-back",
+        "last steps down",
+        "sure",
+        "hidden spares",
+        "struck in order",
+        "nested",
+        "ranks",
+        "shared",
+    ],
 )
 def test_the_written_order_tells_where_it_should(plant):
     plain = PlainChain(plant)
@@ -192,7 +209,27 @@ def test_standby_groups_nest_only_so_deep():
 def test_a_constant_probability_in_the_formula_of_a_chain():
     queue = system(
         "e: {rate: 1, mttr: 1}, c: {p: x}",
-        "parallel(2 * e) -> c",
+        "standby(2 * e) -> c",
         "repair: {while_down: stopped}\nparameters: {x: 0.5}",
     )
-    assert sympy.simplify(queue.formula(of="unavailability") - (1 - sympy.Symbol("x") * sympy.Rational(3, 4))) == 0
+    assert sympy.simplify(queue.formula(of="unavailability") - (1 - sympy.Symbol("x") * sympy.Rational(4, 5))) == 0
+
+
+def test_a_constant_probability_has_no_repair_and_takes_no_crew():
+    plant = system(
+        "e: {rate: 1, mttr: 1}, c: {p: 0.5}", "parallel(2 * e, c)", "repair: {crews: 1, while_down: stopped}"
+    )
+    assert plant.availability().unavailability == pytest.approx(0.5 * 2 / 5)
+
+
+def test_without_repair_a_stop_changes_nothing_and_with_it_wear_rests():
+    """While b is repaired the worn block rests, so each is down for its repair once in its own mean life."""
+    blocks = "a: {law: erlang, shape: 2, rate: 1, mttr: 1}, b: {rate: 1, mttr: 2}"
+    plant = system(blocks, "standby(a, 1 * a, need=2) -> b", "repair: {while_down: stopped}")
+    assert plant.availability().availability == pytest.approx(1 / (1 + 2 * 1 / 2 + 2 / 1))
+
+
+def test_a_hand_written_chain_counts_its_failures():
+    own = "e: {states: {up: [a], start: a, transitions: ['a -> b: 1', 'b -> a: 3']}}"
+    (block,) = system(own, "parallel(2 * e)").availability(blocks=True).blocks
+    assert block.failure_frequency == pytest.approx(2 * 0.75)
