@@ -161,7 +161,7 @@ class Query:
     @classmethod
     def parse(cls, text: str, time_unit: str = "h", with_repair: bool = False) -> Query:
         """The query in a text, whose argument may carry a unit."""
-        found = _WRITTEN.fullmatch(text)
+        found = _WRITTEN.fullmatch(text := str(text))
         name = found[1].lower().replace("-", "_") if found else text
         if not found or name not in MEASURES:
             remedy = nearest(name, MEASURES) or f"use {', '.join(MEASURES)}"

@@ -86,8 +86,8 @@ def plan_within(
         return plan
     planner = _Planner(assembly, method != "decompose", max_memory, time.monotonic() + seconds, all_or_none=True)
     planner.choose(pivots)
-    solve_all = planner.solve_all()
-    return None if planner.unsolved else solve_all.plan
+    solved = planner.solve_all()
+    return None if planner.unsolved else solved.plan
 
 
 def partial_plan(assembly: Assembly, max_memory: float, deadline: float = math.inf) -> PartialPlan:

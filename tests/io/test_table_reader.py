@@ -137,3 +137,9 @@ def test_a_column_of_units_reaches_the_times_of_every_law(keys, values, years):
 
 def test_a_unit_that_cannot_apply_is_told():
     assert "does not apply to mu" in rbd.loads("name,law,mu,sigma,unit\nA,lognormal,1,1,y", "csv").warnings[0]
+
+
+def test_a_row_whose_unit_has_always_gone_to_its_repair_still_opens_and_is_told():
+    system = rbd.loads("name,law,low,high,mttr,unit\nA,uniform,1,3,0.01,y", "csv")
+    assert system.availability().availability == pytest.approx(2 / (2 + 87.6))
+    assert "does not apply to low and high" in system.warnings[0]

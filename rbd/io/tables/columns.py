@@ -167,13 +167,19 @@ class KeyColumns:
                 return
 
     def _apply_unit(self, keys: Attributes, unit: str, row: Row) -> None:
-        law_times = _LAW_TIMES.get(keys.get("law", "").lower(), ())
-        timed = [key for key in keys if (key in _TIMED or key in law_times) and not _ends_in_a_unit(keys[key])]
-        if key := next((key for key in _WITHOUT_UNIT if key in keys), None):
-            self._warn_once(f"the unit '{unit}' does not apply to {key}", "give it in the model's time unit", row)
+        """The times of a uniform, fixed or Rayleigh law take it only if no other key could, or if it is hours."""
+        timed, of_law = (
+            [key for key in keys if key in some and not _ends_in_a_unit(keys[key])]
+            for some in (_TIMED, _LAW_TIMES.get(keys.get("law", "").lower(), ()))
+        )
+        if not timed or unit in ("h", "hours"):
+            keys.update({key: _with_unit(keys[key], unit, key) for key in of_law})
+            of_law = []
+        if passed := [*of_law, *(key for key in _WITHOUT_UNIT if key in keys)]:
+            cause = f"the unit '{unit}' does not apply to {' and '.join(passed)}"
+            self._warn_once(cause, "there, the model's time unit holds", row)
         if (
             len(timed) == 1
-            or set(timed) == set(law_times)
             or (timed and all(key.startswith("lambda") for key in timed))
             or (timed and unit in ("h", "hours") and not re.search("rate|lambda", "".join(timed)))
         ):
