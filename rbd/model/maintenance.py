@@ -88,13 +88,16 @@ class Occasion(NamedTuple):
     period: float
     duration: float
     takes_down: bool
+    brings_back: bool
+    """Whether the block can be up again right at its end, and not only after a repair."""
 
 
 def occasions_of(block: Description, unit: Unit, values: Mapping[str, float]) -> Iterator[Occasion]:
     """Those of one physical block."""
-    plans = [(first_test(test, unit), test.every, test.duration, test.available) for test in block.tests]
-    if block.replace and block.replace.every:
-        plans.append((block.replace.every, block.replace.every, block.replace.duration, False))
-    for first, every, duration, available in plans:
-        length = duration.evaluate(values) if duration else 0.0
-        yield Occasion(first.evaluate(values), every.evaluate(values), length, length > 0 and not available)
+    for test in block.tests:
+        duration = test.duration.evaluate(values) if test.duration else 0.0
+        down, first = duration > 0 and not test.available, first_test(test, unit).evaluate(values)
+        yield Occasion(first, test.every.evaluate(values), duration, down, down or not block.repair)
+    if (plan := block.replace) and plan.every:
+        every, duration = plan.every.evaluate(values), plan.duration.evaluate(values) if plan.duration else 0.0
+        yield Occasion(every, every, duration, duration > 0, True)

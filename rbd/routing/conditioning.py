@@ -187,7 +187,7 @@ class _Conditioned(Process):
     def apparent(self, t: Array) -> Array:
         def of(t: Array) -> Array:
             given = self._given(self.others.at(t, apparent=True)[VALUE])
-            return np.asarray(_mean(given, [seems for _, seems, _ in self._rewards(t)])[DOWN])
+            return np.asarray(_mean(given, [apparent for _, apparent, _ in self._rewards(t)])[DOWN])
 
         return np.hstack([of(some) for some in self._batches(t)])
 

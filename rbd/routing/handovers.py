@@ -33,7 +33,7 @@ def handover_notes(assignment: Assignment) -> tuple[str, ...]:
 
 
 def _ends_at_start(ending: Occasion, starting: Occasion) -> bool:
-    if not (ratio := ratio_of(ending.period, starting.period)):
+    if not (ending.brings_back and (ratio := ratio_of(ending.period, starting.period))):
         return False
     measure = max(ending.period, starting.period) / ratio[0]
     return abs(math.remainder(ending.first + ending.duration - starting.first, measure)) <= 1e-9 * measure

@@ -41,7 +41,7 @@ class Members:
         self.space = explore(behaviour, instants=instants_of(self._calendars), most_states=most)
         self.shape = tuple(count + 1 for count in counts)
         self.patterns = math.prod(self.shape)
-        self._up, self._seems = (
+        self._up, self._apparently_up = (
             np.array([self.space.values(Total(leaf, view)) for leaf in range(len(leaves))], int)
             for view in (UP, APPARENTLY_UP)
         )
@@ -66,7 +66,7 @@ class Members:
         chain, rates = self.space.chain, np.zeros((self.space.size, self.falls.shape[1]))
         np.add.at(rates, (chain.tails[self._falling], self._fall.ravel()), chain.rates[self._falling])
         one = np.eye(self.patterns)
-        return np.hstack([one[self._pattern], one[self._numbered(self._seems)], rates])
+        return np.hstack([one[self._pattern], one[self._numbered(self._apparently_up)], rates])
 
     def process(self, settled: bool) -> MemberProcess:
         """None without a calendar."""

@@ -58,10 +58,16 @@ def test_the_long_run_has_one_failure_in_each_period_that_begins_up():
 
 
 @pytest.mark.parametrize(
-    ("graph", "first", "told"),
-    [("bridge(a, b, 3 * a)", 100, True), ("bridge(a, b, 3 * a)", 50, False), ("parallel(a, b)", 100, False)],
+    ("graph", "keys", "told"),
+    [
+        ("bridge(a, b, 3 * a)", "test: 100", True),
+        ("bridge(a, b, 3 * a)", "test: {every: 100, first: 99, duration: 1}, mttr: 5", True),
+        ("bridge(a, b, 3 * a)", "test: 100, mttr: 5", False),
+        ("bridge(a, b, 3 * a)", "test: {every: 100, first: 50}", False),
+        ("parallel(a, b)", "test: 100", False),
+    ],
 )
-def test_a_count_that_may_be_too_high_says_so(graph, first, told):
-    blocks = f"{{a: {{rate: 1e-3, test: 100}}, b: {{rate: 1e-3, test: {{every: 200, first: {first}, duration: 1}}}}}}"
+def test_a_count_that_may_be_too_high_says_so(graph, keys, told):
+    blocks = f"{{a: {{rate: 1e-3, {keys}}}, b: {{rate: 1e-3, test: {{every: 200, duration: 1}}}}}}"
     notes = rbd.loads(f"{{blocks: {blocks}, graph: '{graph}'}}").safety().notes
     assert any("upper bound" in note for note in notes) == told
