@@ -103,7 +103,7 @@ class Structure:
             ordered = bool(causes and one.component.children)
             gates = tuple(users[item])  # equal things that stand in just the same gates can be exchanged
             alike = self._lump and not ordered and all(isinstance(self._parts[gate], Gate) for gate in gates)
-            place = runs.get((gates, one.component)) if alike else None
+            place = runs.get((gates, one.component))
             if place is None or any(last_queued[cause] != place for cause in causes):
                 places[item] = place = len(children)
                 children.append(replace(one, ordered=ordered) if ordered else one)

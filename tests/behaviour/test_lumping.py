@@ -114,6 +114,35 @@ def test_blocks_with_the_same_keys_are_tied_only_by_what_each_shares():
     struck = {"blocks": dict.fromkeys("abc", keys), "graph": "a -> parallel(b, c)"}
     struck["common_cause"] = [{"blocks": ["b", "c"], "beta": 1}]
     assert rbd.loads(json.dumps(struck)).availability().availability == pytest.approx(0.5 * (1 - 1 / 3))
-    trades = {name: keys | {"crew": crew} for name, crew in zip("abcd", "xxyy", strict=True)}
+    trades = {name: keys | {"crew": crew} for name, crew in zip("abcd", "yyxx", strict=True)}
     model = {"blocks": trades, "graph": "parallel(a, b) -> parallel(c, d)", "repair": {"crews": {"x": 1, "y": 2}}}
     assert rbd.loads(json.dumps(model)).availability().availability == pytest.approx((1 - 2 / 5) * (1 - 1 / 4))
+
+
+@pytest.mark.parametrize("outside", ["c -> bus", "bus -> c"])
+def test_a_bus_is_shared_though_another_block_has_its_keys(outside):
+    graph = f"{outside} -> standby(series(bus, a), series(bus, b))"
+    model = {"blocks": {name: {"rate": 1} for name in ("a", "b", "c", "bus")}, "graph": graph}
+    assert rbd.loads(json.dumps(model)).mttf() == pytest.approx(1 / 3 + 1 / 9)
+
+
+@pytest.mark.parametrize("graph", ["standby(a1, a2, a3)", "sharing(1, a1, a2)", "parallel(a1 -> s1, a2 -> s2)"])
+def test_equal_blocks_of_different_names_each_get_their_own_figures(graph):
+    def figures(nudge):
+        found = system(graph, nudge, crews=1).availability(blocks=True).blocks
+        return {block.name: block.failure_frequency for block in found}
+
+    assert figures(0.0) == pytest.approx(figures(1e-11), rel=1e-8)
+
+
+def test_networks_of_equal_blocks_are_equal_only_if_their_wires_are():
+    def group(name, middle):
+        a, b, c, d, e = (f"{name}{place}" for place in range(5))
+        return [f"source -> {a} -> {d} -> sink", f"source -> {b} -> {e} -> sink", f"{a} -> {c} -> {e}", middle(b, c, d)]
+
+    nets = {"x": group("x", "{} -> {} -> {}".format), "y": group("y", lambda b, c, d: f"{b} -> {d}")}
+    blocks = {f"{name}{place}": {"rate": 1} for name in nets for place in range(5)}
+    found = rbd.loads(json.dumps({"blocks": blocks, "subsystems": nets, "graph": "standby(x, y)"})).mttf()
+    bridge = 2 / 2 + 2 / 3 - 5 / 4 + 2 / 5
+    other = 3 / 2 - 1 / 3 - 2 / 4 + 1 / 5  # the paths ad, be, bd and ace: 3 p^2 - p^3 - 2 p^4 + p^5
+    assert found == pytest.approx(bridge + other)

@@ -170,10 +170,16 @@ def test_a_group_fails_back_to_a_shared_spare_that_is_given_back():
     assert groups.mttf(with_repair=True) == pytest.approx(np.linalg.solve(-rates[:4, :4], np.ones(4))[new])
 
 
-def test_the_repair_of_a_shared_spare_ends_a_failed_changeover():
-    """No changeover succeeds, so S takes over only as it comes back from a failure in waiting."""
-    blocks = "A: {rate: 1, mttr: 1e12}, B: {rate: 0, mttr: 1}, S: {rate: 0, idle_rate: 2, mttr: 0.25}"
-    groups = system(blocks, "standby(A, S, switch=0) -> standby(B, S)")
+@pytest.mark.parametrize(
+    ("keys", "graph"),
+    [
+        ("rate: 0, idle_rate: 2", "standby(A, S, switch=0) -> standby(B, S)"),
+        ("rate: 2", "standby(series(A, parallel(S, 1 * B)), 1 * B, switch=0) -> parallel(S, B)"),
+    ],
+)
+def test_the_repair_of_a_shared_block_ends_a_failed_changeover(keys, graph):
+    """No changeover succeeds, so a spare takes over only as S comes back from a failure."""
+    groups = system(f"A: {{rate: 1, mttr: 1e12}}, B: {{rate: 0, mttr: 1}}, S: {{{keys}, mttr: 0.25}}", graph)
     new, s_down, stuck, both_down, s_on_duty = range(5)
     moves = [(new, s_down, 2), (s_down, new, 4), (new, stuck, 1), (s_down, both_down, 1), (stuck, both_down, 2)]
     chances = expm(generator(5, [*moves, (both_down, s_on_duty, 4)]))[new]
@@ -209,10 +215,10 @@ def test_standby_groups_nest_only_so_deep():
 def test_a_constant_probability_in_the_formula_of_a_chain():
     queue = system(
         "e: {rate: 1, mttr: 1}, c: {p: x}",
-        "standby(2 * e) -> c",
+        "parallel(standby(2 * e), c)",
         "repair: {while_down: stopped}\nparameters: {x: 0.5}",
     )
-    assert sympy.simplify(queue.formula(of="unavailability") - (1 - sympy.Symbol("x") * sympy.Rational(4, 5))) == 0
+    assert sympy.simplify(queue.formula(of="unavailability") - (1 - sympy.Symbol("x")) / 5) == 0
 
 
 def test_a_constant_probability_has_no_repair_and_takes_no_crew():
@@ -222,9 +228,9 @@ def test_a_constant_probability_has_no_repair_and_takes_no_crew():
     assert plant.availability().unavailability == pytest.approx(0.5 * 2 / 5)
 
 
-def test_without_repair_a_stop_changes_nothing_and_with_it_wear_rests():
-    """While b is repaired the worn block rests, so each is down for its repair once in its own mean life."""
-    blocks = "a: {law: erlang, shape: 2, rate: 1, mttr: 1}, b: {rate: 1, mttr: 2}"
+def test_wear_rests_while_the_system_is_stopped():
+    """So each block is down for its repair once in its own mean life."""
+    blocks = "a: {law: erlang, shape: 2, rate: 1, mttr: 1}, b: {law: erlang, shape: 2, rate: 2, mttr: 2}"
     plant = system(blocks, "standby(a, 1 * a, need=2) -> b", "repair: {while_down: stopped}")
     assert plant.availability().availability == pytest.approx(1 / (1 + 2 * 1 / 2 + 2 / 1))
 
@@ -233,3 +239,8 @@ def test_a_hand_written_chain_counts_its_failures():
     own = "e: {states: {up: [a], start: a, transitions: ['a -> b: 1', 'b -> a: 3']}}"
     (block,) = system(own, "parallel(2 * e)").availability(blocks=True).blocks
     assert block.failure_frequency == pytest.approx(2 * 0.75)
+
+
+def test_a_block_that_is_never_repaired_holds_no_crew():
+    plant = Plant({"a": PLAIN, "d": {"rate": 3}}, Group("k_of_n", (Copies(2, "a"), "d")), {"crews": 1})
+    assert rbd.loads(plant.text).mttf(with_repair=True) == pytest.approx(PlainChain(plant).mean_life())
