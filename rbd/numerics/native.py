@@ -43,6 +43,16 @@ def float_of(bits: int) -> float:
     return float(np.int64(bits).view(np.float64))
 
 
+def either(test: bool, one: int, other: int) -> int:
+    """The one if the test holds, and else the other, without a jump: for a test that is hard to predict."""
+    return one if test else other
+
+
+def below(number: int, bound: int) -> bool:
+    """Whether ``0 <= number < bound``, in one comparison."""
+    return 0 <= number < bound
+
+
 def copy_words(target: Table[int], to: int, source: Table[int], start: int, count: int) -> None:
     """Copy between tables that do not overlap. They may share their memory with tables of any other type."""
     for word in range(count):

@@ -2,8 +2,8 @@
 
 A function has annotated parameters, local names that keep their first type, ``if``, ``while``, ``for`` over a
 ``range``, and arithmetic. It reads and writes Records and Tables, reads the numbers of its module, and calls its like,
-``min``, ``max``, ``int``, ``math.log`` and ``math.exp``. Whole numbers wrap at 64 bits, ``>>`` shifts in zeros, and
-a division by 0.0 gives infinity. Anything else is a TypeError.
+``min``, ``max``, ``int``, ``math.log``, ``math.exp`` and the small functions of ``native``. Whole numbers wrap at 64
+bits, ``>>`` shifts in zeros, and a division by 0.0 gives infinity. Anything else is a TypeError.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 
 from llvmlite import ir
 
-from rbd.numerics.native import Record, Small, bits_of, copy_words, dtype_of, fields_of, float_of
+from rbd.numerics.native import Record, Small, below, bits_of, copy_words, dtype_of, either, fields_of, float_of
 
 ENTRY = "entry"
 
@@ -256,6 +256,12 @@ class _Body:
             kind = float if float in (one.kind for one in arguments) else int
             takes_first = self._compare("<" if function is min else ">", *arguments)
             return _Value(code.select(takes_first, *(self._as(kind, one) for one in arguments)), kind)
+        if function is either:
+            chosen = code.select(self._compare("!=", first, _constant(0)), arguments[1].code, arguments[2].code)
+            chosen.set_metadata("unpredictable", module.add_metadata([]))
+            return _Value(chosen, int)
+        if function is below:
+            return _Value(code.zext(code.icmp_unsigned("<", first.code, arguments[1].code), _WHOLE), int)
         if function is int:
             return _Value(code.fptosi(self._as(float, first), _WHOLE), int)
         if function in (math.log, math.exp):

@@ -95,6 +95,10 @@ class Engine:
     def words(self) -> int:
         return len(self._fresh)
 
+    @cached_property
+    def repairs(self) -> bool:
+        return bool(self.program.fixed["transitions"]["repairs"].any())
+
     @property
     def left_to_chance(self) -> Rows:
         """For each transition, whether it chooses among outcomes at the start, as a constant probability does."""
@@ -143,6 +147,7 @@ class Engine:
         numbers = {"words": self.words, "trajectories": len(watched), "trajectory": -1, "log_room": _LOG - 8}
         machine = table(tables.Machine, 1, **addresses, **program.numbers, **numbers, seed=seed, discount=self.discount)
         machine["branches"] = self.forcing is not None
+        machine["draws_ahead"] = self.forcing is None and self.repairs  # branches would all share such a draw
         row, pages, logged, last = machine[0], [table(tables.Period, 0)], 0, None
         while row["trajectory"] < len(watched) and row["events"] < most_steps and logged < MOST_PERIODS:
             check_wanted()

@@ -61,7 +61,7 @@ class FirstFailures:
     def tried(cls, engine: Engine, horizon: float = math.inf, most_steps: int = TRIAL_STEPS) -> FirstFailures | None:
         """With the work of a history found by a trial; None if the trial does not end."""
         source = cls(engine, engine.size, horizon)
-        if horizon == math.inf and engine.program.fixed["transitions"]["repairs"].any():
+        if horizon == math.inf and engine.repairs:
             probe = engine.never_repaired()
             probed = probe.sample(0, watches(_PROBES, overtime=math.inf), int(most_steps / 100 + 10 * engine.size))
             lasting = np.count_nonzero(probed.periods["fell"]) < probed.finished

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rbd.numerics.native import bits_of, float_of
+from rbd.numerics.native import bits_of, either, float_of
 from rbd.solvers.simulation.kernel.tables import Machine
 
 NEXT = 1
@@ -28,9 +28,8 @@ def schedule(machine: Machine, transition: int, time: float) -> None:
     alarms[row].time = time
     while row > NEXT:
         rival = bits_of(alarms[row ^ 1].time)
-        beaten = -((rival - bits - (row & 1)) >> 63)  # all ones or none, as a jump would be hard to predict
-        bits ^= (bits ^ rival) & beaten
-        transition ^= (transition ^ alarms[row ^ 1].owner) & beaten
+        beaten = rival - (row & 1) < bits
+        bits, transition = either(beaten, rival, bits), either(beaten, alarms[row ^ 1].owner, transition)
         row >>= 1
         if row > _TOP and bits == bits_of(alarms[row].time) and transition == alarms[row].owner:
             return

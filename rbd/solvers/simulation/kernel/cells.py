@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from rbd.numerics.native import below
 from rbd.solvers.simulation.kernel.calendar import mark_stale, put_on_agenda
-from rbd.solvers.simulation.kernel.tables import IMMEDIATE, INPUT, NONE, QUEUE, VALUE, Machine, Net, Watcher
+from rbd.solvers.simulation.kernel.tables import CLOCK, IMMEDIATE, INPUT, NONE, QUEUE, VALUE, Machine, Net, Watcher
 
 
 def change(machine: Machine, cell: int, amount: int) -> None:
@@ -14,7 +15,7 @@ def change(machine: Machine, cell: int, amount: int) -> None:
         new = cells[cell].value = old + amount
         for row in range(machine.first_watchers[cell], machine.first_watchers[cell + 1]):
             watcher = machine.watchers[row]
-            crossed = _outside(watcher, old) - _outside(watcher, new)
+            crossed = below(new - watcher.low, watcher.count) - below(old - watcher.low, watcher.count)
             step = amount if watcher.linear else crossed
             if step and watcher.kind == VALUE:
                 machine.changes[pending].cell, machine.changes[pending].amount = watcher.target, step * watcher.weight
@@ -27,14 +28,15 @@ def change(machine: Machine, cell: int, amount: int) -> None:
         cell, amount = machine.changes[pending].cell, machine.changes[pending].amount
 
 
-def _outside(watcher: Watcher, value: int) -> int:
-    return (value - watcher.low | watcher.high - value) >> 63
-
-
 def _tell(machine: Machine, watcher: Watcher, amount: int) -> None:
     target = machine.cells[watcher.target]
     target.value += amount
-    if watcher.kind == IMMEDIATE or watcher.kind == QUEUE:
+    if watcher.kind == CLOCK:
+        mark_stale(machine, watcher.target)
+    elif watcher.kind == QUEUE:
+        if target.value:
+            put_on_agenda(machine, watcher.target)
+    elif watcher.kind == IMMEDIATE:
         if not target.value:
             put_on_agenda(machine, watcher.target)
     elif watcher.kind == INPUT:

@@ -14,7 +14,11 @@ STAGE = math.log(4)
 
 
 def wind(machine: Machine, index: int) -> None:
-    """Set the alarm of a clock whose guard, speed, hazard or age has changed."""
+    """Set the alarm of a clock whose guard, speed, hazard or age has changed.
+
+    With ``draws_ahead``, one that stops draws its next delay at once. Nothing waits for that number yet, so the
+    processor works it out beside the events that follow.
+    """
     transition, clock = machine.transitions[index], machine.clocks[index]
     speed, hazard = 0.0 if machine.cells[index].value else 1.0, 1.0
     if speed and transition.factors < machine.transitions[index + 1].factors:
@@ -25,7 +29,7 @@ def wind(machine: Machine, index: int) -> None:
         return
     now = machine.trial.now
     clock.age, clock.since, clock.speed = age_of(clock, now), now, speed
-    if speed and clock.life < 0:
+    if clock.life < 0 and (speed or machine.draws_ahead):
         _draw(machine, index)
     schedule(machine, index, now + max(clock.life - clock.age, 0.0) / speed if speed else math.inf)
 
@@ -48,7 +52,7 @@ def _draw(machine: Machine, index: int) -> None:
         spent = clock.exposure
     elif clock.age:
         spent = cumulative_hazard(machine, transition.link, clock.age / transition.scale)
-    more = exponential(machine, index) / clock.hazard
+    more = exponential(machine, index) * (1 / clock.hazard)  # the division need not wait for the draw
     clock.halfway = transition.long_tailed and machine.branches and more > STAGE
     clock.exposure = spent + (STAGE if clock.halfway else more)
     clock.life = transition.scale * time_at_hazard(machine, transition.link, clock.exposure)

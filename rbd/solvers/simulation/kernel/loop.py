@@ -85,7 +85,7 @@ def _next_at_once(machine: Machine) -> int:
             net = machine.nets[transition.link]
             change(machine, net.output, flood(machine, net) - machine.cells[net.output].value)
         else:
-            served = serve(machine, transition)
+            served = serve(machine, transition) if machine.cells[index].value else NONE
             if served != NONE:
                 return served
             drop_from_agenda(machine)

@@ -1,4 +1,4 @@
-"""Queues: a linked list of seats for each priority."""
+"""Queues: a linked list of seats for each priority. The cell of a queue counts its lanes that are not empty."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ def join(machine: Machine, index: int, lane_index: int) -> None:
     seat.lane, seat.ahead, seat.behind = lane_index, lane.tail, NONE
     if lane.tail == NONE:
         lane.head = index
+        machine.cells[lane.queue].value += 1
         put_on_agenda(machine, lane.queue)
     else:
         machine.seats[lane.tail].behind = index
@@ -20,18 +21,24 @@ def join(machine: Machine, index: int, lane_index: int) -> None:
 
 
 def leave(machine: Machine, index: int) -> None:
+    """Unserved, if it is in the queue. It may have held up the next."""
+    lane = machine.seats[index].lane
+    if lane != NONE:
+        _take_out(machine, index)
+        put_on_agenda(machine, machine.lanes[lane].queue)
+
+
+def _take_out(machine: Machine, index: int) -> None:
     seat = machine.seats[index]
-    if seat.lane == NONE:
-        return
     lane = machine.lanes[seat.lane]
     seat.lane = NONE
     if seat.behind == NONE:
         lane.tail = seat.ahead
+        machine.cells[lane.queue].value -= seat.ahead == NONE
     else:
         machine.seats[seat.behind].ahead = seat.ahead
     if seat.ahead == NONE:
         lane.head = seat.behind
-        put_on_agenda(machine, lane.queue)
     else:
         machine.seats[seat.ahead].behind = seat.behind
 
@@ -45,6 +52,6 @@ def serve(machine: Machine, queue: Transition) -> int:
             while served != NONE and not machine.cells[machine.transitions[served].guard].value:
                 served = machine.transitions[served].link
             if served != NONE:
-                leave(machine, head)
+                _take_out(machine, head)
             return served
     return NONE

@@ -82,7 +82,7 @@ def time_at_hazard(machine: Machine, law: int, hazard: float) -> float:
     hazard = min(max(hazard, LEAST_HAZARD), machine.laws[law].most)
     piece = _piece(machine, law, hazard)
     x = hazard - piece.start
-    return piece.constant + x * (piece.linear + x * (piece.square + x * piece.cube))
+    return piece.constant + x * piece.linear + x * x * (piece.square + x * piece.cube)
 
 
 def hazard_rate(machine: Machine, law: int, hazard: float) -> float:

@@ -25,10 +25,13 @@ class Cell(Record):
 
 
 class Watcher(Record):
-    """Adds ``weight`` to its target while its cell lies from ``low`` to ``high``, or else ``weight`` times the cell."""
+    """Adds ``weight`` to its target while its cell has one of ``count`` values from ``low`` on.
 
+    One that is ``linear`` adds ``weight`` times the cell.
+    """
+
+    count: int
     low: Small
-    high: Small
     linear: bool
     kind: Small
     target: Small
@@ -335,6 +338,7 @@ class Machine(Record):
     seed: int
     discount: float
     branches: bool
+    draws_ahead: bool
     trajectories: int
     trajectory: int
     depth: int

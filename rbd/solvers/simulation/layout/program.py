@@ -182,7 +182,8 @@ class _Linker:
 
     def _watchers(self) -> dict[str, Rows]:
         watchers, number = self._written.network.watchers, self._number
-        columns = {name: watchers[name] for name in ("low", "high", "linear", "weight")}
+        columns = {name: watchers[name] for name in ("low", "linear", "weight")}
+        columns["count"] = watchers["high"] - watchers["low"] + 1
         targets = number[watchers["target"]]
         rows = table(
             tables.Watcher,
