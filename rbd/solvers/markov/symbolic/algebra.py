@@ -40,6 +40,9 @@ class Algebra(Protocol):
     def kept(self, value: Value) -> Value:
         """A result that will be used again. Raises TooLong past the budget."""
 
+    def added(self, total: Value, term: Value) -> Value:
+        """Their sum, kept. It is not begun if the term alone is far too long."""
+
     def expression(self, value: Value) -> Expr:
         """The value back in SymPy."""
 
@@ -64,14 +67,23 @@ class Fractions:
             if side and (
                 len(side) > MOST_TERMS
                 or self._work > MOST_WORK
-                or (len(side) > 1 and math.prod(degree + 1 for degree in side.degrees()) > MOST_DENSE_TERMS)
+                or _too_dense(side)
                 or int(side.max_norm()).bit_length() > MOST_BITS
             ):
                 raise TooLong
         return value
 
+    def added(self, total: Value, term: Value) -> Value:
+        if _too_dense(term.numer) or _too_dense(term.denom):
+            raise TooLong
+        return self.kept(total + term)
+
     def expression(self, value: Value) -> Expr:
         return _factored(value.numer) / _factored(value.denom)
+
+
+def _too_dense(polynomial: Value) -> bool:
+    return len(polynomial) > 1 and math.prod(degree + 1 for degree in polynomial.degrees()) > MOST_DENSE_TERMS
 
 
 def _factored(polynomial: Value) -> Expr:
@@ -106,6 +118,9 @@ class Names:
             self._names[value] = sympy.Dummy(f"x{len(self._names) + 1}")
             self.definitions.append((self._names[value], value))
         return self._names[value]
+
+    def added(self, total: Expr, term: Expr) -> Expr:
+        return self.kept(total + term)
 
     def expression(self, value: Expr) -> Expr:
         return value

@@ -52,7 +52,7 @@ def long_run(algebra: Algebra, process: Process, rewards: Rewards) -> dict[Hasha
         cycle = _eliminate(algebra, _moves(algebra, process, final), income, final[0])
         length = cycle.pop(_TIME)
         for name, amount in cycle.items():
-            total[name] = algebra.kept(total.get(name, 0) + share * amount / length)
+            total[name] = algebra.added(total.get(name, 0), share * amount / length)
     return total
 
 
@@ -95,10 +95,10 @@ def _eliminate(
         for tail in sorted(before[state] & moves.keys()):
             share = algebra.kept(moves[tail].pop(state) / leaving)
             for name, amount in income[state].items():
-                income[tail][name] = algebra.kept(income[tail].get(name, 0) + share * amount)
+                income[tail][name] = algebra.added(income[tail].get(name, 0), share * amount)
             for head, rate in out.items():
                 if head != tail and (tail, head) != (last, _OUTSIDE):
-                    moves[tail][head] = algebra.kept(moves[tail].get(head, 0) + share * rate)
+                    moves[tail][head] = algebra.added(moves[tail].get(head, 0), share * rate)
                     before[head].add(tail)
         for head in out:
             before[head].discard(state)

@@ -56,7 +56,7 @@ def _convolved(decay: Value, power: int, leaving: Value) -> Terms:
 def _add(algebra: Fractions, total: Terms, terms: Terms, factor: Value) -> None:
     for key, coefficient in terms.items():
         if coefficient:
-            total[key] = algebra.kept(total.get(key, 0) + factor * coefficient)
+            total[key] = algebra.added(total.get(key, 0), factor * coefficient)
 
 
 def _expression(algebra: Fractions, terms: Terms, t: Expr) -> Expr:

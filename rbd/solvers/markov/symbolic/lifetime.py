@@ -54,5 +54,5 @@ def _sum_of_stays(algebra: Fractions, process: Process, order: list[int]) -> Exp
         rates = {head: algebra.of(rate) for head, rate in process.moves[state].items()}
         stays.append(algebra.kept(visits[state] / sum(rates.values())))
         for head in rates.keys() & visits.keys():
-            visits[head] = algebra.kept(visits[head] + stays[-1] * rates[head])
+            visits[head] = algebra.added(visits[head], stays[-1] * rates[head])
     return sympy.Add(*map(algebra.expression, stays))
