@@ -32,8 +32,7 @@ class Phases(NamedTuple):
 def phases_of(spec: LawSpec, arithmetic: Arithmetic) -> Phases | None:
     """The phases whose walk lasts exactly as long as the law says; None if it has none."""
     if not spec.timed:
-        p, q = arithmetic.chances(spec)
-        return Phases(_possible([(p, 0), (q, END)]), ((),))
+        return None
     if (rate := arithmetic.rate(spec)) is not None:
         return Phases.exponential(rate)
     if isinstance(spec, NamedSpec) and "erlang" in spec.family.names:
@@ -41,7 +40,7 @@ def phases_of(spec: LawSpec, arithmetic: Arithmetic) -> Phases | None:
         count = next((n for n in range(1, MOST_ERLANG_PHASES + 1) if shape == n), None)
         return _in_turn([Phases.exponential(count / arithmetic.mean(spec))] * count) if count else None
     if isinstance(spec, StagesSpec | MixtureSpec):
-        inner = [phases for part in spec.specs if part.timed and (phases := phases_of(part, arithmetic))]
+        inner = [phases for part in spec.specs if (phases := phases_of(part, arithmetic))]
         if len(inner) < len(spec.specs):
             return None
         if isinstance(spec, StagesSpec):
@@ -59,7 +58,7 @@ def has_phases(spec: LawSpec, values: Mapping[str, float], only_one: bool = Fals
         import sympy
 
         arithmetic = Symbols({name: sympy.Symbol(name) for name in spec.parameters})
-    phases = phases_of(spec, arithmetic) if spec.timed else None
+    phases = phases_of(spec, arithmetic)
     return phases is not None and not (only_one and len(phases.moves) > 1)
 
 

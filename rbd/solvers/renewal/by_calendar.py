@@ -15,6 +15,9 @@ from rbd.solvers.renewal.equations import DOWN, KNOWN_DOWN, REPLACEMENTS
 from rbd.solvers.renewal.from_new import FromNew
 from rbd.solvers.renewal.upkeep import Upkeep
 
+_JUST_BEFORE = 1 - 1e-12
+"""A replacement forestalls a failure at the same instant."""
+
 
 class ByCalendar(Process):
     """From new the first period has no outage; in the ``settled`` cycle it has one like all others."""
@@ -62,20 +65,21 @@ class ByCalendar(Process):
         chances = (t[:, None] == starts[:, None] + inner) @ self._spell.outages(inner)
         due = (t == self._due(numbers)) & (t > 0) & (self.block.duration > 0)
         spells = t[due] - self._starts(numbers[due] - 1)
-        chances[due] += self._spell.at(np.minimum(spells, self.block.every - self.block.early) * (1 - 1e-12)).r
+        chances[due] += self._spell.at(np.minimum(spells, self.block.every - self.block.early) * _JUST_BEFORE).r
         return np.asarray(chances)
 
     def totals(self, end: float, discount: float) -> Array:
         """As ``FromNew.totals``. A replacement that is due at the very end counts."""
         every, duration, early = self.block.every, self.block.duration, self.block.early
         count = int(self._numbers(np.array([end]))[0])
+        whole = (every - duration) * _JUST_BEFORE
         if self._settled:
-            return count * self._period(every - duration, duration, 0.0)
-        totals = self._spell.totals(min(end, every - early), discount)
+            return count * self._period(whole, duration, 0.0)
+        totals = self._spell.totals(min(end, (every - early) * _JUST_BEFORE), discount)
         if count > 1:
             decay = -discount * every
             worth = math.expm1(decay * (count - 1)) / math.expm1(decay) if discount else count - 1
-            totals += math.exp(decay + discount * early) * worth * self._period(every - duration, duration, discount)
+            totals += math.exp(decay + discount * early) * worth * self._period(whole, duration, discount)
         if count:
             rest = end - (due := count * every - early)
             totals += math.exp(-discount * due) * self._period(rest - duration, min(rest, duration), discount)

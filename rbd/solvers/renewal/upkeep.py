@@ -50,10 +50,9 @@ class Upkeep:
             for spec in (description.life, description.repair, description.detection)
         )
         hidden, noticed = floats.shares("hidden", description.hidden) if description.hidden else (0.0, 1.0)
-        wears = description.restoration and life.constant_rate is None
-        age_left = (
-            floats.shares("restoration", description.restoration)[1] if description.restoration and wears else 0.0
-        )
+        age_tells = life.constant_rate is None or plan.age
+        restoration = description.restoration if age_tells else None
+        age_left = floats.shares("restoration", restoration)[1] if restoration else 0.0
         times = value(plan.age, math.inf), value(plan.every, math.inf), value(plan.duration, 0.0)
         block = cls(life, repair, detection, hidden, noticed, age_left, *times)
         if block.age < math.inf and block._never_repaired:

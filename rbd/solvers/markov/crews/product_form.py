@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.behaviour.arithmetic import Floats
-from rbd.behaviour.form import FAILURES
+from rbd.behaviour.form import DOWN_TIME, FAILURES
 from rbd.estimates import Estimate
 from rbd.laws.family import RATE
 from rbd.laws.law import Array, LawSpec
@@ -100,7 +100,7 @@ def _rewards(classes: list[_Class], copies: list[int], sums: Sums, factors: Arra
             return None
         _, down, flow = (count * sums.of_leaf(leaf)[..., 0] @ factors).tolist()
         rewards[FAILURES, one.block] += flow
-        rewards["down_time", one.block] += down
+        rewards[DOWN_TIME, one.block] += down
     return Answer(rewards={key: Estimate(mean) for key, mean in rewards.items()})
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from rbd.laws.law import Array
 from rbd.model.assembly import Gate
-from rbd.structure.fold import Arithmetic, fold
+from rbd.structure.fold import CoherentArithmetic, fold
 from rbd.structure.plan import Bdd, Plan
 
 MOST_KEPT = 20_000_000
@@ -38,7 +38,7 @@ def products_in(plan: Plan) -> int:
     return voting + 3 * sum(step.size if isinstance(step, Bdd) else 1 for step in plan.steps)
 
 
-class Sums(Arithmetic[Weights]):
+class Sums(CoherentArithmetic[Weights]):
     """For leaves that are there so many ``copies`` times. Powers above ``degree`` are dropped."""
 
     def __init__(self, leaves: Sequence[Weights], copies: Sequence[int], degree: int) -> None:
@@ -76,9 +76,6 @@ class Sums(Arithmetic[Weights]):
                 none = np.zeros_like(total)
         constant = Weights(none, total, none) if gate.need else Weights(total, none, none)
         return needing.get(gate.need, constant)._replace(leaves=leaves)
-
-    def negation(self, item: Weights) -> Weights:
-        raise AssertionError("'not' is no declared feature")
 
     def pivot(self, on: Weights, works: Weights, fails: Weights) -> Weights:
         leaves = works.leaves | fails.leaves

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
+from rbd.errors import LimitError
 from rbd.laws.law import Array
 from rbd.solvers.markov.chain import Chain
 
@@ -20,6 +21,11 @@ TINY = 16
 _NODES = 18
 _POSITIONS = chebyshev.chebpts1(_NODES)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POSITIONS, _NODES - 1))
+_LAST_TERMS = 1e-9
+"""The most that they may be, as a share of the greatest value that a reward has had so far."""
+_NOTHING = 1e-30
+_MOST_PIECES = 16_000
+"""In one doubling of the time, times the states."""
 
 
 class Powers:
@@ -55,6 +61,7 @@ class Propagator:
         self._matrices: dict[str, Array] = {}
         self._met: set[str] = set()
         self._tabled: Array = np.zeros((0, 0))
+        self._pieces = 1
 
     def after(self, states: Array, duration: float) -> Array:
         """Distributions (the last axis is the state) after one length of time. One that recurs gets a matrix."""
@@ -80,23 +87,43 @@ class Propagator:
         if not early.all():
             shares, levels = np.frexp(steps[~early])
             table = self._table(int(levels.max()))
+            shares, pieces = np.modf((2 * shares - 1) * self._pieces)
             terms = (starts @ table).reshape(len(table), len(starts), _NODES, -1)
-            basis = np.ascontiguousarray(chebyshev.chebvander(4 * shares - 3, _NODES - 1))
-            found[~early] = (basis[:, None] @ terms[levels - 1, which[~early]])[:, 0]
+            basis = np.ascontiguousarray(chebyshev.chebvander(2 * shares - 1, _NODES - 1))
+            rows = (levels - 1) * self._pieces + pieces.astype(np.intp)
+            found[~early] = (basis[:, None] @ terms[rows, which[~early]])[:, 0]
         return np.maximum(found.T, 0.0)
 
     def _table(self, levels: int) -> Array:
-        """Chebyshev coefficients of the rewards from 2^level steps to twice that: level x state x (term, reward)."""
-        if len(self._tabled) < levels:
-            rest, steps = np.modf(np.outer(2.0 ** np.arange(levels), (_POSITIONS + 3) / 2))
-            values = self._weights(rest.ravel()).reshape(levels, 1, _NODES, -1) @ self._earned
-            for level in range(levels):
-                odd, steps = np.modf(steps / 2)
-                later = values[level:]
-                moved = self._powers[level] @ later.reshape(len(later), self.size, -1)
-                np.copyto(later, moved.reshape(later.shape), where=odd[level:, None, :, None] > 0)
-            self._tabled = (_TO_COEFFICIENTS @ values).reshape(levels, self.size, -1)
+        """Chebyshev coefficients of the rewards from 2^level steps to twice that: piece x state x (term, reward).
+
+        A level is one piece, unless many phases in a row make a rise too sharp for that.
+        """
+        while len(self._tabled) < levels * self._pieces:
+            values = self._at_nodes(levels)
+            terms = _TO_COEFFICIENTS @ values
+            before = np.concatenate([self._earned[None, :, 0], values[:-1].max(axis=2)])
+            so_far = np.maximum(np.maximum.accumulate(before), values[:, :, 0])
+            if (np.abs(terms[:, :, -2:]).max(axis=2) <= _LAST_TERMS * so_far + _NOTHING).all():
+                self._tabled = terms.reshape(len(terms), self.size, -1)
+            elif 2 * self._pieces * self.size > _MOST_PIECES:
+                raise LimitError(f"its {self.size:,} states change too sharply to be followed between two tests")
+            else:
+                self._tabled, self._pieces = np.zeros((0, 0)), 2 * self._pieces
         return self._tabled
+
+    def _at_nodes(self, levels: int) -> Array:
+        """The rewards: piece x state x node x reward."""
+        shares = 1 + np.add.outer(np.arange(self._pieces), (_POSITIONS + 1) / 2) / self._pieces
+        rest, steps = np.modf(np.outer(2.0 ** np.arange(levels), shares).reshape(-1, _NODES))
+        values: Array = self._weights(rest.ravel()).reshape(len(rest), 1, _NODES, -1) @ self._earned
+        for level in range(levels):
+            odd, steps = np.modf(steps / 2)
+            first = level * self._pieces
+            later = values[first:]
+            moved = self._powers[level] @ later.reshape(len(later), self.size, -1)
+            np.copyto(later, moved.reshape(later.shape), where=odd[first:, None, :, None] > 0)
+        return values
 
     def _weights(self, rest: Array) -> Array:
         return np.asarray(np.exp(-rest)[:, None] * np.vander(rest, self._terms, increasing=True))

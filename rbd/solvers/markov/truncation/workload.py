@@ -69,6 +69,8 @@ class Workload:
         self._copies = dict(_blocks_in(system, 1))
         if system in self._copies or system.component.stays_failed or self._has_own_state():
             raise NoBound("")
+        if any(UP not in block.component.declared for block in self._copies):
+            raise NoBound("bounds need lead times that are exponential")
         self._blocks = {block: self._block(block) for block in self._copies}
         self._work = {one: Memo(partial(self._work_of, one)) for one in system.inside}
         each = [(self._blocks[block], count) for block, count in self._copies.items()]

@@ -36,6 +36,7 @@ class TestedBlock(Process):
     _found: Array
     _last_covered: Array
     """The hidden failures up to the last test of each one's mode, at each of the instants."""
+    _felt = 1.0
 
     def __init__(self, tests: Sequence[Test], shares: Array, pace: float) -> None:
         self._tests, self._shares, self._pace = tests, shares, pace
@@ -53,10 +54,10 @@ class TestedBlock(Process):
         unfound, flow, in_repair = self._sums(finite)
         under_test = self._under_test(finite)
         down = np.where(under_test, 1.0, np.clip(unfound + in_repair, 0.0, 1.0))
-        return Curves(*np.where(t < np.inf, [1 - down, down, np.where(under_test, 0.0, flow)], np.nan))
+        return Curves(*np.where(t < np.inf, [1 - down, down, np.where(under_test, 0.0, flow * self._felt)], np.nan))
 
     def failure_flow(self, t: Array) -> Array:
-        """Unlike the flow from up to down, it goes on during a test."""
+        """Unlike the flow from up to down, it goes on during a test, and counts what is put right at once."""
         return np.asarray(self._sums(t)[FLOW])
 
     def apparent(self, t: Array) -> Array:
@@ -96,7 +97,7 @@ class FromNew(TestedBlock):
     def __init__(self, tests: Sequence[Test], shares: Array, pace: float, first: Spell, later: Spell) -> None:
         super().__init__(tests, shares, pace)
         self._first, self._later, self._end = first, later, -1.0
-        self.accuracy = later.accuracy
+        self.accuracy, self._felt = later.accuracy, later.felt
 
     def breaks(self, end: float) -> Array:
         self._follow(end)
@@ -138,7 +139,7 @@ class Settled(TestedBlock):
     def __init__(self, tests: Sequence[Test], shares: Array, pace: float, spell: Spell, cycle: float) -> None:
         super().__init__(tests, shares, pace)
         self.period, self._cycle, self._spell = cycle, cycle, Wrapped(spell, cycle)
-        self.accuracy = spell.accuracy
+        self.accuracy, self._felt = spell.accuracy, spell.felt
         instants, modes = self._timetable(cycle)
         count = int((instants < cycle * (1 - 10 * SAME)).sum())
         self._instants, reach = instants[:count], np.array(modes[:count])
@@ -173,6 +174,21 @@ class Settled(TestedBlock):
         sums[ENDED] -= self._last_covered[place]
         sums[FLOW] = np.maximum(sums[FLOW], 0.0)
         return sums
+
+
+class DownForGood(TestedBlock):
+    """In the long run, if no test finds some mode. It is known to be down only while it is tested."""
+
+    def __init__(self, tests: Sequence[Test], shares: Array, cycle: float) -> None:
+        super().__init__(tests, shares, 0.0)
+        self.period, self._cycle = cycle, cycle
+
+    def breaks(self, end: float) -> Array:
+        times = np.append(self._timetable(self._cycle)[0], self._test_starts(self._cycle)) % self._cycle
+        return repeated(np.unique(times), self._cycle, end)
+
+    def _sums(self, t: Array) -> Array:
+        return np.outer([1.0, 0.0, 0.0], np.ones(len(t)))
 
 
 class Replaced(Process):

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MOST_TESTS = 1500
 """In the settled cycle, or since the start."""
-_ALWAYS_DOWN = {"availability": 0.0, "unavailability": 1.0, "failure_frequency": 0.0, "apparent_unavailability": 0.0}
 
 
 class _Block(NamedTuple):
@@ -90,23 +89,18 @@ class Inspection(Solver):
                 return Refusal(f"its life ends sharply after more than {MOST_CYCLES:,} cycles of tests")
         if (count := sum(end / test.period for test in block.tests)) > MOST_TESTS:
             return Refusal(f"it has more than {MOST_TESTS:,} tests in that time")
-        down_for_good = question.settled and block.never_found and not block.replaced
-        calendars = () if down_for_good else (block.calendars(end if question.settled else None),)
-        return Offer("exact", 0.1 + 2e-5 * count**2, calendars=calendars)
+        return Offer("exact", 0.1 + 2e-5 * count**2, calendars=(block.calendars(end if question.settled else None),))
 
     def solve(self, module: Module, question: Question, budget: Budget) -> Answer:
         assert isinstance(module.leaf, Unit)
         process = _process_of(_block_of(module, module.leaf), question)
         if question.kind is Kind.REWARDS:
             return Answer(rewards=_rewards(module, module.leaf, process, question))
-        if process is None:
-            return Answer(values={name: Estimate(value) for name, value in _ALWAYS_DOWN.items()})
         return Answer(process=process)
 
 
-def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced | None:
-    """None in the long run of a block that ends down for good."""
-    from rbd.solvers.renewal.inspection.process import FromNew, Replaced, Settled
+def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced:
+    from rbd.solvers.renewal.inspection.process import DownForGood, FromNew, Replaced, Settled
     from rbd.solvers.renewal.inspection.spells import MOST_CYCLES, ManyLives, OneLife, Spell
 
     life, repair, hidden, tests, shares, replaced = block
@@ -123,22 +117,20 @@ def _process_of(block: _Block, question: Question) -> TestedBlock | Replaced | N
     if not question.settled:
         end = 1.001 * question.horizon or 1.0
         return FromNew(tests, shares, pace, spell(False, end), spell(True, end))
-    if block.never_found:
-        return None
     (cycle,) = set(common_cycles(test.period for test in tests).values())
+    if block.never_found:
+        return DownForGood(tests, shares, cycle)
     return Settled(tests, shares, pace, spell(True, (MOST_CYCLES + 2) * cycle), cycle)
 
 
 def _rewards(
-    module: Module, unit: Unit, process: TestedBlock | Replaced | None, question: Question
+    module: Module, unit: Unit, process: TestedBlock | Replaced, question: Question
 ) -> dict[tuple[str, str], Estimate]:
     from rbd.solvers.renewal.inspection.rewards import failures_and_down_time, occasions
 
     description, values = module.model.blocks[unit.block], module.values
     over = question.span, 0.0 if question.span is None else question.discount
-    found = dict(
-        zip(("failures", "down_time"), failures_and_down_time(process, *over) if process else (0, 1), strict=True)
-    )
+    found = dict(zip(("failures", "down_time"), failures_and_down_time(process, *over), strict=True))
     if description.replace and description.replace.every:
         every = description.replace.every.evaluate(values)
         found["replacements"] = occasions(every, every, *over)

@@ -30,6 +30,8 @@ class Spell(ABC):
     """By then it has ended, but for a negligible chance."""
     breaks: tuple[float, ...]
     accuracy = 0.0
+    felt = 1.0
+    """The share of its failures that take the block down: what is noticed and put right at once does not."""
 
     @abstractmethod
     def at(self, age: Array) -> Array:
@@ -63,7 +65,7 @@ class ManyLives(Spell):
 
     def __init__(self, life: Law, repair: Law | None, hidden: float, repaired_first: bool, end: float) -> None:
         self._hidden, self._repair_time = hidden, repair.mean() if repair else 0.0
-        self._counted = 1.0 if self._repair_time else hidden  # what is put right at once is never down
+        self.felt = 1.0 if self._repair_time else hidden
         self.mean = (life.mean() + self._repair_time) / hidden
         self.horizon = NEGLIGIBLE_HAZARD * self.mean * (1 - hidden) + 2 * OneLife(life, repair).horizon
         block = Upkeep(life, repair or Fixed(0.0), NEVER, hidden, 1 - hidden, starts_in_repair=repaired_first)
@@ -74,12 +76,12 @@ class ManyLives(Spell):
     def at(self, age: Array) -> Array:
         curves = self._course.curves(np.minimum(age, self._end))
         ended = np.maximum(curves[DOWN] - curves[KNOWN_DOWN], 0.0)
-        return np.array([ended, self._counted * curves[FAILURES], curves[KNOWN_DOWN]])
+        return np.array([ended, curves[FAILURES], curves[KNOWN_DOWN]])
 
     def beyond(self, age: Array) -> Array:
         lasting = np.where(age < self.horizon, np.maximum(1 - self.at(age)[ENDED], 0.0), 0.0)
         failures = lasting / self._hidden
-        return np.array([lasting, self._counted * failures, failures * (1 - self._hidden) * self._repair_time])
+        return np.array([lasting, failures, failures * (1 - self._hidden) * self._repair_time])
 
 
 class Wrapped:
