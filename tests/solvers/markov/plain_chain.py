@@ -88,8 +88,18 @@ class PlainChain:
         summing = np.block([[self.generator.T, self.start[:, None]], [np.zeros((1, self.size + 1))]])
         return expm_multiply(summing * t, np.eye(self.size + 1)[-1])[:-1]
 
-    def copies_down(self, name):
-        return (np.array([state.blocks for state in self._states]) > WORN) @ (np.array(self.names) == name).astype(int)
+    def copies_down(self, name, conditions=(HIDDEN, QUEUED, REPAIR, DEAD, NO_PART)):
+        down = np.isin([state.blocks for state in self._states], conditions)
+        return down @ (np.array(self.names) == name).astype(int)
+
+    def repairs(self, name):
+        """The rate at which they end, in each state."""
+        return self.copies_down(name, [REPAIR]) * self.plant.blocks[name].get("repair_rate", 0)
+
+    def time_to_rest(self):
+        """The mean, from each state, until every block is sound and no part is on its way."""
+        busy = np.array([max(state.blocks) > WORN or bool(state.orders) for state in self._states])
+        return np.linalg.solve(-self.generator[busy][:, busy], np.ones(busy.sum()))
 
     def stays_up(self, weights, t):
         return expm_multiply(self.generator[self.up][:, self.up].T * t, weights[self.up]).sum()

@@ -10,11 +10,15 @@ from scipy.linalg import expm
 from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
 from rbd.routing.problem import Problem
-from rbd.solvers.contract import Budget, Kind, Question
+from rbd.solvers.contract import Budget, Kind, Question, Refusal
 from rbd.solvers.markov.crews.solver import BoundedQueue
+from rbd.solvers.markov.crews.ticks import TickedCycle
+from rbd.solvers.markov.dynamics import Dynamics
+from rbd.solvers.markov.solver import behaviour_of
 from rbd.solvers.markov.truncation.solver import TruncatedChain
+from rbd.solvers.markov.truncation.workload import Workload
 from tests.solvers.markov.plain_chain import PlainChain
-from tests.solvers.markov.plants import Group, Plant, random_plant, run_plant, without_standby
+from tests.solvers.markov.plants import Copies, Group, Plant, random_plant, run_plant, without_standby
 
 SEEDS = [*range(1, 12), 18, 19, 20, 27]
 """None of these has a constant probability, or mixes fail-back with hidden failures: those have no proof."""
@@ -86,13 +90,64 @@ def test_and_the_first_failure(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[::4])
 @pytest.mark.parametrize("span", [None, 2.0])
-def test_and_the_time_that_each_block_is_down(seed, span):
+def test_and_the_failures_and_the_down_time_of_each_block(seed, span):
     plant, plain = plant_and_chain(seed)
     weights = plain.limit() if span is None else plain.time_spent(span)
     for answer in answers(plant.text, Question(Kind.REWARDS, span=span), TruncatedChain()):
         for block in plant.blocks:
             found = answer.rewards["down_time", block]
             assert holds(found.low, weights @ plain.copies_down(block), found.high)
+            found, unmended = answer.rewards["failures", block], span and plain.at(span)[0] @ plain.copies_down(block)
+            assert holds(found.low, weights @ plain.repairs(block) + (unmended or 0), found.high)
+
+
+def test_blocks_that_stay_failed_leave_the_system_at_rest_in_a_down_state():
+    blocks = {"a": {"rate": 0.02}, "b": {"rate": 0.05}, "c": {"rate": 0.1, "repair_rate": 2}}
+    plant = Plant(blocks, Group("k_of_n", ("a", "b", Copies(2, "c")), need=3), {"crews": 1})
+    plain = PlainChain(plant)
+    check_life(found := answers(plant.text, Question(Kind.FIRST_FAILURE, times=tuple(TIMES)), TruncatedChain()), plain)
+    assert [law.mean() for law in found[-1].bounds] == pytest.approx([plain.mean_life()] * 2, rel=1e-5)
+    check_over_time(answers(plant.text, Question(Kind.OVER_TIME, times=tuple(TIMES)), TruncatedChain()), plain)
+
+
+STOCKED = {"rate": 1e-4, "repair_rate": 2, "stock": {"count": 2, "lead_time": 0.1}}
+SLOW_PARTS = STOCKED | {"hidden": 0.5, "detection_time": 1, "stock": {"count": 3, "lead_time": 30}}
+
+
+@pytest.mark.parametrize("keys", [STOCKED, SLOW_PARTS, {"rate": 0.1, "repair_rate": 1}])
+def test_what_is_proven_of_every_state_holds_in_each(keys):
+    graph, cause = Group("k_of_n", (Copies(2, "a"), "b"), need=3), {"blocks": ["a"], "beta": 0.25}
+    plant = Plant({"a": keys, "b": {"rate": 1e-3, "repair_rate": 3}}, graph, {"crews": 1}, [cause])
+    module = Modules(Problem(parse_model(plant.text))).whole(Kind.STEADY)
+    plain, workload = PlainChain(plant), Workload(Dynamics(behaviour_of(module, Kind.STEADY)).automaton)
+    work = 1 / keys["repair_rate"] + keys.get("hidden", 0) + keys.get("stock", {}).get("lead_time", 0)
+    assert workload.load == pytest.approx(2 * keys["rate"] * work + 1e-3 / 3)
+    assert workload.failure_rate == pytest.approx(plain.flow.max())
+    assert workload.rate >= -plain.generator.min()
+    assert workload.longest >= plain.time_to_rest().max()
+
+
+@pytest.mark.parametrize(
+    ("solver", "kind", "keys"),
+    [
+        (TruncatedChain, Kind.STEADY, {"rate": 0.6, "repair_rate": 1}),
+        (TruncatedChain, Kind.STEADY, {"p": 0.9}),
+        (
+            TruncatedChain,
+            Kind.STEADY,
+            STOCKED | {"stock": {"count": 1, "lead_time": {"law": "erlang", "shape": 2, "mean": 1}}},
+        ),
+        (BoundedQueue, Kind.OVER_TIME, {"rate": 0.6, "repair_rate": 1}),
+        (BoundedQueue, Kind.FIRST_FAILURE, {"p": 0.9}),
+        (BoundedQueue, Kind.STEADY, {"rate": 0.1, "law": "erlang", "shape": 2, "repair_rate": 1}),
+        (BoundedQueue, Kind.STEADY, {"rate": 0.1}),
+    ],
+)
+def test_no_bounds_are_offered_where_the_proof_fails(solver, kind, keys):
+    graph = Group("k_of_n", (Copies(2, "a"), Copies(2, "b")), need=2)
+    plant = Plant({"a": keys, "b": {"rate": 1e-3, "repair_rate": 3}}, graph, {"crews": 1})
+    module = Modules(Problem(parse_model(plant.text))).whole(kind)
+    assert isinstance(solver().estimate(module, Question(kind), Budget(0.1)), Refusal)
 
 
 def queueing_plant(seed):
@@ -133,15 +188,35 @@ def test_and_the_life_of_a_system_that_seldom_fails(seed):
     assert [law.mean() for law in found[-1].bounds] == pytest.approx([plain.mean_life()] * 2, rel=0.01)
 
 
-def test_a_queue_that_outgrows_its_line_is_still_enclosed():
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize(("rate", "spares"), [(0.03, 3), (0.002, 5), (0.06, 0)])
+def test_a_queue_that_outgrows_its_line_is_still_enclosed(rate, spares, unit):
     """Equal blocks at one crew are a chain of births and deaths. Their tail has no error, so only its length tells."""
-    failed = np.arange(14)
-    rates = np.diag((14 - failed) * 0.03, 1) + np.diag(np.ones(14), -1)
-    generator, down = rates - np.diag(rates.sum(axis=1)), np.arange(15) > 3
-    text = "blocks: {e: {rate: 0.03, mttr: 1}}\ngraph: k_of_n(11, 14 * e)\nrepair: {crews: 1}"
-    *course, settled = (expm(generator * t)[0] @ down for t in (*TIMES, 1e3))
-    module = Modules(Problem(parse_model(text))).whole(Kind.STEADY)
+    failed = np.arange(15)
+    rates = np.diag((14 - failed[:-1]) * rate, 1) + np.diag(np.ones(14), -1)
+    generator, up = rates - np.diag(rates.sum(axis=1)), failed <= spares
+    rewards = np.transpose([up, ~up, (failed == spares) * (14 - spares) * rate / unit])
+    *course, settled = (expm(generator * t)[0] @ rewards for t in (*TIMES, 1e4))
+    blocks = f"{{e: {{rate: {rate / unit}, mttr: {unit}}}, never: {{rate: 0}}}}"
+    graph = f"k_of_n({14 - spares}, 14 * e)" + " -> never" * (unit > 1)
+    module = Modules(Problem(parse_model(f"blocks: {blocks}\ngraph: {graph}\nrepair: {{crews: 1}}"))).whole(Kind.STEADY)
     found = BoundedQueue().solve(module, Question(Kind.STEADY), Budget(0.9)).values["unavailability"]
-    assert found.low < settled < found.high
+    assert found.low < settled[1] < found.high
     low, high = BoundedQueue().solve(module, Question(Kind.OVER_TIME), Budget(0.9)).bounds
-    assert holds(low.at(TIMES).q, np.array(course), high.at(TIMES).q)
+    assert holds(np.transpose(low.at(TIMES * unit)), np.array(course), np.transpose(high.at(TIMES * unit)))
+    if unit < 1:
+        worst, best = BoundedQueue().solve(module, Question(Kind.FIRST_FAILURE), Budget(0.9)).bounds
+        assert holds(worst.mean(), unit * np.linalg.inv(-generator[up][:, up])[0].sum(), best.mean())
+
+
+@pytest.mark.parametrize("down", [False, True])
+def test_cycles_that_are_lost_for_as_long_as_may_be_are_enclosed(down):
+    """At a tick, a state at rest goes to one that is down for a tick, or out of sight for 50 ticks in the mean."""
+    seen = np.array([[1, 0, 0], [0, 0.2, 0]])
+    ticked = TickedCycle(np.array([seen, seen]), np.array([0, 1e-3, 1e-3]), 50, np.ones(3), pace=1.0)
+    generator = np.array([[-0.201, 0.2, 1e-3], [1, -1, 0], [0.02, 0, -0.02]])
+    t = np.array([0.1, 1, 3, 30, 1e4])
+    truth = np.array([expm(generator * one)[0] for one in t]) @ [[1, 0], [0, 1], [not down, down]]
+    low, high = ticked.at(t)[..., :2]
+    assert holds(low, truth, high)
+    assert (high - low)[:3].max() < 0.05

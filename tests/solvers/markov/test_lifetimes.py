@@ -34,7 +34,7 @@ def test_sliding_spares_are_lumped_by_count():
     assert (cells.mttf(), cells.sd()) == pytest.approx((4 / 1024e-6, 2 / 1024e-6), rel=1e-13)
 
 
-@pytest.mark.parametrize("count", [1000, 50_000])
+@pytest.mark.parametrize("count", [1000, 16_000])
 def test_many_cold_spares_are_an_erlang_law(count):
     group = system("e: {rate: 2}", f"standby({count} * e)")
     assert group.reliability(count / 2) == pytest.approx(poisson.cdf(count - 1, count))

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -37,15 +38,16 @@ SPARES = Plant(
     Group("k_of_n", (Group("standby", (Copies(3, "a"),), need=2), Copies(2, "b")), need=2),
     {"crews": 2},
 )
+WARM_PAIR = replace(SPARES, graph=Group("k_of_n", (Group("standby", (Copies(2, "a"),)), "b")), repair={"crews": 1})
 
 
-@pytest.mark.parametrize("plant", [*map(with_one_repair_law, range(4, 14)), SPARES])
+@pytest.mark.parametrize("plant", [*map(with_one_repair_law, range(4, 14)), SPARES, WARM_PAIR])
 def test_it_agrees_with_the_unlumped_chain(plant):
     plain, found = PlainChain(plant), solved(plant, Kind.STEADY).values
     names = "availability", "unavailability", "failure_frequency", "apparent_unavailability"
     expected = plain.limit() @ np.transpose([plain.up, ~plain.up, plain.flow, ~plain.seems])
     assert [found[name].value for name in names] == pytest.approx(expected, rel=1e-9)
-    for block in plant.blocks if plant is not SPARES else ():
+    for block in plant.blocks if "standby" not in plant.text else ():
         down = solved(plant, Kind.REWARDS).rewards["down_time", block].value
         assert down == pytest.approx(plain.limit() @ plain.copies_down(block), rel=1e-9)
 
@@ -66,3 +68,30 @@ def test_sixty_worn_blocks_in_series_are_exact():
     result = rbd.loads(json.dumps(model)).availability()
     assert (result.method, result.exact) == ("product-form", True)
     assert 1 / result.availability == pytest.approx(sum(math.factorial(k) * one for k, one in enumerate(sums)))
+
+
+@pytest.mark.parametrize(("rate", "crews", "answers"), [(1e-3, 1, True), (0.02, 9, True), (5e-3, 1, False)])
+def test_a_long_queue_is_cut_off_only_where_that_cannot_show(rate, crews, answers):
+    """Three hundred equal blocks are a chain of births and deaths."""
+    plant = Plant({"e": {"rate": rate, "repair_rate": 1}}, Group("k_of_n", (Copies(300, "e"),), 295), {"crews": crews})
+    failed = np.arange(301)
+    weights = np.cumprod([1, *((300 - failed[:-1]) * rate / np.minimum(failed[1:], crews))])
+    steady, rewards = solved(plant, Kind.STEADY), solved(plant, Kind.REWARDS)
+    assert bool(steady) == answers
+    if steady:
+        assert steady.values["unavailability"].value == pytest.approx(weights[6:].sum() / weights.sum(), rel=1e-11)
+    if rewards:
+        down = weights @ failed / weights.sum()
+        found = [rewards.rewards[name, "e"].value for name in ("down_time", "failures")]
+        assert found == pytest.approx([down, (300 - down) * rate], rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [{"rate": 2}, {"idle_rate": 0}, {"hidden": 1, "detection_time": 1}, {"law": "erlang", "shape": 2}],
+    ids=str,
+)
+def test_a_standby_group_is_one_class_only_if_its_items_are_plain_and_equal(other):
+    blocks = WARM_PAIR.blocks | {"c": WARM_PAIR.blocks["a"] | other}
+    group = Group("standby", ("a", "c") if len(other) == 1 else (Copies(2, "c"),))
+    assert solved(Plant(blocks, Group("k_of_n", (group, "b")), {"crews": 1}), Kind.STEADY) is None

@@ -6,6 +6,8 @@ from functools import reduce
 import numpy as np
 import pytest
 
+from rbd.errors import LimitError
+from rbd.solvers.markov import dissection
 from rbd.solvers.markov.chain import Chain
 from rbd.solvers.markov.iteration import first_guess, iterate
 from rbd.solvers.markov.steady import limit, moments, stationary
@@ -73,3 +75,14 @@ def test_the_moments_of_stages_in_a_row_add_up():
 
 def test_a_chain_that_may_never_end_has_no_mean():
     assert moments(chain_of(2, [(0, 1, 1)], [1.0, 0])) == (math.inf, math.inf)
+
+
+def test_a_chain_too_wide_to_eliminate_is_iterated(monkeypatch):
+    monkeypatch.setattr(dissection, "WIDEST_FRONT", 10)
+    chain, expected = rings(*[(1e-3, 1.0, 0.5)] * 5)
+    np.testing.assert_allclose(stationary(chain), expected, rtol=1e-10)
+
+
+def test_a_chain_that_falls_apart_has_no_balance():
+    with pytest.raises(LimitError, match="could not be balanced"):
+        stationary(chain_of(3, [(0, 1, 1), (1, 0, 1)]))

@@ -1,11 +1,14 @@
 """A chain over time, by squaring and by uniformisation, against the binomial law of independent blocks."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import binom
 
 from rbd.errors import LimitError
 from rbd.solvers.markov.chain import Chain
+from rbd.solvers.markov.passage import Passage
 from rbd.solvers.markov.transient import Transient
 from rbd.solvers.markov.uniformisation import Uniformisation
 
@@ -31,3 +34,26 @@ def test_a_time_out_of_reach_is_refused():
     method = Uniformisation(failed_among(300, 1.0, 1.0), np.ones((301, 1)), most_ticks=500)
     with pytest.raises(LimitError, match="ask for an earlier time"):
         method.at(np.array([100.0]))
+
+
+@pytest.mark.parametrize("count", [6, 260])
+def test_a_chain_that_ends_is_followed_past_the_smallest_float(count):
+    """Each failed block ends it at the rate 0.3, and a tenth has ended at the start. One block has two roots."""
+    chain = failed_among(count, 0.1, 1.0)
+    life = Passage(replace(chain, start=0.9 * chain.start, exits=0.3 * np.arange(count + 1), lost=0.1))
+    t, (slow, fast) = np.array([1e-3, 0.3, 5, 60, 200, 1e4, 1e9]), np.sort(np.roots([1, -1.4, 0.03]))
+    early = np.exp((slow - fast) * t)
+    log_r = np.log(0.9) + count * (np.log((fast - slow * early) / (fast - slow)) - slow * t)
+    hazard = count * slow * fast * (1 - early) / (fast - slow * early)
+    np.testing.assert_allclose([life.log_reliability(t), life.hazard(t)], [log_r, hazard], rtol=1e-9)
+    np.testing.assert_allclose(life.curves(t), [np.exp(log_r), -np.expm1(log_r), hazard * np.exp(log_r)], rtol=1e-9)
+
+
+@pytest.mark.parametrize("discount", [0, 1e-7, 50])
+def test_a_total_takes_in_a_start_that_is_over_in_a_moment(discount):
+    def annuity(rate):
+        return -np.expm1(-rate * 1e7) / rate if rate else 1e7
+
+    chain = Chain(np.eye(2)[0], np.array([0]), np.array([1]), np.array([1e3]), np.zeros(2))
+    found = Transient(chain, np.eye(2)).accumulated(1e7, discount)
+    assert found == pytest.approx([annuity(1e3 + discount), annuity(discount) - annuity(1e3 + discount)], rel=1e-9)

@@ -112,3 +112,118 @@ def test_the_curve_is_followed_into_the_kink_at_the_age_of_replacement():
     found = block(f"{weibull(4, 90_000)}, mttr: 60, replace: {{age: 5000, duration: 17.3}}").availability(times)
     expected = [down(4990), down(5000) + life.sf(5000), down(5030)]
     assert [point.unavailability for point in found.points] == pytest.approx(expected, 1e-5)
+
+
+def test_that_time_has_the_spread_and_the_quantiles_of_its_periods():
+    life, system = stats.weibull_min(3, scale=1000), block(f"{weibull(3, 1000)}, mttr: 5, replace: {{age: 400}}")
+    lasts, (mean, moment) = life.sf(400), (integrate.quad(lambda t, n=n: t**n * life.sf(t), 0, 400)[0] for n in (0, 1))
+    square = 2 * sum(lasts**n * (400 * n * mean + moment) for n in range(1000))
+    found = system.eval(900, life=[life.sf(100), lasts**3 * life.sf(250)], with_repair=True)
+    assert found.sd**2 == pytest.approx(square - (mean / (1 - lasts)) ** 2, 1e-8)
+    assert system.life([life.sf(100), lasts**3 * life.sf(250)], with_repair=True) == pytest.approx([100, 1450])
+    assert found.points[0].hazard == pytest.approx(life.pdf(100) / life.sf(100))
+
+
+def test_a_replacement_that_takes_time_ends_the_first_run():
+    system = block(f"{weibull(2, 1000)}, mttr: 5, replace: {{every: 400, duration: 1}}")
+    assert system.reliability([399, 401], with_repair=True) == pytest.approx([math.exp(-(0.399**2)), 0])
+    assert system.mttf(with_repair=True) == pytest.approx(500 * math.sqrt(math.pi) * math.erf(0.4))
+
+
+@pytest.mark.parametrize("plan", ["age: 100", "every: 100"])
+def test_a_replacement_forestalls_a_failure_at_the_same_instant(plan):
+    system = block(f"law: fixed, time: 100, mttr: 5, repair_cost: 1000, replace: {{{plan}, cost: 1}}")
+    assert (system.cost(1000).total, system.cost().cost_rate) == pytest.approx((10, 0.01))
+    assert system.life(0.5, with_repair=True) == math.inf
+
+
+def test_a_fixed_life_fails_once_for_each_repair_that_ends_in_time():
+    system, t, counts = block("law: fixed, time: 30, mttr: 7, repair_cost: 1"), 131, np.arange(1, 5)
+    failed, repaired = (stats.poisson.sf(counts - 1 - before, (t - 30 * counts) / 7).sum() for before in (1, 0))
+    (point,) = system.availability(t).points
+    assert (point.unavailability, point.expected_failures) == pytest.approx((failed - repaired, failed), 1e-6)
+    assert system.cost(t).total == pytest.approx(failed, 1e-6)
+
+
+def test_fixed_times_under_a_calendar_can_be_counted():
+    """It fails at 30 and 70, and is replaced at 100. From then on it fails at 35 and 75 in each period."""
+    keys = "law: fixed, time: 30, repair: {law: fixed, time: 10}, replace: {every: 100, duration: 5}"
+    found = block(keys).availability([29, 71, 103, 134, 136, 280])
+    assert (found.unavailability, found.failure_frequency) == pytest.approx((0.25, 0.03))
+    assert [point.unavailability for point in found.points] == pytest.approx([0, 1, 1, 0, 1, 1])
+    assert [point.expected_failures for point in found.points] == pytest.approx([0, 2, 3, 3, 4, 8])
+
+
+def test_each_failure_puts_off_the_replacement_by_age():
+    """With instant repairs, the k-th replacement in a row comes k ages after the start, or after a failure."""
+    system = block("rate: 0.01, repair: {law: fixed, time: 0}, replace: {age: 73.3, cost: 1}")
+    expected = sum(math.exp(-0.733 * k) * (1 + 0.01 * (400 - 73.3 * k)) for k in range(1, 6))
+    assert system.cost(400).total == pytest.approx(expected, 1e-6)
+
+
+def test_a_failure_that_nobody_notices_does_not():
+    keys = f"{weibull(2, 1000)}, mttr: 9, hidden: 1, repair_cost: 1, replace: {{age: 600, duration: 5, cost: 10}}"
+    failures = -2 * math.expm1(-0.36) - math.expm1(-0.01)
+    assert block(keys).cost(1310).total == pytest.approx(20 + failures, 1e-6)
+
+
+def test_a_hidden_failure_lasts_until_it_is_detected_or_the_block_is_replaced():
+    life, keys = stats.weibull_min(2, scale=600), "mttr: 10, hidden: 0.7, detection_time: 300"
+    up = integrate.quad(life.sf, 0, 500)[0]
+    overtaken = 0.7 * integrate.quad(lambda t: life.pdf(t) * math.exp((t - 500) / 300), 0, 500)[0]
+    unnoticed = 300 * (0.7 * life.cdf(500) - overtaken)
+    known = 10 * (life.cdf(500) - overtaken) + 4 * (life.sf(500) + overtaken)
+    found = block(f"{weibull(2, 600)}, {keys}, replace: {{age: 500, duration: 4}}").availability()
+    figures = found.availability, 1 - found.apparent_availability, found.failure_frequency
+    assert figures == pytest.approx(np.array([up, known, 1]) / (up + unnoticed + known), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("life", "availability"), [("law: gamma, shape: 3, scale: 40", 0.8), (weibull(0.7, 40), 1), (weibull(2, 40), 0)]
+)
+def test_minimal_repairs_without_end_come_at_the_last_hazard(life, availability):
+    found = block(f"{life}, mttr: 10, restoration: 0").availability()
+    assert (found.availability, found.failure_frequency) == pytest.approx((availability, (1 - availability) / 10))
+
+
+@pytest.mark.parametrize("restoration", [0, 0.4])
+@pytest.mark.parametrize("shape", [1, 2.5])
+def test_the_age_that_a_repair_leaves_counts_towards_the_replacement(shape, restoration):
+    """Also at a constant rate. The age at each failure is taken to the middle of one of 400 cells."""
+    life, edges = stats.weibull_min(shape, scale=500), np.linspace(0, 500, 401)
+    up, failures = 500, 1
+    if restoration:
+        ages = np.append(0, (1 - restoration) * (edges[1:] + edges[:-1]) / 2)[:, None]
+        lasts = life.sf(np.maximum(edges, ages)) / life.sf(ages)
+        visits = np.linalg.inv(np.eye(401) + np.diff(lasts, prepend=1))[0]
+        up, failures = visits @ integrate.trapezoid(lasts, np.maximum(edges, ages)), visits.sum() - 1
+    found = block(f"{weibull(shape, 500)}, mttr: 10, restoration: {restoration}, replace: {{age: 500, duration: 30}}")
+    found, down = found.availability(), 10 * failures + 30
+    assert (found.mean_up_time, found.unavailability) == pytest.approx((up / (1 + failures), down / (up + down)), 1e-5)
+
+
+def test_a_fixed_repair_shortens_the_interval_after_a_test_that_finds_a_failure():
+    after_none, after_one = -math.expm1(-0.3), -math.expm1(-0.26)
+    finds = after_none / (1 + after_none - after_one)
+    found = block("rate: 1e-3, test: 300, repair: {law: fixed, time: 40}").availability(350)
+    assert (found.availability, 1 - found.apparent_availability) == pytest.approx((finds / 0.3, finds * 40 / 300), 1e-7)
+    expected = (1 - after_none) * math.exp(-0.05) + after_none * math.exp(-0.01)
+    assert found.points[0].availability == pytest.approx(expected, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("keys", "reason"),
+    [
+        ("mttr: 9, hidden: 0.5, detection_time: 50, replace: {age: 500}", "long run alone"),
+        ("mttr: 9, restoration: 0.5", "long run alone"),
+        ("mttr: 9, restoration: 0, replace: {age: 500}", "long run alone"),
+        ("mttr: 9, restoration: 0, hidden: 0.5, detection_time: 50", "long run alone"),
+        ("test: {every: 300, duration: 5}, replace: {every: 600}", "take time or start late"),
+        ("test: {every: 300, first: 400}, replace: {every: 600}", "take time or start late"),
+        ("test: 300, replace: {every: 700}", "no multiple"),
+        ("test: 0.1", "more than 1,500 tests"),
+    ],
+)
+def test_what_the_equations_do_not_cover_is_refused(keys, reason):
+    with pytest.raises(rbd.LimitError, match=reason):
+        block(f"{weibull(2, 1000)}, {keys}").sweep({"t": [900]}, "expected_failures")
