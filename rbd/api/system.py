@@ -267,7 +267,7 @@ class System:
     ) -> System:
         """The same system, solved in another way. An option that is not given stays as it is.
 
-        ``simulate`` has its own ``seed``, ``time_limit`` and ``cluster``, and does not take them from here.
+        ``simulate`` takes the ``seed``, ``time_limit`` and ``cluster`` that are given here, unless it has its own.
 
         Parameters
         ----------
@@ -302,7 +302,9 @@ class System:
         share = None if tolerance is None else read_setting("tolerance", tolerance, Scope()).evaluate({})
         options = {"method": method, "mode": mode, "max_memory": max_memory, "tolerance": share}
         options |= {"time_limit": as_time(time_limit, "s"), "seed": seed, "cluster": cluster}
-        return _system(self._study.varied(**{key: value for key, value in options.items() if value is not None}))
+        options = {key: value for key, value in options.items() if value is not None}
+        chosen = self._study.chosen | options.keys() & {"seed", "time_limit"}
+        return _system(self._study.varied(**options, chosen=frozenset(chosen)))
 
     def eval(
         self,
@@ -677,6 +679,7 @@ class System:
     ) -> SimulatedLife | SimulatedAvailability:
         """The measures of ``eval``, or of ``availability``, from random histories, each with a 95% interval.
 
+        A ``seed``, ``time_limit`` or ``cluster`` that is left out is that given to ``with_options``, if any.
         Ctrl-C raises a KeyboardInterrupt whose ``result`` is what was known by then.
 
         Parameters
@@ -720,7 +723,13 @@ class System:
         from rbd.solvers.simulation.results import Interrupted
 
         study = self._study.varied(mode=mode or self._study.mode)
-        effort = Effort(n, rel_error, time_limit, new_seed() if seed is None else seed, jobs, executor)
+        if seed is None:
+            seed = study.seed if "seed" in study.chosen else new_seed()
+        if time_limit is None and "time_limit" in study.chosen:
+            time_limit = study.time_limit
+        if cluster is None and executor is None:
+            cluster = study.cluster
+        effort = Effort(n, rel_error, time_limit, seed, jobs, executor)
         times, age = self._times_if_any(t), self._time(given)
         if availability and (with_repair or age is not None or np.size(life)):
             of_life = f"{Option('with_repair', True)}, {Option('life')} and {Option('given')}"

@@ -31,7 +31,7 @@ PLAN_SECONDS = 5.0
 """With a tolerance, a structure that takes longer than this to solve is bounded instead."""
 
 _STRUCTURE = ("assembly", "plan", "exact_plan", "missions")
-_EFFORT = {"tolerance", "time_limit", "seed", "cluster"}
+_EFFORT = {"tolerance", "time_limit", "seed", "cluster", "chosen"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,8 @@ class Problem:
     time_limit: float = TIME_LIMIT
     seed: int = 0
     cluster: str | None = None
+    chosen: frozenset[str] = frozenset()
+    """Those of ``seed`` and ``time_limit`` that the user gave."""
     stand_ins: tuple[tuple[str, tuple[Unit, ...]], ...] = ()
     """Leaves by name, each with the blocks that take its place, in series."""
     trial: bool = False

@@ -25,7 +25,7 @@ _RENAMED = {"availability": "reliability", "unavailability": "unreliability"}
 def answer(module: Module, question: Question, budget: Budget, seconds: float) -> Answer:
     """Ctrl-C ends it with no answer: a study must not go on from an estimate that was cut short."""
     simulator = Simulator(module, question.repair)
-    effort = Effort(None, budget.tolerance, max(seconds, LEAST_SECONDS), budget.seed, interruptible=False)
+    effort = Effort(None, budget.tolerance, max(seconds, LEAST_SECONDS), budget.seed, direct=False)
     with ExitStack() as stack:
         effort = effort if budget.cluster is None else stack.enter_context(on_cluster(effort, budget.cluster))
         if question.kind is Kind.OVER_TIME or (question.kind is Kind.LIFETIME and not module.assembly.coherent):

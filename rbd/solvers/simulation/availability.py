@@ -40,7 +40,7 @@ def simulate_availability(
         for t, ready in zip(times, experiment.readiness(tally), strict=True)
     )
     return SimulatedAvailability(
-        **with_intervals(**experiment.derived(tally, planned, length_in("y", model.time_unit))),
+        **with_intervals(**steady.derived(planned, length_in("y", model.time_unit))),
         points=tuple(points),
         curve=tuple(CurvePoint(t, one.value, one.low, one.high) for t, one in line.items()),
         warm_up=experiment.schedule.warm_up,

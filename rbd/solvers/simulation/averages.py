@@ -15,7 +15,7 @@ from rbd.numerics.native import Rows
 from rbd.remedies import Shortfall
 from rbd.solvers.simulation import forcing
 from rbd.solvers.simulation.batches import REL_ERROR, Effort, Outcome, Runs
-from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
+from rbd.solvers.simulation.engine import EARLIER, STEP_COST, Engine, chunk_for, watches
 from rbd.solvers.simulation.forcing import Trial
 from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.settling import MOST_STEPS, Schedule, schedule_for, too_long
@@ -29,6 +29,8 @@ DOWN, APPARENTLY_DOWN, FAILURES, DOWN_TIMES_FAILURES, DRIFT, UNREADY = range(6)
 
 DRIFT_ERRORS = 4.5
 """Two halves of the window that differ by this many standard errors do not do so by chance."""
+
+_FROM_NEW = "ask about a time or a span from new, in place of the steady state"
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Averages:
                 1 + (luck.apart(0).uniforms(histories) + luck.apart(1).uniforms(histories)) / 2
             )
         watched = watches(histories, opens, opens + window, max(self.missions, default=0.0))
-        played = self.engine.play(luck.seed, watched)
+        played = self.engine.play(luck.seed, watched, EARLIER if self.span is not None else _FROM_NEW)
         periods = played.periods
         owners, weights = periods["trajectory"], periods["weight"]
         start, end, rose = ((periods[time] - opens[owners]) / window for time in ("start", "end", "rose"))
@@ -138,21 +140,9 @@ class Averages:
             found[key] = scaled(mean, 1 / self.window if self.span is None else 1.0)
         return found
 
-    def derived(self, tally: Moments, planned_downtime: float, year: float | None) -> dict[str, Estimate | None]:
-        """All that ``availability`` tells of the steady state, by its keys."""
-        values = self.values(tally)
-        up, frequency = values["availability"], values["failure_frequency"]
-        down_time = intervals.ratio_of(
-            tally[DOWN], tally[FAILURES], tally[DOWN_TIMES_FAILURES], self._unseen(tally, DOWN)
-        )
-        return {
-            "apparent_availability": complement(values.pop("apparent_unavailability")),
-            **values,
-            "utilisation": combined(lambda a, f: a / (1 + (planned_downtime and planned_downtime * f)), up, frequency),
-            "mean_up_time": ratio(up, frequency) if up.value else None,
-            "mean_down_time": down_time and scaled(down_time, self.window),
-            "downtime_per_year": scaled(values["unavailability"], year) if year else None,
-        }
+    def mean_down_time(self, tally: Moments) -> Estimate | None:
+        share = intervals.ratio_of(tally[DOWN], tally[FAILURES], tally[DOWN_TIMES_FAILURES], self._unseen(tally, DOWN))
+        return share and scaled(share, self.window)
 
     def drift(self, tally: Moments) -> float:
         """By how much the second half of the window is down more than the first, if that is more than chance."""
@@ -162,7 +152,7 @@ class Averages:
 
     def notes(self, tally: Moments) -> list[str]:
         notes = list(self.schedule.notes) if self.span is None else []
-        if self.schedule.rate and not (tally.mean[FAILURES] or self.engine.program.tallies):
+        if self.schedule.rate and tally.mean[DOWN] < 0.5 and not (tally.mean[FAILURES] or self.engine.program.tallies):
             notes.append("no system failure was seen, so only the intervals say anything")
         if self.drift(tally):
             drifts = "the unavailability still drifts within the histories"
@@ -190,6 +180,19 @@ class Averaged(NamedTuple):
             values |= {"unavailability": down, "availability": complement(down)}
         return values
 
+    def derived(self, planned_downtime: float, year: float | None) -> dict[str, Estimate | None]:
+        """All that ``availability`` tells of the steady state, by its keys."""
+        values = self.values
+        up, frequency = values["availability"], values["failure_frequency"]
+        return {
+            "apparent_availability": complement(values.pop("apparent_unavailability")),
+            **values,
+            "utilisation": combined(lambda a, f: a / (1 + (planned_downtime and planned_downtime * f)), up, frequency),
+            "mean_up_time": ratio(up, frequency) if up.value else None,
+            "mean_down_time": self.experiment.mean_down_time(self.outcome.tally),
+            "downtime_per_year": scaled(values["unavailability"], year) if year else None,
+        }
+
 
 def averages_for(
     simulator: Simulator,
@@ -201,7 +204,7 @@ def averages_for(
     rewards: bool = False,
 ) -> Averages:
     engine = simulator.tallying_engine(discount) if rewards else simulator.engine
-    schedule, overtime = schedule_for(engine, effort.precision or REL_ERROR), max(missions, default=0.0)
+    schedule, overtime = schedule_for(simulator, engine, effort.precision or REL_ERROR), max(missions, default=0.0)
     if not schedule.rate * max(span or 0.0, overtime) <= MOST_STEPS:
         raise too_long(max(span or 0.0, overtime))
     length = 1.5 * schedule.warm_up + schedule.window if span is None else span

@@ -85,8 +85,8 @@ class Effort:
     seed: int = 0
     jobs: int | None = None
     executor: Executor | None = None
-    interruptible: bool = True
-    """Whether Ctrl-C gives what is known by then."""
+    direct: bool = True
+    """Whether it was asked for by ``simulate``, and is no route of another command. Ctrl-C then gives what is known."""
 
     def __post_init__(self) -> None:
         for name, least in (("histories", 1), ("jobs", 1), ("seed", 0)):
@@ -144,7 +144,7 @@ def run(experiment: Experiment[Tally], effort: Effort, subject: str, stream: int
                 if shown >= 1:
                     break
         except KeyboardInterrupt:
-            if known is None or not effort.interruptible:
+            if known is None or not effort.direct:
                 raise
             ending = "interrupt"
     assert known is not None
@@ -173,7 +173,7 @@ class Runs:
         try:
             outcome = run(experiment, effort, subject, self._made)
         except KeyboardInterrupt:
-            if not (self._made and effort.interruptible):
+            if not (self._made and effort.direct):
                 raise
             self.ending = "interrupt"
             self.notes.append(f"interrupted before {subject}")
@@ -262,5 +262,6 @@ def _notes(ending: Ending, effort: Effort, subject: str, histories: int) -> tupl
     if ending == "interrupt":
         return (f"interrupted {done}",)
     if ending == "time":
-        return (f"stopped by the time limit {done}{short}; {Option('time_limit')} gives it longer",)
+        longer = Option("time_limit", own=effort.direct)
+        return (f"stopped by the time limit {done}{short}; {longer} gives it longer",)
     return (f"stopped {done}{short}",) if ending == "histories" and short else ()

@@ -33,6 +33,8 @@ MOST_STEPS = 400_000_000
 MOST_PERIODS = 10_000_000
 """In which the system is down, in one call. These are kept in memory."""
 
+EARLIER = "ask about an earlier time"
+
 _PAUSE = 1 << 20
 _LOG = 1 << 13
 
@@ -56,7 +58,8 @@ class Forcing(NamedTuple):
 class Played(NamedTuple):
     """The ``periods`` are rows of ``tables.Period``, and ``tallies`` has a row for each trajectory.
 
-    ``finished`` trajectories were played to their end: all, if it ``ended``. The last one was left in ``state``.
+    ``finished`` trajectories were played to their end: all, if it ``ended``. The last one had ``reached`` a time, not
+    counting its branches, and was left in ``state``.
     """
 
     periods: Rows
@@ -65,6 +68,7 @@ class Played(NamedTuple):
     steps: int
     finished: int
     ended: bool
+    reached: float
     state: dict[str, Rows]
 
 
@@ -130,11 +134,11 @@ class Engine:
         fixed, state = program.fixed | {"transitions": transitions}, program.state | {"cells": cells}
         return Engine(replace(program, fixed=fixed, state=state))
 
-    def play(self, seed: int, watched: Rows) -> Played:
+    def play(self, seed: int, watched: Rows, remedy: str = EARLIER) -> Played:
         """A trajectory for each row of ``watches``. Raises TooManyEvents if they take more steps than given."""
         played = self.sample(seed, watched, MOST_STEPS)
         if not played.ended:
-            raise TooManyEvents(f"a history has not ended after {played.steps:,} events; ask about an earlier time")
+            raise TooManyEvents(f"a history has not ended after {played.steps:,} events; {remedy}")
         return played
 
     def sample(self, seed: int, watched: Rows, most_steps: int) -> Played:
@@ -170,6 +174,7 @@ class Engine:
             int(row["events"]),
             finished,
             finished == len(watched),
+            float((self._views(own["saved"][0]) if row["depth"] else state)["trial"]["now"][0]),
             state,
         )
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd.laws.law import Array
 from rbd.numerics.native import Rows
-from rbd.solvers.simulation.engine import Engine, Forcing, Played, watches
+from rbd.solvers.simulation.engine import MOST_STEPS, Engine, Forcing, Played, watches
 from rbd.solvers.simulation.kernel import tables
 from rbd.solvers.simulation.layout.rows import table
 from rbd.solvers.simulation.sources import Simulator
@@ -35,6 +35,9 @@ _WORDS_IN_STEP = 2500
 _STEPS_FOR_FAILURE = 100
 _REACH = 8
 _FEWEST_HITS = 10
+_LONGER = 10
+"""The first branches may make a trajectory this many times as long, counted from ``_FEW_STEPS`` at least."""
+_FEW_STEPS = 100
 
 
 class Trial(NamedTuple):
@@ -72,7 +75,7 @@ class Trial(NamedTuple):
 
     def trajectories(self, played: Played) -> float:
         """How many were played, or which share of the first."""
-        return played.finished or max(float(played.state["trial"]["now"][0]) / (self.closes + self.overtime), 1e-9)
+        return played.finished or max(played.reached / (self.closes + self.overtime), 1e-9)
 
 
 class Sampling(NamedTuple):
@@ -100,7 +103,7 @@ def cheapest(simulator: Simulator, trial: Trial, precision: float) -> Sampling:
 
 
 def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling | None:
-    """None if this system cannot branch."""
+    """None if this system cannot branch, or a trajectory would then be too long."""
     if (engine := simulator.branching_engine) is None:
         return None
     groups, length = engine.program.state["groups"], trial.closes + trial.overtime
@@ -111,11 +114,16 @@ def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling 
     usual, count = trial.played(simulator.engine, 0), len(engine.program.fixed["failures"])
     natural = usual.steps / trial.trajectories(usual)
     base = max(0.1 * natural, 2) / count / length if length else 0.0
-    forcing = Forcing(
-        np.zeros(len(failures)), table(tables.Epoch, 1, end=math.inf, rate=base, focus=1.0), precision / 10
-    )
+    thinning = 1.0
+    for _ in range(MOST_LEVELS):  # a branch is long if other things keep happening while its block is down
+        epochs = table(tables.Epoch, 1, end=math.inf, rate=thinning * base, focus=1.0)
+        forcing = Forcing(np.zeros(len(failures)), epochs, precision / 10)
+        played = trial.played(replace(engine, forcing=forcing), 0)
+        if (longer := played.steps / trial.trajectories(played) / max(natural, _FEW_STEPS)) <= _LONGER:
+            break
+        thinning /= min(longer / 2, 100)
     for seed in range(MOST_LEVELS):
-        played = trial.played(replace(engine, forcing=forcing), seed)
+        played = trial.played(replace(engine, forcing=forcing), seed) if seed else played
         seen, fell = played.levels, trial.worth(played)
         known = deep & (seen["entries"] >= 3) & (seen["time"] > 0)
         opened = known & (seen["flow"] > NEGLIGIBLE * fell / len(groups))
@@ -126,11 +134,12 @@ def branching(simulator: Simulator, trial: Trial, precision: float) -> Sampling 
             break
     stays = seen["time"][known] / seen["entries"][known]
     if trial.instants and len(stays):
-        forcing = forcing._replace(
-            epochs=_focused(trial.instants, stays, max(natural / _STEPS_FOR_FAILURE / len(trial.instants), 1) / count)
-        )
+        forced = max(thinning * natural / _STEPS_FOR_FAILURE / len(trial.instants), 1)
+        forcing = forcing._replace(epochs=_focused(trial.instants, stays, forced / count))
     engine = replace(engine, forcing=forcing)
     sampling = _sampling(engine, trial, trial.played(engine, MOST_LEVELS), precision)
+    if sampling.steps > MOST_STEPS / _LONGER:
+        return None
     return sampling._replace(work=sampling.work * (1.5 + engine.words / _WORDS_IN_STEP))
 
 

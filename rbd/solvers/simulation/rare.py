@@ -136,7 +136,7 @@ class LongLife(_Weighted):
         alone = engine.alone_in_group
         if not alone[engine.left_to_chance].all():
             return None
-        schedule = schedule_for(engine, precision, set(np.flatnonzero(alone).tolist()))
+        schedule = schedule_for(simulator, engine, precision, set(np.flatnonzero(alone).tolist()))
         if not (schedule.settled and schedule.rate):
             return None
         closes = schedule.warm_up + schedule.window

@@ -120,10 +120,11 @@ class _Estimation:
         times, beyond = list(question.times), math.inf
         if long_life:
             times, beyond = self._follow_long_life(long_life)
-            whole = None if beyond < math.inf else FirstFailures.tried(self._simulator.engine)
+            whole = None if beyond < math.inf else FirstFailures.tried(self._simulator)
         if not times:
             times = sample_times(self._pilot(whole), self._given or 0.0) if self._timed and whole else [0.0]
-        self._follow(whole, times, [t for t in times if t < beyond])
+        known_until = self._given if self._given is not None and beyond < math.inf else -math.inf
+        self._follow(whole, times, [t for t in times if known_until < t < beyond])
         if self._whole_asked and whole is None and beyond == math.inf:
             note = "system failures are too rare to wait for, so the mean life and the lives are not estimated"
             self._runs.notes.append(note)
@@ -132,7 +133,7 @@ class _Estimation:
             points=tuple(self._point(t) for t in times),
             curve=tuple(self._line),
             **with_intervals(**self._overall),
-            life=tuple(LifePoint(level, **with_intervals(t=self._lives.get(level))) for level in question.levels),
+            life=tuple(self._life(level) for level in question.levels),
             given=self._given,
             histories=self._histories,
             seed=self._effort.seed,
@@ -149,11 +150,11 @@ class _Estimation:
             return None, None
         if precision:
             steps = 8 * (CHEAP_STEPS * (precision / Z) ** 2 + 4 * simulator.engine.size)
-            if whole := FirstFailures.tried(simulator.engine, most_steps=int(min(max(steps, 8000), CHEAP_STEPS))):
+            if whole := FirstFailures.tried(simulator, most_steps=int(min(max(steps, 8000), CHEAP_STEPS))):
                 return whole, None
             if (long_life := LongLife.of(simulator, precision, self._given)) and long_life.sampling.work < math.inf:
                 return None, long_life
-        return FirstFailures.tried(simulator.engine), None
+        return FirstFailures.tried(simulator), None
 
     def _follow_long_life(self, life: LongLife) -> tuple[list[float], float]:
         """The times to tell of, and that from which on it has answered for them."""
@@ -227,7 +228,7 @@ class _Estimation:
         engine, horizon = self._simulator.engine, REACH * max(*times, self._given or 0.0)
         if whole and not self._precision and whole.cost < STEP_COST * (LONG_HISTORY + engine.size):
             return whole
-        cut = FirstFailures.tried(engine, horizon)
+        cut = FirstFailures.tried(self._simulator, horizon)
         if whole and (cut is None or whole.cost < 4 * cut.cost):
             return whole
         if cut is None:
@@ -264,6 +265,10 @@ class _Estimation:
         luck = Luck.of(self._effort.seed, _FOR_PILOT)
         size = int(min(max(_PILOT_COST / source.cost, 1), _PILOT if self._given is None else 64 * _PILOT))
         return in_chunks(source, luck, size)
+
+    def _life(self, level: float) -> LifePoint:
+        life = self._lives.get(level)
+        return LifePoint(level, **with_intervals(t=life and life.through(lambda t: max(t, self._given or 0.0))))
 
     def _point(self, t: float) -> ReliabilityPoint:
         values = self._points.get(t, dict.fromkeys(_AT_A_TIME))

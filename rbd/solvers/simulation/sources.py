@@ -11,7 +11,8 @@ import numpy as np
 
 from rbd.behaviour.compiler import FEATURES, compile_behaviour
 from rbd.behaviour.coupling import ties
-from rbd.behaviour.form import Behaviour
+from rbd.behaviour.form import FAILURE, REPAIR, Behaviour, Calendar, Clock, Rate
+from rbd.behaviour.lumping import CHANGEOVER
 from rbd.errors import LimitError, Mistakes
 from rbd.laws.constant import NEVER_FAILS, Constant
 from rbd.laws.law import Array, Law, LawSpec
@@ -23,6 +24,7 @@ from rbd.solvers.simulation.engine import STEP_COST, Engine, chunk_for, watches
 from rbd.solvers.simulation.layout.program import Program, blocks_in, laid_out
 from rbd.solvers.simulation.lives.lifetimes import Lifetimes, Source
 from rbd.solvers.simulation.luck import Luck
+from rbd.solvers.simulation.relaxation import relaxation_times
 
 FAST_FEATURES = frozenset(
     {
@@ -58,10 +60,13 @@ class FirstFailures:
     probe: Engine | None = None
 
     @classmethod
-    def tried(cls, engine: Engine, horizon: float = math.inf, most_steps: int = TRIAL_STEPS) -> FirstFailures | None:
+    def tried(
+        cls, simulator: Simulator, horizon: float = math.inf, most_steps: int = TRIAL_STEPS
+    ) -> FirstFailures | None:
         """With the work of a history found by a trial; None if the trial does not end."""
+        engine = simulator.engine
         source = cls(engine, engine.size, horizon)
-        if horizon == math.inf and engine.repairs:
+        if horizon == math.inf and engine.repairs and not _repair_can_harm(simulator):
             probe = engine.never_repaired()
             probed = probe.sample(0, watches(_PROBES, overtime=math.inf), int(most_steps / 100 + 10 * engine.size))
             lasting = np.count_nonzero(probed.periods["fell"]) < probed.finished
@@ -92,6 +97,23 @@ def _lives(engine: Engine, seed: int, watched: Array) -> Array:
     falls = periods[periods["fell"]][::-1]
     lives[falls["trajectory"]] = falls["start"]
     return lives
+
+
+def _repair_can_harm(simulator: Simulator) -> bool:
+    """Whether a history that is endless without repair, and with calendars that ring once, may yet fail with them.
+
+    A spare that never fails is then called upon again and again, and a block that never fails is taken out again.
+    """
+    transitions = simulator.behaviour.system.component.all_transitions
+    delays = {one.label for one in transitions if isinstance(one.delay, Rate | Clock | Calendar)}
+    ways = max((len(one.outcomes) for one in transitions if one.label == CHANGEOVER), default=0)
+    if ways > 1 or (ways and delays - {FAILURE, REPAIR}):
+        return True
+    return any(
+        any(isinstance(one.law, Calendar) for one in timed)
+        and not any(one.fails and isinstance(one.law, Law) and one.law.mean() < math.inf for one in timed)
+        for timed in simulator.engine.program.components
+    )
 
 
 def _rare_waits_matter(program: Program) -> bool:
@@ -140,6 +162,10 @@ class Simulator:
             return None
         return Engine(program) if program.knows_hazards and len(program.state["groups"]) else None
 
+    @cached_property
+    def relaxation_times(self) -> dict[str, float]:
+        return relaxation_times(self.behaviour)
+
     def tallying_engine(self, discount: float) -> Engine:
         return Engine(laid_out(self.behaviour, tallied=True), discount=discount)
 
@@ -152,7 +178,7 @@ class Simulator:
         shared = groups and ties(module.model, module.values, module.assembly, False, frozenset())
         fast = relevant(module.features, Kind.LIFETIME) <= FAST_FEATURES and (module.whole or not module.striking)
         if struck or shared or not fast or (module.striking and module.model.demand):
-            return self._whole_lives(self.engine)
+            return self._whole_lives()
         assembly = unfold(module.model, module.values) if module.striking else module.assembly
         return Lifetimes(assembly, self.laws_of, self._played, module.mode == "short")
 
@@ -200,11 +226,10 @@ class Simulator:
 
     def _played(self, leaf: Leaf) -> Source:
         alone = replace(self.module, assembly=Assembly([leaf], 0), striking=frozenset())
-        return self._whole_lives(Simulator(alone, repair=False).engine)
+        return Simulator(alone, repair=False)._whole_lives()
 
-    @staticmethod
-    def _whole_lives(engine: Engine) -> Source:
-        source = FirstFailures.tried(engine, most_steps=int(TRIAL_STEPS + 1000 * engine.size))
+    def _whole_lives(self) -> Source:
+        source = FirstFailures.tried(self, most_steps=int(TRIAL_STEPS + 1000 * self.engine.size))
         if source is None:
             raise LimitError(f"a life without repair has not ended after {TRIAL_STEPS:,} events")
         return source

@@ -6,6 +6,18 @@ from typing import NamedTuple
 from scipy import integrate, stats
 
 import rbd
+from rbd.io.reading import parse_model
+from rbd.measures.study import Study
+from rbd.solvers.contract import Kind
+from rbd.solvers.simulation.sources import Simulator
+
+
+def whole_of(text):
+    return Study(parse_model(text)).router.modules.whole(Kind.STEADY)
+
+
+def simulator_of(text, repair=True):
+    return Simulator(whole_of(text), repair)
 
 
 class Known(NamedTuple):

@@ -115,3 +115,15 @@ def test_an_interrupt_between_two_runs_keeps_the_first():
         rbd.loads(PLANT).simulate(50, n=20, seed=1, availability=True, executor=Distant(interrupt_at=1))
     assert caught.value.result.histories == 20
     assert caught.value.result.points[0].availability is None
+
+
+def test_simulate_takes_the_options_of_the_system_unless_it_has_its_own():
+    system = rbd.loads(PAIR).with_options(seed=0).with_options(time_limit=1e-9)
+    result = system.simulate(rel_error=1e-4)
+    assert (result.seed, result.stopped_by) == (0, "time")
+    result = system.simulate(n=500_000, seed=4, time_limit=60)
+    assert (result.seed, result.stopped_by) == (4, "histories")
+    distant = rbd.loads(PAIR).with_options(cluster=" ")
+    with pytest.raises(rbd.InputError, match="address of the cluster is empty"):
+        distant.simulate(n=1)
+    assert len({distant.simulate(n=1, executor=Distant()).seed for _ in range(3)}) > 1

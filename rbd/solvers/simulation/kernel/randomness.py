@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from rbd.numerics.native import Record, Rows, Table, bits_of, float_of
-from rbd.solvers.simulation.kernel.tables import NONE, Machine, Piece
+from rbd.solvers.simulation.kernel.tables import NONE, Cubic, Machine
 
 STEP = 0x1E3779B97F4A7C15
 LEAST_HAZARD = 2.0**-80
@@ -80,9 +80,9 @@ def time_at_hazard(machine: Machine, law: int, hazard: float) -> float:
     if law == NONE:
         return hazard
     hazard = min(max(hazard, LEAST_HAZARD), machine.laws[law].most)
-    piece = _piece(machine, law, hazard)
-    x = hazard - piece.start
-    return piece.constant + x * piece.linear + x * x * (piece.square + x * piece.cube)
+    cubic = _cubic(machine, law, hazard)
+    x = hazard - cubic.start
+    return cubic.constant + x * cubic.linear + x * x * (cubic.square + x * cubic.cube)
 
 
 def hazard_rate(machine: Machine, law: int, hazard: float) -> float:
@@ -91,30 +91,30 @@ def hazard_rate(machine: Machine, law: int, hazard: float) -> float:
         return 1.0
     if hazard <= LEAST_HAZARD:
         return 0.0
-    piece = _piece(machine, law, min(hazard, machine.laws[law].most))
-    x = hazard - piece.start
-    return 1 / max(piece.linear + x * (2 * piece.square + 3 * x * piece.cube), 0.0)
+    cubic = _cubic(machine, law, min(hazard, machine.laws[law].most))
+    x = hazard - cubic.start
+    return 1 / max(cubic.linear + x * (2 * cubic.square + 3 * x * cubic.cube), 0.0)
 
 
 def cumulative_hazard(machine: Machine, law: int, time: float) -> float:
-    """The last cumulative hazard that is reached before the time: bisection for its piece, then Newton's method."""
+    """The last cumulative hazard that is reached before the time: bisection for its cubic, then Newton's method."""
     if law == NONE or time == 0:
         return time
-    row, size = machine.guide[machine.laws[law].first], machine.laws[law].pieces
+    row, size = machine.guide[machine.laws[law].first], machine.laws[law].cubics
     while size > 1:
-        row += (size >> 1) * (machine.pieces[row + (size >> 1)].constant < time)
+        row += (size >> 1) * (machine.cubics[row + (size >> 1)].constant < time)
         size -= size >> 1
-    piece = machine.pieces[row]
-    if piece.constant >= time:
-        return piece.start
-    x = width = min(machine.pieces[row + 1].start, machine.laws[law].most) * _NEARLY_ONE - piece.start
-    if piece.linear > 0:
-        x = min((time - piece.constant) / piece.linear, width)
+    cubic = machine.cubics[row]
+    if cubic.constant >= time:
+        return cubic.start
+    x = width = min(machine.cubics[row + 1].start, machine.laws[law].most) * _NEARLY_ONE - cubic.start
+    if cubic.linear > 0:
+        x = min((time - cubic.constant) / cubic.linear, width)
         for _ in range(3):
-            excess = piece.constant + x * (piece.linear + x * (piece.square + x * piece.cube)) - time
-            slope = piece.linear + x * (2 * piece.square + 3 * x * piece.cube)
+            excess = cubic.constant + x * (cubic.linear + x * (cubic.square + x * cubic.cube)) - time
+            slope = cubic.linear + x * (2 * cubic.square + 3 * x * cubic.cube)
             x = min(max(x - excess / slope, 0.0), width) if slope > 0 else x
-    return piece.start + x
+    return cubic.start + x
 
 
 def hazard_at(machine: Machine, law: int, time: float) -> float:
@@ -123,11 +123,11 @@ def hazard_at(machine: Machine, law: int, time: float) -> float:
     return hazard_rate(machine, law, hazard) if time_at_hazard(machine, law, hazard) > time * _IN_GAP else 0.0
 
 
-def _piece(machine: Machine, law: int, hazard: float) -> Piece:
+def _cubic(machine: Machine, law: int, hazard: float) -> Cubic:
     row = machine.guide[machine.laws[law].first + ((bits_of(hazard) - bits_of(LEAST_HAZARD)) >> GUIDE_SHIFT)]
-    while machine.pieces[row + 1].start <= hazard:
+    while machine.cubics[row + 1].start <= hazard:
         row += 1
-    return machine.pieces[row]
+    return machine.cubics[row]
 
 
 def scrambled(words: Rows) -> Rows:

@@ -158,19 +158,19 @@ class Arc(Record):
 
 
 class Law(Record):
-    """Its ``pieces`` are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``.
+    """Its ``cubics`` are found through ``guide``, from ``first`` on. Its cumulative hazard is known up to ``most``.
 
     If it is a stage in a sum, ``then`` is the next one.
     """
 
     first: int
-    pieces: int
+    cubics: int
     most: float
     then: int
 
 
-class Piece(Record):
-    """A cubic in the cumulative hazard beyond ``start``, which gives the time up to the next piece."""
+class Cubic(Record):
+    """A cubic in the cumulative hazard beyond ``start``, which gives the time up to the next cubic."""
 
     start: float
     constant: float
@@ -307,7 +307,7 @@ class Machine(Record):
     arcs: Table[Arc]
     laws: Table[Law]
     guide: Table[Small]
-    pieces: Table[Piece]
+    cubics: Table[Cubic]
     failures: Table[Small]
     first_changes: Table[Change]
     epochs: Table[Epoch]

@@ -32,7 +32,10 @@ class Timed:
 
     law: Law | Calendar
     fails: bool
-    of_block: bool
+    renews: bool
+    """Whether it is part of a planned replacement."""
+    block: str
+    """Empty for what belongs to none."""
     age_left: float
     """The greatest share of its age that it can keep."""
     numbers: Rows
@@ -116,10 +119,7 @@ class _Linker:
             "apparently_up": int(number[written.apparently_up.first]),
         }
         components = [
-            [
-                Timed(law, fails, of_block, age, number[at : at + size])
-                for law, fails, of_block, age, (at, size) in delays
-            ]
+            [Timed(*one[:-1], number[one.cells.first : sum(one.cells)]) for one in delays]
             for delays in written.delays
             if delays
         ]

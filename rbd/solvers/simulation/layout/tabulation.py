@@ -1,7 +1,7 @@
 """Any law in a form from which compiled code can draw: its time as a piecewise cubic in its cumulative hazard.
 
-Pieces are split until they are right to a millionth, as in Hörmann and Leydold, "Continuous random variate generation
-by fast numerical inversion", 2003. Their widths are relative, so both tails keep that accuracy.
+Spans are split until their cubics are right to a millionth, as in Hörmann and Leydold, "Continuous random variate
+generation by fast numerical inversion", 2003. Their widths are relative, so both tails keep that accuracy.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ RARE_JUMP = 1e-3
 
 _ROUNDS = 18
 _STRICT_ROUNDS = 4
-"""After these, a piece may be as much less accurate as it is less likely: that ends the splitting at a jump."""
+"""After these, a cubic may be as much less accurate as it is less likely: that ends the splitting at a jump."""
 
 _NODES = (1 - np.cos(np.pi * np.arange(1, 8, 2) / 8)) / 2
 _CHECKS = np.array([1e-9, 0.5, 1 - 1e-9])
@@ -48,8 +48,8 @@ class Laws:
         """Whether some law is drawn stage by stage, and so has no known hazard."""
         self._numbers: dict[tuple[Law, float], int] = {}
         self._rows: list[tuple[int, int, float, int]] = []
-        self._guides, self._pieces = [np.zeros(0, np.int32)], [table(tables.Piece, 0)]
-        self._guide_size = self._piece_count = 0
+        self._guides, self._cubics = [np.zeros(0, np.int32)], [table(tables.Cubic, 0)]
+        self._guide_size = self._cubic_count = 0
 
     def use(self, law: Law, ages: bool) -> tuple[int, float]:
         """The number of a law's table, and its scale. With ``ages`` it is also drawn from an age on."""
@@ -70,15 +70,15 @@ class Laws:
 
     def tables(self) -> dict[str, Rows]:
         laws = np.array(self._rows, dtype_of(tables.Law))
-        return {"laws": laws, "guide": np.concatenate(self._guides), "pieces": np.concatenate(self._pieces)}
+        return {"laws": laws, "guide": np.concatenate(self._guides), "cubics": np.concatenate(self._cubics)}
 
     def _add(self, law: Law, most: float, then: int) -> int:
-        guide, pieces = _tabulated(law, most)
-        self._rows.append((self._guide_size, int(np.searchsorted(pieces["start"], most)), most, then))
-        self._guides.append(guide + self._piece_count)
-        self._pieces.append(pieces)
+        guide, cubics = _tabulated(law, most)
+        self._rows.append((self._guide_size, int(np.searchsorted(cubics["start"], most)), most, then))
+        self._guides.append(guide + self._cubic_count)
+        self._cubics.append(cubics)
         self._guide_size += len(guide)
-        self._piece_count += len(pieces)
+        self._cubic_count += len(cubics)
         return len(self._rows) - 1
 
 
@@ -105,40 +105,40 @@ def has_rare_jump(law: Law) -> bool:
 
 @lru_cache(256)
 def _tabulated(law: Law, most: float) -> tuple[Rows, Rows]:
-    """The guide, and the pieces with one more that is never reached."""
+    """The guide, and the cubics with one more that is never reached."""
     step = 1 << GUIDE_SHIFT
     grid = np.arange(bits_of(LEAST_HAZARD), bits_of(most) + 2 * step, step).view(float)
     jumps = np.append(_jumps(law), -law.log_reliability(np.array([math.inf])))
     edges = np.union1d(grid, jumps[(jumps > LEAST_HAZARD) & (jumps < most)])
-    starts, widths, done = edges[:-1], np.diff(edges), [table(tables.Piece, 1, start=math.inf)]
+    starts, widths, done = edges[:-1], np.diff(edges), [table(tables.Cubic, 1, start=math.inf)]
     for depth in range(_ROUNDS + 1):
-        pieces, good = _fitted(law, starts, widths, 4.0 ** max(depth - _STRICT_ROUNDS, 0))
+        cubics, good = _fitted(law, starts, widths, 4.0 ** max(depth - _STRICT_ROUNDS, 0))
         good |= (depth == _ROUNDS) | (widths < 1e-12 * starts)
-        done.append(pieces[good])
+        done.append(cubics[good])
         if good.all():
             break
         starts = (starts[~good, None] + widths[~good, None] * np.arange(4) / 4).ravel()
         widths = np.repeat(widths[~good] / 4, 4)
-    pieces = np.concatenate(done)
-    pieces = pieces[np.argsort(pieces["start"])]
-    return np.searchsorted(pieces["start"], grid[:-1]).astype(np.int32), pieces
+    cubics = np.concatenate(done)
+    cubics = cubics[np.argsort(cubics["start"])]
+    return np.searchsorted(cubics["start"], grid[:-1]).astype(np.int32), cubics
 
 
 def _fitted(law: Law, starts: Array, widths: Array, slack: float) -> tuple[Rows, Rows]:
-    """A piece for each span, and whether it is good enough. A poor one is constant."""
+    """A cubic for each span, and whether it is good enough. A poor one is constant."""
     with np.errstate(all="ignore"):
         times = law.time_at_hazard(starts[:, None] + widths[:, None] * np.append(_NODES, _CHECKS))
         times = np.where(times < 1e150, times, math.inf)
         rises = times - times[:, :1]
-        cubics = rises[:, :4] @ _FIT.T
-        error = np.abs(cubics @ np.vander(_CHECKS, 4, increasing=True).T - rises[:, 4:]).max(axis=1)
+        factors = rises[:, :4] @ _FIT.T
+        error = np.abs(factors @ np.vander(_CHECKS, 4, increasing=True).T - rises[:, 4:]).max(axis=1)
         first, last = times[:, 4], times[:, 6]
         allowed = np.minimum(ACCURACY * last, 1e3 * ACCURACY * (last - first)) + 1e-13 * last + 1e-200
         good = (error <= slack * allowed * np.where(starts < MOST_HAZARD, 1, 100)) & (last < math.inf)
-        cubics = np.where(good[:, None], cubics / widths[:, None] ** np.arange(4), 0.0)
-    constant, linear, square, cube = cubics.T
-    pieces = table(
-        tables.Piece,
+        factors = np.where(good[:, None], factors / widths[:, None] ** np.arange(4), 0.0)
+    constant, linear, square, cube = factors.T
+    cubics = table(
+        tables.Cubic,
         len(starts),
         start=starts,
         constant=constant + times[:, 0],
@@ -146,4 +146,4 @@ def _fitted(law: Law, starts: Array, widths: Array, slack: float) -> tuple[Rows,
         square=square,
         cube=cube,
     )
-    return pieces, good | (first == math.inf)
+    return cubics, good | (first == math.inf)

@@ -15,6 +15,7 @@ from rbd.behaviour import form
 from rbd.behaviour.arithmetic import Floats
 from rbd.behaviour.form import APPARENTLY_UP, DOWN_TIME, FAILURE, REPAIR, UP, Behaviour, Component, Copies
 from rbd.behaviour.hand_written import CHANGE
+from rbd.behaviour.replacement import REPLACEMENT
 from rbd.behaviour.terms import Term
 from rbd.laws.exponential import Exponential
 from rbd.laws.law import Law
@@ -26,8 +27,6 @@ from rbd.solvers.simulation.layout.network import HUGE, Form, Monomial, Network,
 from rbd.solvers.simulation.layout.rows import Batches, Span
 from rbd.solvers.simulation.layout.tabulation import Laws, has_rare_jump
 
-"""The tally of the time for which a block is down."""
-
 FLEETING = 100
 LONG_TAIL = 15
 """A law's tail is long if six draws in a million exceed this many means; in an exponential law they exceed 12."""
@@ -38,7 +37,8 @@ class Delay(NamedTuple):
 
     law: Law | form.Calendar
     fails: bool
-    of_block: bool
+    renews: bool
+    block: str
     age_left: float
     cells: Span
 
@@ -189,10 +189,11 @@ class Writer:
             link, targets[delay] = targets.get(delay, NONE), cell
             return {"guard": guard, "link": link}
         conditions = network.conditions(scope, transition.guard)
+        renews = transition.label == REPLACEMENT
         fields: dict[str, float | Span] = {}
         if isinstance(delay, form.Calendar):
             fields = {"scale": float(delay.first), "period": float(delay.period or math.inf)}
-            self.delays[-1].append(Delay(delay, False, bool(scope.copies.block), 0.0, cell))
+            self.delays[-1].append(Delay(delay, False, renews, scope.copies.block, 0.0, cell))
         elif not isinstance(delay, form.Immediate):
             conditions += self._factors(scope, delay.speed, cell, of_hazard=False)
             ages, age_left = False, 0.0
@@ -207,7 +208,7 @@ class Writer:
             self.unforceable |= self._grouped and fails and link != NONE and not self.laws.summed and has_rare_jump(law)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
-            self.delays[-1].append(Delay(law, fails, bool(scope.copies.block), age_left, cell))
+            self.delays[-1].append(Delay(law, fails, renews, scope.copies.block, age_left, cell))
         network.add_to(cell, Form.total(condition.negated() for condition in conditions), scope.size)
         return fields
 
