@@ -61,10 +61,10 @@ class FirstFailures:
 
     @classmethod
     def tried(
-        cls, simulator: Simulator, horizon: float = math.inf, most_steps: int = TRIAL_STEPS
+        cls, simulator: Simulator, horizon: float = math.inf, most_steps: int | None = None
     ) -> FirstFailures | None:
         """With the work of a history found by a trial; None if the trial does not end."""
-        engine = simulator.engine
+        engine, most_steps = simulator.engine, most_steps or TRIAL_STEPS
         source = cls(engine, engine.size, horizon)
         if horizon == math.inf and engine.repairs and not _repair_can_harm(simulator):
             probe = engine.never_repaired()

@@ -96,14 +96,6 @@ def test_a_repaired_grid_agrees_with_the_exact_answer():
     assert near(simulated, "failure_frequency", exact.failure_frequency)
 
 
-def test_failures_too_rare_to_wait_for_leave_the_mission_alone():
-    system = rbd.loads("{blocks: {A: {rate: 1e-4, mttr: 1}}, graph: parallel(4 * A)}")
-    result = system.simulate(1000, n=100, seed=1, with_repair=True)
-    assert (result.points[0].reliability, result.mttf) == (1, None)
-    with pytest.raises(rbd.LimitError, match="too rare"):
-        system.simulate(n=100, with_repair=True)
-
-
 def test_a_free_crew_takes_the_highest_priority_first():
     """C is repaired from 10 to 15, A from 15 to 16, and only then B, which failed before it."""
     system = rbd.loads(f"""

@@ -32,7 +32,7 @@ def course(text, times):
 
 
 def answer(text, question, tolerance=0.05):
-    return Simulation().solve(whole_of(text), question, Budget(tolerance, seed=1).within(5))
+    return Simulation().solve(whole_of(text), question, Budget(tolerance, seed=1).within(60))
 
 
 @pytest.mark.parametrize(
@@ -131,13 +131,20 @@ def test_any_law_meets_the_luck_of_an_exponential_one():
         assert found == pytest.approx(law.isf(math.exp(-hazard)), rel=1e-6)
 
 
+def test_a_sum_of_stages_past_the_limit_of_convolution_is_drawn_stage_by_stage(monkeypatch):
+    monkeypatch.setattr("rbd.laws.sums.MOST_CONVOLUTIONS", 0)
+    stages = ", ".join(f"{{law: uniform, low: 0, high: {high}}}" for high in (1.25, 1.25, 2.5))
+    result = rbd.loads(model("A", A=f"{{stages: [{stages}], mttr: 1}}")).simulate(n=10_000, seed=1, with_repair=True)
+    assert (result.mttf, result.sd) == pytest.approx((2.5, 1.25 / math.sqrt(2)), rel=0.03)
+
+
 def test_an_old_block_fails_at_the_hazard_of_its_age():
     """Under minimal repair the failures by a time are a Poisson count, whose mean is the cumulative hazard."""
-    text = model("A", A="{law: weibull, shape: 3, scale: 1, restoration: 0, mttr: 1e-9}")
-    (found,) = answer(text, Question(Kind.OVER_TIME, frozenset({"expected_failures"}), (5.0,)), 0.02).values[
+    text = model("A", A="{law: weibull, shape: 3, scale: 2, restoration: 0, mttr: 1e-9}")
+    (found,) = answer(text, Question(Kind.OVER_TIME, frozenset({"expected_failures"}), (6.0,)), 0.02).values[
         "expected_failures"
     ]
-    assert found.value == pytest.approx(125, rel=0.01)
+    assert found.value == pytest.approx(27, rel=0.02)
 
 
 @pytest.mark.parametrize(

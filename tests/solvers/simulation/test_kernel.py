@@ -21,6 +21,7 @@ from rbd.solvers.simulation.layout.program import laid_out
 from rbd.solvers.simulation.layout.rows import table
 from rbd.solvers.simulation.layout.tabulation import Laws
 from rbd.solvers.simulation.luck import Luck
+from tests.solvers.simulation.known_answers import simulator_of
 
 
 def records(count, **fields):
@@ -75,6 +76,19 @@ def test_the_tables_of_the_laws_are_right_to_a_millionth():
             assert randomness.hazard_at(machine, link, time) == pytest.approx(rate, rel=3e-4, abs=0)
             found = randomness.cumulative_hazard(machine, link, time)
             assert randomness.time_at_hazard(machine, link, found) == pytest.approx(time, rel=1e-11, abs=0)
+
+
+def test_a_table_has_the_jumps_and_the_gaps_of_its_law():
+    """A fifth end at 1, none from then to 2, three fifths evenly up to 5, and the rest never."""
+    parts = "{weight: 0.2, law: fixed, time: 1}, {weight: 0.6, law: uniform, low: 2, high: 5}, {weight: 0.2, rate: 0}"
+    fixed = simulator_of(f"{{blocks: {{A: {{mixture: [{parts}]}}}}, graph: A}}").engine.program.fixed
+    machine = SimpleNamespace(**{name: rows.view(np.recarray) for name, rows in fixed.items()})
+    shares = [1e-9, 0.2 - 1e-9, 0.2 + 1e-9, 0.5, 0.8 - 1e-9, 0.8 + 1e-9]
+    times = [randomness.time_at_hazard(machine, 0, -math.log1p(-share)) for share in shares]
+    assert times == pytest.approx([1, 1, 2, 3.5, 5, math.inf], rel=1e-6)
+    assert [randomness.hazard_at(machine, 0, t) for t in (0.5, 1.5, 3.5)] == pytest.approx([0, 0, 0.4], rel=1e-3)
+    spent = [randomness.cumulative_hazard(machine, 0, t) for t in (0.5, 1.5, 9)]
+    assert spent == pytest.approx([0, -math.log(0.8), -math.log(0.2)], abs=1e-9)
 
 
 def test_compiled_draws_are_the_logarithms_of_the_uniform_ones():

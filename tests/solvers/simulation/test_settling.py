@@ -111,6 +111,11 @@ def test_a_law_without_a_variance_is_told():
     )
 
 
+def test_the_pace_of_events_is_that_of_a_history_in_which_the_constants_hold():
+    text = "{blocks: {A: {rate: 1, mttr: 1}, C: {q: 0.5}}, graph: A -> C, repair: {while_down: stopped}}"
+    assert settling.step_rate(simulator_of(text).engine) == pytest.approx(1, rel=0.05)
+
+
 def test_a_queue_is_given_time_to_fill():
     """A thousand blocks bring 1.1 times the work that the crew can do, so the queue grows to 1000 - 1000 / 1.1."""
     result = steady("A: {rate: 1.1e-3, mttr: 1}", "k_of_n(910, 1000 * A)\nrepair: {crews: 1}", n=1)

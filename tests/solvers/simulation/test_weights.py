@@ -175,3 +175,4 @@ def test_a_life_of_a_million_repairs_from_an_age():
     expected = 6e11, 5e11, 1e11, 1e11 + 5e11 * math.log(2), 1, math.exp(-0.2), math.exp(-1)
     assert found == pytest.approx(expected, rel=0.07)
     assert result.mttf_ci[0] < 6e11 < result.mttf_ci[1]
+    assert not result.notes
