@@ -52,14 +52,13 @@ class Rate:
 class Clock:
     """A delay of any law. Its age grows at ``speed`` while the guard holds, and is kept while it does not.
 
-    ``hazard`` multiplies the law's hazard at that age. The age goes back to 0 when the clock's transition fires, unless
-    the outcome has an ``Age`` for it. ``name`` is unique in its component, and words it in messages.
+    The age goes back to 0 when the clock's transition fires, unless the outcome has an ``Age`` for it. ``name`` is
+    unique in its component, and words it in messages.
     """
 
     name: str
     law: LawSpec
     speed: Term = 1
-    hazard: Term = 1
 
 
 @dataclass(frozen=True)
@@ -158,9 +157,7 @@ class Transition:
     def terms(self) -> tuple[Term, ...]:
         """All that decides whether it fires, and when."""
         delay = self.delay
-        if isinstance(delay, Clock):
-            return self.guard, delay.speed, delay.hazard
-        return (self.guard, delay.speed) if isinstance(delay, Rate) else (self.guard,)
+        return (self.guard, delay.speed) if isinstance(delay, Rate | Clock) else (self.guard,)
 
     @property
     def reads(self) -> frozenset[str]:

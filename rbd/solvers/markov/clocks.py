@@ -56,7 +56,7 @@ def _phases(clock: Clock, component: Component, arithmetic: Arithmetic, block: s
         for effect in transition.effects
         if isinstance(effect, Age) and effect.clock == clock.name
     ]
-    if len(phases.moves) > 1 and (clock.hazard != 1 or not all(aged)):
+    if len(phases.moves) > 1 and not all(aged):
         raise NotMarkov(f"{what} is not exponential, and depends on its age")
     return phases
 
@@ -69,7 +69,7 @@ def _walk(transition: Transition, clock: Clock, phases: Phases) -> list[Transiti
     steps = [
         Transition(
             all_of(transition.guard, equals(clock.name, phase)),
-            Rate(rate, all_of(clock.speed, clock.hazard)),
+            Rate(rate, clock.speed),
             outcomes(following),
             transition.label,
         )

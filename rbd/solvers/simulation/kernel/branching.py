@@ -180,8 +180,7 @@ def _any_failure(machine: Machine, group: Group) -> int:
 
 
 def _natural_rate(machine: Machine, failure: int, standard: float) -> float:
-    transition, clock = machine.transitions[failure], machine.clocks[failure]
-    return clock.speed * clock.hazard * standard / transition.scale
+    return machine.clocks[failure].speed * standard / machine.transitions[failure].scale
 
 
 def _raised_rate(machine: Machine, group: Group) -> float:

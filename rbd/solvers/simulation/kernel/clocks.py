@@ -14,17 +14,15 @@ STAGE = math.log(4)
 
 
 def wind(machine: Machine, index: int) -> None:
-    """Set the alarm of a clock whose guard, speed, hazard or age has changed.
+    """Set the alarm of a clock whose guard, speed or age has changed.
 
     With ``draws_ahead``, one that stops draws its next delay at once. Nothing waits for that number yet, so the
     processor works it out beside the events that follow.
     """
     transition, clock = machine.transitions[index], machine.clocks[index]
-    speed, hazard = 0.0 if machine.cells[index].value else 1.0, 1.0
+    speed = 0.0 if machine.cells[index].value else 1.0
     if speed and transition.factors < machine.transitions[index + 1].factors:
-        speed, hazard = _polynomial(machine, index, False), _polynomial(machine, index, True)
-        if hazard != clock.hazard:
-            clock.life, clock.hazard, clock.halfway = UNDRAWN, hazard, False
+        speed = _speed(machine, index)
     if speed == clock.speed and (clock.life >= 0 or not speed):
         return
     now = machine.trial.now
@@ -52,7 +50,7 @@ def _draw(machine: Machine, index: int) -> None:
         spent = clock.exposure
     elif clock.age:
         spent = cumulative_hazard(machine, transition.link, clock.age / transition.scale)
-    more = exponential(machine, index) * (1 / clock.hazard)  # the division need not wait for the draw
+    more = exponential(machine, index)
     clock.halfway = transition.long_tailed and machine.branches and more > STAGE
     clock.exposure = spent + (STAGE if clock.halfway else more)
     clock.life = transition.scale * time_at_hazard(machine, transition.link, clock.exposure)
@@ -60,18 +58,14 @@ def _draw(machine: Machine, index: int) -> None:
     while stage != NONE:
         clock.life += time_at_hazard(machine, stage, exponential(machine, index))
         stage = machine.laws[stage].then
-    if more == math.inf:
-        clock.life, clock.halfway = more, False
 
 
-def _polynomial(machine: Machine, index: int, of_hazard: bool) -> float:
-    """The speed or the hazard; 1 if it has no factors."""
-    total, product, empty = 0.0, 1.0, True
+def _speed(machine: Machine, index: int) -> float:
+    total, product = 0.0, 1.0
     for row in range(machine.transitions[index].factors, machine.transitions[index + 1].factors):
         factor = machine.factors[row]
-        if factor.of_hazard == of_hazard:
-            value = machine.cells[factor.cell].value
-            product *= machine.numbers[factor.first + value] if factor.first >= 0 else 1.0 * value
-            if factor.last:
-                total, product, empty = total + product, 1.0, False
-    return 1.0 if empty else total
+        value = machine.cells[factor.cell].value
+        product *= machine.numbers[factor.first + value] if factor.first >= 0 else 1.0 * value
+        if factor.last:
+            total, product = total + product, 1.0
+    return total

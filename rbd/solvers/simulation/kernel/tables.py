@@ -77,18 +77,16 @@ class Clock(Record):
     since: float
     speed: float
     life: float
-    hazard: float
     exposure: float
     draws: int
     halfway: bool
 
 
 class Factor(Record):
-    """A speed or a hazard is a sum of products of factors: ``numbers[first + cell]``, or the cell if there is none."""
+    """A speed is a sum of products of factors: ``numbers[first + cell]``, or the cell if there is none."""
 
     cell: Small
     first: Small
-    of_hazard: bool
     last: bool
 
 

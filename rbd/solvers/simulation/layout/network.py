@@ -130,7 +130,7 @@ class Network:
             return self._product([self.form(scope, one) for one in term.terms], scope.size)
         if isinstance(term, Connected):
             return self._connected(scope, term)
-        assert not isinstance(term, Select), "only a speed or a hazard selects"
+        assert not isinstance(term, Select), "only a speed selects"
         return Form.of(int(term))
 
     def conditions(self, scope: Scope, term: Term) -> list[Form]:
@@ -144,7 +144,7 @@ class Network:
         return self._product(self.conditions(scope, term), scope.size)
 
     def polynomial(self, scope: Scope, term: Term) -> list[Monomial]:
-        """A speed or a hazard, as a sum of products."""
+        """A speed, as a sum of products."""
         if isinstance(term, Select):
             return [[(self.form(scope, term.term), tuple(map(float, term.values)))]]
         if isinstance(term, str) and _selects(scope, term):

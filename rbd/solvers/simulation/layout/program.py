@@ -155,7 +155,7 @@ class _Linker:
         columns = {name: nets[name] for name in ("copies", "first", "last", "source", "sink")}
         net_rows = table(tables.Net, nets.size, output=number[nets["output"]], inputs=number[nets["inputs"]], **columns)
         order, rows["factors"] = by_owner(number[written.factors["transition"]], count)
-        columns = {name: written.factors[name] for name in ("first", "of_hazard", "last")}
+        columns = {name: written.factors[name] for name in ("first", "last")}
         factors = table(tables.Factor, len(order), cell=number[written.factors["cell"]], **columns)[order]
         order, rows["outcomes"] = by_owner(number[written.outcomes["transition"]], count)
         tables_ = {
@@ -219,7 +219,7 @@ class _Linker:
         waiting = (kinds == NET) | ((kinds == IMMEDIATE) & (values == 0))
         trial = table(tables.Trial, 1, firing=NONE, factor=1.0, weight=1.0, stale=stale.sum(), waiting=waiting.sum())
         queues = [self._number[written.queues[name].first] for name, _ in self._lanes]
-        clocks = table(tables.Clock, len(transitions), life=UNDRAWN, hazard=1.0)
+        clocks = table(tables.Clock, len(transitions), life=UNDRAWN)
         clocks["draws"][self._number[written.transitions["cell"]]] = scrambled(written.transitions["stream"])
         rings = np.full(self._first(NET), np.inf)
         calendars = np.flatnonzero(transitions["kind"] == CALENDAR)

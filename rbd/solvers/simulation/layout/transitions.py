@@ -195,16 +195,14 @@ class Writer:
             fields = {"scale": float(delay.first), "period": float(delay.period or math.inf)}
             self.delays[-1].append(Delay(delay, False, renews, scope.copies.block, 0.0, cell))
         elif not isinstance(delay, form.Immediate):
-            conditions += self._factors(scope, delay.speed, cell, of_hazard=False)
-            ages, age_left = False, 0.0
+            conditions += self._factors(scope, delay.speed, cell)
+            age_left = 0.0
             if isinstance(delay, form.Clock):
                 targets[delay.name], law = cell, self._arithmetic.law(delay.law)
                 age_left = _age_left(scope.copies.component, delay.name)
-                ages = delay.hazard != 1 or age_left > 0
-                conditions += self._factors(scope, delay.hazard, cell, of_hazard=True)
             else:
                 law = Exponential(float(delay.rate))
-            link, scale = self.laws.use(law, ages)
+            link, scale = self.laws.use(law, ages := age_left > 0)
             self.unforceable |= self._grouped and fails and link != NONE and not self.laws.summed and has_rare_jump(law)
             fields = {"link": link, "scale": scale, "fails": fails}
             fields["long_tailed"] = not (fails or ages or link == NONE or self.laws.summed) and _has_long_tail(law)
@@ -212,11 +210,11 @@ class Writer:
         network.add_to(cell, Form.total(condition.negated() for condition in conditions), scope.size)
         return fields
 
-    def _factors(self, scope: Scope, term: Term, cell: Span, of_hazard: bool) -> list[Form]:
-        """Write a speed or a hazard. Returns the factors of a speed that are truth values, and so part of the guard."""
+    def _factors(self, scope: Scope, term: Term, cell: Span) -> list[Form]:
+        """Write a speed. Returns those of its factors that are truth values, and so part of the guard."""
         monomials: list[Monomial] = self.network.polynomial(scope, term) if term != 1 else []
         truths = []
-        if len(monomials) == 1 and not of_hazard:
+        if len(monomials) == 1:
             truths = [factor for factor, numbers in monomials[0] if factor.is_truth and not numbers]
             monomials = [[(factor, numbers) for factor, numbers in monomials[0] if numbers or not factor.is_truth]]
         for monomial in monomials:
@@ -225,7 +223,7 @@ class Writer:
                 self.numbers += numbers
                 self._nudge(source, cell)
                 last = place == len(monomial)
-                self.factors.add(scope.size, transition=cell, cell=source, first=first, of_hazard=of_hazard, last=last)
+                self.factors.add(scope.size, transition=cell, cell=source, first=first, last=last)
         return truths
 
     def _nudge(self, source: Span, target: Span) -> None:
