@@ -1,4 +1,4 @@
-"""A course in time that is known to lie between two others."""
+"""A process whose curves are known to lie between those of two others."""
 
 from __future__ import annotations
 

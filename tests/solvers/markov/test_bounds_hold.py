@@ -11,6 +11,7 @@ from rbd.io.reading import parse_model
 from rbd.routing.modules import Modules
 from rbd.routing.problem import Problem
 from rbd.solvers.contract import Budget, Kind, Question, Refusal
+from rbd.solvers.markov.crews.line import Line
 from rbd.solvers.markov.crews.solver import BoundedQueue
 from rbd.solvers.markov.crews.ticks import TickedCycle
 from rbd.solvers.markov.dynamics import Dynamics
@@ -220,3 +221,48 @@ def test_cycles_that_are_lost_for_as_long_as_may_be_are_enclosed(down):
     low, high = ticked.at(t)[..., :2]
     assert holds(low, truth, high)
     assert (high - low)[:3].max() < 0.05
+
+
+def test_a_line_clears_within_its_slowest_repairs():
+    failure, repair = np.array([1e-3, 2e-3, 3e-3]), np.array([0.1, 0.5, 4])
+    blocks = {f"b{i}": {"rate": failure[i], "repair_rate": repair[i]} for i in range(3)}
+    longest = PlainChain(Plant(blocks, Group("k_of_n", tuple(blocks)), {"crews": 1})).time_to_rest().max()
+    line = Line(failure, repair, crews=1, front=1, length=1)
+    assert longest <= line.longest <= 1.02 * longest
+    assert 12 <= line.time_to_rest < line.longest
+    assert Line(100 * failure, repair, crews=1, front=1, length=3).longest == np.inf
+
+
+@pytest.mark.parametrize("solver", [TruncatedChain, BoundedQueue])
+def test_bounds_that_have_met_still_leave_room_for_rounding(solver):
+    plant = Plant({"a": {"rate": 0.01, "repair_rate": 1}}, Group("k_of_n", (Copies(2, "a"),)), {"crews": 1})
+    found = answers(plant.text, Question(Kind.STEADY), solver())[-1].values["availability"]
+    assert found.low < 1.02 / 1.0202 < found.high
+    low, high = answers(plant.text, Question(Kind.OVER_TIME, times=(0.05,)), solver())[-1].bounds
+    plain = PlainChain(plant)
+    assert low.at(TIMES).r[0] < plain.at(0.05)[0] @ plain.up < high.at(TIMES).r[0]
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        Group("standby", ("lost", "gone")),
+        Group("k_of_n", (Copies(2, Group("k_of_n", ("a", "b"), need=2)), "c"), need=1),
+    ],
+    ids=["stays failed", "copies that know their place"],
+)
+def test_groups_with_a_state_of_their_own_are_enclosed(group):
+    blocks = {"lost": {"rate": 0.01}, "gone": {"rate": 0.02}, "a": {"rate": 0.01, "repair_rate": 1}}
+    blocks |= {"b": {"rate": 0.02, "repair_rate": 3}, "c": {"rate": 0.03, "repair_rate": 2}}
+    graph = Group("k_of_n", (group, Copies(2, "c"))) if group.function == "standby" else group
+    plant = Plant({name: keys for name, keys in blocks.items() if repr(name) in repr(graph)}, graph, {"crews": 1})
+    plain = PlainChain(plant)
+    check_life(found := answers(plant.text, Question(Kind.FIRST_FAILURE), TruncatedChain()), plain)
+    assert [law.mean() for law in found[-1].bounds] == pytest.approx([plain.mean_life()] * 2, rel=1e-5)
+
+
+def test_a_fail_back_to_a_hidden_failure_has_no_bounds():
+    blocks = {"a": {"rate": 0.01, "idle_rate": 0.01, "repair_rate": 1, "hidden": 0.5, "detection_time": 1}}
+    graph = Group("k_of_n", (Copies(2, Group("standby", (Copies(2, "a"),), failback=True)),))
+    module = Modules(Problem(parse_model(Plant(blocks, graph, {"crews": 1}).text))).whole(Kind.STEADY)
+    assert isinstance(TruncatedChain().estimate(module, Question(Kind.STEADY), Budget(0.1)), Refusal)

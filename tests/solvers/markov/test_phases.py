@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import rbd
 
@@ -32,6 +32,7 @@ def test_a_cold_pair_goes_down_if_a_life_ends_within_a_repair():
     system, in_time = rbd.loads(model), transform(0.6)
     assert system.availability().method == "markov"
     assert system.availability().availability == pytest.approx(1 / (in_time + 0.6 * MEAN), rel=1e-12)
+    assert system.availability(blocks=True).blocks[0].failure_frequency == pytest.approx(0.6 / (in_time + 0.6 * MEAN))
     assert system.mttf(with_repair=True) == pytest.approx((1 + 1 / (1 - in_time)) / 0.6, rel=1e-12)
 
 
@@ -44,8 +45,8 @@ def test_an_age_that_outlives_a_repair_is_no_phase():
 @pytest.mark.parametrize("shape", [20, 100])
 def test_a_sharp_life_keeps_its_digits_between_two_tests(shape):
     life, times = stats.gamma(shape, scale=1000 / shape), [400, 500, 660, 900, 1100]
-    model = f"{{blocks: {{a: {{law: erlang, shape: {shape}, mean: 1000, test: 1150}}}}, graph: a}}"
-    found, cycle = rbd.loads(model).availability(times), 1150 * life.sf(1150 * np.arange(9)).sum()
+    model = f"{{blocks: {{a: {{law: erlang, shape: {shape}, mean: 1000, test: 1153}}}}, graph: a}}"
+    found, cycle = rbd.loads(model).availability(times), 1153 * life.sf(1153 * np.arange(9)).sum()
     assert [route.solver for route in found.routes] == ["Markov chain with jumps"]
     assert [point.unavailability for point in found.points] == pytest.approx(life.cdf(times), rel=1e-9, abs=0)
     assert (found.availability, found.failure_frequency) == pytest.approx((1000 / cycle, 1 / cycle), rel=1e-9)
@@ -57,3 +58,24 @@ def test_a_hot_pair_has_its_hazard_in_each_phase_of_a_mission():
     sound = np.exp(-np.array([0.25, 0.5 + 1.5 * 0.5]))
     assert pair.hazard([0.5, 1.5]) == pytest.approx(np.array([0.5, 1.5]) * 2 * (1 - sound) / (2 - sound))
     assert pair.reliability(3) == pytest.approx(1 - math.expm1(-3.5) ** 2)
+
+
+def test_a_staggered_pair_first_fails_if_both_do_between_their_tests():
+    """Just after a test, the other block is sound or failed. Their roles swap at the next."""
+
+    def alive(t):
+        sound = np.exp(-0.3 * t)
+        return np.array([1 - (1 - sound) ** 2, sound])
+
+    sound, starts = math.exp(-0.3), [np.array([1.0, 0.0])]
+    for _ in range(500):
+        starts.append(starts[-1] @ [[sound, sound * (1 - sound)], [sound, 0]])
+    within, moment = (np.array(starts) @ integrate.quad_vec(lambda t, n=n: t**n * alive(t), 0, 1)[0] for n in (0, 1))
+    model = "{blocks: {a: {rate: 0.3, test: {every: 2, stagger: true}}}, graph: parallel(2 * a)}"
+    found, square = (
+        rbd.loads(model).eval([0.4, 7.3, 12.6], with_repair=True),
+        2 * (np.arange(501) * within + moment).sum(),
+    )
+    expected = [starts[int(point.t)] @ alive(point.t % 1) for point in found.points]
+    assert [point.reliability for point in found.points] == pytest.approx(expected, rel=1e-10)
+    assert (found.mttf, found.sd**2) == pytest.approx((within.sum(), square - within.sum() ** 2), rel=1e-9)

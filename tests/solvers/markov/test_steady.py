@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rbd.errors import LimitError
-from rbd.solvers.markov import dissection
+from rbd.solvers.markov import dissection, iteration
 from rbd.solvers.markov.chain import Chain
 from rbd.solvers.markov.iteration import first_guess, iterate
 from rbd.solvers.markov.steady import limit, moments, stationary
@@ -81,6 +81,9 @@ def test_a_chain_too_wide_to_eliminate_is_iterated(monkeypatch):
     monkeypatch.setattr(dissection, "WIDEST_FRONT", 10)
     chain, expected = rings(*[(1e-3, 1.0, 0.5)] * 5)
     np.testing.assert_allclose(stationary(chain), expected, rtol=1e-10)
+    monkeypatch.setattr(iteration, "MOST_ROUNDS", 1)
+    with pytest.raises(LimitError, match="could not be balanced"):
+        stationary(chain)
 
 
 def test_a_chain_that_falls_apart_has_no_balance():

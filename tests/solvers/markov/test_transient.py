@@ -1,5 +1,6 @@
 """A chain over time, by squaring and by uniformisation, against the binomial law of independent blocks."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.stats import binom
 
 from rbd.errors import LimitError
 from rbd.solvers.markov.chain import Chain
-from rbd.solvers.markov.passage import Passage
+from rbd.solvers.markov.passage import Passage, time_in
 from rbd.solvers.markov.transient import Transient
 from rbd.solvers.markov.uniformisation import Uniformisation
 
@@ -36,12 +37,12 @@ def test_a_time_out_of_reach_is_refused():
         method.at(np.array([100.0]))
 
 
-@pytest.mark.parametrize("count", [6, 260])
-def test_a_chain_that_ends_is_followed_past_the_smallest_float(count):
-    """Each failed block ends it at the rate 0.3, and a tenth has ended at the start. One block has two roots."""
+@pytest.mark.parametrize(("count", "ending"), [(6, 0.3), (260, 1e-3)])
+def test_a_chain_that_ends_is_followed_past_the_smallest_float(count, ending):
+    """Each failed block ends it at a rate, and a tenth has ended at the start. One block has two roots."""
     chain = failed_among(count, 0.1, 1.0)
-    life = Passage(replace(chain, start=0.9 * chain.start, exits=0.3 * np.arange(count + 1), lost=0.1))
-    t, (slow, fast) = np.array([1e-3, 0.3, 5, 60, 200, 1e4, 1e9]), np.sort(np.roots([1, -1.4, 0.03]))
+    life = Passage(replace(chain, start=0.9 * chain.start, exits=ending * np.arange(count + 1), lost=0.1))
+    t, (slow, fast) = np.array([1e-3, 0.3, 5, 60, 200, 1e5, 1e9]), np.sort(np.roots([1, -1.1 - ending, 0.1 * ending]))
     early = np.exp((slow - fast) * t)
     log_r = np.log(0.9) + count * (np.log((fast - slow * early) / (fast - slow)) - slow * t)
     hazard = count * slow * fast * (1 - early) / (fast - slow * early)
@@ -57,3 +58,22 @@ def test_a_total_takes_in_a_start_that_is_over_in_a_moment(discount):
     chain = Chain(np.eye(2)[0], np.array([0]), np.array([1]), np.array([1e3]), np.zeros(2))
     found = Transient(chain, np.eye(2)).accumulated(1e7, discount)
     assert found == pytest.approx([annuity(1e3 + discount), annuity(discount) - annuity(1e3 + discount)], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("field", "place", "value", "mean"),
+    [
+        ("rates", 0, 2, 60),
+        ("rates", 5, 1, 60.5),
+        ("heads", 0, 11, 55),
+        ("tails", 1, 0, math.inf),
+        ("exits", 0, 2, 30),
+        ("start", slice(2), [0, 1], 59.5),
+        ("start", slice(2), [0.5, 0.5], 59.75),
+    ],
+)
+def test_only_equal_stages_in_a_row_are_an_erlang_law(field, place, value, mean):
+    places = np.arange(119)
+    chain = Chain(np.eye(120)[0], places, places + 1, np.full(119, 2.0), 2 * np.eye(120)[-1])
+    getattr(chain, field)[place] = value
+    assert time_in(chain, np.ones(120, bool)).mean() == pytest.approx(mean)

@@ -47,7 +47,7 @@ def test_every_figure_of_one_block(keys, shape):
     ]
     for point, then in zip(found.points, map(plain.until, TIMES), strict=True):
         pairs += [(point.unavailability, then["unavailability"]), (point.failure_flow, then["flow"])]
-        pairs += [(point.expected_failures, then["stops"])]
+        pairs += [(point.expected_failures, then["stops"]), (point.availability, 1 - then["unavailability"])]
     ours, theirs = zip(*pairs, strict=True)
     assert found.exact
     assert ours == pytest.approx(theirs, rel=2e-6, abs=1e-12)

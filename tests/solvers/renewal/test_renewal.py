@@ -8,6 +8,9 @@ import pytest
 from scipy import integrate, special, stats
 
 import rbd
+from rbd.laws.bounded import Fixed
+from rbd.laws.weibull import Weibull
+from rbd.solvers.renewal.first_failure import Renewed
 
 
 def block(keys, graph="a"):
@@ -124,6 +127,13 @@ def test_that_time_has_the_spread_and_the_quantiles_of_its_periods():
     assert found.points[0].hazard == pytest.approx(life.pdf(100) / life.sf(100))
 
 
+def test_the_hazards_of_whole_periods_add_up():
+    hazards = np.array([0, 0.04, 3 * 0.25 + 0.09, np.inf])
+    assert Renewed(Weibull(2, 10), 5, outage=False).time_at_hazard(hazards) == pytest.approx([0, 2, 18, np.inf])
+    assert Renewed(Weibull(2, 10), 5, outage=True).time_at_hazard(hazards) == pytest.approx([0, 2, 5, 5])
+    assert Renewed(Fixed(9), 5, outage=False).time_at_hazard(hazards) == pytest.approx([0, *[np.inf] * 3])
+
+
 def test_a_replacement_that_takes_time_ends_the_first_run():
     system = block(f"{weibull(2, 1000)}, mttr: 5, replace: {{every: 400, duration: 1}}")
     assert system.reliability([399, 401], with_repair=True) == pytest.approx([math.exp(-(0.399**2)), 0])
@@ -168,12 +178,12 @@ def test_a_failure_that_nobody_notices_does_not():
 
 
 def test_a_hidden_failure_lasts_until_it_is_detected_or_the_block_is_replaced():
-    life, keys = stats.weibull_min(2, scale=600), "mttr: 10, hidden: 0.7, detection_time: 300"
-    up = integrate.quad(life.sf, 0, 500)[0]
-    overtaken = 0.7 * integrate.quad(lambda t: life.pdf(t) * math.exp((t - 500) / 300), 0, 500)[0]
-    unnoticed = 300 * (0.7 * life.cdf(500) - overtaken)
-    known = 10 * (life.cdf(500) - overtaken) + 4 * (life.sf(500) + overtaken)
-    found = block(f"{weibull(2, 600)}, {keys}, replace: {{age: 500, duration: 4}}").availability()
+    life, keys = stats.weibull_min(2, scale=0.6), "mttr: 0.01, hidden: 0.7, detection_time: 0.3"
+    up = integrate.quad(life.sf, 0, 0.5)[0]
+    overtaken = 0.7 * integrate.quad(lambda t: life.pdf(t) * math.exp((t - 0.5) / 0.3), 0, 0.5)[0]
+    unnoticed = 0.3 * (0.7 * life.cdf(0.5) - overtaken)
+    known = 0.01 * (life.cdf(0.5) - overtaken) + 0.004 * (life.sf(0.5) + overtaken)
+    found = block(f"{weibull(2, 0.6)}, {keys}, replace: {{age: 0.5, duration: 0.004}}").availability()
     figures = found.availability, 1 - found.apparent_availability, found.failure_frequency
     assert figures == pytest.approx(np.array([up, known, 1]) / (up + unnoticed + known), 1e-8)
 
@@ -218,7 +228,7 @@ def test_a_fixed_repair_shortens_the_interval_after_a_test_that_finds_a_failure(
         ("mttr: 9, restoration: 0.5", "long run alone"),
         ("mttr: 9, restoration: 0, replace: {age: 500}", "long run alone"),
         ("mttr: 9, restoration: 0, hidden: 0.5, detection_time: 50", "long run alone"),
-        ("test: {every: 300, duration: 5}, replace: {every: 600}", "take time or start late"),
+        ("test: {every: 300, first: 10, duration: 5}, replace: {every: 600}", "take time or start late"),
         ("test: {every: 300, first: 400}, replace: {every: 600}", "take time or start late"),
         ("test: 300, replace: {every: 700}", "no multiple"),
         ("test: 0.1", "more than 1,500 tests"),
@@ -227,3 +237,41 @@ def test_a_fixed_repair_shortens_the_interval_after_a_test_that_finds_a_failure(
 def test_what_the_equations_do_not_cover_is_refused(keys, reason):
     with pytest.raises(rbd.LimitError, match=reason):
         block(f"{weibull(2, 1000)}, {keys}").sweep({"t": [900]}, "expected_failures")
+
+
+@pytest.mark.parametrize("calendar", ["", ", replace: {every: 50}"])
+def test_a_time_far_before_the_first_failure_keeps_its_digits(calendar):
+    keys = f"law: gamma, shape: 0.6, scale: 1, repair: {{law: gamma, shape: 0.4, scale: 1}}{calendar}"
+    cycles = np.arange(9)
+    down = (special.gammainc(cycles + 0.6, 1e-7) - special.gammainc(cycles + 1, 1e-7)).sum()
+    assert block(keys).availability([1e-7, 9]).points[0].unavailability == pytest.approx(down, rel=1e-6, abs=0)
+
+
+def test_a_very_long_span_has_the_transform_of_the_renewal_function():
+    keys = "law: gamma, shape: 0.6, scale: 1, repair: {law: gamma, shape: 0.4, scale: 1}, repair_cost: 1"
+    system = rbd.loads(f"{{blocks: {{a: {{{keys}}}}}, graph: a, costs: {{discount: 0.5}}}}")
+    assert system.cost(1e12).total == pytest.approx(1.5**-0.6 / (1 - 1 / 1.5), 1e-7)
+    assert system.availability(0, blocks=True).points[0].availability == 1
+    assert system.availability(1e12).points[0].availability == pytest.approx(0.6, 1e-7)
+
+
+def test_a_test_does_not_find_a_failure_at_its_own_instant():
+    found = block("law: fixed, time: 600, test: 300").availability([599, 700, 901, 1501])
+    assert found.availability == pytest.approx(2 / 3)
+    assert [point.availability for point in found.points] == pytest.approx([1, 0, 1, 0])
+
+
+def test_a_life_of_thousands_of_tests_is_summed_to_its_end():
+    found = block(f"{weibull(1 + 1e-9, 3000)}, hidden: 0.6, test: 1").availability()
+    assert (found.unavailability, found.failure_frequency) == pytest.approx(
+        (1 + math.expm1(-2e-4) / 2e-4, -math.expm1(-2e-4)), rel=1e-6, abs=0
+    )
+    with pytest.raises(rbd.LimitError, match="ends sharply"):
+        block("law: normal, mean: 9000.3, sd: 0.1, test: 1").availability()
+
+
+def test_one_block_that_is_replaced_by_age_is_not_sampled():
+    blocks = f"a: {{{weibull(2, 9)}, mttr: 1, replace: {{age: 1}}}}, b: {{{weibull(2, 9)}, mttr: 1, restoration: 0}}"
+    system = rbd.loads(f"{{blocks: {{{blocks}}}, graph: a -> b}}").with_options(tolerance=0.01)
+    assert system.sweep({"t": [5]}, "expected_failures").exact
+    assert system.reliability(5.5, with_repair=True) == pytest.approx(math.exp(-(5.25 + 5.5**2) / 81))

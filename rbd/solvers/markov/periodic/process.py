@@ -238,7 +238,7 @@ def rounds_to_settle(space: StateSpace, calendars: tuple[Calendar, ...]) -> int 
 
 
 class Drifting(Process):
-    """The long run of calendars that have no short common cycle. It has a course only once their phases are chosen."""
+    """The long run of calendars that have no short common cycle. It has curves only once their phases are chosen."""
 
     def __init__(self, chain: JumpChain, cycles: list[float]) -> None:
         self._chain, self._cycles, self.period = chain, tuple(cycles), cycles[0]

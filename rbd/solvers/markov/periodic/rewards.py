@@ -29,11 +29,11 @@ def rewards(space: StateSpace, calendars: tuple[Calendar, ...], question: Questi
         assert process.period
         if isinstance(process, Drifting):
             rule = phases(process.cycles, [process.instants(cycle) for cycle in process.cycles], process.pace)
-            courses = [(weight, process.delayed(delays)) for weight, delays in rule if weight]
+            shifted = [(weight, process.delayed(delays)) for weight, delays in rule if weight]
         else:
-            courses = [(1.0, process)]
+            shifted = [(1.0, process)]
         cycle = process.period
-        found = np.sum([weight * _earned(one, keys, cycle, 0.0, 1 - 10 * SAME) for weight, one in courses], 0) / cycle
+        found = np.sum([weight * _earned(one, keys, cycle, 0.0, 1 - 10 * SAME) for weight, one in shifted], 0) / cycle
     return dict(zip(keys, map(Estimate, found.tolist()), strict=True))
 
 

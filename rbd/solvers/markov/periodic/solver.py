@@ -58,8 +58,8 @@ class PeriodicChain(Solver):
             from rbd.solvers.markov.periodic.first_failure import FirstFailure
 
             return Answer(law=FirstFailure(JumpChain(found.space, found.calendars)), states=states)
-        course = long_run if question.kind is Kind.STEADY else from_new
-        process = found.process or course(JumpChain(found.space, found.calendars))
+        process_of = long_run if question.kind is Kind.STEADY else from_new
+        process = found.process or process_of(JumpChain(found.space, found.calendars))
         found.process = process if states <= FEW_STATES and question.kind is Kind.STEADY else None
         return Answer(process=process, states=states)
 

@@ -70,11 +70,11 @@ class ManyLives(Spell):
         self.horizon = NEGLIGIBLE_HAZARD * self.mean * (1 - hidden) + 2 * OneLife(life, repair).horizon
         block = Upkeep(life, repair or Fixed(0.0), NEVER, hidden, 1 - hidden, starts_in_repair=repaired_first)
         self._end = min(self.horizon, end)
-        self._course = FromNew(block, self._end, [min(self._repair_time or life.mean(), self._end) / 4])
-        self.breaks, self.accuracy = tuple(self._course.breaks(self._end)), self._course.accuracy
+        self._process = FromNew(block, self._end, [min(self._repair_time or life.mean(), self._end) / 4])
+        self.breaks, self.accuracy = tuple(self._process.breaks(self._end)), self._process.accuracy
 
     def at(self, age: Array) -> Array:
-        curves = self._course.curves(np.minimum(age, self._end))
+        curves = self._process.curves(np.minimum(age, self._end))
         ended = np.maximum(curves[DOWN] - curves[KNOWN_DOWN], 0.0)
         return np.array([ended, curves[FAILURES], curves[KNOWN_DOWN]])
 
