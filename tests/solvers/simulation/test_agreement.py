@@ -79,3 +79,9 @@ def test_copies_of_a_law_whose_curve_is_past_a_limit(monkeypatch):
     with pytest.raises(rbd.LimitError):
         system.eval(0.3)
     assert system.simulate(0.3, n=10_000, seed=1).points[0].reliability == pytest.approx(0.955**20, abs=0.02)
+
+
+@pytest.mark.parametrize("need", [2, 19])
+def test_a_rank_among_equal_copies_is_a_sum_of_gaps(need):
+    result = rbd.loads(f"{{blocks: {{A: {{rate: 1}}}}, graph: 'k_of_n({need}, 20 * A)'}}").simulate(n=50_000, seed=1)
+    assert result.mttf == pytest.approx(sum(1 / left for left in range(need, 21)), rel=0.01)

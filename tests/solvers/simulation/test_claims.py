@@ -11,6 +11,7 @@ import rbd
 from rbd.estimates import Band, total
 from rbd.solvers.contract import Budget, Kind, Question, Refusal
 from rbd.solvers.simulation import batches, reliability, sources
+from rbd.solvers.simulation.availability import simulate_availability
 from rbd.solvers.simulation.averages import averages_for
 from rbd.solvers.simulation.batches import Effort, Runs
 from rbd.solvers.simulation.luck import Luck
@@ -123,7 +124,7 @@ def test_up_to_a_given_age_nothing_has_failed():
     assert after.hazard_ci[0] < 1 < after.hazard_ci[1]
     assert next(result.tables("pump")).title == "pump, given that it works at 2 h"
     with pytest.raises(rbd.LimitError, match="none of 10 histories lasted beyond 50"):
-        rbd.loads(ONE).simulate(51, given=50, n=10, seed=1)
+        rbd.loads(ONE).simulate(51, given=50, n=10, rel_error=0.1, seed=1)
 
 
 def test_a_rare_failure_after_a_given_age():
@@ -161,6 +162,13 @@ def test_the_solver_refuses_what_no_history_shows():
         (whole_of(ONE), Question(Kind.LIFETIME, times=(math.inf,))),
     ):
         assert isinstance(Simulation().estimate(module, question, Budget()), Refusal)
+    assert Simulation().estimate(negated, Question(Kind.STEADY), Budget()).error == "ci"
+
+
+def test_a_planned_down_time_below_zero_is_refused():
+    system = rbd.loads("{parameters: {d: 1}, blocks: {A: {rate: 1, mttr: 1}}, graph: A, repair: {planned_downtime: d}}")
+    with pytest.raises(rbd.InputError, match="planned_downtime"):
+        system.with_parameters(d=-1).simulate(n=1, availability=True)
 
 
 @pytest.mark.parametrize(
@@ -208,3 +216,13 @@ def test_ctrl_c_gives_no_answer_to_a_command_that_would_go_on_from_it(monkeypatc
         answer(ONE, asking(Kind.LIFETIME, "mttf"))
     with pytest.raises(KeyboardInterrupt):
         Runs(Effort(), 1).run(Idle(fault=KeyboardInterrupt()), "it")
+
+
+def test_the_curves_for_a_plot():
+    simulator, question = simulator_of(ONE), asking(Kind.FIRST_FAILURE, "unreliability", times=(0.5, 1e-7))
+    falling = reliability.simulate_reliability(simulator, question, Effort(rel_error=0.1), curve=True)
+    times, values, *_ = np.transpose(falling.curve)
+    assert (times[0], times[-1]) == (0, 0.5)
+    assert values == pytest.approx(np.exp(-times), abs=0.01)
+    times, values, *_ = np.transpose(simulate_availability(simulator, (), Effort(rel_error=0.05), curve=True).curve)
+    assert values == pytest.approx((10 + np.exp(-11 * times)) / 11, abs=0.01)

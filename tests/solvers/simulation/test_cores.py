@@ -9,6 +9,7 @@ from rbd.model.assembly import Edge, Net
 from rbd.solvers.simulation.arcs import as_arcs
 from rbd.solvers.simulation.lives import elimination
 from rbd.solvers.simulation.lives.cores import net_lives
+from rbd.solvers.simulation.lives.ranks import Ranked
 from tests.random_models import exponential, random_model
 from tests.solvers.simulation.random_systems import misses
 
@@ -43,3 +44,8 @@ def test_a_grid_too_large_to_solve_is_crossed_half_of_the_time():
     graph.add_edges_from(ends for row in range(50) for ends in (("source", (0, row)), ((50, row), "sink")))
     (point,) = rbd.from_networkx(graph).simulate(n=3000, seed=1).points
     assert point.reliability == pytest.approx(0.5, abs=0.035)
+
+
+@pytest.mark.parametrize(("need", "life"), [(0, np.inf), (1, 0)])
+def test_a_net_without_blocks_is_a_wire_or_a_gap(need, life):
+    assert Ranked.of(need, []).lives(None, 2, []).tolist() == [life, life]

@@ -9,6 +9,7 @@ import rbd
 from rbd.solvers.simulation import engine, settling
 from rbd.solvers.simulation.averages import averaged, averages_for
 from rbd.solvers.simulation.batches import Effort, Runs
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.transient import OverTime
 from tests.solvers.simulation.known_answers import simulator_of
 
@@ -41,6 +42,9 @@ def chain(*moves, up="ok"):
         ("law: gamma, shape: 0.25, scale: 1000, mttr: 1", 1000),
         ("law: gamma, shape: 400, scale: 1, mttr: 0.01", 400**2 / (2 * math.pi**2)),  # the cycles drift apart
         ("rate: 1e-6, test: 900", 900),
+        ("rate: 0, test: {every: 900, duration: 1}", 900),
+        ("rate: 0.001", 1000),
+        ("law: gamma, shape: 400, scale: 0.01, repair: {law: fixed, time: 6}", 1000 / (2 * math.pi**2 * 0.04)),
         ("rate: 1e-6, test: {every: 10, first: 800}", 800),
         ("rate: 1e-6, test: {every: 10, success: 0.01}", 1000),
         ("rate: 0.1, test: {every: 10, coverage: 0.999}", 10_000),
@@ -120,6 +124,19 @@ def test_a_queue_is_given_time_to_fill():
     """A thousand blocks bring 1.1 times the work that the crew can do, so the queue grows to 1000 - 1000 / 1.1."""
     result = steady("A: {rate: 1.1e-3, mttr: 1}", "k_of_n(910, 1000 * A)\nrepair: {crews: 1}", n=1)
     assert result.warm_up > 1 / 1.1e-3
+
+
+def test_a_window_opens_between_one_warm_up_and_two():
+    """It is down until 15. With a triangular law from 10 to 20, the window opens 5/6 before that, on average."""
+    text = "{blocks: {A: {law: fixed, time: 15, repair: {law: fixed, time: 1e6}}}, graph: not(A)}"
+    experiment = averages_for(simulator_of(text), Effort(1), ())
+    experiment = replace(experiment, schedule=experiment.schedule._replace(warm_up=10.0))
+    found = experiment.values(experiment.play(Luck(1), 10_000))["unavailability"]
+    assert found.value * experiment.window == pytest.approx(5 / 6, rel=0.05)
+
+
+def test_which_block_is_on_duty_is_forgotten_only_by_failures():
+    assert schedule("A: {rate: 0.001, mttr: 1}, B: {rate: 0.001, mttr: 2}", "standby(A, B)").warm_up > 6 * 500
 
 
 def hurried(text, effort):

@@ -176,3 +176,26 @@ def test_a_life_of_a_million_repairs_from_an_age():
     assert found == pytest.approx(expected, rel=0.07)
     assert result.mttf_ci[0] < 6e11 < result.mttf_ci[1]
     assert not result.notes
+
+
+@pytest.mark.parametrize(
+    ("keys", "branches", "long_tailed"),
+    [
+        ("rate: 1, repair: {law: lognormal, mu: -4, sigma: 1.5}", True, True),
+        ("rate: 1, repair: {law: lognormal, mu: 4, sigma: 0.3}", True, False),
+        ("mixture: [{weight: 0.1, law: fixed, time: 1}, {weight: 0.9, rate: 1}], mttr: 1", True, False),
+        ("mixture: [{weight: 1e-5, law: fixed, time: 1}, {weight: 0.99999, rate: 1}], mttr: 1", False, False),
+        ("mixture: [{weight: 1e-5, law: fixed, time: 0}, {weight: 0.99999, rate: 1}], mttr: 1", False, False),
+    ],
+)
+def test_which_laws_need_branches_and_which_allow_none(keys, branches, long_tailed):
+    simulator = simulator_of(f"{{blocks: {{A: {{{keys}}}}}, graph: parallel(2 * A)}}")
+    assert (bool(simulator.branching_engine), simulator.engine.program.long_tailed) == (branches, long_tailed)
+    assert bool(forcing.cheapest(simulator, Trial(20.0), 0.1).engine.forcing) == long_tailed
+
+
+def test_the_blocks_in_series_with_all_others_are_known():
+    text = "{blocks: {A: {rate: 1}, B: {rate: 2}, C: {rate: 4}}, graph: 'parallel(2 * A) -> B -> parallel(3 * C)'}"
+    engine = simulator_of(text).branching_engine
+    alone = engine.program.fixed["transitions"][engine.alone_in_group]
+    assert alone["scale"][alone["fails"]].tolist() == [0.5]
