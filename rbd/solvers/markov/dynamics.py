@@ -8,7 +8,7 @@ from rbd.behaviour.arithmetic import Number
 from rbd.behaviour.form import UP, Behaviour, Calendar, Served
 from rbd.solvers.markov.automata.automaton import Action, Event, Joined, Left, Memo, Move, News, Scope, Tallied, Ticket
 from rbd.solvers.markov.automata.building import automaton_of
-from rbd.solvers.markov.automata.component import UNPLACED, ComponentAutomaton
+from rbd.solvers.markov.automata.component import ComponentAutomaton
 
 Queues = tuple[tuple[Ticket, int], ...]
 """All that wait, by queue and then in their turn, as runs of counted copies."""
@@ -113,18 +113,11 @@ class Dynamics:
         return self.automaton.react(key[0], NOTHING, Event(Action.SERVE, key[1]))
 
 
-def _sorted(news: News) -> tuple[list[tuple[Ticket, int]], tuple[Ticket, ...], News]:
-    """Who has left a queue, the hindmost first; who has joined one; and the tallies. One who did both never waited."""
-    left: list[tuple[Ticket, int]] = []
-    joined: list[Ticket] = []
-    for item in news:
-        if isinstance(item, Joined):
-            joined.append(item.ticket)
-        elif isinstance(item, Left) and item.ticket in joined and (item.place == UNPLACED or not item.ticket.ranked):
-            joined.remove(item.ticket)
-        elif isinstance(item, Left):
-            left.append(item)
-    return sorted(left, key=lambda one: -one[1]), tuple(joined), tuple(n for n in news if isinstance(n, Tallied))
+def _sorted(news: News) -> tuple[list[Left], tuple[Ticket, ...], News]:
+    """Who has left a queue, the hindmost first; who has joined one; and the tallies. In a move, leaving comes first."""
+    left = sorted((item for item in news if isinstance(item, Left)), key=lambda one: -one.place)
+    joined = tuple(item.ticket for item in news if isinstance(item, Joined))
+    return left, joined, tuple(item for item in news if isinstance(item, Tallied))
 
 
 def _firsts(queues: Queues) -> Iterator[Ticket]:

@@ -94,3 +94,15 @@ def test_a_common_cause_takes_its_share_of_an_erlang_hazard():
 
     pair = own(2) + integrate.quad(lambda u: 0.8 * u / (1 + u) * own(u) * own(2 - u), 0, 2)[0]
     assert rbd.loads(model).reliability(2) == pytest.approx(pair * own(2) ** 0.25, rel=1e-7)
+
+
+def test_a_warm_spare_may_fail_as_it_starts():
+    brittle = "mixture: [{weight: 0.25, law: fixed, time: 0}, {weight: 0.75, rate: 1}], idle_rate: 0.7"
+    group = system(f"a: {{{WORN}}}, b: {{{brittle}}}", "standby(a, parallel(2 * b))")
+    expected = with_a_spare(1.5, lambda wait, age: 1 - (1 - 0.75 * math.exp(-0.7 * wait - age)) ** 2)
+    assert group.reliability(1.5) == pytest.approx(expected, rel=1e-7)
+
+
+def test_the_mean_lives_of_cold_structures_add_up():
+    group = system(f"a: {{{WORN}}}, b: {{rate: 1}}", "standby(a, parallel(2 * b))")
+    assert float(group.formula("mttf")) == pytest.approx(math.sqrt(math.pi) / 2 + 1.5)

@@ -111,6 +111,11 @@ def test_blocks_that_stay_failed_leave_the_system_at_rest_in_a_down_state():
     check_over_time(answers(plant.text, Question(Kind.OVER_TIME, times=tuple(TIMES)), TruncatedChain()), plain)
 
 
+def test_a_load_near_1_leaves_more_time_out_of_sight_than_in_it():
+    plant = Plant({"a": {"rate": 0.2, "repair_rate": 1}}, Group("k_of_n", (Copies(4, "a"),), need=2), {"crews": 1})
+    check_steady(answers(plant.text, Question(Kind.STEADY), TruncatedChain()), PlainChain(plant))
+
+
 STOCKED = {"rate": 1e-4, "repair_rate": 2, "stock": {"count": 2, "lead_time": 0.1}}
 SLOW_PARTS = STOCKED | {"hidden": 0.5, "detection_time": 1, "stock": {"count": 3, "lead_time": 30}}
 
@@ -266,3 +271,25 @@ def test_a_fail_back_to_a_hidden_failure_has_no_bounds():
     graph = Group("k_of_n", (Copies(2, Group("standby", (Copies(2, "a"),), failback=True)),))
     module = Modules(Problem(parse_model(Plant(blocks, graph, {"crews": 1}).text))).whole(Kind.STEADY)
     assert isinstance(TruncatedChain().estimate(module, Question(Kind.STEADY), Budget(0.1)), Refusal)
+
+
+def test_a_life_is_enclosed_if_it_can_end_only_out_of_sight():
+    seen = np.array([[1.0, 0, 0]])
+    ticked = TickedCycle(np.array([seen, seen]), np.array([0, 1e-3]), 5, np.array([1, 0, 0.01]), pace=1.0)
+    generator, t = np.array([[-1e-3, 1e-3], [0.2, -0.21]]), np.array([1, 3, 30, 1e5])
+    worst, best = ticked.lives(longest=5)
+    assert holds(best.curves(t).q, np.array([1 - expm(generator * one)[0].sum() for one in t]), worst.curves(t).q)
+
+
+@pytest.mark.parametrize("chance", [1e-4, 1e-3])
+def test_cycles_of_thousands_of_ticks_are_enclosed(chance):
+    """Each is down for 2,200 ticks, so none has ended by the first of these times."""
+    seen = np.array([[1, 0, 0], *[[0, chance, 0]] * 2200])
+    low, high = TickedCycle(np.array([seen, seen]), np.zeros(2202), 1, np.ones(3), pace=1.0).at(np.array([1800, 1e9]))
+    assert holds(low[:, 1], np.array([-np.expm1(-1800 * chance), 1 - 1 / (1 + 2200 * chance)]), high[:, 1])
+
+
+def test_sweeps_that_do_not_settle_prove_nothing(monkeypatch):
+    monkeypatch.setattr("rbd.solvers.markov.crews.line.MOST_SWEEPS", 0)
+    plant = queueing_plant(3)
+    check_steady(answers(plant.text, Question(Kind.STEADY), BoundedQueue()), PlainChain(plant))

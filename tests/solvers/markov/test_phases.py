@@ -61,7 +61,7 @@ def test_a_hot_pair_has_its_hazard_in_each_phase_of_a_mission():
 
 
 def test_a_staggered_pair_first_fails_if_both_do_between_their_tests():
-    """Just after a test, the other block is sound or failed. Their roles swap at the next."""
+    """Just after a test, the other block is sound or failed. Their roles swap at the next. One more finds nothing."""
 
     def alive(t):
         sound = np.exp(-0.3 * t)
@@ -71,7 +71,8 @@ def test_a_staggered_pair_first_fails_if_both_do_between_their_tests():
     for _ in range(500):
         starts.append(starts[-1] @ [[sound, sound * (1 - sound)], [sound, 0]])
     within, moment = (np.array(starts) @ integrate.quad_vec(lambda t, n=n: t**n * alive(t), 0, 1)[0] for n in (0, 1))
-    model = "{blocks: {a: {rate: 0.3, test: {every: 2, stagger: true}}}, graph: parallel(2 * a)}"
+    tests = "[{every: 2, stagger: true}, {every: 2, first: 0.25, coverage: 1e-15}]"
+    model = f"{{blocks: {{a: {{rate: 0.3, test: {tests}}}}}, graph: parallel(2 * a)}}"
     found, square = (
         rbd.loads(model).eval([0.4, 7.3, 12.6], with_repair=True),
         2 * (np.arange(501) * within + moment).sum(),

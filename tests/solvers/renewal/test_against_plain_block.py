@@ -13,7 +13,7 @@ KEYS = {
     "found by the calendar": {"mttr": 40, "hidden": 0.3, "replace": REPLACED | {"duration": 25}},
     "detected": {"mttr": 40, "hidden": 0.6, "detection_time": 90, "replace": REPLACED | {"duration": 25}},
     "put right at once": {"hidden": 0.6, "test": [{"every": 300, "first": 0, "cost": 2}]},
-    "late": {"mttr": 40, "hidden": 0.6, "test": [{"every": 200, "first": 290, "duration": 30}]},
+    "late": {"mttr": 40, "hidden": 0.6, "test": [{"every": 200, "first": 290, "coverage": 1.0, "duration": 30}]},
     "available": {"test": [{"every": 300, "duration": 20, "available": True, "cost": 1}]},
     "partial": {"test": [{"every": 100, "first": 20, "coverage": 0.4, "duration": 5}, {"every": 300, "duration": 15}]},
     "never found": {"test": [{"every": 300, "coverage": 0.5, "duration": 15}]},

@@ -93,8 +93,8 @@ def test_imperfect_repair_of_a_weibull_life_has_a_series():
     shape, left = 2.5, 0.6
     ratios = left ** (shape * np.arange(40))
     weights = [np.prod([one / (one - other) for other in ratios if other != one]) for one in ratios]
-    age_at_failure = 1000 * math.gamma(1 + 1 / shape) * (weights @ ratios ** (1 / shape))
-    found = block(f"{weibull(shape, 1000)}, mttr: 10, restoration: {1 - left}").availability()
+    age_at_failure = 0.5 * math.gamma(1 + 1 / shape) * (weights @ ratios ** (1 / shape))
+    found = block(f"{weibull(shape, 0.5)}, mttr: 0.01, restoration: {1 - left}").availability()
     assert found.mean_up_time == pytest.approx((1 - left) * age_at_failure, 1e-6)
 
 
@@ -114,6 +114,7 @@ def test_the_curve_is_followed_into_the_kink_at_the_age_of_replacement():
 
     found = block(f"{weibull(4, 90_000)}, mttr: 60, replace: {{age: 5000, duration: 17.3}}").availability(times)
     expected = [down(4990), down(5000) + life.sf(5000), down(5030)]
+    assert found.points[1].failure_flow < life.pdf(5000)
     assert [point.unavailability for point in found.points] == pytest.approx(expected, 1e-5)
 
 
@@ -169,6 +170,17 @@ def test_each_failure_puts_off_the_replacement_by_age():
     system = block("rate: 0.01, repair: {law: fixed, time: 0}, replace: {age: 73.3, cost: 1}")
     expected = sum(math.exp(-0.733 * k) * (1 + 0.01 * (400 - 73.3 * k)) for k in range(1, 6))
     assert system.cost(400).total == pytest.approx(expected, 1e-6)
+
+
+def test_the_replacements_of_a_block_that_nobody_repairs_are_discounted_from_their_starts():
+    keys = f"{weibull(2, 1000)}, replace: {{age: 600, duration: 50, cost: 1}}"
+    found = rbd.loads(f"{{blocks: {{a: {{{keys}}}}}, graph: a, costs: {{discount: 1e-3}}}}").cost(2600)
+    assert found.total == pytest.approx(np.exp(-0.6 - 0.65 * np.arange(4)).sum())
+
+
+def test_a_uniform_life_is_followed_past_its_first_kink():
+    (point,) = block("law: uniform, low: 2, high: 6, repair: {law: fixed, time: 1}").availability(4.5).points
+    assert (point.unavailability, point.failure_flow, point.expected_failures) == pytest.approx((0.25, 0.25, 0.625))
 
 
 def test_a_failure_that_nobody_notices_does_not():
@@ -247,25 +259,29 @@ def test_a_time_far_before_the_first_failure_keeps_its_digits(calendar):
     assert block(keys).availability([1e-7, 9]).points[0].unavailability == pytest.approx(down, rel=1e-6, abs=0)
 
 
-def test_a_very_long_span_has_the_transform_of_the_renewal_function():
+@pytest.mark.parametrize("discount", [0.5, 300])
+def test_a_very_long_span_has_the_transform_of_the_renewal_function(discount):
     keys = "law: gamma, shape: 0.6, scale: 1, repair: {law: gamma, shape: 0.4, scale: 1}, repair_cost: 1"
-    system = rbd.loads(f"{{blocks: {{a: {{{keys}}}}}, graph: a, costs: {{discount: 0.5}}}}")
-    assert system.cost(1e12).total == pytest.approx(1.5**-0.6 / (1 - 1 / 1.5), 1e-7)
+    system = rbd.loads(f"{{blocks: {{a: {{{keys}}}}}, graph: a, costs: {{discount: {discount}}}}}")
+    assert system.cost(1e12).total == pytest.approx((1 + discount) ** 0.4 / discount, 1e-7)
     assert system.availability(0, blocks=True).points[0].availability == 1
     assert system.availability(1e12).points[0].availability == pytest.approx(0.6, 1e-7)
 
 
 def test_a_test_does_not_find_a_failure_at_its_own_instant():
     found = block("law: fixed, time: 600, test: 300").availability([599, 700, 901, 1501])
-    assert found.availability == pytest.approx(2 / 3)
+    twice = block("law: fixed, time: 100, test: [{every: 300}, {every: 300, first: 100}]").availability()
+    assert (found.availability, twice.availability) == pytest.approx((2 / 3, 1 / 3))
     assert [point.availability for point in found.points] == pytest.approx([1, 0, 1, 0])
 
 
 def test_a_life_of_thousands_of_tests_is_summed_to_its_end():
-    found = block(f"{weibull(1 + 1e-9, 3000)}, hidden: 0.6, test: 1").availability()
+    found = block(f"{weibull(1 + 1e-9, 6000)}, hidden: 0.6, test: 2").availability()
     assert (found.unavailability, found.failure_frequency) == pytest.approx(
-        (1 + math.expm1(-2e-4) / 2e-4, -math.expm1(-2e-4)), rel=1e-6, abs=0
+        (1 + math.expm1(-2e-4) / 2e-4, -math.expm1(-2e-4) / 2), rel=1e-6, abs=0
     )
+    found = block(f"{weibull(1 + 1e-9, 6000)}, hidden: 0.6, test: 2, mttr: 1").availability()
+    assert 1 - found.apparent_availability == pytest.approx(found.availability / 6000, rel=1e-6, abs=0)
     with pytest.raises(rbd.LimitError, match="ends sharply"):
         block("law: normal, mean: 9000.3, sd: 0.1, test: 1").availability()
 

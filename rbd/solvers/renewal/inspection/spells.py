@@ -66,6 +66,8 @@ class ManyLives(Spell):
     def __init__(self, life: Law, repair: Law | None, hidden: float, repaired_first: bool, end: float) -> None:
         self._hidden, self._repair_time = hidden, repair.mean() if repair else 0.0
         self.felt = 1.0 if self._repair_time else hidden
+        spread = repair.variance() / self._repair_time if repair and self._repair_time else 0.0
+        self._rest_of_repair = (self._repair_time + spread) / 2 if spread < math.inf else self._repair_time
         self.mean = (life.mean() + self._repair_time) / hidden
         self.horizon = NEGLIGIBLE_HAZARD * self.mean * (1 - hidden) + 2 * OneLife(life, repair).horizon
         block = Upkeep(life, repair or Fixed(0.0), NEVER, hidden, 1 - hidden, starts_in_repair=repaired_first)
@@ -79,9 +81,11 @@ class ManyLives(Spell):
         return np.array([ended, curves[FAILURES], curves[KNOWN_DOWN]])
 
     def beyond(self, age: Array) -> Array:
-        lasting = np.where(age < self.horizon, np.maximum(1 - self.at(age)[ENDED], 0.0), 0.0)
+        ended, _, in_repair = self.at(age)
+        lasting = np.maximum(1 - ended, 0.0)
         failures = lasting / self._hidden
-        return np.array([lasting, failures, failures * (1 - self._hidden) * self._repair_time])
+        repairs = failures * (1 - self._hidden) * self._repair_time + in_repair * self._rest_of_repair
+        return np.where(age < self.horizon, [lasting, failures, repairs], 0.0)
 
 
 class Wrapped:
