@@ -83,11 +83,23 @@ def test_a_constant_that_was_never_seen_to_go_the_other_way_may_take_whole_histo
     assert result.mean_up_time == {"unavailability": math.inf, "availability": None}[key]
 
 
+def test_a_frequency_that_was_never_seen_is_not_precise():
+    simulator = simulator_of("{blocks: {A: {rate: 1e-12, mttr: 2}}, graph: A}")
+    experiment = averages_for(simulator, Effort(100), {"failure_frequency"}, span=10.0)
+    assert experiment.error(experiment.play(Luck(1), 100)) == math.inf
+
+
+def test_a_system_in_which_nothing_ever_happens_is_down_by_its_constants():
+    system = rbd.loads("{blocks: {C: {q: 0.3}}, graph: C}")
+    assert system.simulate(n=5000, seed=1, availability=True).unavailability == pytest.approx(0.3, abs=0.02)
+
+
 def test_a_cost_that_was_never_seen_may_be_that_of_the_dearest_event():
     text = "{blocks: {A: {rate: 1e-12, mttr: 2, test: {every: 50, cost: 7}}}, graph: A}"
     experiment = averages_for(simulator_of(text), Effort(100), (), span=10.0, rewards=True)
     found = experiment.rewards(experiment.play(Luck(1), 100))
     expected = {"failures": 1, "test_cost": 7, "down_time": 10}
+    assert experiment.error(experiment.play(Luck(1), 100)) == math.inf
     assert {name: one.high * 100 / UNSEEN for (name, _), one in found.items()} == pytest.approx(expected)
 
 
@@ -111,8 +123,8 @@ def test_a_mean_life_has_an_upper_bound_unless_lasting_blocks_can_hold_alone(gra
 
 
 def test_up_to_a_given_age_nothing_has_failed():
-    result = rbd.loads(ONE).simulate([1, 2, 2.01], given=2, life=1, n=100_000, seed=1)
-    before, at, after = result.points
+    result = rbd.loads(ONE).simulate([1, 2, 2.001, 2.01], given=2, life=1, n=100_000, seed=1)
+    before, at, soon, after = result.points
     for point in (before, at):
         assert (point.reliability, point.reliability_ci, point.unreliability, point.unreliability_ci) == (
             1,
@@ -121,6 +133,7 @@ def test_up_to_a_given_age_nothing_has_failed():
             (0, 0),
         )
     assert (before.density, before.hazard_ci, at.density, result.life[0].t_ci) == (0, (0, 0), None, (2, 2))
+    assert soon.density is None  # any window would reach back beyond the age
     assert after.hazard_ci[0] < 1 < after.hazard_ci[1]
     assert next(result.tables("pump")).title == "pump, given that it works at 2 h"
     with pytest.raises(rbd.LimitError, match="none of 10 histories lasted beyond 50"):
@@ -129,7 +142,9 @@ def test_up_to_a_given_age_nothing_has_failed():
 
 def test_a_rare_failure_after_a_given_age():
     system = rbd.loads("{blocks: {A: {rate: 1e-6}}, graph: parallel(2 * A)}")
-    (point,) = system.simulate(10, given=8, rel_error=0.05, seed=1).points
+    result = system.simulate(10, given=8, rel_error=0.05, seed=1)
+    (point,) = result.points
+    assert result.histories >= 100
     assert (point.unreliability, point.density) == pytest.approx((36e-12, 20e-12), rel=0.15, abs=0)
 
 
@@ -165,10 +180,12 @@ def test_the_solver_refuses_what_no_history_shows():
     assert Simulation().estimate(negated, Question(Kind.STEADY), Budget()).error == "ci"
 
 
-def test_a_planned_down_time_below_zero_is_refused():
-    system = rbd.loads("{parameters: {d: 1}, blocks: {A: {rate: 1, mttr: 1}}, graph: A, repair: {planned_downtime: d}}")
-    with pytest.raises(rbd.InputError, match="planned_downtime"):
-        system.with_parameters(d=-1).simulate(n=1, availability=True)
+def test_a_planned_down_time_without_a_value_is_refused():
+    system = rbd.loads(
+        "{parameters: {d: null}, blocks: {A: {rate: 1, mttr: 1}}, graph: A, repair: {planned_downtime: d}}"
+    )
+    with pytest.raises(rbd.InputError, match="'d'"):
+        system.simulate(n=1, availability=True)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,11 @@ from scipy import stats
 
 import rbd
 from rbd.solvers.contract import Budget, Kind, Question
+from rbd.solvers.simulation.averages import averages_for
+from rbd.solvers.simulation.batches import Effort
+from rbd.solvers.simulation.luck import Luck
 from rbd.solvers.simulation.solver import Simulation
-from tests.solvers.simulation.known_answers import whole_of
+from tests.solvers.simulation.known_answers import simulator_of, whole_of
 
 
 def fixed(life, repair=None, more=""):
@@ -98,14 +101,32 @@ def test_many_blocks_and_few_crews_against_a_plain_list(crews):
 
 @pytest.mark.parametrize("discount", [0, 0.1])
 def test_the_totals_of_a_span(discount):
-    """Both copies are down from 4 to 7 and from 11 on."""
-    text, worth = model("parallel(2 * A)", A=fixed(4, 3)), lambda t: math.exp(-discount * t)
+    """Both copies of A are down from 4 to 7, and all blocks from 11 on."""
+    text, worth = model("parallel(2 * A) -> B", A=fixed(4, 3), B=fixed(11, 3)), lambda t: math.exp(-discount * t)
     down, whole = (worth(4) - worth(7) + worth(11) - worth(12), 1 - worth(12)) if discount else (4, 12)
     rewards = answer(text, Question(Kind.REWARDS, span=12, discount=discount)).rewards
     expected = {("failures", "A"): 2 * (worth(4) + worth(11)), ("down_time", "A"): 2 * down / (discount or 1)}
+    expected |= {
+        ("failures", "B"): worth(11),
+        ("down_time", "B"): (worth(11) - worth(12)) / discount if discount else 1,
+    }
     assert {key: one.value for key, one in rewards.items()} == pytest.approx(expected)
     values = answer(text, Question(Kind.SPAN, frozenset({"unavailability"}), span=12, discount=discount)).values
     assert (values["unavailability"].value, values["failure_frequency"].value) == pytest.approx((down / whole, 2 / 12))
+
+
+def test_a_failure_after_the_window_spoils_a_mission_and_is_not_counted():
+    """It is down from 4 to 7 and from 11 on, so missions of 2 can begin from 0 to 2 and from 7 to 9."""
+    experiment = averages_for(simulator_of(model("A", A=fixed(4, 3))), Effort(1), (), span=10.0, missions=[2.0])
+    tally = experiment.play(Luck(1), 1)
+    found = experiment.values(tally)["failure_frequency"], *experiment.readiness(tally)
+    assert [one.value for one in found] == pytest.approx([0.1, 0.4])
+
+
+def test_blocks_that_fail_at_one_instant_queue_up_in_their_written_order():
+    """A is repaired from 5 to 6, and B from 6 to 9."""
+    blocks = {"A": fixed(5, 1, ", stock: {count: 1, lead_time: 1}"), "B": fixed(5, 3), "P": "{p: 1}"}
+    assert course(model("A -> parallel(B, P)", "repair: {crews: 1}", **blocks), [5.5, 6.5, 8.5])[0] == [5.5]
 
 
 def test_all_measures_of_a_fixed_cycle():

@@ -62,6 +62,7 @@ def test_an_instant_is_never_late_and_the_same_by_any_sum():
 def test_the_tables_of_the_laws_are_right_to_a_millionth():
     known = {
         Weibull(0.5, 3.0): stats.weibull_min(0.5, scale=3),
+        Weibull(0.1, 3.0): stats.weibull_min(0.1, scale=3),
         Gamma(3.0, 0.2): stats.gamma(3, scale=0.2),
         Lognormal(2.0, 2.5): stats.lognorm(2.5, scale=math.exp(2)),
     }
@@ -123,6 +124,7 @@ def test_cells_follow_any_term_through_the_changes_of_its_variables(seed):
     draw = random.Random(seed)
     moves = [(draw.choice("xyz"), draw.randint(0, 2)) for _ in range(16)]
     inner, outer = random_term(draw, "xz", 1), random_term(draw, ["x", "y", Total(0, "inner")], 2)
+    outer = outer if seed else Product((Product((2, 2)), "y"))
     values, seen = {"x": 1, "y": 0, "z": 2}, []
     for name, value in [("x", 1), *moves]:
         values[name] = value

@@ -44,6 +44,8 @@ def chain(*moves, up="ok"):
         ("rate: 1e-6, test: 900", 900),
         ("rate: 0, test: {every: 900, duration: 1}", 900),
         ("rate: 0.001", 1000),
+        ("rate: 1e-6, hidden: 1, detection_time: 100, repair: {law: fixed, time: 0}", 100),
+        ("law: weibull, shape: 2, scale: 1000, mttr: 1, replace: {age: 100}", 10_000),  # until the first failure
         ("law: gamma, shape: 400, scale: 0.01, repair: {law: fixed, time: 6}", 1000 / (2 * math.pi**2 * 0.04)),
         ("rate: 1e-6, test: {every: 10, first: 800}", 800),
         ("rate: 1e-6, test: {every: 10, success: 0.01}", 1000),
@@ -115,8 +117,10 @@ def test_a_law_without_a_variance_is_told():
     )
 
 
-def test_the_pace_of_events_is_that_of_a_history_in_which_the_constants_hold():
-    text = "{blocks: {A: {rate: 1, mttr: 1}, C: {q: 0.5}}, graph: A -> C, repair: {while_down: stopped}}"
+@pytest.mark.parametrize("name", "BCDE")
+def test_the_pace_of_events_is_that_of_a_history_in_which_the_constants_hold(name):
+    blocks = f"A: {{rate: 1, mttr: 1}}, {name}: {{q: 0.5}}"
+    text = f"{{blocks: {{{blocks}}}, graph: A -> {name}, repair: {{while_down: stopped}}}}"
     assert settling.step_rate(simulator_of(text).engine) == pytest.approx(1, rel=0.05)
 
 
@@ -162,6 +166,13 @@ def test_histories_that_drift_are_lengthened():
     assert found.experiment.schedule.warm_up > 0.7
     assert found.values["unavailability"].value == pytest.approx(0.5, abs=0.01)
     assert not notes
+
+
+def test_histories_that_cannot_be_lengthened_keep_their_note(monkeypatch):
+    monkeypatch.setattr(settling.Schedule, "lengthened", lambda self: None)
+    found, notes = hurried("{blocks: {A: {rate: 1, mttr: 1}}, graph: A}", Effort(rel_error=0.05))
+    assert found.values["unavailability"].high == 1
+    assert "still drifts" in notes[0]
 
 
 def test_the_warm_up_from_new_is_no_drift_of_a_span():

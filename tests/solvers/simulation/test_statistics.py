@@ -97,7 +97,7 @@ def test_a_quantile_lies_between_binomial_ranks(share, size):
 
 def test_moments_of_rows_pool_in_any_parts():
     rows = np.random.default_rng(1).exponential(size=(2, 30)) + np.arange(30)
-    pooled = sum(map(Moments.of, np.split(rows, [0, 0, 4, 11], axis=1)), Moments.of(rows[:, :0]))[1]
+    pooled = sum(map(Moments.of, np.split(rows, [0, 0, 1, 4, 11], axis=1)), Moments.of(rows[:, :0]))[1]
     expected = 30, rows[1].mean(), rows[1].max(), *(30 * stats.moment(rows[1], order) for order in (2, 3, 4))
     assert tuple(vars(pooled).values()) == pytest.approx(expected)
 
@@ -148,6 +148,7 @@ def test_a_tally_of_lives_that_may_be_none_or_endless(count):
     density, hazard = tally.rates(count - 1, 1.0, 0.0)
     assert (density.value, hazard.value) == pytest.approx(1.4 * math.exp(-2) / np.array([1, alive[-1]]), rel=0.01)
     assert hazard.relative_error == pytest.approx(density.relative_error, rel=0.05)
+    assert (tally.failed_at_start, tally.endless) == (10_000, 20_000)
     assert tally.rates(0, 0.0, 0.0) == (None, None)
     assert tally.mean().interval == tally.deviation().interval == (math.inf, math.inf)
     assert [tally.life(level).value for level in (1, 0.95, 0.55, 0.1)] == pytest.approx(

@@ -114,6 +114,11 @@ def test_the_first_failure_by_a_time(given):
     assert experiment.error(tally) == found["hazard"].relative_error
 
 
+def test_a_failure_after_a_repair_is_not_the_first():
+    experiment = AtTimes(plain("{blocks: {A: {rate: 1, mttr: 0.01}}, graph: A}", repair=True), [0.8], True, ())
+    assert_close(experiment.values(experiment.play(Luck(1), 10_000), 0.8)["reliability"], math.exp(-0.8))
+
+
 def test_the_failures_by_a_time_leave_out_the_start():
     sampling = plain("{blocks: {A: {rate: 2, mttr: 1}, C: {q: 0.5}}, graph: A -> C}", repair=True)
     experiment = AtTimes(sampling, [0.0, 2.0], False, ())
@@ -199,3 +204,4 @@ def test_the_blocks_in_series_with_all_others_are_known():
     engine = simulator_of(text).branching_engine
     alone = engine.program.fixed["transitions"][engine.alone_in_group]
     assert alone["scale"][alone["fails"]].tolist() == [0.5]
+    assert not simulator_of(text).engine.alone_in_group.any()
