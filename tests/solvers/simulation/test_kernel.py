@@ -142,3 +142,12 @@ def test_cells_follow_any_term_through_the_changes_of_its_variables(seed):
     for time, value in enumerate(seen):
         now = periods[(periods["start"] <= time) & (time < periods["end"])]
         assert (now["down"].any(), now["apparently_down"].any()) == (value != middle, value == 0)
+
+
+def test_there_is_room_for_all_changes_that_one_variable_sets_off():
+    """Compiled code checks no index."""
+    sums = [Within(Sum(("x", "y", number)), number + 1) for number in range(12)]
+    definitions = (UP, Within(Sum(tuple(sums)), 1)), (APPARENTLY_UP, UP)
+    moves = tuple(Transition(1, Calendar(1), surely(Set(name, 1))) for name in "xy")
+    program = laid_out(Behaviour(Copies(Component((("x", 0), ("y", 0)), definitions, moves)), Floats({})))
+    assert len(program.scratch["changes"]) >= 12
