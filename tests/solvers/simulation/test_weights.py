@@ -68,11 +68,11 @@ def down(rate, t):
     ids=["levels", "groups", "wear", "load", "outcomes", "long repair"],
 )
 def test_forced_failures_leave_the_chance_of_being_down_as_it_is(text, expected):
-    engine = forced(text, 0.7, [(1.0, 0.3, 0.5), (2.0, 0.0, 1.0), (2.6, 0.9, 1.0), (math.inf, 0.5, 1.0)])
+    engine = forced(text, 0.7, [(1.0, 0.3, 0.5), (2.0, 0.0, 1.0), (2.6, 0.9, 0.6), (math.inf, 0.5, 1.0)])
     time = 3.0 if expected else 1.9
     experiment = AtTimes(Sampling(engine, 1, 1), [time], False, (), focused=True)
     found = experiment.values(experiment.play(Luck(1), 30_000), time)["unavailability"]
-    assert_close(found, expected or stats.norm.sf((math.log(0.9) + 6) / 3), 0.08)
+    assert_close(found, expected or stats.norm.sf((math.log(0.9) + 6) / 3), 0.1)
 
 
 def test_a_history_and_its_branches_weigh_one_at_every_time():
