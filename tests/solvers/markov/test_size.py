@@ -36,7 +36,7 @@ def pairs(count, function, **keys):
     [
         *(run_plant(seed, size=4).text for seed in range(12)),
         pairs(3, "parallel"),
-        pairs(2, "series"),
+        pairs(3, "series"),
         pairs(2, "parallel", stock={"count": 0, "lead_time": 1}),
         pairs(1, "parallel", stock={"count": 12, "lead_time": 1}),
     ],
