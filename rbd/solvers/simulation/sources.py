@@ -66,7 +66,7 @@ class FirstFailures:
         """With the work of a history found by a trial; None if the trial does not end."""
         engine, most_steps = simulator.engine, most_steps or TRIAL_STEPS
         source = cls(engine, engine.size, horizon)
-        if horizon == math.inf and engine.repairs and not _repair_can_harm(simulator):
+        if horizon == math.inf and engine.repairs and not simulator.repair_can_harm:
             probe = engine.never_repaired()
             probed = probe.sample(0, watches(_PROBES, overtime=math.inf), int(most_steps / 100 + 10 * engine.size))
             lasting = np.count_nonzero(probed.periods["fell"]) < probed.finished
@@ -97,23 +97,6 @@ def _lives(engine: Engine, seed: int, watched: Array) -> Array:
     falls = periods[periods["fell"]][::-1]
     lives[falls["trajectory"]] = falls["start"]
     return lives
-
-
-def _repair_can_harm(simulator: Simulator) -> bool:
-    """Whether a history that is endless without repair, and with calendars that ring once, may yet fail with them.
-
-    A spare that never fails is then called upon again and again, and a block that never fails is taken out again.
-    """
-    transitions = simulator.behaviour.system.component.all_transitions
-    delays = {one.label for one in transitions if isinstance(one.delay, Rate | Clock | Calendar)}
-    ways = max((len(one.outcomes) for one in transitions if one.label == CHANGEOVER), default=0)
-    if ways > 1 or (ways and delays - {FAILURE, REPAIR}):
-        return True
-    return any(
-        any(isinstance(one.law, Calendar) for one in timed)
-        and not any(one.fails and isinstance(one.law, Law) and one.law.mean() < math.inf for one in timed)
-        for timed in simulator.engine.program.components
-    )
 
 
 def _rare_waits_matter(program: Program) -> bool:
@@ -216,6 +199,28 @@ class Simulator:
 
         system = Lifetimes(self.module.assembly, extremes, self._played, self.module.mode == "short")
         return bool(system.sample(Luck(0), 1)[0])
+
+    @cached_property
+    def repair_can_harm(self) -> bool:
+        """Whether a history that is endless without repair, and with calendars that ring once, may yet fail with them.
+
+        A block that never fails is then taken out again; or as a spare, it is called upon again, at the risk of a
+        failed changeover, of a hidden failure, or of being held by another group.
+        """
+        laws = zip(self._blocks, self.laws_of(self._blocks), strict=True)
+        lasting = {one.block for one, law in laws if isinstance(one, Unit) and not (law and law.mean() < math.inf)}
+        timed = (one for component in self.engine.program.components for one in component)
+        if any(one.block in lasting and isinstance(one.law, Calendar) for one in timed):
+            return True
+        groups = (leaf for leaf in self.module.assembly.leaves if not isinstance(leaf, Unit))
+        if lasting.isdisjoint(unit.block for group in groups for unit in units_of(group)):
+            return False
+        return "unit.spare" in self.module.features or any(
+            one.label not in (FAILURE, REPAIR)
+            if isinstance(one.delay, Rate | Clock | Calendar)
+            else one.label == CHANGEOVER and len(one.outcomes) > 1
+            for one in self.behaviour.system.component.all_transitions
+        )
 
     @cached_property
     def _blocks(self) -> list[Leaf]:

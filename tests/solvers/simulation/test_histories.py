@@ -187,11 +187,18 @@ def test_an_old_block_fails_at_the_hazard_of_its_age():
             1,
         ),
         (model("standby(A, G, failback=true) -> C", A=fixed(9, 1), G="{rate: 0}", C="{q: 0.25}"), 35, 0.25),
+        (model("parallel(standby(2 * A, switch=0.5), C)", A="{rate: 1, mttr: 1}", C="{q: 0.25}"), 35, 0.25),
         (model("parallel(A, C)", A="{rate: 1, test: 1}", C="{q: 0.25}"), 35, 0.25),
     ],
-    ids=["changeover", "hidden failure", "tests at one time", "sure spare", "constant"],
+    ids=["changeover", "hidden failure", "tests at one time", "sure spare", "beside a changeover", "constant"],
 )
 def test_a_block_that_never_fails_keeps_the_system_up_only_while_it_is_at_work(text, t, unreliability):
     result = rbd.loads(text).simulate(t, n=2000, seed=1, with_repair=True)
     assert result.points[0].unreliability == pytest.approx(unreliability, abs=0.035)
     assert (result.mttf == math.inf) == (unreliability == 0.25)
+
+
+def test_a_spare_that_never_fails_may_be_held_by_another_group():
+    """A has it from 2 to 3, and B from 4 to 9. A fails again at 5."""
+    graph = "standby(A, G, failback=true) -> parallel(standby(B, G, failback=true), P)"
+    assert life(model(graph, A=fixed(2, 1), B=fixed(4, 5), G="{rate: 0}", P="{p: 1}"), with_repair=True) == 5
