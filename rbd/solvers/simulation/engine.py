@@ -152,12 +152,12 @@ class Engine:
         machine = table(tables.Machine, 1, **addresses, **program.numbers, **numbers, seed=seed, discount=self.discount)
         machine["branches"] = self.forcing is not None
         machine["draws_ahead"] = self.forcing is None and self.repairs  # branches would all share such a draw
-        row, pages, logged, last = machine[0], [table(tables.Period, 0)], 0, None
+        row, pages, logged, last = machine[0], [np.zeros(0, np.int64)], 0, None
         while row["trajectory"] < len(watched) and row["events"] < most_steps and logged < MOST_PERIODS:
             check_wanted()
             row["pause"], row["logged"] = min(row["events"] + _PAUSE, most_steps), 0
             run(machine)
-            pages.append(own["log"][: row["logged"]].copy())
+            pages.append(own["log"][: row["logged"]].view(np.int64).copy())  # NumPy copies records field by field
             logged += row["logged"]
             moment = int(row["trajectory"]), float(state["trial"]["now"][0])
             if moment != (last and last[0]):
@@ -168,7 +168,7 @@ class Engine:
                 )
         finished = max(int(row["trajectory"]), 0)
         return Played(
-            np.concatenate(pages),
+            np.concatenate(pages).view(own["log"].dtype),
             own["tallies"],
             own["levels"],
             int(row["events"]),
