@@ -162,3 +162,8 @@ def distinct(instants: Array) -> Array:
     """In order. Of several that all but coincide, the last stands for all."""
     ordered = np.unique(instants)
     return np.asarray(ordered[np.diff(ordered, append=np.inf) > 10 * SAME * ordered])
+
+
+def stands_for(t: Array, instants: Array | float) -> NDArray[np.bool_]:
+    """Whether each of the times that ``distinct`` has left is one with these instants."""
+    return np.asarray((instants <= t * (1 + SAME)) & (t <= instants * (1 + 10 * SAME)))

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from rbd.laws.law import Array, Curves
-from rbd.numerics.periods import Calendars
+from rbd.numerics.periods import Calendars, stands_for
 from rbd.solvers.contract import Process
 from rbd.solvers.renewal.equations import DOWN, KNOWN_DOWN, REPLACEMENTS
 from rbd.solvers.renewal.from_new import FromNew
@@ -62,8 +62,8 @@ class ByCalendar(Process):
     def outages(self, t: Array) -> Array:
         numbers, inner = self._numbers(t), self._spell.breaks(self.block.every)
         starts = self._starts(numbers)
-        chances = (t[:, None] == starts[:, None] + inner) @ self._spell.outages(inner)
-        due = (t == self._due(numbers)) & (t > 0) & (self.block.duration > 0)
+        chances = stands_for(t[:, None], starts[:, None] + inner) @ self._spell.outages(inner)
+        due = stands_for(t, self._due(numbers)) & (t > 0) & (self.block.duration > 0)
         spells = t[due] - self._starts(numbers[due] - 1)
         chances[due] += self._spell.at(np.minimum(spells, self.block.every - self.block.early) * _JUST_BEFORE).r
         return np.asarray(chances)

@@ -14,7 +14,7 @@ import numpy as np
 from rbd.errors import LimitError
 from rbd.laws.bounded import Fixed
 from rbd.laws.law import Array, Curves
-from rbd.numerics.periods import Calendars
+from rbd.numerics.periods import Calendars, stands_for
 from rbd.numerics.quadrature import integrate
 from rbd.solvers.contract import Process
 from rbd.solvers.renewal.cells import Delay, Grid, Masses, nodes_between
@@ -142,7 +142,7 @@ class FromNew(Process):
         chances = np.zeros(len(t))
         for instants in (failures, replacements) if self.block.duration else (failures,):
             for time, chance in zip(*instants, strict=True):
-                chances[t == time] += chance
+                chances[stands_for(t, time)] += chance
         return chances
 
     def totals(self, end: float, discount: float) -> Array:

@@ -71,3 +71,14 @@ def test_a_count_that_may_be_too_high_says_so(graph, keys, told):
     blocks = f"{{a: {{rate: 1e-3, {keys}}}, b: {{rate: 1e-3, test: {{every: 200, duration: 1}}}}}}"
     notes = rbd.loads(f"{{blocks: {blocks}, graph: '{graph}'}}").safety().notes
     assert any("upper bound" in note for note in notes) == told
+
+
+def test_replacements_coincide_whatever_the_rounding_of_their_times():
+    """Block b is never repaired, so it keeps to its times. So does a until it fails, and stays down."""
+    age, duration = 0.9, 0.06
+    keys = f"rate: 1, replace: {{age: {age}, duration: {duration}}}"
+    pair = rbd.loads(f"{{blocks: {{a: {{{keys}, mttr: 1e9}}, b: {{{keys}}}}}, graph: 'parallel(a, b)'}}")
+    times = [count * (age + duration) - duration + side for count in (1, 2, 3) for side in (-1e-7, 1e-7)]
+    failures = pair.sweep({"t": times}, "expected_failures").values["expected_failures"]
+    expected = [1 - math.expm1(-count * age) * math.expm1(-age) for count in (1, 2, 3)]
+    assert failures[1::2] - failures[::2] == pytest.approx(expected, abs=1e-5)
