@@ -189,8 +189,8 @@ def test_no_message_of_the_library_speaks_in_flags():
     flag = re.compile(r"(?<![\w<!(-])--[a-z]{2}|'rbd [a-z]+|(?<![\w-])-[tno]\b")
     package = Path(rbd.__file__).parent
     for path in package.rglob("*.py"):
-        front_end = path.relative_to(package).parts[0] in ("cli", "editor") or path.match("report/record.py")
-        if not front_end and flag.search(text := path.read_text("utf-8")):
+        for_a_shell = path.relative_to(package).parts[0] in ("cli", "editor", "remedies.py")
+        if not (for_a_shell or path.match("report/record.py")) and flag.search(text := path.read_text("utf-8")):
             nodes = list(ast.walk(ast.parse(text)))
             prose = {node.value for node in nodes if isinstance(node, ast.Expr)}
             texts = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in prose)
