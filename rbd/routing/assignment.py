@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from rbd.behaviour.arithmetic import Floats
 from rbd.display import counted
-from rbd.errors import Mistakes
+from rbd.errors import Mistakes, placed
 from rbd.estimates import ErrorKind, Estimate, weakest
 from rbd.laws.stages import StagesSpec
 from rbd.model.assembly import GROUPS, Assembly, CommonCauseEvent, Gate, Part, Standby, Unit, copies_in
@@ -124,11 +124,8 @@ class Assignment:
         errors: Collection[ErrorKind],
         first: Collection[Solver],
     ) -> Choice | Refusal:
-        mistakes = Mistakes(module.model.file)
-        with mistakes.at(*(place_of(module.model, module.leaf) if module.leaf else ())):
+        with placed(module.model.file, *(place_of(module.model, module.leaf) if module.leaf else ())):
             return choose(module, question, budget, errors, self.partition.problem.accepted_error is not None, first)
-        mistakes.raise_if_any()
-        raise AssertionError
 
     @property
     def error(self) -> ErrorKind:
